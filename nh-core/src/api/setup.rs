@@ -1,0 +1,130 @@
+//! What the host gives its scripts. They can reach nothing else.
+
+use std::sync::Arc;
+
+use super::{Constant, HostFn, Vm};
+use crate::front::Environment;
+use crate::heap::Fault;
+use crate::vm::{HostBody, HostFunction, Stress};
+use crate::{Compiler, Error, Limits, ScriptId, Signature};
+
+impl Vm {
+    fn environment_mut(&mut self) -> &mut Environment {
+        Arc::make_mut(&mut self.environment)
+    }
+
+    /// A compiler for this VM's scripts. Register functions and set limits first.
+    pub fn compiler(&self) -> Compiler {
+        Compiler(self.environment.clone())
+    }
+
+    /// The limits in force.
+    pub fn limits(&self) -> &Limits {
+        &self.machine.host.limits
+    }
+
+    /// Replaces the limits. Budgets for a frame change at the next one.
+    pub fn set_limits(&mut self, limits: Limits) -> &mut Self {
+        self.environment_mut().limits = limits.clone();
+        self.machine.host.limits = limits;
+        self
+    }
+
+    /// Lets scripts call `function`. It replaces any function of the same name, even a built-in,
+    /// and a script's own names come before it.
+    ///
+    /// ```
+    /// # use nh_core::{Signature, Vm};
+    /// let mut vm = Vm::new();
+    /// vm.register("double", |n: i64| n * 2);
+    /// vm.register(
+    ///     Signature::new("parse").params(["text"]).doc("Reads an int."),
+    ///     |text: String| text.parse::<i64>(),
+    /// );
+    /// let script = vm.load_source("demo.nh", r#"#answer() => /double/(/parse/"21")."#)?;
+    /// assert_eq!(vm.call::<i64>(script, "answer", ())?, 42);
+    /// # Ok::<(), nh_core::Error>(())
+    /// ```
+    pub fn register<Params>(
+        &mut self,
+        signature: impl Into<Signature>,
+        function: impl HostFn<Params>,
+    ) -> &mut Self {
+        let native = function.into_native();
+        self.install(signature.into().with_arity(native.arity), native.body)
+    }
+
+    fn install(&mut self, signature: Signature, body: HostBody) -> &mut Self {
+        let id = self.environment_mut().declare(signature.clone());
+        let (functions, function) =
+            (&mut self.machine.host.functions, HostFunction { signature, body });
+        match functions.get_mut(id.0 as usize) {
+            Some(earlier) => *earlier = function,
+            None => functions.push(function),
+        }
+        self
+    }
+
+    /// Takes back a registered function. Scripts that name it still compile, but calling it is an
+    /// error that gives `reason`.
+    pub fn withhold(&mut self, name: &str, reason: impl Into<String>) -> &mut Self {
+        let Some(id) = self.environment.function(name) else { return self };
+        let (message, reason) = (format!("`{name}` is not available here"), reason.into());
+        let signature = self.environment.functions[id.0 as usize].clone();
+        self.install(signature, Box::new(move |_, _| Err(Fault::new(&message, &reason))))
+    }
+
+    /// Gives scripts compiled from now on a constant.
+    pub fn define_constant(&mut self, name: &str, value: impl Constant) -> &mut Self {
+        self.environment_mut().constants.insert(name.into(), value.fold().0);
+        self
+    }
+
+    /// Says where printed lines go. Until then they go nowhere.
+    ///
+    /// A line is the script's own text: pass it through [`escape_controls`](crate::escape_controls)
+    /// before it goes into a log.
+    pub fn on_print(&mut self, sink: impl FnMut(ScriptId, &str) + 'static) -> &mut Self {
+        let sink = std::cell::RefCell::new(sink);
+        self.machine.host.print = Box::new(move |script, line| sink.borrow_mut()(script, line));
+        self
+    }
+
+    /// Sets the clock that `time_now` reads, in milliseconds. Until then, a tick is 1/60 second.
+    pub fn set_clock(&mut self, milliseconds: impl Fn() -> i64 + 'static) -> &mut Self {
+        self.machine.host.clock = Some(Box::new(milliseconds));
+        self
+    }
+
+    /// Sets the seed from which each script after the first gets its random numbers. The first
+    /// script always starts as after `/rng_seed/1`.
+    pub fn set_seed(&mut self, seed: u64) -> &mut Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Sets the letters that difficulty switches may use, in place of `ENHLXPOZ`. If the present
+    /// level is not among them, it becomes the first.
+    pub fn set_difficulty_letters(&mut self, letters: &str) -> &mut Self {
+        self.environment_mut().difficulty_letters = letters.to_owned();
+        let level = &mut self.machine.host.difficulty;
+        *level = letters.chars().next().filter(|_| !letters.contains(*level)).unwrap_or(*level);
+        self
+    }
+
+    /// Sets the level that difficulty switches test. It starts as `N`.
+    pub fn set_difficulty(&mut self, level: char) -> Result<(), Error> {
+        let letters = &self.environment.difficulty_letters;
+        if !letters.contains(level) {
+            let error = Error::request(format!("`{level}` is not a difficulty letter"));
+            return Err(error.with_help(format!("the letters are {letters}")));
+        }
+        self.machine.host.difficulty = level;
+        Ok(())
+    }
+
+    #[doc(hidden)]
+    pub fn set_stress(&mut self, stress: Stress) {
+        self.machine.set_stress(stress);
+    }
+}

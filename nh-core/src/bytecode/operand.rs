@@ -1,0 +1,175 @@
+//! The typed operands of instructions.
+
+use std::fmt;
+
+use super::Control;
+use crate::front::HostId;
+use crate::stdlib::BuiltinId;
+use crate::syntax::ast::{Arithmetic, Comparison};
+
+/// A register of the current frame. It is stored doubled, so that the processor can address a
+/// 16-byte value by scaling it by 8, without a shift.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Reg(u16);
+
+impl Reg {
+    pub(crate) const COUNT: usize = 1 << 15;
+
+    pub(crate) const fn new(index: usize) -> Self {
+        Self((index % Self::COUNT * 2) as u16)
+    }
+
+    #[inline(always)]
+    pub(crate) fn index(self) -> usize {
+        usize::from(self.0 / 2)
+    }
+
+    #[inline(always)]
+    pub(crate) fn words(self) -> usize {
+        usize::from(self.0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn plus(self, distance: usize) -> Self {
+        Self(self.0.wrapping_add((distance * 2) as u16))
+    }
+}
+
+/// `N` registers in a row.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Regs<const N: usize>(pub(crate) Reg);
+
+impl<const N: usize> Regs<N> {
+    #[inline(always)]
+    pub(crate) fn each(self) -> [Reg; N] {
+        std::array::from_fn(|distance| self.0.plus(distance))
+    }
+}
+
+/// A run of registers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Window {
+    pub(crate) first: Reg,
+    pub(crate) count: u16,
+}
+
+/// A jump's distance from the instruction after it. Until a function is finished, a label's number.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Target(pub(crate) i32);
+
+/// Names the layout of a table, for inline caches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct ShapeId(pub(crate) u32);
+
+impl ShapeId {
+    /// What an empty cache holds. No table has it.
+    pub(crate) const NONE: Self = Self(0);
+    /// What a table has when it must not be cached. No cache holds it.
+    pub(crate) const UNCACHED: Self = Self(u32::MAX);
+    /// No shape has it and no cache holds it.
+    pub(crate) const RESERVED: Self = Self(1);
+}
+
+macro_rules! indexes {
+    ($($(#[$doc:meta])* $name:ident)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) struct $name(pub(crate) u32);
+    )*};
+}
+
+indexes! {
+    /// A declaration of the program, which linking turns into a place in the script's globals.
+    GlobalSlot
+    /// Likewise, for the script's functions.
+    FunctionSlot
+    /// Likewise, for the VM's shared variables.
+    SharedSlot
+    StringIndex
+    ShapeIndex
+    LambdaIndex
+}
+
+/// An operand of any type, for the passes that treat all instructions alike.
+pub(crate) enum Operand<'a> {
+    Registers(Window),
+    Target(&'a mut Target),
+    Global(&'a mut GlobalSlot),
+    Function(&'a mut FunctionSlot),
+    Shared(&'a mut SharedSlot),
+    Host(&'a mut HostId),
+    String(StringIndex),
+    Shape(ShapeIndex),
+    Lambda(LambdaIndex),
+    Immediate,
+}
+
+pub(super) trait AsOperand {
+    fn as_operand(&mut self) -> Operand<'_>;
+}
+
+macro_rules! as_operand {
+    ($($type:ty: |$this:pat_param| $operand:expr;)*) => {$(
+        impl AsOperand for $type {
+            fn as_operand(&mut self) -> Operand<'_> {
+                let $this = self;
+                $operand
+            }
+        }
+    )*};
+}
+
+as_operand! {
+    Reg: |this| Operand::Registers(Window { first: *this, count: 1 });
+    Window: |this| Operand::Registers(*this);
+    Target: |this| Operand::Target(this);
+    GlobalSlot: |this| Operand::Global(this);
+    FunctionSlot: |this| Operand::Function(this);
+    SharedSlot: |this| Operand::Shared(this);
+    HostId: |this| Operand::Host(this);
+    StringIndex: |this| Operand::String(*this);
+    ShapeIndex: |this| Operand::Shape(*this);
+    LambdaIndex: |this| Operand::Lambda(*this);
+    bool: |_| Operand::Immediate;
+    char: |_| Operand::Immediate;
+    u8: |_| Operand::Immediate;
+    u16: |_| Operand::Immediate;
+    u32: |_| Operand::Immediate;
+    i64: |_| Operand::Immediate;
+    f64: |_| Operand::Immediate;
+    ShapeId: |_| Operand::Immediate;
+    BuiltinId: |_| Operand::Immediate;
+    Control: |_| Operand::Immediate;
+    Arithmetic: |_| Operand::Immediate;
+    Comparison: |_| Operand::Immediate;
+}
+
+impl<const N: usize> AsOperand for Regs<N> {
+    fn as_operand(&mut self) -> Operand<'_> {
+        Operand::Registers(Window { first: self.0, count: N as u16 })
+    }
+}
+
+impl fmt::Debug for Reg {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "r{}", self.index())
+    }
+}
+
+impl<const N: usize> fmt::Debug for Regs<N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Window { first: self.0, count: N as u16 }.fmt(f)
+    }
+}
+
+impl fmt::Debug for Window {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}..{:?}", self.first, self.first.plus(self.count.into()))
+    }
+}
+
+impl fmt::Debug for Target {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:+}", self.0)
+    }
+}

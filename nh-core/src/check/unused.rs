@@ -1,0 +1,57 @@
+//! Names that nothing reads. A name that starts with `_` is meant to be unused.
+
+use super::visit::Warnings;
+use crate::front::UnitId;
+use crate::resolve::{LocalKind, Scope, Symbol, SymbolKind};
+use crate::syntax::ast::VariableKind;
+
+const HELP: &str = "remove it, or start its name with `_` to say that this is meant";
+
+/// The host calls these by name.
+fn is_hook(name: &str) -> bool {
+    name == "main" || name.starts_with("game_") || name.starts_with("on_")
+}
+
+pub(super) fn check(warnings: &mut Warnings<'_, '_>) {
+    let resolution = warnings.resolution;
+    for local in
+        resolution.locals.iter().filter(|local| local.kind != LocalKind::Bound && !local.read)
+    {
+        if !local.ident.name.starts_with('_') {
+            warnings.warn(
+                local.unit,
+                local.ident.span,
+                format!("`{}` is never used", local.ident.name),
+                HELP,
+            );
+        }
+    }
+
+    // A file without hooks, or one that is `@use`d, may be there for other programs too.
+    let is_main_file = |symbol: &Symbol| symbol.unit == UnitId(0);
+    let is_program = resolution.symbols.iter().any(|symbol| {
+        is_main_file(symbol)
+            && is_hook(&symbol.name)
+            && matches!(symbol.kind, SymbolKind::Function(_))
+    });
+    for symbol in
+        resolution.symbols.iter().filter(|symbol| !symbol.used && !symbol.name.starts_with('_'))
+    {
+        let is_ours_alone = symbol.scope != Scope::Program || (is_program && is_main_file(symbol));
+        // Sets of constants are declared whole, used or not.
+        let is_constant = !symbol.name.contains(char::is_lowercase);
+        let is_suspect = match symbol.kind {
+            SymbolKind::Function(_) => !is_hook(&symbol.name),
+            SymbolKind::Variable(variable) => variable.kind == VariableKind::Plain && !is_constant,
+            _ => false,
+        };
+        if is_ours_alone && is_suspect {
+            warnings.warn(
+                symbol.unit,
+                symbol.span,
+                format!("`{}` is never used", symbol.name),
+                HELP,
+            );
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! Conditions, which compile to jumps rather than to bools.
+
+use super::function::FunctionCompiler;
+use super::operator::Side;
+use crate::bytecode::{Op, Reg, Target};
+use crate::number::Number;
+use crate::source::Span;
+use crate::syntax::ast::{Binary, Comparison, Expr, ExprKind, Logic};
+
+impl<'a> FunctionCompiler<'a, '_> {
+    /// Jumps to `to` if the truth of `condition` is `expect`.
+    pub(super) fn branch(&mut self, condition: &'a Expr, expect: bool, to: Target) {
+        let span = condition.span;
+        if let Some(constant) = self.resolution.constant(self.unit, condition) {
+            if constant.is_truthy() == expect {
+                self.code.emit(span, Op::Jump { to });
+            }
+            return;
+        }
+        let mark = self.code.mark();
+        match &condition.kind {
+            ExprKind::Not(operand) => self.branch(operand, !expect, to),
+            ExprKind::Logic(op, operands) => {
+                // One operand with this truth settles the whole.
+                let decisive = *op == Logic::Or;
+                let past = self.code.label();
+                for (at, operand) in operands.iter().enumerate() {
+                    if at + 1 == operands.len() {
+                        self.branch(operand, expect, to);
+                    } else {
+                        self.branch(operand, decisive, if decisive == expect { to } else { past });
+                    }
+                }
+                self.code.place(past);
+            }
+            ExprKind::Chain(first, links)
+                if let Some((last, rest)) = links.split_last()
+                    && let Binary::Compare(comparison) = last.op =>
+            {
+                let left = self.partial_chain(first, rest);
+                let a = self.in_register(span, left);
+                let right = self.side(&last.operand);
+                self.compare(last.op_span, comparison, a, right, expect, to);
+            }
+            _ => {
+                let src = self.operand(condition);
+                self.code.emit(span, Op::JumpIf { expect, src, to });
+            }
+        }
+        self.code.release(mark);
+    }
+
+    pub(super) fn truth_of(&mut self, condition: &'a Expr, dst: Reg) {
+        let (span, is_false, end) = (condition.span, self.code.label(), self.code.label());
+        self.branch(condition, false, is_false);
+        self.code.emit(span, Op::LoadBool { value: true, dst });
+        self.code.emit(span, Op::Jump { to: end });
+        self.code.place(is_false);
+        self.code.emit(span, Op::LoadBool { value: false, dst });
+        self.code.place(end);
+    }
+
+    pub(super) fn jump_unless_equal(&mut self, value: Reg, pattern: &'a Expr, to: Target) {
+        self.scoped(|this| {
+            let right = this.side(pattern);
+            this.compare(pattern.span, Comparison::Equal, value, right, false, to);
+        });
+    }
+
+    fn compare(
+        &mut self,
+        span: Span,
+        comparison: Comparison,
+        a: Reg,
+        right: Side,
+        expect: bool,
+        to: Target,
+    ) {
+        use Comparison::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
+        let expect = expect != (comparison == NotEqual);
+        let op = match (right, comparison) {
+            (Side::Known(Number::Int(b)), _) => match comparison {
+                Equal | NotEqual => Op::JumpIfEqualInt { expect, a, to, b },
+                Less => Op::JumpIfLessInt { expect, a, to, b },
+                LessOrEqual => Op::JumpIfLessOrEqualInt { expect, a, to, b },
+                Greater => Op::JumpIfGreaterInt { expect, a, to, b },
+                GreaterOrEqual => Op::JumpIfGreaterOrEqualInt { expect, a, to, b },
+            },
+            (Side::Known(Number::Float(b)), Less) => Op::JumpIfLessFloat { expect, a, to, b },
+            (Side::Known(Number::Float(b)), LessOrEqual) => {
+                Op::JumpIfLessOrEqualFloat { expect, a, to, b }
+            }
+            (Side::Known(Number::Float(b)), Greater) => Op::JumpIfGreaterFloat { expect, a, to, b },
+            (Side::Known(Number::Float(b)), GreaterOrEqual) => {
+                Op::JumpIfGreaterOrEqualFloat { expect, a, to, b }
+            }
+            _ => {
+                let b = self.in_register(span, right);
+                match comparison {
+                    Equal | NotEqual => Op::JumpIfEqual { expect, a, b, to },
+                    Less => Op::JumpIfLess { expect, a, b, to },
+                    LessOrEqual => Op::JumpIfLessOrEqual { expect, a, b, to },
+                    Greater => Op::JumpIfGreater { expect, a, b, to },
+                    GreaterOrEqual => Op::JumpIfGreaterOrEqual { expect, a, b, to },
+                }
+            }
+        };
+        self.code.emit(span, op);
+    }
+}

@@ -1,0 +1,161 @@
+//! Compiles every declaration of a script.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use super::function::FunctionCompiler;
+use crate::Error;
+use crate::bytecode::{
+    Chunk, ChunkId, ChunkRole, Declaration, DeclarationKind, Global, Initialiser, Program,
+    ProgramData, Recipe, Reg, Sibling, Verified, verify,
+};
+use crate::error::Errors;
+use crate::front::{HostId, Role, UnitId};
+use crate::resolve::{Resolution, Scope, SymbolId, SymbolKind};
+use crate::syntax::Fingerprint;
+use crate::syntax::ast::{Expr, ExprKind, Field, Literal, Name};
+
+/// What the functions of one program add to as they are compiled.
+pub(super) struct Output<'a> {
+    pub(super) resolution: &'a Resolution<'a>,
+    pub(super) chunks: Vec<Chunk>,
+    hosts: Vec<Name>,
+}
+
+pub(crate) fn compile<'a>(resolution: &'a Resolution<'a>) -> Result<Program, Error> {
+    let mut output = Output { resolution, chunks: vec![], hosts: vec![] };
+    let mut declarations = Vec::new();
+    let mut exports = HashMap::new();
+    for (id, symbol) in (0..).map(SymbolId).zip(&resolution.symbols) {
+        let unit = resolution.unit(symbol.unit);
+        let first_chunk = output.chunks.len();
+        let kind = match &symbol.kind {
+            SymbolKind::Function(_) if unit.role == Role::Library && !symbol.used => {
+                DeclarationKind::Erased
+            }
+            SymbolKind::Function(function) => DeclarationKind::Function(
+                FunctionCompiler::new(&mut output, id).function(function, ChunkRole::Function),
+            ),
+            SymbolKind::Variable(_) if symbol.scope == Scope::Block => DeclarationKind::LocalShared,
+            SymbolKind::Variable(variable) => DeclarationKind::Global(Global {
+                kind: variable.kind,
+                assigned: symbol.assigned,
+                initialiser: output.initialiser(id, &variable.value, variable.fingerprint),
+            }),
+            SymbolKind::Constant { value, .. } => DeclarationKind::Constant(value.clone()),
+            SymbolKind::Enum | SymbolKind::Alias(_) | SymbolKind::Withdrawn => {
+                DeclarationKind::Erased
+            }
+        };
+        // The main file's private names are hidden from other files, not from the host.
+        let is_own = symbol.scope == Scope::File && symbol.unit == UnitId(0);
+        let is_public = symbol.scope == Scope::Program && unit.role != Role::Library;
+        if !matches!(kind, DeclarationKind::Erased)
+            && (is_own || (is_public && !exports.contains_key(&symbol.name)))
+        {
+            exports.insert(symbol.name.clone(), id);
+        }
+        declarations.push(Declaration {
+            name: symbol.name.clone(),
+            key: symbol.key.clone(),
+            location: unit.file.locate(symbol.span),
+            kind,
+            reads: symbol.reads.clone(),
+            lambdas: output.introduce_lambdas(first_chunk),
+        });
+    }
+    let mut errors = Errors::default();
+    let chunks = output
+        .chunks
+        .into_iter()
+        .filter_map(|chunk| verified(chunk).map_err(|error| errors.push(error)).ok());
+    let chunks = chunks.collect();
+    errors.check()?;
+    let kept = (0..)
+        .map(SymbolId)
+        .zip(&declarations)
+        .filter(|(_, declaration)| !matches!(declaration.kind, DeclarationKind::Erased));
+    let files = resolution.units.iter().filter(|unit| unit.role != Role::Library);
+    Ok(Program(Arc::new(ProgramData {
+        files: files.map(|unit| unit.file.clone()).collect(),
+        chunks,
+        keys: kept.map(|(id, declaration)| (declaration.key.clone(), id)).collect(),
+        declarations,
+        exports,
+        initialisers: resolution.initialisers.clone(),
+        hosts: output.hosts,
+    })))
+}
+
+/// The fields of a table literal whose keys are all different names.
+fn distinct_fields(value: &Expr) -> Option<Vec<(&Name, &Field)>> {
+    let ExprKind::Table { name: None, fields } = &value.kind else { return None };
+    let mut seen = HashSet::new();
+    let named = fields.iter().map(|field| match &field.key {
+        Literal::String(key) if seen.insert(key) => Some((key, field)),
+        _ => None,
+    });
+    named.collect()
+}
+
+fn verified(chunk: Chunk) -> Result<Verified, Error> {
+    let location = chunk.file.locate(chunk.span);
+    if chunk.frame_size >= Reg::COUNT {
+        let message = format!("this holds more than {} values at once", Reg::COUNT - 1);
+        let help = "keep some of them in an array or a table";
+        return Err(Error::compile(message).with_help(help).at(location));
+    }
+    verify(chunk).map_err(|fault| {
+        let message = format!("the compiler made bad code for this: {fault}");
+        Error::compile(message).with_help("this is a bug in nh; please report it").at(location)
+    })
+}
+
+impl<'a> Output<'a> {
+    /// Tells each lambda from `first` on about the others, which have the same owner.
+    fn introduce_lambdas(&mut self, first: usize) -> Arc<[Sibling]> {
+        let chunks = (first as u32..).map(ChunkId).zip(&mut self.chunks[first..]);
+        let lambdas: Vec<_> =
+            chunks.filter(|(_, c)| matches!(c.role, ChunkRole::Lambda { .. })).collect();
+        let siblings = lambdas.iter().map(|(id, chunk)| Sibling {
+            label: chunk.signature.name().into(),
+            fingerprint: chunk.fingerprint,
+            chunk: *id,
+        });
+        let siblings: Arc<[_]> = siblings.collect();
+        for (position, (_, chunk)) in lambdas.into_iter().enumerate() {
+            chunk.role = ChunkRole::Lambda { position, siblings: siblings.clone() };
+        }
+        siblings
+    }
+
+    fn initialiser(
+        &mut self,
+        owner: SymbolId,
+        value: &'a Expr,
+        fingerprint: Fingerprint,
+    ) -> Initialiser {
+        let unit = self.resolution.symbol(owner).unit;
+        let recipe = match (self.resolution.constant(unit, value), distinct_fields(value)) {
+            (Some(constant), _) => Recipe::Constant(constant.clone()),
+            (_, Some(fields)) => {
+                let fields = fields.into_iter().map(|(key, field)| {
+                    (key.clone(), self.initialiser(owner, &field.value, field.fingerprint))
+                });
+                Recipe::Table(fields.collect())
+            }
+            _ => Recipe::Code(FunctionCompiler::new(self, owner).initialiser(value, fingerprint)),
+        };
+        Initialiser { fingerprint, recipe }
+    }
+
+    /// Renumbers one of the environment's functions as one of the program's.
+    pub(super) fn host(&mut self, id: HostId) -> HostId {
+        let name = self.resolution.environment.functions[id.0 as usize].name();
+        let known = self.hosts.iter().position(|host| host == name);
+        HostId(known.unwrap_or_else(|| {
+            self.hosts.push(name.into());
+            self.hosts.len() - 1
+        }) as u32)
+    }
+}

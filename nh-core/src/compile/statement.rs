@@ -1,0 +1,190 @@
+//! Statements, and the deferred blocks that run on the way out of them.
+
+use super::function::{Cleanup, FunctionCompiler};
+use crate::bytecode::{HandlerKind, Op, Reg, Regs, SharedSlot, Storage, Target};
+use crate::resolve::Binding;
+use crate::source::Span;
+use crate::syntax::ast::{
+    Block, Expr, ExprKind, FunctionKind, Ident, Stmt, StmtKind, Variable, VariableKind,
+};
+
+impl<'a> FunctionCompiler<'a, '_> {
+    pub(super) fn block(&mut self, block: &'a Block) {
+        self.with_cleanups(|this| block.iter().for_each(|statement| this.statement(statement)));
+    }
+
+    /// Compiles a scope, and after it whatever was deferred inside.
+    pub(super) fn with_cleanups(&mut self, compile: impl FnOnce(&mut Self)) {
+        self.scoped(|this| {
+            let outer = this.cleanups.len();
+            compile(this);
+            while this.cleanups.len() > outer {
+                let last = this.cleanups.len() - 1;
+                let Cleanup { state, at, protects_from, .. } = this.cleanups[last];
+                this.code.handle(protects_from, HandlerKind::Cleanup { state, at });
+                this.run_cleanups(last);
+                this.cleanups.pop();
+            }
+        });
+    }
+
+    /// Compiles `cleanup` here, out of the way, to be run when the enclosing scope is left.
+    pub(super) fn defer(&mut self, span: Span, cleanup: impl FnOnce(&mut Self)) {
+        let (link, outgoing) = (self.code.push(), self.code.push());
+        let (state, past) = (Regs(link), self.code.label());
+        self.code.emit(span, Op::Jump { to: past });
+        let (at, entry) = (self.code.here(), self.code.label_here());
+        self.scoped(|this| {
+            this.code.name(link, "(link)", Storage::Link);
+            this.code.name(outgoing, "(outgoing)", Storage::Direct);
+            cleanup(this);
+        });
+        self.code.emit(span, Op::LeaveCleanup { state });
+        self.code.handle(at, HandlerKind::InCleanup { state });
+        self.code.place(past);
+        self.cleanups.push(Cleanup { state, entry, at, protects_from: self.code.here(), span });
+    }
+
+    /// Runs the pending cleanups, innermost first, down to and including the one at `first`.
+    fn run_cleanups(&mut self, first: usize) {
+        for &Cleanup { state, entry, span, .. } in self.cleanups[first..].iter().rev() {
+            let op = Op::EnterCleanup { link: state.0, to: entry };
+            self.code.emit_site(span, op, "@defer", state.0.plus(2));
+        }
+    }
+
+    fn statement(&mut self, statement: &'a Stmt) {
+        let span = statement.span;
+        match &statement.kind {
+            StmtKind::Declare(variable) => self.declare(variable),
+            StmtKind::Define(_) => {}
+            StmtKind::Expr(expr) => self.discard(expr),
+            StmtKind::Block(block) => self.block(block),
+            StmtKind::If { branches, otherwise } => self.if_statement(span, branches, otherwise),
+            StmtKind::While { condition, body } => self.while_loop(span, condition.as_ref(), body),
+            StmtKind::For(each) => self.for_loop(each),
+            StmtKind::Try { body, error, recover } => {
+                self.try_statement(span, body, error.as_ref(), recover);
+            }
+            StmtKind::Defer(cleanup) => self.defer(span, |this| this.block(cleanup)),
+            StmtKind::Yield(value) => {
+                let live = self.code.window(Reg::new(0));
+                let src = self.scoped(|this| this.operand(value));
+                self.code.emit_site(span, Op::Yield { src, live }, "@yield", self.code.top());
+            }
+            StmtKind::Return(Some(value)) => self.return_value(value),
+            StmtKind::Return(None) => {
+                self.run_cleanups(0);
+                self.emit_return(span, None);
+            }
+            StmtKind::Break | StmtKind::Continue => {
+                if let Some((to, cleanups)) = self.loop_jump(statement) {
+                    self.run_cleanups(cleanups);
+                    self.code.emit(span, Op::Jump { to });
+                }
+            }
+        }
+    }
+
+    /// Where a break or continue goes, and how many cleanups stay pending.
+    fn loop_jump(&self, statement: &Stmt) -> Option<(Target, usize)> {
+        let innermost = self.loops.last()?;
+        match statement.kind {
+            StmtKind::Break => Some((innermost.exit, innermost.cleanups)),
+            StmtKind::Continue => Some((innermost.next, innermost.cleanups)),
+            _ => None,
+        }
+    }
+
+    fn declare(&mut self, variable: &'a Variable) {
+        let span = variable.name.span;
+        match self.resolution.binding(self.unit, &variable.name) {
+            Binding::Local(_) => {
+                let reg = self.push_expr(&variable.value);
+                self.bind(&variable.name, reg);
+            }
+            Binding::Symbol(id) if variable.kind == VariableKind::Shared => {
+                let (shared, done) = (SharedSlot(id.0), self.code.label());
+                self.code.emit(span, Op::JumpIfSharedIsSet { shared, to: done });
+                let src = self.scoped(|this| this.operand(&variable.value));
+                // The initialiser may have waited while another script set it.
+                self.code.emit(span, Op::JumpIfSharedIsSet { shared, to: done });
+                self.code.emit(span, Op::SetShared { src, shared });
+                self.code.place(done);
+            }
+            _ => {}
+        }
+    }
+
+    fn if_statement(&mut self, span: Span, branches: &'a [(Expr, Block)], otherwise: &'a Block) {
+        if let ([(condition, block)], []) = (branches, &otherwise[..])
+            && let [only] = &block[..]
+            && let Some((to, cleanups)) = self.loop_jump(only)
+            && cleanups == self.cleanups.len()
+        {
+            return self.branch(condition, true, to);
+        }
+        let end = self.code.label();
+        for (at, (condition, block)) in branches.iter().enumerate() {
+            let next = self.code.label();
+            self.branch(condition, false, next);
+            self.block(block);
+            if at + 1 < branches.len() || !otherwise.is_empty() {
+                self.code.emit(span, Op::Jump { to: end });
+            }
+            self.code.place(next);
+        }
+        self.block(otherwise);
+        self.code.place(end);
+    }
+
+    fn try_statement(
+        &mut self,
+        span: Span,
+        body: &'a Block,
+        name: Option<&Ident>,
+        recover: &'a Block,
+    ) {
+        let (start, end) = (self.code.here(), self.code.label());
+        self.block(body);
+        self.code.emit(span, Op::Jump { to: end });
+        self.scoped(|this| {
+            let error = this.code.push();
+            this.code.handle(start, HandlerKind::Recover { error, at: this.code.here() });
+            name.into_iter().for_each(|name| this.bind(name, error));
+            this.block(recover);
+        });
+        self.code.place(end);
+    }
+
+    pub(super) fn return_value(&mut self, value: &'a Expr) {
+        if let Some(outermost) = self.cleanups.first() {
+            // Deferred blocks reuse the registers above their own state.
+            let outgoing = outermost.state.0.plus(1);
+            self.expr_into(value, outgoing);
+            self.run_cleanups(0);
+            return self.emit_return(value.span, Some(outgoing));
+        }
+        let mut value = value;
+        while let ExprKind::Choice { branches, otherwise } = &value.kind {
+            for (condition, value) in branches {
+                let next = self.code.label();
+                self.branch(condition, false, next);
+                self.return_value(value);
+                self.code.place(next);
+            }
+            value = otherwise;
+        }
+        let src = self.scoped(|this| this.operand(value));
+        self.emit_return(value.span, Some(src));
+    }
+
+    pub(super) fn emit_return(&mut self, span: Span, value: Option<Reg>) {
+        let op = match value {
+            _ if self.kind == FunctionKind::Generator => Op::FinishGenerator {},
+            Some(src) => Op::Return { src },
+            None => Op::ReturnNil {},
+        };
+        self.code.emit(span, op);
+    }
+}

@@ -1,0 +1,77 @@
+//! Runs the stages in order: parse, resolve, then either compile or check.
+
+use std::sync::Arc;
+
+use super::{Environment, Role, Sources};
+use crate::error::Errors;
+use crate::{Error, Program, Signature, check, compile, resolve, stdlib};
+
+/// Compiles scripts for the [`Vm`](crate::Vm) it came from, on any thread.
+///
+/// It knows the functions, constants and limits that the VM had when it was made.
+#[derive(Clone, Debug)]
+pub struct Compiler(pub(crate) Arc<Environment>);
+
+impl Compiler {
+    /// Compiles a script that is a single file. `path` names it in errors.
+    pub fn compile(&self, path: &str, source: impl AsRef<[u8]>) -> Result<Program, Error> {
+        let mut sources = self.sources(path);
+        sources.supply(source.as_ref());
+        while sources.wanted().is_some() {
+            sources.refuse("this host supplies no other files");
+        }
+        self.compile_sources(sources)
+    }
+
+    /// Starts gathering the script at `path` and the files that it uses.
+    pub fn sources(&self, path: &str) -> Sources {
+        let mut sources = Sources::new(&self.0.limits);
+        sources.start_at(path, Role::Code);
+        sources
+    }
+
+    /// Compiles gathered files. The error holds every mistake found.
+    pub fn compile_sources(&self, mut sources: Sources) -> Result<Program, Error> {
+        finish(&mut sources).check()?;
+        let mut errors = Errors::default();
+        let resolution = resolve::resolve(&sources, &self.0, &mut errors);
+        errors.check()?;
+        compile::compile(&resolution)
+    }
+
+    /// Every error and warning in gathered files, in the order of the text, without running them.
+    /// Warnings are looked for once there is no syntax error.
+    pub fn check(&self, mut sources: Sources) -> Vec<Error> {
+        let mut errors = finish(&mut sources);
+        let is_parsed = errors.is_empty();
+        let mut unresolved = Errors::default();
+        let resolution = resolve::resolve(&sources, &self.0, &mut unresolved);
+        if !is_parsed {
+            return check::merge_with_syntax_errors(&sources, errors, unresolved);
+        }
+        if unresolved.is_empty()
+            && let Err(error) = compile::compile(&resolution)
+        {
+            errors.push(error);
+        }
+        Errors::in_order([errors.take(), unresolved.take(), check::warnings(&resolution)].concat())
+    }
+
+    /// The built-in functions, in groups, each with its title.
+    pub fn builtins() -> Vec<(&'static str, Vec<Signature>)> {
+        stdlib::catalogue()
+    }
+
+    /// The functions that the host has registered, in that order.
+    pub fn host_functions(&self) -> &[Signature] {
+        &self.0.functions
+    }
+}
+
+/// Takes the errors met while gathering.
+fn finish(sources: &mut Sources) -> Errors {
+    while sources.wanted().is_some() {
+        sources.refuse("the host did not supply it");
+    }
+    std::mem::take(&mut sources.errors)
+}

@@ -1,0 +1,205 @@
+//! Follows `@use` from file to file. The host does the reading, so it may be asynchronous and
+//! decides what a script can reach.
+
+use std::collections::{HashMap, VecDeque};
+use std::fmt::Display;
+use std::sync::Arc;
+
+use crate::error::{Errors, shorten};
+use crate::limits::describe_bytes;
+use crate::source::{Location, SourceFile, decode, normalize_path, resolve_use};
+use crate::syntax::ast::{File, ItemKind};
+use crate::syntax::{parse, parse_data, parse_entry};
+use crate::{Error, ErrorKind, Limit, Limits};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct UnitId(pub(crate) u32);
+
+/// A parsed file.
+#[derive(Debug)]
+pub(crate) struct Unit {
+    pub(crate) file: Arc<SourceFile>,
+    pub(crate) tree: File,
+    pub(crate) role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Code,
+    Data,
+    /// Typed at a prompt, where a declaration replaces an earlier one.
+    Entry,
+    /// Built-ins that are written in nh.
+    Library,
+}
+
+/// The files of one script, gathered one at a time. Made by [`Compiler::sources`].
+///
+/// ```
+/// # let compiler = nh_core::Vm::new().compiler();
+/// let mut sources = compiler.sources("main.nh");
+/// while let Some(path) = sources.wanted() {
+///     match path {
+///         "main.nh" => sources.supply(br#"@use "rules.nh". #main() => LIVES."#),
+///         "rules.nh" => sources.supply(b"LIVES := 3."),
+///         _ => sources.refuse("no such file"),
+///     }
+/// }
+/// let program = compiler.compile_sources(sources)?;
+/// # Ok::<(), nh_core::Error>(())
+/// ```
+///
+/// [`Compiler::sources`]: crate::Compiler::sources
+#[derive(Clone)]
+pub struct Sources {
+    pub(crate) units: Vec<Arc<Unit>>,
+    /// `None` while a file is wanted, and if it could not be read.
+    ids: HashMap<String, Option<UnitId>>,
+    wanted: VecDeque<Wanted>,
+    pub(crate) errors: Errors,
+    limits: Limits,
+    bytes: usize,
+}
+
+#[derive(Clone)]
+struct Wanted {
+    path: String,
+    role: Role,
+    used_at: Option<Location>,
+}
+
+impl Sources {
+    pub(crate) fn new(limits: &Limits) -> Self {
+        Self {
+            units: Vec::new(),
+            ids: HashMap::new(),
+            wanted: VecDeque::new(),
+            errors: Errors::default(),
+            limits: limits.clone(),
+            bytes: 0,
+        }
+    }
+
+    pub(crate) fn start_at(&mut self, path: &str, role: Role) {
+        self.want(Wanted { path: normalize_path(path), role, used_at: None });
+    }
+
+    fn want(&mut self, wanted: Wanted) {
+        if !self.ids.contains_key(&wanted.path) {
+            self.ids.insert(wanted.path.clone(), None);
+            self.wanted.push_back(wanted);
+        }
+    }
+
+    /// The path of the next file to [`supply`](Self::supply) or [`refuse`](Self::refuse), or `None`
+    /// when there are no more.
+    ///
+    /// It has `/` separators, and `..` only at its start. A host that confines scripts to a folder
+    /// should refuse a path that starts so.
+    pub fn wanted(&self) -> Option<&str> {
+        self.wanted.front().filter(|_| !self.errors.is_full()).map(|wanted| wanted.path.as_str())
+    }
+
+    /// How many more bytes the limit allows. Reading one more than this is enough to pass it.
+    pub fn bytes_left(&self) -> usize {
+        // Positions are 32-bit, and UTF-16 grows by half when it is decoded.
+        self.limits.source_bytes.min(1 << 30).saturating_sub(self.bytes)
+    }
+
+    /// Gives the contents of the wanted file.
+    pub fn supply(&mut self, bytes: &[u8]) {
+        let Some(wanted) = self.wanted.pop_front() else { return };
+        if bytes.len() > self.bytes_left() {
+            let limit = describe_bytes(self.limits.source_bytes);
+            let message = format!("`{}` passes the source size limit of {limit}", wanted.path);
+            let error = Error::new(ErrorKind::Limit(Limit::SourceSize), message);
+            self.wanted.clear();
+            return self.fail(wanted, error.with_help("the limit counts every file a script uses"));
+        }
+        self.bytes += bytes.len();
+        match decode(&wanted.path, bytes) {
+            Ok(file) => self.add(file, wanted.role),
+            Err(error) => self.errors.push(error),
+        }
+    }
+
+    /// Says why the wanted file cannot be read. Compiling will fail, pointing at its `@use`.
+    pub fn refuse(&mut self, reason: impl Display) {
+        let Some(wanted) = self.wanted.pop_front() else { return };
+        let message = format!("cannot read `{}`: {reason}", shorten(&wanted.path, 200));
+        let mut error = Error::new(ErrorKind::Source, message);
+        if wanted.used_at.is_some() {
+            error = error.with_help("a path is relative to the file that uses it");
+        }
+        self.fail(wanted, error);
+    }
+
+    /// Says that the wanted file is one already supplied as `path`, as a link can make it.
+    pub fn same_as(&mut self, path: &str) {
+        if let Some(wanted) = self.wanted.pop_front() {
+            self.ids.insert(wanted.path, self.ids.get(path).copied().flatten());
+        }
+    }
+
+    fn fail(&mut self, wanted: Wanted, error: Error) {
+        self.errors.push(match wanted.used_at {
+            Some(location) => error.at(location),
+            None => error,
+        });
+    }
+
+    fn add(&mut self, file: Arc<SourceFile>, role: Role) {
+        let parse = match role {
+            Role::Data => parse_data,
+            Role::Entry => parse_entry,
+            Role::Code | Role::Library => parse,
+        };
+        let tree = parse(&file, self.limits.nesting, &mut self.errors);
+        self.ids.insert(file.path().to_owned(), Some(UnitId(self.units.len() as u32)));
+        for item in &tree.items {
+            if let ItemKind::Use { path, span, alias } = &item.kind {
+                self.follow(file.locate(*span), path, alias.is_some());
+            }
+        }
+        self.units.push(Arc::new(Unit { file, tree, role }));
+    }
+
+    fn follow(&mut self, location: Location, written: &str, has_alias: bool) {
+        let is_data = written.to_ascii_lowercase().ends_with(".ron");
+        let (message, help) = match resolve_use(location.file.path(), written) {
+            Some(path) if is_data == has_alias => {
+                let role = if is_data { Role::Data } else { Role::Code };
+                return self.want(Wanted { path, role, used_at: Some(location) });
+            }
+            Some(_) if is_data => {
+                ("a data file needs a name", "write `@use \"file.ron\" as name.`")
+            }
+            Some(_) => ("only a `.ron` file takes `as`", "files of code share one namespace"),
+            None => ("`@use` takes a relative path", "write it from the folder of this file"),
+        };
+        self.errors.push(Error::compile(message).with_help(help).at(location));
+    }
+
+    /// The file that `@use "written"` in `user` stands for.
+    pub(crate) fn used(&self, user: &Unit, written: &str) -> Option<UnitId> {
+        *self.ids.get(&resolve_use(user.file.path(), written)?)?
+    }
+
+    /// Whether some `@use` led to no file.
+    pub(crate) fn has_gaps(&self) -> bool {
+        self.units.iter().any(|unit| {
+            let mut items = unit.tree.items.iter();
+            items.any(|item| matches!(&item.kind, ItemKind::Use { path, .. } if self.used(unit, path).is_none()))
+        })
+    }
+
+    /// The paths of the files supplied so far, the script's own first.
+    pub fn files(&self) -> impl Iterator<Item = &str> {
+        self.units.iter().map(|unit| unit.file.path())
+    }
+
+    /// The paths of the files supplied so far that hold nothing but white space.
+    pub fn blank_files(&self) -> impl Iterator<Item = &str> {
+        self.units.iter().filter(|unit| unit.file.is_blank()).map(|unit| unit.file.path())
+    }
+}

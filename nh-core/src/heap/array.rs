@@ -1,0 +1,60 @@
+//! Arrays.
+
+use std::cell::Cell;
+
+use gc_arena::Collect;
+
+use super::object::{Object, object_type};
+use super::{Heap, Outcome, Value};
+
+#[derive(Collect, Default)]
+#[collect(require_static)]
+pub(crate) struct ArrayHead {
+    frozen: Cell<bool>,
+}
+
+object_type!(Array(ArrayHead));
+
+impl<'gc> Array<'gc> {
+    /// It does not reserve.
+    #[inline]
+    pub(crate) fn new(heap: &Heap<'gc>, items: &[Value<'gc>]) -> Self {
+        Self(Object::new(heap, ArrayHead::default(), 0, items))
+    }
+
+    /// An array of up to `len` of `items`.
+    pub(crate) fn collect(
+        heap: &Heap<'gc>,
+        len: usize,
+        items: impl IntoIterator<Item = Value<'gc>>,
+    ) -> Outcome<Self> {
+        heap.reserve(len.saturating_mul(size_of::<Value>()))?;
+        let array = Object::new(heap, ArrayHead::default(), len, &[]);
+        items.into_iter().take(len).for_each(|item| _ = array.push_within_capacity(heap.mc, item));
+        Ok(Self(array))
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(self) -> usize {
+        self.0.len()
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(self, at: usize) -> Option<Value<'gc>> {
+        self.0.get(at)
+    }
+
+    pub(crate) fn iter(self) -> impl Iterator<Item = Value<'gc>> {
+        self.0.iter()
+    }
+
+    /// The elements, to be changed, unless the array is frozen.
+    #[inline(always)]
+    pub(crate) fn writable(self) -> Option<Object<'gc, ArrayHead>> {
+        (!self.0.head().frozen.get()).then_some(self.0)
+    }
+
+    pub(crate) fn set_frozen(self, frozen: bool) {
+        self.0.head().frozen.set(frozen);
+    }
+}

@@ -1,0 +1,93 @@
+//! A chunk made ready for one VM.
+
+use std::cell::Cell;
+
+use gc_arena::{Collect, Gc};
+
+use super::{Charge, Heap, Shape, Str};
+use crate::bytecode::{Op, OpIndex, Operand, ShapeId, Verified, fuel_cost};
+use crate::syntax::ast::FunctionKind;
+
+/// The interpreter relies on `ops` being the verified ones. They differ only in slots and inline
+/// caches, which it checks as it runs.
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct Code<'gc> {
+    #[collect(require_static)]
+    ops: Box<[Cell<Op>]>,
+    frame_size: usize,
+    /// The size of a call's window if the call needs nothing but a frame; otherwise zero.
+    pub(crate) plain_window: u16,
+    pub(crate) cost: u16,
+    pub(crate) strings: Box<[Str<'gc>]>,
+    pub(crate) shapes: Box<[Gc<'gc, Shape<'gc>>]>,
+    pub(crate) lambdas: Box<[Gc<'gc, Code<'gc>>]>,
+    #[collect(require_static)]
+    pub(crate) chunk: Verified,
+    _charge: Charge,
+}
+
+impl<'gc> Code<'gc> {
+    /// `relocate` is shown each operand that names a global, function, shared variable or host
+    /// function.
+    pub(crate) fn link(
+        heap: &Heap<'gc>,
+        chunk: &Verified,
+        lambdas: Box<[Gc<'gc, Self>]>,
+        mut intern: impl FnMut(&str) -> Str<'gc>,
+        relocate: impl Fn(Operand<'_>),
+    ) -> Gc<'gc, Self> {
+        let ops = chunk.ops.iter().copied().map(|mut op| {
+            op.for_each_operand(|operand| {
+                if !matches!(operand, Operand::Target(_)) {
+                    relocate(operand);
+                }
+            });
+            Cell::new(op)
+        });
+        let strings = chunk.strings.iter().map(|text| intern(text)).collect();
+        let shapes = chunk.shapes.iter().map(|spec| {
+            let keys: Vec<_> = spec.keys.iter().map(|key| intern(key)).collect();
+            Shape::of(heap, spec.name.as_ref(), &keys)
+        });
+        let is_plain = matches!(chunk.kind, FunctionKind::Plain | FunctionKind::Struct);
+        let window = chunk.signature.arity.most.unwrap_or(0) as u16 + 1;
+        // The chunk counts too: it stays alive for as long as this does.
+        let bytes = chunk.ops.len() * (2 * size_of::<Op>() + size_of::<crate::source::Span>());
+        let code = Self {
+            ops: ops.collect(),
+            frame_size: chunk.frame_size,
+            plain_window: if is_plain { window } else { 0 },
+            cost: fuel_cost(chunk.ops.len()),
+            strings,
+            shapes: shapes.collect(),
+            lambdas,
+            chunk: chunk.clone(),
+            _charge: heap.charge::<Self>(bytes),
+        };
+        Gc::new(heap.mc, code)
+    }
+
+    #[inline(always)]
+    pub(super) fn ops(&self) -> &[Cell<Op>] {
+        &self.ops
+    }
+
+    #[inline(always)]
+    pub(super) fn frame_size(&self) -> usize {
+        self.frame_size
+    }
+
+    pub(crate) fn op(&self, at: OpIndex) -> Op {
+        self.ops[at.0 as usize].get()
+    }
+
+    /// Fills the inline cache of the field access at `at`.
+    pub(crate) fn cache(&self, at: OpIndex, (id, found_at): (ShapeId, u8)) {
+        let mut op = self.op(at);
+        if let Op::GetField { shape, slot, .. } | Op::SetField { shape, slot, .. } = &mut op {
+            (*shape, *slot) = (id, found_at);
+        }
+        self.ops[at.0 as usize].set(op);
+    }
+}

@@ -1,0 +1,408 @@
+//! A stack of frames and their registers, all on the heap.
+//!
+//! [`Fiber`] is safe and checked. [`Cursor`] is the dispatch loop's unchecked view of one.
+//!
+//! # Invariants
+//! 1. There is always a frame. The bottom one is a bridge, which never returns.
+//! 2. `pc` points at an instruction of the top frame's code, or just past a terminal one that the
+//!    slow path is about to carry out. Each frame's `return_pc` points at an instruction of the
+//!    code of the frame below.
+//! 3. Every frame's registers lie within `values`, and so does the one just below them, which holds
+//!    what was called. A frame starts `shift` values above the one below it.
+//! 4. A frame's `result` is a register of the frame below.
+//! 5. Every element of `values` is traced, dead or not, so a stale register is still a valid value.
+//! 6. `frame_limit` is at most the capacity of `frames`.
+
+use std::cell::Cell;
+
+use gc_arena::{Collect, Gc};
+
+use super::{Charge, Code, Heap, Outcome, ScriptId, Value};
+use crate::bytecode::{Op, OpIndex, Reg, Target, Window};
+use crate::{Error, Limit};
+
+#[derive(Clone, Copy, Collect)]
+#[collect(require_static)]
+struct Pc(*const Cell<Op>);
+
+impl Pc {
+    fn at(code: &Code<'_>, op: OpIndex) -> Self {
+        assert!((op.0 as usize) < code.ops().len(), "a jump stays within its code");
+        Self(code.ops().as_ptr().wrapping_add(op.0 as usize))
+    }
+
+    fn index_in(self, code: &Code<'_>) -> u32 {
+        ((self.0.addr() - code.ops().as_ptr().addr()) / size_of::<Op>()) as u32
+    }
+}
+
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+struct Frame<'gc> {
+    code: Gc<'gc, Code<'gc>>,
+    return_pc: Pc,
+    shift: u32,
+    #[collect(require_static)]
+    result: Reg,
+}
+
+/// A frame, as the code outside the interpreter sees it.
+#[derive(Clone, Copy)]
+pub(crate) struct FrameView<'gc> {
+    pub(crate) code: Gc<'gc, Code<'gc>>,
+    /// The instruction that it is in the middle of.
+    pub(crate) op: OpIndex,
+    /// The position of its first register in the stack.
+    pub(crate) base: usize,
+    /// The number of frames below it.
+    pub(crate) depth: usize,
+}
+
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct Fiber<'gc> {
+    values: Vec<Value<'gc>>,
+    frames: Vec<Frame<'gc>>,
+    frame_limit: usize,
+    pc: Pc,
+    base: usize,
+    /// The script whose globals and functions the top frame sees.
+    #[collect(require_static)]
+    pub(crate) realm: ScriptId,
+    charge: Charge,
+}
+
+impl<'gc> Fiber<'gc> {
+    pub(crate) fn new(
+        heap: &Heap<'gc>,
+        bridge: Gc<'gc, Code<'gc>>,
+        realm: ScriptId,
+        room: usize,
+    ) -> Self {
+        assert!(bridge.chunk.is_bridge(), "a stack starts with a bridge");
+        let pc = Pc::at(&bridge, OpIndex(0));
+        let mut frames = Vec::with_capacity(3);
+        frames.push(Frame { code: bridge, return_pc: pc, shift: 1, result: Reg::new(0) });
+        let values = vec![Value::NIL; 1 + room.max(bridge.frame_size())];
+        let charge = heap.charge::<()>(0);
+        let mut fiber = Self { values, frames, frame_limit: 2, pc, base: 1, realm, charge };
+        fiber.recharge();
+        fiber
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.values.capacity() * size_of::<Value>() + self.frames.capacity() * size_of::<Frame>()
+    }
+
+    fn recharge(&mut self) {
+        self.charge.set(self.bytes() + 2 * super::account::OVERHEAD);
+    }
+
+    #[inline]
+    pub(crate) fn code(&self) -> Gc<'gc, Code<'gc>> {
+        self.frames[self.frames.len() - 1].code
+    }
+
+    pub(crate) fn depth(&self) -> usize {
+        self.frames.len() - 1
+    }
+
+    /// The instruction being carried out: the one before `pc`.
+    #[inline]
+    pub(crate) fn op_index(&self) -> OpIndex {
+        OpIndex(self.pc.index_in(&self.code()).saturating_sub(1))
+    }
+
+    #[inline]
+    pub(crate) fn op(&self) -> Op {
+        self.code().op(self.op_index())
+    }
+
+    /// Makes `op` the next instruction.
+    pub(crate) fn go_to(&mut self, op: OpIndex) {
+        self.pc = Pc::at(&self.code(), op);
+    }
+
+    pub(crate) fn jump(&mut self, target: Target) {
+        self.go_to(OpIndex((self.op_index().0 + 1).wrapping_add_signed(target.0)));
+    }
+
+    /// Makes the current instruction run again.
+    pub(crate) fn rewind(&mut self) {
+        self.go_to(self.op_index());
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, reg: Reg) -> Value<'gc> {
+        self.values[self.base + reg.index()]
+    }
+
+    #[inline]
+    pub(crate) fn set(&mut self, reg: Reg, value: impl Into<Value<'gc>>) {
+        value.into().put(&mut self.values[self.base + reg.index()]);
+    }
+
+    #[inline]
+    pub(crate) fn window(&self, window: Window) -> &[Value<'gc>] {
+        &self.registers()[window.first.index()..][..window.count.into()]
+    }
+
+    /// The top frame's registers, and whatever lies above them.
+    #[inline]
+    pub(crate) fn registers(&self) -> &[Value<'gc>] {
+        &self.values[self.base..]
+    }
+
+    #[inline]
+    pub(crate) fn registers_mut(&mut self) -> &mut [Value<'gc>] {
+        &mut self.values[self.base..]
+    }
+
+    /// The whole stack, which [`FrameView::base`] indexes.
+    pub(crate) fn stack(&mut self) -> &mut [Value<'gc>] {
+        &mut self.values
+    }
+
+    /// The closure or generator that the top frame runs.
+    pub(crate) fn callee(&self) -> Value<'gc> {
+        self.values[self.base - 1]
+    }
+
+    /// Makes [`Self::registers`] at least `count` long.
+    pub(crate) fn make_room(&mut self, heap: &Heap<'gc>, count: usize) -> Outcome<()> {
+        let (have, need) = (self.values.len(), self.base + count);
+        if need > have {
+            let len = need.max(have + have / 2);
+            heap.reserve((len - have) * size_of::<Value>())?;
+            self.grow_values(len);
+        }
+        Ok(())
+    }
+
+    fn grow_values(&mut self, len: usize) {
+        self.values.reserve_exact(len.saturating_sub(self.values.len()));
+        self.values.resize(len.max(self.values.len()), Value::NIL);
+        self.recharge();
+    }
+
+    /// Enters `code`, whose registers start just above position `callee` of the present ones.
+    pub(crate) fn push_frame(
+        &mut self,
+        heap: &Heap<'gc>,
+        code: Gc<'gc, Code<'gc>>,
+        callee: usize,
+        result: Reg,
+        most_calls: usize,
+    ) -> Outcome<()> {
+        let caller = self.code();
+        let returns_to_code = (self.pc.index_in(&caller) as usize) < caller.ops().len();
+        assert!(returns_to_code && result.index() < caller.frame_size(), "a call can return");
+        if self.depth() >= most_calls {
+            let message = format!("this call passes the call depth limit of {most_calls}");
+            let help = "make sure that the recursion has a case that stops it";
+            return Err(Error::limit(Limit::CallDepth, message).with_help(help).into());
+        }
+        self.make_room(heap, callee + 1 + code.frame_size())?;
+        if self.frames.len() == self.frames.capacity() {
+            heap.reserve(self.frames.len() * size_of::<Frame>())?;
+            self.frames.reserve_exact(self.frames.len());
+            self.recharge();
+        }
+        self.frame_limit = self.frames.capacity().min(most_calls.saturating_add(1));
+        self.frames.push(Frame { code, return_pc: self.pc, shift: callee as u32 + 1, result });
+        self.base += callee + 1;
+        self.go_to(OpIndex(0));
+        Ok(())
+    }
+
+    /// Leaves the top frame, and gives the register in which its caller wants the result. The
+    /// bottom frame stays.
+    pub(crate) fn pop_frame(&mut self) -> Option<Reg> {
+        let frame = if self.depth() > 0 { self.frames.pop()? } else { return None };
+        self.base -= frame.shift as usize;
+        self.pc = frame.return_pc;
+        Some(frame.result)
+    }
+
+    /// From the top down.
+    pub(crate) fn frames(&self) -> impl Iterator<Item = FrameView<'gc>> {
+        let start = (self.pc, self.base);
+        self.frames.iter().enumerate().rev().scan(start, |(pc, base), (depth, frame)| {
+            let op = OpIndex(pc.index_in(&frame.code).saturating_sub(1));
+            let view = FrameView { code: frame.code, op, base: *base, depth };
+            (*pc, *base) = (frame.return_pc, *base - frame.shift as usize);
+            Some(view)
+        })
+    }
+
+    /// Puts a frame, with its registers as they are, in the middle of instruction `op` of `code`.
+    pub(crate) fn move_frame(
+        &mut self,
+        frame: FrameView<'gc>,
+        code: Gc<'gc, Code<'gc>>,
+        op: OpIndex,
+    ) {
+        let (depth, pc) = (frame.depth, Pc::at(&code, OpIndex(op.0 + 1)));
+        assert!(depth > 0 && frame.base <= self.base, "the view is of this stack");
+        self.grow_values(self.base + code.frame_size());
+        self.frames[depth].code = code;
+        match self.frames.get_mut(depth + 1) {
+            Some(above) => {
+                above.return_pc = pc;
+                above.result = code.op(op).result().unwrap_or(Reg::new(0));
+                assert!(above.result.index() < code.frame_size(), "a call can return");
+            }
+            None => self.pc = pc,
+        }
+    }
+
+    /// Forgets what finished calls left above the top frame, so that it can be collected.
+    pub(crate) fn clear_dead_registers(&mut self) {
+        let live = self.code().frame_size();
+        self.registers_mut()[live..].fill(Value::NIL);
+    }
+
+    /// Frees all but `live` registers of a fiber that is down to its bottom frame.
+    pub(crate) fn shrink(&mut self, live: usize) {
+        if self.depth() == 0 {
+            self.values.truncate(self.base + live.max(self.code().frame_size()));
+            self.values.shrink_to_fit();
+            self.frames.shrink_to_fit();
+            self.frame_limit = 0;
+            self.recharge();
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn cursor(&mut self) -> Cursor<'_, 'gc> {
+        let registers = self.values.as_mut_ptr().wrapping_add(self.base);
+        Cursor { pc: self.pc.0, registers, fiber: self }
+    }
+}
+
+/// The top frame of a fiber, held in machine registers.
+///
+/// Its unsafe methods all ask the same: that their operands come from the instruction which
+/// [`Self::fetch`] last gave, and that the frame has not changed since.
+pub(crate) struct Cursor<'a, 'gc> {
+    pc: *const Cell<Op>,
+    registers: *mut Value<'gc>,
+    fiber: &'a mut Fiber<'gc>,
+}
+
+impl<'gc> Cursor<'_, 'gc> {
+    /// Writes the position back to the fiber.
+    #[inline(always)]
+    pub(crate) fn finish(self) {
+        self.fiber.pc = Pc(self.pc);
+        self.fiber.base =
+            (self.registers.addr() - self.fiber.values.as_ptr().addr()) / size_of::<Value>();
+    }
+
+    /// # Safety
+    /// If the last instruction was terminal, it must have been carried out. The reference must not
+    /// be used after [`Self::finish`], when an inline cache may change.
+    #[inline(always)]
+    pub(crate) unsafe fn fetch(&mut self) -> &'gc Op {
+        let op = self.pc;
+        // SAFETY: invariant 2; the frame keeps its code alive.
+        unsafe {
+            self.pc = op.add(1);
+            &*op.cast()
+        }
+    }
+
+    /// # Safety
+    /// See [`Cursor`].
+    #[inline(always)]
+    pub(crate) unsafe fn jump(&mut self, target: Target) {
+        // SAFETY: the verifier's rule 2.
+        self.pc = unsafe { self.pc.offset(target.0 as isize) };
+    }
+
+    #[inline(always)]
+    fn place(&self, reg: Reg) -> *mut Value<'gc> {
+        self.registers.cast::<u64>().wrapping_add(reg.words()).cast()
+    }
+
+    /// # Safety
+    /// See [`Cursor`].
+    #[inline(always)]
+    pub(crate) unsafe fn get(&self, reg: Reg) -> Value<'gc> {
+        // SAFETY: the verifier's rule 1, and invariant 3.
+        unsafe { self.place(reg).read() }
+    }
+
+    /// # Safety
+    /// See [`Cursor`].
+    #[inline(always)]
+    pub(crate) unsafe fn set(&mut self, reg: Reg, value: Value<'gc>) {
+        // SAFETY: the verifier's rule 1, and invariant 3.
+        unsafe { value.store(self.place(reg)) }
+    }
+
+    /// # Safety
+    /// See [`Cursor`].
+    #[inline(always)]
+    pub(crate) unsafe fn window(&self, window: Window) -> &[Value<'gc>] {
+        // SAFETY: the verifier's rule 1, and invariant 3.
+        unsafe { std::slice::from_raw_parts(self.place(window.first), window.count.into()) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn callee(&self) -> Value<'gc> {
+        // SAFETY: invariant 3.
+        unsafe { self.registers.sub(1).read() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn code(&self) -> Gc<'gc, Code<'gc>> {
+        // SAFETY: invariant 1.
+        unsafe { self.fiber.frames.last().unwrap_unchecked().code }
+    }
+
+    /// Enters `code`, unless the stack would have to grow.
+    ///
+    /// # Safety
+    /// See [`Cursor`]. The instruction must not be terminal.
+    #[inline(always)]
+    pub(crate) unsafe fn try_call(
+        &mut self,
+        code: Gc<'gc, Code<'gc>>,
+        callee: Reg,
+        result: Reg,
+    ) -> bool {
+        let registers = self.place(callee).wrapping_add(1);
+        let Fiber { values, frames, frame_limit, .. } = self.fiber;
+        let values_end = values.as_ptr().wrapping_add(values.len());
+        let depth = frames.len();
+        if depth >= *frame_limit
+            || registers.wrapping_add(code.frame_size()).addr() > values_end.addr()
+        {
+            return false;
+        }
+        let frame =
+            Frame { code, return_pc: Pc(self.pc), shift: callee.index() as u32 + 1, result };
+        // SAFETY: invariant 6.
+        unsafe {
+            frames.as_mut_ptr().add(depth).write(frame);
+            frames.set_len(depth + 1);
+        }
+        self.registers = registers;
+        self.pc = code.ops().as_ptr();
+        true
+    }
+
+    /// # Safety
+    /// The instruction must be a return. The bottom frame never reaches one: `Halt` stops it first.
+    #[inline(always)]
+    pub(crate) unsafe fn return_with(&mut self, value: Value<'gc>) {
+        // SAFETY: invariants 1 to 4.
+        unsafe {
+            let frame = self.fiber.frames.pop().unwrap_unchecked();
+            self.pc = frame.return_pc.0;
+            self.registers = self.registers.sub(frame.shift as usize);
+            self.set(frame.result, value);
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! A table's keys, in insertion order, with a hash index once there are many.
+
+use std::hash::{BuildHasher, Hash};
+use std::sync::LazyLock;
+
+use foldhash::fast::RandomState;
+use gc_arena::Collect;
+use hashbrown::HashTable;
+
+use super::{Str, Value};
+use crate::number::Number;
+
+/// Up to this many keys are searched in order.
+const SCAN_LIMIT: usize = 8;
+
+/// Seeded anew in each process, so a script cannot pick colliding keys. Order never depends on it.
+pub(super) fn hash_of(value: impl Hash) -> u32 {
+    static STATE: LazyLock<RandomState> = LazyLock::new(RandomState::default);
+    (STATE.hash_one(value) >> 32) as u32
+}
+
+/// A value that may be a key. Two keys are the same if they are `==`, so `1`, `1.0` and `true` are.
+#[derive(Clone, Copy)]
+pub(crate) struct Key<'gc> {
+    pub(crate) value: Value<'gc>,
+    pub(super) hash: u32,
+}
+
+impl<'gc> From<Str<'gc>> for Key<'gc> {
+    #[inline]
+    fn from(string: Str<'gc>) -> Self {
+        Self { value: string.into(), hash: string.hash() }
+    }
+}
+
+impl<'gc> Key<'gc> {
+    #[inline]
+    pub(crate) fn new(value: Value<'gc>) -> Option<Self> {
+        if let Some(string) = value.as_string() {
+            return Some(string.into());
+        }
+        let number = value.as_number()?;
+        let hash = match (number.exact_int(), number) {
+            (Some(int), _) => hash_of(int),
+            (None, Number::Float(x)) if !x.is_nan() => hash_of(x.to_bits()),
+            (None, _) => return None,
+        };
+        Some(Self { value, hash })
+    }
+
+    /// The fuel for looking it up, beyond the instruction's own.
+    #[inline]
+    pub(crate) fn cost(self) -> usize {
+        self.value.as_string().map_or(0, |string| string.len() / 64)
+    }
+
+    #[inline]
+    pub(super) fn matches(self, other: Value<'gc>) -> bool {
+        self.value.is(other)
+            || match (self.value.as_string(), other.as_string()) {
+                (Some(ours), Some(theirs)) => self.hash == theirs.hash() && ours.equals(theirs),
+                _ => self.value.as_number().zip(other.as_number()).is_some_and(|(ours, theirs)| {
+                    ours.compare(theirs).is_some_and(std::cmp::Ordering::is_eq)
+                }),
+            }
+    }
+}
+
+/// hashbrown wants good bits at both ends.
+#[inline]
+fn spread(hash: u32) -> u64 {
+    u64::from(hash >> 1).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    slot: u32,
+    hash: u32,
+}
+
+#[derive(Clone, Default, Collect)]
+#[collect(no_drop)]
+pub(super) struct Keys<'gc> {
+    /// A removed key leaves [`Value::UNSET`], so that the others keep their slots.
+    list: Vec<Value<'gc>>,
+    #[collect(require_static)]
+    index: HashTable<Entry>,
+    removed: usize,
+}
+
+impl<'gc> Keys<'gc> {
+    pub(super) fn len(&self) -> usize {
+        self.list.len() - self.removed
+    }
+
+    pub(super) fn slots(&self) -> &[Value<'gc>] {
+        &self.list
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.list.capacity() * size_of::<Value>() + self.index.allocation_size()
+    }
+
+    pub(super) fn is_full(&self) -> bool {
+        self.list.len() == self.list.capacity()
+    }
+
+    #[inline]
+    pub(super) fn find(&self, key: Key<'gc>) -> Option<usize> {
+        if self.list.len() <= SCAN_LIMIT {
+            return self.list.iter().position(|&other| key.matches(other));
+        }
+        let is_key =
+            |entry: &Entry| entry.hash == key.hash && key.matches(self.list[entry.slot as usize]);
+        self.index.find(spread(key.hash), is_key).map(|entry| entry.slot as usize)
+    }
+
+    /// Adds a key that is not there yet.
+    pub(super) fn push(&mut self, key: Key<'gc>) {
+        self.list.push(key.value);
+        let first_unindexed = match self.list.len() {
+            ..=SCAN_LIMIT => return,
+            len if len == SCAN_LIMIT + 1 => 0,
+            len => len - 1,
+        };
+        for (slot, &value) in self.list.iter().enumerate().skip(first_unindexed) {
+            if let Some(Key { hash, .. }) = Key::new(value) {
+                let entry = Entry { slot: slot as u32, hash };
+                self.index.insert_unique(spread(hash), entry, |entry| spread(entry.hash));
+            }
+        }
+    }
+
+    pub(super) fn remove(&mut self, key: Key<'gc>, slot: usize) {
+        if let Ok(entry) =
+            self.index.find_entry(spread(key.hash), |entry| entry.slot as usize == slot)
+        {
+            entry.remove();
+        }
+        self.list[slot] = Value::UNSET;
+        self.removed += 1;
+    }
+
+    pub(super) fn is_mostly_removed(&self) -> bool {
+        self.removed > self.len()
+    }
+}
+
+impl<'gc> FromIterator<Value<'gc>> for Keys<'gc> {
+    /// Takes distinct keys, leaving out removed ones.
+    fn from_iter<I: IntoIterator<Item = Value<'gc>>>(values: I) -> Self {
+        let mut keys = Self::default();
+        values.into_iter().filter_map(Key::new).for_each(|key| keys.push(key));
+        keys
+    }
+}

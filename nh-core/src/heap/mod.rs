@@ -1,0 +1,35 @@
+//! Values, and everything that the collector owns.
+//!
+//! All `unsafe` in the crate is in [`value`], [`object`] and [`fiber`] here, and in the dispatch
+//! loop. Each states its invariants at the top.
+
+mod account;
+mod array;
+mod closure;
+mod code;
+mod fault;
+#[expect(unsafe_code, reason = "the interpreter's registers and instruction pointer")]
+mod fiber;
+mod keys;
+#[expect(unsafe_code, reason = "values stored inside the object that owns them")]
+mod object;
+mod shape;
+mod string;
+mod table;
+mod task;
+#[expect(unsafe_code, reason = "the layout of a value")]
+mod value;
+
+pub(crate) use account::{Account, Charge, Heap, Ledger};
+pub(crate) use array::Array;
+pub use closure::ScriptId;
+pub(crate) use closure::{Closure, Generator, GeneratorState, Stamp, Variable};
+pub(crate) use code::Code;
+pub(crate) use fault::{Fault, FaultKind, Outcome};
+pub(crate) use fiber::{Fiber, FrameView};
+pub(crate) use keys::Key;
+pub(crate) use shape::Shape;
+pub(crate) use string::Str;
+pub(crate) use table::{Refusal, Table};
+pub(crate) use task::{Cancellation, Status, Task, TaskId};
+pub(crate) use value::{Value, View};

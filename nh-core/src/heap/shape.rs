@@ -1,0 +1,143 @@
+//! The keys of a table, apart from its values.
+//!
+//! Tables with the same fields share one unchanging shape, whose id an instruction can cache. A
+//! table that is used as a map gets a shape of its own, which changes with it and is never cached.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+
+use gc_arena::barrier::unlock;
+use gc_arena::{Collect, Gc, GcWeak, Mutation, RefLock};
+
+use super::keys::{Keys, hash_of};
+use super::{Charge, Heap, Key, Str, Value};
+use crate::bytecode::ShapeId;
+use crate::syntax::ast::TableName;
+
+/// A table that gains more fields than this, one at a time, is taken for a map.
+const MOST_ADDED_FIELDS: usize = 64;
+
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct Shape<'gc> {
+    #[collect(require_static)]
+    pub(super) id: ShapeId,
+    pub(super) is_shared: bool,
+    #[collect(require_static)]
+    pub(super) name: Option<TableName>,
+    pub(super) keys: RefLock<Keys<'gc>>,
+    /// Shapes made from this one, by the hash of what they add. They are held weakly, so that
+    /// unused ones are freed; each keeps its `parent` alive, so that it can be found again.
+    derived: RefLock<HashMap<u32, GcWeak<'gc, Shape<'gc>>>>,
+    parent: Option<Gc<'gc, Shape<'gc>>>,
+    #[collect(require_static)]
+    charge: RefCell<Charge>,
+}
+
+impl<'gc> Shape<'gc> {
+    fn allocate(
+        heap: &Heap<'gc>,
+        name: Option<TableName>,
+        keys: Keys<'gc>,
+        parent: Option<Gc<'gc, Self>>,
+    ) -> Gc<'gc, Self> {
+        let is_shared = parent.is_some();
+        let id = if is_shared { heap.account.ledger.next_shape_id() } else { ShapeId::UNCACHED };
+        let charge = RefCell::new(heap.charge::<Self>(keys.bytes()));
+        let (keys, derived) = (RefLock::new(keys), RefLock::default());
+        Gc::new(heap.mc, Self { id, is_shared, name, keys, derived, parent, charge })
+    }
+
+    /// The shape of `{}`, from which all shared shapes are found.
+    pub(crate) fn empty(mc: &Mutation<'gc>, charge: Charge) -> Gc<'gc, Self> {
+        let (keys, derived, charge) =
+            (RefLock::default(), RefLock::default(), RefCell::new(charge));
+        let id = ShapeId::UNCACHED;
+        Gc::new(mc, Self { id, is_shared: true, name: None, keys, derived, parent: None, charge })
+    }
+
+    /// The shared shape with these distinct keys.
+    pub(crate) fn of(
+        heap: &Heap<'gc>,
+        name: Option<&TableName>,
+        keys: &[Str<'gc>],
+    ) -> Gc<'gc, Self> {
+        if name.is_none() && keys.is_empty() {
+            return heap.empty_shape;
+        }
+        let seed = name.map_or(0, |name| hash_of(&name.name));
+        let hash = keys.iter().fold(seed, |hash, key| hash_of((hash, key.hash())));
+        let fits = |shape: &Self| {
+            let theirs = shape.keys.borrow();
+            shape.name.as_ref() == name
+                && theirs.len() == keys.len()
+                && keys
+                    .iter()
+                    .zip(theirs.slots())
+                    .all(|(&key, &other)| Key::from(key).matches(other))
+        };
+        Self::derive(heap, heap.empty_shape, hash, fits, || {
+            (name.cloned(), keys.iter().map(|&key| Value::from(key)).collect())
+        })
+    }
+
+    /// The shared shape with one more field, if `key` looks like a field.
+    pub(super) fn extended(
+        heap: &Heap<'gc>,
+        this: Gc<'gc, Self>,
+        key: Key<'gc>,
+    ) -> Option<Gc<'gc, Self>> {
+        let len = this.keys.borrow().len();
+        if !this.is_shared || len >= MOST_ADDED_FIELDS || !key.value.as_string()?.is_literal() {
+            return None;
+        }
+        let fits = |shape: &Self| {
+            let theirs = shape.keys.borrow();
+            shape.name == this.name && theirs.len() == len + 1 && key.matches(theirs.slots()[len])
+        };
+        Some(Self::derive(heap, this, key.hash, fits, || {
+            let mut keys = this.keys.borrow().clone();
+            keys.push(key);
+            (this.name.clone(), keys)
+        }))
+    }
+
+    fn derive(
+        heap: &Heap<'gc>,
+        parent: Gc<'gc, Self>,
+        hash: u32,
+        fits: impl Fn(&Self) -> bool,
+        make: impl FnOnce() -> (Option<TableName>, Keys<'gc>),
+    ) -> Gc<'gc, Self> {
+        let known = parent.derived.borrow().get(&hash).and_then(|weak| weak.upgrade(heap.mc));
+        if let Some(shape) = known.filter(|shape| fits(shape)) {
+            return shape;
+        }
+        let (name, keys) = make();
+        let shape = Self::allocate(heap, name, keys, Some(parent));
+        let mut derived = unlock!(Gc::write(heap.mc, parent), Shape, derived).borrow_mut();
+        if derived.len() == derived.capacity() {
+            derived.retain(|_, weak| !weak.is_dropped());
+            let room = derived.len();
+            derived.reserve(room);
+        }
+        derived.insert(hash, Gc::downgrade(shape));
+        shape
+    }
+
+    /// A copy for one table to own.
+    pub(super) fn private_copy(&self, heap: &Heap<'gc>) -> Gc<'gc, Self> {
+        Self::allocate(heap, self.name.clone(), self.keys.borrow().clone(), None)
+    }
+
+    /// Changes the keys of a shape that one table owns.
+    pub(super) fn edit(mc: &Mutation<'gc>, this: Gc<'gc, Self>, edit: impl FnOnce(&mut Keys<'gc>)) {
+        let mut keys = unlock!(Gc::write(mc, this), Shape, keys).borrow_mut();
+        edit(&mut keys);
+        this.charge.borrow_mut().set(size_of::<Self>() + keys.bytes());
+    }
+
+    pub(super) fn is_sealed(&self) -> bool {
+        self.name.as_ref().is_some_and(|name| name.sealed)
+    }
+}

@@ -1,0 +1,129 @@
+//! Strings. Their layout is known only here: short text lies inside the object.
+
+use std::cell::Cell;
+use std::ops::Range;
+
+use compact_str::CompactString;
+use gc_arena::{Collect, Gc};
+
+use super::keys::hash_of;
+use super::{Charge, Heap, Outcome};
+
+#[derive(Collect)]
+#[collect(require_static)]
+pub(crate) struct StringData {
+    text: CompactString,
+    chars: u32,
+    /// Zero until it is needed.
+    hash: Cell<u32>,
+    is_literal: bool,
+    _charge: Charge,
+}
+
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) struct Str<'gc>(Gc<'gc, StringData>);
+
+impl<'gc> Str<'gc> {
+    #[inline(always)]
+    pub(super) fn gc(self) -> Gc<'gc, StringData> {
+        self.0
+    }
+
+    #[inline(always)]
+    pub(super) fn from_gc(gc: Gc<'gc, StringData>) -> Self {
+        Self(gc)
+    }
+
+    #[inline]
+    fn allocate(heap: &Heap<'gc>, text: CompactString, chars: usize, is_literal: bool) -> Self {
+        let _charge =
+            heap.charge::<StringData>(if text.is_heap_allocated() { text.capacity() } else { 0 });
+        let (chars, hash) = (chars as u32, Cell::new(0));
+        Self(Gc::new(heap.mc, StringData { text, chars, hash, is_literal, _charge }))
+    }
+
+    /// It does not reserve.
+    #[inline]
+    pub(crate) fn new(heap: &Heap<'gc>, text: impl Into<CompactString>) -> Self {
+        let text = text.into();
+        let chars = if text.is_ascii() { text.len() } else { text.chars().count() };
+        Self::allocate(heap, text, chars, false)
+    }
+
+    /// Text written in a script. As a key it is taken for a field name rather than for data.
+    pub(crate) fn literal(heap: &Heap<'gc>, text: &str) -> Self {
+        Self::allocate(heap, text.into(), text.chars().count(), true)
+    }
+
+    #[inline]
+    pub(crate) fn join(heap: &Heap<'gc>, parts: &[&str]) -> Outcome<Self> {
+        let bytes = parts.iter().map(|part| part.len()).sum();
+        heap.reserve(bytes)?;
+        let mut text = CompactString::with_capacity(bytes);
+        parts.iter().for_each(|part| text.push_str(part));
+        Ok(Self::new(heap, text))
+    }
+
+    #[inline(always)]
+    pub(crate) fn text(self) -> &'gc str {
+        &Gc::as_ref(self.0).text
+    }
+
+    /// In characters.
+    #[inline(always)]
+    pub(crate) fn len(self) -> usize {
+        self.0.chars as usize
+    }
+
+    #[inline(always)]
+    fn is_ascii(self) -> bool {
+        self.len() == self.text().len()
+    }
+
+    pub(super) fn is_literal(self) -> bool {
+        self.0.is_literal
+    }
+
+    /// The fuel for finding character `at`, which takes a scan unless the text is ASCII.
+    #[inline(always)]
+    pub(crate) fn seek_cost(self, at: usize) -> usize {
+        if self.is_ascii() { 0 } else { at.min(self.len()) / 16 }
+    }
+
+    #[inline(always)]
+    pub(crate) fn char_at(self, at: usize) -> Option<char> {
+        if self.is_ascii() {
+            self.text().as_bytes().get(at).map(|&byte| char::from(byte))
+        } else if at < self.len() {
+            self.text().chars().nth(at)
+        } else {
+            None
+        }
+    }
+
+    /// A range of characters, cut to fit.
+    pub(crate) fn slice(self, range: Range<usize>) -> &'gc str {
+        let text = self.text();
+        let offset = |at: usize| match at {
+            _ if at >= self.len() => text.len(),
+            _ if self.is_ascii() => at,
+            _ => text.char_indices().nth(at).map_or(text.len(), |(offset, _)| offset),
+        };
+        let end = offset(range.end);
+        &text[offset(range.start).min(end)..end]
+    }
+
+    #[inline]
+    pub(super) fn hash(self) -> u32 {
+        if self.0.hash.get() == 0 {
+            self.0.hash.set(hash_of(self.text()) | 1);
+        }
+        self.0.hash.get()
+    }
+
+    #[inline]
+    pub(crate) fn equals(self, other: Self) -> bool {
+        Gc::ptr_eq(self.0, other.0) || self.text() == other.text()
+    }
+}

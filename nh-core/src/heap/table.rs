@@ -1,0 +1,211 @@
+//! Tables: a shape, and one value for each of its slots.
+
+use std::cell::Cell;
+
+use gc_arena::barrier::unlock;
+use gc_arena::{Collect, Gc, Lock, Mutation};
+
+use super::object::{Object, object_type};
+use super::{Heap, Key, Outcome, Shape, Value};
+use crate::bytecode::ShapeId;
+
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct TableHead<'gc> {
+    /// The shape's id, kept here to save a load.
+    #[collect(require_static)]
+    read_id: Cell<ShapeId>,
+    /// The same, except that a frozen table has [`FROZEN`], so cached writes need no other test.
+    #[collect(require_static)]
+    write_id: Cell<ShapeId>,
+    shape: Lock<Gc<'gc, Shape<'gc>>>,
+}
+
+const FROZEN: ShapeId = ShapeId::RESERVED;
+
+object_type!(Table(TableHead<'gc>));
+
+/// Why a table was left as it was.
+#[derive(Clone, Copy)]
+pub(crate) enum Refusal {
+    Frozen,
+    /// It is a struct, so its set of fields is fixed.
+    Sealed,
+}
+
+impl<'gc> Table<'gc> {
+    /// `values` has one value for each slot of `shape`. It does not reserve.
+    #[inline]
+    pub(crate) fn new(heap: &Heap<'gc>, shape: Gc<'gc, Shape<'gc>>, values: &[Value<'gc>]) -> Self {
+        let id = Cell::new(shape.id);
+        let head = TableHead { read_id: id.clone(), write_id: id, shape: Lock::new(shape) };
+        // An empty table is usually about to be filled.
+        let capacity = if values.is_empty() { 4 } else { 0 };
+        Self(Object::new(heap, head, capacity, values))
+    }
+
+    pub(crate) fn empty(heap: &Heap<'gc>) -> Self {
+        Self::new(heap, heap.empty_shape, &[])
+    }
+
+    /// A copy that is not frozen, with the same values.
+    pub(crate) fn duplicate(self, heap: &Heap<'gc>) -> Outcome<Self> {
+        heap.reserve(self.0.len() * 3 * size_of::<Value>())?;
+        Ok(self.duplicate_unreserved(heap))
+    }
+
+    pub(crate) fn duplicate_unreserved(self, heap: &Heap<'gc>) -> Self {
+        let shape =
+            if self.shape().is_shared { self.shape() } else { self.shape().private_copy(heap) };
+        Self::new(heap, shape, &self.0.iter().collect::<Vec<_>>())
+    }
+
+    /// Takes back the keys and values that `saved`, a duplicate, has kept. It must not be used again.
+    pub(crate) fn restore(self, mc: &Mutation<'gc>, saved: Self) {
+        self.reshape(mc, saved.shape());
+        self.0.replace_all(mc, &saved.0.iter().collect::<Vec<_>>());
+    }
+
+    #[inline(always)]
+    fn shape(self) -> Gc<'gc, Shape<'gc>> {
+        self.0.head().shape.get()
+    }
+
+    fn reshape(self, mc: &Mutation<'gc>, shape: Gc<'gc, Shape<'gc>>) {
+        unlock!(self.0.head_for_writing(mc), TableHead, shape).set(shape);
+        self.0.head().read_id.set(shape.id);
+        self.0.head().write_id.set(shape.id);
+    }
+
+    #[inline(always)]
+    pub(crate) fn get_cached(self, shape: ShapeId, slot: u8) -> Option<Value<'gc>> {
+        if self.0.head().read_id.get() == shape { self.0.get(slot.into()) } else { None }
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_cached(
+        self,
+        mc: &Mutation<'gc>,
+        shape: ShapeId,
+        slot: u8,
+        value: Value<'gc>,
+    ) -> bool {
+        self.0.head().write_id.get() == shape && self.0.set(mc, slot.into(), value)
+    }
+
+    /// What an instruction may cache about `key`.
+    pub(crate) fn cache_for(self, key: Key<'gc>) -> Option<(ShapeId, u8)> {
+        let id = Some(self.shape().id).filter(|&id| id != ShapeId::UNCACHED)?;
+        Some((id, self.slot_of(key)?.try_into().ok()?))
+    }
+
+    #[inline]
+    fn slot_of(self, key: Key<'gc>) -> Option<usize> {
+        self.shape().keys.borrow().find(key)
+    }
+
+    #[inline]
+    pub(crate) fn get(self, key: Key<'gc>) -> Option<Value<'gc>> {
+        self.0.get(self.slot_of(key)?)
+    }
+
+    #[inline]
+    pub(crate) fn set(
+        self,
+        heap: &Heap<'gc>,
+        key: Key<'gc>,
+        value: Value<'gc>,
+    ) -> Outcome<Result<(), Refusal>> {
+        if self.is_frozen() {
+            return Ok(Err(Refusal::Frozen));
+        }
+        match self.slot_of(key) {
+            Some(slot) => _ = self.0.set(heap.mc, slot, value),
+            None if self.is_sealed() => return Ok(Err(Refusal::Sealed)),
+            None => self.add(heap, key, value)?,
+        }
+        Ok(Ok(()))
+    }
+
+    fn add(self, heap: &Heap<'gc>, key: Key<'gc>, value: Value<'gc>) -> Outcome<()> {
+        self.0.make_room(heap, self.0.len() + 1)?;
+        if let Some(shape) = Shape::extended(heap, self.shape(), key) {
+            self.reshape(heap.mc, shape);
+        } else {
+            let shape = self.own_shape(heap);
+            if shape.keys.borrow().is_full() {
+                heap.reserve(shape.keys.borrow().bytes())?;
+            }
+            Shape::edit(heap.mc, shape, |keys| keys.push(key));
+        }
+        self.0.push_within_capacity(heap.mc, value);
+        Ok(())
+    }
+
+    fn own_shape(self, heap: &Heap<'gc>) -> Gc<'gc, Shape<'gc>> {
+        if self.shape().is_shared {
+            self.reshape(heap.mc, self.shape().private_copy(heap));
+        }
+        self.shape()
+    }
+
+    pub(crate) fn remove(
+        self,
+        heap: &Heap<'gc>,
+        key: Key<'gc>,
+    ) -> Result<Option<Value<'gc>>, Refusal> {
+        if self.is_frozen() || self.is_sealed() {
+            return Err(if self.is_frozen() { Refusal::Frozen } else { Refusal::Sealed });
+        }
+        let Some(slot) = self.slot_of(key) else { return Ok(None) };
+        let removed = self.0.get(slot);
+        self.0.set(heap.mc, slot, Value::UNSET);
+        Shape::edit(heap.mc, self.own_shape(heap), |keys| {
+            keys.remove(key, slot);
+            if keys.is_mostly_removed() {
+                *keys = keys.slots().iter().copied().collect();
+                self.0.replace_all(heap.mc, &self.values().collect::<Vec<_>>());
+            }
+        });
+        Ok(removed)
+    }
+
+    pub(crate) fn len(self) -> usize {
+        self.shape().keys.borrow().len()
+    }
+
+    /// The first entry at or after `slot`, with its own slot.
+    pub(crate) fn entry_from(self, slot: usize) -> Option<(usize, Value<'gc>, Value<'gc>)> {
+        let shape = self.shape();
+        let keys = shape.keys.borrow();
+        let slot = slot + keys.slots().get(slot..)?.iter().position(|key| !key.is_unset())?;
+        Some((slot, keys.slots()[slot], self.0.get(slot)?))
+    }
+
+    pub(crate) fn entries(self) -> impl Iterator<Item = (Value<'gc>, Value<'gc>)> {
+        std::iter::successors(self.entry_from(0), move |&(slot, ..)| self.entry_from(slot + 1))
+            .map(|(_, key, value)| (key, value))
+    }
+
+    pub(crate) fn values(self) -> impl Iterator<Item = Value<'gc>> {
+        self.0.iter().filter(|value| !value.is_unset())
+    }
+
+    /// The name of its struct or RON variant.
+    pub(crate) fn name(self) -> Option<&'gc str> {
+        Gc::as_ref(self.shape()).name.as_ref().map(|name| name.name.as_str())
+    }
+
+    pub(crate) fn is_sealed(self) -> bool {
+        self.shape().is_sealed()
+    }
+
+    #[inline]
+    pub(crate) fn is_frozen(self) -> bool {
+        self.0.head().write_id.get() == FROZEN
+    }
+
+    pub(crate) fn freeze(self) {
+        self.0.head().write_id.set(FROZEN);
+    }
+}

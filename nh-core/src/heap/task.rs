@@ -1,0 +1,224 @@
+//! A task, and its place in the tree of who started whom.
+//!
+//! Cancelling a task reaches everything it started, even through tasks that have since ended. So a
+//! task that has ended stays in the tree, but only while it joins others or can still be named.
+
+use std::cell::{Cell, Ref, RefMut};
+
+use gc_arena::barrier::unlock;
+use gc_arena::{Collect, Gc, Lock, Mutation, RefLock};
+
+use super::{Charge, Fiber, Heap, ScriptId, Value};
+
+/// Counts up within a script, so it gives the order in which tasks were started.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Collect)]
+#[collect(require_static)]
+pub(crate) struct TaskId(pub(crate) u64);
+
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) enum Status<'gc> {
+    /// Running, or beneath a task that it has just started.
+    Active,
+    /// Due at this tick.
+    Sleeping(u64),
+    Joining(Task<'gc>),
+    Returned(Value<'gc>),
+    Failed,
+    Cancelled,
+}
+
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct TaskData<'gc> {
+    pub(crate) id: TaskId,
+    #[collect(require_static)]
+    pub(crate) script: ScriptId,
+    /// The tick at which it was started.
+    pub(crate) started: u64,
+    /// A script or the host holds its handle.
+    is_named: bool,
+    /// It failed, and waits in the tree for a reload to start it again.
+    pub(crate) awaits_reload: Cell<bool>,
+    pub(crate) cancellation: Cell<Cancellation>,
+    status: Lock<Status<'gc>>,
+    fiber: RefLock<Option<Fiber<'gc>>>,
+    family: RefLock<Family<'gc>>,
+    _charge: Charge,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Collect)]
+#[collect(require_static)]
+pub(crate) enum Cancellation {
+    None,
+    /// It starts unwinding as soon as it runs.
+    Requested,
+    /// It is running its deferred blocks.
+    Underway,
+}
+
+#[derive(Collect, Default)]
+#[collect(no_drop)]
+struct Family<'gc> {
+    parent: Option<Task<'gc>>,
+    /// Where it is among its parent's children.
+    position: usize,
+    children: Vec<Task<'gc>>,
+    joiners: Vec<Task<'gc>>,
+}
+
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) struct Task<'gc>(Gc<'gc, TaskData<'gc>>);
+
+impl<'gc> std::ops::Deref for Task<'gc> {
+    type Target = TaskData<'gc>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl PartialEq for Task<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        Gc::ptr_eq(self.0, other.0)
+    }
+}
+
+impl<'gc> Task<'gc> {
+    pub(super) fn gc(self) -> Gc<'gc, TaskData<'gc>> {
+        self.0
+    }
+
+    pub(super) fn from_gc(gc: Gc<'gc, TaskData<'gc>>) -> Self {
+        Self(gc)
+    }
+
+    pub(crate) fn new(
+        heap: &Heap<'gc>,
+        id: TaskId,
+        script: ScriptId,
+        started: u64,
+        is_named: bool,
+        fiber: Fiber<'gc>,
+    ) -> Self {
+        let data = TaskData {
+            id,
+            script,
+            started,
+            is_named,
+            awaits_reload: Cell::new(false),
+            cancellation: Cell::new(Cancellation::None),
+            status: Lock::new(Status::Active),
+            fiber: RefLock::new(Some(fiber)),
+            family: RefLock::default(),
+            // The extra is for its entries in the scheduler and in its parent.
+            _charge: heap.charge::<TaskData>(48),
+        };
+        Self(Gc::new(heap.mc, data))
+    }
+
+    #[inline]
+    pub(crate) fn status(self) -> Status<'gc> {
+        self.0.status.get()
+    }
+
+    #[inline]
+    pub(crate) fn set_status(self, mc: &Mutation<'gc>, status: Status<'gc>) {
+        unlock!(Gc::write(mc, self.0), TaskData, status).set(status);
+    }
+
+    pub(crate) fn has_ended(self) -> bool {
+        matches!(self.status(), Status::Returned(_) | Status::Failed | Status::Cancelled)
+    }
+
+    /// What joining it gives, once it has ended.
+    pub(crate) fn result(self) -> Value<'gc> {
+        if let Status::Returned(value) = self.status() { value } else { Value::NIL }
+    }
+
+    /// `None` once it has ended.
+    #[inline]
+    pub(crate) fn fiber(self, mc: &Mutation<'gc>) -> RefMut<'gc, Option<Fiber<'gc>>> {
+        unlock!(Gc::write(mc, self.0), TaskData, fiber).borrow_mut()
+    }
+
+    fn family(self) -> Ref<'gc, Family<'gc>> {
+        Gc::as_ref(self.0).family.borrow()
+    }
+
+    fn family_mut(self, mc: &Mutation<'gc>) -> RefMut<'gc, Family<'gc>> {
+        unlock!(Gc::write(mc, self.0), TaskData, family).borrow_mut()
+    }
+
+    pub(crate) fn adopt(self, mc: &Mutation<'gc>, child: Self) {
+        let mut family = self.family_mut(mc);
+        let mut childs = child.family_mut(mc);
+        (childs.parent, childs.position) = (Some(self), family.children.len());
+        family.children.push(child);
+    }
+
+    /// This task and all below it, in the order they were started.
+    pub(crate) fn with_descendants(self) -> Vec<Self> {
+        let mut tasks = vec![self];
+        let mut next = 0;
+        while let Some(&task) = tasks.get(next) {
+            tasks.extend(&task.family().children);
+            next += 1;
+        }
+        tasks.sort_unstable_by_key(|task| task.id);
+        tasks
+    }
+
+    /// Takes this task, and then its ancestors, out of the tree for as long as they are not needed.
+    pub(crate) fn prune(self, mc: &Mutation<'gc>) {
+        let mut task = self;
+        while task.has_ended() && !task.awaits_reload.get() {
+            let (parent, heir) = match (task.family().parent, &task.family().children[..]) {
+                (Some(parent), []) => (parent, None),
+                (parent, &[only]) if !task.is_named => match parent {
+                    Some(parent) => (parent, Some(only)),
+                    None => return only.family_mut(mc).parent = None,
+                },
+                _ => return,
+            };
+            let position = std::mem::take(&mut *task.family_mut(mc)).position;
+            let mut siblings = parent.family_mut(mc);
+            siblings.children.swap_remove(position);
+            if let Some(moved) = siblings.children.get(position) {
+                moved.family_mut(mc).position = position;
+            }
+            drop(siblings);
+            heir.into_iter().for_each(|heir| parent.adopt(mc, heir));
+            task = parent;
+        }
+    }
+
+    pub(crate) fn is_joining(self, other: Self) -> bool {
+        matches!(self.status(), Status::Joining(awaited) if awaited == other)
+    }
+
+    pub(crate) fn add_joiner(self, mc: &Mutation<'gc>, joiner: Self) {
+        let joiners = &mut self.family_mut(mc).joiners;
+        if joiners.len() == joiners.capacity() {
+            joiners.retain(|other| other.is_joining(self));
+            joiners.reserve(joiners.len());
+        }
+        joiners.push(joiner);
+    }
+
+    /// The tasks that are waiting for this one, each once.
+    pub(crate) fn joiners(self) -> Vec<Self> {
+        let mut joiners = self.family().joiners.clone();
+        joiners.retain(|joiner| joiner.is_joining(self));
+        joiners.sort_unstable_by_key(|joiner| joiner.id);
+        joiners.dedup();
+        joiners
+    }
+
+    pub(crate) fn take_joiners(self, mc: &Mutation<'gc>) -> Vec<Self> {
+        let joiners = self.joiners();
+        self.family_mut(mc).joiners = Vec::new();
+        joiners
+    }
+}

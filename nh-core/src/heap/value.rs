@@ -1,0 +1,345 @@
+//! A script value: two words, passed in registers.
+//!
+//! It is not a Rust enum because an enum with a `Vec3` in it travels through memory. [`View`] is
+//! the enum, for code that is not hot.
+//!
+//! # Invariants
+//! 1. The low half of `tag` is one of the constants below. The high half is zero, except for a
+//!    vec3 (its `z`) and a function (its slot).
+//! 2. For a heap tag, `bits` is the exposed address of a live `Gc` of that tag's type, in the arena
+//!    that `'gc` brands. For `BUILTIN` it is the address of a `&'static Builtin`.
+//!
+//! The fields are private, and only the constructors here write them.
+
+use std::marker::PhantomData;
+use std::ptr;
+
+use gc_arena::collect::Trace;
+use gc_arena::{Collect, Gc};
+use glam::{Vec2, Vec3};
+
+use super::{Array, Charge, Closure, Generator, ScriptId, Str, Table, Task, Variable};
+use crate::Error;
+use crate::bytecode::FunctionSlot;
+use crate::front::HostId;
+use crate::number::Number;
+use crate::stdlib::BuiltinId;
+
+// The first three are false exactly when `bits` is zero.
+const NIL: u64 = 0;
+const BOOL: u64 = 1;
+const INT: u64 = 2;
+const FLOAT: u64 = 3;
+const CHAR: u64 = 4;
+const VEC2: u64 = 5;
+const VEC3: u64 = 6;
+const FUNCTION: u64 = 7;
+const BUILTIN: u64 = 8;
+const HOST: u64 = 9;
+const UNSET: u64 = 10;
+const STRING: u64 = 11;
+const ARRAY: u64 = 12;
+const TABLE: u64 = 13;
+const CLOSURE: u64 = 14;
+const TASK: u64 = 15;
+const GENERATOR: u64 = 16;
+const CELL: u64 = 17;
+const FAILURE: u64 = 18;
+const FIRST_HEAP_TAG: u64 = STRING;
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(crate) struct Value<'gc> {
+    tag: u64,
+    bits: u64,
+    brand: PhantomData<Gc<'gc, ()>>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum View<'gc> {
+    Nil,
+    Bool(bool),
+    Int(i64),
+    Float(f64),
+    Char(char),
+    Vec2(Vec2),
+    Vec3(Vec3),
+    /// Names a function rather than its code, so it follows reloads by itself.
+    Function(ScriptId, FunctionSlot),
+    Builtin(BuiltinId),
+    Host(HostId),
+    String(Str<'gc>),
+    Array(Array<'gc>),
+    Table(Table<'gc>),
+    Closure(Closure<'gc>),
+    Task(Task<'gc>),
+    Generator(Generator<'gc>),
+    /// The VM's own: an unset slot, a cell, or an error on its way out. No script sees one.
+    Internal,
+}
+
+macro_rules! heap_types {
+    ($($tag:ident $getter:ident $type:ident;)*) => {$(
+        impl<'gc> From<$type<'gc>> for Value<'gc> {
+            #[inline(always)]
+            fn from(object: $type<'gc>) -> Self {
+                Self::pointing($tag, object.gc())
+            }
+        }
+
+        impl<'gc> Value<'gc> {
+            #[inline(always)]
+            pub(crate) fn $getter(self) -> Option<$type<'gc>> {
+                // SAFETY: invariant 2; the tag says which type `bits` points to.
+                (self.tag == $tag).then(|| $type::from_gc(unsafe { self.pointer() }))
+            }
+        }
+    )*};
+}
+
+heap_types! {
+    STRING as_string Str;
+    ARRAY as_array Array;
+    TABLE as_table Table;
+    CLOSURE as_closure Closure;
+    TASK as_task Task;
+    GENERATOR as_generator Generator;
+    CELL as_cell Variable;
+}
+
+impl<'gc> Value<'gc> {
+    pub(crate) const NIL: Self = Self::new(NIL, 0);
+    /// What something absent reads as.
+    pub(crate) const ZERO: Self = Self::new(INT, 0);
+    /// A global before its initialiser, an argument left out, or a removed key.
+    pub(crate) const UNSET: Self = Self::new(UNSET, 0);
+
+    #[inline(always)]
+    const fn new(tag: u64, bits: u64) -> Self {
+        Self { tag, bits, brand: PhantomData }
+    }
+
+    #[inline(always)]
+    fn pointing<T>(tag: u64, gc: Gc<'gc, T>) -> Self {
+        Self::new(tag, Gc::as_ptr(gc).expose_provenance() as u64)
+    }
+
+    /// # Safety
+    /// The tag must be the one for `T`, or any heap tag if `T` is `()`.
+    #[inline(always)]
+    unsafe fn pointer<T>(self) -> Gc<'gc, T> {
+        // SAFETY: invariant 2, and the caller's word on the type.
+        unsafe { Gc::from_ptr(ptr::with_exposed_provenance(self.bits as usize)) }
+    }
+
+    pub(crate) fn function(script: ScriptId, slot: FunctionSlot) -> Self {
+        Self::new(FUNCTION | u64::from(slot.0) << 32, script.0)
+    }
+
+    pub(crate) fn builtin(builtin: BuiltinId) -> Self {
+        Self::new(BUILTIN, ptr::from_ref(builtin.0).expose_provenance() as u64)
+    }
+
+    pub(crate) fn host(host: HostId) -> Self {
+        Self::new(HOST, host.0.into())
+    }
+
+    pub(crate) fn failure(error: Gc<'gc, (Error, Charge)>) -> Self {
+        Self::pointing(FAILURE, error)
+    }
+
+    pub(crate) fn as_failure(self) -> Option<Gc<'gc, (Error, Charge)>> {
+        // SAFETY: invariant 2.
+        (self.tag == FAILURE).then(|| unsafe { self.pointer() })
+    }
+
+    #[inline(always)]
+    pub(crate) fn as_int(self) -> Option<i64> {
+        (self.tag == INT).then_some(self.bits as i64)
+    }
+
+    #[inline(always)]
+    pub(crate) fn as_float(self) -> Option<f64> {
+        (self.tag == FLOAT).then(|| f64::from_bits(self.bits))
+    }
+
+    /// Bools and chars count as ints.
+    #[inline(always)]
+    pub(crate) fn as_number(self) -> Option<Number> {
+        match self.tag {
+            INT | BOOL | CHAR => Some(Number::Int(self.bits as i64)),
+            FLOAT => Some(Number::Float(f64::from_bits(self.bits))),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn as_function(self) -> Option<(ScriptId, FunctionSlot)> {
+        (self.kind() == FUNCTION).then(|| (ScriptId(self.bits), FunctionSlot(self.high_half())))
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_vector(self) -> bool {
+        matches!(self.kind(), VEC2 | VEC3)
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_nil(self) -> bool {
+        self.tag == NIL
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_unset(self) -> bool {
+        self.tag == UNSET
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_truthy(self) -> bool {
+        if self.tag <= INT { self.bits != 0 } else { self.as_float() != Some(0.0) }
+    }
+
+    /// The same type and the same bits: for objects, the same object.
+    #[inline(always)]
+    pub(crate) fn is(self, other: Self) -> bool {
+        self.tag == other.tag && self.bits == other.bits
+    }
+
+    #[inline(always)]
+    fn kind(self) -> u64 {
+        self.tag & u64::from(u32::MAX)
+    }
+
+    #[inline(always)]
+    fn high_half(self) -> u32 {
+        (self.tag >> 32) as u32
+    }
+
+    /// The object that the collector must keep for this value.
+    #[inline(always)]
+    pub(crate) fn as_gc(self) -> Option<Gc<'gc, ()>> {
+        // SAFETY: invariant 2.
+        (self.kind() >= FIRST_HEAP_TAG).then(|| unsafe { self.pointer() })
+    }
+
+    /// Tells one object from another.
+    pub(crate) fn address(self) -> usize {
+        self.bits as usize
+    }
+
+    /// Writes the two words separately. Left alone, the optimiser copies values with one 16-byte
+    /// load, which stalls the processor whenever the source was just written word by word.
+    ///
+    /// # Safety
+    /// `place` must be valid for writing a value.
+    #[inline(always)]
+    pub(super) unsafe fn store(self, place: *mut Self) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            (&raw mut (*place).tag).write_volatile(self.tag);
+            (&raw mut (*place).bits).write(self.bits);
+        }
+    }
+
+    /// Assigns `place` word by word, as [`Self::store`] does.
+    #[inline(always)]
+    pub(crate) fn put(self, place: &mut Self) {
+        // SAFETY: a reference is valid for writing.
+        unsafe { self.store(place) }
+    }
+
+    #[inline]
+    pub(crate) fn view(self) -> View<'gc> {
+        let xy = || {
+            Vec2::new(f32::from_bits(self.bits as u32), f32::from_bits((self.bits >> 32) as u32))
+        };
+        // SAFETY: invariant 2; each arm asks for the type that belongs to its tag.
+        unsafe {
+            match self.kind() {
+                NIL => View::Nil,
+                BOOL => View::Bool(self.bits != 0),
+                INT => View::Int(self.bits as i64),
+                FLOAT => View::Float(f64::from_bits(self.bits)),
+                CHAR => View::Char(char::from_u32(self.bits as u32).unwrap_or_default()),
+                VEC2 => View::Vec2(xy()),
+                VEC3 => View::Vec3(xy().extend(f32::from_bits(self.high_half()))),
+                FUNCTION => View::Function(ScriptId(self.bits), FunctionSlot(self.high_half())),
+                BUILTIN => View::Builtin(BuiltinId(&*ptr::with_exposed_provenance(self.address()))),
+                HOST => View::Host(HostId(self.bits as u32)),
+                STRING => View::String(Str::from_gc(self.pointer())),
+                ARRAY => View::Array(Array::from_gc(self.pointer())),
+                TABLE => View::Table(Table::from_gc(self.pointer())),
+                CLOSURE => View::Closure(Closure::from_gc(self.pointer())),
+                TASK => View::Task(Task::from_gc(self.pointer())),
+                GENERATOR => View::Generator(Generator::from_gc(self.pointer())),
+                _ => View::Internal,
+            }
+        }
+    }
+
+    pub(crate) fn type_name(self) -> &'static str {
+        match self.view() {
+            View::Nil | View::Internal => "nil",
+            View::Bool(_) => "bool",
+            View::Int(_) => "int",
+            View::Float(_) => "float",
+            View::Char(_) => "char",
+            View::Vec2(_) => "vec2",
+            View::Vec3(_) => "vec3",
+            View::Function(..) | View::Builtin(_) | View::Host(_) | View::Closure(_) => "function",
+            View::String(_) => "string",
+            View::Array(_) => "array",
+            View::Table(_) => "table",
+            View::Task(_) => "task",
+            View::Generator(_) => "generator",
+        }
+    }
+
+    /// The type's name with its article: "an int", "a table", "nil".
+    pub(crate) fn described(self) -> String {
+        crate::error::with_article(self.type_name())
+    }
+}
+
+macro_rules! scalars {
+    ($($type:ty: |$this:ident| $value:expr;)*) => {$(
+        impl From<$type> for Value<'_> {
+            #[inline(always)]
+            fn from($this: $type) -> Self {
+                $value
+            }
+        }
+    )*};
+}
+
+scalars! {
+    bool: |b| Self::new(BOOL, b.into());
+    i64: |n| Self::new(INT, n as u64);
+    usize: |n| Self::new(INT, n as u64);
+    f64: |x| Self::new(FLOAT, x.to_bits());
+    char: |c| Self::new(CHAR, c.into());
+    Vec2: |v| Self::new(VEC2, u64::from(v.x.to_bits()) | u64::from(v.y.to_bits()) << 32);
+    Vec3: |v| Self::new(VEC3 | u64::from(v.z.to_bits()) << 32, Self::from(v.truncate()).bits);
+    Number: |number| match number {
+        Number::Int(n) => n.into(),
+        Number::Float(x) => x.into(),
+    };
+}
+
+// SAFETY: `as_gc` gives the one pointer that a value can hold.
+unsafe impl<'gc> Collect<'gc> for Value<'gc> {
+    #[inline]
+    fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
+        if let Some(gc) = self.as_gc() {
+            tracer.trace_gc(gc);
+        }
+    }
+}
+
+#[cfg(test)]
+#[test]
+fn a_value_is_sixteen_bytes_with_vectors_inline() {
+    assert_eq!(size_of::<Value>(), 16);
+    let v = Vec3::new(1.0, -2.0, 3.5);
+    assert!(matches!(Value::from(v).view(), View::Vec3(back) if back == v));
+    assert!(Value::from(v).as_gc().is_none());
+}

@@ -1,0 +1,55 @@
+//! The nh scripting language: a bytecode VM with tasks, hot reload and limits for untrusted code.
+//! It does no I/O and knows no engine; `nh-bevy` joins it to Bevy.
+//!
+//! ```
+//! use nh_core::Vm;
+//!
+//! let mut vm = Vm::new();
+//! vm.register("distance_to_player", || 12.5);
+//! let script = vm.load_source(
+//!     "turret.nh",
+//!     "shots := 0.
+//!      #main() >
+//!          loop >
+//!              shots += 1 when /distance_to_player/ lt 20.
+//!              /wait/10.
+//!          <
+//!      <",
+//! )?;
+//! vm.start(script, "main", ())?;
+//! for _ in 0..25 {
+//!     assert!(vm.tick().is_empty());
+//! }
+//! assert_eq!(vm.global::<i64>(script, "shots")?, 3);
+//! # Ok::<(), nh_core::Error>(())
+//! ```
+
+mod api;
+mod bytecode;
+mod check;
+mod compile;
+mod error;
+mod front;
+mod heap;
+mod limits;
+mod number;
+mod reload;
+mod resolve;
+mod signature;
+mod source;
+mod stdlib;
+mod syntax;
+mod vm;
+
+pub use api::{
+    Args, Constant, FromScript, HostFn, HostResult, IntoScript, Printed, Session, Task, Vm,
+};
+pub use bytecode::Program;
+pub use error::{Error, ErrorKind, StackFrame, escape_controls};
+pub use front::{Compiler, Sources};
+pub use heap::ScriptId;
+pub use limits::{Limit, Limits};
+pub use reload::Reload;
+pub use signature::Signature;
+#[doc(hidden)]
+pub use vm::Stress;

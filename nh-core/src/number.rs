@@ -1,0 +1,127 @@
+//! The rules of arithmetic, shared by the VM and by constant folding so that they cannot differ.
+
+use std::cmp::Ordering;
+
+use crate::syntax::ast::{Arithmetic, Comparison};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Number {
+    Int(i64),
+    Float(f64),
+}
+
+impl Number {
+    #[inline]
+    pub(crate) fn to_float(self) -> f64 {
+        match self {
+            Self::Int(n) => n as f64,
+            Self::Float(x) => x,
+        }
+    }
+
+    /// Truncates toward zero, saturating at the ends of the range.
+    #[inline]
+    pub(crate) fn to_int(self) -> i64 {
+        match self {
+            Self::Int(n) => n,
+            Self::Float(x) => x as i64,
+        }
+    }
+
+    /// The int that equals this number, if there is one.
+    #[inline]
+    pub(crate) fn exact_int(self) -> Option<i64> {
+        let int = self.to_int();
+        (self.compare(Self::Int(int)) == Some(Ordering::Equal)).then_some(int)
+    }
+
+    pub(crate) fn negate(self) -> Self {
+        match self {
+            Self::Int(n) => Self::Int(n.wrapping_neg()),
+            Self::Float(x) => Self::Float(-x),
+        }
+    }
+
+    /// `None` when an int is divided by the int zero.
+    #[inline]
+    pub(crate) fn apply(self, op: Arithmetic, right: Self) -> Option<Self> {
+        match (self, right) {
+            (Self::Int(a), Self::Int(b)) => apply_to_ints(op, a, b).map(Self::Int),
+            _ => Some(Self::Float(apply_to_floats(op, self.to_float(), right.to_float()))),
+        }
+    }
+
+    /// Exact, even for ints that no float can hold. `None` if either side is NaN.
+    #[inline]
+    pub(crate) fn compare(self, right: Self) -> Option<Ordering> {
+        match (self, right) {
+            (Self::Int(a), Self::Int(b)) => Some(a.cmp(&b)),
+            (Self::Float(a), Self::Float(b)) => a.partial_cmp(&b),
+            (Self::Int(a), Self::Float(b)) => compare_mixed(a, b),
+            (Self::Float(a), Self::Int(b)) => compare_mixed(b, a).map(Ordering::reverse),
+        }
+    }
+}
+
+#[inline]
+fn compare_mixed(int: i64, float: f64) -> Option<Ordering> {
+    match (int as f64).partial_cmp(&float)? {
+        Ordering::Equal => Some(i128::from(int).cmp(&(float as i128))),
+        unequal => Some(unequal),
+    }
+}
+
+#[inline(always)]
+pub(crate) fn apply_to_ints(op: Arithmetic, a: i64, b: i64) -> Option<i64> {
+    match op {
+        Arithmetic::Add => Some(a.wrapping_add(b)),
+        Arithmetic::Subtract => Some(a.wrapping_sub(b)),
+        Arithmetic::Multiply => Some(a.wrapping_mul(b)),
+        Arithmetic::Divide => (b != 0).then(|| a.wrapping_div(b)),
+        Arithmetic::Remainder => (b != 0).then(|| a.wrapping_rem(b)),
+        Arithmetic::Power => int_power(a, b),
+    }
+}
+
+#[inline(always)]
+pub(crate) fn apply_to_floats(op: Arithmetic, a: f64, b: f64) -> f64 {
+    match op {
+        Arithmetic::Add => a + b,
+        Arithmetic::Subtract => a - b,
+        Arithmetic::Multiply => a * b,
+        Arithmetic::Divide => a / b,
+        Arithmetic::Remainder => libm::fmod(a, b),
+        Arithmetic::Power => libm::pow(a, b),
+    }
+}
+
+fn int_power(mut base: i64, exponent: i64) -> Option<i64> {
+    if exponent < 0 {
+        // One over the power, truncated like any int division.
+        base = apply_to_ints(Arithmetic::Divide, 1, base)?;
+    }
+    let (mut result, mut exponent) = (1_i64, exponent.unsigned_abs());
+    while exponent > 0 {
+        if exponent & 1 == 1 {
+            result = result.wrapping_mul(base);
+        }
+        base = base.wrapping_mul(base);
+        exponent >>= 1;
+    }
+    Some(result)
+}
+
+impl Comparison {
+    /// Whether this holds for operands that are so ordered; `None` means unordered.
+    #[inline(always)]
+    pub(crate) fn holds(self, ordering: Option<Ordering>) -> bool {
+        match self {
+            Self::Equal => ordering.is_some_and(Ordering::is_eq),
+            Self::NotEqual => !ordering.is_some_and(Ordering::is_eq),
+            Self::Less => ordering.is_some_and(Ordering::is_lt),
+            Self::LessOrEqual => ordering.is_some_and(Ordering::is_le),
+            Self::Greater => ordering.is_some_and(Ordering::is_gt),
+            Self::GreaterOrEqual => ordering.is_some_and(Ordering::is_ge),
+        }
+    }
+}

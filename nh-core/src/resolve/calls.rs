@@ -1,0 +1,85 @@
+//! Checks calls whose callee is known, and explains the slips that slashes invite.
+
+use super::resolver::Resolver;
+use super::{Binding, Resolution};
+use crate::error::shorten;
+use crate::front::UnitId;
+use crate::source::Span;
+use crate::syntax::ast::{Arithmetic, Binary, Call, Expr, ExprKind, Link};
+
+impl<'a> Resolver<'a, '_> {
+    /// `piped` is the number of arguments that come from a pipe.
+    pub(super) fn check_arity(&mut self, call: &'a Call, piped: usize) {
+        let given = piped + call.args.len();
+        let function = match &call.callee.kind {
+            ExprKind::Lambda(function) => Some(&**function),
+            _ => self.out.function(self.unit, &call.callee).map(|(_, function)| function),
+        };
+        let signature = match (function, self.out.binding_of(self.unit, &call.callee)) {
+            (Some(function), _) if function.arity().allows(given) => return,
+            (Some(function), _) => &function.signature(),
+            (_, Binding::Builtin(id)) => id.signature(),
+            (_, Binding::Host(id)) => &self.out.environment.functions[id.0 as usize],
+            _ => return,
+        };
+        if signature.arity.allows(given) {
+            return;
+        }
+        if let Some(end) = call.args.iter().find_map(|arg| self.run_on(arg)) {
+            return self.missing_dot(end);
+        }
+
+        let text = self.out.unit(self.unit).file.text();
+        let fitting = signature.arity.most.map_or(0, |most| most.saturating_sub(piped));
+        let help = match call.args.get(fitting.wrapping_sub(1)..) {
+            Some([last, extra, ..]) => {
+                let head = shorten(&text[call.span.to(last.span).range()], 60);
+                let last = shorten(&text[last.span.range()], 30);
+                let extra = shorten(&text[extra.span.range()], 30);
+                format!(
+                    "each `/` in a call starts another argument, even with spaces around it; to \
+                     divide, write `({head}) / {extra}` or pass `({last} / {extra})`"
+                )
+            }
+            _ if piped > 0 => format!("the pipe passes the first argument of `{signature}`"),
+            _ => format!("call it as `{signature}`; an argument with operators needs parentheses"),
+        };
+        self.fail(call.span, signature.arity_message(given), help);
+    }
+
+    /// Without its `.`, a statement divides by the call that starts the next line.
+    pub(super) fn check_divisors(&mut self, links: &'a [Link]) {
+        let mut divisors =
+            links.iter().filter(|link| link.op == Binary::Arithmetic(Arithmetic::Divide));
+        if let Some(end) = divisors.find_map(|link| self.run_on(&link.operand)) {
+            self.missing_dot(end);
+        }
+    }
+
+    fn run_on(&self, operand: &Expr) -> Option<Span> {
+        self.out.run_on(self.unit, operand)
+    }
+
+    fn missing_dot(&mut self, end: Span) {
+        let message = "this statement runs on into the next line";
+        self.fail(end, message, "add `.` at the end of this line");
+    }
+}
+
+impl Resolution<'_> {
+    /// If `operand` is a function's name after a slash that starts a line, the end of the line above.
+    pub(crate) fn run_on(&self, unit: UnitId, operand: &Expr) -> Option<Span> {
+        if !self.names_function(unit, operand) {
+            return None;
+        }
+        let text = &self.unit(unit).file.text()[..operand.span.start as usize];
+        let above = text.strip_suffix('/')?.trim_end_matches([' ', '\t']).strip_suffix('\n')?;
+        let code = above
+            .lines()
+            .rev()
+            .find(|line| !line.trim_start().is_empty() && !line.trim_start().starts_with("//"))?;
+        let start = code.as_ptr().addr() - text.as_ptr().addr();
+        let end = start + code.trim_end().len();
+        Some(Span::new(text.floor_char_boundary(end - 1), end))
+    }
+}

@@ -1,0 +1,18 @@
+//! Binds every name to what it means, folds constants, and finds every compile error that is not
+//! one of syntax. The compiler and the checker both read the [`Resolution`].
+
+mod calls;
+mod constants;
+mod names;
+mod namespace;
+mod order;
+mod resolution;
+mod resolver;
+mod walk;
+
+pub(crate) use order::dependents;
+pub(crate) use resolution::{
+    Binding, Local, LocalId, LocalKind, Resolution, Scope, Symbol, SymbolId, SymbolKind,
+};
+pub(crate) use resolver::resolve;
+pub(crate) use walk::is_vector_component;

@@ -1,0 +1,111 @@
+//! The one declaration of a function, from which arity checks, messages and the manual all come.
+
+use std::fmt;
+
+use crate::error::count_of;
+
+/// A function's name, parameter names and line of documentation.
+///
+/// ```
+/// # use nh_core::Signature;
+/// let heal = Signature::new("heal").params(["amount"]).doc("Gives the player hit points.");
+/// assert_eq!(heal.to_string(), "/heal/amount");
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Signature {
+    name: String,
+    params: Vec<String>,
+    doc: String,
+    pub(crate) arity: Arity,
+}
+
+impl Signature {
+    /// A function that scripts know as `name`.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self { name: name.into(), params: Vec::new(), doc: String::new(), arity: Arity::exactly(0) }
+    }
+
+    /// Names the parameters, for error messages and documentation.
+    pub fn params(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.params = names.into_iter().map(Into::into).collect();
+        self.arity = Arity::exactly(self.params.len());
+        self
+    }
+
+    /// Says in a line what the function does.
+    pub fn doc(mut self, doc: impl Into<String>) -> Self {
+        self.doc = doc.into();
+        self
+    }
+
+    /// The name that scripts call.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The line of documentation.
+    pub fn documentation(&self) -> &str {
+        &self.doc
+    }
+
+    /// Sets the arity, making up names for any parameters that lack one.
+    pub(crate) fn with_arity(mut self, arity: Arity) -> Self {
+        let count = arity.most.unwrap_or(arity.least + 1);
+        self.params.truncate(count);
+        self.params.extend((self.params.len()..count).map(|at| format!("arg{}", at + 1)));
+        self.arity = arity;
+        self
+    }
+
+    pub(crate) fn param(&self, index: usize) -> &str {
+        self.params.get(index).or(self.params.last()).map_or("", String::as_str)
+    }
+
+    /// The message for a call with the wrong number of arguments.
+    pub(crate) fn arity_message(&self, given: usize) -> String {
+        let takes = match self.arity {
+            Arity { least, most: None } => format!("at least {}", count_of(least, "argument")),
+            Arity { least, most: Some(most) } if least == most => count_of(most, "argument"),
+            Arity { least, most: Some(most) } => format!("{least} to {most} arguments"),
+        };
+        format!("`{}` takes {takes} but was given {given}", self.name)
+    }
+}
+
+impl From<&str> for Signature {
+    fn from(name: &str) -> Self {
+        Self::new(name)
+    }
+}
+
+/// The call as a script writes it: `/round/x`. `?` marks what is optional and `…` what repeats.
+impl fmt::Display for Signature {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "/{}/", self.name)?;
+        for (at, param) in self.params.iter().enumerate() {
+            let mark = match self.arity.most {
+                _ if at < self.arity.least => "",
+                Some(_) => "?",
+                None => "…",
+            };
+            write!(f, "{}{param}{mark}", if at > 0 { "/" } else { "" })?;
+        }
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Arity {
+    pub(crate) least: usize,
+    pub(crate) most: Option<usize>,
+}
+
+impl Arity {
+    pub(crate) const fn exactly(count: usize) -> Self {
+        Self { least: count, most: Some(count) }
+    }
+
+    pub(crate) fn allows(self, count: usize) -> bool {
+        count >= self.least && self.most.is_none_or(|most| count <= most)
+    }
+}

@@ -1,0 +1,86 @@
+//! A decoded file, and positions within it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+/// A range of bytes in a [`SourceFile`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Span {
+    pub(crate) start: u32,
+    pub(crate) end: u32,
+}
+
+impl Span {
+    pub(crate) fn new(start: usize, end: usize) -> Self {
+        Self { start: start as u32, end: end as u32 }
+    }
+
+    pub(crate) fn to(self, last: Span) -> Self {
+        Self { start: self.start, end: last.end.max(self.start) }
+    }
+
+    pub(crate) fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// The text of one file, with `\n` line ends.
+#[derive(Debug)]
+pub(crate) struct SourceFile {
+    path: String,
+    text: String,
+    line_starts: Vec<u32>,
+}
+
+impl SourceFile {
+    pub(crate) fn new(path: &str, text: String) -> Arc<Self> {
+        let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+        let line_starts = std::iter::once(0).chain(breaks).collect();
+        Arc::new(Self { path: path.to_owned(), text, line_starts })
+    }
+
+    pub(crate) fn path(&self) -> &str {
+        &self.path
+    }
+
+    pub(crate) fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub(crate) fn is_blank(&self) -> bool {
+        self.text.trim_start().is_empty()
+    }
+
+    pub(crate) fn locate(self: &Arc<Self>, span: Span) -> Location {
+        Location { file: self.clone(), span }
+    }
+
+    /// The line, from 1, on which `span` starts.
+    pub(crate) fn line_of(&self, span: Span) -> usize {
+        self.line_starts.partition_point(|&start| start <= span.start)
+    }
+
+    /// The bytes of a line, without its line end.
+    pub(crate) fn line_range(&self, line: usize) -> Range<usize> {
+        let end = self.line_starts.get(line).map_or(self.text.len(), |&next| next as usize - 1);
+        self.line_starts[line - 1] as usize..end
+    }
+}
+
+/// A span together with its file.
+#[derive(Clone, Debug)]
+pub(crate) struct Location {
+    pub(crate) file: Arc<SourceFile>,
+    pub(crate) span: Span,
+}
+
+impl Location {
+    pub(crate) fn line(&self) -> usize {
+        self.file.line_of(self.span)
+    }
+
+    pub(crate) fn column(&self) -> usize {
+        let line_start = self.file.line_range(self.line()).start;
+        self.file.text[line_start..self.span.start as usize].chars().count() + 1
+    }
+}

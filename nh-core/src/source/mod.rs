@@ -1,0 +1,9 @@
+//! Script files as text: decoding, paths and positions.
+
+mod decode;
+mod file;
+mod path;
+
+pub(crate) use decode::decode;
+pub(crate) use file::{Location, SourceFile, Span};
+pub(crate) use path::{normalize_path, resolve_use};

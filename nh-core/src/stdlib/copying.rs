@@ -1,0 +1,142 @@
+//! Copying, freezing and filling. These walk whole structures, so each keeps its own stack.
+
+use std::collections::HashMap;
+
+use super::arguments::Arguments;
+use super::builtin::{Builtin, builtin};
+use crate::heap::{Array, Fault, Outcome, Value, View};
+use crate::vm::{Context, access};
+
+pub(super) static COPYING: &[Builtin] = &[
+    builtin(
+        "copy",
+        &["value"],
+        "A deep copy that is not frozen. What was shared or cyclic within it still is.",
+        |context, args| deep_copy(context, args[0]),
+    ),
+    builtin(
+        "freeze",
+        &["value"],
+        "Makes it, and all within it, unchangeable; gives it back.",
+        freeze,
+    ),
+    builtin(
+        "with",
+        &["table", "changes"],
+        "A shallow copy of a table or a vector, with these fields set.",
+        |context, args| {
+            let changes = args.table(1)?;
+            let mut copy = match args[0].as_table() {
+                Some(table) => table.duplicate(&context.heap)?.into(),
+                None if args[0].is_vector() => args[0],
+                None => return Err(args.wrong(0, "a table or a vector")),
+            };
+            context.fuel.pay(2 * changes.len())?;
+            for (key, value) in changes.entries() {
+                match key.as_string() {
+                    Some(name) => copy = access::set_field(context, copy, name, value)?,
+                    None => access::set_index(context, copy, key, value)?,
+                }
+            }
+            Ok(copy)
+        },
+    ),
+    builtin(
+        "array_of",
+        &["fill", "length", "lengths*"],
+        "An array, or arrays of arrays, with a copy of `fill` in every place.",
+        array_of,
+    ),
+];
+
+fn deep_copy<'gc>(context: &mut Context<'_, 'gc>, root: Value<'gc>) -> Outcome<Value<'gc>> {
+    let (mut copies, mut pending) = (HashMap::new(), Vec::new());
+    // A shallow copy, whose own containers are replaced when it comes off `pending`.
+    let mut copy_of =
+        |context: &mut Context<'_, 'gc>, pending: &mut Vec<_>, value: Value<'gc>| -> Outcome<_> {
+            context.fuel.pay(1)?;
+            let copy: Value = match (value.view(), copies.get(&value.address())) {
+                (View::Array(_) | View::Table(_), Some(&copy)) => return Ok(copy),
+                (View::Array(array), None) => {
+                    Array::collect(&context.heap, array.len(), array.iter())?.into()
+                }
+                (View::Table(table), None) => table.duplicate(&context.heap)?.into(),
+                _ => return Ok(value),
+            };
+            context.fuel.owe(8);
+            copies.insert(value.address(), copy);
+            pending.push(copy);
+            Ok(copy)
+        };
+    let result = copy_of(context, &mut pending, root)?;
+    while let Some(copy) = pending.pop() {
+        if let Some(items) = copy.as_array().and_then(Array::writable) {
+            for (at, item) in items.iter().enumerate() {
+                let item = copy_of(context, &mut pending, item)?;
+                items.set(context.heap.mc, at, item);
+            }
+        } else if let Some(table) = copy.as_table() {
+            for (key, item) in table.entries() {
+                let item = copy_of(context, &mut pending, item)?;
+                access::set_index(context, copy, key, item)?;
+            }
+        }
+    }
+    Ok(result)
+}
+
+fn freeze<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Value<'gc>> {
+    let mut pending = Vec::new();
+    let visit = |pending: &mut Vec<_>, value: Value<'gc>| {
+        match value.view() {
+            View::Array(array) if array.writable().is_some() => array.set_frozen(true),
+            View::Table(table) if !table.is_frozen() => table.freeze(),
+            _ => return,
+        }
+        pending.push(value);
+    };
+    visit(&mut pending, args[0]);
+    while let Some(container) = pending.pop() {
+        let items = container.as_array().into_iter().flat_map(Array::iter);
+        for item in items.chain(container.as_table().into_iter().flat_map(|table| table.values())) {
+            context.fuel.owe(1);
+            visit(&mut pending, item);
+        }
+    }
+    Ok(args[0])
+}
+
+fn array_of<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Value<'gc>> {
+    let lengths = (1..args.len()).map(|index| {
+        let length = args.int(index)?;
+        usize::try_from(length).map_err(|_| Fault::argument(index, "0 or more", length.to_string()))
+    });
+    let lengths = lengths.collect::<Outcome<Vec<_>>>()?;
+    let places = lengths.iter().fold(1_usize, |places, &length| places.saturating_mul(length));
+    context.heap.reserve(places.saturating_mul(size_of::<Value>()))?;
+
+    let fill = args[0];
+    let row = |context: &Context<'_, 'gc>, length| {
+        Array::collect(&context.heap, length, std::iter::repeat(fill))
+    };
+    let root = row(context, lengths[0])?;
+    let fills_by_copy = fill.as_array().is_some() || fill.as_table().is_some();
+    let mut pending = vec![(root, 1)];
+    while let Some((array, depth)) = pending.pop() {
+        context.fuel.pay(1 + array.len() / 4)?;
+        let inner = lengths.get(depth);
+        let Some(items) = array.writable().filter(|_| inner.is_some() || fills_by_copy) else {
+            continue;
+        };
+        for at in 0..items.len() {
+            let item = match inner {
+                Some(&length) => {
+                    row(context, length).inspect(|&row| pending.push((row, depth + 1)))?.into()
+                }
+                None => deep_copy(context, fill)?,
+            };
+            items.set(context.heap.mc, at, item);
+        }
+    }
+    Ok(root.into())
+}

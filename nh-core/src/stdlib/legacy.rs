@@ -1,0 +1,196 @@
+//! The `ds_` family, which older programs use everywhere. Short of a limit, these never fail: a
+//! non-string counts as `""`, a non-number as 0, and anything else amiss gives 0.
+
+use super::builtin::{Builtin, builtin};
+use crate::heap::{Array, Key, Outcome, Str, Table, Value};
+use crate::number::Number;
+use crate::syntax::ast::Arithmetic;
+use crate::vm::Context;
+use crate::vm::format::{Printer, Style};
+
+pub(super) static LEGACY: &[Builtin] = &[
+    builtin("ds_strlen", &["s"], "A string's length in characters.", string_length),
+    builtin("ds_string_length", &["s"], "The same as `ds_strlen`.", string_length),
+    builtin("ds_streq", &["a", "b"], "1 if the strings are equal, else 0.", |context, args| {
+        context.fuel.pay(text(args[0]).len() / 64)?;
+        Ok(flag(text(args[0]) == text(args[1])))
+    }),
+    builtin("ds_string_concat", &["a", "b"], "Two strings joined.", |context, args| {
+        Ok(Str::join(&context.heap, &[text(args[0]), text(args[1])])?.into())
+    }),
+    builtin("ds_string_at", &["s", "index"], "The code of a character, or 0.", |context, args| {
+        let (Some(string), Some(at)) = (args[0].as_string(), index(args[1])) else {
+            return Ok(Value::ZERO);
+        };
+        context.fuel.pay(string.seek_cost(at))?;
+        Ok(string.char_at(at).map_or(0, |c| c as i64).into())
+    }),
+    builtin(
+        "ds_char_to_string",
+        &["code"],
+        "A string of one character; `\"\"` for code 0.",
+        |context, args| context.string(character(args[0], &mut [0; 4])),
+    ),
+    builtin(
+        "ds_substring",
+        &["s", "start", "length"],
+        "Part of a string, cut to fit.",
+        |context, args| {
+            let start = index(args[1]).unwrap_or(0);
+            let end = start.saturating_add(index(args[2]).unwrap_or(0));
+            let [_, middle, _] = cut(context, args[0], start, end)?;
+            context.string(middle)
+        },
+    ),
+    builtin(
+        "ds_string_insert_char",
+        &["s", "position", "code"],
+        "The string with a character put in; the position is clamped.",
+        |context, args| {
+            let at = index(args[1]).unwrap_or(0);
+            let [before, _, after] = cut(context, args[0], at, at)?;
+            Ok(Str::join(&context.heap, &[before, character(args[2], &mut [0; 4]), after])?.into())
+        },
+    ),
+    builtin(
+        "ds_string_delete_char",
+        &["s", "position"],
+        "The string without one character; unchanged if there is none there.",
+        |context, args| {
+            let at = index(args[1]).unwrap_or(usize::MAX);
+            let [before, _, after] = cut(context, args[0], at, at.saturating_add(1))?;
+            Ok(Str::join(&context.heap, &[before, after])?.into())
+        },
+    ),
+    builtin("ds_int_to_string", &["n"], "An int as text; true gives `\"1\"`.", |context, args| {
+        Ok(Str::new(&context.heap, itoa::Buffer::new().format(number(args[0]).to_int())).into())
+    }),
+    builtin(
+        "ds_val_to_string",
+        &["value"],
+        "Any value as text: strings quoted but not escaped, bools as 1 and 0, `...` past depth 10.",
+        to_text,
+    ),
+    builtin("ds_json_encode", &["value"], "The same as `ds_val_to_string`.", to_text),
+    builtin("ds_list_to_string", &["list"], "The same as `ds_val_to_string`.", to_text),
+    builtin("ds_object_to_string", &["object"], "The same as `ds_val_to_string`.", to_text),
+    builtin("ds_list_create", &[], "A new, empty array.", |context, _| {
+        Ok(Array::new(&context.heap, &[]).into())
+    }),
+    builtin(
+        "ds_list_push",
+        &["list", "value"],
+        "Adds a value at the end of an array.",
+        |context, args| {
+            if let Some(items) = args[0].as_array().and_then(Array::writable) {
+                items.push(&context.heap, args[1])?;
+            }
+            Ok(Value::ZERO)
+        },
+    ),
+    builtin("ds_list_get", &["list", "index"], "An array's element, or 0.", |_, args| {
+        Ok(args[0].as_array().and_then(|array| array.get(index(args[1])?)).unwrap_or(Value::ZERO))
+    }),
+    builtin("ds_list_len", &["list"], "An array's length, or 0.", |_, args| {
+        Ok(args[0].as_array().map_or(0, Array::len).into())
+    }),
+    builtin("ds_object_create", &["zero?"], "A new, empty table.", |context, _| {
+        Ok(Table::empty(&context.heap).into())
+    }),
+    builtin("ds_object_get", &["object", "key"], "A table's field, or 0.", |context, args| {
+        let key = key(context, args[1])?;
+        Ok(args[0].as_table().and_then(|table| table.get(key)).unwrap_or(Value::ZERO))
+    }),
+    builtin(
+        "ds_set_prop",
+        &["object", "key", "value"],
+        "Sets a table's field, if it may be set.",
+        |context, args| {
+            let key = key(context, args[1])?;
+            if let Some(table) = args[0].as_table() {
+                let _refused = table.set(&context.heap, key, args[2])?;
+            }
+            Ok(Value::ZERO)
+        },
+    ),
+    builtin("ds_is_list", &["value"], "1 for an array, else 0.", |_, args| {
+        Ok(flag(args[0].as_array().is_some()))
+    }),
+    builtin("ds_is_object", &["value"], "1 for a table, else 0.", |_, args| {
+        Ok(flag(args[0].as_table().is_some()))
+    }),
+    builtin("ds_is_string", &["value"], "1 for a string, else 0.", is_string),
+    builtin("ds_is_string_like", &["value"], "The same as `ds_is_string`.", is_string),
+    builtin("ds_div", &["a", "b"], "`a / b`, or 0 if `b` is zero.", |_, args| {
+        Ok(divided(Arithmetic::Divide, args))
+    }),
+    builtin("ds_mod", &["a", "b"], "`a % b`, or 0 if `b` is zero.", |_, args| {
+        Ok(divided(Arithmetic::Remainder, args))
+    }),
+];
+
+#[inline(always)]
+fn text(value: Value<'_>) -> &str {
+    value.as_string().map_or("", Str::text)
+}
+
+#[inline(always)]
+fn number(value: Value<'_>) -> Number {
+    value.as_number().unwrap_or(Number::Int(0))
+}
+
+/// `None` if it is negative.
+#[inline(always)]
+fn index(value: Value<'_>) -> Option<usize> {
+    usize::try_from(number(value).to_int()).ok()
+}
+
+fn flag<'gc>(holds: bool) -> Value<'gc> {
+    i64::from(holds).into()
+}
+
+fn character<'b>(code: Value<'_>, buffer: &'b mut [u8; 4]) -> &'b str {
+    let c = u32::try_from(number(code).to_int())
+        .ok()
+        .filter(|&code| code != 0)
+        .and_then(char::from_u32);
+    c.map_or("", |c| c.encode_utf8(buffer))
+}
+
+#[inline(always)]
+fn key<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Outcome<Key<'gc>> {
+    let key = Key::new(value).unwrap_or_else(|| Str::new(&context.heap, "").into());
+    context.fuel.pay(key.cost()).map(|()| key)
+}
+
+/// The text before, within and after a range of characters.
+fn cut<'gc>(
+    context: &mut Context<'_, 'gc>,
+    value: Value<'gc>,
+    start: usize,
+    end: usize,
+) -> Outcome<[&'gc str; 3]> {
+    let Some(string) = value.as_string() else { return Ok([""; 3]) };
+    context.fuel.pay(2 * string.seek_cost(end))?;
+    let (through, after) = string.text().split_at(string.slice(0..end).len());
+    let (before, within) = through.split_at(string.slice(0..start).len());
+    Ok([before, within, after])
+}
+
+fn string_length<'gc>(_: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Value<'gc>> {
+    Ok(args[0].as_string().map_or(0, Str::len).into())
+}
+
+fn is_string<'gc>(_: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Value<'gc>> {
+    Ok(flag(args[0].as_string().is_some()))
+}
+
+fn to_text<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Value<'gc>> {
+    let text = Printer::quoted(context, args[0], Style::Legacy)?;
+    Ok(Str::new(&context.heap, text).into())
+}
+
+fn divided<'gc>(op: Arithmetic, args: &[Value<'gc>]) -> Value<'gc> {
+    let divisor = Some(number(args[1])).filter(|divisor| divisor.to_float() != 0.0);
+    divisor.and_then(|divisor| number(args[0]).apply(op, divisor)).map_or(Value::ZERO, Value::from)
+}

@@ -1,0 +1,40 @@
+//! Loads the built-ins that are written in nh.
+
+use std::sync::LazyLock;
+
+use crate::error::Errors;
+use crate::front::{Role, Unit};
+use crate::source::SourceFile;
+use crate::syntax::ast::{Definition, Expr, ItemKind, Literal};
+use crate::syntax::parse;
+use crate::{Limits, Signature};
+
+pub(crate) fn library() -> &'static Unit {
+    static LIBRARY: LazyLock<Unit> = LazyLock::new(|| {
+        let file = SourceFile::new("(library)", include_str!("library.nh").replace('\r', ""));
+        let mut errors = Errors::default();
+        let mut tree = parse(&file, Limits::default().nesting, &mut errors);
+        errors.check().expect("the library is valid nh");
+        for item in &mut tree.items {
+            if let ItemKind::Definition(Definition::Function(function)) = &mut item.kind {
+                for param in
+                    function.params.iter_mut().filter(|param| param.name.name.ends_with('_'))
+                {
+                    param.default = Some(Expr::literal(Literal::Nil, param.name.span));
+                }
+            }
+        }
+        Unit { file, tree, role: Role::Library }
+    });
+    &LIBRARY
+}
+
+pub(super) fn signatures() -> Vec<Signature> {
+    let Unit { file, tree, .. } = library();
+    let signatures = tree.items.iter().filter_map(|item| {
+        let ItemKind::Definition(Definition::Function(function)) = &item.kind else { return None };
+        let comment = &file.text()[file.line_range(file.line_of(function.span) - 1)];
+        Some(function.signature().doc(comment.trim_start_matches("// ")))
+    });
+    signatures.collect()
+}

@@ -1,0 +1,108 @@
+//! Strings.
+
+use super::arguments::Arguments;
+use super::builtin::{Builtin, builtin};
+use crate::heap::{Array, Outcome, Str, Value, View};
+use crate::vm::Context;
+use crate::vm::format::Printer;
+
+pub(super) static TEXT: &[Builtin] = &[
+    builtin("chars", &["text"], "An array of the string's characters.", |context, args| {
+        let string = args.string(0)?;
+        Ok(Array::collect(&context.heap, string.len(), string.text().chars().map(Value::from))?
+            .into())
+    }),
+    builtin(
+        "split",
+        &["text", "separator?"],
+        "The pieces between separators: by default white space, and for `\"\"` each character.",
+        |context, args| {
+            let text = scanned(context, args)?;
+            match args.get(1).map(|_| needle(context, args, 1)).transpose()?.map(Str::text) {
+                None => pieces(context, text.split_whitespace()),
+                Some("") => pieces(context, text.split_inclusive(|_| true)),
+                Some(separator) => pieces(context, text.split(separator)),
+            }
+        },
+    ),
+    builtin(
+        "join_with",
+        &["array", "separator"],
+        "The elements as `print` shows them, with the separator between.",
+        |context, args| {
+            let (items, separator) =
+                (args.array(0)?.iter().collect::<Vec<_>>(), needle(context, args, 1)?);
+            let text = Printer::join(context, &items, separator.text())?;
+            Ok(Str::new(&context.heap, text).into())
+        },
+    ),
+    builtin(
+        "replace",
+        &["text", "old", "new"],
+        "The text with every `old` changed to `new`.",
+        |context, args| {
+            let text = scanned(context, args)?;
+            let (old, new) = (needle(context, args, 1)?.text(), needle(context, args, 2)?.text());
+            let count = if old.is_empty() { 0 } else { text.matches(old).count() };
+            context.heap.reserve(
+                (text.len() - count * old.len()).saturating_add(count.saturating_mul(new.len())),
+            )?;
+            context.fuel.pay(count)?;
+            Ok(Str::new(&context.heap, text.replacen(old, new, count)).into())
+        },
+    ),
+    builtin("trim", &["text"], "The text without white space at either end.", |context, args| {
+        let text = scanned(context, args)?;
+        context.string(text.trim())
+    }),
+    builtin("upper", &["text"], "A string or a char in upper case.", |context, args| {
+        recase(context, args, str::to_uppercase)
+    }),
+    builtin("lower", &["text"], "A string or a char in lower case.", |context, args| {
+        recase(context, args, str::to_lowercase)
+    }),
+];
+
+/// The first argument, having paid to read it through.
+fn scanned<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<&'gc str> {
+    let text = args.string(0)?.text();
+    context.fuel.pay(text.len() / 4).map(|()| text)
+}
+
+/// A string argument for which a char will do.
+pub(super) fn needle<'gc>(
+    context: &mut Context<'_, 'gc>,
+    args: &[Value<'gc>],
+    index: usize,
+) -> Outcome<Str<'gc>> {
+    match args[index].view() {
+        View::Char(c) => Ok(Str::new(&context.heap, &*c.encode_utf8(&mut [0; 4]))),
+        _ => args.string(index).inspect(|string| context.fuel.owe(string.len() / 8)),
+    }
+}
+
+fn pieces<'gc>(
+    context: &mut Context<'_, 'gc>,
+    pieces: impl Iterator<Item = &'gc str> + Clone,
+) -> Outcome<Value<'gc>> {
+    const BYTES_PER_PIECE: usize = 112;
+    let (count, bytes) =
+        pieces.clone().fold((0, 0), |(count, bytes), piece| (count + 1, bytes + piece.len()));
+    context.heap.reserve(count * BYTES_PER_PIECE + bytes)?;
+    context.fuel.pay(4 * count)?;
+    let strings = pieces.map(|piece| Str::new(&context.heap, piece).into());
+    Ok(Array::collect(&context.heap, count, strings)?.into())
+}
+
+fn recase<'gc>(
+    context: &mut Context<'_, 'gc>,
+    args: &[Value<'gc>],
+    change: fn(&str) -> String,
+) -> Outcome<Value<'gc>> {
+    if let View::Char(c) = args[0].view() {
+        return Ok(change(c.encode_utf8(&mut [0; 4])).parse().unwrap_or(c).into());
+    }
+    let text = scanned(context, args)?;
+    context.heap.reserve(text.len())?;
+    Ok(Str::new(&context.heap, change(text)).into())
+}

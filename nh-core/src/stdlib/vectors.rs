@@ -1,0 +1,73 @@
+//! Vectors. Components are 32-bit, as glam's are; the working is done in 64 bits.
+
+use glam::{DVec3, Vec2};
+
+use super::arguments::Arguments;
+use super::builtin::{Builtin, builtin};
+use crate::heap::{Outcome, Value, View};
+
+pub(super) static VECTORS: &[Builtin] = &[
+    builtin("vec2", &["x", "y"], "A vector in two dimensions.", |_, args| {
+        Ok(Vec2::new(args.float(0)? as f32, args.float(1)? as f32).into())
+    }),
+    builtin("vec3", &["x", "y", "z"], "A vector in three dimensions.", |_, args| {
+        Ok(DVec3::new(args.float(0)?, args.float(1)?, args.float(2)?).as_vec3().into())
+    }),
+    builtin(
+        "length",
+        &["v"],
+        "A vector's length. For an array or a string, use `len`.",
+        |_, args| Ok(length(vector(args, 0)?).into()),
+    ),
+    builtin(
+        "normalize",
+        &["v"],
+        "The same direction with length 1. Zero stays zero.",
+        |_, args| {
+            let v = vector(args, 0)?;
+            Ok(like(args[0], if length(v) > 0.0 { v / length(v) } else { DVec3::ZERO }))
+        },
+    ),
+    builtin("dot", &["a", "b"], "The dot product.", |_, args| {
+        pair(args).map(|(a, b)| a.dot(b).into())
+    }),
+    builtin("distance", &["a", "b"], "How far apart two points are.", |_, args| {
+        pair(args).map(|(a, b)| length(a - b).into())
+    }),
+    builtin("rotate", &["v", "radians"], "Turned from the x axis toward the y axis.", |_, args| {
+        let (v, (sin, cos)) = (vector(args, 0)?, libm::sincos(args.float(1)?));
+        Ok(like(args[0], DVec3::new(v.x * cos - v.y * sin, v.x * sin + v.y * cos, v.z)))
+    }),
+    builtin(
+        "angle",
+        &["v"],
+        "Its direction in radians, from the x axis toward the y axis.",
+        |_, args| vector(args, 0).map(|v| libm::atan2(v.y, v.x).into()),
+    ),
+];
+
+fn vector(args: &[Value<'_>], index: usize) -> Outcome<DVec3> {
+    match args[index].view() {
+        View::Vec2(v) => Ok(v.extend(0.0).as_dvec3()),
+        View::Vec3(v) => Ok(v.as_dvec3()),
+        _ => Err(args.wrong(index, "a vector")),
+    }
+}
+
+fn pair(args: &[Value<'_>]) -> Outcome<(DVec3, DVec3)> {
+    let pair = (vector(args, 0)?, vector(args, 1)?);
+    let is_same_size = args[0].type_name() == args[1].type_name();
+    if is_same_size { Ok(pair) } else { Err(args.wrong(1, &args[0].described())) }
+}
+
+fn length(v: DVec3) -> f64 {
+    v.dot(v).sqrt()
+}
+
+/// `v` with as many dimensions as `model`.
+fn like<'gc>(model: Value<'gc>, v: DVec3) -> Value<'gc> {
+    match model.view() {
+        View::Vec2(_) => v.as_vec3().truncate().into(),
+        _ => v.as_vec3().into(),
+    }
+}

@@ -1,0 +1,294 @@
+//! Reading and writing fields, elements and slices. What is absent reads as 0, unless the file is
+//! strict.
+
+use super::context::Context;
+use super::format::Printer;
+use crate::error::{nearest, shorten};
+use crate::heap::{Array, Fault, Key, Outcome, Refusal, Str, Table, Value, View};
+
+const STRICT_HELP: &str = "this file is `@strict`; test with `/has/`, or read with `/get/`";
+
+pub(crate) fn key<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Outcome<Key<'gc>> {
+    let key = Key::new(value).ok_or_else(|| {
+        let what = if value.as_float().is_some() { "NaN".to_owned() } else { value.described() };
+        Fault::new(
+            format!("{what} cannot be a key"),
+            "a key is a string, a number, a bool or a char",
+        )
+    })?;
+    context.fuel.pay(key.cost()).map(|()| key)
+}
+
+/// An index into an array or a string.
+pub(crate) fn position(index: Value<'_>) -> Outcome<usize> {
+    let Some(number) = index.as_number() else {
+        let message = format!("an index must be a number, not {}", index.described());
+        return Err(Fault::new(message, "only a table takes other keys"));
+    };
+    match number.exact_int() {
+        Some(at @ 0..) => Ok(usize::try_from(at).unwrap_or(usize::MAX)),
+        Some(at) => Err(Fault::new(
+            format!("the index {at} is negative"),
+            "the last element is `a[/len/a - 1]`",
+        )),
+        None => {
+            let message = format!("the index {:?} is not a whole number", number.to_float());
+            Err(Fault::new(message, "round it with `/math_floor/`"))
+        }
+    }
+}
+
+pub(crate) fn frozen(what: &str) -> Fault {
+    Fault::new(format!("this {what} is frozen"), "change a copy, made with `/with/` or `/copy/`")
+}
+
+pub(crate) fn refused<'gc>(
+    context: &mut Context<'_, 'gc>,
+    refusal: Refusal,
+    table: Table<'gc>,
+    key: Key<'gc>,
+) -> Fault {
+    match refusal {
+        Refusal::Frozen => frozen("table"),
+        Refusal::Sealed => missing_field(context, table, key),
+    }
+}
+
+fn missing_field<'gc>(context: &mut Context<'_, 'gc>, table: Table<'gc>, key: Key<'gc>) -> Fault {
+    let name = match key.value.as_string() {
+        Some(name) => shorten(name.text(), 60).into_owned(),
+        None => Printer::brief(context, key.value),
+    };
+    let fields = || table.entries().take(64).filter_map(|(key, _)| key.as_string()).map(Str::text);
+    let help = match nearest(&name, fields()) {
+        Some(near) => format!("did you mean `{near}`?"),
+        None if table.is_sealed() => {
+            format!(
+                "its fields are {}",
+                fields().map(|field| shorten(field, 60)).collect::<Vec<_>>().join(", ")
+            )
+        }
+        None => STRICT_HELP.to_owned(),
+    };
+    let owner = table.name().map_or("this table".to_owned(), |name| format!("`{name}`"));
+    Fault::new(format!("{owner} has no field `{name}`"), help)
+}
+
+fn read_table<'gc>(
+    context: &mut Context<'_, 'gc>,
+    table: Table<'gc>,
+    key: Key<'gc>,
+    strict: bool,
+) -> Outcome<Value<'gc>> {
+    match table.get(key) {
+        Some(value) => Ok(value),
+        None if strict || table.is_sealed() => Err(missing_field(context, table, key)),
+        None => Ok(Value::ZERO),
+    }
+}
+
+pub(crate) fn write_table<'gc>(
+    context: &mut Context<'_, 'gc>,
+    table: Table<'gc>,
+    key: Key<'gc>,
+    value: Value<'gc>,
+) -> Outcome<()> {
+    table.set(&context.heap, key, value)?.map_err(|refusal| refused(context, refusal, table, key))
+}
+
+pub(crate) fn component<'gc>(vector: Value<'gc>, name: &str) -> Option<Value<'gc>> {
+    let component = match (vector.view(), name) {
+        (View::Vec2(v), "x") => v.x,
+        (View::Vec2(v), "y") => v.y,
+        (View::Vec3(v), "x") => v.x,
+        (View::Vec3(v), "y") => v.y,
+        (View::Vec3(v), "z") => v.z,
+        _ => return None,
+    };
+    Some(f64::from(component).into())
+}
+
+pub(crate) fn get_field<'gc>(
+    context: &mut Context<'_, 'gc>,
+    object: Value<'gc>,
+    name: Str<'gc>,
+    strict: bool,
+) -> Outcome<Value<'gc>> {
+    if let Some(table) = object.as_table() {
+        context.fuel.owe(Key::from(name).cost());
+        return read_table(context, table, name.into(), strict);
+    }
+    match component(object, name.text()) {
+        Some(value) => Ok(value),
+        None if strict => Err(Fault::new(no_such_field(object, name), STRICT_HELP)),
+        None => Ok(Value::ZERO),
+    }
+}
+
+fn no_such_field(object: Value<'_>, name: Str<'_>) -> String {
+    format!("{} has no field `{}`", object.described(), shorten(name.text(), 60))
+}
+
+/// Gives the object, which for a vector is a changed copy.
+pub(crate) fn set_field<'gc>(
+    context: &mut Context<'_, 'gc>,
+    object: Value<'gc>,
+    name: Str<'gc>,
+    value: Value<'gc>,
+) -> Outcome<Value<'gc>> {
+    if let Some(table) = object.as_table() {
+        context.fuel.owe(Key::from(name).cost());
+        return write_table(context, table, name.into(), value).map(|()| object);
+    }
+    let number = || {
+        let wrong = || {
+            Fault::new(
+                format!("a vector holds numbers, not {}", value.described()),
+                "assign a number",
+            )
+        };
+        value.as_number().map(|number| number.to_float() as f32).ok_or_else(wrong)
+    };
+    Ok(match (object.view(), name.text()) {
+        (View::Vec2(v), "x") => v.with_x(number()?).into(),
+        (View::Vec2(v), "y") => v.with_y(number()?).into(),
+        (View::Vec3(v), "x") => v.with_x(number()?).into(),
+        (View::Vec3(v), "y") => v.with_y(number()?).into(),
+        (View::Vec3(v), "z") => v.with_z(number()?).into(),
+        (View::Vec2(_) | View::Vec3(_), _) => {
+            return Err(Fault::new(
+                no_such_field(object, name),
+                "a vector has `x`, `y` and, in three dimensions, `z`",
+            ));
+        }
+        _ => {
+            let message = format!(
+                "cannot set the field `{}` of {}",
+                shorten(name.text(), 60),
+                object.described()
+            );
+            return Err(Fault::new(
+                message,
+                container_help(object, "only a table has fields to set"),
+            ));
+        }
+    })
+}
+
+fn container_help(object: Value<'_>, otherwise: &'static str) -> &'static str {
+    match object.as_int() {
+        Some(0) => {
+            "something absent reads as 0; check its name, or make it with `{}` or `[]` first"
+        }
+        _ => otherwise,
+    }
+}
+
+fn not_indexable(object: Value<'_>) -> Fault {
+    let help = container_help(object, "only an array, a string or a table takes `[…]`");
+    Fault::new(format!("cannot index {}", object.described()), help)
+}
+
+pub(crate) fn get_index<'gc>(
+    context: &mut Context<'_, 'gc>,
+    object: Value<'gc>,
+    index: Value<'gc>,
+    strict: bool,
+) -> Outcome<Value<'gc>> {
+    let (item, len) = match (object.view(), index.as_string()) {
+        (View::Table(table), _) => {
+            let key = key(context, index)?;
+            return read_table(context, table, key, strict);
+        }
+        // `t["k"]` is `t->k`, except that a number takes no index at all.
+        (_, Some(name)) if object.as_number().is_none() && !object.is_nil() => {
+            return get_field(context, object, name, strict);
+        }
+        (View::Array(array), _) => (array.get(position(index)?), array.len()),
+        (View::String(string), _) => {
+            let at = position(index)?;
+            context.fuel.pay(string.seek_cost(at))?;
+            (string.char_at(at).map(Value::from), string.len())
+        }
+        _ => return Err(not_indexable(object)),
+    };
+    match item {
+        Some(item) => Ok(item),
+        None if strict => {
+            let message = format!(
+                "the index {} is past the end of {} of length {len}",
+                position(index)?,
+                object.described()
+            );
+            Err(Fault::new(message, STRICT_HELP))
+        }
+        None => Ok(Value::ZERO),
+    }
+}
+
+pub(crate) fn set_index<'gc>(
+    context: &mut Context<'_, 'gc>,
+    object: Value<'gc>,
+    index: Value<'gc>,
+    value: Value<'gc>,
+) -> Outcome<()> {
+    match object.view() {
+        View::Table(table) => {
+            let key = key(context, index)?;
+            write_table(context, table, key, value)
+        }
+        View::Array(array) => {
+            let (items, at) = (array.writable().ok_or_else(|| frozen("array"))?, position(index)?);
+            items.make_room(&context.heap, at.saturating_add(1))?;
+            context.fuel.owe(at.saturating_sub(items.len()) / 8);
+            while items.len() <= at {
+                items.push_within_capacity(context.heap.mc, Value::ZERO);
+            }
+            items.set(context.heap.mc, at, value);
+            Ok(())
+        }
+        View::String(_) => Err(Fault::new(
+            "a string cannot be changed",
+            "build a new one: `s[0..i] + \"x\" + s[i + 1..n]`",
+        )),
+        _ => Err(not_indexable(object)),
+    }
+}
+
+/// Appends to an array literal that is being built.
+pub(super) fn extend<'gc>(
+    context: &Context<'_, 'gc>,
+    array: Value<'gc>,
+    more: &[Value<'gc>],
+) -> Outcome<()> {
+    if let Some(items) = array.as_array().and_then(Array::writable) {
+        items.make_room(&context.heap, items.len() + more.len())?;
+        more.iter().for_each(|&item| _ = items.push_within_capacity(context.heap.mc, item));
+    }
+    Ok(())
+}
+
+/// An end past the last element is cut to fit.
+pub(super) fn slice<'gc>(
+    context: &mut Context<'_, 'gc>,
+    object: Value<'gc>,
+    start: Value<'gc>,
+    end: Value<'gc>,
+) -> Outcome<Value<'gc>> {
+    let (start, end) = (position(start)?, position(end)?);
+    match object.view() {
+        View::Array(array) => {
+            let range = start..end.min(array.len());
+            Ok(Array::collect(&context.heap, range.len(), range.filter_map(|at| array.get(at)))?
+                .into())
+        }
+        View::String(string) => {
+            context.fuel.pay(string.seek_cost(start.max(end)))?;
+            context.string(string.slice(start..end))
+        }
+        _ => {
+            let help = container_help(object, "only an array or a string can be sliced");
+            Err(Fault::new(format!("cannot slice {}", object.described()), help))
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! The frame that makes a call on behalf of something that is not script code in the same realm: a
+//! task's start, the host, or another script.
+//!
+//! Its registers are the result, the realm to go back to, and then the callee and its arguments.
+//! It calls a copy of those, so a task's original arguments are there if it must start again.
+
+use super::call::{self, CallSite};
+use super::context::{Context, Exit};
+use super::step::Step;
+use crate::bytecode::{Chunk, Reg};
+use crate::heap::{Fiber, ScriptId, Value};
+
+const HOME: Reg = Reg::new(1);
+const PARTS: usize = 2;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Entry {
+    Task,
+    Call,
+}
+
+pub(crate) struct Bridge;
+
+impl Bridge {
+    pub(super) const RESULT: Reg = Reg::new(0);
+
+    /// How many registers a bridge needs for a callee and its arguments.
+    pub(crate) fn room_for(parts: usize) -> usize {
+        PARTS + 2 * parts + 1
+    }
+
+    /// Readies the top frame, a bridge with enough room, to call `parts[0]` with the rest.
+    pub(crate) fn load<'gc>(fiber: &mut Fiber<'gc>, parts: &[Value<'gc>], entry: Entry) {
+        fiber.set(HOME, fiber.realm.0 as i64);
+        let registers = &mut fiber.registers_mut()[PARTS..];
+        registers[..parts.len()].copy_from_slice(parts);
+        // No argument is ever unset, so this marks their end.
+        registers[parts.len()] = Value::UNSET;
+        fiber.go_to(match entry {
+            Entry::Task => Chunk::TASK_ENTRY,
+            Entry::Call => Chunk::CALL_ENTRY,
+        });
+    }
+
+    /// The callee and arguments of the bridge whose registers these are.
+    pub(crate) fn parts<'r, 'gc>(registers: &'r [Value<'gc>]) -> &'r [Value<'gc>] {
+        let parts = &registers[PARTS..];
+        &parts[..parts.iter().position(|part| part.is_unset()).unwrap_or(0)]
+    }
+
+    /// The realm of the frames below the bridge whose registers these are.
+    pub(crate) fn home(registers: &[Value<'_>]) -> ScriptId {
+        ScriptId(registers[HOME.index()].as_int().unwrap_or(0) as u64)
+    }
+
+    pub(super) fn enter<'gc>(
+        context: &mut Context<'_, 'gc>,
+        fiber: &mut Fiber<'gc>,
+        starts_tasks: bool,
+    ) -> Step<'gc> {
+        let count = Self::parts(fiber.registers()).len();
+        let callee = PARTS + count + 1;
+        fiber.registers_mut().copy_within(PARTS..PARTS + count, callee);
+        let site = CallSite {
+            callee,
+            arguments: count - 1,
+            result: Self::RESULT,
+            keeps_result: true,
+            starts_tasks,
+        };
+        call::invoke(context, fiber, site)
+    }
+
+    /// Calls a function of another script, which must see that script's globals.
+    pub(super) fn visit<'gc>(
+        context: &mut Context<'_, 'gc>,
+        fiber: &mut Fiber<'gc>,
+        site: CallSite,
+        script: ScriptId,
+    ) -> Step<'gc> {
+        let parts = site.parts(fiber).to_vec();
+        let depth = context.host.limits.call_depth;
+        fiber.make_room(&context.heap, site.callee + 1 + Self::room_for(parts.len()))?;
+        fiber.push_frame(&context.heap, context.bridge, site.callee, site.result, depth)?;
+        Self::load(fiber, &parts, if site.starts_tasks { Entry::Call } else { Entry::Task });
+        fiber.realm = script;
+        context.fuel.owe(8);
+        Ok(Some(Exit::ChangedRealm))
+    }
+
+    pub(super) fn halt<'gc>(fiber: &mut Fiber<'gc>) -> Exit<'gc> {
+        if fiber.depth() == 0 {
+            // Were it ever resumed, it must not go on to return from the bottom frame.
+            fiber.rewind();
+            return Exit::Returned(fiber.get(Self::RESULT));
+        }
+        fiber.realm = Self::home(fiber.registers());
+        Exit::ChangedRealm
+    }
+}

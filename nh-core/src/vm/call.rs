@@ -1,0 +1,261 @@
+//! Calls of every sort: functions, closures, tasks, generators, built-ins and the host's.
+
+use gc_arena::Gc;
+
+use super::bridge::{Bridge, Entry};
+use super::context::{Context, Exit};
+use super::step::{Step, burn};
+use crate::bytecode::{Control, Reg, Window};
+use crate::front::HostId;
+use crate::heap::{Code, Fault, FaultKind, Fiber, Generator, Outcome, Task, Value, View};
+use crate::stdlib::BuiltinId;
+use crate::syntax::ast::FunctionKind;
+use crate::{Error, Limit, Signature, reload};
+
+/// The fuel for starting a task, beyond that of the call.
+const TASK_COST: usize = 16;
+
+/// Longer than any game runs, yet far from overflowing the count of ticks.
+const LONGEST_WAIT: u64 = 1 << 40;
+
+/// A call whose callee and arguments are in the top frame's registers.
+#[derive(Clone, Copy)]
+pub(super) struct CallSite {
+    /// The position of the callee. The arguments follow it.
+    pub(super) callee: usize,
+    pub(super) arguments: usize,
+    pub(super) result: Reg,
+    pub(super) keeps_result: bool,
+    /// Without this a task function is simply called, because its task already exists.
+    pub(super) starts_tasks: bool,
+}
+
+impl CallSite {
+    pub(super) fn new(window: Window, result: Reg, keeps_result: bool) -> Self {
+        let (callee, arguments) = (window.first.index(), usize::from(window.count) - 1);
+        Self { callee, arguments, result, keeps_result, starts_tasks: true }
+    }
+
+    /// The callee, then the arguments.
+    pub(super) fn parts<'f, 'gc>(self, fiber: &'f Fiber<'gc>) -> &'f [Value<'gc>] {
+        &fiber.registers()[self.callee..=self.callee + self.arguments]
+    }
+}
+
+pub(super) fn invoke<'gc>(
+    context: &mut Context<'_, 'gc>,
+    fiber: &mut Fiber<'gc>,
+    site: CallSite,
+) -> Step<'gc> {
+    let (callee, args) = (site.parts(fiber)[0], &site.parts(fiber)[1..]);
+    let here = context.stamp.script();
+    let result = match callee.view() {
+        View::Function(script, _) if script != here => {
+            return Bridge::visit(context, fiber, site, script);
+        }
+        View::Closure(closure) if closure.stamp().script() != here => {
+            return Bridge::visit(context, fiber, site, closure.stamp().script());
+        }
+        View::Function(_, slot) => {
+            let Some(&Some(code)) = context.functions.get(slot.0 as usize) else {
+                let layout = context.module.layout.borrow();
+                let message =
+                    format!("the function `{}` no longer exists", layout.functions.name(slot.0));
+                return Err(Fault::new(
+                    message,
+                    "an edit removed or renamed it; store the new one",
+                ));
+            };
+            return enter(context, fiber, site, code);
+        }
+        View::Closure(closure) => {
+            reload::update_closure(context, closure);
+            return enter(context, fiber, site, closure.code());
+        }
+        View::Builtin(id) => {
+            if !id.0.arity.allows(args.len()) {
+                return Err(wrong_count(id.signature(), args.len()).into());
+            }
+            if let Some(kind) = id.control() {
+                let argument = args.first().copied();
+                return control(context, fiber, kind, argument, site.result);
+            }
+            builtin(context, id, args)?
+        }
+        View::Host(id) => host(context, id, args)?,
+        _ => {
+            let message = format!("cannot call {}", callee.described());
+            let help = match callee.as_int() {
+                Some(0) => "a missing field or element reads as 0; check the name of the function",
+                _ => "only a function can be called; a variable may be hiding the one you meant",
+            };
+            return Err(Fault::new(message, help));
+        }
+    };
+    fiber.set(site.result, result);
+    Ok(None)
+}
+
+fn wrong_count(signature: &Signature, given: usize) -> Error {
+    let help =
+        format!("call it as `{signature}`; each `/` starts an argument, so divide in parentheses");
+    Error::runtime(signature.arity_message(given)).with_help(help)
+}
+
+fn enter<'gc>(
+    context: &mut Context<'_, 'gc>,
+    fiber: &mut Fiber<'gc>,
+    site: CallSite,
+    code: Gc<'gc, Code<'gc>>,
+) -> Step<'gc> {
+    let (chunk, given) = (&code.chunk, site.arguments);
+    if !chunk.signature.arity.allows(given) {
+        let mut error = wrong_count(&chunk.signature, given);
+        if fiber.depth() == 0 {
+            // The host made the call, so the declaration is the only line to show.
+            let help = format!("declare it with {}", crate::error::count_of(given, "parameter"));
+            error = error.with_help(help).at(chunk.file.locate(chunk.span));
+        }
+        return Err(error.into());
+    }
+    if let Some(pause) = burn(context, fiber, code.cost)? {
+        return Ok(Some(pause));
+    }
+    match chunk.kind {
+        FunctionKind::Task if site.starts_tasks => {
+            let task = start_task(context, site.parts(fiber), chunk.frame_size, site.keeps_result)?;
+            fiber.set(site.result, task);
+            return Ok(Some(Exit::Started(task)));
+        }
+        FunctionKind::Generator => {
+            let args = &site.parts(fiber)[1..];
+            let generator = Generator::new(&context.heap, code, context.stamp.script(), args);
+            fiber.set(site.result, generator);
+        }
+        _ => {
+            fiber.push_frame(
+                &context.heap,
+                code,
+                site.callee,
+                site.result,
+                context.host.limits.call_depth,
+            )?;
+            let parameters = chunk.signature.arity.most.unwrap_or(given);
+            fiber.registers_mut()[given..parameters].fill(Value::UNSET);
+        }
+    }
+    Ok(None)
+}
+
+/// Makes a task that is ready to call `parts[0]` with the rest.
+pub(super) fn start_task<'gc>(
+    context: &mut Context<'_, 'gc>,
+    parts: &[Value<'gc>],
+    frame_size: usize,
+    is_named: bool,
+) -> Outcome<Task<'gc>> {
+    let limit = context.host.limits.tasks;
+    if context.state.tasks_alive >= limit {
+        let error = Error::limit(Limit::Tasks, format!("this passes the limit of {limit} tasks"));
+        return Err(error.with_help("let tasks end, or `/cancel/` those that are done").into());
+    }
+    let room = Bridge::room_for(parts.len()) + frame_size;
+    context.heap.reserve(512 + room * size_of::<Value>())?;
+    context.fuel.owe(TASK_COST);
+    let mut fiber = Fiber::new(&context.heap, context.bridge, context.stamp.script(), room);
+    Bridge::load(&mut fiber, parts, Entry::Task);
+    Ok(context.state.new_task(&context.heap, fiber, is_named))
+}
+
+#[inline(always)]
+pub(super) fn builtin<'gc>(
+    context: &mut Context<'_, 'gc>,
+    id: BuiltinId,
+    args: &[Value<'gc>],
+) -> Outcome<Value<'gc>> {
+    let allocated = context.heap.allocated();
+    context.fuel.owe(1);
+    (id.0.body)(context, args)
+        .map_err(|fault| explain(context, fault, || id.signature(), allocated))
+}
+
+#[inline]
+pub(super) fn host<'gc>(
+    context: &mut Context<'_, 'gc>,
+    id: HostId,
+    args: &[Value<'gc>],
+) -> Outcome<Value<'gc>> {
+    let (function, allocated) = (&context.host.functions[id.0 as usize], context.heap.allocated());
+    // It may have been registered again since the script was compiled.
+    if !function.signature.arity.allows(args.len()) {
+        return Err(wrong_count(&function.signature, args.len()).into());
+    }
+    context.fuel.pay(2)?;
+    (function.body)(context, args)
+        .map_err(|fault| explain(context, fault, || &function.signature, allocated))
+}
+
+/// Completes the fault of a native function that started when `allocated` bytes had been.
+#[cold]
+#[inline(never)]
+fn explain<'s>(
+    context: &Context<'_, '_>,
+    fault: Fault,
+    signature: impl Fn() -> &'s Signature,
+    allocated: u64,
+) -> Fault {
+    let signature = signature();
+    match *fault.0 {
+        FaultKind::Argument { index, wanted, found } => Fault::new(
+            format!(
+                "`{}` needs {wanted} for `{}`, not {found}",
+                signature.name(),
+                signature.param(index)
+            ),
+            format!("call it as `{signature}`"),
+        ),
+        // Run again, it will make again whatever it had made.
+        FaultKind::NeedsMemory(bytes) => Fault::needs_memory(
+            bytes.saturating_add((context.heap.allocated() - allocated) as usize),
+        ),
+        FaultKind::Error(error) => error.into(),
+    }
+}
+
+pub(super) fn control<'gc>(
+    context: &mut Context<'_, 'gc>,
+    fiber: &mut Fiber<'gc>,
+    control: Control,
+    argument: Option<Value<'gc>>,
+    result: Reg,
+) -> Step<'gc> {
+    let argument = argument.unwrap_or(Value::NIL);
+    let wrong = |name: &str, wanted: &str, help: &str| {
+        Fault::new(format!("`{name}` needs {wanted}, not {}", argument.described()), help)
+    };
+    let own_task = |name: &str| match argument.as_task() {
+        Some(task) if task.script == context.state.script => Ok(task),
+        Some(_) => Err(Fault::new(
+            "this task belongs to another script",
+            "signal it through a `@shared` variable",
+        )),
+        None => Err(wrong(name, "a task", "calling a `@task` function gives one")),
+    };
+    let exit = match control {
+        Control::Yield => Some(Exit::Wait(1)),
+        Control::Wait => {
+            let ticks = argument
+                .as_number()
+                .ok_or_else(|| wrong("wait", "a number", "count in ticks: `/wait/60`"))?;
+            Some(ticks.to_int())
+                .filter(|&ticks| ticks > 0)
+                .map(|ticks| Exit::Wait((ticks as u64).min(LONGEST_WAIT)))
+        }
+        Control::Join => Some(Exit::Join(own_task("join")?)),
+        // So that `/cancel/handle` is safe before there is a task to put in `handle`.
+        Control::Cancel if !argument.is_truthy() => None,
+        Control::Cancel => Some(Exit::Cancel(own_task("cancel")?)),
+    };
+    fiber.set(result, Value::NIL);
+    Ok(exit)
+}

@@ -1,0 +1,108 @@
+//! What an instruction or a built-in can reach.
+
+use gc_arena::Gc;
+
+use super::fuel::Fuel;
+use super::module::{Module, SlotTable};
+use super::world::ScriptState;
+use crate::heap::{Code, Heap, Outcome, ScriptId, Stamp, Str, Task, Value};
+use crate::syntax::ast::Literal;
+use crate::{Error, Limit, Limits, Signature};
+
+pub(crate) type HostBody =
+    Box<dyn for<'gc> Fn(&mut Context<'_, 'gc>, &[Value<'gc>]) -> Outcome<Value<'gc>>>;
+
+pub(crate) struct HostFunction {
+    pub(crate) signature: Signature,
+    pub(crate) body: HostBody,
+}
+
+type PrintSink = Box<dyn Fn(ScriptId, &str)>;
+
+/// Everything that the host has given the VM.
+pub(crate) struct Host {
+    pub(crate) limits: Limits,
+    pub(crate) functions: Vec<HostFunction>,
+    pub(crate) print: PrintSink,
+    /// In milliseconds. Without one, time follows the script's ticks.
+    pub(crate) clock: Option<Box<dyn Fn() -> i64>>,
+    pub(crate) difficulty: char,
+    pub(crate) shared_names: SlotTable,
+    pub(crate) slice: i64,
+}
+
+pub(crate) struct Context<'a, 'gc> {
+    /// Kept here, rather than behind a pointer, because every loop and call touches it.
+    pub(crate) fuel: Fuel,
+    pub(crate) heap: Heap<'gc>,
+    pub(crate) host: &'a Host,
+    pub(crate) shared: &'a mut [Value<'gc>],
+    pub(crate) bridge: Gc<'gc, Code<'gc>>,
+
+    // These belong to the script whose code is running.
+    pub(crate) globals: &'a mut [Value<'gc>],
+    pub(crate) functions: &'gc [Option<Gc<'gc, Code<'gc>>>],
+    pub(crate) module: Gc<'gc, Module<'gc>>,
+    pub(crate) stamp: Stamp,
+
+    /// This belongs to the script whose task is running, which may be another.
+    pub(crate) state: &'a mut ScriptState,
+}
+
+/// Why the interpreter has stopped.
+pub(crate) enum Exit<'gc> {
+    /// The bottom frame has its result.
+    Returned(Value<'gc>),
+    /// The last instruction allocated, and it is the collector's turn.
+    Pause,
+    NextSlice,
+    /// The fiber now runs another script's code, and needs another context.
+    ChangedRealm,
+    Wait(u64),
+    Join(Task<'gc>),
+    Cancel(Task<'gc>),
+    /// A new task is to run until it first waits.
+    Started(Task<'gc>),
+    Unwind(super::unwind::Reason),
+}
+
+impl<'gc> Context<'_, 'gc> {
+    pub(crate) fn print(&mut self, line: &str) -> Outcome<()> {
+        self.fuel.pay(16 + line.len() / 4)?;
+        if let Some(limit) = self.host.limits.log_lines_per_frame
+            && self.state.lines_printed >= limit
+        {
+            let message = format!("this passes the limit of {limit} log lines in one frame");
+            return Err(Error::limit(Limit::LogLines, message)
+                .with_help("print less often")
+                .into());
+        }
+        self.state.lines_printed += 1;
+        (self.host.print)(self.state.script, line);
+        Ok(())
+    }
+
+    pub(crate) fn now_ms(&self) -> i64 {
+        self.host
+            .clock
+            .as_ref()
+            .map_or((self.state.tick.saturating_mul(1000) / 60) as i64, |clock| clock())
+    }
+
+    /// A string of any size that the script chose.
+    #[inline]
+    pub(crate) fn string(&self, text: &str) -> Outcome<Value<'gc>> {
+        Str::join(&self.heap, &[text]).map(Value::from)
+    }
+
+    pub(crate) fn literal(&self, literal: &Literal) -> Value<'gc> {
+        match *literal {
+            Literal::Nil => Value::NIL,
+            Literal::Bool(b) => b.into(),
+            Literal::Int(n) => n.into(),
+            Literal::Float(x) => x.into(),
+            Literal::Char(c) => c.into(),
+            Literal::String(ref text) => Str::literal(&self.heap, text).into(),
+        }
+    }
+}

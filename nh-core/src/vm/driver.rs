@@ -1,0 +1,136 @@
+//! Sets up the context in which one script's tasks run, for as long as the arena is entered.
+
+use gc_arena::{Gc, Mutation};
+
+use super::context::{Context, Host};
+use super::tasks::Tasks;
+use super::world::{Runner, World};
+use crate::Error;
+use crate::heap::{Heap, ScriptId};
+
+/// Allocating this many bytes costs a unit of fuel.
+const BYTES_PER_FUEL: u64 = 32;
+
+/// Errors from tasks, waiting for the host to take them.
+#[derive(Default)]
+pub(crate) struct Reports {
+    pub(crate) errors: Vec<Error>,
+    /// How the host's own call failed.
+    pub(crate) call: Option<Error>,
+}
+
+impl Reports {
+    /// The most that are kept for one script; a flood says no more than its start.
+    const MOST: usize = 64;
+
+    pub(super) fn add(&mut self, script: ScriptId, error: Error) {
+        if self
+            .errors
+            .iter()
+            .rev()
+            .take(16 * Self::MOST)
+            .filter(|other| other.script() == Some(script))
+            .count()
+            < Self::MOST
+        {
+            self.errors.push(error.in_script(script));
+        }
+    }
+}
+
+/// Why the driver has left the arena.
+pub(super) enum Break {
+    Done,
+    /// The collector may run.
+    Breathe,
+    /// The same, and the last instruction allocated, so it can be blamed for the memory in use.
+    Allocated,
+    NeedsMemory(usize),
+}
+
+/// How the driver is to go on.
+pub(super) enum Resume {
+    Continue,
+    Retry,
+    Fail(Error),
+}
+
+pub(crate) struct Driver<'a, 'gc> {
+    pub(crate) world: &'a mut World<'gc>,
+    pub(crate) host: &'a Host,
+    pub(crate) reports: &'a mut Reports,
+    pub(crate) mc: &'gc Mutation<'gc>,
+    pub(crate) script: ScriptId,
+    /// The `pause_at` and `full_at` of its heaps.
+    pub(crate) marks: (u64, u64),
+}
+
+impl<'gc> Driver<'_, 'gc> {
+    /// Runs `work` in the script's own realm.
+    pub(crate) fn enter<T>(
+        &mut self,
+        work: impl FnOnce(&mut Context<'_, 'gc>, &mut Tasks<'_, 'gc>) -> T,
+    ) -> T {
+        self.enter_realm(self.script, work)
+    }
+
+    fn enter_realm<T>(
+        &mut self,
+        realm: ScriptId,
+        work: impl FnOnce(&mut Context<'_, 'gc>, &mut Tasks<'_, 'gc>) -> T,
+    ) -> T {
+        let world = &mut *self.world;
+        let (Some(realm), Some(runner)) =
+            (world.realms.get_mut(&realm), world.runners.get_mut(&self.script))
+        else {
+            unreachable!("the machine checks that a script is loaded");
+        };
+        let Runner { scheduler, failed, state } = &mut **runner;
+        let (pause_at, full_at) = self.marks;
+        let heap = Heap {
+            pause_at,
+            full_at,
+            ..Heap::unlimited(self.mc, &state.account, world.empty_shape)
+        };
+        let allocated = heap.allocated();
+        let mut context = Context {
+            fuel: state.fuel,
+            heap,
+            host: self.host,
+            shared: &mut world.shared,
+            bridge: world.bridge,
+            globals: &mut realm.globals,
+            functions: &Gc::as_ref(realm.module).functions,
+            module: realm.module,
+            stamp: realm.stamp,
+            state,
+        };
+        let (active, scratch, caller) = (&mut world.active, &mut world.scratch, world.caller);
+        let result = work(
+            &mut context,
+            &mut Tasks { scheduler, failed, active, scratch, caller, reports: self.reports },
+        );
+        context
+            .fuel
+            .owe((context.heap.allocated() / BYTES_PER_FUEL - allocated / BYTES_PER_FUEL) as usize);
+        context.state.fuel = context.fuel;
+        result
+    }
+
+    /// Runs until no task is active or due, or until the arena must be left.
+    pub(super) fn run(&mut self, resume: Resume) -> Break {
+        let (mut resume, mut realm) = (Some(resume), self.script);
+        loop {
+            if !self.world.realms.contains_key(&realm) {
+                let error = Error::runtime("this function belongs to a script that has ended");
+                resume =
+                    Some(Resume::Fail(error.with_help("stop calling it once its script is gone")));
+                realm = self.script;
+            }
+            match self.enter_realm(realm, |context, tasks| tasks.run(context, resume.take())) {
+                Ok(stop) => return stop,
+                Err(other) => realm = other,
+            }
+        }
+    }
+}

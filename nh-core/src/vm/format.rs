@@ -1,0 +1,214 @@
+//! Values as text. It keeps its own stack, and pays as it goes, so no value is too deep, too
+//! cyclic or too widely shared to print safely.
+
+use std::collections::HashSet;
+use std::fmt::Write;
+
+use compact_str::CompactString;
+
+use super::context::Context;
+use crate::error::shorten;
+use crate::heap::{Outcome, Value, View};
+use crate::syntax::is_name;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Style {
+    /// As a script would write it.
+    Literal,
+    /// As `ds_val_to_string` shows it: no escapes, bools as numbers, and a fixed depth.
+    Legacy,
+}
+
+const LEGACY_DEPTH: usize = 10;
+
+pub(crate) struct Printer<'p, 'a, 'gc> {
+    context: &'p mut Context<'a, 'gc>,
+    style: Style,
+    text: CompactString,
+    /// The containers being printed, each with the slot to look at next.
+    open: Vec<(Value<'gc>, usize)>,
+    open_addresses: HashSet<usize>,
+}
+
+impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
+    fn new(context: &'p mut Context<'a, 'gc>, style: Style) -> Self {
+        Self {
+            context,
+            style,
+            text: CompactString::default(),
+            open: Vec::new(),
+            open_addresses: HashSet::new(),
+        }
+    }
+
+    /// As `print` shows values: a string or char that is not in a container has no quotes.
+    pub(crate) fn join(
+        context: &'p mut Context<'a, 'gc>,
+        values: &[Value<'gc>],
+        separator: &str,
+    ) -> Outcome<CompactString> {
+        let mut printer = Self::new(context, Style::Literal);
+        for (at, &value) in values.iter().enumerate() {
+            printer.push(if at > 0 { separator } else { "" })?;
+            match value.view() {
+                View::String(string) => printer.push(string.text())?,
+                View::Char(c) => printer.text.push(c),
+                _ => printer.tree(value)?,
+            }
+        }
+        Ok(printer.text)
+    }
+
+    pub(crate) fn quoted(
+        context: &'p mut Context<'a, 'gc>,
+        value: Value<'gc>,
+        style: Style,
+    ) -> Outcome<CompactString> {
+        let mut printer = Self::new(context, style);
+        printer.tree(value).map(|()| printer.text)
+    }
+
+    /// A few words on a value, for an error message.
+    pub(crate) fn brief(context: &'p mut Context<'a, 'gc>, value: Value<'gc>) -> String {
+        match value.view() {
+            View::String(string) => format!("\"{}\"", shorten(string.text(), 60)),
+            View::Array(_) | View::Table(_) => value.described(),
+            _ => {
+                Self::quoted(context, value, Style::Literal).map_or(value.described(), String::from)
+            }
+        }
+    }
+
+    fn push(&mut self, text: &str) -> Outcome<()> {
+        self.context.heap.reserve(self.text.len() + text.len())?;
+        self.context.fuel.pay(1 + text.len() / 32)?;
+        self.text.push_str(text);
+        Ok(())
+    }
+
+    fn tree(&mut self, root: Value<'gc>) -> Outcome<()> {
+        self.value(root)?;
+        while let Some(&(container, slot)) = self.open.last() {
+            let entry = match container.view() {
+                View::Array(array) => array.get(slot).map(|item| (slot, None, item)),
+                View::Table(table) => {
+                    table.entry_from(slot).map(|(at, key, item)| (at, Some(key), item))
+                }
+                _ => None,
+            };
+            self.open.pop();
+            let Some((at, key, item)) = entry else {
+                self.open_addresses.remove(&container.address());
+                self.push(if container.as_array().is_some() { "]" } else { "}" })?;
+                continue;
+            };
+            self.open.push((container, at + 1));
+            self.push(if slot > 0 { ", " } else { "" })?;
+            if let Some(key) = key {
+                match key.as_string().map(|key| key.text()) {
+                    Some(name) if self.style == Style::Legacy || is_name(name) => {
+                        self.push(name)?
+                    }
+                    _ => self.value(key)?,
+                }
+                self.push(": ")?;
+            }
+            self.value(item)?;
+        }
+        Ok(())
+    }
+
+    /// Prints a value that holds no others, or opens one that does.
+    fn value(&mut self, value: Value<'gc>) -> Outcome<()> {
+        let is_legacy = self.style == Style::Legacy;
+        if is_legacy && self.open.len() > LEGACY_DEPTH {
+            return self.push("...");
+        }
+        let text = &mut self.text;
+        // Writing to a string cannot fail.
+        _ = match value.view() {
+            View::Nil | View::Internal => text.write_str("nil"),
+            View::Bool(b) if is_legacy => write!(text, "{}", u8::from(b)),
+            View::Bool(b) => write!(text, "{b}"),
+            View::Int(n) => text.write_str(itoa::Buffer::new().format(n)),
+            View::Float(x) => write!(text, "{}", float_text(x)),
+            View::Vec2(v) => write!(text, "vec2({:?}, {:?})", v.x, v.y),
+            View::Vec3(v) => write!(text, "vec3({:?}, {:?}, {:?})", v.x, v.y, v.z),
+            View::Char(c) if is_legacy => write!(text, "{}", u32::from(c)),
+            View::Char(c) => return self.string(c.encode_utf8(&mut [0; 4]), "'"),
+            View::String(string) => return self.string(string.text(), "\""),
+            View::Array(_) => return self.open(value, "", ["[", "[...]"]),
+            View::Table(table) => {
+                return self.open(
+                    value,
+                    table.name().filter(|_| !is_legacy).unwrap_or(""),
+                    ["{", "{...}"],
+                );
+            }
+            View::Function(script, slot) if script == self.context.stamp.script() => {
+                write!(
+                    text,
+                    "<function {}>",
+                    self.context.module.layout.borrow().functions.name(slot.0)
+                )
+            }
+            View::Builtin(id) => write!(text, "<function {}>", id.name()),
+            View::Host(id) => {
+                write!(
+                    text,
+                    "<function {}>",
+                    self.context.host.functions[id.0 as usize].signature.name()
+                )
+            }
+            View::Function(..) | View::Closure(_) => text.write_str("<function>"),
+            View::Task(task) => write!(text, "<task {}>", task.id.0),
+            View::Generator(generator) => {
+                write!(text, "<generator {}>", generator.code().chunk.signature.name())
+            }
+        };
+        self.context.fuel.owe(2);
+        self.push("")
+    }
+
+    fn open(
+        &mut self,
+        container: Value<'gc>,
+        name: &str,
+        [bracket, cycle]: [&str; 2],
+    ) -> Outcome<()> {
+        if !name.is_empty() {
+            self.push(name)?;
+            self.push(" ")?;
+        }
+        if self.style == Style::Literal && !self.open_addresses.insert(container.address()) {
+            return self.push(cycle);
+        }
+        self.open.push((container, 0));
+        self.context.fuel.owe(4);
+        self.push(bracket)
+    }
+
+    fn string(&mut self, mut rest: &str, quote: &str) -> Outcome<()> {
+        self.push(quote)?;
+        while self.style == Style::Literal
+            && let Some((at, special)) =
+                rest.char_indices().find(|&(_, c)| c == '\\' || c.is_control() || quote.contains(c))
+        {
+            self.push(&rest[..at])?;
+            self.text.extend(special.escape_default());
+            rest = &rest[at + special.len_utf8()..];
+        }
+        self.push(rest)?;
+        self.push(quote)
+    }
+}
+
+/// The shortest text that reads back as `x`, with `.0` if it is whole.
+fn float_text(x: f64) -> CompactString {
+    let needs_exponent = x != 0.0 && !(1e-7..1e21).contains(&x.abs());
+    match x {
+        _ if needs_exponent => compact_str::format_compact!("{x:?}"),
+        _ if x.fract() == 0.0 => compact_str::format_compact!("{x}.0"),
+        _ => compact_str::format_compact!("{x}"),
+    }
+}

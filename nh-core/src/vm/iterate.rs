@@ -1,0 +1,209 @@
+//! The state of `for` loops, which lives in registers.
+
+use std::cmp::Ordering;
+
+use super::context::Context;
+use crate::bytecode::Regs;
+use crate::heap::{Array, Fault, Fiber, Key, Outcome, Value, View};
+use crate::number::Number;
+use crate::syntax::ast::Arithmetic;
+
+fn number(value: Value<'_>) -> Outcome<Number> {
+    value.as_number().ok_or_else(|| {
+        let message = format!("a range counts with numbers, not {}", value.described());
+        Fault::new(message, "give its ends, its step and its loop variable numbers")
+    })
+}
+
+/// `first + steps * step`, which does not drift as repeated addition of floats would. `None` if an
+/// int overflows, which ends the loop.
+fn advance(first: Number, step: Number, steps: i64) -> Option<Number> {
+    match (first, step) {
+        (Number::Int(first), Number::Int(step)) => {
+            i64::try_from(i128::from(first) + i128::from(step) * i128::from(steps))
+                .ok()
+                .map(Number::Int)
+        }
+        _ => first.apply(Arithmetic::Add, Number::Float(step.to_float() * steps as f64)),
+    }
+}
+
+/// Which side of the limit the values of a range with this step lie on.
+fn direction(step: Number) -> Ordering {
+    if step.to_float() > 0.0 { Ordering::Less } else { Ordering::Greater }
+}
+
+/// How many values a range has.
+fn count(first: Number, limit: Number, step: Number) -> i64 {
+    let is_inside = |steps| {
+        advance(first, step, steps).is_some_and(|at| at.compare(limit) == Some(direction(step)))
+    };
+    let (mut low, mut high) = (0, i64::MAX);
+    while low < high {
+        let middle = low + (high - low) / 2;
+        if is_inside(middle) { low = middle + 1 } else { high = middle }
+    }
+    low
+}
+
+/// Gives whether the loop has a first pass.
+pub(super) fn start_counting(fiber: &mut Fiber<'_>, state: Regs<2>) -> Outcome<bool> {
+    let [counter, limit] = state.each();
+    let (first, end) = (number(fiber.get(counter))?, number(fiber.get(limit))?);
+    fiber.set(counter, first);
+    fiber.set(limit, end);
+    Ok(first.compare(end) == Some(Ordering::Less))
+}
+
+/// Gives whether the loop has another pass.
+pub(super) fn count_on(fiber: &mut Fiber<'_>, state: Regs<2>) -> Outcome<bool> {
+    let [counter, limit] = state.each();
+    let at = number(fiber.get(counter))?;
+    let Some(next) = advance(at, Number::Int(1), 1) else { return Ok(false) };
+    fiber.set(counter, next);
+    Ok(next.compare(number(fiber.get(limit))?) == Some(Ordering::Less))
+}
+
+pub(super) fn start_range(fiber: &mut Fiber<'_>, state: Regs<5>, reversed: bool) -> Outcome<()> {
+    let [counter, limit, step, first, steps] = state.each();
+    let (start, end, by) =
+        (number(fiber.get(counter))?, number(fiber.get(limit))?, number(fiber.get(step))?);
+    if by.compare(Number::Int(0)).is_none_or(Ordering::is_eq) {
+        return Err(Fault::new(
+            "a range cannot step by zero",
+            "give `by` a positive or negative number",
+        ));
+    }
+    // Reversed, it visits the same values from the last, and its limit is the first.
+    let taken = if reversed { count(start, end, by) - 1 } else { 0 };
+    fiber.set(limit, if reversed { start } else { end });
+    fiber.set(first, start);
+    fiber.set(steps, taken);
+    fiber.set(counter, advance(start, by, taken).map_or(Value::UNSET, Value::from));
+    Ok(())
+}
+
+pub(super) fn is_range_done(fiber: &Fiber<'_>, state: Regs<5>, reversed: bool) -> Outcome<bool> {
+    let [counter, limit, step, ..] = state.each().map(|reg| fiber.get(reg));
+    if counter.is_unset() {
+        return Ok(true);
+    }
+    let (side, before) = (number(counter)?.compare(number(limit)?), direction(number(step)?));
+    Ok(side.is_none_or(|side| (side == before) == reversed))
+}
+
+pub(super) fn step_range(fiber: &mut Fiber<'_>, state: Regs<5>, reversed: bool) -> Outcome<()> {
+    let [counter, _, step, first, steps] = state.each();
+    let (at, by) = (number(fiber.get(counter))?, number(fiber.get(step))?);
+    let (mut start, mut taken) = (number(fiber.get(first))?, number(fiber.get(steps))?.to_int());
+    if advance(start, by, taken) != Some(at) {
+        // The script assigned the variable, so count on from there.
+        (start, taken) = (at, 0);
+    }
+    taken += if reversed { -1 } else { 1 };
+    fiber.set(first, start);
+    fiber.set(steps, taken);
+    fiber.set(counter, advance(start, by, taken).map_or(Value::UNSET, Value::from));
+    Ok(())
+}
+
+pub(super) fn range_as_array<'gc>(
+    context: &mut Context<'_, 'gc>,
+    a: Value<'gc>,
+    b: Value<'gc>,
+) -> Outcome<Array<'gc>> {
+    let (first, one) = (number(a)?, Number::Int(1));
+    let len = usize::try_from(count(first, number(b)?, one)).unwrap_or(usize::MAX);
+    context.fuel.owe(16);
+    Array::collect(
+        &context.heap,
+        len,
+        (0..).map_while(|steps| advance(first, one, steps)).map(Value::from),
+    )
+}
+
+pub(super) fn start_each<'gc>(
+    context: &mut Context<'_, 'gc>,
+    fiber: &mut Fiber<'gc>,
+    state: Regs<3>,
+    reversed: bool,
+) -> Outcome<()> {
+    let [collection, position, extra] = state.each();
+    let source = fiber.get(collection);
+    let (len, helper) = match source.view() {
+        View::Array(array) => (array.len(), Value::NIL),
+        View::String(string) => {
+            (string.len(), if reversed { string.text().len() } else { 0 }.into())
+        }
+        // A copy of the keys makes it safe to add and remove while looping.
+        View::Table(table) => {
+            let keys = table.entries().map(|(key, _)| key);
+            (table.len(), Array::collect(&context.heap, table.len(), keys)?.into())
+        }
+        View::Generator(_) if !reversed => (0, Value::NIL),
+        View::Generator(_) => {
+            return Err(Fault::new(
+                "a generator cannot be reversed",
+                "push its values to an array first",
+            ));
+        }
+        _ => {
+            let help =
+                "`for` takes a range such as `0..n`, an array, a string, a table or a generator";
+            return Err(Fault::new(format!("cannot loop over {}", source.described()), help));
+        }
+    };
+    fiber.set(position, if reversed { len } else { 0 });
+    fiber.set(extra, helper);
+    Ok(())
+}
+
+/// The position is how many items lie before the cursor.
+pub(super) fn next_item<'gc>(
+    context: &mut Context<'_, 'gc>,
+    fiber: &mut Fiber<'gc>,
+    state: Regs<3>,
+    reversed: bool,
+) -> Option<Value<'gc>> {
+    let [collection, position, extra] = state.each();
+    let mut at = fiber.get(position).as_int()? as usize;
+    let mut take = |array: Array<'gc>| {
+        at = if reversed { at.min(array.len()).checked_sub(1)? } else { at + 1 };
+        array.get(if reversed { at } else { at - 1 })
+    };
+    let item = match fiber.get(collection).view() {
+        View::Array(array) => take(array)?,
+        View::Table(table) => loop {
+            let key = Key::new(take(fiber.get(extra).as_array()?)?)?;
+            context.fuel.owe(key.cost());
+            if table.get(key).is_some() {
+                break key.value;
+            }
+        },
+        View::String(string) => {
+            let offset = fiber.get(extra).as_int()? as usize;
+            let (before, after) = string.text().split_at_checked(offset)?;
+            let c = if reversed { before.chars().next_back() } else { after.chars().next() }?;
+            at = if reversed { at - 1 } else { at + 1 };
+            fiber.set(extra, if reversed { offset - c.len_utf8() } else { offset + c.len_utf8() });
+            c.into()
+        }
+        _ => return None,
+    };
+    fiber.set(position, at);
+    Some(item)
+}
+
+/// The key and value for the item just taken.
+pub(super) fn pair<'gc>(
+    fiber: &Fiber<'gc>,
+    state: Regs<3>,
+    reversed: bool,
+    item: Value<'gc>,
+) -> (Value<'gc>, Value<'gc>) {
+    let [collection, position, _] = state.each().map(|reg| fiber.get(reg));
+    match collection.as_table() {
+        Some(table) => (item, Key::new(item).and_then(|key| table.get(key)).unwrap_or(Value::ZERO)),
+        None => ((position.as_int().unwrap_or(0) - i64::from(!reversed)).into(), item),
+    }
+}

@@ -1,0 +1,256 @@
+//! Owns the arena, and alternates between running scripts inside it and collecting outside it.
+
+use std::rc::Rc;
+
+use gc_arena::{Gc, Mutation};
+
+use super::collector::{Collector, Stress, WorldArena};
+use super::context::{Context, Host};
+use super::driver::{Break, Driver, Reports, Resume};
+use super::fuel::Fuel;
+use super::module::{Module, SlotTable};
+use super::tasks::Tasks;
+use super::world::World;
+use crate::heap::{Account, FaultKind, Heap, Ledger, Outcome, ScriptId, Value};
+use crate::reload::Checkpoint;
+use crate::{Error, Limits, Program};
+
+/// The interpreter comes out after this much fuel, even if it allocates nothing.
+const SLICE: i64 = 1 << 20;
+
+pub(crate) struct Machine {
+    pub(crate) host: Host,
+    pub(crate) reports: Reports,
+    arena: WorldArena,
+    collector: Collector,
+    /// Pays for code, and whatever else belongs to no script.
+    account: Rc<Account>,
+    /// Budgets are renewed when this changes.
+    pub(crate) frame: u64,
+    /// Left set only by a panic, after which a fiber may be half updated and must never run.
+    is_driving: bool,
+}
+
+impl Machine {
+    pub(crate) fn new() -> Self {
+        let ledger = Rc::new(Ledger::default());
+        let account = Account::new(&ledger);
+        let arena = WorldArena::new(|mc| World::new(mc, &account));
+        let host = Host {
+            limits: Limits::default(),
+            functions: Vec::new(),
+            print: Box::new(|_, _| {}),
+            clock: None,
+            difficulty: 'N',
+            shared_names: SlotTable::default(),
+            slice: SLICE,
+        };
+        let collector = Collector::new(&arena, ledger);
+        Self {
+            host,
+            reports: Reports::default(),
+            arena,
+            collector,
+            account,
+            frame: 1,
+            is_driving: false,
+        }
+    }
+
+    pub(crate) fn set_stress(&mut self, stress: Stress) {
+        self.collector.stress = Some(stress);
+        self.host.slice = 0;
+    }
+
+    pub(crate) fn heap_bytes(&self) -> usize {
+        self.collector.ledger.in_use()
+    }
+
+    pub(crate) fn new_account(&self) -> Rc<Account> {
+        Account::new(&self.collector.ledger)
+    }
+
+    pub(crate) fn collect_all(&mut self) {
+        self.collector.collect_all(&mut self.arena);
+    }
+
+    pub(crate) fn read<T>(&self, read: impl for<'gc> FnOnce(&World<'gc>) -> T) -> T {
+        self.arena.mutate(|_, world| read(world))
+    }
+
+    pub(crate) fn edit<T>(
+        &mut self,
+        edit: impl for<'gc> FnOnce(&'gc Mutation<'gc>, &mut World<'gc>) -> T,
+    ) -> T {
+        self.arena.mutate_root(|mc, world| edit(mc, world))
+    }
+
+    /// Gives `install` the module for `program`, counted as used once more. With `replacing`, its
+    /// slots agree with that script's.
+    pub(crate) fn link(
+        &mut self,
+        program: &Program,
+        replacing: Option<ScriptId>,
+        install: impl for<'gc> FnOnce(&mut World<'gc>, Gc<'gc, Module<'gc>>),
+    ) -> Result<(), Error> {
+        self.arena.mutate_root(|mc, world| {
+            let layout = replacing.map(|script| world.realms[&script].module.layout.clone());
+            let linked = world.modules.iter_mut().find(|(module, _)| {
+                std::sync::Arc::ptr_eq(&module.program.0, &program.0)
+                    && layout.as_ref().is_none_or(|layout| Rc::ptr_eq(layout, &module.layout))
+            });
+            let module = if let Some((module, users)) = linked {
+                *users += 1;
+                *module
+            } else {
+                let heap = Heap::unlimited(mc, &self.account, world.empty_shape);
+                let module =
+                    Module::link(&heap, &mut self.host, program, layout.unwrap_or_default())?;
+                world.modules.push((module, 1));
+                world.shared.resize(self.host.shared_names.len(), Value::UNSET);
+                module
+            };
+            install(world, module);
+            Ok(())
+        })
+    }
+
+    /// Checks that `script` is loaded, and renews its budgets if the frame is new.
+    pub(crate) fn prepare(&mut self, script: ScriptId) -> Result<(), Error> {
+        let (frame, fuel) = (self.frame, self.host.limits.fuel_per_frame);
+        self.edit(|_, world| {
+            let runner = world.runners.get_mut(&script).ok_or_else(|| {
+                Error::request("this script is not loaded")
+                    .with_help("it was unloaded, or belongs to another VM")
+            })?;
+            let state = &mut runner.state;
+            if state.frame != frame {
+                (state.frame, state.fuel, state.lines_printed) = (frame, Fuel::full(fuel), 0);
+            }
+            Ok(())
+        })
+    }
+
+    fn with_driver<T>(
+        &mut self,
+        script: ScriptId,
+        work: impl for<'gc> FnOnce(&mut Driver<'_, 'gc>) -> T,
+    ) -> T {
+        self.arena.mutate_root(|mc, world| {
+            let marks =
+                self.collector.marks(&world.runners[&script].state.account, &self.host.limits);
+            work(&mut Driver {
+                world,
+                host: &self.host,
+                reports: &mut self.reports,
+                mc,
+                script,
+                marks,
+            })
+        })
+    }
+
+    /// Does something that cannot fail with the values of a prepared script.
+    pub(crate) fn enter<T>(
+        &mut self,
+        script: ScriptId,
+        work: impl for<'gc> FnOnce(&mut Context<'_, 'gc>, &mut Tasks<'_, 'gc>) -> T,
+    ) -> T {
+        self.with_driver(script, |driver| driver.enter(work))
+    }
+
+    /// Likewise for something that can fail, and is tried again if a collection makes room for it.
+    pub(crate) fn attempt<T>(
+        &mut self,
+        script: ScriptId,
+        mut work: impl for<'gc> FnMut(&mut Context<'_, 'gc>, &mut Tasks<'_, 'gc>) -> Outcome<T>,
+    ) -> Result<T, Error> {
+        loop {
+            let allocated = self.collector.ledger.allocated();
+            match self.enter(script, &mut work).map_err(|fault| *fault.0) {
+                Ok(result) => return Ok(result),
+                Err(FaultKind::Error(error)) => return Err(error),
+                Err(FaultKind::Argument { wanted, found, .. }) => {
+                    return Err(Error::request(format!(
+                        "the host expected {wanted}, but the script gave {found}"
+                    )));
+                }
+                Err(FaultKind::NeedsMemory(bytes)) => {
+                    let made = (self.collector.ledger.allocated() - allocated) as usize;
+                    self.make_room(script, bytes.saturating_add(made))?;
+                }
+            }
+        }
+    }
+
+    /// Runs the active and due tasks of a prepared script until there are none.
+    pub(crate) fn drive(&mut self, script: ScriptId) {
+        assert!(
+            !std::mem::replace(&mut self.is_driving, true),
+            "this VM was interrupted by a panic"
+        );
+        let mut resume = Resume::Continue;
+        loop {
+            let stop = self.with_driver(script, |driver| driver.run(resume));
+            resume = match stop {
+                Break::NeedsMemory(bytes) => {
+                    self.make_room(script, bytes).map_or_else(Resume::Fail, |()| Resume::Retry)
+                }
+                Break::Allocated if self.is_pressed(script) => {
+                    self.make_room(script, 0).map_or_else(Resume::Fail, |()| Resume::Continue)
+                }
+                Break::Allocated | Break::Breathe | Break::Done => {
+                    self.collector.step(&mut self.arena);
+                    Resume::Continue
+                }
+            };
+            if matches!(stop, Break::Done) {
+                self.is_driving = false;
+                return;
+            }
+        }
+    }
+
+    /// Drives the host's own call to its end. Its result is then the caller task's.
+    pub(crate) fn finish_call(&mut self, script: ScriptId) -> Result<(), Error> {
+        self.drive(script);
+        self.reports.call.take().map_or(Ok(()), Err)
+    }
+
+    /// Works on the checkpoint of a reload, if one is under way, with the scratch stack in view.
+    /// What it saves counts against no script.
+    pub(crate) fn with_checkpoint<T>(
+        &mut self,
+        work: impl for<'gc> FnOnce(&Heap<'gc>, &mut Checkpoint<'gc>, &[Value<'gc>]) -> T,
+    ) -> Option<T> {
+        self.arena.mutate_root(|mc, world| {
+            let heap = Heap::unlimited(mc, &self.account, world.empty_shape);
+            world.checkpoint.as_mut().map(|checkpoint| work(&heap, checkpoint, &world.scratch))
+        })
+    }
+
+    fn is_pressed(&self, script: ScriptId) -> bool {
+        self.read(|world| {
+            self.collector.is_pressed(&world.runners[&script].state.account, &self.host.limits)
+        })
+    }
+
+    /// Collects everything, and says whether the script may then have `bytes` more.
+    fn make_room(&mut self, script: ScriptId, bytes: usize) -> Result<(), Error> {
+        self.edit(|mc, world| {
+            for task in &world.active {
+                if let Some(fiber) =
+                    task.fiber(mc).as_mut().filter(|fiber| !fiber.code().chunk.is_bridge())
+                {
+                    fiber.clear_dead_registers();
+                }
+            }
+        });
+        let account = self.read(|world| world.runners[&script].state.account.clone());
+        // What could never fit needs no collection to refuse.
+        if bytes <= self.host.limits.memory_bytes {
+            self.collect_all();
+        }
+        self.collector.admit(&account, &self.host.limits, bytes)
+    }
+}

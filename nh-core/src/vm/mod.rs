@@ -1,0 +1,35 @@
+//! Runs bytecode.
+//!
+//! From the inside out: [`dispatch`] runs the common cases of one fiber and hands the rest to
+//! [`step`]; [`tasks`] switches between a script's tasks; [`machine`] leaves the arena between
+//! runs so that [`collector`] can work.
+
+pub(crate) mod access;
+mod bridge;
+mod call;
+mod collector;
+pub(crate) mod compare;
+mod context;
+#[expect(unsafe_code, reason = "unchecked registers, resting on the verifier")]
+mod dispatch;
+mod driver;
+pub(crate) mod format;
+mod fuel;
+mod generator;
+mod iterate;
+mod machine;
+mod module;
+pub(crate) mod operators;
+mod scheduler;
+mod step;
+mod tasks;
+mod unwind;
+mod world;
+
+pub(crate) use bridge::{Bridge, Entry};
+pub use collector::Stress;
+pub(crate) use context::{Context, HostBody, HostFunction};
+pub(crate) use machine::Machine;
+pub(crate) use module::Module;
+pub(crate) use tasks::Tasks;
+pub(crate) use world::{Realm, Runner, World};

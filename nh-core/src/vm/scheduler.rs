@@ -1,0 +1,148 @@
+//! Keeps one script's sleeping tasks, and hands them out when due, in the order they were started.
+//!
+//! An entry is only a reminder: it counts if the task is still sleeping until that tick. So
+//! cancelling or restarting a task need not find its entry.
+
+use std::cmp::Ordering;
+use std::collections::{BTreeMap, BinaryHeap};
+
+use gc_arena::{Collect, Mutation};
+
+use crate::heap::{Status, Task, TaskId};
+
+/// Ordered so that the task started first is the greatest.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+struct Entry<'gc> {
+    id: TaskId,
+    task: Task<'gc>,
+}
+
+impl Ord for Entry<'_> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.id.cmp(&self.id)
+    }
+}
+
+impl PartialOrd for Entry<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Entry<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+    }
+}
+
+impl Eq for Entry<'_> {}
+
+impl Entry<'_> {
+    fn is_due_at(&self, tick: u64) -> bool {
+        matches!(self.task.status(), Status::Sleeping(due) if due == tick)
+    }
+}
+
+#[derive(Default, Collect)]
+#[collect(no_drop)]
+pub(crate) struct Scheduler<'gc> {
+    /// What is left of this tick, the next to run last.
+    due: Vec<Entry<'gc>>,
+    /// Tasks that became due during this tick, because what they joined has ended.
+    woken: BinaryHeap<Entry<'gc>>,
+    next_tick: Vec<Entry<'gc>>,
+    later: BTreeMap<u64, Vec<Entry<'gc>>>,
+    later_count: usize,
+    is_ticking: bool,
+}
+
+impl<'gc> Scheduler<'gc> {
+    /// Gives whether any task may be due. If so, [`Self::next_due`] must be called until none is.
+    pub(crate) fn begin_tick(&mut self, tick: u64) -> bool {
+        std::mem::swap(&mut self.due, &mut self.next_tick);
+        if let Some(entries) = self.later.remove(&tick) {
+            self.later_count -= entries.len();
+            self.due.extend(entries);
+        }
+        // They were queued mostly in order, which this sort does in linear time.
+        self.due.sort_by_key(|entry| entry.id);
+        self.due.reverse();
+        self.is_ticking = !self.due.is_empty();
+        self.is_ticking
+    }
+
+    /// The first tick after `now` at which a task may be due.
+    pub(crate) fn next_wake(&self, now: u64) -> Option<u64> {
+        if self.next_tick.is_empty() { self.later.keys().next().copied() } else { Some(now + 1) }
+    }
+
+    #[inline]
+    pub(crate) fn next_due(&mut self, tick: u64) -> Option<Task<'gc>> {
+        loop {
+            let entry =
+                if self.woken.peek() > self.due.last() { self.woken.pop() } else { self.due.pop() };
+            match entry {
+                Some(entry) if entry.is_due_at(tick) => return Some(entry.task),
+                Some(_) => {}
+                None => {
+                    self.is_ticking = false;
+                    return None;
+                }
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn sleep(&mut self, mc: &Mutation<'gc>, task: Task<'gc>, now: u64, ticks: u64) {
+        let (due, entry) = (now.saturating_add(ticks), Entry { id: task.id, task });
+        task.set_status(mc, Status::Sleeping(due));
+        if ticks == 1 {
+            self.next_tick.push(entry);
+        } else {
+            self.later.entry(due).or_default().push(entry);
+            self.later_count += 1;
+        }
+    }
+
+    /// Makes a task due in this tick if one is under way, and otherwise in the next.
+    pub(crate) fn wake(&mut self, mc: &Mutation<'gc>, task: Task<'gc>, now: u64) {
+        if self.is_ticking {
+            task.set_status(mc, Status::Sleeping(now));
+            self.woken.push(Entry { id: task.id, task });
+        } else {
+            self.sleep(mc, task, now, 1);
+        }
+    }
+
+    /// Drops the entries that no longer count, once they outnumber the rest.
+    pub(crate) fn tidy(&mut self, now: u64, tasks_alive: usize) {
+        if self.later_count + self.next_tick.len() > 2 * tasks_alive + 16 {
+            self.next_tick.retain(|entry| entry.is_due_at(now + 1));
+            self.next_tick.sort_by_key(|entry| entry.id);
+            self.next_tick.dedup();
+            self.later.retain(|&tick, entries| {
+                entries.retain(|entry| entry.is_due_at(tick));
+                !entries.is_empty()
+            });
+            self.later_count = self.later.values().map(Vec::len).sum();
+        }
+    }
+
+    /// Every unfinished task, between ticks, in the order they were started. One that is not asleep
+    /// is joining another, so it is found through that one.
+    pub(crate) fn tasks(&self) -> Vec<Task<'gc>> {
+        let entries = self.next_tick.iter().chain(self.later.values().flatten());
+        let mut tasks: Vec<_> = entries.map(|entry| entry.task).collect();
+        tasks.retain(|task| matches!(task.status(), Status::Sleeping(_)));
+        tasks.sort_by_key(|task| task.id);
+        tasks.dedup();
+        let mut next = 0;
+        while let Some(&task) = tasks.get(next) {
+            tasks.extend(task.joiners());
+            next += 1;
+        }
+        tasks.sort_by_key(|task| task.id);
+        tasks
+    }
+}

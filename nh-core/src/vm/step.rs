@@ -1,0 +1,343 @@
+//! Carries out one instruction in full generality, when the dispatch loop could not.
+
+use super::bridge::Bridge;
+use super::call::{self, CallSite};
+use super::context::{Context, Exit};
+use super::format::Printer;
+use super::{access, compare, generator, iterate, operators, unwind};
+use crate::Error;
+use crate::bytecode::{Op, OpIndex, Reg, StringIndex, Target};
+use crate::heap::{Fault, Fiber, Outcome, Str, Value};
+use crate::syntax::ast::Arithmetic::{self, Add, Divide, Multiply, Remainder, Subtract};
+use crate::syntax::ast::Comparison::{self, Equal, Greater, GreaterOrEqual, Less, LessOrEqual};
+
+/// `None` means that the fiber runs on.
+pub(super) type Step<'gc> = Outcome<Option<Exit<'gc>>>;
+
+#[inline(never)]
+pub(super) fn step<'gc>(context: &mut Context<'_, 'gc>, fiber: &mut Fiber<'gc>) -> Step<'gc> {
+    let allocated = context.heap.allocated();
+    let exit = Stepper { context, fiber }.instruction()?;
+    let has_allocated = context.heap.allocated() != allocated;
+    Ok(exit.or((has_allocated && context.heap.wants_pause()).then_some(Exit::Pause)))
+}
+
+/// Burns `cost`. If that takes a new slice, the instruction must give this exit, and runs again.
+pub(super) fn burn<'gc>(
+    context: &mut Context<'_, 'gc>,
+    fiber: &mut Fiber<'gc>,
+    cost: u16,
+) -> Step<'gc> {
+    if context.fuel.try_burn(cost) {
+        return Ok(None);
+    }
+    context.fuel.next_slice(cost, context.host.slice)?;
+    fiber.rewind();
+    Ok(Some(Exit::NextSlice))
+}
+
+struct Stepper<'s, 'a, 'gc> {
+    context: &'s mut Context<'a, 'gc>,
+    fiber: &'s mut Fiber<'gc>,
+}
+
+impl<'gc> Stepper<'_, '_, 'gc> {
+    #[inline(always)]
+    fn get(&self, reg: Reg) -> Value<'gc> {
+        self.fiber.get(reg)
+    }
+
+    fn string(&self, index: StringIndex) -> Str<'gc> {
+        self.fiber.code().strings[index.0 as usize]
+    }
+
+    #[inline(always)]
+    fn set(&mut self, dst: Reg, value: impl Into<Value<'gc>>) -> Step<'gc> {
+        self.fiber.set(dst, value);
+        Ok(None)
+    }
+
+    fn jump_if(&mut self, taken: bool, to: Target) -> Step<'gc> {
+        if taken {
+            self.fiber.jump(to);
+        }
+        Ok(None)
+    }
+
+    fn arithmetic(&mut self, op: Arithmetic, dst: Reg, a: Value<'gc>, b: Value<'gc>) -> Step<'gc> {
+        let result = operators::arithmetic(self.context, op, a, b)?;
+        self.set(dst, result)
+    }
+
+    fn with_constant(
+        &mut self,
+        op: Arithmetic,
+        swapped: bool,
+        dst: Reg,
+        a: Reg,
+        b: Value<'gc>,
+    ) -> Step<'gc> {
+        let (a, b) = if swapped { (b, self.get(a)) } else { (self.get(a), b) };
+        self.arithmetic(op, dst, a, b)
+    }
+
+    fn branch(
+        &mut self,
+        test: Comparison,
+        a: Reg,
+        b: Value<'gc>,
+        expect: bool,
+        to: Target,
+    ) -> Step<'gc> {
+        let holds = compare::holds(self.context, test, self.fiber.get(a), b)?;
+        self.jump_if(holds == expect, to)
+    }
+
+    #[inline(always)]
+    fn instruction(&mut self) -> Step<'gc> {
+        match self.fiber.op() {
+            Op::LoadBuiltin { dst, builtin } => self.set(dst, Value::builtin(builtin)),
+            Op::LoadHost { dst, host } => self.set(dst, Value::host(host)),
+            Op::Difficulty { dst, letters } => {
+                self.set(dst, self.string(letters).text().contains(self.context.host.difficulty))
+            }
+            Op::NoArm { value } => {
+                let value = Printer::brief(self.context, self.fiber.get(value));
+                let help = "this file is `@strict`, so add an arm for it, or a `_` arm";
+                Err(Fault::new(format!("no arm of this match fits {value}"), help))
+            }
+            Op::GetGlobal { global, .. } => {
+                Err(uninitialised(self.context.module.layout.borrow().globals.name(global.0)))
+            }
+            Op::GetShared { dst, shared } => match self.context.shared[shared.0 as usize] {
+                value if value.is_unset() => {
+                    Err(uninitialised(self.context.host.shared_names.name(shared.0)))
+                }
+                value => self.set(dst, value),
+            },
+            Op::SetShared { src, shared } => {
+                self.context.shared[shared.0 as usize] = self.get(src);
+                Ok(None)
+            }
+            Op::JumpIfSharedIsSet { shared, to } => {
+                self.jump_if(!self.context.shared[shared.0 as usize].is_unset(), to)
+            }
+
+            Op::Add { dst, a, b } => self.arithmetic(Add, dst, self.get(a), self.get(b)),
+            Op::Subtract { dst, a, b } => self.arithmetic(Subtract, dst, self.get(a), self.get(b)),
+            Op::Multiply { dst, a, b } => self.arithmetic(Multiply, dst, self.get(a), self.get(b)),
+            Op::Divide { dst, a, b } => self.arithmetic(Divide, dst, self.get(a), self.get(b)),
+            Op::Remainder { dst, a, b } => {
+                self.arithmetic(Remainder, dst, self.get(a), self.get(b))
+            }
+            Op::Arithmetic { op, dst, a, b } => self.arithmetic(op, dst, self.get(a), self.get(b)),
+            Op::AddInt { swapped, dst, a, b } => self.with_constant(Add, swapped, dst, a, b.into()),
+            Op::AddFloat { swapped, dst, a, b } => {
+                self.with_constant(Add, swapped, dst, a, b.into())
+            }
+            Op::MultiplyInt { swapped, dst, a, b } => {
+                self.with_constant(Multiply, swapped, dst, a, b.into())
+            }
+            Op::MultiplyFloat { swapped, dst, a, b } => {
+                self.with_constant(Multiply, swapped, dst, a, b.into())
+            }
+            Op::SubtractInt { dst, a, b } => self.arithmetic(Subtract, dst, self.get(a), b.into()),
+            Op::SubtractFloat { dst, a, b } => {
+                self.arithmetic(Subtract, dst, self.get(a), b.into())
+            }
+            Op::DivideInt { dst, a, b } => self.arithmetic(Divide, dst, self.get(a), b.into()),
+            Op::DivideFloat { dst, a, b } => self.arithmetic(Divide, dst, self.get(a), b.into()),
+            Op::RemainderInt { dst, a, b } => {
+                self.arithmetic(Remainder, dst, self.get(a), b.into())
+            }
+            Op::FloatSubtract { dst, b, a } => {
+                self.arithmetic(Subtract, dst, a.into(), self.get(b))
+            }
+            Op::FloatDivide { dst, b, a } => self.arithmetic(Divide, dst, a.into(), self.get(b)),
+            Op::Negate { dst, src } => self.set(dst, operators::negate(self.get(src))?),
+            Op::Compare { comparison, dst, a, b } => {
+                let holds =
+                    compare::holds(self.context, comparison, self.fiber.get(a), self.fiber.get(b))?;
+                self.set(dst, holds)
+            }
+
+            Op::Loop { cost, to } => match burn(self.context, self.fiber, cost)? {
+                None => self.jump_if(true, to),
+                pause => Ok(pause),
+            },
+            Op::JumpIfEqual { expect, a, b, to } => self.branch(Equal, a, self.get(b), expect, to),
+            Op::JumpIfLess { expect, a, b, to } => self.branch(Less, a, self.get(b), expect, to),
+            Op::JumpIfLessOrEqual { expect, a, b, to } => {
+                self.branch(LessOrEqual, a, self.get(b), expect, to)
+            }
+            Op::JumpIfGreater { expect, a, b, to } => {
+                self.branch(Greater, a, self.get(b), expect, to)
+            }
+            Op::JumpIfGreaterOrEqual { expect, a, b, to } => {
+                self.branch(GreaterOrEqual, a, self.get(b), expect, to)
+            }
+            Op::JumpIfEqualInt { expect, a, to, b } => self.branch(Equal, a, b.into(), expect, to),
+            Op::JumpIfLessInt { expect, a, to, b } => self.branch(Less, a, b.into(), expect, to),
+            Op::JumpIfLessOrEqualInt { expect, a, to, b } => {
+                self.branch(LessOrEqual, a, b.into(), expect, to)
+            }
+            Op::JumpIfGreaterInt { expect, a, to, b } => {
+                self.branch(Greater, a, b.into(), expect, to)
+            }
+            Op::JumpIfGreaterOrEqualInt { expect, a, to, b } => {
+                self.branch(GreaterOrEqual, a, b.into(), expect, to)
+            }
+            Op::JumpIfLessFloat { expect, a, to, b } => self.branch(Less, a, b.into(), expect, to),
+            Op::JumpIfLessOrEqualFloat { expect, a, to, b } => {
+                self.branch(LessOrEqual, a, b.into(), expect, to)
+            }
+            Op::JumpIfGreaterFloat { expect, a, to, b } => {
+                self.branch(Greater, a, b.into(), expect, to)
+            }
+            Op::JumpIfGreaterOrEqualFloat { expect, a, to, b } => {
+                self.branch(GreaterOrEqual, a, b.into(), expect, to)
+            }
+            Op::JumpUnlessInRange { value, low, high, to } => {
+                let [value, low, high] = [value, low, high].map(|reg| self.get(reg));
+                let is_inside = compare::is_in_range(self.context, value, low, high);
+                self.jump_if(!is_inside, to)
+            }
+
+            Op::ForStart { state, to } => {
+                let enters = iterate::start_counting(self.fiber, state)?;
+                self.jump_if(!enters, to)
+            }
+            Op::ForLoop { state, cost, to } => match burn(self.context, self.fiber, cost)? {
+                None => {
+                    let repeats = iterate::count_on(self.fiber, state)?;
+                    self.jump_if(repeats, to)
+                }
+                pause => Ok(pause),
+            },
+            Op::RangeStart { reversed, state } => {
+                iterate::start_range(self.fiber, state, reversed).map(|()| None)
+            }
+            Op::JumpIfRangeDone { reversed, state, to } => {
+                self.jump_if(iterate::is_range_done(self.fiber, state, reversed)?, to)
+            }
+            Op::RangeStep { reversed, state } => {
+                iterate::step_range(self.fiber, state, reversed).map(|()| None)
+            }
+            Op::EachStart { reversed, state } => {
+                iterate::start_each(self.context, self.fiber, state, reversed).map(|()| None)
+            }
+            Op::EachNext { reversed, state, dst, top, to } => {
+                match self.get(state.0).as_generator() {
+                    Some(generator) => {
+                        generator::next(self.context, self.fiber, generator, state, [dst, top], to)
+                    }
+                    None => match iterate::next_item(self.context, self.fiber, state, reversed) {
+                        Some(item) => self.set(dst, item),
+                        None => self.jump_if(true, to),
+                    },
+                }
+            }
+            Op::EachPair { reversed, state, key, value } => {
+                let pair = iterate::pair(self.fiber, state, reversed, self.get(value));
+                self.fiber.set(key, pair.0);
+                self.set(value, pair.1)
+            }
+            Op::CloseGenerator { generator, top } => {
+                generator::close(self.context, self.fiber, generator, top)
+            }
+            Op::Yield { src, live } => {
+                generator::suspend(self.context, self.fiber, src, live);
+                Ok(None)
+            }
+            Op::FinishGenerator {} => {
+                generator::finish(self.fiber);
+                Ok(None)
+            }
+
+            Op::ExtendArray { array, items } => {
+                access::extend(self.context, self.fiber.get(array), self.fiber.window(items))
+                    .map(|()| None)
+            }
+            Op::NewRange { dst, a, b } => {
+                let range =
+                    iterate::range_as_array(self.context, self.fiber.get(a), self.fiber.get(b))?;
+                self.set(dst, range)
+            }
+            Op::Format { dst, parts } => {
+                let text = Printer::join(self.context, self.fiber.window(parts), "")?;
+                self.set(dst, Str::new(&self.context.heap, text))
+            }
+            Op::GetField { dst, object, key, .. } => {
+                let (object, name) = (self.get(object), self.string(key));
+                let value =
+                    access::get_field(self.context, object, name, self.fiber.code().chunk.strict)?;
+                self.cache(object, name);
+                self.set(dst, value)
+            }
+            Op::SetField { object, src, key, .. } => {
+                let (name, value) = (self.string(key), self.get(src));
+                let updated = access::set_field(self.context, self.fiber.get(object), name, value)?;
+                self.cache(updated, name);
+                self.set(object, updated)
+            }
+            Op::GetIndex { dst, object, index } => {
+                let (object, index) = (self.get(object), self.get(index));
+                let value =
+                    access::get_index(self.context, object, index, self.fiber.code().chunk.strict)?;
+                self.set(dst, value)
+            }
+            Op::SetIndex { object, index, src } => {
+                let [object, index, value] = [object, index, src].map(|reg| self.get(reg));
+                access::set_index(self.context, object, index, value).map(|()| None)
+            }
+            Op::Slice { dst, object, start, end } => {
+                let [object, start, end] = [object, start, end].map(|reg| self.get(reg));
+                let slice = access::slice(self.context, object, start, end)?;
+                self.set(dst, slice)
+            }
+            Op::RejectVector { .. } => Err(Fault::new(
+                "this vector is a constant or a temporary value, so it cannot be changed",
+                "copy it into a variable with `:=`, and change that",
+            )),
+
+            Op::Call { keep, dst, window, function } => {
+                self.fiber
+                    .set(window.first, Value::function(self.context.stamp.script(), function));
+                call::invoke(self.context, self.fiber, CallSite::new(window, dst, keep))
+            }
+            Op::CallValue { keep, dst, window } => {
+                call::invoke(self.context, self.fiber, CallSite::new(window, dst, keep))
+            }
+            Op::Control { control, dst, args } => {
+                let argument = self.fiber.window(args).first().copied();
+                call::control(self.context, self.fiber, control, argument, dst)
+            }
+            Op::EnterCleanup { link, to } => {
+                let OpIndex(here) = self.fiber.op_index();
+                self.fiber.set(link, i64::from(here));
+                self.jump_if(true, to)
+            }
+            Op::LeaveCleanup { state } => {
+                Ok(unwind::leave_cleanup(self.fiber, state).map(Exit::Unwind))
+            }
+            Op::Enter { starts_tasks } => Bridge::enter(self.context, self.fiber, starts_tasks),
+            Op::Halt {} => Ok(Some(Bridge::halt(self.fiber))),
+
+            // A reload can reshape a closure under a frame of its old code, in another script's task.
+            _ => Err(Error::runtime("this code was changed while it was running").into()),
+        }
+    }
+
+    fn cache(&self, object: Value<'gc>, name: Str<'gc>) {
+        if let Some(cache) = object.as_table().and_then(|table| table.cache_for(name.into())) {
+            self.fiber.code().cache(self.fiber.op_index(), cache);
+        }
+    }
+}
+
+fn uninitialised(name: &str) -> Fault {
+    Fault::new(
+        format!("`{name}` is read before its initialiser has run"),
+        format!("initialisers run in order, so declare `{name}` above the global that needs it"),
+    )
+}

@@ -1,0 +1,275 @@
+//! The life of a task: starting, waiting, joining, being cancelled, failing and ending.
+
+use gc_arena::{Gc, Mutation};
+
+use super::bridge::{Bridge, Entry};
+use super::context::{Context, Exit};
+use super::driver::{Break, Reports, Resume};
+use super::scheduler::Scheduler;
+use super::unwind::{self, Reason, Unwound};
+use super::{call, dispatch};
+use crate::heap::{Cancellation, FaultKind, Fiber, Heap, Outcome, ScriptId, Status, Task, Value};
+use crate::{Error, ErrorKind, Limit};
+
+/// So many failed tasks of a script are kept for a reload to start again.
+const MOST_FAILED_TASKS: usize = 256;
+/// The host's fiber is replaced once a deep call has made it larger than this.
+const LARGEST_IDLE_FIBER: usize = 16 << 10;
+
+/// The parts of a script that change as tasks switch, borrowed beside a [`Context`].
+pub(crate) struct Tasks<'a, 'gc> {
+    pub(crate) scheduler: &'a mut Scheduler<'gc>,
+    pub(crate) failed: &'a mut Vec<Task<'gc>>,
+    pub(crate) active: &'a mut Vec<Task<'gc>>,
+    pub(crate) scratch: &'a mut Vec<Value<'gc>>,
+    pub(crate) caller: Task<'gc>,
+    pub(super) reports: &'a mut Reports,
+}
+
+impl<'gc> Tasks<'_, 'gc> {
+    /// Gives `Err` with the realm that the active task needs, if it is not this one.
+    pub(super) fn run(
+        &mut self,
+        context: &mut Context<'_, 'gc>,
+        resume: Option<Resume>,
+    ) -> Result<Break, ScriptId> {
+        let mc = context.heap.mc;
+        match (resume, self.active.last()) {
+            (Some(Resume::Retry), Some(task)) => task.fiber(mc).iter_mut().for_each(Fiber::rewind),
+            (Some(Resume::Fail(error)), Some(&task)) => self.raise(context, task, error),
+            _ => {}
+        }
+        loop {
+            let task = match self.active.last() {
+                Some(&task) => task,
+                None => {
+                    let Some(task) = self.scheduler.next_due(context.state.tick) else {
+                        return Ok(Break::Done);
+                    };
+                    self.activate(mc, task);
+                    task
+                }
+            };
+            if task.cancellation.get() == Cancellation::Requested {
+                task.cancellation.set(Cancellation::Underway);
+                self.unwind(context, task, Reason::Cancel);
+                continue;
+            }
+            let exit = match &mut *task.fiber(mc) {
+                Some(fiber) if fiber.realm != context.stamp.script() => return Err(fiber.realm),
+                Some(fiber) => dispatch::run(context, fiber),
+                None => unreachable!("an active task has a fiber"),
+            };
+            match exit {
+                Ok(Exit::Wait(ticks)) if task != self.caller => {
+                    self.active.pop();
+                    self.scheduler.sleep(mc, task, context.state.tick, ticks);
+                }
+                Ok(Exit::Wait(_)) => self.raise(context, task, cannot_wait()),
+                Ok(Exit::Returned(value)) => self.end(context, task, Status::Returned(value)),
+                Ok(Exit::Started(child)) => {
+                    if task != self.caller {
+                        task.adopt(mc, child);
+                    }
+                    self.active.push(child);
+                }
+                Ok(Exit::Join(other)) => self.join(context, task, other),
+                Ok(Exit::Cancel(other)) => self.cancel(context, other),
+                Ok(Exit::Unwind(reason)) => self.unwind(context, task, reason),
+                Ok(Exit::ChangedRealm) => {}
+                Ok(Exit::NextSlice) => return Ok(Break::Breathe),
+                Ok(Exit::Pause) if context.fuel.is_exhausted() => {
+                    self.raise(context, task, context.fuel.exhausted())
+                }
+                Ok(Exit::Pause) => return Ok(Break::Allocated),
+                Err(fault) => match *fault.0 {
+                    FaultKind::NeedsMemory(bytes) => return Ok(Break::NeedsMemory(bytes)),
+                    FaultKind::Error(error) => self.raise(context, task, error),
+                    FaultKind::Argument { .. } => unreachable!("a native call words this itself"),
+                },
+            }
+        }
+    }
+
+    #[inline]
+    fn activate(&mut self, mc: &Mutation<'gc>, task: Task<'gc>) {
+        task.set_status(mc, Status::Active);
+        self.active.push(task);
+    }
+
+    /// Readies the host's own call of `parts[0]`. It runs when the machine is next driven.
+    pub(crate) fn begin_call(&mut self, context: &Context<'_, 'gc>, parts: &[Value<'gc>]) {
+        let heap =
+            Heap::unlimited(context.heap.mc, &context.heap.account, context.heap.empty_shape);
+        if let Some(fiber) = &mut *self.caller.fiber(heap.mc) {
+            fiber.realm = context.state.script;
+            _ = fiber.make_room(&heap, Bridge::room_for(parts.len()));
+            Bridge::load(fiber, parts, Entry::Call);
+        }
+        self.activate(heap.mc, self.caller);
+    }
+
+    /// Likewise, as a new task.
+    pub(crate) fn begin_task(
+        &mut self,
+        context: &mut Context<'_, 'gc>,
+        parts: &[Value<'gc>],
+    ) -> Outcome<Task<'gc>> {
+        call::start_task(context, parts, 0, true).inspect(|&task| self.active.push(task))
+    }
+
+    fn raise(&mut self, context: &mut Context<'_, 'gc>, task: Task<'gc>, error: Error) {
+        let error = match &*task.fiber(context.heap.mc) {
+            Some(fiber) => unwind::locate(error, fiber, &mut context.fuel),
+            None => error,
+        };
+        let is_runaway = error.kind() == ErrorKind::Limit(Limit::Fuel);
+        self.unwind(context, task, Reason::Error(error));
+        if is_runaway {
+            context.fuel.refill_after_runaway();
+        }
+    }
+
+    fn unwind(&mut self, context: &mut Context<'_, 'gc>, task: Task<'gc>, reason: Reason) {
+        let script = context.state.script;
+        let report = &mut |error| self.reports.add(script, error);
+        let unwound = match &mut *task.fiber(context.heap.mc) {
+            Some(fiber) => unwind::unwind(&context.heap, &mut context.fuel, fiber, reason, report),
+            None => Unwound::Cancelled,
+        };
+        match unwound {
+            Unwound::Handled => {}
+            Unwound::Cancelled => self.end(context, task, Status::Cancelled),
+            Unwound::Failed(error) => {
+                if task == self.caller {
+                    self.reports.call = Some(error.in_script(script));
+                } else {
+                    self.reports.add(script, error);
+                    self.keep_for_reload(context, task);
+                }
+                self.end(context, task, Status::Failed);
+            }
+        }
+    }
+
+    /// Of a function's failed tasks, only those started most recently are kept: the earlier ones
+    /// have had their turn.
+    fn keep_for_reload(&mut self, context: &Context<'_, 'gc>, task: Task<'gc>) {
+        let mc = context.heap.mc;
+        let function = |task: Task<'gc>| {
+            let callee = Bridge::parts(task.fiber(mc).as_ref()?.registers())[0];
+            Some(
+                callee
+                    .as_closure()
+                    .map_or(Err(callee.as_function()), |closure| Ok(Gc::as_ptr(closure.code()))),
+            )
+        };
+        if task.cancellation.get() != Cancellation::None {
+            return;
+        }
+        let own = function(task);
+        self.failed.retain(|&other| {
+            let is_kept = other.awaits_reload.get()
+                && (other.started >= task.started || function(other) != own);
+            if !is_kept && other.awaits_reload.get() {
+                forget(mc, other);
+            }
+            is_kept
+        });
+        if self.failed.len() < MOST_FAILED_TASKS {
+            task.awaits_reload.set(true);
+            self.failed.push(task);
+        }
+    }
+
+    /// Ends the top active task, whose fiber is down to its bottom frame.
+    fn end(&mut self, context: &mut Context<'_, 'gc>, task: Task<'gc>, status: Status<'gc>) {
+        let mc = context.heap.mc;
+        self.active.pop();
+        task.set_status(mc, status);
+        let mut fiber = task.fiber(mc);
+        match &mut *fiber {
+            Some(kept) if task == self.caller && kept.bytes() > LARGEST_IDLE_FIBER => {
+                kept.shrink(0)
+            }
+            Some(kept) if task == self.caller => kept.clear_dead_registers(),
+            Some(kept) if task.awaits_reload.get() => {
+                kept.shrink(Bridge::room_for(Bridge::parts(kept.registers()).len()));
+            }
+            _ => *fiber = None,
+        }
+        drop(fiber);
+        if task == self.caller {
+            return;
+        }
+        context.state.tasks_alive -= 1;
+        for joiner in task.take_joiners(mc) {
+            deliver(mc, joiner, task.result());
+            self.scheduler.wake(mc, joiner, context.state.tick);
+        }
+        task.prune(mc);
+        self.scheduler.tidy(context.state.tick, context.state.tasks_alive);
+    }
+
+    fn join(&mut self, context: &mut Context<'_, 'gc>, task: Task<'gc>, other: Task<'gc>) {
+        let mc = context.heap.mc;
+        if other.has_ended() {
+            return deliver(mc, task, other.result());
+        }
+        if task == self.caller {
+            return self.raise(context, task, cannot_wait());
+        }
+        let mut last = other;
+        while let Status::Joining(next) = last.status() {
+            context.fuel.owe(1);
+            last = next;
+        }
+        if last == task {
+            let error =
+                Error::runtime("this join would wait for ever: the task is waiting for itself");
+            return self.raise(context, task, error.with_help("two tasks cannot join each other"));
+        }
+        self.active.pop();
+        task.set_status(mc, Status::Joining(other));
+        other.add_joiner(mc, task);
+    }
+
+    /// Cancels `root` and all it started. They unwind at once, the latest started first; one that
+    /// is already active does so when its turn comes.
+    pub(crate) fn cancel(&mut self, context: &mut Context<'_, 'gc>, root: Task<'gc>) {
+        let tasks = root.with_descendants();
+        context.fuel.owe(4 * tasks.len());
+        tasks.into_iter().for_each(|task| self.cancel_alone(context.heap.mc, task));
+    }
+
+    pub(crate) fn cancel_alone(&mut self, mc: &Mutation<'gc>, task: Task<'gc>) {
+        if task.awaits_reload.get() {
+            forget(mc, task);
+        } else if !task.has_ended() && task.cancellation.get() == Cancellation::None {
+            task.cancellation.set(Cancellation::Requested);
+            if !matches!(task.status(), Status::Active) {
+                self.activate(mc, task);
+            }
+        }
+    }
+}
+
+/// Gives up on starting a failed task again.
+fn forget<'gc>(mc: &Mutation<'gc>, task: Task<'gc>) {
+    task.awaits_reload.set(false);
+    *task.fiber(mc) = None;
+    task.prune(mc);
+}
+
+/// Gives a task the result of the `join` that it is in.
+fn deliver<'gc>(mc: &Mutation<'gc>, task: Task<'gc>, value: Value<'gc>) {
+    if let Some(fiber) = &mut *task.fiber(mc) {
+        fiber.set(fiber.op().result().unwrap_or(Bridge::RESULT), value);
+    }
+}
+
+fn cannot_wait() -> Error {
+    Error::runtime("only a task can wait").with_help(
+        "put `@task` before the function, or put this in `@async > … <`; `main` is a task",
+    )
+}

@@ -1,0 +1,166 @@
+//! Takes a fiber down through its frames, stopping at `@recover` and at deferred blocks.
+//!
+//! A deferred block runs as ordinary code, and may even wait. Meanwhile its two state registers
+//! remember why: the link holds either the site to go on from, or a marker for a [`Reason`].
+
+use gc_arena::Gc;
+
+use super::bridge::Bridge;
+use super::fuel::Fuel;
+use super::generator;
+use crate::bytecode::{HandlerKind, OpIndex, Regs};
+use crate::error::STACK_ENDS;
+use crate::heap::{Fiber, FrameView, Heap, Shape, Str, Table, Value};
+use crate::syntax::ast::FunctionKind;
+use crate::{Error, ErrorKind, Limit, StackFrame};
+
+const FAILING: i64 = -1;
+const CANCELLING: i64 = -2;
+const CLOSING: i64 = -3;
+
+/// The fuel for making an error, which is far more work than an instruction.
+const ERROR_COST: usize = 200;
+
+pub(crate) enum Reason {
+    Error(Error),
+    Cancel,
+    /// Only the top frame, a generator that its loop has left.
+    Close,
+}
+
+pub(super) enum Unwound {
+    /// A handler has taken over, and the fiber runs on.
+    Handled,
+    Failed(Error),
+    Cancelled,
+}
+
+/// A script that is out of fuel or memory cannot be trusted to run even a handler.
+fn is_fatal(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::Limit(Limit::Fuel | Limit::Memory))
+}
+
+/// Adds the line that the fiber has reached, and its stack.
+pub(super) fn locate(mut error: Error, fiber: &Fiber<'_>, fuel: &mut Fuel) -> Error {
+    fuel.owe(ERROR_COST + fiber.depth() / 16);
+    let frames = || fiber.frames().filter(|frame| !frame.code.chunk.is_library);
+    if error.location().is_none()
+        && let Some(top) = frames().next()
+    {
+        error = error.at(top.code.chunk.locate(top.op));
+    }
+    let describe = |FrameView { code, op, .. }| StackFrame {
+        function: code.chunk.signature.name().to_owned(),
+        file: code.chunk.file.path().to_owned(),
+        line: code.chunk.locate(op).line(),
+    };
+    let omitted = frames().count().saturating_sub(2 * STACK_ENDS);
+    let ends = frames().take(STACK_ENDS).chain(frames().skip(STACK_ENDS + omitted));
+    error.with_stack(ends.map(describe).collect(), omitted)
+}
+
+/// Errors that a cancellation overtakes cannot be caught, and go to `report`.
+pub(super) fn unwind<'gc>(
+    heap: &Heap<'gc>,
+    fuel: &mut Fuel,
+    fiber: &mut Fiber<'gc>,
+    mut reason: Reason,
+    report: &mut dyn FnMut(Error),
+) -> Unwound {
+    let runs_handlers = !matches!(&reason, Reason::Error(error) if is_fatal(error));
+    loop {
+        let (code, op) = (fiber.code(), fiber.op_index());
+        fuel.owe(code.chunk.handlers.len() / 8);
+        for handler in code.chunk.handlers.iter().filter(|h| runs_handlers && h.ops.contains(&op)) {
+            match (handler.kind, reason) {
+                (HandlerKind::Recover { error: reg, at }, Reason::Error(error)) => {
+                    fiber.set(reg, as_table(heap, &error));
+                    fiber.go_to(at);
+                    return Unwound::Handled;
+                }
+                (HandlerKind::Cleanup { state, at }, reason) => {
+                    remember(heap, fiber, state, reason);
+                    fiber.go_to(at);
+                    return Unwound::Handled;
+                }
+                (HandlerKind::InCleanup { state }, later) => {
+                    reason = combine(recall(fiber, state), later, report);
+                }
+                (HandlerKind::Recover { .. }, same) => reason = same,
+            }
+        }
+        if code.chunk.kind == FunctionKind::Generator {
+            generator::abandon(fiber);
+        } else if code.chunk.is_bridge() {
+            fiber.realm = Bridge::home(fiber.registers());
+        }
+        match (fiber.pop_frame(), reason) {
+            (_, Reason::Close) => return Unwound::Handled,
+            (None, Reason::Error(error)) => return Unwound::Failed(error),
+            (None, Reason::Cancel) => return Unwound::Cancelled,
+            (Some(_), same) => reason = same,
+        }
+    }
+}
+
+/// What goes on when `later` breaks out of a deferred block that was running for `earlier`.
+fn combine(earlier: Option<Reason>, later: Reason, report: &mut dyn FnMut(Error)) -> Reason {
+    match (earlier, later) {
+        (Some(Reason::Error(earlier)), Reason::Error(later)) => Reason::Error(later.after(earlier)),
+        (Some(Reason::Error(error)), Reason::Cancel)
+        | (Some(Reason::Cancel), Reason::Error(error)) => {
+            report(error);
+            Reason::Cancel
+        }
+        (_, later) => later,
+    }
+}
+
+fn remember<'gc>(heap: &Heap<'gc>, fiber: &mut Fiber<'gc>, state: Regs<2>, reason: Reason) {
+    let [link, outgoing] = state.each();
+    let marker = match reason {
+        Reason::Error(error) => {
+            let charge =
+                heap.charge::<Error>(error.message().len() + 256 * (1 + error.stack().len()));
+            fiber.set(outgoing, Value::failure(Gc::new_static(heap.mc, (error, charge))));
+            FAILING
+        }
+        Reason::Cancel => CANCELLING,
+        Reason::Close => CLOSING,
+    };
+    fiber.set(link, marker);
+}
+
+/// Takes the reason for which a deferred block was running, if it was an unwinding.
+fn recall(fiber: &mut Fiber<'_>, state: Regs<2>) -> Option<Reason> {
+    let [link, outgoing] = state.each();
+    let reason = match fiber.get(link).as_int()? {
+        FAILING => Reason::Error(fiber.get(outgoing).as_failure()?.0.clone()),
+        CANCELLING => Reason::Cancel,
+        CLOSING => Reason::Close,
+        _ => return None,
+    };
+    fiber.set(link, Value::NIL);
+    Some(reason)
+}
+
+/// Goes on after a deferred block: from where it was entered, or with the reason given.
+pub(super) fn leave_cleanup(fiber: &mut Fiber<'_>, state: Regs<2>) -> Option<Reason> {
+    recall(fiber, state).or_else(|| {
+        let site = fiber.get(state.0).as_int().unwrap_or(0);
+        fiber.go_to(OpIndex(site as u32 + 1));
+        None
+    })
+}
+
+/// The error as `@recover` sees it.
+fn as_table<'gc>(heap: &Heap<'gc>, error: &Error) -> Table<'gc> {
+    let keys = ["message", "file", "line"].map(|key| Str::literal(heap, key));
+    let [message, file] =
+        [error.message(), error.file().unwrap_or("")].map(|text| Str::new(heap, text).into());
+    Table::new(
+        heap,
+        Shape::of(heap, None, &keys),
+        &[message, file, error.line().unwrap_or(0).into()],
+    )
+}

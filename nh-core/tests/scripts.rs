@@ -1,0 +1,258 @@
+//! Runs every script under `tests/scripts` in every mode, against the expectations in its comments.
+//!
+//! | Comment | Means |
+//! |---|---|
+//! | `// expect: text` | The next line printed |
+//! | `// expect error: text` | An error on this line, whose message holds the text |
+//! | `// expect error at FILE:LINE: text` | The same, in a used file |
+//! | `// expect help: text` | The help of the error or warning above holds the text |
+//! | `// expect warning: text` | The checker warns on this line. A case with one lists them all |
+//! | `// expect no warnings` | The checker finds nothing |
+//! | `// expect result: text` | What `main` gives, as printed |
+//! | `// limit NAME: N` | Sets `fuel`, `memory` (in KiB), `depth`, `tasks`, `nesting` or `lines` |
+//! | `// difficulty: L` | Sets the level |
+//! | `// heavy` | Too much work to collect everything at every safe point |
+//!
+//! A file in a folder named `parts` is not a case: cases `@use` it.
+
+use std::cell::RefCell;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use libtest_mimic::{Arguments, Failed, Trial};
+use nh_core::{Error, ErrorKind, Limits, Printed, Program, Sources, Stress, Vm};
+
+/// No case may need more ticks than this.
+const MOST_TICKS: usize = 100_000;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    Plain,
+    Stressed(Stress),
+    /// A comment is added to the main file, and it is reloaded, before every tick.
+    Reloading,
+}
+
+const MODES: [(&str, Mode); 5] = [
+    ("plain", Mode::Plain),
+    ("smallest_slice", Mode::Stressed(Stress::SmallestSlice)),
+    ("full_collections", Mode::Stressed(Stress::FullCollections)),
+    ("tiny_collections", Mode::Stressed(Stress::TinyCollections)),
+    ("reloading", Mode::Reloading),
+];
+
+fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/scripts")
+}
+
+fn main() {
+    let (mut trials, mut folders) = (Vec::new(), vec![root()]);
+    while let Some(folder) = folders.pop() {
+        for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+            if path.is_dir() && !path.ends_with("parts") {
+                folders.push(path);
+            } else if path.extension().is_some_and(|extension| extension == "nh") {
+                let name = path.strip_prefix(root()).unwrap().to_string_lossy().replace('\\', "/");
+                let case = Case::read(name);
+                let modes = MODES.into_iter().filter(|mode| {
+                    !case.is_heavy || mode.1 != Mode::Stressed(Stress::FullCollections)
+                });
+                trials.extend(modes.map(|(label, mode)| {
+                    let case = case.clone();
+                    Trial::test(format!("{}::{label}", case.name), move || case.run(mode))
+                }));
+            }
+        }
+    }
+    assert!(!trials.is_empty(), "no cases were found");
+    trials.sort_by(|a, b| a.name().cmp(b.name()));
+    libtest_mimic::run(&Arguments::from_args(), trials).exit();
+}
+
+#[derive(Clone, Debug)]
+struct Expected {
+    kind: Severity,
+    file: String,
+    line: usize,
+    message: String,
+    help: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Severity {
+    Error,
+    Warning,
+}
+
+impl Expected {
+    fn matches(&self, error: &Error) -> bool {
+        (error.file(), error.line()) == (Some(&self.file), Some(self.line))
+            && error.message().contains(&self.message)
+            && error.help().unwrap_or_default().contains(&self.help)
+    }
+}
+
+#[derive(Clone, Default)]
+struct Case {
+    name: String,
+    output: Vec<String>,
+    findings: Vec<Expected>,
+    result: Option<String>,
+    checks_warnings: bool,
+    limits: Limits,
+    difficulty: Option<char>,
+    is_heavy: bool,
+}
+
+impl Case {
+    fn read(name: String) -> Self {
+        let text = fs::read_to_string(root().join(&name)).unwrap();
+        let mut case = Self { name, ..Self::default() };
+        for (line, text) in (1..).zip(text.lines()) {
+            let starts = ["// expect", "// limit ", "// difficulty:", "// heavy"]
+                .map(|mark| text.find(mark));
+            if let Some(start) = starts.into_iter().flatten().min() {
+                case.add(line, &text[start + 3..]);
+            }
+        }
+        let asserts = !case.output.is_empty() || !case.findings.is_empty() || case.result.is_some();
+        assert!(asserts || case.checks_warnings, "{} expects nothing", case.name);
+        case
+    }
+
+    fn add(&mut self, line: usize, comment: &str) {
+        let (key, value) = comment.split_once(": ").unwrap_or((comment.trim_end_matches(':'), ""));
+        let number = || value.parse::<usize>().unwrap();
+        let finding = |kind, file: &str, line| Expected {
+            kind,
+            file: file.into(),
+            line,
+            message: value.into(),
+            help: String::new(),
+        };
+        match key {
+            "expect" => self.output.push(value.to_owned()),
+            "expect error" => self.findings.push(finding(Severity::Error, &self.name, line)),
+            "expect warning" => self.findings.push(finding(Severity::Warning, &self.name, line)),
+            "expect help" => value.clone_into(&mut self.findings.last_mut().unwrap().help),
+            "expect result" => self.result = Some(value.to_owned()),
+            "expect no warnings" => {}
+            "limit fuel" => self.limits.fuel_per_frame = Some(number() as u64),
+            "limit memory" => self.limits.memory_bytes = number() << 10,
+            "limit depth" => self.limits.call_depth = number(),
+            "limit tasks" => self.limits.tasks = number(),
+            "limit nesting" => self.limits.nesting = number(),
+            "limit lines" => self.limits.log_lines_per_frame = Some(number()),
+            "difficulty" => self.difficulty = value.chars().next(),
+            "heavy" => self.is_heavy = true,
+            _ => {
+                let place =
+                    key.strip_prefix("expect error at ").and_then(|place| place.split_once(':'));
+                let (file, line) =
+                    place.unwrap_or_else(|| panic!("{}:{line}: unknown comment", self.name));
+                self.findings.push(finding(Severity::Error, file, line.parse().unwrap()));
+            }
+        }
+        self.checks_warnings |= key.contains("warning");
+    }
+
+    fn sources(&self, vm: &Vm, addition: &str) -> Sources {
+        let mut sources = vm.compiler().sources(&self.name);
+        while let Some(path) = sources.wanted() {
+            match fs::read(root().join(path)) {
+                Ok(bytes) if path == self.name => {
+                    sources.supply(&[&bytes, addition.as_bytes()].concat())
+                }
+                Ok(bytes) => sources.supply(&bytes),
+                Err(error) => sources.refuse(error.kind()),
+            }
+        }
+        sources
+    }
+
+    fn compile(&self, vm: &Vm, addition: &str) -> Result<Program, Error> {
+        vm.compiler().compile_sources(self.sources(vm, addition))
+    }
+
+    fn run(&self, mode: Mode) -> Result<(), Failed> {
+        let (mut vm, output) = (Vm::new(), Rc::new(RefCell::new(Vec::new())));
+        let sink = output.clone();
+        vm.set_limits(self.limits.clone());
+        vm.on_print(move |_, text| sink.borrow_mut().extend(text.split('\n').map(str::to_owned)));
+        vm.set_difficulty(self.difficulty.unwrap_or('N'))?;
+        if let Mode::Stressed(stress) = mode {
+            vm.set_stress(stress);
+        }
+
+        let mut errors = Vec::new();
+        let result = self.execute(&mut vm, mode, &mut errors).unwrap_or_else(|error| {
+            errors.extend(vm.take_errors().into_iter().chain([error]));
+            None
+        });
+        let errors = errors.iter().flat_map(|error| std::iter::once(error).chain(error.others()));
+        self.compare(Severity::Error, errors.cloned().collect())?;
+        if self.checks_warnings {
+            let mut warnings = vm.compiler().check(self.sources(&vm, ""));
+            warnings.retain(|finding| finding.kind() == ErrorKind::Warning);
+            self.compare(Severity::Warning, warnings)?;
+        }
+        let output = output.borrow();
+        if let Some(at) = (0..output.len().max(self.output.len()))
+            .find(|&at| output.get(at) != self.output.get(at))
+        {
+            let (expected, found) = (self.output.get(at), output.get(at));
+            return Err(
+                format!("output line {}: expected {expected:?}, found {found:?}", at + 1).into()
+            );
+        }
+        if self.result.is_some() && result != self.result {
+            return Err(format!("expected the result {:?}, found {result:?}", self.result).into());
+        }
+        Ok(())
+    }
+
+    /// Gives what `main` returned.
+    fn execute(
+        &self,
+        vm: &mut Vm,
+        mode: Mode,
+        errors: &mut Vec<Error>,
+    ) -> Result<Option<String>, Error> {
+        let program = self.compile(vm, "")?;
+        let script = vm.load(&program)?;
+        let main =
+            program.has_function("main").then(|| vm.start(script, "main", ())).transpose()?;
+        for tick in 0.. {
+            errors.extend(vm.take_errors());
+            if vm.task_count(script) == 0 {
+                break;
+            }
+            assert!(tick < MOST_TICKS, "its tasks never end");
+            // A reload starts failed tasks again, which would rightly change the output.
+            if mode == Mode::Reloading && errors.is_empty() && tick < 200 {
+                let reload = vm.reload(script, &self.compile(vm, &format!("\n// edit {tick}"))?)?;
+                assert!(
+                    reload.reset.is_empty() && reload.restarted.is_empty(),
+                    "a harmless edit: {reload}"
+                );
+            }
+            vm.tick_script(script);
+        }
+        let result = main
+            .filter(|_| self.result.is_some())
+            .map(|main| vm.result::<Printed>(&main))
+            .transpose()?;
+        Ok(result.flatten().map(|result| result.to_string()))
+    }
+
+    fn compare(&self, kind: Severity, mut found: Vec<Error>) -> Result<(), Failed> {
+        for expected in self.findings.iter().filter(|expected| expected.kind == kind) {
+            let Some(at) = found.iter().position(|error| expected.matches(error)) else {
+                return Err(format!("missing {expected:?}\nfound instead: {found:#?}").into());
+            };
+            found.remove(at);
+        }
+        found.first().map_or(Ok(()), |extra| Err(format!("unexpected {extra}").into()))
+    }
+}
