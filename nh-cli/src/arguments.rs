@@ -1,0 +1,114 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use clap::{Args, Parser, value_parser};
+use nh_core::Limits;
+
+/// Runs, checks and plays nh scripts.
+#[derive(Parser)]
+#[command(name = "nh", version)]
+pub(crate) enum Command {
+    /// Runs `main`, then ticks until no task is left. The exit status is main's int, or 1 after an error.
+    Run(Run),
+    /// Lists every error and warning, without running anything.
+    Check(Check),
+    /// Runs statements and declarations as you type them.
+    Repl(Settings),
+    /// Plays a script in a window, reloading it whenever it is saved.
+    Play(Play),
+}
+
+#[derive(Args)]
+pub(crate) struct Run {
+    /// The script.
+    pub(crate) file: PathBuf,
+    #[command(flatten)]
+    pub(crate) settings: Settings,
+}
+
+#[derive(Args)]
+pub(crate) struct Check {
+    /// The scripts. Each is checked with the files that it uses.
+    #[arg(required = true)]
+    pub(crate) files: Vec<PathBuf>,
+    /// Writes the findings to standard output as one JSON array.
+    #[arg(long)]
+    pub(crate) json: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct Play {
+    /// The script.
+    pub(crate) file: PathBuf,
+    /// The folder that scripts and images may be loaded from [default: the script's folder]
+    #[arg(long, value_name = "DIR")]
+    pub(crate) root: Option<PathBuf>,
+    /// Opens no window. It needs no GPU unless it takes a screenshot.
+    #[arg(long)]
+    pub(crate) headless: bool,
+    /// Runs this many frames of 1/60 s, headless and as fast as it can, and then exits.
+    #[arg(long, value_name = "N")]
+    pub(crate) frames: Option<u64>,
+    /// Saves the last frame as a PNG.
+    #[arg(long, value_name = "FILE.png", requires = "frames")]
+    pub(crate) screenshot: Option<PathBuf>,
+    /// The size of the window or the picture.
+    #[arg(long, value_name = "WxH", default_value = "1280x720")]
+    pub(crate) size: Size,
+    #[command(flatten)]
+    pub(crate) settings: Settings,
+}
+
+#[derive(Args)]
+pub(crate) struct Settings {
+    /// The work a script may do in one frame or tick [default: 50000000 in `play`, else no limit]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
+    fuel: Option<u64>,
+    /// The memory a script may hold, in MiB [default: 256 in `play`, else 1024]
+    #[arg(long, value_name = "MIB", value_parser = value_parser!(u32).range(1..))]
+    max_memory: Option<u32>,
+    /// The level that difficulty switches test: one of ENHLXPOZ.
+    #[arg(long, value_name = "LETTER", default_value = "N")]
+    difficulty: char,
+}
+
+impl Settings {
+    /// `limits` with the command line's changes.
+    pub(crate) fn adjust(&self, mut limits: Limits) -> Limits {
+        limits.fuel_per_frame = self.fuel.or(limits.fuel_per_frame);
+        if let Some(mib) = self.max_memory {
+            limits.memory_bytes = (mib as usize).saturating_mul(1 << 20);
+        }
+        limits.total_memory_bytes =
+            limits.total_memory_bytes.max(limits.memory_bytes.saturating_mul(2));
+        limits
+    }
+
+    pub(crate) fn difficulty(&self) -> char {
+        self.difficulty.to_ascii_uppercase()
+    }
+}
+
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "play"), expect(dead_code, reason = "only `play` reads it"))]
+pub(crate) struct Size {
+    pub(crate) width: u32,
+    pub(crate) height: u32,
+}
+
+impl FromStr for Size {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        // Every GPU that Bevy runs on takes a texture this large.
+        const LONGEST_SIDE: u32 = 8192;
+        let side = |text: &str| text.parse().ok().filter(|side| (1..=LONGEST_SIDE).contains(side));
+        text.split_once(['x', 'X', '×'])
+            .and_then(|(width, height)| Some(Self { width: side(width)?, height: side(height)? }))
+            .ok_or_else(|| {
+                format!("write it like 1280x720, with each side from 1 to {LONGEST_SIDE}")
+            })
+    }
+}

@@ -1,0 +1,64 @@
+//! Reads scripts from the file system, for the commands that have no asset server.
+
+use std::collections::HashMap;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use nh_core::{Compiler, Sources};
+
+/// The script at `path` and every file that it uses.
+pub(crate) fn gather(compiler: &Compiler, path: &Path) -> Sources {
+    let mut sources = compiler.sources(&path.to_string_lossy());
+    let mut files = Files::default();
+    // The path as it was given, which need not be Unicode.
+    files.supply_from(&mut sources, path);
+    while sources.wanted().is_some() {
+        files.supply(&mut sources);
+    }
+    sources
+}
+
+/// Remembers what has been read, so that a file reached by two routes is included once.
+#[derive(Default)]
+pub(crate) struct Files {
+    names: HashMap<PathBuf, String>,
+}
+
+impl Files {
+    /// Answers the file that `sources` wants.
+    pub(crate) fn supply(&mut self, sources: &mut Sources) {
+        let path = PathBuf::from(sources.wanted().unwrap_or_default());
+        // A device or a pipe might never end.
+        if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+            return sources.refuse("it is not a file");
+        }
+        self.supply_from(sources, &path);
+    }
+
+    fn supply_from(&mut self, sources: &mut Sources, path: &Path) {
+        let name = sources.wanted().unwrap_or_default().to_owned();
+        let identity = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let first_name = self.names.entry(identity).or_insert_with(|| name.clone());
+        if *first_name != name {
+            return sources.same_as(first_name);
+        }
+        match read(path, sources.bytes_left() as u64 + 1) {
+            Ok(bytes) => sources.supply(&bytes),
+            Err(error) => sources.refuse(describe(&error)),
+        }
+    }
+}
+
+fn read(path: &Path, most_bytes: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(most_bytes).read_to_end(&mut bytes).map(|_| bytes)
+}
+
+pub(crate) fn describe(error: &io::Error) -> String {
+    match error.kind() {
+        io::ErrorKind::NotFound => "there is no such file".to_owned(),
+        io::ErrorKind::IsADirectory => "it is a folder".to_owned(),
+        _ => error.to_string(),
+    }
+}

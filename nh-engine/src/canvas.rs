@@ -1,0 +1,252 @@
+//! Records what a script paints, in order, for a renderer to draw.
+
+use std::ops::Range;
+
+use glam::Vec2;
+use nh_core::{Error, Limit};
+
+/// A script may use this many different images.
+const MOST_IMAGES: usize = 1024;
+
+/// sRGB and alpha, not premultiplied.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Color(pub [u8; 4]);
+
+/// A rectangle in logical pixels, from the top left.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[expect(missing_docs, reason = "the names say it")]
+pub struct Area {
+    pub min: Vec2,
+    pub max: Vec2,
+}
+
+impl Area {
+    /// No clip at all.
+    pub const EVERYTHING: Self = Self { min: Vec2::splat(-1e9), max: Vec2::splat(1e9) };
+
+    /// A negative size reaches left or up.
+    pub(crate) fn new(corner: Vec2, size: Vec2) -> Self {
+        Self { min: corner.min(corner + size), max: corner.max(corner + size) }
+    }
+
+    /// The part in both, which may be empty.
+    pub fn intersect(self, other: Self) -> Self {
+        Self { min: self.min.max(other.min), max: self.max.min(other.max) }
+    }
+
+    /// Also true if any side is NaN.
+    pub fn is_empty(self) -> bool {
+        !self.min.cmplt(self.max).all()
+    }
+}
+
+/// Indexes [`Canvas::images`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ImageId(pub usize);
+
+/// Which end of a text is at its `x`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs, reason = "the names say it")]
+pub enum Align {
+    Left,
+    Right,
+}
+
+/// What a [`Mark`] is. Its numbers are whatever the script gave, NaN included.
+#[derive(Clone, Debug, PartialEq)]
+#[expect(missing_docs, reason = "the names say it")]
+pub enum Shape {
+    Rect(Area),
+    /// Everything within `radius` of a segment: a line with round caps, or a circle.
+    Capsule {
+        from: Vec2,
+        to: Vec2,
+        radius: f32,
+    },
+    /// A negative size mirrors it.
+    Image {
+        image: ImageId,
+        corner: Vec2,
+        size: Vec2,
+    },
+    /// [`Canvas::marks`] gives the text that the range stands for.
+    Text {
+        at: Vec2,
+        size: f32,
+        font: usize,
+        align: Align,
+        text: Range<usize>,
+    },
+}
+
+/// One draw call.
+#[derive(Clone, Debug, PartialEq)]
+#[expect(missing_docs, reason = "the names say it")]
+pub struct Mark {
+    pub shape: Shape,
+    pub color: Color,
+    pub clip: Area,
+}
+
+#[derive(Debug, Default)]
+struct Layer {
+    marks: Vec<Mark>,
+    text: String,
+    /// Counts toward the limit: marks, characters and clips.
+    calls: usize,
+}
+
+impl Layer {
+    fn clear(&mut self) {
+        self.marks.clear();
+        self.text.clear();
+        self.calls = 0;
+    }
+}
+
+/// When something was painted, in the order of a frame.
+#[derive(Clone, Copy, Debug, Default)]
+enum Stage {
+    #[default]
+    BeforeTicks,
+    Tick,
+    AfterTicks,
+}
+
+/// One script's picture.
+///
+/// A frame may have no tick, or several. So that painting from a task neither flickers nor doubles,
+/// what a tick paints stays until the next tick. Everything else lasts one frame.
+#[derive(Debug, Default)]
+pub struct Canvas {
+    layers: [Layer; 3],
+    stage: Stage,
+    clips: Vec<Area>,
+    images: Vec<String>,
+    limit: usize,
+}
+
+impl Canvas {
+    /// Starts a frame in which the script may make `limit` draw calls.
+    pub fn begin_frame(&mut self, limit: usize) {
+        self.limit = limit;
+        self.begin(Stage::AfterTicks);
+        self.begin(Stage::BeforeTicks);
+    }
+
+    /// Discards what the last tick painted.
+    pub fn begin_tick(&mut self) {
+        self.begin(Stage::Tick);
+    }
+
+    /// What follows is painted over the ticks' work.
+    pub fn end_ticks(&mut self) {
+        self.begin(Stage::AfterTicks);
+    }
+
+    fn begin(&mut self, stage: Stage) {
+        self.stage = stage;
+        self.layers[stage as usize].clear();
+        self.clips.clear();
+    }
+
+    /// Everything painted, bottom first, each with its text if it is one.
+    pub fn marks(&self) -> impl Iterator<Item = (&Mark, &str)> {
+        self.layers.iter().flat_map(|layer| {
+            layer.marks.iter().map(|mark| match &mark.shape {
+                Shape::Text { text, .. } => (mark, &layer.text[text.clone()]),
+                _ => (mark, ""),
+            })
+        })
+    }
+
+    /// The path of every image that the script has drawn, from the root of its asset source.
+    pub fn images(&self) -> &[String] {
+        &self.images
+    }
+
+    fn count(&mut self, calls: usize) -> Result<&mut Layer, Error> {
+        let made: usize = self.layers.iter().map(|layer| layer.calls).sum();
+        if made + calls > self.limit {
+            let message =
+                format!("this passes the limit of {} draw calls in one frame", self.limit);
+            return Err(Error::limit(Limit::DrawCalls, message)
+                .with_help("each character counts as one; paint only what is in view"));
+        }
+        let layer = &mut self.layers[self.stage as usize];
+        layer.calls += calls;
+        Ok(layer)
+    }
+
+    fn clip(&self) -> Area {
+        self.clips.last().copied().unwrap_or(Area::EVERYTHING)
+    }
+
+    pub(crate) fn paint(&mut self, shape: Shape, color: Color) -> Result<(), Error> {
+        let clip = self.clip();
+        self.count(1)?.marks.push(Mark { shape, color, clip });
+        Ok(())
+    }
+
+    pub(crate) fn write(
+        &mut self,
+        at: Vec2,
+        size: f32,
+        color: Color,
+        font: usize,
+        align: Align,
+        text: &str,
+    ) -> Result<(), Error> {
+        let clip = self.clip();
+        let layer = self.count(text.chars().count().max(1))?;
+        let range = layer.text.len()..layer.text.len() + text.len();
+        layer.text.push_str(text);
+        layer.marks.push(Mark {
+            shape: Shape::Text { at, size, font, align, text: range },
+            color,
+            clip,
+        });
+        Ok(())
+    }
+
+    pub(crate) fn push_clip(&mut self, area: Area) -> Result<(), Error> {
+        self.count(1)?;
+        self.clips.push(self.clip().intersect(area));
+        Ok(())
+    }
+
+    pub(crate) fn pop_clip(&mut self) {
+        self.clips.pop();
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.layers.iter_mut().for_each(Layer::clear);
+        // Open clips still take memory, so they still count.
+        self.layers[self.stage as usize].calls = self.clips.len();
+    }
+
+    pub(crate) fn image(&mut self, path: &str) -> Result<ImageId, Error> {
+        const LONGEST_PATH: usize = 1024;
+        let path = path.replace('\\', "/");
+        if let Some(known) = self.images.iter().position(|known| *known == path) {
+            return Ok(ImageId(known));
+        }
+        let leaves_root = path.starts_with('/') || path.split('/').any(|part| part == "..");
+        if path.is_empty()
+            || path.len() > LONGEST_PATH
+            || leaves_root
+            || path.contains([':', '#', '\0'])
+        {
+            let help = "write it from the root of the assets, such as `\"images/ship.png\"`";
+            return Err(
+                Error::runtime("an image's path must stay inside the asset folder").with_help(help)
+            );
+        }
+        if self.images.len() >= MOST_IMAGES {
+            let message = format!("this passes the limit of {MOST_IMAGES} different images");
+            return Err(Error::limit(Limit::DrawCalls, message).with_help("use fewer image files"));
+        }
+        self.images.push(path);
+        Ok(ImageId(self.images.len() - 1))
+    }
+}
