@@ -49,7 +49,7 @@ pub(crate) struct Play {
     #[arg(long)]
     pub(crate) headless: bool,
     /// Runs this many frames of 1/60 s, headless and as fast as it can, and then exits.
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
     pub(crate) frames: Option<u64>,
     /// Saves the last frame as a PNG.
     #[arg(long, value_name = "FILE.png", requires = "frames")]

@@ -7,6 +7,9 @@ use nh_core::{Error, Limit};
 
 /// A script may use this many different images.
 const MOST_IMAGES: usize = 1024;
+/// A large shape counts as one more draw call for each so many pixels that it covers, so the limit
+/// bounds the GPU's work too.
+const PIXELS_PER_CALL: f32 = 4096.0;
 
 /// sRGB and alpha, not premultiplied.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,7 +28,7 @@ impl Area {
     pub const EVERYTHING: Self = Self { min: Vec2::splat(-1e9), max: Vec2::splat(1e9) };
 
     /// A negative size reaches left or up.
-    pub(crate) fn new(corner: Vec2, size: Vec2) -> Self {
+    pub fn new(corner: Vec2, size: Vec2) -> Self {
         Self { min: corner.min(corner + size), max: corner.max(corner + size) }
     }
 
@@ -73,9 +76,7 @@ pub enum Shape {
     Text {
         at: Vec2,
         size: f32,
-        font: usize,
-        align: Align,
-        text: Range<usize>,
+        font: Option<usize>, align: Align, text: Range<usize>,
     },
 }
 
@@ -124,12 +125,13 @@ pub struct Canvas {
     clips: Vec<Area>,
     images: Vec<String>,
     limit: usize,
+    screen: Vec2,
 }
 
 impl Canvas {
     /// Starts a frame in which the script may make `limit` draw calls.
-    pub fn begin_frame(&mut self, limit: usize) {
-        self.limit = limit;
+    pub fn begin_frame(&mut self, limit: usize, screen: Vec2) {
+        (self.limit, self.screen) = (limit, screen);
         self.begin(Stage::AfterTicks);
         self.begin(Stage::BeforeTicks);
     }
@@ -167,11 +169,11 @@ impl Canvas {
 
     fn count(&mut self, calls: usize) -> Result<&mut Layer, Error> {
         let made: usize = self.layers.iter().map(|layer| layer.calls).sum();
-        if made + calls > self.limit {
+        if made.saturating_add(calls) > self.limit {
             let message =
                 format!("this passes the limit of {} draw calls in one frame", self.limit);
             return Err(Error::limit(Limit::DrawCalls, message)
-                .with_help("each character counts as one; paint only what is in view"));
+                .with_help("each character counts as one, and a large shape as several; paint less"));
         }
         let layer = &mut self.layers[self.stage as usize];
         layer.calls += calls;
@@ -182,23 +184,28 @@ impl Canvas {
         self.clips.last().copied().unwrap_or(Area::EVERYTHING)
     }
 
-    pub(crate) fn paint(&mut self, shape: Shape, color: Color) -> Result<(), Error> {
+    /// The draw calls that a shape of this size counts as.
+    fn cost(&self, size: Vec2) -> usize {
+        1 + (size.abs().element_product().min(self.screen.element_product()) / PIXELS_PER_CALL) as usize
+    }
+
+    /// Paints anything but text.
+    pub fn paint(&mut self, shape: Shape, color: Color) -> Result<(), Error> {
+        let size = match shape {
+            Shape::Rect(area) => (area.max - area.min).min(self.screen),
+            Shape::Capsule { from, to, radius } => Vec2::new(from.distance(to).min(self.screen.length()), 0.0) + 2.0 * radius,
+            Shape::Image { size, .. } => size.abs().min(self.screen),
+            Shape::Text { .. } => return Ok(()),
+        };
         let clip = self.clip();
-        self.count(1)?.marks.push(Mark { shape, color, clip });
+        self.count(self.cost(size))?.marks.push(Mark { shape, color, clip });
         Ok(())
     }
 
-    pub(crate) fn write(
-        &mut self,
-        at: Vec2,
-        size: f32,
-        color: Color,
-        font: usize,
-        align: Align,
-        text: &str,
-    ) -> Result<(), Error> {
+    /// Paints text. With no `font`, it is in the default one.
+    pub fn write(&mut self, at: Vec2, size: f32, color: Color, font: Option<usize>, align: Align, text: &str) -> Result<(), Error> {
         let clip = self.clip();
-        let layer = self.count(text.chars().count().max(1))?;
+        let layer = self.count(text.chars().count().max(1).saturating_mul(self.cost(Vec2::splat(size))))?;
         let range = layer.text.len()..layer.text.len() + text.len();
         layer.text.push_str(text);
         layer.marks.push(Mark {

@@ -15,11 +15,6 @@ fn rgb(r: f32, g: f32, b: f32) -> Color {
     rgba(r, g, b, 255.0)
 }
 
-/// A font that does not exist is the default one, which is the first.
-fn font_index(font: i64) -> usize {
-    usize::try_from(font).unwrap_or(0)
-}
-
 pub(crate) fn register(vm: &mut Vm, engine: &Engine) {
     functions! { vm, engine;
         "Fills a rectangle."
@@ -44,25 +39,25 @@ pub(crate) fn register(vm: &mut Vm, engine: &Engine) {
 
         "Writes any value as `print` would. `y` is the top of the line."
         fn text_draw(x: f32, y: f32, size: f32, r: f32, g: f32, b: f32, value: Printed) |State { script, .. }|
-            script.canvas.write(vec2(x, y), size, rgb(r, g, b), 0, Align::Left, &value);
+            script.canvas.write(vec2(x, y), size, rgb(r, g, b), None, Align::Left, &value);
 
         "Writes one character, given as a char or its code."
         fn text_char(x: f32, y: f32, size: f32, r: f32, g: f32, b: f32, code: i64) |State { script, .. }| {
             let character = u32::try_from(code).ok().and_then(char::from_u32).unwrap_or(' ');
-            script.canvas.write(vec2(x, y), size, rgb(r, g, b), 0, Align::Left, character.encode_utf8(&mut [0; 4]))
+            script.canvas.write(vec2(x, y), size, rgb(r, g, b), None, Align::Left, character.encode_utf8(&mut [0; 4]))
         };
 
         "Writes a number as an int."
         fn text_draw_int(x: f32, y: f32, size: f32, r: f32, g: f32, b: f32, n: i64) |State { script, .. }|
-            script.canvas.write(vec2(x, y), size, rgb(r, g, b), 0, Align::Left, &n.to_string());
+            script.canvas.write(vec2(x, y), size, rgb(r, g, b), None, Align::Left, &n.to_string());
 
         "Writes in one of the game's fonts, or the default if there is no such font."
         fn text_draw_font(x: f32, y: f32, size: f32, r: f32, g: f32, b: f32, font: i64, text: Printed) |State { script, .. }|
-            script.canvas.write(vec2(x, y), size, rgb(r, g, b), font_index(font), Align::Left, &text);
+            script.canvas.write(vec2(x, y), size, rgb(r, g, b), font.try_into().ok(), Align::Left, &text);
 
         "Like `text_draw_font`, but the text ends at `x`."
         fn text_draw_font_right(x: f32, y: f32, size: f32, r: f32, g: f32, b: f32, font: i64, text: Printed) |State { script, .. }|
-            script.canvas.write(vec2(x, y), size, rgb(r, g, b), font_index(font), Align::Right, &text);
+            script.canvas.write(vec2(x, y), size, rgb(r, g, b), font.try_into().ok(), Align::Right, &text);
 
         "The width of a text in the default font, as an int: 0.6 of the size for each character."
         fn text_measure(text: Printed, size: f64) |_| (text.chars().count() as f64 * size * 6.0 / 10.0) as i64;

@@ -1,0 +1,131 @@
+//! Compiles a script and the files it uses, off the main thread.
+
+use std::collections::{HashMap, HashSet};
+use std::io;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use bevy::asset::io::{AssetReaderError, Reader};
+use bevy::asset::{AssetLoadError, AssetLoader, AssetPath, LoadContext, LoadDirectError};
+use bevy::prelude::*;
+use nh_core::{Compiler, Error, Program};
+
+use super::files::{UsedFile, Version, read_capped};
+
+/// A compiled script, loaded from a `.nh` file.
+///
+/// A file with mistakes in it still loads, and holds the error. That keeps its dependencies
+/// watched, so that mending any of them reloads it.
+#[derive(Asset, TypePath, Debug)]
+pub struct NhScript {
+    pub(crate) compiled: Result<Program, Error>,
+    pub(crate) version: Version,
+    pub(crate) blank_files: Vec<String>,
+    /// The script's own file first. One that could not be read has no version.
+    pub(super) files: Vec<(AssetPath<'static>, Option<Version>)>,
+}
+
+impl NhScript {
+    /// Why the script did not compile, if it did not.
+    pub fn error(&self) -> Option<&Error> {
+        self.compiled.as_ref().err()
+    }
+
+    /// A file that is empty here but has text in `running`, as an editor leaves one while saving.
+    pub(crate) fn emptied_file(&self, running: &Program) -> Option<&str> {
+        self.blank_files.iter().map(String::as_str).find(|path| running.has_text_in(path))
+    }
+}
+
+/// The VM's compiler, kept up to date for the loader's threads.
+#[derive(Resource, Clone)]
+pub(crate) struct SharedCompiler(Arc<Mutex<Compiler>>);
+
+impl SharedCompiler {
+    pub(super) fn new(compiler: Compiler) -> Self {
+        Self(Arc::new(Mutex::new(compiler)))
+    }
+
+    pub(super) fn get(&self) -> Compiler {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub(crate) fn replace(&self, compiler: Compiler) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = compiler;
+    }
+}
+
+#[derive(TypePath)]
+pub(super) struct ScriptLoader {
+    compiler: SharedCompiler,
+    /// Every dependency that the asset server has ever been told of.
+    tracked: Mutex<HashMap<AssetPath<'static>, HashSet<AssetPath<'static>>>>,
+}
+
+impl ScriptLoader {
+    pub(super) fn new(compiler: SharedCompiler) -> Self {
+        Self { compiler, tracked: Mutex::default() }
+    }
+
+    /// Scripts may use each other, but the asset server overflows its stack on a cycle of
+    /// dependencies. So one that would close a cycle is left for the recheck to watch.
+    fn may_track(&self, script: &AssetPath<'static>, used: &AssetPath<'static>) -> bool {
+        let mut tracked = self.tracked.lock().unwrap_or_else(PoisonError::into_inner);
+        let (mut pending, mut seen) = (vec![used], HashSet::new());
+        while let Some(file) = pending.pop() {
+            if file == script {
+                return false;
+            }
+            pending.extend(tracked.get(file).into_iter().flatten().filter(|&next| seen.insert(next)));
+        }
+        tracked.entry(script.clone()).or_default().insert(used.clone());
+        true
+    }
+
+    async fn read_used(&self, context: &mut LoadContext<'_>, used: &AssetPath<'static>) -> Result<Vec<u8>, String> {
+        if used.is_unapproved() {
+            return Err("it is outside the asset folder".to_owned());
+        }
+        let loaded = if self.may_track(context.path(), used) {
+            context.load_builder().load_value::<UsedFile>(used).await
+        } else {
+            context.begin_labeled_asset().load_builder().load_value::<UsedFile>(used).await
+        };
+        loaded.map(|loaded| loaded.take().0).map_err(|error| match error {
+            LoadDirectError::LoadError { error: AssetLoadError::AssetReaderError(AssetReaderError::NotFound(_)), .. } => {
+                "there is no such file".to_owned()
+            }
+            LoadDirectError::LoadError { error, .. } => error.to_string(),
+            other => other.to_string(),
+        })
+    }
+}
+
+impl AssetLoader for ScriptLoader {
+    type Asset = NhScript;
+    type Settings = ();
+    type Error = io::Error;
+
+    async fn load(&self, reader: &mut dyn Reader, (): &(), context: &mut LoadContext<'_>) -> io::Result<NhScript> {
+        let (own, compiler) = (context.path().clone(), self.compiler.get());
+        let mut sources = compiler.sources(&own.path().to_string_lossy());
+        let bytes = read_capped(reader, &self.compiler).await?;
+        let mut files = vec![(own.clone(), Some(Version::of(&bytes)))];
+        sources.supply(&bytes);
+        while let Some(path) = sources.wanted() {
+            let used = AssetPath::from_path_buf(PathBuf::from(path)).with_source(own.source().clone_owned());
+            let bytes = self.read_used(context, &used).await;
+            files.push((used, bytes.as_ref().ok().map(Version::of)));
+            match bytes {
+                Ok(bytes) => sources.supply(&bytes),
+                Err(reason) => sources.refuse(reason),
+            }
+        }
+        let blank_files = sources.blank_files().map(str::to_owned).collect();
+        Ok(NhScript { compiled: compiler.compile_sources(sources), version: Version::of(&files), blank_files, files })
+    }
+
+    fn extensions(&self) -> &[&str] {
+        &["nh"]
+    }
+}

@@ -1,0 +1,22 @@
+//! Scripts as assets.
+
+mod files;
+mod loader;
+mod recheck;
+
+use bevy::prelude::*;
+pub use loader::NhScript;
+pub(crate) use loader::SharedCompiler;
+use nh_core::Compiler;
+
+pub(crate) fn register(app: &mut App, compiler: Compiler) {
+    let compiler = SharedCompiler::new(compiler);
+    app.init_asset::<NhScript>()
+        .init_asset::<files::UsedFile>()
+        .register_asset_loader(loader::ScriptLoader::new(compiler.clone()))
+        .register_asset_loader(files::UsedFileLoader(compiler.clone()))
+        .insert_resource(compiler)
+        .add_systems(First, recheck::recheck);
+}
+
+pub(crate) use files::Version;

@@ -1,0 +1,94 @@
+//! Copies Bevy's input into what scripts read. Every source is optional, for a server's sake.
+
+use bevy::input::keyboard::KeyboardInput;
+use bevy::input::mouse::{AccumulatedMouseScroll, MouseScrollUnit};
+use bevy::prelude::*;
+use bevy::window::PrimaryWindow;
+use nh_engine::{Button, Key};
+
+use crate::scripts::ScriptHost;
+
+/// What one notch of a wheel counts as, as in a browser.
+const PIXELS_PER_LINE: f32 = 100.0;
+
+/// Where the canvas is.
+#[derive(Resource)]
+pub(crate) struct Screen {
+    pub(crate) fallback_size: Vec2,
+    /// The camera that it is painted over, with its viewport in logical pixels.
+    pub(crate) camera: Option<(Entity, Option<Rect>)>,
+}
+
+fn button(code: &KeyCode) -> Option<Button> {
+    use KeyCode::*;
+    const LETTERS: [KeyCode; 26] = [
+        KeyA, KeyB, KeyC, KeyD, KeyE, KeyF, KeyG, KeyH, KeyI, KeyJ, KeyK, KeyL, KeyM, KeyN, KeyO, KeyP,
+        KeyQ, KeyR, KeyS, KeyT, KeyU, KeyV, KeyW, KeyX, KeyY, KeyZ,
+    ];
+    const DIGITS: [KeyCode; 10] = [Digit0, Digit1, Digit2, Digit3, Digit4, Digit5, Digit6, Digit7, Digit8, Digit9];
+    let among = |codes: &[KeyCode]| codes.iter().position(|other| other == code).map(|at| at as u8);
+    Some(Button::Key(match code {
+        ShiftLeft | ShiftRight => return Some(Button::Shift),
+        ArrowLeft => Key::Left,
+        ArrowRight => Key::Right,
+        ArrowUp => Key::Up,
+        ArrowDown => Key::Down,
+        Space => Key::Space,
+        Enter | NumpadEnter => Key::Enter,
+        Tab => Key::Tab,
+        Backspace => Key::Backspace,
+        Delete => Key::Delete,
+        Home => Key::Home,
+        End => Key::End,
+        Escape => Key::Escape,
+        _ => among(&LETTERS).map(Key::Letter).or(among(&DIGITS).map(Key::Digit))?,
+    }))
+}
+
+fn buttons<'a>(
+    keys: impl Iterator<Item = &'a KeyCode>,
+    mouse: impl Iterator<Item = &'a MouseButton>,
+) -> impl Iterator<Item = Button> {
+    keys.filter_map(button).chain(mouse.filter(|&&button| button == MouseButton::Left).map(|_| Button::LeftMouse))
+}
+
+pub(crate) fn read(
+    host: NonSend<ScriptHost>,
+    screen: Res<Screen>,
+    keys: Option<Res<ButtonInput<KeyCode>>>,
+    mouse: Option<Res<ButtonInput<MouseButton>>>,
+    typing: Option<MessageReader<KeyboardInput>>,
+    scroll: Option<Res<AccumulatedMouseScroll>>,
+    windows: Query<&Window, With<PrimaryWindow>>,
+) {
+    let mut input = host.engine.input();
+    macro_rules! all {
+        ($state:ident) => {
+            buttons(keys.iter().flat_map(|keys| keys.$state()), mouse.iter().flat_map(|mouse| mouse.$state()))
+        };
+    }
+    input.begin_frame(all!(get_pressed));
+    all!(get_just_pressed).for_each(|button| input.press(button));
+    all!(get_just_released).for_each(|button| input.release(button));
+
+    let is_shortcut = keys.as_ref().is_some_and(|keys| {
+        // AltGr types characters, and some systems report it as Ctrl with the right Alt.
+        keys.any_pressed([KeyCode::ControlLeft, KeyCode::ControlRight, KeyCode::SuperLeft, KeyCode::SuperRight])
+            && !keys.pressed(KeyCode::AltRight)
+    });
+    if let Some(mut typing) = typing {
+        let typed = typing.read().filter(|key| key.state.is_pressed() && !is_shortcut);
+        typed.filter_map(|key| key.text.as_ref()).for_each(|text| input.type_text(text));
+    }
+    if let Some(scroll) = scroll {
+        input.scroll(-scroll.delta.y * if scroll.unit == MouseScrollUnit::Line { PIXELS_PER_LINE } else { 1.0 });
+    }
+
+    let window = windows.iter().next();
+    let whole = Rect::from_corners(Vec2::ZERO, window.map_or(screen.fallback_size, Window::size));
+    let canvas = screen.camera.and_then(|(_, viewport)| viewport).unwrap_or(whole);
+    input.screen = canvas.size();
+    if let Some(pointer) = window.and_then(Window::cursor_position) {
+        input.pointer = pointer - canvas.min;
+    }
+}

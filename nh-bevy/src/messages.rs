@@ -1,0 +1,33 @@
+//! What the plugin tells the game.
+
+use bevy::prelude::*;
+use nh_core::{Error, Reload};
+
+/// A script has been loaded, and `game_init` and `main` have started.
+#[derive(Message, Clone, Debug)]
+#[non_exhaustive]
+pub struct ScriptLoaded {
+    /// The entity that carries it.
+    pub entity: Entity,
+}
+
+/// A script is running new code, or its file is whole again after a failed edit.
+#[derive(Message, Clone, Debug)]
+#[non_exhaustive]
+pub struct ScriptReloaded {
+    /// The entity that carries it.
+    pub entity: Entity,
+    /// What was kept, reset and restarted.
+    pub reload: Reload,
+}
+
+/// A script could not be loaded or reloaded, or one of its hooks or tasks has failed. Whatever else
+/// it was running carries on.
+#[derive(Message, Clone, Debug)]
+#[non_exhaustive]
+pub struct ScriptFailed {
+    /// The entity that carries it.
+    pub entity: Entity,
+    /// What went wrong, and where.
+    pub error: Error,
+}

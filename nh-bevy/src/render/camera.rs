@@ -1,0 +1,21 @@
+//! Picks the camera that the canvas is painted over.
+
+use bevy::camera::RenderTarget;
+use bevy::prelude::*;
+
+use crate::input::Screen;
+
+/// Marks the camera over whose picture scripts paint. Without one, it is the last active camera to
+/// draw to a window, or failing that, to anything.
+#[derive(Component, Clone, Copy, Debug, Default, Reflect)]
+#[reflect(Component, Default)]
+pub struct CanvasCamera;
+
+pub(super) fn choose(mut screen: ResMut<Screen>, cameras: Query<(Entity, &Camera, &RenderTarget, Has<CanvasCamera>)>) {
+    let candidates = cameras.iter().filter(|(_, camera, _, is_marked)| camera.is_active || *is_marked);
+    let chosen = candidates.max_by_key(|(_, camera, target, is_marked)| {
+        (*is_marked, matches!(target, RenderTarget::Window(_)), camera.order)
+    });
+    // A new camera learns its size only late in its first frame.
+    screen.camera = chosen.map(|(entity, camera, ..)| (entity, camera.logical_viewport_rect()));
+}

@@ -1,0 +1,40 @@
+//! Draws what scripts have painted, over a camera's picture.
+//!
+//! Each mark becomes an instance of one quad, so a frame is a single draw unless it changes image.
+//! Scripts expect a browser's blending, which works on sRGB values rather than on light. So the
+//! camera's picture is copied into a layer of such values, painted on, and copied back.
+
+mod camera;
+mod gpu;
+mod glyphs;
+mod images;
+mod layer;
+mod overlay;
+mod painting;
+mod pass;
+mod quad;
+
+use bevy::core_pipeline::schedule::{Core2d, Core3d};
+use bevy::core_pipeline::tonemapping::tonemapping;
+use bevy::core_pipeline::{Core2dSystems, Core3dSystems};
+use bevy::prelude::*;
+use bevy::render::{ExtractSchedule, RenderApp, RenderStartup};
+pub use camera::CanvasCamera;
+pub use glyphs::CanvasFonts;
+pub use images::canvas_images_are_loaded;
+
+use crate::NhSystems;
+
+pub(crate) fn register(app: &mut App) {
+    let Some(render_app) = app.get_sub_app_mut(RenderApp) else { return };
+    render_app
+        .init_resource::<painting::Painting>()
+        .add_systems(RenderStartup, gpu::create)
+        .add_systems(ExtractSchedule, painting::extract)
+        .add_systems(Core2d, pass::paint.in_set(Core2dSystems::PostProcess).after(tonemapping))
+        .add_systems(Core3d, pass::paint.in_set(Core3dSystems::PostProcess).after(tonemapping));
+    app.init_resource::<CanvasFonts>()
+        .init_resource::<overlay::Overlay>()
+        .add_systems(PreUpdate, camera::choose.before(NhSystems::Load))
+        .add_systems(PostUpdate, (images::load, overlay::paint).after(NhSystems::Render));
+}

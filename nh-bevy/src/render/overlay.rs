@@ -1,0 +1,37 @@
+//! Shows the latest error over the game.
+
+use bevy::prelude::*;
+use nh_engine::{Align, Area, Canvas, Color, Shape};
+
+use crate::scripts::ScriptHost;
+
+const TEXT_SIZE: f32 = 15.0;
+const MARGIN: f32 = 14.0;
+const MOST_LINES: usize = 18;
+
+#[derive(Resource, Default)]
+pub(super) struct Overlay(pub(super) Canvas);
+
+pub(super) fn paint(host: NonSend<ScriptHost>, mut overlay: ResMut<Overlay>) {
+    let (canvas, screen) = (&mut overlay.0, host.engine.input().screen);
+    canvas.begin_frame(usize::MAX, screen);
+    let Some(text) = host.reporter.overlay() else { return };
+
+    let columns = (((screen.x - 2.0 * MARGIN) / (TEXT_SIZE * 0.6)) as usize).max(16);
+    let characters: Vec<Vec<char>> = text.lines().take(MOST_LINES).map(|line| line.chars().collect()).collect();
+    let lines: Vec<String> = characters.iter().flat_map(|line| line.chunks(columns)).take(MOST_LINES).map(String::from_iter).collect();
+    let height = lines.len() as f32 * TEXT_SIZE * 1.3 + 2.0 * MARGIN;
+    let top = (screen.y - height).max(0.0);
+    // With no limit on this canvas, painting cannot fail.
+    _ = canvas.paint(Shape::Rect(Area::new(Vec2::new(0.0, top), Vec2::new(screen.x, height))), Color([24, 8, 12, 235]));
+    _ = canvas.paint(Shape::Rect(Area::new(Vec2::new(0.0, top), Vec2::new(screen.x, 2.0))), Color([255, 90, 90, 255]));
+    for (row, line) in lines.iter().enumerate() {
+        let color = match line {
+            _ if line.starts_with("error") => Color([255, 130, 130, 255]),
+            _ if line.starts_with("help") => Color([150, 230, 170, 255]),
+            _ => Color([230, 230, 235, 255]),
+        };
+        let at = Vec2::new(MARGIN, top + MARGIN + row as f32 * TEXT_SIZE * 1.3);
+        _ = canvas.write(at, TEXT_SIZE, color, None, Align::Left, line);
+    }
+}

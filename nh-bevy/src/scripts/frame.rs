@@ -1,0 +1,71 @@
+//! The systems that run scripts through a frame.
+
+use std::time::Duration;
+
+use bevy::platform::time::Instant;
+use bevy::prelude::*;
+use bevy::time::TimeUpdateStrategy;
+use nh_engine::{Canvas, Phase};
+
+use super::hooks::Hook;
+use super::host::{Clock, ScriptHost};
+use super::lifecycle::ChangedScripts;
+
+pub(crate) fn begin_frame(world: &mut World, changed: &mut ChangedScripts) {
+    ScriptHost::scope(world, |host, world| {
+        // When the game sets the time by hand, scripts must not see the real clock.
+        let is_real_time = matches!(world.get_resource(), None | Some(TimeUpdateStrategy::Automatic));
+        let elapsed = world.get_resource::<Time<Real>>().map_or(Duration::ZERO, Time::elapsed);
+        host.clock.set(Clock { elapsed, read_at: is_real_time.then(Instant::now) });
+        host.vm.begin_frame();
+        host.follow_components(world, changed);
+
+        let (limit, screen) = (host.vm.limits().draw_calls_per_frame, host.engine.input().screen);
+        host.for_each(world, |runner, instance| runner.canvas(instance.entity, |canvas| canvas.begin_frame(limit, screen)));
+        host.follow_assets(world);
+    });
+}
+
+pub(crate) fn tick(world: &mut World) {
+    ScriptHost::scope(world, |host, world| {
+        host.engine.input().begin_tick();
+        host.engine.input().phase = Phase::Tick;
+        host.for_each(world, |runner, instance| {
+            let Some(script) = instance.script else { return };
+            runner.canvas(instance.entity, Canvas::begin_tick);
+            runner.run(instance.entity, |vm| {
+                vm.tick_script(script);
+                Ok(())
+            });
+            runner.call(instance, Hook::Tick, ());
+        });
+        host.engine.input().phase = Phase::Frame;
+    });
+}
+
+pub(crate) fn update(world: &mut World) {
+    // The difference of two rounded times carries the remainder from frame to frame.
+    let dt = world.get_resource::<Time>().map_or(0, |time| {
+        (time.elapsed().as_millis() - time.elapsed().saturating_sub(time.delta()).as_millis()) as i64
+    });
+    ScriptHost::scope(world, |host, world| {
+        host.for_each(world, |runner, instance| {
+            runner.canvas(instance.entity, Canvas::end_ticks);
+            if instance.update_takes_dt {
+                runner.call(instance, Hook::Update, (dt,));
+            } else {
+                runner.call(instance, Hook::Update, ());
+            }
+        });
+    });
+}
+
+pub(crate) fn render(world: &mut World) {
+    ScriptHost::scope(world, |host, world| {
+        host.for_each(world, |runner, instance| _ = runner.call(instance, Hook::Render, ()));
+    });
+}
+
+pub(crate) fn end_all(world: &mut World) {
+    ScriptHost::scope(world, |host, world| host.end_where(world, |_, _| true));
+}

@@ -1,0 +1,49 @@
+//! The functions that the plugin calls, if a script has them.
+
+use nh_core::Program;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Hook {
+    Init,
+    Main,
+    Tick,
+    Update,
+    Render,
+    Reload,
+    Unload,
+}
+
+impl Hook {
+    const ALL: [Self; 7] = [Self::Init, Self::Main, Self::Tick, Self::Update, Self::Render, Self::Reload, Self::Unload];
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Init => "game_init",
+            Self::Main => "main",
+            Self::Tick => "game_tick",
+            Self::Update => "game_update",
+            Self::Render => "game_render",
+            Self::Reload => "on_reload",
+            Self::Unload => "on_unload",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct HookSet(u8);
+
+impl HookSet {
+    pub(super) fn of(program: &Program) -> Self {
+        let mut hooks = Self::default();
+        Hook::ALL.into_iter().for_each(|hook| hooks.set(hook, program.has_function(hook.name())));
+        hooks
+    }
+
+    pub(super) fn has(self, hook: Hook) -> bool {
+        self.0 & 1 << hook as u8 != 0
+    }
+
+    pub(super) fn set(&mut self, hook: Hook, present: bool) {
+        self.0 = self.0 & !(1 << hook as u8) | u8::from(present) << hook as u8;
+    }
+}

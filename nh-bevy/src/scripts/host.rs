@@ -1,0 +1,84 @@
+//! The VM and its instances. It is a non-send resource, because a VM stays on one thread.
+
+use std::cell::Cell;
+use std::collections::HashMap;
+use std::rc::Rc;
+use std::time::Duration;
+
+use bevy::ecs::entity::EntityHashSet;
+use bevy::platform::time::Instant;
+use bevy::prelude::*;
+use nh_core::{Limits, Program, Vm, escape_controls};
+use nh_engine::Engine;
+
+use super::instance::{Instance, Runner};
+use super::reporter::Reporter;
+use crate::NhScript;
+
+/// The log shows this many bytes of a printed line.
+const LONGEST_LOG_LINE: usize = 16 << 10;
+
+/// The time at the start of the frame and, if the game runs in real time, when that was.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Clock {
+    pub(super) elapsed: Duration,
+    pub(super) read_at: Option<Instant>,
+}
+
+pub(crate) struct ScriptHost {
+    pub(crate) vm: Vm,
+    pub(crate) engine: Engine,
+    pub(crate) reporter: Reporter,
+    /// In the order they were attached.
+    pub(super) instances: Vec<Instance>,
+    pub(super) entities: EntityHashSet,
+    pub(super) attached_ever: u64,
+    /// What new instances start with while an asset is broken or half saved.
+    pub(super) last_good: HashMap<AssetId<NhScript>, Program>,
+    pub(super) clock: Rc<Cell<Clock>>,
+}
+
+impl ScriptHost {
+    pub(crate) fn new(limits: Limits, error_overlay: bool) -> Self {
+        let (mut vm, clock) = (Vm::new(), Rc::new(Cell::new(Clock::default())));
+        let engine = Engine::install(&mut vm);
+        let script_clock = clock.clone();
+        vm.set_limits(limits).on_print(|_, line| log(line)).set_clock(move || {
+            let Clock { elapsed, read_at } = script_clock.get();
+            (elapsed + read_at.map_or(Duration::ZERO, |at| at.elapsed())).as_millis() as i64
+        });
+        Self {
+            vm,
+            engine,
+            reporter: Reporter::new(error_overlay),
+            instances: Vec::new(),
+            entities: EntityHashSet::new(),
+            attached_ever: 0,
+            last_good: HashMap::new(),
+            clock,
+        }
+    }
+
+    /// Takes the host out of the world for `work`, so that both can be changed.
+    pub(crate) fn scope(world: &mut World, work: impl FnOnce(&mut Self, &mut World)) {
+        if let Some(mut host) = world.remove_non_send::<Self>() {
+            work(&mut host, world);
+            world.insert_non_send(host);
+        }
+    }
+
+    /// Runs `work` on each instance whose entity still has its script.
+    pub(super) fn for_each(&mut self, world: &mut World, mut work: impl FnMut(&mut Runner<'_>, &mut Instance)) {
+        let mut runner = Runner { vm: &mut self.vm, engine: &self.engine, reporter: &mut self.reporter, world };
+        for instance in &mut self.instances {
+            if instance.is_attached(runner.world) {
+                work(&mut runner, instance);
+            }
+        }
+    }
+}
+
+fn log(line: &str) {
+    let shown = &line[..line.floor_char_boundary(LONGEST_LOG_LINE)];
+    info!(target: "nh_script", "{}{}", escape_controls(shown), if shown.len() < line.len() { "…" } else { "" });
+}

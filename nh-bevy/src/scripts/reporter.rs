@@ -1,0 +1,92 @@
+//! Tells the game and the log what has happened to scripts.
+//!
+//! The game gets a message for every instance. The log gets one entry for each distinct thing, so
+//! that a thousand enemies with one script, or a task that fails every second, do not bury it.
+
+use std::collections::{HashMap, HashSet};
+
+use bevy::prelude::*;
+use nh_core::{Error, Reload, escape_controls};
+
+use super::instance::{Instance, Seen};
+use crate::{NhScript, ScriptFailed, ScriptLoaded, ScriptReloaded};
+
+/// After this many different entries the log starts over, and may repeat itself.
+const MOST_REMEMBERED: usize = 4096;
+
+pub(crate) struct Reporter {
+    logged: HashSet<String>,
+    versions: HashMap<AssetId<NhScript>, Seen>,
+    shows_errors: bool,
+    shown: Option<(Entity, String)>,
+}
+
+impl Reporter {
+    pub(super) fn new(shows_errors: bool) -> Self {
+        Self { logged: HashSet::new(), versions: HashMap::new(), shows_errors, shown: None }
+    }
+
+    /// The text of the overlay, if there is an error to show.
+    #[cfg(feature = "render")]
+    pub(crate) fn overlay(&self) -> Option<&str> {
+        self.shown.as_ref().map(|(_, text)| text.as_str())
+    }
+
+    fn is_new(&mut self, entry: String) -> bool {
+        if self.logged.len() >= MOST_REMEMBERED {
+            self.logged.clear();
+        }
+        self.logged.insert(entry)
+    }
+
+    /// After an edit, everything is worth saying again.
+    pub(super) fn begin_version(&mut self, instance: &Instance) {
+        if self.versions.len() >= MOST_REMEMBERED {
+            self.versions.clear();
+        }
+        if self.versions.insert(instance.asset, instance.seen).is_some_and(|before| before != instance.seen) {
+            self.logged.clear();
+        }
+    }
+
+    /// Takes down the overlay, if it is about this entity.
+    pub(super) fn forget(&mut self, entity: Entity) {
+        self.shown.take_if(|(shown, _)| *shown == entity);
+    }
+
+    fn announce(&mut self, world: &World, instance: &Instance, verb: &str, detail: &str) {
+        let path = world.resource::<AssetServer>().get_path(instance.asset).map(|path| path.to_string());
+        let entry = format!("{verb} {}{detail}", escape_controls(path.as_deref().unwrap_or("a script")));
+        if self.is_new(entry.clone()) {
+            info!("{entry}");
+        }
+    }
+
+    pub(super) fn loaded(&mut self, world: &mut World, instance: &Instance) {
+        self.announce(world, instance, "loaded", "");
+        world.write_message(ScriptLoaded { entity: instance.entity });
+    }
+
+    pub(super) fn reloaded(&mut self, world: &mut World, instance: &Instance, reload: Reload) {
+        self.forget(instance.entity);
+        self.announce(world, instance, "reloaded", &format!(": {reload}"));
+        world.write_message(ScriptReloaded { entity: instance.entity, reload });
+    }
+
+    pub(super) fn emptied(&mut self, file: &str) {
+        let entry = format!("{} is empty, so the script runs on as it was", escape_controls(file));
+        if self.is_new(entry.clone()) {
+            info!("{entry}");
+        }
+    }
+
+    pub(crate) fn failed(&mut self, world: &mut World, entity: Entity, error: Error) {
+        let place = error.file().map(|file| format!("{file}:{:?}:{:?}", error.line(), error.column()));
+        if self.is_new(format!("{place:?} {}", error.message())) {
+            let text = error.to_string();
+            error!("{text}");
+            self.shown = self.shows_errors.then_some((entity, text));
+        }
+        world.write_message(ScriptFailed { entity, error });
+    }
+}

@@ -1,0 +1,112 @@
+//! Puts together a Bevy app with no more in it than a run needs.
+
+use std::io::IsTerminal;
+use std::time::Duration;
+
+use bevy::app::{ScheduleRunnerPlugin, TerminalCtrlCHandlerPlugin};
+use bevy::asset::AssetMetaCheck;
+use bevy::log::tracing_subscriber::fmt;
+use bevy::log::{Level, LogPlugin};
+use bevy::prelude::*;
+use bevy::render::RenderPlugin;
+use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
+use bevy::window::ExitCondition;
+use bevy::winit::WinitPlugin;
+use nh_bevy::prelude::*;
+use nh_core::{Error, Limits};
+
+use super::location::Location;
+use crate::arguments::{Play, Size};
+use crate::output;
+
+/// 1/60 s, rounded up so that sixty make a whole second.
+pub(super) const TICK: Duration = Duration::from_nanos(16_666_667);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Display {
+    Window,
+    /// Renders to an image.
+    Offscreen,
+    /// Needs no GPU.
+    None,
+}
+
+fn log() -> LogPlugin {
+    LogPlugin {
+        level: Level::ERROR,
+        // The plugin says what a failed load means; the asset server's own entry would repeat it.
+        filter: "nh_bevy=info,bevy_asset=off".to_owned(),
+        fmt_layer: |_| {
+            let layer = fmt::layer().without_time().with_target(false).with_level(false);
+            Some(Box::new(layer.with_ansi(std::io::stderr().is_terminal()).with_writer(|| {
+                output::flush();
+                std::io::stderr()
+            })))
+        },
+        ..default()
+    }
+}
+
+pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> Result<App, Error> {
+    let Size { width, height } = arguments.size;
+    let assets = AssetPlugin {
+        file_path: location.root.clone(),
+        watch_for_changes_override: Some(arguments.frames.is_none()),
+        meta_check: AssetMetaCheck::Never,
+        ..default()
+    };
+    let mut app = App::new();
+    match display {
+        Display::Window => {
+            require_display()?;
+            require_gpu()?;
+            let title = format!("{} - nh", arguments.file.display());
+            let window = Window { title, resolution: (width, height).into(), ..default() };
+            let windows = WindowPlugin { primary_window: Some(window), ..default() };
+            app.add_plugins(DefaultPlugins.set(log()).set(assets).set(windows));
+            app.world_mut().spawn((Camera2d, Msaa::Off));
+        }
+        Display::Offscreen => {
+            require_gpu()?;
+            let windows = WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() };
+            let render = RenderPlugin { synchronous_pipeline_compilation: true, ..default() };
+            let plugins = DefaultPlugins.set(log()).set(assets).set(windows).set(render);
+            app.add_plugins(plugins.disable::<WinitPlugin>().disable::<PipelinedRenderingPlugin>());
+        }
+        Display::None => {
+            app.add_plugins((MinimalPlugins.set(ScheduleRunnerPlugin::run_loop(TICK)), log(), assets, TerminalCtrlCHandlerPlugin));
+        }
+    }
+
+    let scripts = NhPlugin::default()
+        .with_limits(arguments.settings.adjust(Limits::default()))
+        .with_error_overlay(display == Display::Window)
+        .with_screen_size(Vec2::new(width as f32, height as f32));
+    let mut difficulty = Ok(());
+    app.add_plugins(scripts)
+        .insert_resource(ClearColor(Color::BLACK))
+        .insert_resource(Time::<Fixed>::from_duration(TICK))
+        .add_systems(Last, output::flush)
+        .configure_scripts(|vm| {
+            difficulty = vm.on_print(|_, line| output::print(line)).set_difficulty(arguments.settings.difficulty());
+        });
+    difficulty.map(|()| app)
+}
+
+fn require_display() -> Result<(), Error> {
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    if cfg!(all(unix, not(target_os = "macos"))) && !is_set("DISPLAY") {
+        let help = "use `--headless`, or `--frames 60 --screenshot picture.png` to see a frame";
+        return Err(Error::runtime("there is no display to open a window on").with_help(help));
+    }
+    Ok(())
+}
+
+/// Bevy would panic instead.
+fn require_gpu() -> Result<(), Error> {
+    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    bevy::tasks::block_on(instance.request_adapter(&default())).map(drop).map_err(|_| {
+        Error::runtime("there is no graphics driver to draw with")
+            .with_help("install a Vulkan driver; on Debian, `mesa-vulkan-drivers` and `libvulkan1` work without a GPU")
+    })
+}

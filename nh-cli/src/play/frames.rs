@@ -1,0 +1,86 @@
+//! `--frames`: a fixed number of frames, the same on every run.
+
+use std::process::ExitCode;
+use std::time::Duration;
+
+use bevy::asset::LoadState;
+use bevy::prelude::*;
+use bevy::time::TimeUpdateStrategy;
+use nh_bevy::prelude::*;
+
+use super::app::{self, Display, TICK};
+use super::location::Location;
+use super::screenshot::Photographer;
+use crate::Outcome;
+use crate::arguments::Play;
+
+/// While false, the app goes round for the sake of assets and the renderer, and scripts stand still.
+#[derive(Resource, PartialEq)]
+struct ScriptsRun(bool);
+
+#[derive(Resource, Default)]
+struct Tally {
+    has_loaded: bool,
+    has_failed: bool,
+}
+
+fn keep_tally(mut tally: ResMut<Tally>, mut loads: MessageReader<ScriptLoaded>, mut failures: MessageReader<ScriptFailed>) {
+    tally.has_loaded |= loads.read().count() > 0;
+    tally.has_failed |= failures.read().count() > 0;
+}
+
+fn set_running(app: &mut App, is_running: bool) {
+    let step = if is_running { TICK } else { Duration::ZERO };
+    app.insert_resource(ScriptsRun(is_running)).insert_resource(TimeUpdateStrategy::ManualDuration(step));
+}
+
+/// Goes round until something on another thread is done.
+pub(super) fn update_until(app: &mut App, mut is_done: impl FnMut(&mut World) -> bool) {
+    app.update();
+    while !is_done(app.world_mut()) && app.should_exit().is_none() {
+        std::thread::sleep(Duration::from_millis(1));
+        app.update();
+    }
+}
+
+pub(super) fn run(arguments: &Play, location: &Location, frames: u64) -> Outcome {
+    let display = if arguments.screenshot.is_some() { Display::Offscreen } else { Display::None };
+    let mut app = app::build(arguments, location, display)?;
+    let are_running = || resource_equals(ScriptsRun(true));
+    app.init_resource::<Tally>()
+        .add_systems(Last, keep_tally)
+        .configure_sets(PreUpdate, NhSystems::Load.run_if(are_running()))
+        .configure_sets(Update, NhSystems::Update.run_if(are_running()))
+        .configure_sets(PostUpdate, NhSystems::Render.run_if(are_running()));
+    set_running(&mut app, false);
+    app.finish();
+    app.cleanup();
+    let photographer = arguments.screenshot.as_deref().map(|file| Photographer::new(&mut app, arguments.size, file)).transpose()?;
+
+    let server = app.world().resource::<AssetServer>().clone();
+    let script: Handle<NhScript> = server.load(location.asset_path());
+    update_until(&mut app, |_| matches!(server.load_state(&script), LoadState::Loaded | LoadState::Failed(_)));
+    app.world_mut().spawn(Script(script));
+
+    set_running(&mut app, true);
+    for _ in 0..frames {
+        app.update();
+        if !app.world().resource::<Tally>().has_loaded {
+            return Ok(ExitCode::FAILURE);
+        }
+        if app.should_exit().is_some() {
+            break;
+        }
+    }
+    set_running(&mut app, false);
+    if let Some(photographer) = photographer {
+        photographer.shoot(&mut app)?;
+    }
+
+    // One more round lets `on_unload` run, and another lets its errors be counted.
+    let was_stopped = app.should_exit().is_some();
+    app.world_mut().write_message(AppExit::Success);
+    app.update();
+    app.update();
+    Ok(if was_stopped || app.world().resource::<Tally>().has_failed { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+}
