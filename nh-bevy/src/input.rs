@@ -22,10 +22,11 @@ pub(crate) struct Screen {
 fn button(code: &KeyCode) -> Option<Button> {
     use KeyCode::*;
     const LETTERS: [KeyCode; 26] = [
-        KeyA, KeyB, KeyC, KeyD, KeyE, KeyF, KeyG, KeyH, KeyI, KeyJ, KeyK, KeyL, KeyM, KeyN, KeyO, KeyP,
-        KeyQ, KeyR, KeyS, KeyT, KeyU, KeyV, KeyW, KeyX, KeyY, KeyZ,
+        KeyA, KeyB, KeyC, KeyD, KeyE, KeyF, KeyG, KeyH, KeyI, KeyJ, KeyK, KeyL, KeyM, KeyN, KeyO,
+        KeyP, KeyQ, KeyR, KeyS, KeyT, KeyU, KeyV, KeyW, KeyX, KeyY, KeyZ,
     ];
-    const DIGITS: [KeyCode; 10] = [Digit0, Digit1, Digit2, Digit3, Digit4, Digit5, Digit6, Digit7, Digit8, Digit9];
+    const DIGITS: [KeyCode; 10] =
+        [Digit0, Digit1, Digit2, Digit3, Digit4, Digit5, Digit6, Digit7, Digit8, Digit9];
     let among = |codes: &[KeyCode]| codes.iter().position(|other| other == code).map(|at| at as u8);
     Some(Button::Key(match code {
         ShiftLeft | ShiftRight => return Some(Button::Shift),
@@ -49,7 +50,8 @@ fn buttons<'a>(
     keys: impl Iterator<Item = &'a KeyCode>,
     mouse: impl Iterator<Item = &'a MouseButton>,
 ) -> impl Iterator<Item = Button> {
-    keys.filter_map(button).chain(mouse.filter(|&&button| button == MouseButton::Left).map(|_| Button::LeftMouse))
+    keys.filter_map(button)
+        .chain(mouse.filter(|&&button| button == MouseButton::Left).map(|_| Button::LeftMouse))
 }
 
 pub(crate) fn read(
@@ -64,7 +66,10 @@ pub(crate) fn read(
     let mut input = host.engine.input();
     macro_rules! all {
         ($state:ident) => {
-            buttons(keys.iter().flat_map(|keys| keys.$state()), mouse.iter().flat_map(|mouse| mouse.$state()))
+            buttons(
+                keys.iter().flat_map(|keys| keys.$state()),
+                mouse.iter().flat_map(|mouse| mouse.$state()),
+            )
         };
     }
     input.begin_frame(all!(get_pressed));
@@ -73,15 +78,22 @@ pub(crate) fn read(
 
     let is_shortcut = keys.as_ref().is_some_and(|keys| {
         // AltGr types characters, and some systems report it as Ctrl with the right Alt.
-        keys.any_pressed([KeyCode::ControlLeft, KeyCode::ControlRight, KeyCode::SuperLeft, KeyCode::SuperRight])
-            && !keys.pressed(KeyCode::AltRight)
+        keys.any_pressed([
+            KeyCode::ControlLeft,
+            KeyCode::ControlRight,
+            KeyCode::SuperLeft,
+            KeyCode::SuperRight,
+        ]) && !keys.pressed(KeyCode::AltRight)
     });
     if let Some(mut typing) = typing {
         let typed = typing.read().filter(|key| key.state.is_pressed() && !is_shortcut);
         typed.filter_map(|key| key.text.as_ref()).for_each(|text| input.type_text(text));
     }
     if let Some(scroll) = scroll {
-        input.scroll(-scroll.delta.y * if scroll.unit == MouseScrollUnit::Line { PIXELS_PER_LINE } else { 1.0 });
+        input.scroll(
+            -scroll.delta.y
+                * if scroll.unit == MouseScrollUnit::Line { PIXELS_PER_LINE } else { 1.0 },
+        );
     }
 
     let window = windows.iter().next();

@@ -35,5 +35,7 @@ pub use scripts::Script;
 pub mod prelude {
     #[cfg(feature = "render")]
     pub use crate::{CanvasCamera, CanvasFonts};
-    pub use crate::{NhApp, NhPlugin, NhScript, NhSystems, Script, ScriptFailed, ScriptLoaded, ScriptReloaded};
+    pub use crate::{
+        NhApp, NhPlugin, NhScript, NhSystems, Script, ScriptFailed, ScriptLoaded, ScriptReloaded,
+    };
 }

@@ -17,7 +17,11 @@ pub struct NhPlugin {
 
 impl Default for NhPlugin {
     fn default() -> Self {
-        Self { limits: Limits::default(), error_overlay: false, screen_size: Vec2::new(1280.0, 720.0) }
+        Self {
+            limits: Limits::default(),
+            error_overlay: false,
+            screen_size: Vec2::new(1280.0, 720.0),
+        }
     }
 }
 
@@ -54,7 +58,10 @@ pub enum NhSystems {
 
 impl Plugin for NhPlugin {
     fn build(&self, app: &mut App) {
-        assert!(app.world().contains_resource::<AssetServer>(), "add NhPlugin after AssetPlugin or DefaultPlugins");
+        assert!(
+            app.world().contains_resource::<AssetServer>(),
+            "add NhPlugin after AssetPlugin or DefaultPlugins"
+        );
         let host = ScriptHost::new(self.limits.clone(), self.error_overlay);
         assets::register(app, host.vm.compiler());
         app.insert_non_send(host)
@@ -62,8 +69,14 @@ impl Plugin for NhPlugin {
             .add_message::<ScriptLoaded>()
             .add_message::<ScriptReloaded>()
             .add_message::<ScriptFailed>()
-            .configure_sets(PreUpdate, NhSystems::Load.after(InputSystems).after(bevy::asset::AssetTrackingSystems))
-            .add_systems(PreUpdate, (input::read, scripts::begin_frame).chain().in_set(NhSystems::Load))
+            .configure_sets(
+                PreUpdate,
+                NhSystems::Load.after(InputSystems).after(bevy::asset::AssetTrackingSystems),
+            )
+            .add_systems(
+                PreUpdate,
+                (input::read, scripts::begin_frame).chain().in_set(NhSystems::Load),
+            )
             .add_systems(FixedUpdate, scripts::tick.in_set(NhSystems::Tick))
             .add_systems(Update, scripts::update.in_set(NhSystems::Update))
             .add_systems(PostUpdate, scripts::render.in_set(NhSystems::Render))
@@ -95,7 +108,10 @@ mod sealed {
 
 impl NhApp for App {
     fn configure_scripts(&mut self, configure: impl FnOnce(&mut Vm)) -> &mut Self {
-        let mut host = self.world_mut().get_non_send_mut::<ScriptHost>().expect("add NhPlugin before configuring scripts");
+        let mut host = self
+            .world_mut()
+            .get_non_send_mut::<ScriptHost>()
+            .expect("add NhPlugin before configuring scripts");
         configure(&mut host.vm);
         let compiler = host.vm.compiler();
         self.world().resource::<assets::SharedCompiler>().replace(compiler);

@@ -11,17 +11,22 @@
 //! | `// expect result: text` | What `main` gives, as printed |
 //! | `// limit NAME: N` | Sets `fuel`, `memory` (in KiB), `depth`, `tasks`, `nesting` or `lines` |
 //! | `// difficulty: L` | Sets the level |
-//! | `// heavy` | Too much work to collect everything at every safe point |
+//! | `// heavy` | Too much work to collect at every safe point |
 //!
 //! A file in a folder named `parts` is not a case: cases `@use` it.
+//!
+//! Every `nh` block of the README and the docs is a case too, and may expect nothing but to run. A
+//! block that starts with `// file: NAME` is instead a file for the blocks on its page to `@use`.
 
 use std::cell::RefCell;
+use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use libtest_mimic::{Arguments, Failed, Trial};
 use nh_core::{Error, ErrorKind, Limits, Printed, Program, Sources, Stress, Vm};
+use nh_engine::Engine;
 
 /// No case may need more ticks than this.
 const MOST_TICKS: usize = 100_000;
@@ -32,6 +37,12 @@ enum Mode {
     Stressed(Stress),
     /// A comment is added to the main file, and it is reloaded, before every tick.
     Reloading,
+}
+
+impl Mode {
+    fn collects_everywhere(self) -> bool {
+        matches!(self, Self::Stressed(Stress::FullCollections | Stress::TinyCollections))
+    }
 }
 
 const MODES: [(&str, Mode); 5] = [
@@ -46,28 +57,64 @@ fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/scripts")
 }
 
-fn main() {
-    let (mut trials, mut folders) = (Vec::new(), vec![root()]);
-    while let Some(folder) = folders.pop() {
-        for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
-            if path.is_dir() && !path.ends_with("parts") {
-                folders.push(path);
-            } else if path.extension().is_some_and(|extension| extension == "nh") {
-                let name = path.strip_prefix(root()).unwrap().to_string_lossy().replace('\\', "/");
-                let case = Case::read(name);
-                let modes = MODES.into_iter().filter(|mode| {
-                    !case.is_heavy || mode.1 != Mode::Stressed(Stress::FullCollections)
-                });
-                trials.extend(modes.map(|(label, mode)| {
-                    let case = case.clone();
-                    Trial::test(format!("{}::{label}", case.name), move || case.run(mode))
-                }));
-            }
+fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path())
+}
+
+fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension == wanted)
+}
+
+fn script_cases(folder: &Path, cases: &mut Vec<Case>) {
+    for path in entries(folder) {
+        if path.is_dir() && !path.ends_with("parts") {
+            script_cases(&path, cases);
+        } else if has_extension(&path, "nh") {
+            let name = path.strip_prefix(root()).unwrap().to_string_lossy().replace('\\', "/");
+            let case = Case::new(name, fs::read_to_string(&path).unwrap());
+            let asserts =
+                !case.output.is_empty() || !case.findings.is_empty() || case.result.is_some();
+            assert!(asserts || case.checks_warnings, "{} expects nothing", case.name);
+            cases.push(case);
         }
     }
-    assert!(!trials.is_empty(), "no cases were found");
-    trials.sort_by(|a, b| a.name().cmp(b.name()));
-    libtest_mimic::run(&Arguments::from_args(), trials).exit();
+}
+
+fn page_cases(page: &Path) -> Vec<Case> {
+    let (text, title) = (fs::read_to_string(page).unwrap(), page.file_name().unwrap().display());
+    let (mut cases, mut files, mut lines) = (Vec::new(), HashMap::new(), (1..).zip(text.lines()));
+    while let Some((number, _)) = lines.find(|(_, line)| matches!(*line, "```nh" | "```ron")) {
+        let block: Vec<_> =
+            lines.by_ref().map(|(_, line)| line).take_while(|&line| line != "```").collect();
+        match block[0].strip_prefix("// file: ") {
+            Some(name) => _ = files.insert(name.to_owned(), block.join("\n")),
+            None if text.lines().nth(number - 1) == Some("```nh") => {
+                cases.push(Case::new(format!("{title}-{number}.nh"), block.join("\n")));
+            }
+            None => {}
+        }
+    }
+    cases.iter_mut().for_each(|case| case.files.extend(files.clone()));
+    cases
+}
+
+fn main() {
+    let (mut cases, project) = (Vec::new(), root().join("../.."));
+    script_cases(&root(), &mut cases);
+    let pages = entries(&project.join("docs")).chain([project.join("README.md")]);
+    cases.extend(pages.filter(|page| has_extension(page, "md")).flat_map(|page| page_cases(&page)));
+    cases.sort_by(|a, b| a.name.cmp(&b.name));
+    assert!(!cases.is_empty(), "no cases were found");
+
+    let trials = cases.iter().flat_map(|case| {
+        let modes =
+            MODES.into_iter().filter(|mode| !case.is_heavy || !mode.1.collects_everywhere());
+        modes.map(|(label, mode)| {
+            let case = case.clone();
+            Trial::test(format!("{}::{label}", case.name), move || case.run(mode))
+        })
+    });
+    libtest_mimic::run(&Arguments::from_args(), trials.collect()).exit();
 }
 
 #[derive(Clone, Debug)]
@@ -96,6 +143,8 @@ impl Expected {
 #[derive(Clone, Default)]
 struct Case {
     name: String,
+    /// Its own text, and any other that is not on disk.
+    files: HashMap<String, String>,
     output: Vec<String>,
     findings: Vec<Expected>,
     result: Option<String>,
@@ -106,8 +155,7 @@ struct Case {
 }
 
 impl Case {
-    fn read(name: String) -> Self {
-        let text = fs::read_to_string(root().join(&name)).unwrap();
+    fn new(name: String, text: String) -> Self {
         let mut case = Self { name, ..Self::default() };
         for (line, text) in (1..).zip(text.lines()) {
             let starts = ["// expect", "// limit ", "// difficulty:", "// heavy"]
@@ -116,8 +164,7 @@ impl Case {
                 case.add(line, &text[start + 3..]);
             }
         }
-        let asserts = !case.output.is_empty() || !case.findings.is_empty() || case.result.is_some();
-        assert!(asserts || case.checks_warnings, "{} expects nothing", case.name);
+        case.files.insert(case.name.clone(), text);
         case
     }
 
@@ -160,7 +207,8 @@ impl Case {
     fn sources(&self, vm: &Vm, addition: &str) -> Sources {
         let mut sources = vm.compiler().sources(&self.name);
         while let Some(path) = sources.wanted() {
-            match fs::read(root().join(path)) {
+            let own = self.files.get(path).map(|text| Ok(text.clone().into_bytes()));
+            match own.unwrap_or_else(|| fs::read(root().join(path))) {
                 Ok(bytes) if path == self.name => {
                     sources.supply(&[&bytes, addition.as_bytes()].concat())
                 }
@@ -186,10 +234,16 @@ impl Case {
         }
 
         let mut errors = Vec::new();
-        let result = self.execute(&mut vm, mode, &mut errors).unwrap_or_else(|error| {
-            errors.extend(vm.take_errors().into_iter().chain([error]));
-            None
-        });
+        let engine = Engine::install(&mut vm);
+        let (mut io, screen) = (engine.new_script(), [1280.0, 720.0].into());
+        engine.input().screen = screen;
+        io.canvas.begin_frame(self.limits.draw_calls_per_frame, screen);
+        let result = engine
+            .with_script(&mut io, || self.execute(&mut vm, mode, &mut errors))
+            .unwrap_or_else(|error| {
+                errors.extend(vm.take_errors().into_iter().chain([error]));
+                None
+            });
         let errors = errors.iter().flat_map(|error| std::iter::once(error).chain(error.others()));
         self.compare(Severity::Error, errors.cloned().collect())?;
         if self.checks_warnings {

@@ -76,7 +76,9 @@ pub enum Shape {
     Text {
         at: Vec2,
         size: f32,
-        font: Option<usize>, align: Align, text: Range<usize>,
+        font: Option<usize>,
+        align: Align,
+        text: Range<usize>,
     },
 }
 
@@ -172,8 +174,9 @@ impl Canvas {
         if made.saturating_add(calls) > self.limit {
             let message =
                 format!("this passes the limit of {} draw calls in one frame", self.limit);
-            return Err(Error::limit(Limit::DrawCalls, message)
-                .with_help("each character counts as one, and a large shape as several; paint less"));
+            return Err(Error::limit(Limit::DrawCalls, message).with_help(
+                "each character counts as one, and a large shape as several; paint less",
+            ));
         }
         let layer = &mut self.layers[self.stage as usize];
         layer.calls += calls;
@@ -186,14 +189,17 @@ impl Canvas {
 
     /// The draw calls that a shape of this size counts as.
     fn cost(&self, size: Vec2) -> usize {
-        1 + (size.abs().element_product().min(self.screen.element_product()) / PIXELS_PER_CALL) as usize
+        1 + (size.abs().element_product().min(self.screen.element_product()) / PIXELS_PER_CALL)
+            as usize
     }
 
     /// Paints anything but text.
     pub fn paint(&mut self, shape: Shape, color: Color) -> Result<(), Error> {
         let size = match shape {
             Shape::Rect(area) => (area.max - area.min).min(self.screen),
-            Shape::Capsule { from, to, radius } => Vec2::new(from.distance(to).min(self.screen.length()), 0.0) + 2.0 * radius,
+            Shape::Capsule { from, to, radius } => {
+                Vec2::new(from.distance(to).min(self.screen.length()), 0.0) + 2.0 * radius
+            }
             Shape::Image { size, .. } => size.abs().min(self.screen),
             Shape::Text { .. } => return Ok(()),
         };
@@ -203,9 +209,18 @@ impl Canvas {
     }
 
     /// Paints text. With no `font`, it is in the default one.
-    pub fn write(&mut self, at: Vec2, size: f32, color: Color, font: Option<usize>, align: Align, text: &str) -> Result<(), Error> {
+    pub fn write(
+        &mut self,
+        at: Vec2,
+        size: f32,
+        color: Color,
+        font: Option<usize>,
+        align: Align,
+        text: &str,
+    ) -> Result<(), Error> {
         let clip = self.clip();
-        let layer = self.count(text.chars().count().max(1).saturating_mul(self.cost(Vec2::splat(size))))?;
+        let layer =
+            self.count(text.chars().count().max(1).saturating_mul(self.cost(Vec2::splat(size))))?;
         let range = layer.text.len()..layer.text.len() + text.len();
         layer.text.push_str(text);
         layer.marks.push(Mark {

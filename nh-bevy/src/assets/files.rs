@@ -21,7 +21,10 @@ impl Version {
 }
 
 /// Reads no more than it takes to see that a file is over the size limit.
-pub(super) async fn read_capped(reader: &mut dyn Reader, compiler: &SharedCompiler) -> io::Result<Vec<u8>> {
+pub(super) async fn read_capped(
+    reader: &mut dyn Reader,
+    compiler: &SharedCompiler,
+) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let most = compiler.get().sources("").bytes_left() as u64 + 1;
     reader.take(most).read_to_end(&mut bytes).await.map(|_| bytes)
@@ -40,7 +43,12 @@ impl AssetLoader for UsedFileLoader {
     type Settings = ();
     type Error = io::Error;
 
-    async fn load(&self, reader: &mut dyn Reader, (): &(), _: &mut LoadContext<'_>) -> io::Result<UsedFile> {
+    async fn load(
+        &self,
+        reader: &mut dyn Reader,
+        (): &(),
+        _: &mut LoadContext<'_>,
+    ) -> io::Result<UsedFile> {
         read_capped(reader, &self.0).await.map(UsedFile)
     }
 }

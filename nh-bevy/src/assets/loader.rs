@@ -76,13 +76,18 @@ impl ScriptLoader {
             if file == script {
                 return false;
             }
-            pending.extend(tracked.get(file).into_iter().flatten().filter(|&next| seen.insert(next)));
+            pending
+                .extend(tracked.get(file).into_iter().flatten().filter(|&next| seen.insert(next)));
         }
         tracked.entry(script.clone()).or_default().insert(used.clone());
         true
     }
 
-    async fn read_used(&self, context: &mut LoadContext<'_>, used: &AssetPath<'static>) -> Result<Vec<u8>, String> {
+    async fn read_used(
+        &self,
+        context: &mut LoadContext<'_>,
+        used: &AssetPath<'static>,
+    ) -> Result<Vec<u8>, String> {
         if used.is_unapproved() {
             return Err("it is outside the asset folder".to_owned());
         }
@@ -92,9 +97,10 @@ impl ScriptLoader {
             context.begin_labeled_asset().load_builder().load_value::<UsedFile>(used).await
         };
         loaded.map(|loaded| loaded.take().0).map_err(|error| match error {
-            LoadDirectError::LoadError { error: AssetLoadError::AssetReaderError(AssetReaderError::NotFound(_)), .. } => {
-                "there is no such file".to_owned()
-            }
+            LoadDirectError::LoadError {
+                error: AssetLoadError::AssetReaderError(AssetReaderError::NotFound(_)),
+                ..
+            } => "there is no such file".to_owned(),
             LoadDirectError::LoadError { error, .. } => error.to_string(),
             other => other.to_string(),
         })
@@ -106,14 +112,20 @@ impl AssetLoader for ScriptLoader {
     type Settings = ();
     type Error = io::Error;
 
-    async fn load(&self, reader: &mut dyn Reader, (): &(), context: &mut LoadContext<'_>) -> io::Result<NhScript> {
+    async fn load(
+        &self,
+        reader: &mut dyn Reader,
+        (): &(),
+        context: &mut LoadContext<'_>,
+    ) -> io::Result<NhScript> {
         let (own, compiler) = (context.path().clone(), self.compiler.get());
         let mut sources = compiler.sources(&own.path().to_string_lossy());
         let bytes = read_capped(reader, &self.compiler).await?;
         let mut files = vec![(own.clone(), Some(Version::of(&bytes)))];
         sources.supply(&bytes);
         while let Some(path) = sources.wanted() {
-            let used = AssetPath::from_path_buf(PathBuf::from(path)).with_source(own.source().clone_owned());
+            let used = AssetPath::from_path_buf(PathBuf::from(path))
+                .with_source(own.source().clone_owned());
             let bytes = self.read_used(context, &used).await;
             files.push((used, bytes.as_ref().ok().map(Version::of)));
             match bytes {
@@ -122,7 +134,12 @@ impl AssetLoader for ScriptLoader {
             }
         }
         let blank_files = sources.blank_files().map(str::to_owned).collect();
-        Ok(NhScript { compiled: compiler.compile_sources(sources), version: Version::of(&files), blank_files, files })
+        Ok(NhScript {
+            compiled: compiler.compile_sources(sources),
+            version: Version::of(&files),
+            blank_files,
+            files,
+        })
     }
 
     fn extensions(&self) -> &[&str] {

@@ -30,7 +30,12 @@ struct Round {
     differing: HashMap<AssetPath<'static>, (Version, u32)>,
 }
 
-pub(super) fn recheck(rechecks: Local<Rechecks>, server: Res<AssetServer>, scripts: Res<Assets<NhScript>>, compiler: Res<SharedCompiler>) {
+pub(super) fn recheck(
+    rechecks: Local<Rechecks>,
+    server: Res<AssetServer>,
+    scripts: Res<Assets<NhScript>>,
+    compiler: Res<SharedCompiler>,
+) {
     if !server.watching_for_changes() || server.mode() != AssetServerMode::Unprocessed {
         return;
     }
@@ -49,23 +54,32 @@ pub(super) fn recheck(rechecks: Local<Rechecks>, server: Res<AssetServer>, scrip
         for files in loaded {
             let Some(now) = changed_version(&server, &compiler, &files).await else { continue };
             let script = files[0].0.clone();
-            let times = before.get(&script).filter(|seen| seen.0 == now).map_or(1, |seen| seen.1.saturating_add(1));
+            let times = before
+                .get(&script)
+                .filter(|seen| seen.0 == now)
+                .map_or(1, |seen| seen.1.saturating_add(1));
             // Seen twice alike, it is not in the middle of being written.
             if times == 2 {
                 server.reload(&script);
             }
             differing.insert(script, (now, times));
         }
-        *round.lock().unwrap_or_else(PoisonError::into_inner) = Round { is_running: false, ended: Some(Instant::now()), differing };
+        *round.lock().unwrap_or_else(PoisonError::into_inner) =
+            Round { is_running: false, ended: Some(Instant::now()), differing };
     };
     IoTaskPool::get().spawn(check).detach();
 }
 
 /// `None` if the files are as they were loaded, or if one has gone missing, which changes nothing.
-async fn changed_version(server: &AssetServer, compiler: &SharedCompiler, loaded: &Files) -> Option<Version> {
+async fn changed_version(
+    server: &AssetServer,
+    compiler: &SharedCompiler,
+    loaded: &Files,
+) -> Option<Version> {
     let mut files = Files::new();
     for (path, was) in loaded {
-        let now = if path.is_unapproved() { *was } else { version_of(server, compiler, path).await };
+        let now =
+            if path.is_unapproved() { *was } else { version_of(server, compiler, path).await };
         if now.is_none() && was.is_some() {
             return None;
         }
@@ -74,7 +88,12 @@ async fn changed_version(server: &AssetServer, compiler: &SharedCompiler, loaded
     (files != *loaded).then(|| Version::of(&files))
 }
 
-async fn version_of(server: &AssetServer, compiler: &SharedCompiler, path: &AssetPath<'static>) -> Option<Version> {
-    let mut reader = server.get_source(path.source()).ok()?.reader().read(path.path()).await.ok()?;
+async fn version_of(
+    server: &AssetServer,
+    compiler: &SharedCompiler,
+    path: &AssetPath<'static>,
+) -> Option<Version> {
+    let mut reader =
+        server.get_source(path.source()).ok()?.reader().read(path.path()).await.ok()?;
     read_capped(&mut reader, compiler).await.ok().as_ref().map(Version::of)
 }

@@ -11,8 +11,12 @@ use crate::input::Screen;
 #[reflect(Component, Default)]
 pub struct CanvasCamera;
 
-pub(super) fn choose(mut screen: ResMut<Screen>, cameras: Query<(Entity, &Camera, &RenderTarget, Has<CanvasCamera>)>) {
-    let candidates = cameras.iter().filter(|(_, camera, _, is_marked)| camera.is_active || *is_marked);
+pub(super) fn choose(
+    mut screen: ResMut<Screen>,
+    cameras: Query<(Entity, &Camera, &RenderTarget, Has<CanvasCamera>)>,
+) {
+    let candidates =
+        cameras.iter().filter(|(_, camera, _, is_marked)| camera.is_active || *is_marked);
     let chosen = candidates.max_by_key(|(_, camera, target, is_marked)| {
         (*is_marked, matches!(target, RenderTarget::Window(_)), camera.order)
     });

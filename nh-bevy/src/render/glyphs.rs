@@ -34,7 +34,10 @@ impl<'a> Face<'a> {
     }
 
     pub(super) fn default() -> Self {
-        Self { font: FontRef::from_index(DEFAULT_FONT_DATA, 0).expect("Bevy's own font is valid"), id: u64::MAX }
+        Self {
+            font: FontRef::from_index(DEFAULT_FONT_DATA, 0).expect("Bevy's own font is valid"),
+            id: u64::MAX,
+        }
     }
 }
 
@@ -109,8 +112,16 @@ impl Glyphs {
             for glyph in line.chars().filter_map(|c| self.glyph(faces, c, pixels as u16)) {
                 let min = pen.round() + glyph.offset * zoom;
                 let bounds = Area { min, max: min + (glyph.texels.max - glyph.texels.min) * zoom };
-                let uv = [glyph.texels.min, glyph.texels.max].map(|texel| texel / ATLAS_SIDE as f32);
-                quads.extend(Quad::upright(Fill::Glyph, bounds, text.clip, [bounds.min, bounds.max], uv, text.color));
+                let uv =
+                    [glyph.texels.min, glyph.texels.max].map(|texel| texel / ATLAS_SIDE as f32);
+                quads.extend(Quad::upright(
+                    Fill::Glyph,
+                    bounds,
+                    text.clip,
+                    [bounds.min, bounds.max],
+                    uv,
+                    text.color,
+                ));
                 pen.x += glyph.advance * text.size;
             }
         }
@@ -123,23 +134,40 @@ impl Glyphs {
         if let Some(&glyph) = self.known.get(&key) {
             return Some(glyph);
         }
-        let glyph = if self.is_full || self.known.len() >= MOST_GLYPHS { None } else { self.draw(faces, key.1, pixels) };
+        let glyph = if self.is_full || self.known.len() >= MOST_GLYPHS {
+            None
+        } else {
+            self.draw(faces, key.1, pixels)
+        };
         self.is_full = glyph.is_none();
         glyph.inspect(|&glyph| _ = self.known.insert(key, glyph))
     }
 
     fn draw(&mut self, faces: [Face<'_>; 2], character: char, pixels: u16) -> Option<Glyph> {
-        let face = faces.into_iter().find(|face| face.font.charmap().map(character) != 0).unwrap_or(faces[0]);
+        let face = faces
+            .into_iter()
+            .find(|face| face.font.charmap().map(character) != 0)
+            .unwrap_or(faces[0]);
         let (font, id) = (face.font, face.font.charmap().map(character));
         let advance = font.glyph_metrics(&[]).scale(1.0).advance_width(id);
-        let mut scaler = self.scaler.builder_with_id(font, [face.id, 0]).size(f32::from(pixels)).build();
-        let bitmap = Render::new(&[Source::Outline]).render(&mut scaler, id).filter(|bitmap| !bitmap.data.is_empty());
+        let mut scaler =
+            self.scaler.builder_with_id(font, [face.id, 0]).size(f32::from(pixels)).build();
+        let bitmap = Render::new(&[Source::Outline])
+            .render(&mut scaler, id)
+            .filter(|bitmap| !bitmap.data.is_empty());
         let Some(bitmap) = bitmap else {
-            return Some(Glyph { advance, offset: Vec2::ZERO, texels: Area::new(Vec2::ZERO, Vec2::ZERO) });
+            return Some(Glyph {
+                advance,
+                offset: Vec2::ZERO,
+                texels: Area::new(Vec2::ZERO, Vec2::ZERO),
+            });
         };
 
         // A clear border keeps neighbours out when a glyph is enlarged.
-        let (width, size) = (bitmap.placement.width as usize, UVec2::new(bitmap.placement.width, bitmap.placement.height) + 2);
+        let (width, size) = (
+            bitmap.placement.width as usize,
+            UVec2::new(bitmap.placement.width, bitmap.placement.height) + 2,
+        );
         let corner = self.space.allocate(size2(size.x as i32, size.y as i32))?.rectangle.min;
         let corner = UVec2::new(corner.x as u32, corner.y as u32);
         let mut coverage = vec![0; size.element_product() as usize];
@@ -148,6 +176,10 @@ impl Glyphs {
         }
         self.uploads.push(Upload { corner, size, coverage });
         let offset = Vec2::new(bitmap.placement.left as f32, -bitmap.placement.top as f32);
-        Some(Glyph { advance, offset, texels: Area::new(corner.as_vec2() + 1.0, size.as_vec2() - 2.0) })
+        Some(Glyph {
+            advance,
+            offset,
+            texels: Area::new(corner.as_vec2() + 1.0, size.as_vec2() - 2.0),
+        })
     }
 }

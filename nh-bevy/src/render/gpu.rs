@@ -12,7 +12,11 @@ use super::painting::Painting;
 use super::pass::Painter;
 
 /// Runs again if the device is lost and replaced.
-pub(super) fn create(mut commands: Commands, device: Res<RenderDevice>, mut painting: ResMut<Painting>) {
+pub(super) fn create(
+    mut commands: Commands,
+    device: Res<RenderDevice>,
+    mut painting: ResMut<Painting>,
+) {
     *painting = default();
     commands.insert_resource(Painter::new(&device));
 }
@@ -23,7 +27,13 @@ pub(super) fn shader(device: &RenderDevice, label: &str, source: &str) -> Shader
     device.create_and_validate_shader_module(ShaderModuleDescriptor { label: Some(label), source })
 }
 
-pub(super) fn texture(device: &RenderDevice, label: &str, size: UVec2, format: TextureFormat, usage: TextureUsages) -> Texture {
+pub(super) fn texture(
+    device: &RenderDevice,
+    label: &str,
+    size: UVec2,
+    format: TextureFormat,
+    usage: TextureUsages,
+) -> Texture {
     device.create_texture(&TextureDescriptor {
         label: Some(label),
         size: extent(size),
@@ -52,11 +62,20 @@ pub(super) struct PipelineSpec<'a> {
 pub(super) fn pipeline(device: &RenderDevice, spec: PipelineSpec<'_>) -> RenderPipeline {
     let (module, label) = (spec.shader, Some("nh"));
     let layouts: Vec<_> = spec.layouts.iter().map(|&layout| Some(&**layout)).collect();
-    let layout = device.create_pipeline_layout(&PipelineLayoutDescriptor { label, bind_group_layouts: &layouts, immediate_size: 0 });
+    let layout = device.create_pipeline_layout(&PipelineLayoutDescriptor {
+        label,
+        bind_group_layouts: &layouts,
+        immediate_size: 0,
+    });
     device.create_render_pipeline(&RawRenderPipelineDescriptor {
         label,
         layout: Some(&layout),
-        vertex: RawVertexState { module, entry_point: Some("vertex"), compilation_options: default(), buffers: spec.buffers },
+        vertex: RawVertexState {
+            module,
+            entry_point: Some("vertex"),
+            compilation_options: default(),
+            buffers: spec.buffers,
+        },
         primitive: PrimitiveState { topology: PrimitiveTopology::TriangleStrip, ..default() },
         depth_stencil: None,
         multisample: default(),
@@ -71,11 +90,21 @@ pub(super) fn pipeline(device: &RenderDevice, spec: PipelineSpec<'_>) -> RenderP
     })
 }
 
-pub(super) fn begin_pass<'e>(encoder: &'e mut CommandEncoder, label: &str, view: &TextureView, load: LoadOp<wgpu::Color>) -> wgpu::RenderPass<'e> {
+pub(super) fn begin_pass<'e>(
+    encoder: &'e mut CommandEncoder,
+    label: &str,
+    view: &TextureView,
+    load: LoadOp<wgpu::Color>,
+) -> wgpu::RenderPass<'e> {
     let ops = Operations { load, store: StoreOp::Store };
     encoder.begin_render_pass(&RenderPassDescriptor {
         label: Some(label),
-        color_attachments: &[Some(RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops })],
+        color_attachments: &[Some(RenderPassColorAttachment {
+            view,
+            depth_slice: None,
+            resolve_target: None,
+            ops,
+        })],
         ..default()
     })
 }
@@ -92,11 +121,21 @@ impl StreamBuffer {
     }
 
     /// The length of `bytes` must be a multiple of four.
-    pub(super) fn write(&mut self, device: &RenderDevice, queue: &RenderQueue, bytes: &[u8]) -> &Buffer {
+    pub(super) fn write(
+        &mut self,
+        device: &RenderDevice,
+        queue: &RenderQueue,
+        bytes: &[u8],
+    ) -> &Buffer {
         self.buffer.take_if(|buffer| buffer.size() < bytes.len() as u64);
         let buffer = self.buffer.get_or_insert_with(|| {
             let size = (bytes.len() as u64).max(16).next_power_of_two();
-            device.create_buffer(&BufferDescriptor { label: Some("nh"), size, usage: self.usage, mapped_at_creation: false })
+            device.create_buffer(&BufferDescriptor {
+                label: Some("nh"),
+                size,
+                usage: self.usage,
+                mapped_at_creation: false,
+            })
         });
         queue.write_buffer(buffer, 0, bytes);
         buffer
@@ -111,5 +150,6 @@ pub(super) fn is_plain_picture(device: &RenderDevice, image: &GpuImage) -> bool 
         && texture.depth_or_array_layers() == 1
         && texture.sample_count() == 1
         && texture.usage().contains(TextureUsages::TEXTURE_BINDING)
-        && texture.format().sample_type(None, Some(device.features())) == Some(TextureSampleType::Float { filterable: true })
+        && texture.format().sample_type(None, Some(device.features()))
+            == Some(TextureSampleType::Float { filterable: true })
 }

@@ -25,7 +25,8 @@ pub fn canvas_images_are_loaded(world: &mut World) -> bool {
     world.query::<&CanvasImages>().iter(world).all(|images| images.loading.is_empty())
 }
 
-type Canvases = QueryState<(Entity, &'static Script, &'static ScriptCanvas, Option<&'static CanvasImages>)>;
+type Canvases =
+    QueryState<(Entity, &'static Script, &'static ScriptCanvas, Option<&'static CanvasImages>)>;
 
 pub(super) fn load(world: &mut World, canvases: &mut Canvases) {
     let server = world.resource::<AssetServer>().clone();
@@ -40,15 +41,21 @@ pub(super) fn load(world: &mut World, canvases: &mut Canvases) {
         (entity, source, canvas.order, canvas.io.canvas.images().to_vec())
     });
     for (entity, source, owner, paths) in unsettled.collect::<Vec<_>>() {
-        let images = world.entity_mut(entity).take::<CanvasImages>().filter(|images| images.owner == owner);
+        let images =
+            world.entity_mut(entity).take::<CanvasImages>().filter(|images| images.owner == owner);
         let mut images = images.unwrap_or(CanvasImages { owner, ..default() });
         for path in &paths[images.handles.len()..] {
             images.loading.push(images.handles.len());
-            images.handles.push(server.load(AssetPath::from_path_buf(PathBuf::from(path)).with_source(source.clone())));
+            images.handles.push(
+                server.load(
+                    AssetPath::from_path_buf(PathBuf::from(path)).with_source(source.clone()),
+                ),
+            );
         }
         images.loading.retain(|&at| match server.load_state(&images.handles[at]) {
             LoadState::Failed(reason) => {
-                let error = Error::runtime(format!("cannot load the image `{}`: {reason}", paths[at]));
+                let error =
+                    Error::runtime(format!("cannot load the image `{}`: {reason}", paths[at]));
                 let error = error.with_help("a path starts at the asset folder");
                 ScriptHost::scope(world, |host, world| host.reporter.failed(world, entity, error));
                 false

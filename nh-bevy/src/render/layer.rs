@@ -51,7 +51,10 @@ impl Layer {
     pub(super) fn sized(&mut self, device: &RenderDevice, size: UVec2) -> &TextureView {
         self.0.take_if(|(old, _)| *old != size);
         let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
-        let create = || gpu::texture(device, "nh layer", size, LAYER_FORMAT, usage).create_view(&Default::default());
+        let create = || {
+            gpu::texture(device, "nh layer", size, LAYER_FORMAT, usage)
+                .create_view(&Default::default())
+        };
         &self.0.get_or_insert_with(|| (size, create())).1
     }
 }
@@ -67,7 +70,10 @@ impl Copier {
         let source = texture_2d(TextureSampleType::Float { filterable: false });
         Self {
             shader: gpu::shader(device, "nh copy", include_str!("copy.wgsl")),
-            layout: device.create_bind_group_layout("nh copy", &BindGroupLayoutEntries::single(ShaderStages::FRAGMENT, source)),
+            layout: device.create_bind_group_layout(
+                "nh copy",
+                &BindGroupLayoutEntries::single(ShaderStages::FRAGMENT, source),
+            ),
             pipelines: HashMap::new(),
         }
     }
@@ -82,9 +88,19 @@ impl Copier {
     ) {
         let pipeline = self.pipelines.entry((conversion, format)).or_insert_with(|| {
             let (shader, fragment) = (&self.shader, conversion.entry_point());
-            gpu::pipeline(device, PipelineSpec { shader, fragment, layouts: &[&self.layout], buffers: &[], target: format.into() })
+            gpu::pipeline(
+                device,
+                PipelineSpec {
+                    shader,
+                    fragment,
+                    layouts: &[&self.layout],
+                    buffers: &[],
+                    target: format.into(),
+                },
+            )
         });
-        let source = device.create_bind_group("nh copy", &self.layout, &BindGroupEntries::single(from));
+        let source =
+            device.create_bind_group("nh copy", &self.layout, &BindGroupEntries::single(from));
         let mut pass = gpu::begin_pass(encoder, "nh copy", to, LoadOp::Clear(Default::default()));
         pass.set_pipeline(pipeline);
         pass.set_bind_group(0, &*source, &[]);

@@ -5,8 +5,8 @@
 //! camera's picture is copied into a layer of such values, painted on, and copied back.
 
 mod camera;
-mod gpu;
 mod glyphs;
+mod gpu;
 mod images;
 mod layer;
 mod overlay;

@@ -18,13 +18,25 @@ pub(super) fn paint(host: NonSend<ScriptHost>, mut overlay: ResMut<Overlay>) {
     let Some(text) = host.reporter.overlay() else { return };
 
     let columns = (((screen.x - 2.0 * MARGIN) / (TEXT_SIZE * 0.6)) as usize).max(16);
-    let characters: Vec<Vec<char>> = text.lines().take(MOST_LINES).map(|line| line.chars().collect()).collect();
-    let lines: Vec<String> = characters.iter().flat_map(|line| line.chunks(columns)).take(MOST_LINES).map(String::from_iter).collect();
+    let characters: Vec<Vec<char>> =
+        text.lines().take(MOST_LINES).map(|line| line.chars().collect()).collect();
+    let lines: Vec<String> = characters
+        .iter()
+        .flat_map(|line| line.chunks(columns))
+        .take(MOST_LINES)
+        .map(String::from_iter)
+        .collect();
     let height = lines.len() as f32 * TEXT_SIZE * 1.3 + 2.0 * MARGIN;
     let top = (screen.y - height).max(0.0);
     // With no limit on this canvas, painting cannot fail.
-    _ = canvas.paint(Shape::Rect(Area::new(Vec2::new(0.0, top), Vec2::new(screen.x, height))), Color([24, 8, 12, 235]));
-    _ = canvas.paint(Shape::Rect(Area::new(Vec2::new(0.0, top), Vec2::new(screen.x, 2.0))), Color([255, 90, 90, 255]));
+    _ = canvas.paint(
+        Shape::Rect(Area::new(Vec2::new(0.0, top), Vec2::new(screen.x, height))),
+        Color([24, 8, 12, 235]),
+    );
+    _ = canvas.paint(
+        Shape::Rect(Area::new(Vec2::new(0.0, top), Vec2::new(screen.x, 2.0))),
+        Color([255, 90, 90, 255]),
+    );
     for (row, line) in lines.iter().enumerate() {
         let color = match line {
             _ if line.starts_with("error") => Color([255, 130, 130, 255]),

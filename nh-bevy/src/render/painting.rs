@@ -32,7 +32,12 @@ pub(super) struct Painting {
 
 impl Default for Painting {
     fn default() -> Self {
-        Self { view: None, quads: Vec::new(), batches: Vec::new(), glyphs: SyncCell::new(Glyphs::default()) }
+        Self {
+            view: None,
+            quads: Vec::new(),
+            batches: Vec::new(),
+            glyphs: SyncCell::new(Glyphs::default()),
+        }
     }
 }
 
@@ -53,16 +58,23 @@ pub(super) fn extract(
     font_list: Extract<Res<CanvasFonts>>,
     fonts: Extract<Option<Res<Assets<Font>>>>,
 ) {
-    let camera = screen.camera.and_then(|(entity, _)| cameras.get(entity).ok()).filter(|(_, camera)| camera.is_active);
+    let camera = screen
+        .camera
+        .and_then(|(entity, _)| cameras.get(entity).ok())
+        .filter(|(_, camera)| camera.is_active);
     painting.view = camera.map(|(view, _)| view);
     let Some((_, camera)) = camera else { return };
     let surface = Surface {
         scale: camera.target_scaling_factor().unwrap_or(1.0),
-        bounds: Area::new(Vec2::ZERO, camera.physical_viewport_size().unwrap_or_default().as_vec2()),
+        bounds: Area::new(
+            Vec2::ZERO,
+            camera.physical_viewport_size().unwrap_or_default().as_vec2(),
+        ),
         faces: font_list.0.iter().map(|font| Face::new(fonts.as_ref()?.get(font)?)).collect(),
         default_face: Face::default(),
     };
-    let mut canvases: Vec<_> = canvases.iter().filter(|(canvas, _)| canvas.io.canvas.marks().next().is_some()).collect();
+    let mut canvases: Vec<_> =
+        canvases.iter().filter(|(canvas, _)| canvas.io.canvas.marks().next().is_some()).collect();
     canvases.sort_unstable_by_key(|(canvas, _)| canvas.order);
 
     // When the atlas fills, it is emptied and the frame is done again with just its own glyphs.
@@ -84,26 +96,48 @@ impl Painting {
     fn add(&mut self, surface: &Surface<'_>, canvas: &Canvas, images: &[Handle<Image>]) {
         let scale = surface.scale;
         for (mark, text) in canvas.marks() {
-            let clip = Area { min: (mark.clip.min * scale).round(), max: (mark.clip.max * scale).round() };
-            let (clip, color, first) = (clip.intersect(surface.bounds), mark.color, self.quads.len() as u32);
+            let clip =
+                Area { min: (mark.clip.min * scale).round(), max: (mark.clip.max * scale).round() };
+            let (clip, color, first) =
+                (clip.intersect(surface.bounds), mark.color, self.quads.len() as u32);
             let mut needed_image = None;
             match mark.shape {
                 Shape::Rect(Area { min, max }) => {
-                    self.quads.extend(Quad::rect(Area { min: min * scale, max: max * scale }, clip, color));
+                    self.quads.extend(Quad::rect(
+                        Area { min: min * scale, max: max * scale },
+                        clip,
+                        color,
+                    ));
                 }
                 Shape::Capsule { from, to, radius } => {
-                    self.quads.extend(Quad::capsule(from * scale, to * scale, radius * scale, clip, color));
+                    self.quads.extend(Quad::capsule(
+                        from * scale,
+                        to * scale,
+                        radius * scale,
+                        clip,
+                        color,
+                    ));
                 }
                 Shape::Image { image, corner, size } => {
                     let Some(handle) = images.get(image.0) else { continue };
                     let (corner, size) = (corner * scale, size * scale);
                     let (shape, uv) = ([corner, corner + size], [Vec2::ZERO, Vec2::ONE]);
-                    self.quads.extend(Quad::upright(Fill::Image, Area::new(corner, size), clip, shape, uv, color));
+                    self.quads.extend(Quad::upright(
+                        Fill::Image,
+                        Area::new(corner, size),
+                        clip,
+                        shape,
+                        uv,
+                        color,
+                    ));
                     needed_image = Some(handle.id());
                 }
                 Shape::Text { at, size, font, align, .. } => {
-                    let face = font.and_then(|font| *surface.faces.get(font)?).unwrap_or(surface.default_face);
-                    let text = Text { text, at: at * scale, size: size * scale, align, color, clip };
+                    let face = font
+                        .and_then(|font| *surface.faces.get(font)?)
+                        .unwrap_or(surface.default_face);
+                    let text =
+                        Text { text, at: at * scale, size: size * scale, align, color, clip };
                     self.glyphs.get().lay_out(&text, [face, surface.default_face], &mut self.quads);
                 }
             }
@@ -114,7 +148,9 @@ impl Painting {
     fn batch(&mut self, quads: Range<u32>, image: Option<AssetId<Image>>) {
         match self.batches.last_mut() {
             _ if quads.is_empty() => {}
-            Some(last) if image.is_none() || last.image.is_none_or(|bound| Some(bound) == image) => {
+            Some(last)
+                if image.is_none() || last.image.is_none_or(|bound| Some(bound) == image) =>
+            {
                 last.quads.end = quads.end;
                 last.image = last.image.or(image);
             }

@@ -42,18 +42,26 @@ impl Quad {
     }
 
     /// Covers the whole pixels of `bounds` that `clip` shows, if there are any.
-    pub(super) fn upright(fill: Fill, bounds: Area, clip: Area, shape: [Vec2; 2], detail: [Vec2; 2], color: Color) -> Option<Self> {
+    pub(super) fn upright(
+        fill: Fill,
+        bounds: Area,
+        clip: Area,
+        shape: [Vec2; 2],
+        detail: [Vec2; 2],
+        color: Color,
+    ) -> Option<Self> {
         let visible = Area { min: bounds.min.floor(), max: bounds.max.ceil() }.intersect(clip);
         let size = visible.max - visible.min;
-        (!bounds.is_empty() && !visible.is_empty() && shape.iter().all(|point| point.is_finite())).then_some(Self {
-            corner: visible.min,
-            edges: [size * Vec2::X, size * Vec2::Y],
-            clip: [clip.min, clip.max],
-            shape,
-            detail,
-            color: color.0,
-            fill: fill as u32,
-        })
+        (!bounds.is_empty() && !visible.is_empty() && shape.iter().all(|point| point.is_finite()))
+            .then_some(Self {
+                corner: visible.min,
+                edges: [size * Vec2::X, size * Vec2::Y],
+                clip: [clip.min, clip.max],
+                shape,
+                detail,
+                color: color.0,
+                fill: fill as u32,
+            })
     }
 
     pub(super) fn rect(area: Area, clip: Area, color: Color) -> Option<Self> {
@@ -61,16 +69,33 @@ impl Quad {
         Self::upright(Fill::Rect, area, clip, [visible.min, visible.max], [Vec2::ZERO; 2], color)
     }
 
-    pub(super) fn capsule(from: Vec2, to: Vec2, radius: f32, clip: Area, color: Color) -> Option<Self> {
+    pub(super) fn capsule(
+        from: Vec2,
+        to: Vec2,
+        radius: f32,
+        clip: Area,
+        color: Color,
+    ) -> Option<Self> {
         // A pixel more leaves room for the soft edge.
         let reach = Some(radius + 1.0).filter(|_| radius > 0.0)?;
         let bounds = Area { min: from.min(to) - reach, max: from.max(to) + reach };
-        let upright = Self::upright(Fill::Capsule, bounds, clip, [from, to], [Vec2::splat(radius); 2], color)?;
+        let upright = Self::upright(
+            Fill::Capsule,
+            bounds,
+            clip,
+            [from, to],
+            [Vec2::splat(radius); 2],
+            color,
+        )?;
 
         // A long diagonal line fills little of its bounds.
         let along = (to - from).normalize_or(Vec2::X) * reach;
         let edges = [to - from + 2.0 * along, 2.0 * along.perp()];
         let is_smaller = edges[0].perp_dot(edges[1]) < upright.edges[0].perp_dot(upright.edges[1]);
-        Some(if is_smaller { Self { corner: from - along - along.perp(), edges, ..upright } } else { upright })
+        Some(if is_smaller {
+            Self { corner: from - along - along.perp(), edges, ..upright }
+        } else {
+            upright
+        })
     }
 }

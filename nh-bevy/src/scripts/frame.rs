@@ -14,14 +14,17 @@ use super::lifecycle::ChangedScripts;
 pub(crate) fn begin_frame(world: &mut World, changed: &mut ChangedScripts) {
     ScriptHost::scope(world, |host, world| {
         // When the game sets the time by hand, scripts must not see the real clock.
-        let is_real_time = matches!(world.get_resource(), None | Some(TimeUpdateStrategy::Automatic));
+        let is_real_time =
+            matches!(world.get_resource(), None | Some(TimeUpdateStrategy::Automatic));
         let elapsed = world.get_resource::<Time<Real>>().map_or(Duration::ZERO, Time::elapsed);
         host.clock.set(Clock { elapsed, read_at: is_real_time.then(Instant::now) });
         host.vm.begin_frame();
         host.follow_components(world, changed);
 
         let (limit, screen) = (host.vm.limits().draw_calls_per_frame, host.engine.input().screen);
-        host.for_each(world, |runner, instance| runner.canvas(instance.entity, |canvas| canvas.begin_frame(limit, screen)));
+        host.for_each(world, |runner, instance| {
+            runner.canvas(instance.entity, |canvas| canvas.begin_frame(limit, screen))
+        });
         host.follow_assets(world);
     });
 }
@@ -46,7 +49,8 @@ pub(crate) fn tick(world: &mut World) {
 pub(crate) fn update(world: &mut World) {
     // The difference of two rounded times carries the remainder from frame to frame.
     let dt = world.get_resource::<Time>().map_or(0, |time| {
-        (time.elapsed().as_millis() - time.elapsed().saturating_sub(time.delta()).as_millis()) as i64
+        (time.elapsed().as_millis() - time.elapsed().saturating_sub(time.delta()).as_millis())
+            as i64
     });
     ScriptHost::scope(world, |host, world| {
         host.for_each(world, |runner, instance| {

@@ -14,7 +14,15 @@ pub(super) enum Hook {
 }
 
 impl Hook {
-    const ALL: [Self; 7] = [Self::Init, Self::Main, Self::Tick, Self::Update, Self::Render, Self::Reload, Self::Unload];
+    const ALL: [Self; 7] = [
+        Self::Init,
+        Self::Main,
+        Self::Tick,
+        Self::Update,
+        Self::Render,
+        Self::Reload,
+        Self::Unload,
+    ];
 
     pub(super) fn name(self) -> &'static str {
         match self {

@@ -68,8 +68,13 @@ impl ScriptHost {
     }
 
     /// Runs `work` on each instance whose entity still has its script.
-    pub(super) fn for_each(&mut self, world: &mut World, mut work: impl FnMut(&mut Runner<'_>, &mut Instance)) {
-        let mut runner = Runner { vm: &mut self.vm, engine: &self.engine, reporter: &mut self.reporter, world };
+    pub(super) fn for_each(
+        &mut self,
+        world: &mut World,
+        mut work: impl FnMut(&mut Runner<'_>, &mut Instance),
+    ) {
+        let mut runner =
+            Runner { vm: &mut self.vm, engine: &self.engine, reporter: &mut self.reporter, world };
         for instance in &mut self.instances {
             if instance.is_attached(runner.world) {
                 work(&mut runner, instance);

@@ -36,7 +36,16 @@ pub(super) struct Instance {
 impl Instance {
     pub(super) fn new(entity: Entity, asset: AssetId<NhScript>) -> Self {
         let (hooks, started) = Default::default();
-        Self { entity, asset, seen: Seen::Nothing, is_behind: false, script: None, hooks, started, update_takes_dt: false }
+        Self {
+            entity,
+            asset,
+            seen: Seen::Nothing,
+            is_behind: false,
+            script: None,
+            hooks,
+            started,
+            update_takes_dt: false,
+        }
     }
 
     pub(super) fn is_attached(&self, world: &World) -> bool {
@@ -60,7 +69,11 @@ impl Runner<'_> {
     }
 
     /// Runs script code for `entity`, and reports every error that comes of it.
-    pub(super) fn run<T>(&mut self, entity: Entity, code: impl FnOnce(&mut Vm) -> Result<T, Error>) -> Option<T> {
+    pub(super) fn run<T>(
+        &mut self,
+        entity: Entity,
+        code: impl FnOnce(&mut Vm) -> Result<T, Error>,
+    ) -> Option<T> {
         let result = match self.world.get_mut::<ScriptCanvas>(entity) {
             Some(mut canvas) => self.engine.with_script(&mut canvas.io, || code(self.vm)),
             // The entity is gone, and its last code paints nowhere.
@@ -78,8 +91,11 @@ impl Runner<'_> {
 
     /// Calls a hook if the script has it, and gives whether it ran to its end.
     pub(super) fn call(&mut self, instance: &mut Instance, hook: Hook, args: impl Args) -> bool {
-        let Some(script) = instance.script.filter(|_| instance.hooks.has(hook)) else { return false };
-        let has_run = self.run(instance.entity, |vm| vm.call::<()>(script, hook.name(), args)).is_some();
+        let Some(script) = instance.script.filter(|_| instance.hooks.has(hook)) else {
+            return false;
+        };
+        let has_run =
+            self.run(instance.entity, |vm| vm.call::<()>(script, hook.name(), args)).is_some();
         instance.hooks.set(hook, has_run);
         has_run
     }

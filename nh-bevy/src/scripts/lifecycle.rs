@@ -15,11 +15,21 @@ pub(super) type ChangedScripts = QueryState<(Entity, Ref<'static, Script>), Chan
 impl ScriptHost {
     /// Ends the instances that have lost their component, and makes one for each new component.
     pub(super) fn follow_components(&mut self, world: &mut World, changed: &mut ChangedScripts) {
-        let mut changed: Vec<_> = changed.iter(world).map(|(entity, script)| (entity, script.0.id(), script.is_added())).collect();
+        let mut changed: Vec<_> = changed
+            .iter(world)
+            .map(|(entity, script)| (entity, script.0.id(), script.is_added()))
+            .collect();
         changed.sort_unstable_by_key(|&(entity, ..)| entity.index_u32());
-        let readded: Vec<_> = changed.iter().filter(|new| new.2 && self.entities.contains(&new.0)).map(|new| new.0).collect();
+        let readded: Vec<_> = changed
+            .iter()
+            .filter(|new| new.2 && self.entities.contains(&new.0))
+            .map(|new| new.0)
+            .collect();
         self.end_where(world, |world, instance| {
-            !instance.is_attached(world) || readded.binary_search_by_key(&instance.entity.index_u32(), |e| e.index_u32()).is_ok()
+            !instance.is_attached(world)
+                || readded
+                    .binary_search_by_key(&instance.entity.index_u32(), |e| e.index_u32())
+                    .is_ok()
         });
 
         for (entity, asset, _) in changed {
@@ -27,15 +37,24 @@ impl ScriptHost {
                 && self.entities.insert(entity)
             {
                 self.attached_ever += 1;
-                carrier.insert(ScriptCanvas { io: self.engine.new_script(), order: self.attached_ever });
+                carrier.insert(ScriptCanvas {
+                    io: self.engine.new_script(),
+                    order: self.attached_ever,
+                });
                 self.instances.push(Instance::new(entity, asset));
             }
         }
     }
 
-    pub(super) fn end_where(&mut self, world: &mut World, has_ended: impl Fn(&World, &Instance) -> bool) {
-        let ended: Vec<_> = self.instances.extract_if(.., |instance| has_ended(world, instance)).collect();
-        let mut runner = Runner { vm: &mut self.vm, engine: &self.engine, reporter: &mut self.reporter, world };
+    pub(super) fn end_where(
+        &mut self,
+        world: &mut World,
+        has_ended: impl Fn(&World, &Instance) -> bool,
+    ) {
+        let ended: Vec<_> =
+            self.instances.extract_if(.., |instance| has_ended(world, instance)).collect();
+        let mut runner =
+            Runner { vm: &mut self.vm, engine: &self.engine, reporter: &mut self.reporter, world };
         for mut instance in ended {
             runner.call(&mut instance, Hook::Unload, ());
             if let Some(script) = instance.script {
@@ -57,14 +76,17 @@ impl ScriptHost {
         let mut last_good = std::mem::take(&mut self.last_good);
         last_good.retain(|&asset, _| world.resource::<Assets<NhScript>>().contains(asset));
         self.for_each(world, |runner, instance| {
-            let Some(asset) = runner.world.resource::<Assets<NhScript>>().get(instance.asset) else {
+            let Some(asset) = runner.world.resource::<Assets<NhScript>>().get(instance.asset)
+            else {
                 return runner.report_if_missing(instance);
             };
-            if std::mem::replace(&mut instance.seen, Seen::Version(asset.version)) == instance.seen {
+            if std::mem::replace(&mut instance.seen, Seen::Version(asset.version)) == instance.seen
+            {
                 return;
             }
             let good = last_good.get(&instance.asset).cloned();
-            let emptied = good.as_ref().and_then(|good| asset.emptied_file(good)).map(str::to_owned);
+            let emptied =
+                good.as_ref().and_then(|good| asset.emptied_file(good)).map(str::to_owned);
             let is_taken = match (emptied, asset.compiled.clone()) {
                 (Some(file), _) => {
                     runner.reporter.emptied(&file);
@@ -96,11 +118,18 @@ impl ScriptHost {
 impl Runner<'_> {
     fn report_if_missing(&mut self, instance: &mut Instance) {
         let server = self.world.resource::<AssetServer>();
-        if instance.seen == Seen::Nothing && let LoadState::Failed(reason) = server.load_state(instance.asset) {
-            let path = server.get_path(instance.asset).map_or_else(String::new, |path| path.to_string());
+        if instance.seen == Seen::Nothing
+            && let LoadState::Failed(reason) = server.load_state(instance.asset)
+        {
+            let path =
+                server.get_path(instance.asset).map_or_else(String::new, |path| path.to_string());
             let error = Error::runtime(format!("cannot load the script `{path}`: {reason}"));
             instance.seen = Seen::Missing;
-            self.reporter.failed(self.world, instance.entity, error.with_help("a path starts at the asset folder"));
+            self.reporter.failed(
+                self.world,
+                instance.entity,
+                error.with_help("a path starts at the asset folder"),
+            );
         }
     }
 
@@ -126,7 +155,9 @@ impl Runner<'_> {
     }
 
     fn reload(&mut self, instance: &mut Instance, script: ScriptId, program: &Program) -> bool {
-        let Some(reload) = self.run(instance.entity, |vm| vm.reload(script, program)) else { return false };
+        let Some(reload) = self.run(instance.entity, |vm| vm.reload(script, program)) else {
+            return false;
+        };
         // A half-written file may have lost `main` for a moment.
         if reload.cancelled.iter().any(|function| function == Hook::Main.name()) {
             instance.started.set(Hook::Main, false);
@@ -150,7 +181,10 @@ impl Runner<'_> {
             let has_run = self.call(instance, Hook::Init, ());
             instance.started.set(Hook::Init, has_run);
         }
-        if let Some(script) = instance.script.filter(|_| instance.hooks.has(Hook::Main) && !instance.started.has(Hook::Main)) {
+        if let Some(script) = instance
+            .script
+            .filter(|_| instance.hooks.has(Hook::Main) && !instance.started.has(Hook::Main))
+        {
             let task = self.run(instance.entity, |vm| vm.start(script, Hook::Main.name(), ()));
             instance.started.set(Hook::Main, task.is_some());
         }

@@ -44,7 +44,11 @@ impl Reporter {
         if self.versions.len() >= MOST_REMEMBERED {
             self.versions.clear();
         }
-        if self.versions.insert(instance.asset, instance.seen).is_some_and(|before| before != instance.seen) {
+        if self
+            .versions
+            .insert(instance.asset, instance.seen)
+            .is_some_and(|before| before != instance.seen)
+        {
             self.logged.clear();
         }
     }
@@ -55,8 +59,10 @@ impl Reporter {
     }
 
     fn announce(&mut self, world: &World, instance: &Instance, verb: &str, detail: &str) {
-        let path = world.resource::<AssetServer>().get_path(instance.asset).map(|path| path.to_string());
-        let entry = format!("{verb} {}{detail}", escape_controls(path.as_deref().unwrap_or("a script")));
+        let path =
+            world.resource::<AssetServer>().get_path(instance.asset).map(|path| path.to_string());
+        let entry =
+            format!("{verb} {}{detail}", escape_controls(path.as_deref().unwrap_or("a script")));
         if self.is_new(entry.clone()) {
             info!("{entry}");
         }
@@ -81,7 +87,8 @@ impl Reporter {
     }
 
     pub(crate) fn failed(&mut self, world: &mut World, entity: Entity, error: Error) {
-        let place = error.file().map(|file| format!("{file}:{:?}:{:?}", error.line(), error.column()));
+        let place =
+            error.file().map(|file| format!("{file}:{:?}:{:?}", error.line(), error.column()));
         if self.is_new(format!("{place:?} {}", error.message())) {
             let text = error.to_string();
             error!("{text}");

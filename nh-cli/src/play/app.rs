@@ -68,13 +68,22 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
         }
         Display::Offscreen => {
             require_gpu()?;
-            let windows = WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() };
+            let windows = WindowPlugin {
+                primary_window: None,
+                exit_condition: ExitCondition::DontExit,
+                ..default()
+            };
             let render = RenderPlugin { synchronous_pipeline_compilation: true, ..default() };
             let plugins = DefaultPlugins.set(log()).set(assets).set(windows).set(render);
             app.add_plugins(plugins.disable::<WinitPlugin>().disable::<PipelinedRenderingPlugin>());
         }
         Display::None => {
-            app.add_plugins((MinimalPlugins.set(ScheduleRunnerPlugin::run_loop(TICK)), log(), assets, TerminalCtrlCHandlerPlugin));
+            app.add_plugins((
+                MinimalPlugins.set(ScheduleRunnerPlugin::run_loop(TICK)),
+                log(),
+                assets,
+                TerminalCtrlCHandlerPlugin,
+            ));
         }
     }
 
@@ -88,7 +97,9 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
         .insert_resource(Time::<Fixed>::from_duration(TICK))
         .add_systems(Last, output::flush)
         .configure_scripts(|vm| {
-            difficulty = vm.on_print(|_, line| output::print(line)).set_difficulty(arguments.settings.difficulty());
+            difficulty = vm
+                .on_print(|_, line| output::print(line))
+                .set_difficulty(arguments.settings.difficulty());
         });
     difficulty.map(|()| app)
 }
@@ -104,7 +115,8 @@ fn require_display() -> Result<(), Error> {
 
 /// Bevy would panic instead.
 fn require_gpu() -> Result<(), Error> {
-    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let instance =
+        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     bevy::tasks::block_on(instance.request_adapter(&default())).map(drop).map_err(|_| {
         Error::runtime("there is no graphics driver to draw with")
             .with_help("install a Vulkan driver; on Debian, `mesa-vulkan-drivers` and `libvulkan1` work without a GPU")

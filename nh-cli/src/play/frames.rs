@@ -24,14 +24,19 @@ struct Tally {
     has_failed: bool,
 }
 
-fn keep_tally(mut tally: ResMut<Tally>, mut loads: MessageReader<ScriptLoaded>, mut failures: MessageReader<ScriptFailed>) {
+fn keep_tally(
+    mut tally: ResMut<Tally>,
+    mut loads: MessageReader<ScriptLoaded>,
+    mut failures: MessageReader<ScriptFailed>,
+) {
     tally.has_loaded |= loads.read().count() > 0;
     tally.has_failed |= failures.read().count() > 0;
 }
 
 fn set_running(app: &mut App, is_running: bool) {
     let step = if is_running { TICK } else { Duration::ZERO };
-    app.insert_resource(ScriptsRun(is_running)).insert_resource(TimeUpdateStrategy::ManualDuration(step));
+    app.insert_resource(ScriptsRun(is_running))
+        .insert_resource(TimeUpdateStrategy::ManualDuration(step));
 }
 
 /// Goes round until something on another thread is done.
@@ -55,11 +60,17 @@ pub(super) fn run(arguments: &Play, location: &Location, frames: u64) -> Outcome
     set_running(&mut app, false);
     app.finish();
     app.cleanup();
-    let photographer = arguments.screenshot.as_deref().map(|file| Photographer::new(&mut app, arguments.size, file)).transpose()?;
+    let photographer = arguments
+        .screenshot
+        .as_deref()
+        .map(|file| Photographer::new(&mut app, arguments.size, file))
+        .transpose()?;
 
     let server = app.world().resource::<AssetServer>().clone();
     let script: Handle<NhScript> = server.load(location.asset_path());
-    update_until(&mut app, |_| matches!(server.load_state(&script), LoadState::Loaded | LoadState::Failed(_)));
+    update_until(&mut app, |_| {
+        matches!(server.load_state(&script), LoadState::Loaded | LoadState::Failed(_))
+    });
     app.world_mut().spawn(Script(script));
 
     set_running(&mut app, true);
@@ -82,5 +93,9 @@ pub(super) fn run(arguments: &Play, location: &Location, frames: u64) -> Outcome
     app.world_mut().write_message(AppExit::Success);
     app.update();
     app.update();
-    Ok(if was_stopped || app.world().resource::<Tally>().has_failed { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+    Ok(if was_stopped || app.world().resource::<Tally>().has_failed {
+        ExitCode::FAILURE
+    } else {
+        ExitCode::SUCCESS
+    })
 }

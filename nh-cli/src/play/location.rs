@@ -15,20 +15,33 @@ pub(super) struct Location {
 
 impl Location {
     pub(super) fn find(file: &Path, root: Option<&Path>) -> Result<Self, Error> {
-        let unreadable = |path: &Path, error| Error::runtime(format!("cannot read `{}`: {}", path.display(), describe(&error)));
+        let unreadable = |path: &Path, error| {
+            Error::runtime(format!("cannot read `{}`: {}", path.display(), describe(&error)))
+        };
         let real = |path: &Path| path.canonicalize().map_err(|error| unreadable(path, error));
         // With a root, the path may be given from there too.
-        let file = root.map(|root| root.join(file)).filter(|joined| !file.exists() && joined.exists()).unwrap_or(file.to_owned());
+        let file = root
+            .map(|root| root.join(file))
+            .filter(|joined| !file.exists() && joined.exists())
+            .unwrap_or(file.to_owned());
         let script = real(&file)?;
         if script.is_dir() {
             return Err(unreadable(&file, std::io::ErrorKind::IsADirectory.into()));
         }
-        let root = root.map(real).transpose()?.unwrap_or_else(|| script.parent().unwrap_or(&script).to_owned());
+        let root = root
+            .map(real)
+            .transpose()?
+            .unwrap_or_else(|| script.parent().unwrap_or(&script).to_owned());
         let Ok(script) = script.strip_prefix(&root) else {
-            let message = format!("`{}` is not inside the root, `{}`", file.display(), root.display());
-            return Err(Error::runtime(message).with_help("give `--root` a folder that holds the script"));
+            let message =
+                format!("`{}` is not inside the root, `{}`", file.display(), root.display());
+            return Err(
+                Error::runtime(message).with_help("give `--root` a folder that holds the script")
+            );
         };
-        let root = root.to_str().ok_or_else(|| Error::runtime(format!("the name `{}` is not Unicode", root.display())))?;
+        let root = root.to_str().ok_or_else(|| {
+            Error::runtime(format!("the name `{}` is not Unicode", root.display()))
+        })?;
         Ok(Self { root: root.to_owned(), script: script.to_owned() })
     }
 

@@ -35,7 +35,8 @@ impl Photographer {
     pub(super) fn new(app: &mut App, size: Size, file: &Path) -> Result<Self, Box<dyn Error>> {
         // Better to fail before the frames are run than after.
         fs::create_dir_all(folder_of(file)).map_err(|error| cannot_write(file, error))?;
-        let image = Image::new_target_texture(size.width, size.height, TextureFormat::Rgba8UnormSrgb, None);
+        let image =
+            Image::new_target_texture(size.width, size.height, TextureFormat::Rgba8UnormSrgb, None);
         let target = app.world_mut().resource_mut::<Assets<Image>>().add(image);
         let camera = (Camera2d, Camera { is_active: false, ..default() }, Msaa::Off, CanvasCamera);
         let camera = app.world_mut().spawn((camera, RenderTarget::from(target.clone()))).id();
@@ -51,12 +52,17 @@ impl Photographer {
         // The camera's own pipelines are asked for in its first frame, and ready in the next.
         app.update();
         app.update();
-        let keep = |captured: On<ScreenshotCaptured>, mut commands: Commands| commands.insert_resource(Captured(captured.image.clone()));
+        let keep = |captured: On<ScreenshotCaptured>, mut commands: Commands| {
+            commands.insert_resource(Captured(captured.image.clone()))
+        };
         app.world_mut().spawn(Screenshot::image(self.target)).observe(keep);
         update_until(app, |world| world.contains_resource::<Captured>());
         app.world_mut().despawn(self.camera);
 
-        let captured = app.world_mut().remove_resource::<Captured>().ok_or_else(|| cannot_write(&self.file, "rendering stopped"))?;
+        let captured = app
+            .world_mut()
+            .remove_resource::<Captured>()
+            .ok_or_else(|| cannot_write(&self.file, "rendering stopped"))?;
         let picture = captured.0.try_into_dynamic()?.into_rgb8();
         let mut png = std::io::Cursor::new(Vec::new());
         picture.write_to(&mut png, ImageFormat::Png)?;

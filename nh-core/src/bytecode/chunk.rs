@@ -128,9 +128,11 @@ pub(crate) enum HandlerKind {
         error: Reg,
         at: OpIndex,
     },
+    /// With `closes`, it is not the script's own: it closes the generator of a loop, held there.
     Cleanup {
         state: Regs<2>,
         at: OpIndex,
+        closes: Option<Reg>,
     },
     /// `ops` is a deferred block, which may be running on behalf of an earlier unwinding.
     InCleanup {

@@ -41,7 +41,7 @@ fn verify_chunk(chunk: &Chunk) -> Result<(), &'static str> {
     for handler in &chunk.handlers {
         let (first, count, at) = match handler.kind {
             HandlerKind::Recover { error, at } => (error, 1, at),
-            HandlerKind::Cleanup { state, at } => (state.0, 2, at),
+            HandlerKind::Cleanup { state, at, .. } => (state.0, 2, at),
             HandlerKind::InCleanup { state } => (state.0, 2, handler.ops.start),
         };
         require(fits(chunk, Window { first, count }), "a handler's register is outside the frame")?;

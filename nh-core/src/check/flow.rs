@@ -60,25 +60,20 @@ fn unreachable(warnings: &mut Warnings<'_, '_>, unit: UnitId, block: &Block) {
 }
 
 fn pointless(warnings: &mut Warnings<'_, '_>, unit: UnitId, expr: &Expr) {
-    let after = &warnings.resolution.unit(unit).file.text()[expr.span.end as usize..];
     let help = match &expr.kind {
-        _ if after
-            .strip_prefix('.')
-            .is_some_and(|field| field.starts_with(char::is_alphabetic)) =>
-        {
-            "`.` ends a statement; to reach a field, write `a->b`"
-        }
+        ExprKind::Negate(_) => "to count down, write `n -= 1.`; a comment starts with `//`",
         _ if warnings.resolution.names_function(unit, expr) => "to call it, write `/name/.`",
         ExprKind::Chain(_, links)
             if links.last().is_some_and(|l| l.op == Binary::Compare(Comparison::Equal)) =>
         {
             "to assign, write `=`"
         }
-        _ => "to return it, put `<<` before it; to reach a field, write `a->b`",
+        _ => "to return it, put `<<` before it",
     };
     // Reading a field or doing arithmetic can fail, which a test may be counting on.
-    let is_inert = matches!(expr.kind, ExprKind::Name(_) | ExprKind::Literal(_))
-        || help == "to assign, write `=`";
+    let is_inert =
+        matches!(expr.kind, ExprKind::Name(_) | ExprKind::Literal(_) | ExprKind::Negate(_))
+            || help == "to assign, write `=`";
     if is_inert {
         warnings.warn(unit, expr.span, "this statement has no effect".to_owned(), help);
     }

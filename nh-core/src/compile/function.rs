@@ -29,6 +29,7 @@ pub(super) struct Cleanup {
     pub(super) entry: Target,
     pub(super) at: OpIndex,
     pub(super) protects_from: OpIndex,
+    pub(super) closes: Option<Reg>,
     pub(super) span: Span,
 }
 

@@ -2,9 +2,8 @@
 
 use super::function::{FunctionCompiler, Loop};
 use crate::bytecode::{Op, Reg, Regs, Storage, Target};
-use crate::resolve::Binding;
 use crate::source::Span;
-use crate::syntax::ast::{Block, Expr, ExprKind, For, Ident, Source, SourceKind};
+use crate::syntax::ast::{Block, Expr, For, Ident, Source, SourceKind};
 
 /// A source whose state is in registers, ready for its first item.
 #[derive(Clone, Copy)]
@@ -139,11 +138,11 @@ impl<'a> FunctionCompiler<'a, '_> {
                 self.code.emit(span, Op::RangeStart { reversed, state: Regs(first) });
                 Cursor::Range(Regs(first))
             }
-            SourceKind::Collection(collection) => {
+            SourceKind::Collection(_) => {
                 self.name_state(first, &["(collection)", "(position)", "(keys)"]);
                 self.code.emit(span, Op::EachStart { reversed, state: Regs(first) });
-                if self.may_make_generator(collection) {
-                    self.defer(span, |this| {
+                if self.resolution.generators_defer {
+                    self.defer(span, Some(first), |this| {
                         let top = this.code.scratch();
                         let close = Op::CloseGenerator { generator: first, top };
                         this.code.emit_site(span, close, "for", top);
@@ -161,18 +160,6 @@ impl<'a> FunctionCompiler<'a, '_> {
                 self.code.push();
             }
             self.code.name(first.plus(distance), name, Storage::Direct);
-        }
-    }
-
-    /// A generator that the loop itself makes is closed with the loop; a stored one is not.
-    fn may_make_generator(&self, collection: &Expr) -> bool {
-        match &collection.kind {
-            ExprKind::Call(call) => !matches!(
-                self.resolution.binding_of(self.unit, &call.callee),
-                Binding::Builtin(_) | Binding::Host(_)
-            ),
-            ExprKind::Pipe(..) => true,
-            _ => false,
         }
     }
 }

@@ -20,8 +20,8 @@ impl<'a> FunctionCompiler<'a, '_> {
             compile(this);
             while this.cleanups.len() > outer {
                 let last = this.cleanups.len() - 1;
-                let Cleanup { state, at, protects_from, .. } = this.cleanups[last];
-                this.code.handle(protects_from, HandlerKind::Cleanup { state, at });
+                let Cleanup { state, at, protects_from, closes, .. } = this.cleanups[last];
+                this.code.handle(protects_from, HandlerKind::Cleanup { state, at, closes });
                 this.run_cleanups(last);
                 this.cleanups.pop();
             }
@@ -29,7 +29,12 @@ impl<'a> FunctionCompiler<'a, '_> {
     }
 
     /// Compiles `cleanup` here, out of the way, to be run when the enclosing scope is left.
-    pub(super) fn defer(&mut self, span: Span, cleanup: impl FnOnce(&mut Self)) {
+    pub(super) fn defer(
+        &mut self,
+        span: Span,
+        closes: Option<Reg>,
+        cleanup: impl FnOnce(&mut Self),
+    ) {
         let (link, outgoing) = (self.code.push(), self.code.push());
         let (state, past) = (Regs(link), self.code.label());
         self.code.emit(span, Op::Jump { to: past });
@@ -42,7 +47,14 @@ impl<'a> FunctionCompiler<'a, '_> {
         self.code.emit(span, Op::LeaveCleanup { state });
         self.code.handle(at, HandlerKind::InCleanup { state });
         self.code.place(past);
-        self.cleanups.push(Cleanup { state, entry, at, protects_from: self.code.here(), span });
+        self.cleanups.push(Cleanup {
+            state,
+            entry,
+            at,
+            protects_from: self.code.here(),
+            closes,
+            span,
+        });
     }
 
     /// Runs the pending cleanups, innermost first, down to and including the one at `first`.
@@ -66,7 +78,7 @@ impl<'a> FunctionCompiler<'a, '_> {
             StmtKind::Try { body, error, recover } => {
                 self.try_statement(span, body, error.as_ref(), recover);
             }
-            StmtKind::Defer(cleanup) => self.defer(span, |this| this.block(cleanup)),
+            StmtKind::Defer(cleanup) => self.defer(span, None, |this| this.block(cleanup)),
             StmtKind::Yield(value) => {
                 let live = self.code.window(Reg::new(0));
                 let src = self.scoped(|this| this.operand(value));

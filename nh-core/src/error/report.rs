@@ -179,13 +179,30 @@ impl Errors {
     const MOST: usize = 50;
 
     pub(crate) fn push(&mut self, error: Error) {
-        if !self.is_full() {
+        let is_repeat = error
+            .location()
+            .is_some_and(|at| self.on_line(at).any(|other| other.message() == error.message()));
+        if !self.is_full() && !is_repeat {
             self.0.push(error);
         }
     }
 
     pub(crate) fn is_full(&self) -> bool {
         self.0.len() >= Self::MOST
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub(crate) fn truncate(&mut self, len: usize) {
+        self.0.truncate(len);
+    }
+
+    /// The errors so far on the same line as `location`.
+    pub(crate) fn on_line(&self, location: &Location) -> impl Iterator<Item = &Error> {
+        let place = (Some(location.file.path()), Some(location.line()));
+        self.0.iter().filter(move |error| (error.file(), error.line()) == place)
     }
 
     pub(crate) fn is_empty(&self) -> bool {

@@ -54,7 +54,11 @@ impl Compiler {
         {
             errors.push(error);
         }
-        Errors::in_order([errors.take(), unresolved.take(), check::warnings(&resolution)].concat())
+        let mut warnings = check::warnings(&resolution);
+        warnings.retain(|warning| {
+            warning.location().is_none_or(|at| unresolved.on_line(at).next().is_none())
+        });
+        Errors::in_order([errors.take(), unresolved.take(), warnings].concat())
     }
 
     /// The built-in functions, in groups, each with its title.

@@ -10,6 +10,8 @@ use crate::error::{count_of, shorten};
 pub struct Reload {
     /// False if the source was the same, so that nothing was done.
     pub changed: bool,
+    /// The functions and constants that were edited.
+    pub replaced: Vec<String>,
     /// The globals that kept their values.
     pub kept: Vec<String>,
     /// The globals, or fields of them such as `player->speed`, that were given a new value.
@@ -34,6 +36,7 @@ impl fmt::Display for Reload {
             (count_of(self.kept.len(), "global"), count_of(self.tasks_kept, "task"));
         write!(f, "kept {globals} and {tasks}")?;
         let lists = [
+            ("replaced", &self.replaced),
             ("reset", &self.reset),
             ("added", &self.added),
             ("restarted", &self.restarted),

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::checkpoint::Checkpoint;
 use super::{Reload, globals, tasks};
-use crate::bytecode::DeclarationKind;
+use crate::bytecode::{DeclarationKind, ProgramData};
 use crate::heap::{ScriptId, Stamp, TaskId, Value};
 use crate::stdlib::Random;
 use crate::vm::{Machine, Realm, Runner};
@@ -85,7 +85,8 @@ pub(crate) fn reload(
         }
     })?;
 
-    let mut report = Reload { changed: true, ..Reload::default() };
+    let mut report =
+        Reload { changed: true, replaced: replaced(&old.0, &program.0), ..Reload::default() };
     if let Err(error) = globals::initialise(machine, script, program, Some(&old), &mut report) {
         cancel_tasks_after(machine, script, last_task);
         machine.edit(|mc, world| {
@@ -100,6 +101,20 @@ pub(crate) fn reload(
         machine.drive(script);
     }
     Ok(report)
+}
+
+fn replaced(old: &ProgramData, new: &ProgramData) -> Vec<String> {
+    use DeclarationKind::{Constant, Function};
+    let edited = new.declarations.iter().filter(|now| {
+        match (old.by_key(&now.key).map(|was| &was.kind), &now.kind) {
+            (Some(Constant(was)), Constant(now)) => was != now,
+            (Some(&Function(was)), &Function(now)) => {
+                old.chunk(was).fingerprint != new.chunk(now).fingerprint
+            }
+            _ => false,
+        }
+    });
+    edited.map(|declaration| declaration.name.to_string()).collect()
 }
 
 /// Lets go of the old code, remembering how the globals that have vanished were initialised.

@@ -167,8 +167,8 @@ fn restart<'gc>(
     } else if let Some(old) = old {
         // The handle stays with the new run, so the old one unwinds as a task of its own.
         let unwinding = context.state.new_task(&context.heap, old, false);
-        unwinding.cancellation.set(Cancellation::Requested);
         tasks.active.push(unwinding);
+        tasks.cancel_alone(mc, unwinding);
     }
     tasks.scheduler.sleep(mc, task, context.state.tick, 1);
     descendants.for_each(|other| tasks.cancel_alone(mc, other));

@@ -9,7 +9,7 @@ use crate::syntax::ast::{Arithmetic, Binary, Call, Expr, ExprKind, Link};
 
 impl<'a> Resolver<'a, '_> {
     /// `piped` is the number of arguments that come from a pipe.
-    pub(super) fn check_arity(&mut self, call: &'a Call, piped: usize) {
+    pub(super) fn check_arity(&mut self, call: &'a Call, piped: usize, errors_before: usize) {
         let given = piped + call.args.len();
         let function = match &call.callee.kind {
             ExprKind::Lambda(function) => Some(&**function),
@@ -26,7 +26,7 @@ impl<'a> Resolver<'a, '_> {
             return;
         }
         if let Some(end) = call.args.iter().find_map(|arg| self.run_on(arg)) {
-            return self.missing_dot(end);
+            return self.missing_dot(end, errors_before);
         }
 
         let text = self.out.unit(self.unit).file.text();
@@ -42,17 +42,21 @@ impl<'a> Resolver<'a, '_> {
                 )
             }
             _ if piped > 0 => format!("the pipe passes the first argument of `{signature}`"),
+            _ if text[..call.span.start as usize].trim_end().ends_with('|') => {
+                "a pipe passes its value only to a whole call; with an operator after it, pass `_`"
+                    .to_owned()
+            }
             _ => format!("call it as `{signature}`; an argument with operators needs parentheses"),
         };
         self.fail(call.span, signature.arity_message(given), help);
     }
 
     /// Without its `.`, a statement divides by the call that starts the next line.
-    pub(super) fn check_divisors(&mut self, links: &'a [Link]) {
+    pub(super) fn check_divisors(&mut self, links: &'a [Link], errors_before: usize) {
         let mut divisors =
             links.iter().filter(|link| link.op == Binary::Arithmetic(Arithmetic::Divide));
         if let Some(end) = divisors.find_map(|link| self.run_on(&link.operand)) {
-            self.missing_dot(end);
+            self.missing_dot(end, errors_before);
         }
     }
 
@@ -60,7 +64,9 @@ impl<'a> Resolver<'a, '_> {
         self.out.run_on(self.unit, operand)
     }
 
-    fn missing_dot(&mut self, end: Span) {
+    /// Whatever else seemed wrong in the expression came of reading two statements as one.
+    fn missing_dot(&mut self, end: Span, errors_before: usize) {
+        self.errors.truncate(errors_before);
         let message = "this statement runs on into the next line";
         self.fail(end, message, "add `.` at the end of this line");
     }

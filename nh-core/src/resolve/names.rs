@@ -89,8 +89,8 @@ impl<'a> Resolver<'a, '_> {
         }
         let symbol = |unit| self.namespace.get(&(unit, name)).copied().map(Binding::Symbol);
         let built_in = symbol(Some(self.library())).or(stdlib::find(name).map(Binding::Builtin));
-        if matches!(self.role(), Role::Library | Role::Data) && built_in.is_some() {
-            return built_in;
+        if matches!(self.role(), Role::Library | Role::Data) {
+            return built_in.or_else(|| self.predefined(name));
         }
         let own = symbol(Some(self.unit)).or(symbol(None));
         own.or_else(|| self.predefined(name))
@@ -192,10 +192,10 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn undefined(&mut self, ident: &Ident, access: Access) {
-        if self.errors.is_full() {
+        let name = ident.name.as_str();
+        if self.errors.is_full() || !self.undefined.insert((self.owner, ident.name.clone())) {
             return;
         }
-        let name = ident.name.as_str();
         let before = &self.out.unit(self.unit).file.text()[..ident.span.start as usize];
         let ends_operand = |c: char| c.is_alphabetic() || c == '_' || c == ']';
         if before.strip_suffix('.').is_some_and(|before| before.ends_with(ends_operand)) {

@@ -102,6 +102,8 @@ pub(crate) struct Resolution<'a> {
     pub(crate) locals: Vec<Local<'a>>,
     /// The file-level variables, in the order they are initialised.
     pub(crate) initialisers: Vec<SymbolId>,
+    /// Whether any generator has a deferred block, so that loops may have to close one.
+    pub(crate) generators_defer: bool,
     pub(super) bindings: Vec<Vec<Binding>>,
     pub(super) captures: HashMap<(UnitId, NodeId), Vec<LocalId>>,
 }

@@ -1,6 +1,6 @@
 //! The resolver's state, and the order of its passes.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::{Binding, LocalId, Resolution, Symbol, SymbolId, SymbolKind};
 use crate::error::Errors;
@@ -26,11 +26,13 @@ pub(crate) fn resolve<'a>(
             locals: Vec::new(),
             initialisers: Vec::new(),
             captures: HashMap::new(),
+            generators_defer: false,
         },
         errors,
         namespace: HashMap::new(),
         predefined: HashMap::new(),
         key_counts: HashMap::new(),
+        undefined: HashSet::new(),
         unit: UnitId(0),
         owner: SymbolId(0),
         visible: HashMap::new(),
@@ -53,6 +55,8 @@ pub(super) struct Resolver<'a, 'e> {
     /// The host's constants that have been mentioned.
     pub(super) predefined: HashMap<&'a str, SymbolId>,
     pub(super) key_counts: HashMap<Name, usize>,
+    /// Each is reported once in a function.
+    pub(super) undefined: HashSet<(SymbolId, Name)>,
     pub(super) unit: UnitId,
     /// The symbol whose body or initialiser is being walked.
     pub(super) owner: SymbolId,

@@ -93,6 +93,7 @@ impl<'a> Resolver<'a, '_> {
                 self.close_scope();
             }
             StmtKind::Defer(cleanup) => {
+                self.out.generators_defer |= self.state().kind == FunctionKind::Generator;
                 let state = self.state();
                 let outer = (state.in_loop, state.in_cleanup);
                 (state.in_loop, state.in_cleanup) = (false, true);
@@ -154,6 +155,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn expr(&mut self, expr: &'a Expr) {
+        let errors_before = self.errors.len();
         match &expr.kind {
             ExprKind::Name(ident) => _ = self.name(ident, Access::Read),
             ExprKind::Lambda(function) => self.function(function),
@@ -168,8 +170,8 @@ impl<'a> Resolver<'a, '_> {
             _ => expr.for_each_child(&mut |child| self.expr(child)),
         }
         match &expr.kind {
-            ExprKind::Call(call) => self.check_arity(call, 0),
-            ExprKind::Chain(_, links) => self.check_divisors(links),
+            ExprKind::Call(call) => self.check_arity(call, 0, errors_before),
+            ExprKind::Chain(_, links) => self.check_divisors(links, errors_before),
             _ => {}
         }
     }
@@ -184,7 +186,7 @@ impl<'a> Resolver<'a, '_> {
         }
         stage.for_each_child(&mut |child| self.expr(child));
         if let StageKind::Call(call) = &stage.kind {
-            self.check_arity(call, 1);
+            self.check_arity(call, 1, self.errors.len());
         }
         self.close_scope();
     }

@@ -117,7 +117,8 @@ fn to_number<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcom
     };
     context.fuel.pay(string.len() / 8)?;
     let text = string.text().trim();
-    text.parse().map(Number::Int).or_else(|_| text.parse().map(Number::Float)).map_err(|_| {
+    let float = || text.parse().ok().filter(|x: &f64| x.is_finite()).map(Number::Float);
+    text.parse().ok().map(Number::Int).or_else(float).ok_or_else(|| {
         let message = format!("cannot read {} as a number", Printer::brief(context, args[0]));
         Fault::new(message, "to carry on after bad text, put the call in `@try`")
     })

@@ -139,10 +139,10 @@ fn number(value: Value<'_>) -> Number {
     value.as_number().unwrap_or(Number::Int(0))
 }
 
-/// `None` if it is negative.
+/// `None` unless it is a number from 0 up.
 #[inline(always)]
 fn index(value: Value<'_>) -> Option<usize> {
-    usize::try_from(number(value).to_int()).ok()
+    usize::try_from(value.as_number()?.to_int()).ok()
 }
 
 fn flag<'gc>(holds: bool) -> Value<'gc> {

@@ -109,6 +109,17 @@ impl<'a> Lexer<'a> {
             }
             '/' if rest.starts_with("/*") => self.block_comment(),
             '0'..='9' => Some(self.number()),
+            '"' if !self.templates.is_empty()
+                && !rest[1..].trim_start_matches(|c| c != '"' && c != '\n').starts_with('"') =>
+            {
+                let start = self.templates.pop().map_or(self.at, |template| template.start);
+                self.at += 1;
+                Some(self.report(
+                    start,
+                    "a `{` in this string is never closed",
+                    "close it with `}`; a plain brace is `\\{`",
+                ))
+            }
             '"' => Some(self.string()),
             '\'' => Some(self.character()),
             '@' if rest[1..].starts_with(starts_name) => {

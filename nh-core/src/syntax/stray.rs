@@ -31,6 +31,16 @@ pub(super) fn explain(rest: &str, first: char) -> Stray {
         '|' => foreign("||", "write `or`", TokenKind::Keyword(Keyword::Or)),
         '~' if rest.starts_with("~=") => foreign("~=", "write `!=`", TokenKind::NotEqual),
         '&' => foreign("&", "write `/bit_and/a/b`, or `and`", TokenKind::Invalid),
+        '=' => foreign("===", "write `==`", TokenKind::Equal),
+        '!' => foreign("!==", "write `!=`", TokenKind::NotEqual),
+        '~' => foreign("~", "write `/bit_not/a`", TokenKind::Invalid),
+        '`' => {
+            let length = rest[1..]
+                .find(['`', '\n'])
+                .filter(|&at| rest[1 + at..].starts_with('`'))
+                .map_or(1, |at| at + 2);
+            stray("nh has no backtick strings".to_owned(), "write `$\"hp {hp}\"`", length, invalid)
+        }
         '^' => foreign("^", "write `a ** b` for a power, or `/bit_xor/a/b`", TokenKind::StarStar),
         '?' => foreign("?", "write `a if condition else b`", TokenKind::Invalid),
         '“' | '”' | '„' | '‘' | '’' => {
@@ -89,6 +99,12 @@ pub(crate) fn foreign_word_help(word: &str) -> Option<&'static str> {
         "True" | "False" => "write `true` and `false` in lower case",
         "switch" => "write `value | > pattern => result <`",
         "import" | "require" | "include" => "write `@use \"file.nh\".`",
+        "range" => "a range is written `0..10`",
+        "defer" => "write `@defer > … <`",
+        "async" => "write `@async > … <`",
+        "task" => "write `@task #name() > … <`",
+        "enum" => "write `@enum Name { A, B }.`",
+        "struct" | "class" => "write `@struct Name { field: 0 }.`",
         "try" => "write `@try > … < @recover err > … <`",
         _ => return None,
     })

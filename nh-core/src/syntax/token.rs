@@ -125,6 +125,7 @@ pub(super) fn sign(text: &[u8]) -> Option<(TokenKind, usize)> {
     Some(match text {
         // In `/f/==1` the slash ends a call.
         [b'/', b'=', b'=', ..] => (Slash, 1),
+        [b'=' | b'!', b'=', b'=', ..] => return None,
         [b'<', b'<', ..] => (Return, 2),
         [b'>', b'>', ..] => (Break, 2),
         [b'>', b'<', ..] => (Continue, 2),

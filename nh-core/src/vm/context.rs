@@ -69,15 +69,16 @@ pub(crate) enum Exit<'gc> {
 impl<'gc> Context<'_, 'gc> {
     pub(crate) fn print(&mut self, line: &str) -> Outcome<()> {
         self.fuel.pay(16 + line.len() / 4)?;
+        let lines_printed = self.state.lines_printed + line.split('\n').count();
         if let Some(limit) = self.host.limits.log_lines_per_frame
-            && self.state.lines_printed >= limit
+            && lines_printed > limit
         {
             let message = format!("this passes the limit of {limit} log lines in one frame");
             return Err(Error::limit(Limit::LogLines, message)
                 .with_help("print less often")
                 .into());
         }
-        self.state.lines_printed += 1;
+        self.state.lines_printed = lines_printed;
         (self.host.print)(self.state.script, line);
         Ok(())
     }

@@ -1,10 +1,12 @@
 //! Moves a generator's frame on and off the stack of the loop that consumes it.
 
+use std::collections::HashSet;
+
 use super::context::{Context, Exit};
 use super::step::Step;
 use super::unwind::Reason;
-use crate::bytecode::{OpIndex, Reg, Regs, Target, Window};
-use crate::heap::{Fault, Fiber, Generator, GeneratorState, Outcome};
+use crate::bytecode::{HandlerKind, OpIndex, Reg, Regs, Target, Window};
+use crate::heap::{Fault, Fiber, Generator, GeneratorState, Outcome, Value};
 
 pub(super) fn next<'gc>(
     context: &mut Context<'_, 'gc>,
@@ -88,20 +90,47 @@ pub(super) fn abandon(fiber: &Fiber<'_>) {
     }
 }
 
+/// Ends a generator that its loop has left, if it has deferred blocks to run. Any other can be
+/// looped over again, and goes on where it was.
 pub(super) fn close<'gc>(
     context: &mut Context<'_, 'gc>,
     fiber: &mut Fiber<'gc>,
     source: Reg,
     top: Reg,
 ) -> Step<'gc> {
-    let Some(generator) = fiber.get(source).as_generator() else { return Ok(None) };
-    match generator.state() {
-        GeneratorState::Suspended(at)
-            if at != OpIndex(0) && generator.script() == context.stamp.script() =>
-        {
-            resume(context, fiber, generator, at, [top, top])?;
-            Ok(Some(Exit::Unwind(Reason::Close)))
-        }
-        _ => Ok(None),
+    if let Some(generator) = fiber.get(source).as_generator()
+        && let GeneratorState::Suspended(at) = generator.state()
+        && generator.script() == context.stamp.script()
+        && has_deferred(context, generator)?
+    {
+        resume(context, fiber, generator, at, [top, top])?;
+        return Ok(Some(Exit::Unwind(Reason::Close)));
     }
+    Ok(None)
+}
+
+/// Whether it, or a generator that it is looping over, is suspended with a deferred block pending.
+fn has_deferred<'gc>(context: &mut Context<'_, 'gc>, root: Generator<'gc>) -> Outcome<bool> {
+    let (mut pending, mut seen) = (vec![root], HashSet::new());
+    while let Some(generator) = pending.pop() {
+        let GeneratorState::Suspended(OpIndex(next @ 1..)) = generator.state() else { continue };
+        let code = generator.code();
+        context.fuel.pay(4 + code.chunk.handlers.len())?;
+        for handler in
+            code.chunk.handlers.iter().filter(|handler| handler.ops.contains(&OpIndex(next - 1)))
+        {
+            match handler.kind {
+                HandlerKind::Cleanup { closes: None, .. } => return Ok(true),
+                HandlerKind::Cleanup { closes: Some(source), .. } => {
+                    let inner = generator
+                        .registers()
+                        .nth(source.index())
+                        .filter(|inner| seen.insert(inner.address()));
+                    pending.extend(inner.and_then(Value::as_generator));
+                }
+                HandlerKind::Recover { .. } | HandlerKind::InCleanup { .. } => {}
+            }
+        }
+    }
+    Ok(false)
 }

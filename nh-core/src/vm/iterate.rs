@@ -11,7 +11,10 @@ use crate::syntax::ast::Arithmetic;
 fn number(value: Value<'_>) -> Outcome<Number> {
     value.as_number().ok_or_else(|| {
         let message = format!("a range counts with numbers, not {}", value.described());
-        Fault::new(message, "give its ends, its step and its loop variable numbers")
+        match value.as_string() {
+            Some(_) => Fault::new(message, "`..` makes a range; to join strings, write `+`"),
+            None => Fault::new(message, "give its ends, its step and its loop variable numbers"),
+        }
     })
 }
 

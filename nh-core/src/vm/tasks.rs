@@ -246,8 +246,17 @@ impl<'gc> Tasks<'_, 'gc> {
         if task.awaits_reload.get() {
             forget(mc, task);
         } else if !task.has_ended() && task.cancellation.get() == Cancellation::None {
-            task.cancellation.set(Cancellation::Requested);
-            if !matches!(task.status(), Status::Active) {
+            let report = &mut |error| self.reports.add(task.script, error);
+            let is_cleaning_up = task
+                .fiber(mc)
+                .as_mut()
+                .is_some_and(|fiber| unwind::cancel_after_cleanup(fiber, report));
+            task.cancellation.set(if is_cleaning_up {
+                Cancellation::Underway
+            } else {
+                Cancellation::Requested
+            });
+            if !is_cleaning_up && !matches!(task.status(), Status::Active) {
                 self.activate(mc, task);
             }
         }

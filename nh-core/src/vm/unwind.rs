@@ -78,7 +78,7 @@ pub(super) fn unwind<'gc>(
                     fiber.go_to(at);
                     return Unwound::Handled;
                 }
-                (HandlerKind::Cleanup { state, at }, reason) => {
+                (HandlerKind::Cleanup { state, at, .. }, reason) => {
                     remember(heap, fiber, state, reason);
                     fiber.go_to(at);
                     return Unwound::Handled;
@@ -101,6 +101,27 @@ pub(super) fn unwind<'gc>(
             (Some(_), same) => reason = same,
         }
     }
+}
+
+/// If the fiber is inside a deferred block, lets that finish, and turns what follows it into a
+/// cancellation. Gives whether it did.
+pub(super) fn cancel_after_cleanup(fiber: &mut Fiber<'_>, report: &mut dyn FnMut(Error)) -> bool {
+    let running = fiber.frames().filter_map(|frame| {
+        let mut handlers =
+            Gc::as_ref(frame.code).chunk.handlers.iter().filter(|h| h.ops.contains(&frame.op));
+        match handlers.rfind(|handler| matches!(handler.kind, HandlerKind::InCleanup { .. }))?.kind
+        {
+            HandlerKind::InCleanup { state } => Some(frame.base + state.0.index()),
+            _ => None,
+        }
+    });
+    let Some(outermost) = running.last() else { return false };
+    let [link, outgoing, ..] = &mut fiber.stack()[outermost..] else { return false };
+    if let Some(failure) = outgoing.as_failure().filter(|_| link.as_int() == Some(FAILING)) {
+        report(failure.0.clone());
+    }
+    *link = CANCELLING.into();
+    true
 }
 
 /// What goes on when `later` breaks out of a deferred block that was running for `earlier`.

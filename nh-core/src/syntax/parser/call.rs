@@ -1,6 +1,6 @@
 //! Wand calls: `/callee/argument/argument`.
 
-use super::cursor::{Parsed, Parser};
+use super::cursor::{Context, Parsed, Parser};
 use crate::syntax::ast::{Call, Expr};
 use crate::syntax::token::TokenKind;
 
@@ -45,7 +45,21 @@ impl Parser<'_> {
             | TokenKind::Backslash => true,
             other => other.is_atom(),
         };
-        starts_one && !self.at_arm()
+        starts_one && !self.at_arm() && !(is_first && self.at_loop_option())
+    }
+
+    /// In `for x in /rooms/ reversed`, the word belongs to the loop.
+    fn at_loop_option(&self) -> bool {
+        let (word, next) = (self.span(), self.ahead(1).kind);
+        self.context == Context::ForHeader
+            && self.previous().span.end < word.start
+            && match self.text(word) {
+                "by" => next.is_atom() || matches!(next, TokenKind::LeftParen | TokenKind::Minus),
+                "reversed" => {
+                    matches!(next, TokenKind::Open | TokenKind::Continue | TokenKind::Comma)
+                }
+                _ => false,
+            }
     }
 
     fn argument(&mut self) -> Parsed<Expr> {

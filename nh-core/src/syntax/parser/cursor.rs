@@ -38,6 +38,8 @@ pub(super) enum Context {
     Statement,
     /// A block follows.
     Header,
+    /// The same, after `by` or `reversed` perhaps.
+    ForHeader,
     /// The `<` of a match may follow.
     Arm,
 }
@@ -237,7 +239,15 @@ impl<'a> Parser<'a> {
             || (self.peek() == TokenKind::End && self.previous().kind == TokenKind::Invalid);
         if !follows_bad_text && self.failed_at != Some(self.at) {
             let (span, error) = self.likely_cause().unwrap_or((span, error));
-            self.note(span, error);
+            // After one mistake, the rest of its line rarely makes sense.
+            let here = self.file.locate(span);
+            if self
+                .errors
+                .on_line(&here)
+                .all(|other| other.location().is_some_and(|at| at.span.start > span.start))
+            {
+                self.note(span, error);
+            }
         }
         self.failed_at = Some(self.at);
         Reported

@@ -136,7 +136,9 @@ impl Parser<'_> {
         let mut value = self.operators(Level::Any)?;
         let start = value.span;
         let mut branches = Vec::new();
-        while self.eat(TokenKind::Keyword(Keyword::If)) {
+        // An `if` with a block is the next statement, after one that lacks its `.`.
+        while self.peek() == TokenKind::Keyword(Keyword::If) && !self.block_opens_later() {
+            self.advance();
             let condition = self.operators(Level::Any)?;
             if !self.eat(TokenKind::Keyword(Keyword::Else)) {
                 let help = "write `a if c else b`; to run a statement only sometimes, use `when`";

@@ -93,6 +93,11 @@ impl Parser<'_> {
     fn named_function(&mut self, kind: FunctionKind) -> Parsed<Definition> {
         self.expect(TokenKind::Hash, "`#` and the name of a function")?;
         let name = self.ident("the function's name")?;
+        if self.peek() != TokenKind::LeftParen {
+            let help = foreign_word_help(&name.name)
+                .unwrap_or("a function is `#name() > … <`; a comment starts with `//`");
+            return Err(self.expected_with_help("`(` and the parameters", help));
+        }
         let function = self.function(name.name, name.span, kind)?;
         if self.previous().kind != TokenKind::Continue {
             self.terminator()?;
@@ -103,7 +108,9 @@ impl Parser<'_> {
     /// Whether the current token can only start a declaration of a file.
     pub(super) fn at_item(&self) -> bool {
         let words = ["@task", "@generator", "@use", "@private", "@strict"];
-        self.peek() == TokenKind::Hash || words.iter().any(|word| self.is_directive(word))
+        let at_function =
+            self.peek() == TokenKind::Hash && self.ahead(2).kind == TokenKind::LeftParen;
+        at_function || words.iter().any(|word| self.is_directive(word))
     }
 
     /// Skips to what looks like the next declaration, having failed on the one at `start`.

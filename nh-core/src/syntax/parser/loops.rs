@@ -33,7 +33,7 @@ impl Parser<'_> {
         if !self.eat(TokenKind::Keyword(Keyword::In)) {
             return Err(self.expected_with_help("`in`", help));
         }
-        let sources = self.within(Context::Header, |parser| parser.separated(Self::source))?;
+        let sources = self.within(Context::ForHeader, |parser| parser.separated(Self::source))?;
         let is_pairs = variables.len() == 2
             && matches!(sources[..], [Source { kind: SourceKind::Collection(_), .. }]);
         if variables.len() != sources.len() && !is_pairs {

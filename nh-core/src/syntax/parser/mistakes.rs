@@ -1,5 +1,5 @@
 //! Recognises habits from other languages, so that an error points at the cause and shows the nh
-//! spelling. Nothing here accepts or rejects a program that would otherwise parse.
+//! spelling. None of these is something that a working program would hold.
 
 use super::cursor::{Context, Parsed, Parser, Reported};
 use crate::Error;
@@ -45,20 +45,21 @@ impl Parser<'_> {
             && !matches!(self.ahead(2).kind, TokenKind::Declare | TokenKind::Assign)
             && match (sign.kind, self.context) {
                 (TokenKind::Close, Context::Arm) => false,
-                (TokenKind::Open, Context::Header) => self.block_opens_later(),
+                (TokenKind::Open, Context::Header | Context::ForHeader) => self.block_opens_later(),
                 _ => true,
             };
         is_comparison.then_some(TokenKind::Keyword(strict))
     }
 
     /// Whether another `>` comes before anything that could be a statement.
-    fn block_opens_later(&self) -> bool {
+    pub(super) fn block_opens_later(&self) -> bool {
         let stop = (1..REACH).map(|distance| self.ahead(distance).kind).find(|kind| {
             use TokenKind::*;
-            matches!(
-                kind,
-                Open | Close | Dot | Declare | Assign | Pipe | Backslash | Directive | End
-            )
+            *kind == Keyword(self::Keyword::Else)
+                || matches!(
+                    kind,
+                    Open | Close | Dot | Declare | Assign | Pipe | Backslash | Directive | End
+                )
         });
         stop == Some(TokenKind::Open)
     }
@@ -92,6 +93,20 @@ impl Parser<'_> {
         if let Some(help) = foreign_word_help(&written) {
             return Err(self.fail(callee.span, &format!("nh has no `{written}`"), help));
         }
+        if self.is_member_dot(2) {
+            return Err(self.report(self.behind(2).span, self.member_dot_error(2)));
+        }
+        let is_wand_callee =
+            self.behind(2).kind == TokenKind::Slash && !self.behind(3).kind.is_atom();
+        let is_wand_argument = self.behind(2).kind == TokenKind::Slash && !is_wand_callee;
+        if is_wand_callee {
+            let help = format!("write `/{written}/a/b`");
+            return Err(self.fail(
+                self.span(),
+                "nh calls a function with slashes, not parentheses",
+                &help,
+            ));
+        }
         self.advance();
         let args = self.list(TokenKind::RightParen, "`,` or `)`", Self::expression)?;
         let spelt = args.iter().map(|arg| {
@@ -108,7 +123,9 @@ impl Parser<'_> {
                 );
             if needs_parentheses { format!("({text})") } else { text.into_owned() }
         });
-        let help = format!("write `/{written}/{}`", spelt.collect::<Vec<_>>().join("/"));
+        let call = format!("/{written}/{}", spelt.collect::<Vec<_>>().join("/"));
+        let help =
+            if is_wand_argument { format!("write `({call})`") } else { format!("write `{call}`") };
         let span = self.since(callee.span);
         let error = Error::compile("nh calls a function with slashes, not parentheses");
         self.note(span, error.with_help(help));
@@ -126,6 +143,69 @@ impl Parser<'_> {
             && touch(dot, field)
     }
 
+    fn member_dot_error(&self, distance: usize) -> Error {
+        let field = distance.checked_sub(1).map_or(self.ahead(1), |back| self.behind(back));
+        let field = shorten(self.text(field.span), 40);
+        let help = match self.text(self.behind(distance + 1).span) {
+            "math" | "Math" if field.eq_ignore_ascii_case("pi") => "write `PI`".to_owned(),
+            "math" | "Math" if field == "random" => "write `/rng_float/`".to_owned(),
+            "math" | "Math" => format!("write `/math_{field}/x`"),
+            "console" => "write `/print/value`".to_owned(),
+            _ => format!("write `a->{field}`"),
+        };
+        Error::compile("`.` ends a statement; it does not reach a field").with_help(help)
+    }
+
+    /// `hero.x = 5.` and `a := hero.x.` would each be two statements, one of which does nothing.
+    /// `first` is the position of the statement just parsed.
+    pub(super) fn reject_member_dot(&mut self, statement: &Expr, first: usize) -> Parsed<()> {
+        let is_inert = matches!(
+            statement.kind,
+            ExprKind::Name(_)
+                | ExprKind::Field { .. }
+                | ExprKind::Index { .. }
+                | ExprKind::Chain(..)
+        );
+        match [self.at - first + 1, 0]
+            .into_iter()
+            .find(|&back| is_inert && self.is_member_dot(back))
+        {
+            Some(back) => Err(self.report(self.behind(back).span, self.member_dot_error(back))),
+            None => Ok(()),
+        }
+    }
+
+    /// The nh spelling of what a statement that goes on too long was probably meant to be.
+    pub(super) fn unfinished_statement_help(&self) -> String {
+        let word = self.text(self.previous().span);
+        let is_first_word = self.previous().kind == TokenKind::Name
+            && matches!(self.behind(2).kind, TokenKind::Dot | TokenKind::Open | TokenKind::Close);
+        let help = match (self.peek(), foreign_word_help(word)) {
+            (TokenKind::Close, _) => "add `.` before the `<`",
+            (_, Some(help)) => help,
+            (TokenKind::Assign, _) => "to compare, write `==`",
+            (TokenKind::Comma, _) if is_first_word => "assign one variable in each statement",
+            (TokenKind::Comma, _) => "arguments are separated by slashes: `/f/a/b`",
+            (TokenKind::FatArrow, _) => "a lambda is written `\\(x) => x * 2`",
+            (TokenKind::Return | TokenKind::Break, _) if self.ahead(1).kind.is_atom() => {
+                "to shift bits, write `/bit_shl/a/b` or `/bit_shr/a/b`; or add a missing `.`"
+            }
+            (TokenKind::Colon, _) => "a function in a table is called as `/t->f/a`",
+            (TokenKind::Name, _) if is_first_word && self.ahead(1).kind == TokenKind::Assign => {
+                "a variable is declared as `name := value.`, or `name: type := value.`"
+            }
+            (next, _) if is_first_word && next.is_atom() => {
+                return format!(
+                    "a call is written `/{}/{}`",
+                    shorten(word, 40),
+                    shorten(self.text(self.span()), 40)
+                );
+            }
+            _ => "every statement ends with `.`",
+        };
+        help.to_owned()
+    }
+
     /// A better account of a failure at the current token, found earlier on its line.
     pub(super) fn likely_cause(&self) -> Option<(Span, Error)> {
         if self.peek() == TokenKind::Directive
@@ -136,9 +216,7 @@ impl Parser<'_> {
         for back in 0..REACH.min(self.at) {
             let (token, before) = (self.behind(back), self.behind(back + 1));
             if self.is_member_dot(back) {
-                let error = Error::compile("`.` ends a statement; it does not reach a field")
-                    .with_help("write `a->b`");
-                return Some((token.span, error));
+                return Some((token.span, self.member_dot_error(back)));
             }
             let is_doubled = token.kind == before.kind && touch(before, token);
             if back <= 1 && is_doubled && matches!(token.kind, TokenKind::Plus | TokenKind::Minus) {
@@ -146,6 +224,11 @@ impl Parser<'_> {
                 let error = Error::compile(format!("nh has no `{sign}{sign}`"))
                     .with_help(format!("write `n {sign}= 1.`; a comment starts with `//`"));
                 return Some((before.span.to(token.span), error));
+            }
+            if back == 0
+                && let Some(error) = self.foreign_operand()
+            {
+                return Some((token.span, error));
             }
             if before.kind == TokenKind::Dot && !self.is_member_dot(back + 1) {
                 return None;
@@ -165,6 +248,28 @@ impl Parser<'_> {
             }
         }
         None
+    }
+
+    fn foreign_operand(&self) -> Option<Error> {
+        let (token, next) = (self.ahead(0), self.ahead(1));
+        let (message, help) = match (token.kind, next.kind) {
+            (TokenKind::Plus, TokenKind::Plus) if touch(token, next) => {
+                ("nh has no `++`", "write `n += 1.`")
+            }
+            (TokenKind::Dot, TokenKind::Int(_)) if touch(token, next) => {
+                ("a number cannot start with `.`", "write `0.5`")
+            }
+            _ if self.at_item() => return None,
+            (TokenKind::Hash, _) if touch(token, next) => {
+                ("`#` starts a function", "for a length, write `/len/a`")
+            }
+            (TokenKind::Hash, _) => ("`#` starts a function", "a comment starts with `//`"),
+            (TokenKind::Bang, _) if self.previous().kind == TokenKind::Slash => {
+                ("`!` does not negate in nh", "write `(not a)`")
+            }
+            _ => return None,
+        };
+        Some(Error::compile(message).with_help(help))
     }
 
     fn misplaced_directive(&self) -> Option<Error> {

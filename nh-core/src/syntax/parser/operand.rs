@@ -13,6 +13,11 @@ impl Parser<'_> {
             TokenKind::LeftParen => {
                 self.advance();
                 let inner = self.assignment()?;
+                if self.peek() == TokenKind::Comma {
+                    let help =
+                        "arguments are separated by slashes, `/f/a/b`, and a list is `[a, b]`";
+                    return Err(self.expected_with_help("`)`", help));
+                }
                 self.expect(TokenKind::RightParen, "`)`")?;
                 inner.kind
             }
@@ -76,6 +81,9 @@ impl Parser<'_> {
         let name = if let TokenKind::String(index) = self.peek() {
             self.advance();
             self.string(index)
+        } else if matches!(self.peek(), TokenKind::Int(_) | TokenKind::Float(_)) {
+            let help = "a list is written `[1, 2]`, and a table `{ name: value }`";
+            return Err(self.expected_with_help("a field name", help));
         } else {
             self.field_name("a field name or `}`")?
         };

@@ -3,7 +3,6 @@
 use super::cursor::{Context, Parsed, Parser};
 use crate::source::Span;
 use crate::syntax::ast::{Block, Expr, ExprKind, Literal, Stmt, StmtKind};
-use crate::syntax::foreign_word_help;
 use crate::syntax::token::{Keyword, TokenKind};
 
 impl Parser<'_> {
@@ -59,20 +58,32 @@ impl Parser<'_> {
         let mut depth = 0_usize;
         while !self.is_done() && !self.at_item() {
             let skipped = self.peek();
+            // A `>` in a broken header most likely opens its block.
+            let is_comparison =
+                self.within(Context::Header, |parser| parser.mistaken_comparison()).is_some();
             match skipped {
-                TokenKind::Close | TokenKind::Open if self.mistaken_comparison().is_some() => {}
+                _ if is_comparison => {}
                 TokenKind::Close if depth == 0 => return,
-                TokenKind::Close => depth -= 1,
-                TokenKind::Open => depth += 1,
+                TokenKind::Close | TokenKind::RightBrace => depth = depth.saturating_sub(1),
+                TokenKind::Open | TokenKind::LeftBrace => depth += 1,
                 _ => {}
             }
             let is_member_dot = self.is_member_dot(0);
+            let line = self.line_of(self.span());
             self.advance();
             let goes_on = matches!(self.peek(), TokenKind::Keyword(Keyword::Else | Keyword::When))
                 || self.is_directive("@recover")
                 || self.is_directive("@finally");
-            let ends = skipped == TokenKind::Dot || (skipped == TokenKind::Close && !goes_on);
-            if depth == 0 && ends && !is_member_dot {
+            let ends_line = self.line_of(self.span()) != line;
+            let ends = match skipped {
+                TokenKind::Dot => {
+                    !is_member_dot && (ends_line || self.text(self.previous().span) == ".")
+                }
+                TokenKind::Close => !is_comparison && !goes_on,
+                TokenKind::RightBrace => ends_line && !goes_on,
+                _ => false,
+            };
+            if depth == 0 && ends {
                 return;
             }
         }
@@ -91,13 +102,7 @@ impl Parser<'_> {
             self.report(previous, error.with_help("add `.` at the end of this line"));
             return Ok(());
         }
-        let help = match self.peek() {
-            TokenKind::Close => "add `.` before the `<`",
-            TokenKind::Assign => "to compare, write `==`",
-            TokenKind::Comma => "arguments are separated by slashes: `/f/a/b`",
-            _ => foreign_word_help(self.text(previous)).unwrap_or("every statement ends with `.`"),
-        };
-        Err(self.report(previous, error.with_help(help)))
+        Err(self.report(previous, error.with_help(self.unfinished_statement_help())))
     }
 
     /// Parses one statement and adds what it stands for to `block`.
@@ -211,7 +216,9 @@ impl Parser<'_> {
             );
             StmtKind::Return(if is_bare { None } else { Some(self.expression()?) })
         } else {
-            StmtKind::Expr(self.assignment()?)
+            let (first, expr) = (self.at, self.assignment()?);
+            self.reject_member_dot(&expr, first)?;
+            StmtKind::Expr(expr)
         })
     }
 

@@ -1,0 +1,127 @@
+//! What reaches the screen, read back from screenshots.
+
+use image::{Rgb, RgbImage};
+
+use crate::{Folder, assets};
+
+const BLACK: [u8; 3] = [0; 3];
+const WHITE: [u8; 3] = [255; 3];
+
+impl Folder {
+    fn picture(&self, render: &str) -> RgbImage {
+        self.write("a.nh", &format!("#game_render() > {render} <"));
+        self.nh("play a.nh --frames 2 --size 200x100 --screenshot out/a.png").prints("");
+        image::open(self.path("out/a.png")).unwrap().into_rgb8()
+    }
+}
+
+#[track_caller]
+fn assert_pixels(picture: &RgbImage, expected: &[(u32, u32, [u8; 3])]) {
+    for &(x, y, color) in expected {
+        let found = picture.get_pixel(x, y).0;
+        assert!(
+            found.iter().zip(color).all(|(a, b)| a.abs_diff(b) <= 1),
+            "({x}, {y}) is {found:?}, not {color:?}"
+        );
+    }
+}
+
+/// The least and greatest x and y of the pixels that are not black.
+fn inked(picture: &RgbImage) -> [u32; 4] {
+    let ink = picture.enumerate_pixels().filter(|(_, _, color)| color.0 != BLACK);
+    ink.fold([u32::MAX, u32::MAX, 0, 0], |[a, b, c, d], (x, y, _)| {
+        [a.min(x), b.min(y), c.max(x), d.max(y)]
+    })
+}
+
+#[test]
+fn shapes_are_exact_and_blend_in_call_order_on_srgb_values() {
+    let picture = Folder::with(&[]).picture(
+        "/draw_rect/10/10/20/20/200/100/50/255. /draw_rect/20/20/20/20/255/255/255/128.
+         /draw_circle/70/20/10/0/255/0/255. /draw_line/100/20/140/60/10/0/0/255/255.
+         /set_clip_rect/150/0/20/100. /set_clip_rect/0/50/200/10. /draw_circle/160/55/90/255/255/255/255.",
+    );
+    assert_eq!(picture.dimensions(), (200, 100));
+    assert_pixels(
+        &picture,
+        &[
+            (9, 10, BLACK),
+            (10, 10, [200, 100, 50]),
+            (25, 25, [228, 178, 153]),
+            (39, 39, [128; 3]),
+            (40, 39, BLACK),
+        ],
+    );
+    assert_pixels(
+        &picture,
+        &[
+            (78, 20, [0, 255, 0]),
+            (78, 28, BLACK),
+            (120, 40, [0, 0, 255]),
+            (97, 17, [0, 0, 255]),
+            (130, 30, BLACK),
+        ],
+    );
+    assert_pixels(
+        &picture,
+        &[(150, 50, WHITE), (169, 59, WHITE), (149, 55, BLACK), (160, 60, BLACK)],
+    );
+}
+
+#[test]
+fn text_hangs_from_its_top_and_advances_six_tenths_of_its_size() {
+    let folder = Folder::with(&[]);
+    let [left, top, right, bottom] =
+        inked(&folder.picture("/text_draw/20/30/20/255/255/255/\"HHHHHHHHHH\"."));
+    assert!(
+        (20..24).contains(&left)
+            && (136..140).contains(&right)
+            && (30..35).contains(&top)
+            && bottom < 50
+    );
+    let right_aligned =
+        folder.picture("/text_draw_font_right/140/30/20/255/255/255/3/\"HHHHHHHHHH\".");
+    assert_eq!(inked(&right_aligned), [left, top, right, bottom]);
+}
+
+#[test]
+fn images_come_from_the_assets_the_right_way_up() {
+    let folder = Folder::with(&[]);
+    let halves = RgbImage::from_fn(8, 8, |x, y| {
+        Rgb([if y < 4 { 200 } else { 0 }, if x < 4 { 90 } else { 0 }, 30])
+    });
+    halves.save(folder.path("i.png")).unwrap();
+    let picture = folder.picture("/draw_image/\"i.png\"/0/0/80/80. /draw_image/\"i.png\"/180/0/-80/80. /draw_rect/0/0/5/5/255/255/255/255.");
+    assert_pixels(
+        &picture,
+        &[(10, 10, [200, 90, 30]), (70, 70, [0, 0, 30]), (170, 10, [200, 90, 30]), (2, 2, WHITE)],
+    );
+
+    folder.write("a.nh", "#game_render() => /draw_image/\"gone.png\"/0/0/9/9.");
+    folder
+        .nh("play a.nh --frames 2 --screenshot a.png")
+        .fails_with(&["cannot load the image `gone.png`"]);
+}
+
+#[test]
+fn wild_numbers_and_a_full_glyph_atlas_do_no_harm() {
+    let picture = Folder::with(&[]).picture(
+        "for n in [0.0 / 0, 1.0 / 0, -1e30, 1e30] >
+            /draw_line/n/0/n/n/n/0/0/0/255. /draw_rect/n/n/n/n/0/0/0/255. /text_draw/n/0/n/0/0/0/\"x\".
+        <
+        for size in 150..190 > /text_draw/0/0/size/0/0/0/\"@#%&MWQ8BDGO\". <
+        /draw_rect/0/0/5/5/255/255/255/255.",
+    );
+    assert_eq!(inked(&picture), [0, 0, 4, 4]);
+}
+
+#[test]
+fn the_demo_game_paints_the_same_picture_every_time() {
+    let folder = Folder::with(&[]);
+    let [first, second] = [(); 2].map(|()| {
+        let mut command = folder.command("play --frames 200 --size 640x360 --screenshot a.png");
+        assert!(command.arg(assets().join("dodge/main.nh")).output().unwrap().status.success());
+        image::open(folder.path("a.png")).unwrap().into_rgb8()
+    });
+    assert!(first == second && first.pixels().filter(|color| color.0[0] > 200).count() > 500);
+}

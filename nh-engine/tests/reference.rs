@@ -1,0 +1,41 @@
+//! Generates the function reference from the declarations. `UPDATE_EXPECT=1` rewrites the page.
+
+use expect_test::expect_file;
+use nh_core::{Compiler, Signature, Vm};
+use nh_engine::Engine;
+
+const INTRODUCTION: &str = "\
+# Functions
+
+This page is generated from the declarations in the source. `?` marks an argument that may be left
+out, and `…` one that may be repeated. A number parameter takes an int, a float, a bool or a char.
+A script's own names come before these.
+
+The constants `nil`, `PI` and `TAU` are predefined. The engine's functions, from Canvas on, need
+`nh play` or a Bevy game; [Scripts in a game](games.md) has their rules and the `KEY_` constants.
+";
+
+#[test]
+fn the_page_lists_every_function() {
+    let mut vm = Vm::new();
+    Engine::install(&mut vm);
+    let (input, canvas): (Vec<_>, Vec<_>) = vm
+        .compiler()
+        .host_functions()
+        .iter()
+        .cloned()
+        .partition(|function| function.name().starts_with("input_"));
+    let row = |function: &Signature| {
+        assert!(!function.documentation().is_empty(), "{function} has no documentation");
+        format!("| `{function}` | {} |\n", function.documentation())
+    };
+    let groups = Compiler::builtins().into_iter().chain([("Canvas", canvas), ("Input", input)]);
+    let sections = groups.map(|(title, functions)| {
+        format!(
+            "\n## {title}\n\n| Call | Does or gives |\n|---|---|\n{}",
+            functions.iter().map(row).collect::<String>()
+        )
+    });
+    expect_file!["../../docs/functions.md"]
+        .assert_eq(&format!("{INTRODUCTION}{}", sections.collect::<String>()));
+}

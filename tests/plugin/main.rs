@@ -1,0 +1,133 @@
+//! Tests of the Bevy plugin, on the real asset server and the real file watcher.
+
+mod hooks;
+mod hot_reload;
+mod input;
+mod isolation;
+
+use std::cell::RefCell;
+use std::fs;
+use std::path::PathBuf;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use bevy::asset::LoadState;
+use bevy::input::InputPlugin;
+use bevy::prelude::*;
+use bevy::time::TimeUpdateStrategy;
+use nh_bevy::prelude::*;
+use nh_core::Error;
+use tempfile::TempDir;
+
+const TICK: Duration = Duration::from_nanos(16_666_667);
+/// Only a test that is going to fail waits this long.
+const PATIENCE: Duration = Duration::from_secs(20);
+
+#[derive(Resource, Default)]
+struct Heard {
+    loads: usize,
+    reloads: Vec<String>,
+    failures: Vec<Error>,
+}
+
+fn listen(
+    mut heard: ResMut<Heard>,
+    mut loads: MessageReader<ScriptLoaded>,
+    mut reloads: MessageReader<ScriptReloaded>,
+    mut failures: MessageReader<ScriptFailed>,
+) {
+    heard.loads += loads.read().count();
+    heard.reloads.extend(reloads.read().map(|message| message.reload.to_string()));
+    heard.failures.extend(failures.read().map(|message| message.error.clone()));
+}
+
+/// A server-like app whose asset folder is a temporary one. Each frame is one tick.
+struct Game {
+    app: App,
+    folder: TempDir,
+    printed: Rc<RefCell<Vec<String>>>,
+}
+
+impl Game {
+    fn new(files: &[(&str, &str)]) -> Self {
+        Self::with(NhPlugin::default(), files)
+    }
+
+    fn with(plugin: NhPlugin, files: &[(&str, &str)]) -> Self {
+        let mut game =
+            Self { app: App::new(), folder: TempDir::new().unwrap(), printed: Rc::default() };
+        fs::create_dir(game.path("")).unwrap();
+        files.iter().for_each(|(name, text)| game.write(name, text));
+        let file_path = game.path("").to_str().unwrap().to_owned();
+        let sink = game.printed.clone();
+        game.app
+            .add_plugins((
+                MinimalPlugins,
+                InputPlugin,
+                AssetPlugin { file_path, ..default() },
+                plugin,
+            ))
+            .insert_resource(Time::<Fixed>::from_duration(TICK))
+            .insert_resource(TimeUpdateStrategy::ManualDuration(TICK))
+            .init_resource::<Heard>()
+            .add_systems(Last, listen)
+            .configure_scripts(|vm| {
+                _ = vm.on_print(move |_, line| sink.borrow_mut().push(line.to_owned()))
+            });
+        game.app.finish();
+        game
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join("assets").join(name)
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), text).unwrap();
+    }
+
+    /// Waits for the asset, so that the next frame is the script's first.
+    fn load(&mut self, name: &'static str) -> Handle<NhScript> {
+        let server = self.app.world().resource::<AssetServer>().clone();
+        let handle = server.load(name);
+        self.run_until(|_| {
+            matches!(server.load_state(&handle), LoadState::Loaded | LoadState::Failed(_))
+        });
+        handle
+    }
+
+    fn attach(&mut self, name: &'static str) -> Entity {
+        let script = Script(self.load(name));
+        self.app.world_mut().spawn(script).id()
+    }
+
+    fn run_until(&mut self, mut is_done: impl FnMut(&Self) -> bool) {
+        let started = Instant::now();
+        self.app.update();
+        while !is_done(self) {
+            assert!(
+                started.elapsed() < PATIENCE,
+                "gave up waiting; failures: {:?}",
+                self.heard().failures
+            );
+            std::thread::sleep(Duration::from_millis(2));
+            self.app.update();
+        }
+    }
+
+    /// Runs `count` frames, and gives what was printed in them.
+    fn frames(&mut self, count: usize) -> String {
+        self.printed.take();
+        (0..count).for_each(|_| self.app.update());
+        self.printed.take().join(" ")
+    }
+
+    fn heard(&self) -> &Heard {
+        self.app.world().resource()
+    }
+
+    fn set_frame_time(&mut self, duration: Duration) {
+        self.app.insert_resource(TimeUpdateStrategy::ManualDuration(duration));
+    }
+}
