@@ -63,7 +63,7 @@ pub(crate) struct Play {
 
 #[derive(Args)]
 pub(crate) struct Settings {
-    /// The work a script may do in one frame or tick [default: 50000000 in `play`, else no limit]
+    /// The work a script may do in one frame or tick [default: 50000000 in `play`, 1000000000 in `repl`, no limit in `run`]
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
     fuel: Option<u64>,
     /// The memory a script may hold, in MiB [default: 256 in `play`, else 1024]

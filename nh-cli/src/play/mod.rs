@@ -5,8 +5,6 @@ mod frames;
 mod location;
 mod screenshot;
 
-use std::process::ExitCode;
-
 use bevy::prelude::*;
 use nh_bevy::prelude::*;
 
@@ -26,7 +24,7 @@ pub(crate) fn play(arguments: &Play) -> Outcome {
     app.add_systems(Startup, move |mut commands: Commands, assets: Res<AssetServer>| {
         commands.spawn(Script(assets.load(location.asset_path())));
     });
-    Ok(if app.run().is_success() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(std::process::Termination::report(app.run()))
 }
 
 /// Without a runtime folder, as on a server, Mesa prints a false error while it looks for Wayland.

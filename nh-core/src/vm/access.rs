@@ -50,6 +50,9 @@ pub(crate) fn refused<'gc>(
 ) -> Fault {
     match refusal {
         Refusal::Frozen => frozen("table"),
+        Refusal::Sealed if table.get(key).is_some() => {
+            Fault::new("a struct's fields cannot be removed", "assign it `nil` instead")
+        }
         Refusal::Sealed => missing_field(context, table, key),
     }
 }

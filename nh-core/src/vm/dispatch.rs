@@ -226,11 +226,7 @@ fn run_common_cases<'gc>(
                 Op::Not { dst, src } => set!(dst, !get!(src).is_truthy()),
 
                 Op::Jump { to } => jump_if!(true, to),
-                Op::Loop { cost, to } => {
-                    if context.fuel.try_burn(cost) {
-                        jump_if!(true, to);
-                    }
-                }
+                Op::Loop { cost, to } if context.fuel.try_burn(cost) => jump_if!(true, to),
                 Op::JumpIf { expect, src, to } => jump_if!(get!(src).is_truthy() == expect, to),
                 Op::JumpIfEqual { expect, a, b, to } => {
                     if let Some(equal) = equal(get!(a), get!(b)) {
@@ -343,11 +339,7 @@ fn run_common_cases<'gc>(
                         continue;
                     }
                 }
-                Op::RejectVector { src } => {
-                    if !get!(src).is_vector() {
-                        continue;
-                    }
-                }
+                Op::RejectVector { src } if !get!(src).is_vector() => continue,
 
                 Op::Call { dst, window, function, .. } => {
                     if let Some(&Some(code)) = context.functions.get(function.0 as usize) {

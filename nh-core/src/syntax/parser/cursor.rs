@@ -10,6 +10,15 @@ use crate::syntax::lexer::{Lexed, lex};
 use crate::syntax::token::{Token, TokenKind};
 use crate::{Error, ErrorKind, Limit};
 
+/// Frames are several times larger in a build without optimisation. There, nesting stops early
+/// rather than overflow a thread of 2 MiB.
+const MOST_STACK: usize = 1280 << 10;
+
+fn stack_position() -> usize {
+    let marker = 0_u8;
+    std::ptr::from_ref(&marker).addr()
+}
+
 /// Proof that an error has been recorded.
 pub(super) struct Reported;
 
@@ -23,6 +32,7 @@ pub(super) struct Parser<'a> {
     pub(super) node_count: u32,
     pub(super) depth: usize,
     nesting_limit: usize,
+    stack_start: usize,
     /// Where the last error was, so that enclosing rules do not report the same token again.
     failed_at: Option<usize>,
     pub(super) skipped: Vec<Span>,
@@ -55,6 +65,7 @@ impl<'a> Parser<'a> {
             node_count: 0,
             depth: 0,
             nesting_limit: nesting,
+            stack_start: stack_position(),
             failed_at: None,
             skipped: Vec::new(),
             context: Context::Statement,
@@ -195,10 +206,12 @@ impl<'a> Parser<'a> {
     /// Counts one level of nesting, which the enclosing [`Self::nested`] gives back.
     pub(super) fn descend(&mut self) -> Parsed<()> {
         self.depth += 1;
-        if self.depth <= self.nesting_limit {
+        if self.depth <= self.nesting_limit
+            && self.stack_start.abs_diff(stack_position()) < MOST_STACK
+        {
             return Ok(());
         }
-        let message = format!("this passes the nesting limit of {} levels", self.nesting_limit);
+        let message = format!("this passes the nesting limit of {} levels", self.depth - 1);
         let error = Error::new(ErrorKind::Limit(Limit::Nesting), message)
             .with_help("move the inner part into a variable or a function");
         self.note(self.span(), error);
