@@ -15,27 +15,38 @@
 //! Hot reload needs Bevy's `file_watcher` feature. To see what scripts paint, spawn a camera. Without
 //! the `render` feature, scripts run under `MinimalPlugins` and `AssetPlugin`.
 
+mod app;
 mod assets;
+mod ecs;
 mod input;
 mod messages;
 mod plugin;
+mod reflect;
 #[cfg(feature = "render")]
 mod render;
 mod scripts;
 
+pub use app::NhApp;
 pub use assets::NhScript;
-pub use messages::{ScriptFailed, ScriptLoaded, ScriptReloaded};
+pub use ecs::{CallingScript, ScriptFn, ScriptOutput};
+pub use messages::{ScriptFailed, ScriptLoaded, ScriptReloaded, ScriptWarned};
 pub use nh_core;
-pub use plugin::{NhApp, NhPlugin, NhSystems};
+pub use plugin::{NhPlugin, NhSystems};
+pub use reflect::ScriptValue;
 #[cfg(feature = "render")]
-pub use render::{CanvasCamera, CanvasFonts, canvas_images_are_loaded};
-pub use scripts::Script;
+pub use render::{CanvasCamera, CanvasFonts, PaintTo, canvas_images_are_loaded, gl_pipelines};
+pub use scripts::{
+    Script, ScriptCommands, ScriptGlobals, ScriptOf, ScriptOrder, ScriptPaused, ScriptWorld,
+    Scripts,
+};
 
 /// What most games need.
 pub mod prelude {
-    #[cfg(feature = "render")]
-    pub use crate::{CanvasCamera, CanvasFonts};
     pub use crate::{
-        NhApp, NhPlugin, NhScript, NhSystems, Script, ScriptFailed, ScriptLoaded, ScriptReloaded,
+        CallingScript, NhApp, NhPlugin, NhScript, NhSystems, Script, ScriptCommands, ScriptFailed,
+        ScriptGlobals, ScriptLoaded, ScriptOf, ScriptOrder, ScriptPaused, ScriptReloaded,
+        ScriptWarned, ScriptWorld,
     };
+    #[cfg(feature = "render")]
+    pub use crate::{CanvasCamera, CanvasFonts, PaintTo};
 }

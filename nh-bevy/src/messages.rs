@@ -31,3 +31,13 @@ pub struct ScriptFailed {
     /// What went wrong, and where.
     pub error: Error,
 }
+
+/// A script has made a mistake that does not stop it, such as a misuse of GL.
+#[derive(Message, Clone, Debug)]
+#[non_exhaustive]
+pub struct ScriptWarned {
+    /// The entity that carries it.
+    pub entity: Entity,
+    /// What is wrong, and where.
+    pub warning: Error,
+}

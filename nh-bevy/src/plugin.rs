@@ -2,10 +2,11 @@
 
 use bevy::input::InputSystems;
 use bevy::prelude::*;
-use nh_core::{Limits, Vm};
+use nh_core::Limits;
+use nh_engine::Engine;
 
 use crate::scripts::{self, ScriptHost};
-use crate::{ScriptFailed, ScriptLoaded, ScriptReloaded, assets, input};
+use crate::{ScriptFailed, ScriptLoaded, ScriptReloaded, ScriptWarned, assets, input};
 
 /// Runs [`Script`](crate::Script) components. Add it after `AssetPlugin`.
 #[derive(Clone, Debug)]
@@ -13,6 +14,8 @@ pub struct NhPlugin {
     limits: Limits,
     error_overlay: bool,
     screen_size: Vec2,
+    gl: bool,
+    despawn_any: bool,
 }
 
 impl Default for NhPlugin {
@@ -21,6 +24,8 @@ impl Default for NhPlugin {
             limits: Limits::default(),
             error_overlay: false,
             screen_size: Vec2::new(1280.0, 720.0),
+            gl: false,
+            despawn_any: false,
         }
     }
 }
@@ -34,6 +39,18 @@ impl NhPlugin {
     /// Shows the latest error over the game, until an edit mends it.
     pub fn with_error_overlay(self, error_overlay: bool) -> Self {
         Self { error_overlay, ..self }
+    }
+
+    /// Lets scripts use the `gl_` and `buf_` functions. It is off to begin with, because a shader
+    /// can keep the GPU busy for a long time and no limit can interrupt it.
+    pub fn with_gl(self, gl: bool) -> Self {
+        Self { gl, ..self }
+    }
+
+    /// Lets a script despawn any entity that it can find, rather than only `self` and what it has
+    /// spawned.
+    pub fn with_despawn_any(self, despawn_any: bool) -> Self {
+        Self { despawn_any, ..self }
     }
 
     /// Sets the screen size that scripts see when there is no camera or window. It is 1280 by 720.
@@ -50,7 +67,7 @@ pub enum NhSystems {
     Load,
     /// In `FixedUpdate`: due tasks, then `game_tick`.
     Tick,
-    /// In `Update`: `game_update`.
+    /// In `Update`: the hooks for messages, then `game_update`.
     Update,
     /// In `PostUpdate`: `game_render`.
     Render,
@@ -62,23 +79,38 @@ impl Plugin for NhPlugin {
             app.world().contains_resource::<AssetServer>(),
             "add NhPlugin after AssetPlugin or DefaultPlugins"
         );
-        let host = ScriptHost::new(self.limits.clone(), self.error_overlay);
+        let mut host = ScriptHost::new(self.limits.clone(), self.error_overlay, self.despawn_any);
+        if !self.gl {
+            Engine::withhold_gl(
+                &mut host.vm,
+                "this game does not give scripts GL; `NhPlugin::with_gl` would",
+            );
+        }
         assets::register(app, host.vm.compiler());
         app.insert_non_send(host)
             .insert_resource(input::Screen { fallback_size: self.screen_size, camera: None })
             .add_message::<ScriptLoaded>()
             .add_message::<ScriptReloaded>()
             .add_message::<ScriptFailed>()
+            .add_message::<ScriptWarned>()
             .configure_sets(
                 PreUpdate,
                 NhSystems::Load.after(InputSystems).after(bevy::asset::AssetTrackingSystems),
             )
             .add_systems(
                 PreUpdate,
-                (input::read, scripts::begin_frame).chain().in_set(NhSystems::Load),
+                (input::read, scripts::begin_frame, scripts::run_queued)
+                    .chain()
+                    .in_set(NhSystems::Load),
             )
-            .add_systems(FixedUpdate, scripts::tick.in_set(NhSystems::Tick))
-            .add_systems(Update, scripts::update.in_set(NhSystems::Update))
+            .add_systems(
+                FixedUpdate,
+                (scripts::tick, scripts::run_queued).chain().in_set(NhSystems::Tick),
+            )
+            .add_systems(
+                Update,
+                (scripts::update, scripts::run_queued).chain().in_set(NhSystems::Update),
+            )
             .add_systems(PostUpdate, scripts::render.in_set(NhSystems::Render))
             .add_systems(Last, scripts::end_all.run_if(on_message::<AppExit>));
     }
@@ -87,34 +119,5 @@ impl Plugin for NhPlugin {
     #[cfg(feature = "render")]
     fn finish(&self, app: &mut App) {
         crate::render::register(app);
-    }
-}
-
-/// Sets scripts up from an [`App`].
-pub trait NhApp: sealed::Sealed {
-    /// Gives `configure` the VM, to register functions and constants, or to set the difficulty or
-    /// where printed lines go. Do this before scripts are loaded.
-    ///
-    /// # Panics
-    /// If [`NhPlugin`] has not been added.
-    fn configure_scripts(&mut self, configure: impl FnOnce(&mut Vm)) -> &mut Self;
-}
-
-mod sealed {
-    pub trait Sealed {}
-
-    impl Sealed for bevy::app::App {}
-}
-
-impl NhApp for App {
-    fn configure_scripts(&mut self, configure: impl FnOnce(&mut Vm)) -> &mut Self {
-        let mut host = self
-            .world_mut()
-            .get_non_send_mut::<ScriptHost>()
-            .expect("add NhPlugin before configuring scripts");
-        configure(&mut host.vm);
-        let compiler = host.vm.compiler();
-        self.world().resource::<assets::SharedCompiler>().replace(compiler);
-        self
     }
 }

@@ -41,8 +41,11 @@ mod stdlib;
 mod syntax;
 mod vm;
 
+#[doc(hidden)]
+pub use api::raw;
 pub use api::{
-    Args, Constant, FromScript, HostFn, HostResult, IntoScript, Printed, Session, Task, Vm,
+    Answer, Args, Caller, Class, Constant, FromScript, Function, HostFn, HostResult, IntoScript,
+    Object, Pending, Printed, Serde, Session, StartingValues, Table, Task, Variadic,
 };
 pub use bytecode::Program;
 pub use error::{Error, ErrorKind, StackFrame, escape_controls};
@@ -53,3 +56,4 @@ pub use reload::Reload;
 pub use signature::Signature;
 #[doc(hidden)]
 pub use vm::Stress;
+pub use vm::Vm;

@@ -30,6 +30,10 @@ pub struct Limits {
     pub log_lines_per_frame: Option<usize>,
     /// Shapes and characters that one script may paint in a frame, where the host has a canvas.
     pub draw_calls_per_frame: usize,
+    /// Bytes of buffers and shaders that one script may hold. Its images may take as many again.
+    pub gpu_bytes: usize,
+    /// Living entities that one script may have spawned, where the host has entities.
+    pub entities: usize,
 }
 
 impl Default for Limits {
@@ -44,6 +48,8 @@ impl Default for Limits {
             source_bytes: 16 * MIB,
             log_lines_per_frame: Some(10_000),
             draw_calls_per_frame: 250_000,
+            gpu_bytes: 256 * MIB,
+            entities: 200_000,
         }
     }
 }
@@ -68,6 +74,10 @@ pub enum Limit {
     LogLines,
     /// [`Limits::draw_calls_per_frame`].
     DrawCalls,
+    /// [`Limits::gpu_bytes`].
+    GpuBytes,
+    /// [`Limits::entities`].
+    Entities,
 }
 
 /// A byte count as a person would say it.

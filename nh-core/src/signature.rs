@@ -17,12 +17,28 @@ pub struct Signature {
     params: Vec<String>,
     doc: String,
     pub(crate) arity: Arity,
+    pub(crate) kind: HostKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum HostKind {
+    Function,
+    /// It is called whenever its name is read, with no arguments.
+    Property,
+    /// It belongs to a class. Its first argument is the object, which `params` and `arity` leave out.
+    Member,
 }
 
 impl Signature {
     /// A function that scripts know as `name`.
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), params: Vec::new(), doc: String::new(), arity: Arity::exactly(0) }
+        Self {
+            name: name.into(),
+            params: Vec::new(),
+            doc: String::new(),
+            arity: Arity::exactly(0),
+            kind: HostKind::Function,
+        }
     }
 
     /// Names the parameters, for error messages and documentation.
@@ -48,9 +64,13 @@ impl Signature {
         &self.doc
     }
 
+    pub(crate) fn renamed(self, name: String) -> Self {
+        Self { name, ..self }
+    }
+
     /// Sets the arity, making up names for any parameters that lack one.
     pub(crate) fn with_arity(mut self, arity: Arity) -> Self {
-        let count = arity.most.unwrap_or(arity.least + 1);
+        let count = arity.most.unwrap_or(self.params.len().max(arity.least + 1));
         self.params.truncate(count);
         self.params.extend((self.params.len()..count).map(|at| format!("arg{}", at + 1)));
         self.arity = arity;
@@ -58,6 +78,9 @@ impl Signature {
     }
 
     pub(crate) fn param(&self, index: usize) -> &str {
+        let Some(index) = index.checked_sub(usize::from(self.kind == HostKind::Member)) else {
+            return "self";
+        };
         self.params.get(index).or(self.params.last()).map_or("", String::as_str)
     }
 
@@ -85,6 +108,7 @@ impl fmt::Display for Signature {
         for (at, param) in self.params.iter().enumerate() {
             let mark = match self.arity.most {
                 _ if at < self.arity.least => "",
+                None if at + 1 < self.params.len() => "?",
                 Some(_) => "?",
                 None => "…",
             };

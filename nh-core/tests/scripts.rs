@@ -237,13 +237,12 @@ impl Case {
         let engine = Engine::install(&mut vm);
         let (mut io, screen) = (engine.new_script(), [1280.0, 720.0].into());
         engine.input().screen = screen;
-        io.canvas.begin_frame(self.limits.draw_calls_per_frame, screen);
-        let result = engine
-            .with_script(&mut io, || self.execute(&mut vm, mode, &mut errors))
-            .unwrap_or_else(|error| {
-                errors.extend(vm.take_errors().into_iter().chain([error]));
-                None
-            });
+        io.canvas.begin_frame(&self.limits, screen);
+        engine.exchange(&mut io);
+        let result = self.execute(&mut vm, mode, &mut errors).unwrap_or_else(|error| {
+            errors.extend(vm.take_errors().into_iter().chain([error]));
+            None
+        });
         let errors = errors.iter().flat_map(|error| std::iter::once(error).chain(error.others()));
         self.compare(Severity::Error, errors.cloned().collect())?;
         if self.checks_warnings {

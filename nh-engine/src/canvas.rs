@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use glam::Vec2;
-use nh_core::{Error, Limit};
+use nh_core::{Error, Limit, Limits};
+
+use crate::gl::Draw;
 
 /// A script may use this many different images.
 const MOST_IMAGES: usize = 1024;
@@ -95,6 +97,7 @@ pub struct Mark {
 struct Layer {
     marks: Vec<Mark>,
     text: String,
+    draws: Vec<Draw>,
     /// Counts toward the limit: marks, characters and clips.
     calls: usize,
 }
@@ -103,6 +106,7 @@ impl Layer {
     fn clear(&mut self) {
         self.marks.clear();
         self.text.clear();
+        self.draws.clear();
         self.calls = 0;
     }
 }
@@ -127,13 +131,15 @@ pub struct Canvas {
     clips: Vec<Area>,
     images: Vec<String>,
     limit: usize,
+    gpu_bytes: usize,
     screen: Vec2,
 }
 
 impl Canvas {
-    /// Starts a frame in which the script may make `limit` draw calls.
-    pub fn begin_frame(&mut self, limit: usize, screen: Vec2) {
-        (self.limit, self.screen) = (limit, screen);
+    /// Starts a frame on a picture of this size in logical pixels.
+    pub fn begin_frame(&mut self, limits: &Limits, screen: Vec2) {
+        (self.limit, self.gpu_bytes, self.screen) =
+            (limits.draw_calls_per_frame, limits.gpu_bytes, screen);
         self.begin(Stage::AfterTicks);
         self.begin(Stage::BeforeTicks);
     }
@@ -164,18 +170,42 @@ impl Canvas {
         })
     }
 
+    /// The GL draws, in order. They lie beneath the marks.
+    pub fn draws(&self) -> impl Iterator<Item = &Draw> {
+        self.layers.iter().flat_map(|layer| &layer.draws)
+    }
+
+    /// The picture's size in logical pixels.
+    pub fn size(&self) -> Vec2 {
+        self.screen
+    }
+
+    /// The most bytes that the script may hold for drawing.
+    pub fn gpu_bytes(&self) -> usize {
+        self.gpu_bytes
+    }
+
+    pub(crate) fn record(&mut self, draw: Draw, calls: usize) -> Result<(), Error> {
+        self.counted(calls).map(|layer| layer.draws.push(draw))
+    }
+
+    /// Counts work other than painting toward the limit.
+    pub(crate) fn count(&mut self, calls: usize) -> Result<(), Error> {
+        self.counted(calls).map(drop)
+    }
+
     /// The path of every image that the script has drawn, from the root of its asset source.
     pub fn images(&self) -> &[String] {
         &self.images
     }
 
-    fn count(&mut self, calls: usize) -> Result<&mut Layer, Error> {
+    fn counted(&mut self, calls: usize) -> Result<&mut Layer, Error> {
         let made: usize = self.layers.iter().map(|layer| layer.calls).sum();
         if made.saturating_add(calls) > self.limit {
             let message =
                 format!("this passes the limit of {} draw calls in one frame", self.limit);
             return Err(Error::limit(Limit::DrawCalls, message).with_help(
-                "each character counts as one, and a large shape as several; paint less",
+                "a character counts as one, and a large shape or a GL call as several; draw less",
             ));
         }
         let layer = &mut self.layers[self.stage as usize];
@@ -188,7 +218,7 @@ impl Canvas {
     }
 
     /// The draw calls that a shape of this size counts as.
-    fn cost(&self, size: Vec2) -> usize {
+    pub(crate) fn cost(&self, size: Vec2) -> usize {
         1 + (size.abs().element_product().min(self.screen.element_product()) / PIXELS_PER_CALL)
             as usize
     }
@@ -204,7 +234,7 @@ impl Canvas {
             Shape::Text { .. } => return Ok(()),
         };
         let clip = self.clip();
-        self.count(self.cost(size))?.marks.push(Mark { shape, color, clip });
+        self.counted(self.cost(size))?.marks.push(Mark { shape, color, clip });
         Ok(())
     }
 
@@ -220,7 +250,7 @@ impl Canvas {
     ) -> Result<(), Error> {
         let clip = self.clip();
         let layer =
-            self.count(text.chars().count().max(1).saturating_mul(self.cost(Vec2::splat(size))))?;
+            self.counted(text.chars().count().max(1).saturating_mul(self.cost(Vec2::splat(size))))?;
         let range = layer.text.len()..layer.text.len() + text.len();
         layer.text.push_str(text);
         layer.marks.push(Mark {
@@ -241,10 +271,12 @@ impl Canvas {
         self.clips.pop();
     }
 
+    /// Discards the marks. They still count toward the limit.
     pub(crate) fn clear(&mut self) {
-        self.layers.iter_mut().for_each(Layer::clear);
-        // Open clips still take memory, so they still count.
-        self.layers[self.stage as usize].calls = self.clips.len();
+        for layer in &mut self.layers {
+            layer.marks.clear();
+            layer.text.clear();
+        }
     }
 
     pub(crate) fn image(&mut self, path: &str) -> Result<ImageId, Error> {

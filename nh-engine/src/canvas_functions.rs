@@ -73,9 +73,9 @@ pub(crate) fn register(vm: &mut Vm, engine: &Engine) {
         fn clear_clip_rect() |State { script, .. }| script.canvas.pop_clip();
 
         "The canvas's width in logical pixels."
-        fn get_screen_width() |State { input, .. }| input.screen.x.round() as i64;
+        fn get_screen_width() |State { script, .. }| script.canvas.size().x.round() as i64;
 
         "The canvas's height in logical pixels."
-        fn get_screen_height() |State { input, .. }| input.screen.y.round() as i64;
+        fn get_screen_height() |State { script, .. }| script.canvas.size().y.round() as i64;
     }
 }

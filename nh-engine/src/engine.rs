@@ -3,11 +3,12 @@
 use std::cell::{RefCell, RefMut};
 use std::rc::Rc;
 
-use nh_core::{Signature, Vm};
+use nh_core::{Error, Program, Reload, Signature, Vm};
 
 use crate::canvas::Canvas;
+use crate::gl::Gl;
 use crate::input::{Input, InputCursor};
-use crate::{canvas_functions, input_functions};
+use crate::{canvas_functions, gl, input_functions};
 
 /// What belongs to one script: its picture, and how much of the input it has consumed.
 #[derive(Debug, Default)]
@@ -15,6 +16,15 @@ pub struct ScriptIo {
     /// What it has painted.
     pub canvas: Canvas,
     pub(crate) cursor: InputCursor,
+    /// Made at its first GL call.
+    pub(crate) gl: Option<Box<Gl>>,
+}
+
+impl ScriptIo {
+    /// Gives edited shaders their new text, and a warning for each that the edit breaks.
+    pub fn follow_reload(&mut self, reload: &Reload, script: &Program) -> Vec<Error> {
+        self.gl.as_mut().map_or_else(Vec::new, |gl| gl.follow_reload(reload, script))
+    }
 }
 
 #[derive(Default)]
@@ -33,7 +43,18 @@ impl Engine {
         let engine = Self::default();
         canvas_functions::register(vm, &engine);
         input_functions::register(vm, &engine);
+        gl::register(vm, &engine);
+        crate::ecs::register(vm);
         engine
+    }
+
+    /// Makes every call of a GL function an error that gives `reason`.
+    pub fn withhold_gl(vm: &mut Vm, reason: &str) {
+        let compiler = vm.compiler();
+        let names = compiler.host_functions().map(Signature::name);
+        names
+            .filter(|name| name.starts_with("gl_") || name.starts_with("buf_"))
+            .for_each(|name| _ = vm.withhold(name, reason));
     }
 
     /// The input that all scripts see, for the host to fill.
@@ -43,15 +64,13 @@ impl Engine {
 
     /// The state of a script that starts now, and so has missed what was typed before.
     pub fn new_script(&self) -> ScriptIo {
-        ScriptIo { canvas: Canvas::default(), cursor: self.input().cursor_at_end() }
+        ScriptIo { canvas: Canvas::default(), cursor: self.input().cursor_at_end(), gl: None }
     }
 
-    /// Runs `script_code` with the engine functions acting on `io`.
-    pub fn with_script<T>(&self, io: &mut ScriptIo, script_code: impl FnOnce() -> T) -> T {
+    /// Swaps `io` with the state that the engine functions act on. A host does this before and after
+    /// it runs a script.
+    pub fn exchange(&self, io: &mut ScriptIo) {
         std::mem::swap(&mut self.state().script, io);
-        let result = script_code();
-        std::mem::swap(&mut self.state().script, io);
-        result
     }
 
     pub(crate) fn state(&self) -> RefMut<'_, State> {

@@ -91,7 +91,7 @@ pub(crate) struct InputCursor {
 /// The state of the input devices and the screen.
 #[derive(Debug, Default)]
 pub struct Input {
-    /// The canvas's size in logical pixels.
+    /// The size of the screen's canvas, in logical pixels.
     pub screen: Vec2,
     /// Where the pointer was last seen, on the canvas.
     pub pointer: Vec2,

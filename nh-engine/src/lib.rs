@@ -5,10 +5,13 @@
 
 mod canvas;
 mod canvas_functions;
+mod ecs;
 mod engine;
+pub mod gl;
 mod input;
 mod input_functions;
 
 pub use canvas::{Align, Area, Canvas, Color, ImageId, Mark, Shape};
+pub use ecs::{EcsFunction, SELF};
 pub use engine::{Engine, ScriptIo};
 pub use input::{Button, Input, Key, Phase};

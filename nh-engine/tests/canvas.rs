@@ -20,12 +20,17 @@ impl Painter {
     }
 
     fn begin_frame(&mut self) {
-        self.io.canvas.begin_frame(1000, vec2(640.0, 640.0));
+        let mut limits = nh_core::Limits::default();
+        limits.draw_calls_per_frame = 1000;
+        self.io.canvas.begin_frame(&limits, vec2(640.0, 640.0));
     }
 
     fn try_run(&mut self, statements: &str) -> Result<(), nh_core::Error> {
         let script = self.vm.load_source("a.nh", format!("#f() > {statements} <"))?;
-        self.engine.with_script(&mut self.io, || self.vm.call(script, "f", ()))
+        self.engine.exchange(&mut self.io);
+        let result = self.vm.call(script, "f", ());
+        self.engine.exchange(&mut self.io);
+        result
     }
 
     fn write(&mut self, text: &str) {

@@ -13,23 +13,35 @@ A script's own names come before these.
 
 The constants `nil`, `PI` and `TAU` are predefined. The engine's functions, from Canvas on, need
 `nh play` or a Bevy game; [Scripts in a game](games.md) has their rules and the `KEY_` constants.
+[The ECS](ecs.md) and [raw GL](gl.md) have pages of their own.
 ";
 
 #[test]
 fn the_page_lists_every_function() {
     let mut vm = Vm::new();
     Engine::install(&mut vm);
-    let (input, canvas): (Vec<_>, Vec<_>) = vm
-        .compiler()
-        .host_functions()
-        .iter()
-        .cloned()
-        .partition(|function| function.name().starts_with("input_"));
+    let compiler = vm.compiler();
+    let title = |function: &Signature| match function.name().split('_').next() {
+        Some("input") => "Input",
+        Some("gl" | "buf") => "GL",
+        Some("ecs") => "ECS",
+        _ => "Canvas",
+    };
+    let engine = ["Canvas", "Input", "ECS", "GL"].map(|wanted| {
+        (
+            wanted,
+            compiler
+                .host_functions()
+                .filter(|function| title(function) == wanted)
+                .cloned()
+                .collect::<Vec<_>>(),
+        )
+    });
     let row = |function: &Signature| {
         assert!(!function.documentation().is_empty(), "{function} has no documentation");
         format!("| `{function}` | {} |\n", function.documentation())
     };
-    let groups = Compiler::builtins().into_iter().chain([("Canvas", canvas), ("Input", input)]);
+    let groups = Compiler::builtins().into_iter().chain(engine);
     let sections = groups.map(|(title, functions)| {
         format!(
             "\n## {title}\n\n| Call | Does or gives |\n|---|---|\n{}",

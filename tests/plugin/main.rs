@@ -1,9 +1,13 @@
 //! Tests of the Bevy plugin, on the real asset server and the real file watcher.
 
+mod calls;
+mod ecs;
 mod hooks;
 mod hot_reload;
 mod input;
 mod isolation;
+mod lives;
+mod values;
 
 use std::cell::RefCell;
 use std::fs;
@@ -88,9 +92,9 @@ impl Game {
     }
 
     /// Waits for the asset, so that the next frame is the script's first.
-    fn load(&mut self, name: &'static str) -> Handle<NhScript> {
+    fn load(&mut self, name: &str) -> Handle<NhScript> {
         let server = self.app.world().resource::<AssetServer>().clone();
-        let handle = server.load(name);
+        let handle = server.load(name.to_owned());
         self.run_until(|_| {
             matches!(server.load_state(&handle), LoadState::Loaded | LoadState::Failed(_))
         });
@@ -100,6 +104,26 @@ impl Game {
     fn attach(&mut self, name: &'static str) -> Entity {
         let script = Script(self.load(name));
         self.app.world_mut().spawn(script).id()
+    }
+
+    /// Starts a script from its text, and gives its entity and what its first frame prints.
+    fn start(&mut self, source: &str, components: impl Bundle) -> (Entity, String) {
+        let name = format!("{}.nh", fs::read_dir(self.path("")).unwrap().count());
+        self.write(&name, source);
+        let script = Script(self.load(&name));
+        (self.app.world_mut().spawn((script, components)).id(), self.frames(1))
+    }
+
+    /// Runs statements in a new script's `game_init`, and gives what they print, then any errors.
+    fn run(&mut self, statements: &str, components: impl Bundle) -> (Entity, String) {
+        let earlier = self.heard().failures.len();
+        let (entity, printed) = self.start(&format!("#game_init() > {statements} <"), components);
+        let errors =
+            self.heard().failures[earlier..].iter().map(|error| format!("! {}", error.message()));
+        (
+            entity,
+            [printed].into_iter().chain(errors).collect::<Vec<_>>().join(" ").trim().to_owned(),
+        )
     }
 
     fn run_until(&mut self, mut is_done: impl FnMut(&Self) -> bool) {

@@ -4,8 +4,8 @@ const RECT = 0u;
 const CAPSULE = 1u;
 const GLYPH = 2u;
 
-// The viewport's position and size in the layer.
-@group(0) @binding(0) var<uniform> viewport: vec4<f32>;
+// The layer's size. It is stored bottom row first.
+@group(0) @binding(0) var<uniform> layer: vec4<f32>;
 @group(0) @binding(1) var glyphs: texture_2d<f32>;
 @group(0) @binding(2) var glyph_sampler: sampler;
 @group(1) @binding(0) var image: texture_2d<f32>;
@@ -33,7 +33,7 @@ struct Fragment {
 @vertex
 fn vertex(@builtin(vertex_index) index: u32, quad: Quad) -> Fragment {
     let at = quad.corner + quad.edges.xy * f32(index & 1u) + quad.edges.zw * f32(index >> 1u);
-    let position = at / viewport.zw * vec2(2.0, -2.0) + vec2(-1.0, 1.0);
+    let position = at / layer.xy * 2.0 - 1.0;
     return Fragment(vec4(position, 0.0, 1.0), quad.clip, quad.shape, quad.detail, quad.color, quad.fill);
 }
 
@@ -51,7 +51,7 @@ fn capsule_coverage(at: vec2<f32>, start: vec2<f32>, end: vec2<f32>, radius: f32
 
 @fragment
 fn fragment(in: Fragment) -> @location(0) vec4<f32> {
-    let at = in.position.xy - viewport.xy;
+    let at = vec2(in.position.x, layer.y - in.position.y);
     var color = in.color;
     if in.fill == RECT {
         color.a *= rect_coverage(at, in.shape.xy, in.shape.zw);

@@ -1,6 +1,17 @@
-// Copies a whole texture, converting between a camera's colour space and the layer's sRGB values.
+// Copies between a picture and the layer, converting between its colour space and sRGB values.
+
+const OPAQUE = 1.0;
+const STRAIGHT = 2.0;
+
+struct Mapping {
+    // A pixel is read from `offset + position * vec2(1, y_sign)`.
+    offset: vec2<f32>,
+    y_sign: f32,
+    alpha: f32,
+}
 
 @group(0) @binding(0) var source: texture_2d<f32>;
+@group(0) @binding(1) var<uniform> mapping: Mapping;
 
 @vertex
 fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4<f32> {
@@ -8,7 +19,14 @@ fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4<f32> {
 }
 
 fn texel(at: vec4<f32>) -> vec4<f32> {
-    return textureLoad(source, vec2<i32>(at.xy), 0);
+    let color = textureLoad(source, vec2<i32>(mapping.offset + at.xy * vec2(1.0, mapping.y_sign)), 0);
+    if mapping.alpha == OPAQUE {
+        return vec4(color.rgb, 1.0);
+    }
+    if mapping.alpha == STRAIGHT && color.a > 0.0 {
+        return vec4(color.rgb / color.a, color.a);
+    }
+    return color;
 }
 
 @fragment

@@ -3,7 +3,9 @@
 //! Pipelines are made directly rather than through Bevy's cache, which compiles in the background:
 //! a script's first frame must not be missing from the screen or from a screenshot.
 
+use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
+use bevy::render::render_asset::RenderAssets;
 use bevy::render::render_resource::*;
 use bevy::render::renderer::{RenderDevice, RenderQueue};
 use bevy::render::texture::GpuImage;
@@ -11,14 +13,18 @@ use bevy::render::texture::GpuImage;
 use super::painting::Painting;
 use super::pass::Painter;
 
+/// What drawing needs from the render world.
+#[derive(SystemParam)]
+pub(super) struct Gpu<'w> {
+    pub(super) device: Res<'w, RenderDevice>,
+    pub(super) queue: Res<'w, RenderQueue>,
+    pub(super) images: Res<'w, RenderAssets<GpuImage>>,
+}
+
 /// Runs again if the device is lost and replaced.
-pub(super) fn create(
-    mut commands: Commands,
-    device: Res<RenderDevice>,
-    mut painting: ResMut<Painting>,
-) {
+pub(super) fn create(mut commands: Commands, gpu: Gpu, mut painting: ResMut<Painting>) {
     *painting = default();
-    commands.insert_resource(Painter::new(&device));
+    commands.insert_resource(Painter::new(&gpu));
 }
 
 /// `source` may use the conversions of `color.wgsl`.
@@ -44,6 +50,10 @@ pub(super) fn texture(
         usage,
         view_formats: &[],
     })
+}
+
+pub(super) fn buffer(device: &RenderDevice, usage: BufferUsages, contents: &[u8]) -> Buffer {
+    device.create_buffer_with_data(&BufferInitDescriptor { label: Some("nh"), contents, usage })
 }
 
 pub(super) fn extent(size: UVec2) -> Extent3d {
@@ -95,6 +105,7 @@ pub(super) fn begin_pass<'e>(
     label: &str,
     view: &TextureView,
     load: LoadOp<wgpu::Color>,
+    depth: Option<&TextureView>,
 ) -> wgpu::RenderPass<'e> {
     let ops = Operations { load, store: StoreOp::Store };
     encoder.begin_render_pass(&RenderPassDescriptor {
@@ -105,6 +116,11 @@ pub(super) fn begin_pass<'e>(
             resolve_target: None,
             ops,
         })],
+        depth_stencil_attachment: depth.map(|view| RenderPassDepthStencilAttachment {
+            view,
+            depth_ops: Some(Operations { load: LoadOp::Clear(1.0), store: StoreOp::Discard }),
+            stencil_ops: None,
+        }),
         ..default()
     })
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use bevy::asset::{AssetPath, LoadState};
 use bevy::prelude::*;
+use bevy::render::renderer::RenderDevice;
 use nh_core::Error;
 
 use crate::Script;
@@ -12,11 +13,13 @@ use crate::scripts::{ScriptCanvas, ScriptHost};
 /// The handles for [`nh_engine::Canvas::images`], in the same order.
 #[derive(Component, Default)]
 pub(super) struct CanvasImages {
-    /// The [`ScriptCanvas::order`] of the instance that they belong to.
+    /// The [`ScriptCanvas::serial`] of the instance that they belong to.
     owner: u64,
     pub(super) handles: Vec<Handle<Image>>,
     /// The positions of those that have neither loaded nor failed.
     loading: Vec<usize>,
+    /// What those that have loaded take up.
+    bytes: usize,
 }
 
 /// Whether every image that scripts have drawn has either loaded or failed to. Until an image has
@@ -31,14 +34,14 @@ type Canvases =
 pub(super) fn load(world: &mut World, canvases: &mut Canvases) {
     let server = world.resource::<AssetServer>().clone();
     let unsettled = canvases.iter(world).filter(|(_, _, canvas, images)| match images {
-        Some(images) if images.owner == canvas.order => {
+        Some(images) if images.owner == canvas.serial => {
             images.handles.len() < canvas.io.canvas.images().len() || !images.loading.is_empty()
         }
         _ => !canvas.io.canvas.images().is_empty(),
     });
     let unsettled = unsettled.map(|(entity, script, canvas, _)| {
         let source = script.0.path().map(|path| path.source().clone_owned()).unwrap_or_default();
-        (entity, source, canvas.order, canvas.io.canvas.images().to_vec())
+        (entity, source, canvas.serial, canvas.io.canvas.images().to_vec())
     });
     for (entity, source, owner, paths) in unsettled.collect::<Vec<_>>() {
         let images =
@@ -52,16 +55,55 @@ pub(super) fn load(world: &mut World, canvases: &mut Canvases) {
                 ),
             );
         }
-        images.loading.retain(|&at| match server.load_state(&images.handles[at]) {
-            LoadState::Failed(reason) => {
+        for at in std::mem::take(&mut images.loading) {
+            let problem = match server.load_state(&images.handles[at]) {
+                LoadState::Failed(reason) => {
+                    Err((reason.to_string(), "a path starts at the asset folder"))
+                }
+                LoadState::Loaded => images.admit(world, entity, at),
+                _ => {
+                    images.loading.push(at);
+                    Ok(())
+                }
+            };
+            if let Err((reason, help)) = problem {
                 let error =
-                    Error::runtime(format!("cannot load the image `{}`: {reason}", paths[at]));
-                let error = error.with_help("a path starts at the asset folder");
+                    Error::runtime(format!("cannot load the image `{}`: {reason}", paths[at]))
+                        .with_help(help);
                 ScriptHost::scope(world, |host, world| host.reporter.failed(world, entity, error));
-                false
             }
-            state => !state.is_loaded(),
-        });
+        }
         world.entity_mut(entity).insert(images);
+    }
+}
+
+impl CanvasImages {
+    /// Counts an image that has just loaded, or lets go of it if it is too large.
+    fn admit(
+        &mut self,
+        world: &mut World,
+        entity: Entity,
+        at: usize,
+    ) -> Result<(), (String, &'static str)> {
+        let id = self.handles[at].id();
+        let size = world.resource::<Assets<Image>>().get(id).map_or(UVec2::ZERO, Image::size);
+        let longest = world
+            .get_resource::<RenderDevice>()
+            .map_or(u32::MAX, |device| device.limits().max_texture_dimension_2d);
+        let budget =
+            world.get::<ScriptCanvas>(entity).map_or(0, |canvas| canvas.io.canvas.gpu_bytes());
+        let bytes = self.bytes + 4 * size.x as usize * size.y as usize;
+        let reason = if size.max_element() > longest {
+            // Bevy would upload it at the end of this frame, and wgpu's refusal would end the game.
+            _ = world.resource_mut::<Assets<Image>>().insert(id, Image::transparent());
+            format!("it is {} by {}, and this GPU takes sides up to {longest}", size.x, size.y)
+        } else if bytes > budget {
+            format!("the script's images would pass the GPU memory limit of {budget} bytes")
+        } else {
+            self.bytes = bytes;
+            return Ok(());
+        };
+        self.handles[at] = Handle::Uuid(AssetId::<Image>::INVALID_UUID, default());
+        Err((reason, "use smaller images"))
     }
 }

@@ -3,14 +3,15 @@
 use std::collections::HashMap;
 
 use bevy::camera::CompositingSpace;
-use bevy::math::UVec2;
-use bevy::render::render_resource::binding_types::texture_2d;
+use bevy::math::{URect, UVec2};
+use bevy::render::render_resource::binding_types::{texture_2d, uniform_buffer_sized};
 use bevy::render::render_resource::*;
 use bevy::render::renderer::RenderDevice;
 
-use super::gpu::{self, PipelineSpec};
+use super::gpu::{self, PipelineSpec, StreamBuffer};
 
 pub(super) const LAYER_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
+pub(super) const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth24Plus;
 
 /// The entry points of `copy.wgsl`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -43,20 +44,65 @@ impl Conversion {
     }
 }
 
-#[derive(Default)]
-pub(super) struct Layer(Option<(UVec2, TextureView)>);
+/// What a copy does to alpha. The numbers are the shader's too.
+#[derive(Clone, Copy)]
+pub(super) enum Alpha {
+    Kept = 0,
+    Opaque = 1,
+    /// Undoes premultiplication.
+    Straight = 2,
+}
+
+/// Which way a copy goes. The layer is as large as the region, and upside down.
+#[derive(Clone, Copy)]
+pub(super) enum Route {
+    Whole,
+    IntoLayer(URect),
+    OutOfLayer(URect, Alpha),
+}
+
+impl Route {
+    fn mapping(self) -> [f32; 4] {
+        let flip =
+            |x, region: URect, alpha: Alpha| [x, region.max.y as f32, -1.0, f32::from(alpha as u8)];
+        match self {
+            Self::Whole => [0.0, 0.0, 1.0, 0.0],
+            Self::IntoLayer(region) => flip(region.min.x as f32, region, Alpha::Kept),
+            Self::OutOfLayer(region, alpha) => flip(-(region.min.x as f32), region, alpha),
+        }
+    }
+}
+
+/// What one picture is painted on. Like GL's framebuffer, it has its bottom row first.
+pub(super) struct Layer {
+    pub(super) size: UVec2,
+    pub(super) color: TextureView,
+    depth: Option<TextureView>,
+    pub(super) quads: StreamBuffer,
+    pub(super) size_uniform: StreamBuffer,
+    pub(super) gl_uniforms: StreamBuffer,
+}
 
 impl Layer {
-    /// The texture, made anew if the size has changed.
-    pub(super) fn sized(&mut self, device: &RenderDevice, size: UVec2) -> &TextureView {
-        self.0.take_if(|(old, _)| *old != size);
-        let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
-        let create = || {
-            gpu::texture(device, "nh layer", size, LAYER_FORMAT, usage)
-                .create_view(&Default::default())
-        };
-        &self.0.get_or_insert_with(|| (size, create())).1
+    pub(super) fn new(device: &RenderDevice, size: UVec2) -> Self {
+        Self {
+            size,
+            color: attachment(device, size, LAYER_FORMAT),
+            depth: None,
+            quads: StreamBuffer::new(BufferUsages::VERTEX),
+            size_uniform: StreamBuffer::new(BufferUsages::UNIFORM),
+            gl_uniforms: StreamBuffer::new(BufferUsages::UNIFORM),
+        }
     }
+
+    pub(super) fn depth(&mut self, device: &RenderDevice) -> TextureView {
+        self.depth.get_or_insert_with(|| attachment(device, self.size, DEPTH_FORMAT)).clone()
+    }
+}
+
+pub(super) fn attachment(device: &RenderDevice, size: UVec2, format: TextureFormat) -> TextureView {
+    let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
+    gpu::texture(device, "nh layer", size, format, usage).create_view(&Default::default())
 }
 
 pub(super) struct Copier {
@@ -72,7 +118,10 @@ impl Copier {
             shader: gpu::shader(device, "nh copy", include_str!("copy.wgsl")),
             layout: device.create_bind_group_layout(
                 "nh copy",
-                &BindGroupLayoutEntries::single(ShaderStages::FRAGMENT, source),
+                &BindGroupLayoutEntries::sequential(
+                    ShaderStages::FRAGMENT,
+                    (source, uniform_buffer_sized(false, None)),
+                ),
             ),
             pipelines: HashMap::new(),
         }
@@ -82,7 +131,7 @@ impl Copier {
         &mut self,
         device: &RenderDevice,
         encoder: &mut CommandEncoder,
-        conversion: Conversion,
+        (conversion, route): (Conversion, Route),
         from: &TextureView,
         (to, format): (&TextureView, TextureFormat),
     ) {
@@ -99,9 +148,14 @@ impl Copier {
                 },
             )
         });
-        let source =
-            device.create_bind_group("nh copy", &self.layout, &BindGroupEntries::single(from));
-        let mut pass = gpu::begin_pass(encoder, "nh copy", to, LoadOp::Clear(Default::default()));
+        let mapping =
+            gpu::buffer(device, BufferUsages::UNIFORM, bytemuck::bytes_of(&route.mapping()));
+        let entries = BindGroupEntries::sequential((from, mapping.as_entire_binding()));
+        let source = device.create_bind_group("nh copy", &self.layout, &entries);
+        let mut pass = gpu::begin_pass(encoder, "nh copy", to, LoadOp::Load, None);
+        if let Route::OutOfLayer(region, _) = route {
+            pass.set_scissor_rect(region.min.x, region.min.y, region.width(), region.height());
+        }
         pass.set_pipeline(pipeline);
         pass.set_bind_group(0, &*source, &[]);
         pass.draw(0..3, 0..1);

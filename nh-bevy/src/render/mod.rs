@@ -1,10 +1,13 @@
-//! Draws what scripts have painted, over a camera's picture.
+//! Draws what scripts have painted, over a camera's picture or into an image.
 //!
 //! Each mark becomes an instance of one quad, so a frame is a single draw unless it changes image.
 //! Scripts expect a browser's blending, which works on sRGB values rather than on light. So the
-//! camera's picture is copied into a layer of such values, painted on, and copied back.
+//! camera's picture is copied into a layer of such values, painted on, and copied back. GL
+//! draws are replayed on the same layer, before the marks.
 
 mod camera;
+mod canvas;
+mod gl;
 mod glyphs;
 mod gpu;
 mod images;
@@ -13,15 +16,18 @@ mod overlay;
 mod painting;
 mod pass;
 mod quad;
+mod target;
 
 use bevy::core_pipeline::schedule::{Core2d, Core3d};
 use bevy::core_pipeline::tonemapping::tonemapping;
 use bevy::core_pipeline::{Core2dSystems, Core3dSystems};
 use bevy::prelude::*;
-use bevy::render::{ExtractSchedule, RenderApp, RenderStartup};
+use bevy::render::{ExtractSchedule, Render, RenderApp, RenderStartup, RenderSystems};
 pub use camera::CanvasCamera;
 pub use glyphs::CanvasFonts;
 pub use images::canvas_images_are_loaded;
+pub use pass::gl_pipelines;
+pub use target::PaintTo;
 
 use crate::NhSystems;
 
@@ -30,11 +36,12 @@ pub(crate) fn register(app: &mut App) {
     render_app
         .init_resource::<painting::Painting>()
         .add_systems(RenderStartup, gpu::create)
-        .add_systems(ExtractSchedule, painting::extract)
+        .add_systems(ExtractSchedule, (painting::extract, painting::note_changed_images))
+        .add_systems(Render, pass::paint_images.in_set(RenderSystems::PrepareBindGroups))
         .add_systems(Core2d, pass::paint.in_set(Core2dSystems::PostProcess).after(tonemapping))
         .add_systems(Core3d, pass::paint.in_set(Core3dSystems::PostProcess).after(tonemapping));
     app.init_resource::<CanvasFonts>()
         .init_resource::<overlay::Overlay>()
-        .add_systems(PreUpdate, camera::choose.before(NhSystems::Load))
+        .add_systems(PreUpdate, (camera::choose, target::measure).before(NhSystems::Load))
         .add_systems(PostUpdate, (images::load, overlay::paint).after(NhSystems::Render));
 }

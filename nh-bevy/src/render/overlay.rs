@@ -1,6 +1,7 @@
 //! Shows the latest error over the game.
 
 use bevy::prelude::*;
+use nh_core::Limits;
 use nh_engine::{Align, Area, Canvas, Color, Shape};
 
 use crate::scripts::ScriptHost;
@@ -14,7 +15,9 @@ pub(super) struct Overlay(pub(super) Canvas);
 
 pub(super) fn paint(host: NonSend<ScriptHost>, mut overlay: ResMut<Overlay>) {
     let (canvas, screen) = (&mut overlay.0, host.engine.input().screen);
-    canvas.begin_frame(usize::MAX, screen);
+    let mut limits = Limits::default();
+    limits.draw_calls_per_frame = usize::MAX;
+    canvas.begin_frame(&limits, screen);
     let Some(text) = host.reporter.overlay() else { return };
 
     let columns = (((screen.x - 2.0 * MARGIN) / (TEXT_SIZE * 0.6)) as usize).max(16);
@@ -39,7 +42,9 @@ pub(super) fn paint(host: NonSend<ScriptHost>, mut overlay: ResMut<Overlay>) {
     );
     for (row, line) in lines.iter().enumerate() {
         let color = match line {
-            _ if line.starts_with("error") => Color([255, 130, 130, 255]),
+            _ if line.starts_with("error") || line.starts_with("warning") => {
+                Color([255, 130, 130, 255])
+            }
             _ if line.starts_with("help") => Color([150, 230, 170, 255]),
             _ => Color([230, 230, 235, 255]),
         };

@@ -1,17 +1,20 @@
-//! Turns the marks of every script into quads, for the render world.
+//! Gathers what scripts have drawn into pictures for the render world, turning marks into quads.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use bevy::platform::cell::SyncCell;
 use bevy::prelude::*;
 use bevy::render::Extract;
 use bevy::render::sync_world::RenderEntity;
+use nh_engine::gl::Draw;
 use nh_engine::{Area, Canvas, Shape};
 
 use super::glyphs::{CanvasFonts, Face, Glyphs, Text};
 use super::images::CanvasImages;
 use super::overlay::Overlay;
 use super::quad::{Fill, Quad};
+use super::target::PaintTo;
 use crate::input::Screen;
 use crate::scripts::ScriptCanvas;
 
@@ -21,23 +24,38 @@ pub(super) struct Batch {
     pub(super) image: Option<AssetId<Image>>,
 }
 
-#[derive(Resource)]
-pub(super) struct Painting {
-    /// The camera, in the render world.
-    pub(super) view: Option<Entity>,
+/// Where a picture goes.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Target {
+    /// A camera, in the render world.
+    View(Entity),
+    Image(AssetId<Image>),
+}
+
+/// One script's GL draws, and the images that they number.
+pub(super) struct GlDraws {
+    pub(super) draws: Vec<Draw>,
+    pub(super) images: Vec<AssetId<Image>>,
+}
+
+#[derive(Default)]
+pub(super) struct Picture {
+    pub(super) scale: f32,
+    pub(super) gl: Vec<GlDraws>,
     pub(super) quads: Vec<Quad>,
     pub(super) batches: Vec<Batch>,
+}
+
+#[derive(Resource)]
+pub(super) struct Painting {
+    pub(super) pictures: HashMap<Target, Picture>,
     pub(super) glyphs: SyncCell<Glyphs>,
+    pub(super) changed_images: Vec<AssetId<Image>>,
 }
 
 impl Default for Painting {
     fn default() -> Self {
-        Self {
-            view: None,
-            quads: Vec::new(),
-            batches: Vec::new(),
-            glyphs: SyncCell::new(Glyphs::default()),
-        }
+        Self { pictures: default(), glyphs: SyncCell::new(default()), changed_images: default() }
     }
 }
 
@@ -45,55 +63,86 @@ impl Default for Painting {
 struct Surface<'a> {
     scale: f32,
     bounds: Area,
-    faces: Vec<Option<Face<'a>>>,
+    faces: &'a [Option<Face<'a>>],
     default_face: Face<'a>,
+}
+
+type Canvases = (&'static ScriptCanvas, Option<&'static CanvasImages>, Option<&'static PaintTo>);
+
+pub(super) fn note_changed_images(
+    mut painting: ResMut<Painting>,
+    mut events: Extract<MessageReader<AssetEvent<Image>>>,
+) {
+    painting.changed_images.extend(events.read().filter_map(|event| match *event {
+        AssetEvent::Modified { id } | AssetEvent::Unused { id } => Some(id),
+        _ => None,
+    }));
 }
 
 pub(super) fn extract(
     mut painting: ResMut<Painting>,
     screen: Extract<Res<Screen>>,
     cameras: Extract<Query<(RenderEntity, &Camera)>>,
-    canvases: Extract<Query<(&ScriptCanvas, Option<&CanvasImages>)>>,
+    canvases: Extract<Query<Canvases>>,
     overlay: Extract<Res<Overlay>>,
     font_list: Extract<Res<CanvasFonts>>,
     fonts: Extract<Option<Res<Assets<Font>>>>,
 ) {
-    let camera = screen
-        .camera
-        .and_then(|(entity, _)| cameras.get(entity).ok())
-        .filter(|(_, camera)| camera.is_active);
-    painting.view = camera.map(|(view, _)| view);
-    let Some((_, camera)) = camera else { return };
-    let surface = Surface {
-        scale: camera.target_scaling_factor().unwrap_or(1.0),
-        bounds: Area::new(
-            Vec2::ZERO,
-            camera.physical_viewport_size().unwrap_or_default().as_vec2(),
-        ),
-        faces: font_list.0.iter().map(|font| Face::new(fonts.as_ref()?.get(font)?)).collect(),
-        default_face: Face::default(),
-    };
-    let mut canvases: Vec<_> =
-        canvases.iter().filter(|(canvas, _)| canvas.io.canvas.marks().next().is_some()).collect();
-    canvases.sort_unstable_by_key(|(canvas, _)| canvas.order);
+    let camera = screen.camera.and_then(|(entity, _)| cameras.get(entity).ok());
+    let view = camera.filter(|(_, camera)| camera.is_active).map(|(view, camera)| {
+        let size = camera.physical_viewport_size().unwrap_or_default().as_vec2();
+        (Target::View(view), camera.target_scaling_factor().unwrap_or(1.0), size)
+    });
+    let is_blank =
+        |canvas: &Canvas| canvas.marks().next().is_none() && canvas.draws().next().is_none();
+    // A blank picture still has to wipe its image.
+    let mut scripts: Vec<_> = canvases
+        .iter()
+        .filter(|(canvas, _, to)| to.is_some() || !is_blank(&canvas.io.canvas))
+        .collect();
+    scripts.sort_unstable_by_key(|(canvas, ..)| (canvas.order, canvas.serial));
+    let scripts = scripts.into_iter().map(|(canvas, images, to)| {
+        (&canvas.io.canvas, images.map_or(&[][..], |images| &images.handles), to)
+    });
+    let layers: Vec<_> =
+        scripts.chain((!is_blank(&overlay.0)).then_some((&overlay.0, &[][..], None))).collect();
+    let faces: Vec<_> =
+        font_list.0.iter().map(|font| Face::new(fonts.as_ref()?.get(font)?)).collect();
+    let default_face = Face::default();
 
+    let Painting { pictures, glyphs, .. } = &mut *painting;
     // When the atlas fills, it is emptied and the frame is done again with just its own glyphs.
     for is_retry in [false, true] {
-        painting.quads.clear();
-        painting.batches.clear();
-        for (canvas, images) in &canvases {
-            painting.add(&surface, &canvas.io.canvas, images.map_or(&[], |images| &images.handles));
+        pictures.clear();
+        for &(canvas, images, to) in &layers {
+            let image = to.map(|to| (Target::Image(to.0.id()), 1.0, canvas.size()));
+            let Some((target, scale, size)) = image.or(view) else { continue };
+            let surface =
+                Surface { scale, bounds: Area::new(Vec2::ZERO, size), faces: &faces, default_face };
+            pictures.entry(target).or_default().add(&surface, glyphs.get(), canvas, images);
         }
-        painting.add(&surface, &overlay.0, &[]);
-        if is_retry || !painting.glyphs.get().is_full {
+        if is_retry || !glyphs.get().is_full {
             break;
         }
-        *painting.glyphs.get() = Glyphs::default();
+        *glyphs.get() = Glyphs::default();
     }
 }
 
-impl Painting {
-    fn add(&mut self, surface: &Surface<'_>, canvas: &Canvas, images: &[Handle<Image>]) {
+impl Picture {
+    fn add(
+        &mut self,
+        surface: &Surface<'_>,
+        glyphs: &mut Glyphs,
+        canvas: &Canvas,
+        images: &[Handle<Image>],
+    ) {
+        self.scale = surface.scale;
+        if canvas.draws().next().is_some() {
+            self.gl.push(GlDraws {
+                draws: canvas.draws().cloned().collect(),
+                images: images.iter().map(Handle::id).collect(),
+            });
+        }
         let scale = surface.scale;
         for (mark, text) in canvas.marks() {
             let clip =
@@ -138,7 +187,7 @@ impl Painting {
                         .unwrap_or(surface.default_face);
                     let text =
                         Text { text, at: at * scale, size: size * scale, align, color, clip };
-                    self.glyphs.get().lay_out(&text, [face, surface.default_face], &mut self.quads);
+                    glyphs.lay_out(&text, [face, surface.default_face], &mut self.quads);
                 }
             }
             self.batch(first..self.quads.len() as u32, needed_image);

@@ -1,233 +1,162 @@
-//! Paints the frame's quads over the camera's picture.
+//! Paints each picture on its layer, and copies the layer to the camera or the image.
 
 use std::collections::HashMap;
 
 use bevy::prelude::*;
 use bevy::render::camera::ExtractedCamera;
-use bevy::render::render_asset::RenderAssets;
-use bevy::render::render_resource::binding_types::{sampler, texture_2d, uniform_buffer_sized};
 use bevy::render::render_resource::*;
-use bevy::render::renderer::{RenderContext, RenderDevice, RenderQueue, ViewQuery};
-use bevy::render::texture::GpuImage;
+use bevy::render::renderer::{RenderContext, ViewQuery};
 use bevy::render::view::ViewTarget;
 
-use super::glyphs::{ATLAS_SIDE, Upload};
-use super::gpu::{self, PipelineSpec, StreamBuffer};
-use super::layer::{Conversion, Copier, LAYER_FORMAT, Layer};
-use super::painting::Painting;
-use super::quad::Quad;
+use super::canvas::CanvasPainter;
+use super::gl::GlPainter;
+use super::gpu::{self, Gpu};
+use super::layer::{Alpha, Conversion, Copier, LAYER_FORMAT, Layer, Route};
+use super::painting::{Painting, Picture, Target};
+use super::target::can_be_painted;
 
 #[derive(Resource)]
 pub(super) struct Painter {
-    layer: Layer,
+    layers: HashMap<Target, Layer>,
     copier: Copier,
     canvas: CanvasPainter,
+    gl: GlPainter,
+}
+
+/// The part of a texture that a picture ends up in.
+struct Destination<'a> {
+    view: &'a TextureView,
+    format: TextureFormat,
+    region: URect,
+    /// How to bring in what is there already. With `None`, the picture starts clear.
+    inward: Option<Conversion>,
+    outward: Conversion,
+}
+
+/// For tests: how many GL pipelines a render world has made, and how many wgpu has refused.
+#[doc(hidden)]
+pub fn gl_pipelines(render_world: &World) -> (usize, usize) {
+    render_world.get_resource::<Painter>().map_or((0, 0), |painter| painter.gl.pipeline_counts())
 }
 
 impl Painter {
-    pub(super) fn new(device: &RenderDevice) -> Self {
+    pub(super) fn new(gpu: &Gpu<'_>) -> Self {
         Self {
-            layer: Layer::default(),
-            copier: Copier::new(device),
-            canvas: CanvasPainter::new(device),
+            layers: HashMap::new(),
+            copier: Copier::new(&gpu.device),
+            canvas: CanvasPainter::new(&gpu.device),
+            gl: GlPainter::new(gpu),
         }
+    }
+
+    fn paint(
+        &mut self,
+        gpu: &Gpu<'_>,
+        encoder: &mut CommandEncoder,
+        (target, picture): (Target, &Picture),
+        to: Destination<'_>,
+    ) {
+        let (device, size) = (&*gpu.device, to.region.size());
+        let layer = self.layers.entry(target).or_insert_with(|| Layer::new(device, size));
+        if layer.size != size {
+            *layer = Layer::new(device, size);
+        }
+        match to.inward {
+            Some(conversion) => self.copier.copy(
+                device,
+                encoder,
+                (conversion, Route::IntoLayer(to.region)),
+                to.view,
+                (&layer.color, LAYER_FORMAT),
+            ),
+            None => drop(gpu::begin_pass(
+                encoder,
+                "nh wipe",
+                &layer.color,
+                LoadOp::Clear(default()),
+                None,
+            )),
+        }
+        if !picture.gl.is_empty() {
+            self.gl.draw(gpu, encoder, &mut self.copier, layer, picture);
+        }
+        if !picture.quads.is_empty() {
+            self.canvas.draw(gpu, encoder, layer, picture);
+        }
+        let alpha = match to.inward {
+            _ if !picture.gl.is_empty() => Alpha::Opaque,
+            Some(_) => Alpha::Kept,
+            None => Alpha::Straight,
+        };
+        self.copier.copy(
+            device,
+            encoder,
+            (to.outward, Route::OutOfLayer(to.region, alpha)),
+            &layer.color,
+            (to.view, to.format),
+        );
+    }
+}
+
+/// Runs before any camera, so that one can show this frame's images.
+pub(super) fn paint_images(mut painting: ResMut<Painting>, mut painter: ResMut<Painter>, gpu: Gpu) {
+    painter.layers.retain(|target, _| painting.pictures.contains_key(target));
+    painter.gl.forget_unused(painting.changed_images.drain(..));
+    painter.canvas.upload_glyphs(&gpu.queue, painting.glyphs.get().uploads.drain(..));
+
+    let mut encoder = None;
+    for (&target, picture) in &painting.pictures {
+        let Target::Image(image) = target else { continue };
+        let Some(image) = gpu.images.get(image).filter(|image| {
+            gpu::is_plain_picture(&gpu.device, image)
+                && can_be_painted(image.texture.format(), image.texture.mip_level_count())
+                && image.texture.usage().contains(TextureUsages::RENDER_ATTACHMENT)
+        }) else {
+            continue;
+        };
+        let region = URect::from_corners(UVec2::ZERO, image.size_2d());
+        let to = Destination {
+            view: &image.texture_view,
+            format: image.view_format(),
+            region,
+            inward: None,
+            outward: Conversion::ToLight,
+        };
+        let encoder = encoder.get_or_insert_with(|| gpu.device.create_command_encoder(&default()));
+        painter.paint(&gpu, encoder, (target, picture), to);
+    }
+    if let Some(encoder) = encoder {
+        gpu.queue.submit([encoder.finish()]);
     }
 }
 
 pub(super) fn paint(
     view: ViewQuery<(&ViewTarget, &ExtractedCamera)>,
-    mut painting: ResMut<Painting>,
+    painting: Res<Painting>,
     mut painter: ResMut<Painter>,
-    images: Res<RenderAssets<GpuImage>>,
-    (device, queue): (Res<RenderDevice>, Res<RenderQueue>),
+    gpu: Gpu,
     mut context: RenderContext,
 ) {
-    if painting.view != Some(view.entity()) || painting.quads.is_empty() {
-        return;
-    }
-    let (target, camera) = view.into_inner();
-    let Painter { layer, copier, canvas } = &mut *painter;
-    let size = UVec2::new(target.main_texture().width(), target.main_texture().height());
-    let whole = URect::from_corners(UVec2::ZERO, size);
-    let viewport = camera.viewport.as_ref().map_or(whole, |viewport| {
+    let target = Target::View(view.entity());
+    let Some(picture) = painting.pictures.get(&target) else { return };
+    let (textures, camera) = view.into_inner();
+    let whole = URect::new(0, 0, textures.main_texture().width(), textures.main_texture().height());
+    let region = camera.viewport.as_ref().map_or(whole, |viewport| {
         URect::from_corners(
             viewport.physical_position,
             viewport.physical_position + viewport.physical_size,
         )
         .intersect(whole)
     });
-    if viewport.is_empty() {
-        return;
-    }
-
-    let (layer, encoder) = (layer.sized(&device, size), context.command_encoder());
-    let [into_layer, out_of_layer] = Conversion::both_ways(target.compositing_space);
-    let picture = target.post_process_write();
-    copier.copy(&device, encoder, into_layer, picture.source, (layer, LAYER_FORMAT));
-    canvas.upload_glyphs(&queue, painting.glyphs.get().uploads.drain(..));
-    let mut pass = gpu::begin_pass(encoder, "nh canvas", layer, LoadOp::Load);
-    canvas.draw(&device, &queue, &mut pass, &painting, &images, viewport.as_rect());
-    drop(pass);
-    copier.copy(
-        &device,
-        encoder,
-        out_of_layer,
-        layer,
-        (picture.destination, target.main_texture_format()),
-    );
-}
-
-struct CanvasPainter {
-    pipeline: RenderPipeline,
-    quads: StreamBuffer,
-    viewport: Buffer,
-    atlas: Texture,
-    frame_group: BindGroup,
-    image_layout: BindGroupLayout,
-    /// A clear pixel, which stands in for an image that has not loaded.
-    no_image: BindGroup,
-}
-
-impl CanvasPainter {
-    fn new(device: &RenderDevice) -> Self {
-        let (image, filtering) = (
-            texture_2d(TextureSampleType::Float { filterable: true }),
-            sampler(SamplerBindingType::Filtering),
-        );
-        let frame_entries = (uniform_buffer_sized(false, None), image, filtering);
-        let frame_layout = device.create_bind_group_layout(
-            "nh canvas",
-            &BindGroupLayoutEntries::sequential(ShaderStages::VERTEX_FRAGMENT, frame_entries),
-        );
-        let image_layout = device.create_bind_group_layout(
-            "nh image",
-            &BindGroupLayoutEntries::sequential(ShaderStages::FRAGMENT, (image, filtering)),
-        );
-        let quad = RawVertexBufferLayout {
-            array_stride: size_of::<Quad>() as u64,
-            step_mode: VertexStepMode::Instance,
-            attributes: &Quad::attributes(),
+    if !region.is_empty() {
+        let [inward, outward] = Conversion::both_ways(textures.compositing_space);
+        let to = Destination {
+            view: textures.main_texture_view(),
+            format: textures.main_texture_format(),
+            region,
+            inward: Some(inward),
+            outward,
         };
-        let pipeline = gpu::pipeline(
-            device,
-            PipelineSpec {
-                shader: &gpu::shader(device, "nh canvas", include_str!("canvas.wgsl")),
-                fragment: "fragment",
-                layouts: &[&frame_layout, &image_layout],
-                buffers: &[quad],
-                target: ColorTargetState {
-                    blend: Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
-                    ..LAYER_FORMAT.into()
-                },
-            },
-        );
-
-        let usage = BufferUsages::UNIFORM | BufferUsages::COPY_DST;
-        let viewport = device.create_buffer(&BufferDescriptor {
-            label: Some("nh viewport"),
-            size: 16,
-            usage,
-            mapped_at_creation: false,
-        });
-        let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
-        let atlas = gpu::texture(
-            device,
-            "nh glyphs",
-            UVec2::splat(ATLAS_SIDE),
-            TextureFormat::R8Unorm,
-            usage,
-        );
-        let clear = gpu::texture(device, "nh no image", UVec2::ONE, LAYER_FORMAT, usage)
-            .create_view(&default());
-        let smooth = device.create_sampler(&SamplerDescriptor {
-            mag_filter: FilterMode::Linear,
-            min_filter: FilterMode::Linear,
-            ..default()
-        });
-        let frame_entries = (viewport.as_entire_binding(), &atlas.create_view(&default()), &smooth);
-        let frame_group = device.create_bind_group(
-            "nh canvas",
-            &frame_layout,
-            &BindGroupEntries::sequential(frame_entries),
-        );
-        let no_image = device.create_bind_group(
-            "nh no image",
-            &image_layout,
-            &BindGroupEntries::sequential((&clear, &smooth)),
-        );
-        Self {
-            pipeline,
-            quads: StreamBuffer::new(BufferUsages::VERTEX),
-            viewport,
-            atlas,
-            frame_group,
-            image_layout,
-            no_image,
-        }
-    }
-
-    fn upload_glyphs(&self, queue: &RenderQueue, uploads: impl Iterator<Item = Upload>) {
-        for Upload { corner, size, coverage } in uploads {
-            let destination = TexelCopyTextureInfo {
-                origin: Origin3d { x: corner.x, y: corner.y, z: 0 },
-                ..self.atlas.as_image_copy()
-            };
-            let layout = TexelCopyBufferLayout {
-                offset: 0,
-                bytes_per_row: Some(size.x),
-                rows_per_image: None,
-            };
-            queue.write_texture(destination, &coverage, layout, gpu::extent(size));
-        }
-    }
-
-    fn draw(
-        &mut self,
-        device: &RenderDevice,
-        queue: &RenderQueue,
-        pass: &mut wgpu::RenderPass<'_>,
-        painting: &Painting,
-        images: &RenderAssets<GpuImage>,
-        viewport: Rect,
-    ) {
-        // Each script is limited, but not how many there are.
-        let most_quads = (device.limits().max_buffer_size as usize / 2 / size_of::<Quad>())
-            .min(painting.quads.len());
-        let quads =
-            self.quads.write(device, queue, bytemuck::cast_slice(&painting.quads[..most_quads]));
-        queue.write_buffer(&self.viewport, 0, bytemuck::bytes_of(&[viewport.min, viewport.size()]));
-        pass.set_viewport(
-            viewport.min.x,
-            viewport.min.y,
-            viewport.width(),
-            viewport.height(),
-            0.0,
-            1.0,
-        );
-        pass.set_pipeline(&self.pipeline);
-        pass.set_vertex_buffer(0, *quads.slice(..));
-        pass.set_bind_group(0, &*self.frame_group, &[]);
-
-        let mut groups = HashMap::new();
-        for batch in
-            painting.batches.iter().take_while(|batch| batch.quads.start as usize <= most_quads)
-        {
-            let group = groups.entry(batch.image).or_insert_with(|| {
-                let image = batch
-                    .image
-                    .and_then(|image| images.get(image))
-                    .filter(|image| gpu::is_plain_picture(device, image));
-                image.map_or_else(
-                    || self.no_image.clone(),
-                    |image| {
-                        let entries =
-                            BindGroupEntries::sequential((&image.texture_view, &image.sampler));
-                        device.create_bind_group("nh image", &self.image_layout, &entries)
-                    },
-                )
-            });
-            pass.set_bind_group(1, &**group, &[]);
-            pass.draw(0..4, batch.quads.start..batch.quads.end.min(most_quads as u32));
-        }
+        painter.paint(&gpu, context.command_encoder(), (target, picture), to);
     }
 }

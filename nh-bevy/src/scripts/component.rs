@@ -1,23 +1,66 @@
 //! The components of a scripted entity.
 
 use bevy::prelude::*;
+use nh_core::StartingValues;
 use nh_engine::ScriptIo;
 
 use crate::NhScript;
+use crate::reflect::Reflected;
 
 /// Runs an instance of a script, with its own globals and tasks, for as long as the entity has it.
 ///
-/// Scripts run, and paint, in the order they were attached. Giving the component another handle
+/// Scripts run, and paint, by [`ScriptOrder`] and then in the order they were attached. Giving the component another handle
 /// ends the instance and starts a new one.
 #[derive(Component, Clone, Debug, Reflect)]
 #[reflect(Component)]
 pub struct Script(pub Handle<NhScript>);
 
+/// Scripts with a lower number run first, and are painted over. Without this component it is 0.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Reflect)]
+#[reflect(Component, Default)]
+pub struct ScriptOrder(pub i32);
+
+/// Holds a script still. Its tasks and `game_tick` and `game_update` do not run, and it misses
+/// messages. It is still drawn, reloaded and open to calls from Rust.
+#[derive(Component, Clone, Copy, Debug, Default, Reflect)]
+#[reflect(Component, Default)]
+pub struct ScriptPaused;
+
+/// Makes another entity this script's `self`, so that one entity can have several scripts. The script
+/// ends with that entity, and pauses with it.
+#[derive(Component, Clone, Debug, Reflect)]
+#[reflect(Component)]
+#[relationship(relationship_target = Scripts)]
+pub struct ScriptOf(pub Entity);
+
+/// The entities whose [`ScriptOf`] is this one.
+#[derive(Component, Debug, Reflect)]
+#[reflect(Component)]
+#[relationship_target(relationship = ScriptOf, linked_spawn)]
+pub struct Scripts(Vec<Entity>);
+
+/// Values for some of the globals of this entity's script, in place of their initialisers. They are
+/// read once, when it starts.
+#[derive(Component, Clone, Debug, Default)]
+pub struct ScriptGlobals(pub(super) StartingValues);
+
+impl ScriptGlobals {
+    /// Adds one. The script must declare the global.
+    pub fn with(self, global: impl Into<String>, value: impl PartialReflect + Clone) -> Self {
+        Self(self.0.with(global, Reflected(value)))
+    }
+}
+
 /// What a script has painted, for the renderer to read.
 #[derive(Component, Default)]
+#[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only the renderer reads it all"))]
 pub(crate) struct ScriptCanvas {
     pub(crate) io: ScriptIo,
-    /// A later one is painted over an earlier.
-    #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only the renderer reads it"))]
-    pub(crate) order: u64,
+    /// Tells this instance from others that the entity has had.
+    pub(crate) serial: u64,
+    pub(crate) order: ScriptOrder,
 }
+
+/// The size of a script's picture, if it is not the screen's.
+#[derive(Component)]
+pub(crate) struct CanvasSize(pub(crate) Vec2);

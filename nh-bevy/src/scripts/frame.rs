@@ -7,6 +7,8 @@ use bevy::prelude::*;
 use bevy::time::TimeUpdateStrategy;
 use nh_engine::{Canvas, Phase};
 
+use super::component::CanvasSize;
+use super::delivery::Unread;
 use super::hooks::Hook;
 use super::host::{Clock, ScriptHost};
 use super::lifecycle::ChangedScripts;
@@ -21,9 +23,11 @@ pub(crate) fn begin_frame(world: &mut World, changed: &mut ChangedScripts) {
         host.vm.begin_frame();
         host.follow_components(world, changed);
 
-        let (limit, screen) = (host.vm.limits().draw_calls_per_frame, host.engine.input().screen);
+        let (limits, screen) = (host.vm.limits().clone(), host.engine.input().screen);
         host.for_each(world, |runner, instance| {
-            runner.canvas(instance.entity, |canvas| canvas.begin_frame(limit, screen))
+            let size =
+                runner.world.get::<CanvasSize>(instance.entity).map_or(screen, |size| size.0);
+            runner.canvas(instance.entity, |canvas| canvas.begin_frame(&limits, size))
         });
         host.follow_assets(world);
     });
@@ -34,13 +38,17 @@ pub(crate) fn tick(world: &mut World) {
         host.engine.input().begin_tick();
         host.engine.input().phase = Phase::Tick;
         host.for_each(world, |runner, instance| {
-            let Some(script) = instance.script else { return };
+            let Some(script) = instance.script.filter(|_| !instance.is_paused(runner.world)) else {
+                return;
+            };
             runner.canvas(instance.entity, Canvas::begin_tick);
-            runner.run(instance.entity, |vm| {
+            runner.run(instance, |vm| {
                 vm.tick_script(script);
                 Ok(())
             });
-            runner.call(instance, Hook::Tick, ());
+            if instance.hooks.has(Hook::Tick) && instance.is_attached(runner.world) {
+                runner.call(instance, Hook::Tick, ());
+            }
         });
         host.engine.input().phase = Phase::Frame;
     });
@@ -53,8 +61,12 @@ pub(crate) fn update(world: &mut World) {
             as i64
     });
     ScriptHost::scope(world, |host, world| {
+        let unread = Unread::take(&host.bridge, world);
         host.for_each(world, |runner, instance| {
             runner.canvas(instance.entity, Canvas::end_ticks);
+            if instance.is_paused(runner.world) || !unread.deliver(runner, instance) {
+                return;
+            }
             if instance.update_takes_dt {
                 runner.call(instance, Hook::Update, (dt,));
             } else {

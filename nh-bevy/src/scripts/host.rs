@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 use std::time::Duration;
 
-use bevy::ecs::entity::EntityHashSet;
+use bevy::ecs::entity::EntityHashMap;
 use bevy::platform::time::Instant;
 use bevy::prelude::*;
 use nh_core::{Limits, Program, Vm, escape_controls};
@@ -14,6 +14,7 @@ use nh_engine::Engine;
 use super::instance::{Instance, Runner};
 use super::reporter::Reporter;
 use crate::NhScript;
+use crate::ecs::Bridge;
 
 /// The log shows this many bytes of a printed line.
 const LONGEST_LOG_LINE: usize = 16 << 10;
@@ -29,9 +30,11 @@ pub(crate) struct ScriptHost {
     pub(crate) vm: Vm,
     pub(crate) engine: Engine,
     pub(crate) reporter: Reporter,
-    /// In the order they were attached.
+    pub(crate) bridge: Rc<Bridge>,
+    /// In the order they run.
     pub(super) instances: Vec<Instance>,
-    pub(super) entities: EntityHashSet,
+    /// Where each entity's instance is among them.
+    pub(super) positions: EntityHashMap<usize>,
     pub(super) attached_ever: u64,
     /// What new instances start with while an asset is broken or half saved.
     pub(super) last_good: HashMap<AssetId<NhScript>, Program>,
@@ -39,7 +42,7 @@ pub(crate) struct ScriptHost {
 }
 
 impl ScriptHost {
-    pub(crate) fn new(limits: Limits, error_overlay: bool) -> Self {
+    pub(crate) fn new(limits: Limits, error_overlay: bool, may_despawn_any: bool) -> Self {
         let (mut vm, clock) = (Vm::new(), Rc::new(Cell::new(Clock::default())));
         let engine = Engine::install(&mut vm);
         let script_clock = clock.clone();
@@ -48,11 +51,12 @@ impl ScriptHost {
             (elapsed + read_at.map_or(Duration::ZERO, |at| at.elapsed())).as_millis() as i64
         });
         Self {
+            bridge: Bridge::install(&mut vm, may_despawn_any),
             vm,
             engine,
             reporter: Reporter::new(error_overlay),
             instances: Vec::new(),
-            entities: EntityHashSet::new(),
+            positions: EntityHashMap::new(),
             attached_ever: 0,
             last_good: HashMap::new(),
             clock,
@@ -67,15 +71,22 @@ impl ScriptHost {
         }
     }
 
+    pub(super) fn split<'a>(
+        &'a mut self,
+        world: &'a mut World,
+    ) -> (Runner<'a>, &'a mut [Instance]) {
+        let Self { vm, engine, bridge, reporter, instances, .. } = self;
+        (Runner { vm, engine, bridge, reporter, world }, instances)
+    }
+
     /// Runs `work` on each instance whose entity still has its script.
     pub(super) fn for_each(
         &mut self,
         world: &mut World,
         mut work: impl FnMut(&mut Runner<'_>, &mut Instance),
     ) {
-        let mut runner =
-            Runner { vm: &mut self.vm, engine: &self.engine, reporter: &mut self.reporter, world };
-        for instance in &mut self.instances {
+        let (mut runner, instances) = self.split(world);
+        for instance in instances {
             if instance.is_attached(runner.world) {
                 work(&mut runner, instance);
             }

@@ -1,14 +1,16 @@
 //! One instance of a script, and the one way in which its code is run.
 
+use bevy::ecs::change_detection::{MAX_CHANGE_AGE, Tick};
 use bevy::prelude::*;
 use nh_core::{Args, Error, ScriptId, Vm};
 use nh_engine::{Canvas, Engine};
 
-use super::component::{Script, ScriptCanvas};
+use super::component::{Script, ScriptCanvas, ScriptOf, ScriptOrder, ScriptPaused};
 use super::hooks::{Hook, HookSet};
 use super::reporter::Reporter;
 use crate::NhScript;
 use crate::assets::Version;
+use crate::ecs::{Bridge, Running};
 
 /// The state of its asset that an instance has last acted on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,6 +23,11 @@ pub(super) enum Seen {
 pub(super) struct Instance {
     pub(super) entity: Entity,
     pub(super) asset: AssetId<NhScript>,
+    /// When its component was added, which tells it from one added again.
+    pub(super) added: Tick,
+    pub(super) rank: (ScriptOrder, u64),
+    /// What it knows as `self`.
+    pub(super) this: Entity,
     pub(super) seen: Seen,
     /// The last version could not be loaded.
     pub(super) is_behind: bool,
@@ -34,11 +41,14 @@ pub(super) struct Instance {
 }
 
 impl Instance {
-    pub(super) fn new(entity: Entity, asset: AssetId<NhScript>) -> Self {
+    pub(super) fn new(entity: Entity, script: &Ref<'_, Script>, serial: u64) -> Self {
         let (hooks, started) = Default::default();
         Self {
             entity,
-            asset,
+            asset: script.0.id(),
+            added: script.added(),
+            rank: (ScriptOrder(0), serial),
+            this: entity,
             seen: Seen::Nothing,
             is_behind: false,
             script: None,
@@ -49,7 +59,38 @@ impl Instance {
     }
 
     pub(super) fn is_attached(&self, world: &World) -> bool {
-        world.get::<Script>(self.entity).is_some_and(|script| script.0.id() == self.asset)
+        let script =
+            world.get_entity(self.entity).ok().and_then(|carrier| carrier.get_ref::<Script>());
+        script.is_some_and(|script| {
+            script.0.id() == self.asset && (script.added() == self.added || self.is_ancient(world))
+        })
+    }
+
+    /// Bevy moves very old ticks forward, which is not a sign of a new component.
+    #[cold]
+    fn is_ancient(&self, world: &World) -> bool {
+        let added = world
+            .entity(self.entity)
+            .get_ref::<Script>()
+            .map_or(self.added, |script| script.added());
+        world.read_change_tick().get().wrapping_sub(added.get()) >= MAX_CHANGE_AGE
+    }
+
+    pub(super) fn is_paused(&self, world: &World) -> bool {
+        let is_paused = |entity| world.get::<ScriptPaused>(entity).is_some();
+        is_paused(self.entity) || (self.this != self.entity && is_paused(self.this))
+    }
+
+    /// Reads the components that say how it runs.
+    pub(super) fn refresh(&mut self, world: &mut World) {
+        let Ok(mut carrier) = world.get_entity_mut(self.entity) else { return };
+        self.this = carrier.get::<ScriptOf>().map_or(self.entity, |of| of.0);
+        let order = carrier.get().copied().unwrap_or_default();
+        if std::mem::replace(&mut self.rank.0, order) != order
+            && let Some(mut canvas) = carrier.get_mut::<ScriptCanvas>()
+        {
+            canvas.order = order;
+        }
     }
 }
 
@@ -57,6 +98,7 @@ impl Instance {
 pub(super) struct Runner<'a> {
     pub(super) vm: &'a mut Vm,
     pub(super) engine: &'a Engine,
+    pub(super) bridge: &'a Bridge,
     pub(super) reporter: &'a mut Reporter,
     pub(super) world: &'a mut World,
 }
@@ -68,25 +110,41 @@ impl Runner<'_> {
         }
     }
 
-    /// Runs script code for `entity`, and reports every error that comes of it.
-    pub(super) fn run<T>(
-        &mut self,
-        entity: Entity,
-        code: impl FnOnce(&mut Vm) -> Result<T, Error>,
-    ) -> Option<T> {
-        let result = match self.world.get_mut::<ScriptCanvas>(entity) {
-            Some(mut canvas) => self.engine.with_script(&mut canvas.io, || code(self.vm)),
+    /// Runs an instance's code with the world lent to it, and reports the errors of its tasks.
+    pub(super) fn attempt<T>(&mut self, instance: &Instance, code: impl FnOnce(&mut Vm) -> T) -> T {
+        let entity = instance.entity;
+        self.bridge.running.set(Running { carrier: entity, this: instance.this });
+        let mut spare;
+        let io = match self.world.get_mut::<ScriptCanvas>(entity) {
+            Some(canvas) => &mut canvas.into_inner().io,
             // The entity is gone, and its last code paints nowhere.
             None => {
-                let mut io = self.engine.new_script();
-                io.canvas.begin_frame(self.vm.limits().draw_calls_per_frame, Vec2::ZERO);
-                self.engine.with_script(&mut io, || code(self.vm))
+                spare = self.engine.new_script();
+                spare.canvas.begin_frame(self.vm.limits(), Vec2::ZERO);
+                &mut spare
             }
         };
+        self.engine.exchange(io);
+        let result = self.vm.with_context(self.world, code);
+        match self.world.get_mut::<ScriptCanvas>(entity) {
+            Some(mut canvas) => self.engine.exchange(&mut canvas.io),
+            None => self.engine.exchange(&mut default()),
+        }
         for error in self.vm.take_errors() {
             self.reporter.failed(self.world, entity, error);
         }
-        result.map_err(|error| self.reporter.failed(self.world, entity, error)).ok()
+        result
+    }
+
+    /// Likewise, and reports its own error too.
+    pub(super) fn run<T>(
+        &mut self,
+        instance: &Instance,
+        code: impl FnOnce(&mut Vm) -> Result<T, Error>,
+    ) -> Option<T> {
+        self.attempt(instance, code)
+            .map_err(|error| self.reporter.failed(self.world, instance.entity, error))
+            .ok()
     }
 
     /// Calls a hook if the script has it, and gives whether it ran to its end.
@@ -94,8 +152,7 @@ impl Runner<'_> {
         let Some(script) = instance.script.filter(|_| instance.hooks.has(hook)) else {
             return false;
         };
-        let has_run =
-            self.run(instance.entity, |vm| vm.call::<()>(script, hook.name(), args)).is_some();
+        let has_run = self.run(instance, |vm| vm.call::<()>(script, hook.name(), args)).is_some();
         instance.hooks.set(hook, has_run);
         has_run
     }

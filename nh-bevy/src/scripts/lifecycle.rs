@@ -1,49 +1,71 @@
 //! Starts, reloads and ends instances as their components and assets change.
 
+use std::collections::HashMap;
+
 use bevy::asset::LoadState;
 use bevy::prelude::*;
 use nh_core::{Error, Program, ScriptId};
 
-use super::component::{Script, ScriptCanvas};
+use super::component::{Script, ScriptCanvas, ScriptGlobals};
 use super::hooks::{Hook, HookSet};
 use super::host::ScriptHost;
 use super::instance::{Instance, Runner, Seen};
 use crate::NhScript;
 
-pub(super) type ChangedScripts = QueryState<(Entity, Ref<'static, Script>), Changed<Script>>;
+pub(super) type ChangedScripts = QueryState<Entity, Changed<Script>>;
 
 impl ScriptHost {
     /// Ends the instances that have lost their component, and makes one for each new component.
     pub(super) fn follow_components(&mut self, world: &mut World, changed: &mut ChangedScripts) {
-        let mut changed: Vec<_> = changed
-            .iter(world)
-            .map(|(entity, script)| (entity, script.0.id(), script.is_added()))
-            .collect();
-        changed.sort_unstable_by_key(|&(entity, ..)| entity.index_u32());
-        let readded: Vec<_> = changed
-            .iter()
-            .filter(|new| new.2 && self.entities.contains(&new.0))
-            .map(|new| new.0)
-            .collect();
-        self.end_where(world, |world, instance| {
-            !instance.is_attached(world)
-                || readded
-                    .binary_search_by_key(&instance.entity.index_u32(), |e| e.index_u32())
-                    .is_ok()
-        });
-
-        for (entity, asset, _) in changed {
-            if let Ok(mut carrier) = world.get_entity_mut(entity)
-                && self.entities.insert(entity)
-            {
-                self.attached_ever += 1;
-                carrier.insert(ScriptCanvas {
-                    io: self.engine.new_script(),
-                    order: self.attached_ever,
-                });
-                self.instances.push(Instance::new(entity, asset));
-            }
+        let mut changed: Vec<_> = changed.iter(world).collect();
+        changed.sort_unstable_by_key(|entity| entity.index_u32());
+        self.end_where(world, |world, instance| !instance.is_attached(world));
+        changed.into_iter().for_each(|entity| _ = self.attach(world, entity));
+        self.instances.iter_mut().for_each(|instance| instance.refresh(world));
+        if !self.instances.is_sorted_by_key(|instance| instance.rank) {
+            self.instances.sort_by_key(|instance| instance.rank);
+            self.number_instances();
         }
+    }
+
+    fn number_instances(&mut self) {
+        self.positions.clear();
+        self.positions.extend(self.instances.iter().map(|instance| instance.entity).zip(0..));
+    }
+
+    /// The position of the entity's instance, which is made if it has none yet.
+    fn attach(&mut self, world: &mut World, entity: Entity) -> Option<usize> {
+        if let Some(&at) = self.positions.get(&entity) {
+            return Some(at);
+        }
+        let mut carrier = world.get_entity_mut(entity).ok()?;
+        self.attached_ever += 1;
+        let mut instance = Instance::new(entity, &carrier.get_ref()?, self.attached_ever);
+        let mut canvas =
+            ScriptCanvas { io: self.engine.new_script(), serial: self.attached_ever, ..default() };
+        canvas.io.canvas.begin_frame(self.vm.limits(), self.engine.input().screen);
+        carrier.insert(canvas);
+        instance.refresh(world);
+        self.positions.insert(entity, self.instances.len());
+        self.instances.push(instance);
+        Some(self.instances.len() - 1)
+    }
+
+    /// Likewise, and starts it without waiting for the next frame, if its asset has loaded.
+    pub(super) fn bring_up(&mut self, world: &mut World, entity: Entity) -> Result<usize, Error> {
+        if self.positions.get(&entity).is_some_and(|&at| !self.instances[at].is_attached(world)) {
+            self.end_where(world, |world, instance| !instance.is_attached(world));
+        }
+        let at = self
+            .attach(world, entity)
+            .ok_or_else(|| Error::runtime(format!("entity {entity} has no script")))?;
+        if self.instances[at].seen == Seen::Nothing {
+            let mut last_good = std::mem::take(&mut self.last_good);
+            let (mut runner, instances) = self.split(world);
+            runner.follow_asset(&mut instances[at], &mut last_good);
+            self.last_good = last_good;
+        }
+        Ok(at)
     }
 
     pub(super) fn end_where(
@@ -53,18 +75,20 @@ impl ScriptHost {
     ) {
         let ended: Vec<_> =
             self.instances.extract_if(.., |instance| has_ended(world, instance)).collect();
-        let mut runner =
-            Runner { vm: &mut self.vm, engine: &self.engine, reporter: &mut self.reporter, world };
+        if !ended.is_empty() {
+            self.number_instances();
+        }
+        let (mut runner, _) = self.split(world);
         for mut instance in ended {
             runner.call(&mut instance, Hook::Unload, ());
             if let Some(script) = instance.script {
-                runner.run(instance.entity, |vm| {
+                runner.run(&instance, |vm| {
                     vm.unload(script);
                     Ok(())
                 });
             }
             runner.reporter.forget(instance.entity);
-            self.entities.remove(&instance.entity);
+            runner.bridge.forget(instance.entity);
             if let Ok(mut carrier) = runner.world.get_entity_mut(instance.entity) {
                 carrier.remove::<ScriptCanvas>();
             }
@@ -75,47 +99,50 @@ impl ScriptHost {
     pub(super) fn follow_assets(&mut self, world: &mut World) {
         let mut last_good = std::mem::take(&mut self.last_good);
         last_good.retain(|&asset, _| world.resource::<Assets<NhScript>>().contains(asset));
-        self.for_each(world, |runner, instance| {
-            let Some(asset) = runner.world.resource::<Assets<NhScript>>().get(instance.asset)
-            else {
-                return runner.report_if_missing(instance);
-            };
-            if std::mem::replace(&mut instance.seen, Seen::Version(asset.version)) == instance.seen
-            {
-                return;
-            }
-            let good = last_good.get(&instance.asset).cloned();
-            let emptied =
-                good.as_ref().and_then(|good| asset.emptied_file(good)).map(str::to_owned);
-            let is_taken = match (emptied, asset.compiled.clone()) {
-                (Some(file), _) => {
-                    runner.reporter.emptied(&file);
-                    false
-                }
-                (None, Ok(program)) => {
-                    let is_taken = runner.take(instance, &program);
-                    instance.is_behind = !is_taken;
-                    if is_taken {
-                        last_good.insert(instance.asset, program);
-                    }
-                    is_taken
-                }
-                (None, Err(error)) => {
-                    runner.reporter.begin_version(instance);
-                    runner.reporter.failed(runner.world, instance.entity, error);
-                    instance.is_behind = true;
-                    false
-                }
-            };
-            if let (false, None, Some(good)) = (is_taken, instance.script, good) {
-                runner.start(instance, &good);
-            }
-        });
+        self.for_each(world, |runner, instance| runner.follow_asset(instance, &mut last_good));
         self.last_good = last_good;
     }
 }
 
 impl Runner<'_> {
+    fn follow_asset(
+        &mut self,
+        instance: &mut Instance,
+        last_good: &mut HashMap<AssetId<NhScript>, Program>,
+    ) {
+        let Some(asset) = self.world.resource::<Assets<NhScript>>().get(instance.asset) else {
+            return self.report_if_missing(instance);
+        };
+        if std::mem::replace(&mut instance.seen, Seen::Version(asset.version)) == instance.seen {
+            return;
+        }
+        let good = last_good.get(&instance.asset).cloned();
+        let emptied = good.as_ref().and_then(|good| asset.emptied_file(good)).map(str::to_owned);
+        let is_taken = match (emptied, asset.compiled.clone()) {
+            (Some(file), _) => {
+                self.reporter.emptied(&file);
+                false
+            }
+            (None, Ok(program)) => {
+                let is_taken = self.take(instance, &program);
+                instance.is_behind = !is_taken;
+                if is_taken {
+                    last_good.insert(instance.asset, program);
+                }
+                is_taken
+            }
+            (None, Err(error)) => {
+                self.reporter.begin_version(instance);
+                self.reporter.failed(self.world, instance.entity, error);
+                instance.is_behind = true;
+                false
+            }
+        };
+        if let (false, None, Some(good)) = (is_taken, instance.script, good) {
+            self.start(instance, &good);
+        }
+    }
+
     fn report_if_missing(&mut self, instance: &mut Instance) {
         let server = self.world.resource::<AssetServer>();
         if instance.seen == Seen::Nothing
@@ -146,7 +173,8 @@ impl Runner<'_> {
     }
 
     fn start(&mut self, instance: &mut Instance, program: &Program) -> bool {
-        instance.script = self.run(instance.entity, |vm| vm.load(program));
+        let globals = self.world.get::<ScriptGlobals>(instance.entity).cloned().unwrap_or_default();
+        instance.script = self.run(instance, |vm| vm.load_with(program, &globals.0));
         if instance.script.is_some() {
             self.reporter.loaded(self.world, instance);
             self.adopt_hooks(instance, program);
@@ -155,7 +183,7 @@ impl Runner<'_> {
     }
 
     fn reload(&mut self, instance: &mut Instance, script: ScriptId, program: &Program) -> bool {
-        let Some(reload) = self.run(instance.entity, |vm| vm.reload(script, program)) else {
+        let Some(reload) = self.run(instance, |vm| vm.reload(script, program)) else {
             return false;
         };
         // A half-written file may have lost `main` for a moment.
@@ -163,8 +191,13 @@ impl Runner<'_> {
             instance.started.set(Hook::Main, false);
         }
         let changed = reload.changed;
+        let canvas = self.world.get_mut::<ScriptCanvas>(instance.entity);
+        let warnings = canvas.map(|mut canvas| canvas.io.follow_reload(&reload, program));
         if changed || instance.is_behind {
             self.reporter.reloaded(self.world, instance, reload);
+        }
+        for warning in warnings.into_iter().flatten() {
+            self.reporter.failed(self.world, instance.entity, warning);
         }
         if changed {
             self.adopt_hooks(instance, program);
@@ -177,15 +210,16 @@ impl Runner<'_> {
     fn adopt_hooks(&mut self, instance: &mut Instance, program: &Program) {
         instance.hooks = HookSet::of(program);
         instance.update_takes_dt = program.parameter_count(Hook::Update.name()) != Some(0);
-        if !instance.started.has(Hook::Init) {
+        if !instance.started.has(Hook::Init) && instance.is_attached(self.world) {
             let has_run = self.call(instance, Hook::Init, ());
             instance.started.set(Hook::Init, has_run);
         }
-        if let Some(script) = instance
-            .script
-            .filter(|_| instance.hooks.has(Hook::Main) && !instance.started.has(Hook::Main))
-        {
-            let task = self.run(instance.entity, |vm| vm.start(script, Hook::Main.name(), ()));
+        if let Some(script) = instance.script.filter(|_| {
+            instance.hooks.has(Hook::Main)
+                && !instance.started.has(Hook::Main)
+                && instance.is_attached(self.world)
+        }) {
+            let task = self.run(instance, |vm| vm.start(script, Hook::Main.name(), ()));
             instance.started.set(Hook::Main, task.is_some());
         }
     }

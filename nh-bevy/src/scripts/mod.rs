@@ -1,6 +1,8 @@
 //! Running scripts: one instance for each [`Script`] component, all in one VM.
 
+mod calls;
 mod component;
+mod delivery;
 mod frame;
 mod hooks;
 mod host;
@@ -8,8 +10,10 @@ mod instance;
 mod lifecycle;
 mod reporter;
 
-pub use component::Script;
+pub(crate) use calls::run_queued;
+pub use calls::{ScriptCommands, ScriptWorld};
 #[cfg(feature = "render")]
-pub(crate) use component::ScriptCanvas;
+pub(crate) use component::{CanvasSize, ScriptCanvas};
+pub use component::{Script, ScriptGlobals, ScriptOf, ScriptOrder, ScriptPaused, Scripts};
 pub(crate) use frame::{begin_frame, end_all, render, tick, update};
 pub(crate) use host::ScriptHost;

@@ -6,10 +6,10 @@
 use std::collections::{HashMap, HashSet};
 
 use bevy::prelude::*;
-use nh_core::{Error, Reload, escape_controls};
+use nh_core::{Error, ErrorKind, Reload, escape_controls};
 
 use super::instance::{Instance, Seen};
-use crate::{NhScript, ScriptFailed, ScriptLoaded, ScriptReloaded};
+use crate::{NhScript, ScriptFailed, ScriptLoaded, ScriptReloaded, ScriptWarned};
 
 /// After this many different entries the log starts over, and may repeat itself.
 const MOST_REMEMBERED: usize = 4096;
@@ -89,11 +89,23 @@ impl Reporter {
     pub(crate) fn failed(&mut self, world: &mut World, entity: Entity, error: Error) {
         let place =
             error.file().map(|file| format!("{file}:{:?}:{:?}", error.line(), error.column()));
+        let is_warning = error.kind() == ErrorKind::Warning;
         if self.is_new(format!("{place:?} {}", error.message())) {
             let text = error.to_string();
-            error!("{text}");
-            self.shown = self.shows_errors.then_some((entity, text));
+            if is_warning {
+                warn!("{text}")
+            } else {
+                error!("{text}")
+            }
+            // A warning is often the echo of an earlier mistake.
+            if !is_warning || self.shown.is_none() {
+                self.shown = self.shows_errors.then_some((entity, text));
+            }
         }
-        world.write_message(ScriptFailed { entity, error });
+        if is_warning {
+            world.write_message(ScriptWarned { entity, warning: error });
+        } else {
+            world.write_message(ScriptFailed { entity, error });
+        }
     }
 }

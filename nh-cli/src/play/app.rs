@@ -89,12 +89,17 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
 
     let scripts = NhPlugin::default()
         .with_limits(arguments.settings.adjust(Limits::default()))
+        .with_gl(true)
         .with_error_overlay(display == Display::Window)
         .with_screen_size(Vec2::new(width as f32, height as f32));
     let mut difficulty = Ok(());
     app.add_plugins(scripts)
         .insert_resource(ClearColor(Color::BLACK))
         .insert_resource(Time::<Fixed>::from_duration(TICK))
+        .expose_to_scripts::<Transform>()
+        .expose_to_scripts::<Name>()
+        .expose_to_scripts::<Visibility>()
+        .expose_to_scripts::<Sprite>()
         .add_systems(Last, output::flush)
         .configure_scripts(|vm| {
             difficulty = vm

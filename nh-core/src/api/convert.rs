@@ -1,69 +1,78 @@
-//! Conversions between Rust values and script values. A conversion recurses only as deep as the
-//! Rust type does, whatever the script has built.
+//! Conversions between Rust values and script values: the traits, and the simple types.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::ops::Deref;
 
 use compact_str::CompactString;
-use glam::{Vec2, Vec3};
+use glam::{DVec2, DVec3, IVec2, IVec3, Quat, UVec2, UVec3, Vec2, Vec3, Vec3A, Vec4};
 
-use self::sealed::{Input, Maker, Output, Rejected};
-use crate::heap::{Array, Fault, Str, Value, View};
+use super::raw::{Scope, Stop, Value};
+use crate::heap::{Str, View};
 use crate::syntax::ast::Literal;
 use crate::vm::format::Printer;
 
-/// Types that other crates cannot name, so that only this one can implement the traits.
-pub(super) mod sealed {
-    use crate::heap::{Fault, Heap, Value};
-    use crate::vm::Context;
-
-    pub struct Input<'i, 'a, 'gc> {
-        pub(crate) context: &'i mut Context<'a, 'gc>,
-        pub(crate) value: Value<'gc>,
-        /// Its position among the arguments.
-        pub(crate) index: usize,
-    }
-
-    pub struct Rejected(pub(crate) Fault);
-
-    #[derive(Clone, Copy)]
-    pub struct Maker<'m, 'gc>(pub(crate) &'m Heap<'gc>);
-
-    pub struct Output<'gc>(pub(crate) Value<'gc>);
-
-    pub struct Folded(pub(crate) crate::syntax::ast::Literal);
-}
-
-/// A Rust type that a script value can become.
+/// A Rust type that a script value can become. For a type of your own, use [`Serde`](crate::Serde)
+/// or [`Object`](crate::Object); implementing this trait is not supported.
 ///
 /// Any number will do for a number type; a float is truncated to fit an integer. Any value will do
-/// for `bool`, `()` and [`Printed`].
+/// for `bool`, `()` and [`Printed`]. glam's vectors of two and three are a script's; `Vec4` and
+/// `Quat` are arrays.
 pub trait FromScript: Sized {
-    /// Whether a script may leave it out, as the last argument.
+    /// As a parameter: how a script may leave it out or repeat it.
     #[doc(hidden)]
-    const IS_OPTIONAL: bool = false;
+    const COUNT: Count = Count::One;
 
     #[doc(hidden)]
-    fn from_script(input: Input<'_, '_, '_>) -> Result<Self, Rejected>;
+    fn from_script<'gc>(scope: &mut Scope<'_, 'gc>, value: Value<'gc>) -> Result<Self, Stop>;
+
+    /// As the parameter at `position`.
+    #[doc(hidden)]
+    #[inline]
+    fn from_arguments<'gc>(
+        scope: &mut Scope<'_, 'gc>,
+        args: &[Value<'gc>],
+        position: usize,
+    ) -> Result<Self, Stop> {
+        Self::from_script(scope, args.get(position).copied().unwrap_or(Value::NIL))
+            .map_err(|stop| stop.at_argument(position))
+    }
 }
 
-/// A Rust type that can become a script value.
+/// How many arguments a parameter takes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[expect(missing_docs, reason = "the names say it")]
+pub enum Count {
+    One,
+    Optional,
+    Any,
+}
+
+/// A Rust type that can become a script value. Implementing it is not supported.
 pub trait IntoScript {
     #[doc(hidden)]
-    fn into_script<'gc>(self, maker: Maker<'_, 'gc>) -> Output<'gc>;
+    fn into_script<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop>;
 }
 
-/// The arguments of a call into a script: a tuple of [`IntoScript`] values, such as `()` or `(1,)`.
+/// The arguments of a call into a script: a tuple of [`IntoScript`] values, such as `()` or `(1,)`,
+/// or a [`Variadic`](crate::Variadic). Implementing it is not supported.
 pub trait Args {
     #[doc(hidden)]
-    fn for_each<'gc>(self, maker: Maker<'_, 'gc>, take: &mut dyn FnMut(Output<'gc>));
+    fn push_to<'gc>(
+        self,
+        scope: &mut Scope<'_, 'gc>,
+        values: &mut Vec<Value<'gc>>,
+    ) -> Result<(), Stop>;
 }
 
 /// A Rust value that can be a script constant: a number, a bool, a char or a string.
 pub trait Constant {
     #[doc(hidden)]
-    fn fold(self) -> sealed::Folded;
+    fn fold(self) -> Folded;
 }
+
+/// Other crates cannot name this, which seals [`Constant`].
+pub struct Folded(pub(super) Literal);
 
 /// Any script value, as `print` would show it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -83,18 +92,11 @@ impl fmt::Display for Printed {
     }
 }
 
-impl Input<'_, '_, '_> {
-    #[cold]
-    fn wrong(&self, wanted: &str) -> Rejected {
-        Rejected(Fault::argument(self.index, wanted, self.value.described()))
-    }
-}
-
 macro_rules! from_script {
-    ($($type:ty: |$input:ident| $convert:expr;)*) => {$(
+    ($($type:ty: |$scope:pat_param, $value:pat_param| $convert:expr;)*) => {$(
         impl FromScript for $type {
             #[inline]
-            fn from_script($input: Input<'_, '_, '_>) -> Result<Self, Rejected> {
+            fn from_script<'gc>($scope: &mut Scope<'_, 'gc>, $value: Value<'gc>) -> Result<Self, Stop> {
                 $convert
             }
         }
@@ -102,48 +104,39 @@ macro_rules! from_script {
 }
 
 from_script! {
-    (): |_input| Ok(());
-    bool: |input| Ok(input.value.is_truthy());
-    f64: |input| input.value.as_number().map(|n| n.to_float()).ok_or_else(|| input.wrong("a number"));
-    f32: |input| f64::from_script(input).map(|x| x as f32);
-    char: |input| {
-        let code = input.value.as_number().and_then(|n| u32::try_from(n.to_int()).ok());
-        code.and_then(char::from_u32).ok_or_else(|| input.wrong("a char"))
+    (): |_, _| Ok(());
+    bool: |_, value| Ok(value.is_truthy());
+    f64: |_, value| value.as_f64().ok_or_else(|| Stop::mismatch("a number", value));
+    f32: |scope, value| f64::from_script(scope, value).map(|x| x as f32);
+    char: |_, value| {
+        let code = value.as_number().and_then(|n| u32::try_from(n.to_int()).ok());
+        code.and_then(char::from_u32).ok_or_else(|| Stop::mismatch("a char", value))
     };
-    Vec2: |input| if let View::Vec2(v) = input.value.view() { Ok(v) } else { Err(input.wrong("a vec2")) };
-    Vec3: |input| if let View::Vec3(v) = input.value.view() { Ok(v) } else { Err(input.wrong("a vec3")) };
-    Printed: |input| Printer::join(input.context, &[input.value], "").map(Printed).map_err(Rejected);
-    String: |input| {
-        let text = input.value.as_string().ok_or_else(|| input.wrong("a string"))?.text();
-        input.context.fuel.pay(text.len() / 32).map_err(Rejected)?;
-        Ok(text.to_owned())
+    Vec2: |_, value| if let View::Vec2(v) = value.view() { Ok(v) } else { Err(Stop::mismatch("a vec2", value)) };
+    Vec3: |_, value| if let View::Vec3(v) = value.view() { Ok(v) } else { Err(Stop::mismatch("a vec3", value)) };
+    Vec3A: |scope, value| Vec3::from_script(scope, value).map(Self::from);
+    DVec2: |scope, value| Vec2::from_script(scope, value).map(|v| v.as_dvec2());
+    DVec3: |scope, value| Vec3::from_script(scope, value).map(|v| v.as_dvec3());
+    IVec2: |scope, value| Vec2::from_script(scope, value).map(|v| v.as_ivec2());
+    IVec3: |scope, value| Vec3::from_script(scope, value).map(|v| v.as_ivec3());
+    UVec2: |scope, value| Vec2::from_script(scope, value).map(|v| v.as_uvec2());
+    UVec3: |scope, value| Vec3::from_script(scope, value).map(|v| v.as_uvec3());
+    Vec4: |scope, value| <[f32; 4]>::from_script(scope, value).map(Self::from_array);
+    Quat: |scope, value| <[f32; 4]>::from_script(scope, value).map(Self::from_array);
+    Printed: |scope, value| Printer::join(scope, &[value], "").map(Printed);
+    String: |scope, value| {
+        let text = value.as_text().ok_or_else(|| Stop::mismatch("a string", value))?;
+        scope.pay(text.len() / 8).map(|()| text.to_owned())
     };
-}
-
-impl<T: FromScript> FromScript for Option<T> {
-    const IS_OPTIONAL: bool = true;
-
-    fn from_script(input: Input<'_, '_, '_>) -> Result<Self, Rejected> {
-        (!input.value.is_nil()).then(|| T::from_script(input)).transpose()
-    }
-}
-
-impl<T: FromScript> FromScript for Vec<T> {
-    fn from_script(input: Input<'_, '_, '_>) -> Result<Self, Rejected> {
-        let array = input.value.as_array().ok_or_else(|| input.wrong("an array"))?;
-        let Input { context, index, .. } = input;
-        context.fuel.pay(1 + array.len()).map_err(Rejected)?;
-        array.iter().map(|value| T::from_script(Input { context, value, index })).collect()
-    }
 }
 
 macro_rules! into_script {
-    ($($type:ty: |$this:ident, $heap:pat_param| $convert:expr;)*) => {$(
+    ($($type:ty: |$this:ident, $scope:pat_param| $convert:expr;)*) => {$(
         impl IntoScript for $type {
             #[inline]
-            fn into_script<'gc>(self, Maker($heap): Maker<'_, 'gc>) -> Output<'gc> {
+            fn into_script<'gc>(self, $scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
                 let $this = self;
-                Output($convert.into())
+                Ok($convert.into())
             }
         }
     )*};
@@ -157,32 +150,29 @@ into_script! {
     f32: |x, _| f64::from(x);
     Vec2: |v, _| v;
     Vec3: |v, _| v;
-    &str: |text, heap| Str::new(heap, text);
-    String: |text, heap| Str::new(heap, text);
-}
-
-impl<T: IntoScript> IntoScript for Option<T> {
-    fn into_script<'gc>(self, maker: Maker<'_, 'gc>) -> Output<'gc> {
-        self.map_or(Output(Value::NIL), |value| value.into_script(maker))
-    }
-}
-
-impl<T: IntoScript> IntoScript for Vec<T> {
-    fn into_script<'gc>(self, maker: Maker<'_, 'gc>) -> Output<'gc> {
-        let items: Vec<_> = self.into_iter().map(|item| item.into_script(maker).0).collect();
-        Output(Array::new(maker.0, &items).into())
-    }
+    Vec3A: |v, _| Vec3::from(v);
+    DVec2: |v, _| v.as_vec2();
+    DVec3: |v, _| v.as_vec3();
+    IVec2: |v, _| v.as_vec2();
+    IVec3: |v, _| v.as_vec3();
+    UVec2: |v, _| v.as_vec2();
+    UVec3: |v, _| v.as_vec3();
+    Vec4: |v, scope| v.to_array().into_script(scope)?;
+    Quat: |q, scope| q.to_array().into_script(scope)?;
+    &str: |text, scope| Str::new(&scope.heap, text);
+    &String: |text, scope| Str::new(&scope.heap, text.as_str());
+    Cow<'_, str>: |text, scope| Str::new(&scope.heap, text);
+    String: |text, scope| Str::new(&scope.heap, text);
 }
 
 macro_rules! integers {
     ($($type:ty)*) => {$(
         impl FromScript for $type {
             #[inline]
-            fn from_script(input: Input<'_, '_, '_>) -> Result<Self, Rejected> {
-                let int = input.value.as_number().ok_or_else(|| input.wrong("a number"))?.to_int();
+            fn from_script<'gc>(_: &mut Scope<'_, 'gc>, value: Value<'gc>) -> Result<Self, Stop> {
+                let int = value.as_number().ok_or_else(|| Stop::mismatch("a number", value))?.to_int();
                 Self::try_from(int).map_err(|_| {
-                    let wanted = format!("a number from {} to {}", Self::MIN, Self::MAX);
-                    Rejected(Fault::argument(input.index, &wanted, int.to_string()))
+                    Stop::argument(0, &format!("a number from {} to {}", Self::MIN, Self::MAX), int.to_string())
                 })
             }
         }
@@ -190,14 +180,14 @@ macro_rules! integers {
         /// A value too large for a script's int keeps its bits, and reads as negative.
         impl IntoScript for $type {
             #[inline]
-            fn into_script<'gc>(self, _: Maker<'_, 'gc>) -> Output<'gc> {
-                Output((self as i64).into())
+            fn into_script<'gc>(self, _: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
+                Ok((self as i64).into())
             }
         }
 
         impl Constant for $type {
-            fn fold(self) -> sealed::Folded {
-                sealed::Folded(Literal::Int(self as i64))
+            fn fold(self) -> Folded {
+                Folded(Literal::Int(self as i64))
             }
         }
     )*};
@@ -208,8 +198,8 @@ integers!(i8 i16 i32 i64 isize u8 u16 u32 u64 usize);
 macro_rules! constants {
     ($($type:ty => $variant:ident),*) => {$(
         impl Constant for $type {
-            fn fold(self) -> sealed::Folded {
-                sealed::Folded(Literal::$variant(self.into()))
+            fn fold(self) -> Folded {
+                Folded(Literal::$variant(self.into()))
             }
         }
     )*};

@@ -3,16 +3,24 @@
 use std::any::Any;
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::rc::Rc;
 
-use super::convert::sealed::{Input, Maker, Output, Rejected};
-use super::{Args, FromScript, IntoScript};
-use crate::Error;
-use crate::heap::{Fault, Value};
+use super::raw::{Count, Scope, Stop, Value};
+use super::{Args, Caller, FromScript, IntoScript};
+use crate::heap::{Answer, FaultKind};
 use crate::signature::Arity;
 use crate::vm::HostBody;
+use crate::{Error, Vm};
 
 /// A closure that scripts can call: up to twelve [`FromScript`] parameters, and a [`HostResult`].
-/// A script may leave out any `Option` parameters at the end.
+///
+/// A script may leave out `Option` parameters at the end, and a last [`Variadic`](crate::Variadic)
+/// takes any number. One more parameter may come first:
+///
+/// - `&mut Caller` gives the host's context, and a way to warn.
+/// - `&mut Vm` lets it call back into scripts. Such a call is slower, and cannot wait.
+///
+/// A panic in the closure becomes an error in the script, and the VM carries on.
 pub trait HostFn<Params>: 'static {
     #[doc(hidden)]
     fn into_native(self) -> Native;
@@ -24,41 +32,54 @@ pub struct Native {
     pub(super) body: HostBody,
 }
 
-/// What a [`HostFn`] returns: an [`IntoScript`] value, or a `Result` of one.
+/// What a [`HostFn`] returns: an [`IntoScript`] value, a [`Pending`](crate::Pending), or a `Result`
+/// of either. Implementing it is not supported.
 ///
 /// An `Err` becomes an error at the script's call. An [`Error`] keeps its kind and its help.
 pub trait HostResult {
     #[doc(hidden)]
-    fn into_result<'gc>(self, maker: Maker<'_, 'gc>) -> Result<Output<'gc>, Rejected>;
+    fn into_result<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop>;
 }
 
 impl<T: IntoScript> HostResult for T {
     #[inline]
-    fn into_result<'gc>(self, maker: Maker<'_, 'gc>) -> Result<Output<'gc>, Rejected> {
-        Ok(self.into_script(maker))
+    fn into_result<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
+        self.into_script(scope)
     }
 }
 
-impl<T: IntoScript, E: Into<Box<dyn std::error::Error>>> HostResult for Result<T, E> {
+impl<T: HostResult, E: Into<Box<dyn std::error::Error>>> HostResult for Result<T, E> {
     #[inline]
-    fn into_result<'gc>(self, maker: Maker<'_, 'gc>) -> Result<Output<'gc>, Rejected> {
-        self.map(|value| value.into_script(maker)).map_err(|error| {
-            let error = error.into().downcast::<Error>();
-            Rejected(
-                error.map_or_else(|other| Error::runtime(other.to_string()), |own| *own).into(),
-            )
-        })
+    fn into_result<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
+        let as_error = |error: E| {
+            error
+                .into()
+                .downcast()
+                .map_or_else(|other| Error::runtime(other.to_string()), |own| *own)
+        };
+        self.map_err(as_error)?.into_result(scope)
     }
 }
 
 #[cold]
-fn panicked(payload: &(dyn Any + Send)) -> Fault {
+fn panicked(payload: Box<dyn Any + Send>) -> Stop {
     let text =
         payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref().copied());
-    Fault::new(
+    Stop::new(
         format!("the host's function panicked: {}", text.unwrap_or("")),
         "this is a bug in the game",
     )
+}
+
+/// Turns a panic in the host's code into an error in the script.
+#[inline(always)]
+pub fn guarded<T>(call: impl FnOnce() -> Result<T, Stop>) -> Result<T, Stop> {
+    catch_unwind(AssertUnwindSafe(call)).unwrap_or_else(|payload| Err(panicked(payload)))
+}
+
+fn arity(counts: &[Count]) -> Arity {
+    let least = counts.iter().rposition(|&count| count == Count::One).map_or(0, |last| last + 1);
+    Arity { least, most: (counts.last() != Some(&Count::Any)).then_some(counts.len()) }
 }
 
 macro_rules! tuples {
@@ -70,25 +91,58 @@ macro_rules! tuples {
             $($param: FromScript,)*
         {
             fn into_native(self) -> Native {
-                let optional: &[bool] = &[$($param::IS_OPTIONAL),*];
-                let least = optional.iter().rposition(|optional| !optional).map_or(0, |last| last + 1);
                 let function = RefCell::new(self);
-                let body: HostBody = Box::new(move |context, _args| {
-                    let _args = ($({
-                        let value = _args.get($index).copied().unwrap_or(Value::NIL);
-                        $param::from_script(Input { context, value, index: $index }).map_err(|rejected| rejected.0)?
-                    },)*);
-                    let result = catch_unwind(AssertUnwindSafe(|| function.borrow_mut()($(_args.$index),*)));
-                    let result = result.map_err(|payload| panicked(&*payload))?;
-                    result.into_result(Maker(&context.heap)).map(|output| output.0).map_err(|rejected| rejected.0)
+                let body: HostBody = Box::new(move |scope, _args| guarded(|| {
+                    let _args = ($($param::from_arguments(scope, _args, $index)?,)*);
+                    function.borrow_mut()($(_args.$index),*).into_result(scope)
+                }));
+                Native { arity: arity(&[$($param::COUNT),*]), body }
+            }
+        }
+
+        impl<Func, Ret, $($param),*> HostFn<(Caller<'static>, fn($($param),*) -> Ret)> for Func
+        where
+            Func: FnMut(&mut Caller<'_>, $($param),*) -> Ret + 'static,
+            Ret: HostResult,
+            $($param: FromScript,)*
+        {
+            fn into_native(self) -> Native {
+                let function = RefCell::new(self);
+                let body: HostBody = Box::new(move |scope, _args| guarded(|| {
+                    let _args = ($($param::from_arguments(scope, _args, $index)?,)*);
+                    let result = function.borrow_mut()(&mut scope.caller(), $(_args.$index),*);
+                    result.into_result(scope)
+                }));
+                Native { arity: arity(&[$($param::COUNT),*]), body }
+            }
+        }
+
+        /// It is `Fn`, because a callback may call it again.
+        impl<Func, Ret, $($param),*> HostFn<(Vm, fn($($param),*) -> Ret)> for Func
+        where
+            Func: Fn(&mut Vm, $($param),*) -> Ret + 'static,
+            Ret: HostResult + 'static,
+            $($param: FromScript + 'static,)*
+        {
+            fn into_native(self) -> Native {
+                let function = Rc::new(self);
+                let body: HostBody = Box::new(move |scope, _args| {
+                    let _args = guarded(|| Ok(($($param::from_arguments(scope, _args, $index)?,)*)))?;
+                    let function = function.clone();
+                    scope.pay(32)?;
+                    Err(FaultKind::Reenter(Box::new(move |vm| -> Answer {
+                        let result = guarded(|| Ok(function(vm, $(_args.$index),*)));
+                        Box::new(|scope| guarded(|| result?.into_result(scope)))
+                    })).into())
                 });
-                Native { arity: Arity { least, most: Some(optional.len()) }, body }
+                Native { arity: arity(&[$($param::COUNT),*]), body }
             }
         }
 
         impl<$($param: IntoScript),*> Args for ($($param,)*) {
-            fn for_each<'gc>(self, _maker: Maker<'_, 'gc>, _take: &mut dyn FnMut(Output<'gc>)) {
-                $(_take(self.$index.into_script(_maker));)*
+            fn push_to<'gc>(self, _scope: &mut Scope<'_, 'gc>, _values: &mut Vec<Value<'gc>>) -> Result<(), Stop> {
+                $(_values.push(self.$index.into_script(_scope)?);)*
+                Ok(())
             }
         }
     };

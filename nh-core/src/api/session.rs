@@ -1,9 +1,9 @@
 //! A script that grows one entry at a time, for a prompt or an in-game console.
 
-use super::{Task, Vm};
+use super::Task;
 use crate::front::Role;
 use crate::reload::TaskPolicy;
-use crate::{Error, ScriptId, Sources, syntax};
+use crate::{Error, ScriptId, Sources, Vm, syntax};
 
 /// Runs statements and declarations as they are typed.
 ///

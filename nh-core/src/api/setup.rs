@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Constant, HostFn, Vm};
-use crate::front::Environment;
+use super::{Constant, HostFn};
+use crate::front::{Environment, HostId};
 use crate::heap::Fault;
 use crate::vm::{HostBody, HostFunction, Stress};
-use crate::{Compiler, Error, Limits, ScriptId, Signature};
+use crate::{Compiler, Error, Limits, ScriptId, Signature, Vm};
 
 impl Vm {
     fn environment_mut(&mut self) -> &mut Environment {
@@ -20,13 +20,13 @@ impl Vm {
 
     /// The limits in force.
     pub fn limits(&self) -> &Limits {
-        &self.machine.host.limits
+        &self.host.limits
     }
 
     /// Replaces the limits. Budgets for a frame change at the next one.
     pub fn set_limits(&mut self, limits: Limits) -> &mut Self {
         self.environment_mut().limits = limits.clone();
-        self.machine.host.limits = limits;
+        self.host.limits = limits;
         self
     }
 
@@ -51,18 +51,18 @@ impl Vm {
         function: impl HostFn<Params>,
     ) -> &mut Self {
         let native = function.into_native();
-        self.install(signature.into().with_arity(native.arity), native.body)
+        self.install(signature.into().with_arity(native.arity), native.body);
+        self
     }
 
-    fn install(&mut self, signature: Signature, body: HostBody) -> &mut Self {
+    pub(super) fn install(&mut self, signature: Signature, body: HostBody) -> HostId {
         let id = self.environment_mut().declare(signature.clone());
-        let (functions, function) =
-            (&mut self.machine.host.functions, HostFunction { signature, body });
+        let (functions, function) = (&mut self.host.functions, HostFunction { signature, body });
         match functions.get_mut(id.0 as usize) {
             Some(earlier) => *earlier = function,
             None => functions.push(function),
         }
-        self
+        id
     }
 
     /// Takes back a registered function. Scripts that name it still compile, but calling it is an
@@ -71,7 +71,33 @@ impl Vm {
         let Some(id) = self.environment.function(name) else { return self };
         let (message, reason) = (format!("`{name}` is not available here"), reason.into());
         let signature = self.environment.functions[id.0 as usize].clone();
-        self.install(signature, Box::new(move |_, _| Err(Fault::new(&message, &reason))))
+        self.install(signature, Box::new(move |_, _| Err(Fault::new(&message, &reason))));
+        self
+    }
+
+    /// Lends `context` to host functions for as long as `run` lasts. They borrow it with
+    /// [`Caller::context`](crate::Caller::context).
+    ///
+    /// ```
+    /// # use nh_core::{Caller, Error, Vm};
+    /// struct Score(i64);
+    ///
+    /// let mut vm = Vm::new();
+    /// vm.register("add_score", |caller: &mut Caller, points: i64| {
+    ///     caller.context::<Score>().map(|score| score.0 += points)
+    /// });
+    /// let script = vm.load_source("demo.nh", "#win() => /add_score/5.")?;
+    /// let mut score = Score(0);
+    /// vm.with_context(&mut score, |vm| vm.call::<()>(script, "win", ()))?;
+    /// assert_eq!(score.0, 5);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn with_context<C: 'static, T>(
+        &mut self,
+        context: &mut C,
+        run: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        self.host.lent.share().lend(context, || run(self))
     }
 
     /// Gives scripts compiled from now on a constant.
@@ -86,13 +112,13 @@ impl Vm {
     /// before it goes into a log.
     pub fn on_print(&mut self, sink: impl FnMut(ScriptId, &str) + 'static) -> &mut Self {
         let sink = std::cell::RefCell::new(sink);
-        self.machine.host.print = Box::new(move |script, line| sink.borrow_mut()(script, line));
+        self.host.print = Box::new(move |script, line| sink.borrow_mut()(script, line));
         self
     }
 
     /// Sets the clock that `time_now` reads, in milliseconds. Until then, a tick is 1/60 second.
     pub fn set_clock(&mut self, milliseconds: impl Fn() -> i64 + 'static) -> &mut Self {
-        self.machine.host.clock = Some(Box::new(milliseconds));
+        self.host.clock = Some(Box::new(milliseconds));
         self
     }
 
@@ -107,7 +133,7 @@ impl Vm {
     /// level is not among them, it becomes the first.
     pub fn set_difficulty_letters(&mut self, letters: &str) -> &mut Self {
         self.environment_mut().difficulty_letters = letters.to_owned();
-        let level = &mut self.machine.host.difficulty;
+        let level = &mut self.host.difficulty;
         *level = letters.chars().next().filter(|_| !letters.contains(*level)).unwrap_or(*level);
         self
     }
@@ -119,12 +145,12 @@ impl Vm {
             let error = Error::request(format!("`{level}` is not a difficulty letter"));
             return Err(error.with_help(format!("the letters are {letters}")));
         }
-        self.machine.host.difficulty = level;
+        self.host.difficulty = level;
         Ok(())
     }
 
     #[doc(hidden)]
     pub fn set_stress(&mut self, stress: Stress) {
-        self.machine.set_stress(stress);
+        self.apply_stress(stress);
     }
 }

@@ -1,32 +1,18 @@
 //! Loading scripts, calling them and running their tasks.
 
 use std::fmt;
-use std::sync::Arc;
 
 use gc_arena::{DynamicRoot, Gc, Rootable};
 
-use super::convert::sealed::{Input, Maker};
-use super::{Args, FromScript};
+use super::{Args, FromScript, IntoScript, StartingValues};
 use crate::bytecode::{DeclarationKind, FunctionSlot};
 use crate::error::nearest;
-use crate::front::Environment;
 use crate::heap::{self, Outcome, Status, Value};
 use crate::reload::{self, TaskPolicy};
 use crate::stdlib::Random;
-use crate::syntax::ast::VariableKind;
-use crate::vm::{Context, Machine};
+use crate::syntax::ast::{Name, VariableKind};
+use crate::vm::{Context, Vm};
 use crate::{Error, Program, Reload, ScriptId};
-
-/// Runs any number of scripts, which share nothing but their `@shared` variables.
-///
-/// A VM stays on the thread that made it. [`Vm::compiler`] lets other threads compile for it.
-pub struct Vm {
-    pub(super) machine: Machine,
-    pub(super) environment: Arc<Environment>,
-    pub(super) seed: u64,
-    scripts_loaded: u64,
-    host_marks_frames: bool,
-}
 
 /// A task that the host started, with [`Vm::start`].
 #[derive(Clone)]
@@ -42,34 +28,38 @@ impl Default for Vm {
 }
 
 impl Vm {
-    /// A VM with the built-in functions and the default [`Limits`](crate::Limits).
-    pub fn new() -> Self {
-        Self {
-            machine: Machine::new(),
-            environment: Arc::default(),
-            seed: 0,
-            scripts_loaded: 0,
-            host_marks_frames: false,
-        }
-    }
-
     /// Starts a frame, renewing every script's fuel and log lines.
     ///
     /// Until this is first called, each load, call and tick counts as a frame of its own.
     pub fn begin_frame(&mut self) {
         self.host_marks_frames = true;
-        self.machine.frame += 1;
+        self.frame += 1;
     }
 
-    fn begin_entry(&mut self) -> &mut Machine {
-        self.machine.frame += u64::from(!self.host_marks_frames);
-        &mut self.machine
+    pub(super) fn begin_entry(&mut self) -> &mut Self {
+        if self.interrupted.is_empty() {
+            self.frame += u64::from(!self.host_marks_frames);
+            while let Some(script) = self.doomed.pop() {
+                reload::unload(self, script);
+            }
+        }
+        self
     }
 
     /// Makes a new instance of `program` and runs its initialisers. It does not start `main`.
     pub fn load(&mut self, program: &Program) -> Result<ScriptId, Error> {
+        self.load_with(program, &StartingValues::new())
+    }
+
+    /// Like [`Vm::load`], with values for some globals in place of their initialisers.
+    pub fn load_with(
+        &mut self,
+        program: &Program,
+        starting: &StartingValues,
+    ) -> Result<ScriptId, Error> {
         let random = Random::for_script(self.seed, self.scripts_loaded);
-        reload::load(self.begin_entry(), program, random).inspect(|_| self.scripts_loaded += 1)
+        reload::load(self.begin_entry(), program, random, starting)
+            .inspect(|_| self.scripts_loaded += 1)
     }
 
     /// Compiles and loads a script that is a single file. `path` names it in errors.
@@ -92,15 +82,15 @@ impl Vm {
         reload::reload(self.begin_entry(), script, program, policy)
     }
 
-    /// Cancels a script's tasks and frees all that it owns.
+    /// Cancels a script's tasks and frees all that it owns. A script that is in the middle of a call
+    /// to the host finishes first.
     pub fn unload(&mut self, script: ScriptId) {
         reload::unload(self.begin_entry(), script);
     }
 
     /// The code that a script is running, if it is loaded.
     pub fn program(&self, script: ScriptId) -> Option<Program> {
-        self.machine
-            .read(|world| world.realms.get(&script).map(|realm| realm.module.program.clone()))
+        self.read(|world| world.realms.get(&script).map(|realm| realm.module.program.clone()))
     }
 
     /// Calls a script's function, which must finish without waiting.
@@ -110,13 +100,22 @@ impl Vm {
         function: &str,
         args: impl Args,
     ) -> Result<R, Error> {
-        let machine = self.begin_entry();
-        machine.prepare(script)?;
-        machine.enter(script, |context, tasks| {
-            call_parts(context, function, args).map(|parts| tasks.begin_call(context, &parts))
+        self.call_value(script, |context| Ok(export(context, function, "function")?), args)
+    }
+
+    pub(super) fn call_value<R: FromScript>(
+        &mut self,
+        script: ScriptId,
+        callee: impl for<'gc> FnOnce(&Context<'_, 'gc>) -> Outcome<Value<'gc>>,
+        args: impl Args,
+    ) -> Result<R, Error> {
+        self.begin_entry().prepare(script)?;
+        self.attempt_once(script, |context, tasks| {
+            call_parts(callee(context)?, context, args)
+                .map(|parts| tasks.begin_call(context, &parts))
         })?;
-        machine.finish_call(script)?;
-        machine.attempt(script, |context, tasks| convert(context, tasks.caller.result()))
+        self.finish_call(script)?;
+        self.attempt(script, |context, tasks| R::from_script(context, tasks.caller.result()))
     }
 
     /// Starts a script's function as a task, and runs it until it first waits. If it fails, the
@@ -127,28 +126,29 @@ impl Vm {
         function: &str,
         args: impl Args,
     ) -> Result<Task, Error> {
-        let machine = self.begin_entry();
-        machine.prepare(script)?;
-        machine.enter(script, |context, tasks| {
-            call_parts(context, function, args).map(|parts| *tasks.scratch = parts)
+        let vm = self.begin_entry();
+        vm.prepare(script)?;
+        vm.attempt_once(script, |context, tasks| {
+            call_parts(export(context, function, "function")?, context, args)
+                .map(|parts| *tasks.scratch = parts)
         })?;
-        let started = machine.attempt(script, |context, tasks| {
+        let started = vm.attempt(script, |context, tasks| {
             let parts = tasks.scratch.clone();
             tasks.begin_task(context, &parts).map(|_| ())
         });
-        let root = machine.edit(|mc, world| {
+        let root = vm.edit(|mc, world| {
             world.scratch.clear();
             world.active.last().map(|&task| world.handles.stash(mc, Gc::new(mc, task)))
         });
         started?;
-        machine.drive(script);
+        vm.drive(script);
         root.map(|root| Task { script, root })
             .ok_or_else(|| Error::request("the task did not start"))
     }
 
     /// Whether a task has returned, failed or been cancelled.
     pub fn has_ended(&self, task: &Task) -> bool {
-        self.machine.read(|world| {
+        self.read(|world| {
             let is_loaded = world.runners.contains_key(&task.script);
             !is_loaded || world.handles.fetch(&task.root).has_ended()
         })
@@ -156,57 +156,76 @@ impl Vm {
 
     /// What a task returned. `None` if it is still running, failed or was cancelled.
     pub fn result<R: FromScript>(&mut self, task: &Task) -> Result<Option<R>, Error> {
-        let machine = self.begin_entry();
-        machine.prepare(task.script)?;
-        machine.edit(|_, world| {
+        let vm = self.begin_entry();
+        vm.prepare(task.script)?;
+        vm.edit(|_, world| {
             if let Status::Returned(value) = world.handles.fetch(&task.root).status() {
                 world.scratch.push(value);
             }
         });
-        let result = machine.attempt(task.script, |context, tasks| {
-            tasks.scratch.last().map(|&value| convert(context, value)).transpose()
+        let result = vm.attempt(task.script, |context, tasks| {
+            tasks.scratch.last().map(|&value| R::from_script(context, value)).transpose()
         });
-        machine.edit(|_, world| world.scratch.clear());
+        vm.edit(|_, world| world.scratch.clear());
         result
     }
 
     /// The value of a script's global or constant.
     pub fn global<R: FromScript>(&mut self, script: ScriptId, name: &str) -> Result<R, Error> {
-        let machine = self.begin_entry();
-        machine.prepare(script)?;
-        machine.attempt(script, |context, _| {
+        let vm = self.begin_entry();
+        vm.prepare(script)?;
+        vm.attempt(script, |context, _| {
             let value = export(context, name, "global")?;
-            convert(context, value)
+            R::from_script(context, value)
+        })
+    }
+
+    /// Assigns one of a script's globals.
+    pub fn set_global(
+        &mut self,
+        script: ScriptId,
+        name: &str,
+        value: impl IntoScript,
+    ) -> Result<(), Error> {
+        self.begin_entry().prepare(script)?;
+        self.attempt_once(script, |context, _| {
+            let value = value.into_script(context)?;
+            *global_place(context, name)?.1 = value;
+            Ok(())
         })
     }
 
     /// Advances every script by one tick, in the order they were loaded, and takes the errors.
     #[must_use = "these are the only report of tasks that failed"]
     pub fn tick(&mut self) -> Vec<Error> {
-        for script in self.machine.read(|world| world.runners.keys().copied().collect::<Vec<_>>()) {
+        for script in self.read(|world| world.runners.keys().copied().collect::<Vec<_>>()) {
             self.tick_script(script);
         }
         self.take_errors()
     }
 
     /// Advances one script by one tick, resuming its due tasks in the order they were started.
+    /// Inside a call from a script, it does nothing.
     pub fn tick_script(&mut self, script: ScriptId) {
-        let machine = self.begin_entry();
-        let has_work = machine.edit(|_, world| {
+        if !self.interrupted.is_empty() {
+            return;
+        }
+        let vm = self.begin_entry();
+        let has_work = vm.edit(|_, world| {
             world.runners.get_mut(&script).is_some_and(|runner| {
                 runner.state.tick += 1;
                 runner.scheduler.begin_tick(runner.state.tick)
             })
         });
-        if has_work && machine.prepare(script).is_ok() {
-            machine.drive(script);
+        if has_work && vm.prepare(script).is_ok() {
+            vm.drive(script);
         }
     }
 
     /// Passes over the ticks in which none of a script's tasks is due, for a host with no clock to
     /// keep to.
     pub fn skip_idle_ticks(&mut self, script: ScriptId) {
-        self.machine.edit(|_, world| {
+        self.edit(|_, world| {
             if let Some(runner) = world.runners.get_mut(&script)
                 && let Some(due) = runner.scheduler.next_wake(runner.state.tick)
             {
@@ -215,31 +234,16 @@ impl Vm {
         });
     }
 
-    /// The errors that have ended tasks since this was last called. Of a flood from one script,
+    /// The errors that have ended tasks since this was last called, and the host's warnings. Of a flood from one script,
     /// only the first are kept.
     pub fn take_errors(&mut self) -> Vec<Error> {
-        std::mem::take(&mut self.machine.reports.errors)
+        std::mem::take(&mut self.reports.errors)
     }
 
     /// How many of a script's tasks are unfinished.
     pub fn task_count(&self, script: ScriptId) -> usize {
-        self.machine
-            .read(|world| world.runners.get(&script).map_or(0, |runner| runner.state.tasks_alive))
+        self.read(|world| world.runners.get(&script).map_or(0, |runner| runner.state.tasks_alive))
     }
-
-    /// The bytes held by all scripts and their code, including garbage not yet collected.
-    pub fn heap_bytes(&self) -> usize {
-        self.machine.heap_bytes()
-    }
-
-    /// Frees all garbage now. The VM does this by itself, a little at a time.
-    pub fn collect_garbage(&mut self) {
-        self.machine.collect_all();
-    }
-}
-
-fn convert<'gc, R: FromScript>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Outcome<R> {
-    R::from_script(Input { context, value, index: 0 }).map_err(|rejected| rejected.0)
 }
 
 /// The value that a script's file-level name has now.
@@ -264,14 +268,38 @@ fn export<'gc>(context: &Context<'_, 'gc>, name: &str, wanted: &str) -> Result<V
     })
 }
 
+/// The key and the place of a global that may be assigned.
+pub(super) fn global_place<'c, 'gc>(
+    context: &'c mut Context<'_, 'gc>,
+    name: &str,
+) -> Result<(Name, &'c mut Value<'gc>), Error> {
+    export(context, name, "global")?;
+    let module = Gc::as_ref(context.module);
+    let id = module.program.0.exports[name];
+    let (declaration, slot) = (module.program.0.declaration(id), module.slot(id) as usize);
+    let place = match &declaration.kind {
+        DeclarationKind::Global(global) if global.kind == VariableKind::Plain => {
+            &mut context.globals[slot]
+        }
+        DeclarationKind::Global(global) if global.kind == VariableKind::Shared => {
+            &mut context.shared[slot]
+        }
+        _ => {
+            let error = Error::request(format!("`{name}` is not a variable"))
+                .at(declaration.location.clone());
+            return Err(error.with_help(format!("declare it as `{name} := …`")));
+        }
+    };
+    Ok((declaration.key.clone(), place))
+}
+
 fn call_parts<'gc>(
-    context: &Context<'_, 'gc>,
-    function: &str,
+    callee: Value<'gc>,
+    context: &mut Context<'_, 'gc>,
     args: impl Args,
-) -> Result<Vec<Value<'gc>>, Error> {
-    let mut parts = vec![export(context, function, "function")?];
-    args.for_each(Maker(&context.heap), &mut |argument| parts.push(argument.0));
-    Ok(parts)
+) -> Outcome<Vec<Value<'gc>>> {
+    let mut parts = vec![callee];
+    args.push_to(context, &mut parts).map(|()| parts)
 }
 
 impl fmt::Debug for Vm {

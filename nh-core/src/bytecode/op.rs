@@ -18,6 +18,26 @@ pub(crate) enum Control {
     Cancel,
 }
 
+/// Which component of a vector a field's name would be, if any.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Axis {
+    X,
+    Y,
+    Z,
+    None,
+}
+
+impl Axis {
+    pub(crate) fn named(field: &str) -> Self {
+        match field {
+            "x" => Self::X,
+            "y" => Self::Y,
+            "z" => Self::Z,
+            _ => Self::None,
+        }
+    }
+}
+
 macro_rules! instructions {
     ($($(#[$doc:meta])* $name:ident { $($field:ident: $type:ty),* })*) => {
         /// Fields are laid out in the order written, so small ones come first.
@@ -135,8 +155,9 @@ instructions! {
     NewRange { dst: Reg, a: Reg, b: Reg }
     Format { dst: Reg, parts: Window }
     /// `slot` and `shape` are the inline cache.
-    GetField { slot: u8, dst: Reg, object: Reg, shape: ShapeId, key: StringIndex }
-    SetField { slot: u8, object: Reg, src: Reg, shape: ShapeId, key: StringIndex }
+    /// With `through`, the result is only a step on the way to another field.
+    GetField { slot: u8, dst: Reg, object: Reg, axis: Axis, through: bool, shape: ShapeId, key: StringIndex }
+    SetField { slot: u8, object: Reg, src: Reg, axis: Axis, shape: ShapeId, key: StringIndex }
     GetIndex { dst: Reg, object: Reg, index: Reg }
     SetIndex { object: Reg, index: Reg, src: Reg }
     Slice { dst: Reg, object: Reg, start: Reg, end: Reg }
@@ -184,6 +205,7 @@ impl Op {
         match *self {
             Self::Call { dst, .. }
             | Self::CallValue { dst, .. }
+            | Self::CallHost { dst, .. }
             | Self::Control { dst, .. }
             | Self::EachNext { dst, .. } => Some(dst),
             _ => None,

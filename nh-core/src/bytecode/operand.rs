@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Control;
+use super::{Axis, Control};
 use crate::front::HostId;
 use crate::stdlib::BuiltinId;
 use crate::syntax::ast::{Arithmetic, Comparison};
@@ -139,6 +139,7 @@ as_operand! {
     f64: |_| Operand::Immediate;
     ShapeId: |_| Operand::Immediate;
     BuiltinId: |_| Operand::Immediate;
+    Axis: |_| Operand::Immediate;
     Control: |_| Operand::Immediate;
     Arithmetic: |_| Operand::Immediate;
     Comparison: |_| Operand::Immediate;

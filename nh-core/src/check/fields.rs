@@ -8,14 +8,20 @@ use crate::resolve::Binding;
 use crate::source::Span;
 use crate::syntax::ast::{Expr, ExprKind, Literal, StmtKind};
 
+fn is_message_hook(name: &str) -> bool {
+    name.strip_prefix("on_").is_some_and(|message| message.starts_with(char::is_uppercase))
+}
+
 pub(super) fn check(warnings: &mut Warnings<'_, '_>) {
     let resolution = warnings.resolution;
     let (mut written, mut quoted, mut reads) = (HashSet::new(), HashSet::new(), Vec::new());
+    let mut has_host_values = false;
     let mut stores: HashSet<*const Expr> = HashSet::new();
     walk(resolution, &mut |visit| match visit.node {
         Node::Stmt(statement) if matches!(statement.kind, StmtKind::Try { .. }) => {
             written.extend(["message", "file", "line"]);
         }
+        Node::Function(function) => has_host_values |= is_message_hook(&function.name),
         Node::Expr(expr) => match &expr.kind {
             ExprKind::Field { name, .. } if stores.contains(&std::ptr::from_ref(expr)) => {
                 _ = written.insert(name.as_str())
@@ -42,6 +48,10 @@ pub(super) fn check(warnings: &mut Warnings<'_, '_>) {
                 quoted.extend(text.split(|c: char| !c.is_alphanumeric() && c != '_'));
             }
             ExprKind::Name(ident) => match resolution.binding(visit.unit, ident) {
+                Binding::Host(id) | Binding::Property(id) => {
+                    let name = resolution.environment.functions[id.0 as usize].name();
+                    has_host_values |= name == "self" || name.starts_with("ecs_");
+                }
                 Binding::Builtin(id) if id.name() == "vec2" => written.extend(["x", "y"]),
                 Binding::Builtin(id) if id.name() == "vec3" => written.extend(["x", "y", "z"]),
                 _ => {}
@@ -55,6 +65,11 @@ pub(super) fn check(warnings: &mut Warnings<'_, '_>) {
             continue;
         }
         let help = match (nearest(name, written.iter().copied()), name) {
+            // The game's own types have fields that no script writes, so only a near miss is suspect.
+            _ if has_host_values && (name.len() < 4 || name.starts_with(char::is_uppercase)) => {
+                continue;
+            }
+            (None, _) if has_host_values => continue,
             (Some(near), _) => format!("did you mean `{near}`?"),
             (None, "length" | "len" | "size" | "count") => {
                 "for the size of a collection, write `/len/a`".to_owned()

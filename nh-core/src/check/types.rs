@@ -169,7 +169,7 @@ impl<'r, 'a> Types<'r, 'a> {
                 _ => self.resolution.symbol(id).assigned,
             },
             Binding::Builtin(_) | Binding::Host(_) => return Some(Type::Function),
-            Binding::Unresolved => return None,
+            Binding::Property(_) | Binding::Unresolved => return None,
         };
         let &(unit, _, value) = self.declared.get(&binding).filter(|_| !is_assigned)?;
         self.within(reach, unit, value)

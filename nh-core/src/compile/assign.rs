@@ -2,8 +2,8 @@
 
 use super::function::FunctionCompiler;
 use super::operator::Side;
-use crate::bytecode::{GlobalSlot, Op, Reg, ShapeId, SharedSlot};
-use crate::resolve::{Binding, LocalKind, SymbolKind, is_vector_component};
+use crate::bytecode::{Axis, GlobalSlot, Op, Reg, ShapeId, SharedSlot};
+use crate::resolve::{Binding, LocalKind, SymbolKind};
 use crate::source::Span;
 use crate::syntax::ast::{Arithmetic, Expr, ExprKind, VariableKind};
 
@@ -61,13 +61,18 @@ impl<'a> FunctionCompiler<'a, '_> {
     fn destination(&mut self, target: &'a Expr) -> Destination<'a> {
         let span = target.span;
         let (place, vector) = match &target.kind {
-            ExprKind::Field { object, name } if is_vector_component(name) => {
+            ExprKind::Field { object, name } if Axis::named(name) != Axis::None => {
                 match self.place(object) {
                     Some(Place::Register(reg)) if self.operand_is_home(object) => {
                         (Place::Field(reg, name), None)
                     }
                     holder => {
                         let copy = match holder {
+                            Some(Place::Field(owner, field)) => {
+                                let copy = self.code.push();
+                                self.get_field(object.span, copy, owner, field, true);
+                                copy
+                            }
                             Some(holder) => self.read(object.span, holder),
                             None => self.push_expr(object),
                         };
@@ -88,7 +93,7 @@ impl<'a> FunctionCompiler<'a, '_> {
     /// `None`, with nothing evaluated, if `expr` cannot be assigned.
     fn place(&mut self, expr: &'a Expr) -> Option<Place<'a>> {
         match (&expr.kind, self.resolution.binding_of(self.unit, expr)) {
-            (ExprKind::Field { object, name }, _) => Some(Place::Field(self.operand(object), name)),
+            (ExprKind::Field { object, name }, _) => Some(Place::Field(self.path(object), name)),
             (ExprKind::Index { object, index }, _) => {
                 Some(Place::Index(self.operand(object), self.operand(index)))
             }
@@ -110,7 +115,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         match place {
             Place::Register(src) => self.code.copy(span, dst, src),
             Place::Variable(binding) => self.load(span, binding, dst),
-            Place::Field(object, name) => self.get_field(span, dst, object, name),
+            Place::Field(object, name) => self.get_field(span, dst, object, name, false),
             Place::Index(object, index) => {
                 self.code.emit(span, Op::GetIndex { dst, object, index })
             }
@@ -141,7 +146,14 @@ impl<'a> FunctionCompiler<'a, '_> {
             Place::Register(dst) => return self.code.copy(span, dst, src),
             Place::Field(object, name) => {
                 let key = self.code.string(name);
-                Op::SetField { slot: 0, object, src, shape: ShapeId::NONE, key }
+                Op::SetField {
+                    slot: 0,
+                    object,
+                    src,
+                    axis: Axis::named(name),
+                    shape: ShapeId::NONE,
+                    key,
+                }
             }
             Place::Index(object, index) => Op::SetIndex { object, index, src },
             Place::Variable(Binding::Local(id)) => {

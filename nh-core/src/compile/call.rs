@@ -13,7 +13,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         let op = match self.resolution.binding_of(self.unit, &call.callee) {
             Binding::Host(host) => {
                 let (args, host) = (self.native_arguments(call, piped), self.output.host(host));
-                return self.code.emit(span, Op::CallHost { dst, args, host });
+                Op::CallHost { dst, args, host }
             }
             Binding::Builtin(builtin) => {
                 let args = self.native_arguments(call, piped);

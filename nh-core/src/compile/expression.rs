@@ -1,7 +1,7 @@
 //! Expressions, names and pipes.
 
 use super::function::FunctionCompiler;
-use crate::bytecode::{FunctionSlot, GlobalSlot, Op, Reg, ShapeId, SharedSlot, Storage};
+use crate::bytecode::{Axis, FunctionSlot, GlobalSlot, Op, Reg, ShapeId, SharedSlot, Storage};
 use crate::resolve::{Binding, SymbolKind};
 use crate::source::Span;
 use crate::syntax::ast::{Arm, Expr, ExprKind, Pattern, Stage, StageKind, VariableKind};
@@ -66,8 +66,8 @@ impl<'a> FunctionCompiler<'a, '_> {
             ExprKind::Logic(..) => self.truth_of(expr, dst),
             ExprKind::Choice { branches, otherwise } => self.choice(branches, otherwise, dst),
             ExprKind::Field { object, name } => {
-                let object = self.operand(object);
-                self.get_field(span, dst, object, name);
+                let object = self.path(object);
+                self.get_field(span, dst, object, name, false);
             }
             ExprKind::Index { object, index } => {
                 let (object, index) = (self.operand(object), self.operand(index));
@@ -83,9 +83,28 @@ impl<'a> FunctionCompiler<'a, '_> {
         self.code.release(mark);
     }
 
-    pub(super) fn get_field(&mut self, span: Span, dst: Reg, object: Reg, name: &str) {
-        let key = self.code.string(name);
-        self.code.emit(span, Op::GetField { slot: 0, dst, object, shape: ShapeId::NONE, key });
+    pub(super) fn get_field(
+        &mut self,
+        span: Span,
+        dst: Reg,
+        object: Reg,
+        name: &str,
+        through: bool,
+    ) {
+        let (key, axis) = (self.code.string(name), Axis::named(name));
+        self.code.emit(
+            span,
+            Op::GetField { slot: 0, dst, object, axis, through, shape: ShapeId::NONE, key },
+        );
+    }
+
+    /// Like [`Self::operand`], for a value that is wanted only for one of its fields.
+    pub(super) fn path(&mut self, expr: &'a Expr) -> Reg {
+        let ExprKind::Field { object, name } = &expr.kind else { return self.operand(expr) };
+        let dst = self.code.push();
+        let object = self.scoped(|this| this.path(object));
+        self.get_field(expr.span, dst, object, name, true);
+        dst
     }
 
     pub(super) fn load(&mut self, span: Span, binding: Binding, dst: Reg) {
@@ -107,6 +126,15 @@ impl<'a> FunctionCompiler<'a, '_> {
             },
             Binding::Builtin(builtin) => Op::LoadBuiltin { dst, builtin },
             Binding::Host(host) => Op::LoadHost { dst, host: self.output.host(host) },
+            Binding::Property(host) => {
+                let (args, host) = (self.code.window(self.code.top()), self.output.host(host));
+                return self.code.emit_site(
+                    span,
+                    Op::CallHost { dst, args, host },
+                    "",
+                    self.code.top(),
+                );
+            }
             Binding::Unresolved => Op::LoadNil { dst },
         };
         self.code.emit(span, op);

@@ -41,7 +41,7 @@ pub enum ErrorKind {
     Limit(Limit),
     /// The host asked for a script, function or global that does not exist, or for the wrong type.
     Request,
-    /// Not a failure: [`Compiler::check`](crate::Compiler::check) found a likely mistake.
+    /// Not a failure: the checker, or a host function, has found a likely mistake.
     Warning,
 }
 
@@ -87,6 +87,11 @@ impl Error {
     /// Like [`Error::runtime`], for a limit that the host enforces.
     pub fn limit(limit: Limit, message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Limit(limit), message)
+    }
+
+    /// A warning for a host function to give, with [`Caller::warn`](crate::Caller::warn).
+    pub fn warning(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Warning, message)
     }
 
     /// Adds the likely fix.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{Environment, Role, Sources};
 use crate::error::Errors;
+use crate::signature::HostKind;
 use crate::{Error, Program, Signature, check, compile, resolve, stdlib};
 
 /// Compiles scripts for the [`Vm`](crate::Vm) it came from, on any thread.
@@ -67,8 +68,8 @@ impl Compiler {
     }
 
     /// The functions that the host has registered, in that order.
-    pub fn host_functions(&self) -> &[Signature] {
-        &self.0.functions
+    pub fn host_functions(&self) -> impl Iterator<Item = &Signature> {
+        self.0.functions.iter().filter(|function| function.kind == HostKind::Function)
     }
 }
 

@@ -1,17 +1,29 @@
 //! Why an instruction could not finish.
 
-use crate::Error;
+use super::Value;
+use crate::vm::Context;
+use crate::{Error, Vm};
 
 pub(crate) type Outcome<T> = Result<T, Fault>;
 
-/// Boxed, so that an [`Outcome`] stays small.
-pub(crate) struct Fault(pub(crate) Box<FaultKind>);
+/// Makes the result of a call to the host that did not end at once.
+pub(crate) type Answer = Box<dyn for<'gc> FnOnce(&mut Context<'_, 'gc>) -> Outcome<Value<'gc>>>;
+pub(crate) type Reentry = Box<dyn FnOnce(&mut Vm) -> Answer>;
+/// Gives the answer once there is one.
+pub(crate) type Awaited = Box<dyn Fn() -> Option<Answer>>;
+
+/// Why native code did not give a value. It is boxed, so that a `Result` stays small.
+pub struct Fault(pub(crate) Box<FaultKind>);
 
 pub(crate) enum FaultKind {
     /// The VM adds the location and the stack.
     Error(Error),
     /// The instruction has had no effect, and may be run again once there is this much room.
     NeedsMemory(usize),
+    /// The host function needs the whole VM, so the arena must be left first.
+    Reenter(Reentry),
+    /// The host will answer later, and the task must wait.
+    Await(Awaited),
     /// The caller knows the function's signature, and words the error from it.
     Argument { index: usize, wanted: String, found: String },
 }
@@ -30,6 +42,12 @@ impl Fault {
     #[cold]
     pub(crate) fn argument(index: usize, wanted: &str, found: String) -> Self {
         Self(Box::new(FaultKind::Argument { index, wanted: wanted.to_owned(), found }))
+    }
+}
+
+impl From<FaultKind> for Fault {
+    fn from(kind: FaultKind) -> Self {
+        Self(Box::new(kind))
     }
 }
 

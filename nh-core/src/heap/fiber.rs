@@ -17,7 +17,7 @@ use std::cell::Cell;
 
 use gc_arena::{Collect, Gc};
 
-use super::{Charge, Code, Heap, Outcome, ScriptId, Value};
+use super::{Awaited, Charge, Code, Heap, Outcome, ScriptId, Value};
 use crate::bytecode::{Op, OpIndex, Reg, Target, Window};
 use crate::{Error, Limit};
 
@@ -69,6 +69,9 @@ pub(crate) struct Fiber<'gc> {
     /// The script whose globals and functions the top frame sees.
     #[collect(require_static)]
     pub(crate) realm: ScriptId,
+    /// The call to the host that it is waiting in.
+    #[collect(require_static)]
+    pub(crate) awaited: Option<Awaited>,
     charge: Charge,
 }
 
@@ -85,7 +88,8 @@ impl<'gc> Fiber<'gc> {
         frames.push(Frame { code: bridge, return_pc: pc, shift: 1, result: Reg::new(0) });
         let values = vec![Value::NIL; 1 + room.max(bridge.frame_size())];
         let charge = heap.charge::<()>(0);
-        let mut fiber = Self { values, frames, frame_limit: 2, pc, base: 1, realm, charge };
+        let mut fiber =
+            Self { values, frames, frame_limit: 2, pc, base: 1, realm, awaited: None, charge };
         fiber.recharge();
         fiber
     }

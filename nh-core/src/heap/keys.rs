@@ -39,7 +39,13 @@ impl<'gc> Key<'gc> {
         if let Some(string) = value.as_string() {
             return Some(string.into());
         }
-        let number = value.as_number()?;
+        let Some(number) = value.as_number() else {
+            let hash = value
+                .as_handle()
+                .map(hash_of)
+                .or(value.as_object().map(|object| hash_of(object.identity())));
+            return Some(Self { value, hash: hash? });
+        };
         let hash = match (number.exact_int(), number) {
             (Some(int), _) => hash_of(int),
             (None, Number::Float(x)) if !x.is_nan() => hash_of(x.to_bits()),
@@ -59,6 +65,11 @@ impl<'gc> Key<'gc> {
         self.value.is(other)
             || match (self.value.as_string(), other.as_string()) {
                 (Some(ours), Some(theirs)) => self.hash == theirs.hash() && ours.equals(theirs),
+                _ if let (Some(ours), Some(theirs)) =
+                    (self.value.as_object(), other.as_object()) =>
+                {
+                    ours.identity() == theirs.identity()
+                }
                 _ => self.value.as_number().zip(other.as_number()).is_some_and(|(ours, theirs)| {
                     ours.compare(theirs).is_some_and(std::cmp::Ordering::is_eq)
                 }),

@@ -1,7 +1,7 @@
 //! Values, and everything that the collector owns.
 //!
-//! All `unsafe` in the crate is in [`value`], [`object`] and [`fiber`] here, and in the dispatch
-//! loop. Each states its invariants at the top.
+//! All `unsafe` in the crate is in [`value`], [`object`] and [`fiber`] here, in the dispatch
+//! loop, and in the loan of the host's context. Each states its invariants at the top.
 
 mod account;
 mod array;
@@ -10,6 +10,7 @@ mod code;
 mod fault;
 #[expect(unsafe_code, reason = "the interpreter's registers and instruction pointer")]
 mod fiber;
+mod host_object;
 mod keys;
 #[expect(unsafe_code, reason = "values stored inside the object that owns them")]
 mod object;
@@ -25,11 +26,14 @@ pub(crate) use array::Array;
 pub use closure::ScriptId;
 pub(crate) use closure::{Closure, Generator, GeneratorState, Stamp, Variable};
 pub(crate) use code::Code;
-pub(crate) use fault::{Fault, FaultKind, Outcome};
+pub use fault::Fault;
+pub(crate) use fault::{Answer, Awaited, FaultKind, Outcome, Reentry};
 pub(crate) use fiber::{Fiber, FrameView};
+pub(crate) use host_object::HostObject;
 pub(crate) use keys::Key;
 pub(crate) use shape::Shape;
 pub(crate) use string::Str;
 pub(crate) use table::{Refusal, Table};
 pub(crate) use task::{Cancellation, Status, Task, TaskId};
-pub(crate) use value::{Value, View};
+pub(crate) use value::View;
+pub use value::{Handle, Value};

@@ -5,7 +5,7 @@
 //!
 //! # Invariants
 //! 1. The low half of `tag` is one of the constants below. The high half is zero, except for a
-//!    vec3 (its `z`) and a function (its slot).
+//!    vec3 (its `z`), a function (its slot), a handle (its kind) and a method (its function).
 //! 2. For a heap tag, `bits` is the exposed address of a live `Gc` of that tag's type, in the arena
 //!    that `'gc` brands. For `BUILTIN` it is the address of a `&'static Builtin`.
 //!
@@ -18,9 +18,9 @@ use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc};
 use glam::{Vec2, Vec3};
 
-use super::{Array, Charge, Closure, Generator, ScriptId, Str, Table, Task, Variable};
+use super::{Array, Charge, Closure, Generator, HostObject, ScriptId, Str, Table, Task, Variable};
 use crate::Error;
-use crate::bytecode::FunctionSlot;
+use crate::bytecode::{Axis, FunctionSlot};
 use crate::front::HostId;
 use crate::number::Number;
 use crate::stdlib::BuiltinId;
@@ -37,19 +37,34 @@ const FUNCTION: u64 = 7;
 const BUILTIN: u64 = 8;
 const HOST: u64 = 9;
 const UNSET: u64 = 10;
-const STRING: u64 = 11;
-const ARRAY: u64 = 12;
-const TABLE: u64 = 13;
-const CLOSURE: u64 = 14;
-const TASK: u64 = 15;
-const GENERATOR: u64 = 16;
-const CELL: u64 = 17;
-const FAILURE: u64 = 18;
+const HANDLE: u64 = 11;
+const STRING: u64 = 12;
+const ARRAY: u64 = 13;
+const TABLE: u64 = 14;
+const CLOSURE: u64 = 15;
+const TASK: u64 = 16;
+const GENERATOR: u64 = 17;
+const CELL: u64 = 18;
+const FAILURE: u64 = 19;
+const OBJECT: u64 = 20;
+/// An object with one of its methods.
+const METHOD: u64 = 21;
 const FIRST_HEAP_TAG: u64 = STRING;
 
+/// A value that the host's [`Proxy`](crate::raw::Proxy) gives meaning to. It is never allocated, and
+/// it equals another with the same numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Handle {
+    /// What sort of thing it is.
+    pub kind: u32,
+    /// Which one.
+    pub bits: u64,
+}
+
+/// A script value.
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub(crate) struct Value<'gc> {
+pub struct Value<'gc> {
     tag: u64,
     bits: u64,
     brand: PhantomData<Gc<'gc, ()>>,
@@ -68,6 +83,9 @@ pub(crate) enum View<'gc> {
     Function(ScriptId, FunctionSlot),
     Builtin(BuiltinId),
     Host(HostId),
+    Handle(Handle),
+    Object(HostObject<'gc>),
+    Method(HostObject<'gc>, HostId),
     String(Str<'gc>),
     Array(Array<'gc>),
     Table(Table<'gc>),
@@ -105,10 +123,12 @@ heap_types! {
     TASK as_task Task;
     GENERATOR as_generator Generator;
     CELL as_cell Variable;
+    OBJECT as_object HostObject;
 }
 
 impl<'gc> Value<'gc> {
-    pub(crate) const NIL: Self = Self::new(NIL, 0);
+    /// Nil.
+    pub const NIL: Self = Self::new(NIL, 0);
     /// What something absent reads as.
     pub(crate) const ZERO: Self = Self::new(INT, 0);
     /// A global before its initialiser, an argument left out, or a removed key.
@@ -142,6 +162,38 @@ impl<'gc> Value<'gc> {
 
     pub(crate) fn host(host: HostId) -> Self {
         Self::new(HOST, host.0.into())
+    }
+
+    pub(crate) fn method(object: HostObject<'gc>, function: HostId) -> Self {
+        Self::pointing(METHOD | u64::from(function.0) << 32, object.gc())
+    }
+
+    /// The handle that this is, if it is one.
+    #[inline(always)]
+    pub fn as_handle(self) -> Option<Handle> {
+        (self.kind() == HANDLE).then(|| Handle { kind: self.high_half(), bits: self.bits })
+    }
+
+    #[inline(always)]
+    pub(crate) fn component(self, axis: Axis) -> Option<f64> {
+        let bits = match (self.kind(), axis) {
+            (VEC2 | VEC3, Axis::X) => self.bits as u32,
+            (VEC2 | VEC3, Axis::Y) => (self.bits >> 32) as u32,
+            (VEC3, Axis::Z) => self.high_half(),
+            _ => return None,
+        };
+        Some(f32::from_bits(bits).into())
+    }
+
+    #[inline(always)]
+    pub(crate) fn with_component(self, axis: Axis, component: f64) -> Option<Self> {
+        let (new, low) = (u64::from((component as f32).to_bits()), u64::from(u32::MAX));
+        match (self.kind(), axis) {
+            (VEC2 | VEC3, Axis::X) => Some(Self::new(self.tag, self.bits & !low | new)),
+            (VEC2 | VEC3, Axis::Y) => Some(Self::new(self.tag, self.bits & low | new << 32)),
+            (VEC3, Axis::Z) => Some(Self::new(VEC3 | new << 32, self.bits)),
+            _ => None,
+        }
     }
 
     pub(crate) fn failure(error: Gc<'gc, (Error, Charge)>) -> Self {
@@ -265,6 +317,11 @@ impl<'gc> Value<'gc> {
                 FUNCTION => View::Function(ScriptId(self.bits), FunctionSlot(self.high_half())),
                 BUILTIN => View::Builtin(BuiltinId(&*ptr::with_exposed_provenance(self.address()))),
                 HOST => View::Host(HostId(self.bits as u32)),
+                HANDLE => View::Handle(Handle { kind: self.high_half(), bits: self.bits }),
+                OBJECT => View::Object(HostObject::from_gc(self.pointer())),
+                METHOD => {
+                    View::Method(HostObject::from_gc(self.pointer()), HostId(self.high_half()))
+                }
                 STRING => View::String(Str::from_gc(self.pointer())),
                 ARRAY => View::Array(Array::from_gc(self.pointer())),
                 TABLE => View::Table(Table::from_gc(self.pointer())),
@@ -285,7 +342,14 @@ impl<'gc> Value<'gc> {
             View::Char(_) => "char",
             View::Vec2(_) => "vec2",
             View::Vec3(_) => "vec3",
-            View::Function(..) | View::Builtin(_) | View::Host(_) | View::Closure(_) => "function",
+            View::Function(..)
+            | View::Builtin(_)
+            | View::Host(_)
+            | View::Method(..)
+            | View::Closure(_) => "function",
+            View::Handle(Handle { kind: 0, .. }) => "entity",
+            View::Handle(_) => "path",
+            View::Object(_) => "object",
             View::String(_) => "string",
             View::Array(_) => "array",
             View::Table(_) => "table",
@@ -295,7 +359,7 @@ impl<'gc> Value<'gc> {
     }
 
     /// The type's name with its article: "an int", "a table", "nil".
-    pub(crate) fn described(self) -> String {
+    pub fn described(self) -> String {
         crate::error::with_article(self.type_name())
     }
 }
@@ -319,6 +383,7 @@ scalars! {
     char: |c| Self::new(CHAR, c.into());
     Vec2: |v| Self::new(VEC2, u64::from(v.x.to_bits()) | u64::from(v.y.to_bits()) << 32);
     Vec3: |v| Self::new(VEC3 | u64::from(v.z.to_bits()) << 32, Self::from(v.truncate()).bits);
+    Handle: |handle| Self::new(HANDLE | u64::from(handle.kind) << 32, handle.bits);
     Number: |number| match number {
         Number::Int(n) => n.into(),
         Number::Float(x) => x.into(),

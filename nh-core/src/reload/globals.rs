@@ -12,14 +12,14 @@ use crate::bytecode::{
 use crate::heap::{Closure, Key, ScriptId, Shape, Str, Table, Value, View};
 use crate::resolve::{SymbolId, dependents};
 use crate::syntax::ast::{Name, VariableKind};
-use crate::vm::{Context, Machine, access};
+use crate::vm::{Context, Vm, access};
 use crate::{Error, Program};
 
 /// A table literal with more fields than this is built as a map.
 const MOST_SHAPED_FIELDS: usize = 64;
 
 pub(super) fn initialise(
-    machine: &mut Machine,
+    vm: &mut Vm,
     script: ScriptId,
     program: &Program,
     old: Option<&Program>,
@@ -27,10 +27,14 @@ pub(super) fn initialise(
 ) -> Result<(), Error> {
     let new = &*program.0;
     let mut staleness = old.map(|old| Staleness::new(&old.0, new));
-    let mut run = Run { machine, script, report, reaches_state: false };
+    let mut run = Run { vm, script, report, reaches_state: false };
     let result = new.initialisers.iter().try_for_each(|&id| {
         let declaration = new.declaration(id);
         let DeclarationKind::Global(global) = &declaration.kind else { return Ok(()) };
+        if run.vm.read(|world| world.realms[&script].given.contains(&declaration.key)) {
+            run.report.kept.push(declaration.name.to_string());
+            return Ok(());
+        }
         let is_stale = staleness.as_ref().is_some_and(|staleness| staleness.stale[id.0 as usize]);
         let previous = old.and_then(|old| run.previous_initialiser(&old.0, declaration));
         run.reaches_state = declaration
@@ -50,7 +54,7 @@ pub(super) fn initialise(
         }
         Ok(())
     });
-    run.machine.edit(|_, world| world.scratch.clear());
+    run.vm.edit(|_, world| world.scratch.clear());
     result
 }
 
@@ -89,7 +93,7 @@ impl<'a> Staleness<'a> {
 }
 
 struct Run<'a> {
-    machine: &'a mut Machine,
+    vm: &'a mut Vm,
     script: ScriptId,
     report: &'a mut Reload,
     /// The present initialiser names a global or a function, so it might change anything.
@@ -123,7 +127,7 @@ impl Run<'_> {
         match old.by_key(&declaration.key).map(|before| &before.kind) {
             Some(DeclarationKind::Global(global)) => Some(global.initialiser.clone()),
             _ => self
-                .machine
+                .vm
                 .read(|world| world.realms[&self.script].retired.get(&declaration.key).cloned()),
         }
     }
@@ -139,7 +143,7 @@ impl Run<'_> {
     ) -> Result<bool, Error> {
         let (kind, initialiser, name) =
             (global.kind, &global.initialiser, declaration.name.as_str());
-        let (is_set, is_scalar) = self.machine.enter(self.script, |context, tasks| {
+        let (is_set, is_scalar) = self.vm.enter(self.script, |context, tasks| {
             let value = *place(context, id, kind);
             tasks.scratch.push(value);
             (!value.is_unset(), is_scalar(value))
@@ -157,11 +161,16 @@ impl Run<'_> {
             self.update(name, is_set, initialiser, previous)?;
         }
 
-        let is_same = self.machine.enter(self.script, |context, tasks| {
+        let is_same = self.vm.enter(self.script, |context, tasks| {
             let value = tasks.scratch.pop().unwrap_or(Value::NIL);
             let before = std::mem::replace(place(context, id, kind), value);
-            before.is(value)
-                || before.as_string().zip(value.as_string()).is_some_and(|(a, b)| a.equals(b))
+            let Some((old, new)) = before.as_string().zip(value.as_string()) else {
+                return before.is(value);
+            };
+            if !old.equals(new) {
+                self.report.edited_strings.push((old.text().into(), new.text().into()));
+            }
+            old.equals(new)
         });
         if is_same && !is_edited {
             self.report.reset.pop_if(|last| last == name);
@@ -189,13 +198,13 @@ impl Run<'_> {
             });
         }
         if is_set { &mut self.report.reset } else { &mut self.report.added }.push(path.to_owned());
-        self.machine.edit(|_, world| _ = world.scratch.pop());
+        self.vm.edit(|_, world| _ = world.scratch.pop());
         self.evaluate(new)
     }
 
     /// Whether the top value is a table that takes any field. If so, it is saved for a rollback.
     fn save_open_table(&mut self) -> bool {
-        self.machine
+        self.vm
             .with_checkpoint(|heap, checkpoint, scratch| {
                 let table = scratch
                     .last()?
@@ -215,7 +224,7 @@ impl Run<'_> {
         new: &Initialiser,
         old: Option<&Initialiser>,
     ) -> Result<(), Error> {
-        let is_set = self.machine.enter(self.script, |context, tasks| {
+        let is_set = self.vm.enter(self.script, |context, tasks| {
             let table = tasks.scratch.last().and_then(|table| table.as_table());
             let value = table.and_then(|table| table.get(Str::literal(&context.heap, key).into()));
             tasks.scratch.push(value.unwrap_or(Value::UNSET));
@@ -227,7 +236,7 @@ impl Run<'_> {
 
     /// Pops a value into a field of the table beneath it.
     fn set_field(&mut self, key: &Name) -> Result<(), Error> {
-        self.machine.attempt(self.script, |context, tasks| {
+        self.vm.attempt(self.script, |context, tasks| {
             if let [.., table, value] = tasks.scratch[..]
                 && let Some(table) = table.as_table()
             {
@@ -243,7 +252,7 @@ impl Run<'_> {
     fn evaluate(&mut self, initialiser: &Initialiser) -> Result<(), Error> {
         match &initialiser.recipe {
             Recipe::Constant(literal) => {
-                self.machine.enter(self.script, |context, tasks| {
+                self.vm.enter(self.script, |context, tasks| {
                     tasks.scratch.push(context.literal(literal))
                 });
             }
@@ -251,7 +260,7 @@ impl Run<'_> {
             Recipe::Table(fields) => {
                 let (shaped, rest) = fields.split_at(fields.len().min(MOST_SHAPED_FIELDS));
                 shaped.iter().try_for_each(|(_, field)| self.evaluate(field))?;
-                self.machine.enter(self.script, |context, tasks| {
+                self.vm.enter(self.script, |context, tasks| {
                     let keys: Vec<_> =
                         shaped.iter().map(|(key, _)| Str::literal(&context.heap, key)).collect();
                     let values = tasks.scratch.split_off(tasks.scratch.len() - keys.len());
@@ -269,17 +278,17 @@ impl Run<'_> {
 
     fn run(&mut self, chunk: ChunkId) -> Result<(), Error> {
         if self.reaches_state {
-            self.machine.with_checkpoint(|heap, checkpoint, _| checkpoint.save_everything(heap));
+            self.vm.with_checkpoint(|heap, checkpoint, _| checkpoint.save_everything(heap));
         }
-        self.machine.enter(self.script, |context, tasks| {
+        self.vm.enter(self.script, |context, tasks| {
             let code = context.module.codes[chunk.0 as usize];
             tasks.begin_call(
                 context,
                 &[Closure::new(&context.heap, code, context.stamp, &[]).into()],
             );
         });
-        self.machine.finish_call(self.script)?;
-        self.machine.edit(|_, world| world.scratch.push(world.caller.result()));
+        self.vm.finish_call(self.script)?;
+        self.vm.edit(|_, world| world.scratch.push(world.caller.result()));
         Ok(())
     }
 }

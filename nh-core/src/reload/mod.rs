@@ -10,6 +10,7 @@ mod closures;
 mod globals;
 mod report;
 mod script;
+mod strings;
 mod tasks;
 
 pub(crate) use checkpoint::Checkpoint;

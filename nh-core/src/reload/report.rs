@@ -1,6 +1,7 @@
 //! What a reload did.
 
 use std::fmt;
+use std::sync::Arc;
 
 use crate::error::{count_of, shorten};
 
@@ -24,6 +25,8 @@ pub struct Reload {
     pub restarted: Vec<String>,
     /// The functions whose tasks could not start again, being gone or taking other arguments now.
     pub cancelled: Vec<String>,
+    /// Each string that the edit changed, as it was and as it is.
+    pub(crate) edited_strings: Vec<(Arc<str>, Arc<str>)>,
 }
 
 impl fmt::Display for Reload {

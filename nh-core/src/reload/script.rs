@@ -1,14 +1,14 @@
-//! Brings a script into a machine, replaces its code, and takes it out.
+//! Brings a script into a vm, replaces its code, and takes it out.
 
 use std::collections::HashMap;
 
 use super::checkpoint::Checkpoint;
-use super::{Reload, globals, tasks};
+use super::{Reload, globals, strings, tasks};
 use crate::bytecode::{DeclarationKind, ProgramData};
 use crate::heap::{ScriptId, Stamp, TaskId, Value};
 use crate::stdlib::Random;
-use crate::vm::{Machine, Realm, Runner};
-use crate::{Error, Program};
+use crate::vm::{Realm, Runner, Vm};
+use crate::{Error, Program, StartingValues};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum TaskPolicy {
@@ -18,34 +18,46 @@ pub(crate) enum TaskPolicy {
 }
 
 pub(crate) fn load(
-    machine: &mut Machine,
+    vm: &mut Vm,
     program: &Program,
     random: Random,
+    starting: &StartingValues,
 ) -> Result<ScriptId, Error> {
-    let (script, account) = (ScriptId::unique(), machine.new_account());
-    machine.link(program, None, |world, module| {
+    let (script, account) = (ScriptId::unique(), vm.new_account());
+    vm.link(program, None, |world, module| {
         let globals = vec![Value::UNSET; module.layout.borrow().globals.len()];
         world.realms.insert(
             script,
-            Realm { module, globals, stamp: Stamp::first(script), retired: HashMap::new() },
+            Realm {
+                module,
+                globals,
+                stamp: Stamp::first(script),
+                retired: HashMap::new(),
+                given: Vec::new(),
+            },
         );
         world.runners.insert(script, Runner::new(script, account, random));
     })?;
-    machine.prepare(script)?;
-    match globals::initialise(machine, script, program, None, &mut Reload::default()) {
+    vm.prepare(script)?;
+    let given = starting.install(vm, script);
+    match given
+        .and_then(|()| globals::initialise(vm, script, program, None, &mut Reload::default()))
+    {
         Ok(()) => Ok(script),
         Err(error) => {
-            unload(machine, script);
+            unload(vm, script);
             Err(error)
         }
     }
 }
 
 /// Cancels the script's tasks, whose deferred blocks run as far as their first wait, and frees it.
-pub(crate) fn unload(machine: &mut Machine, script: ScriptId) {
-    if machine.prepare(script).is_ok() {
-        cancel_tasks_after(machine, script, TaskId::default());
-        machine.edit(|_, world| {
+pub(crate) fn unload(vm: &mut Vm, script: ScriptId) {
+    if vm.interrupted.contains(&script) {
+        vm.doomed.push(script);
+    } else if vm.prepare(script).is_ok() {
+        cancel_tasks_after(vm, script, TaskId::default());
+        vm.edit(|_, world| {
             world.runners.remove(&script);
             if let Some(realm) = world.realms.remove(&script) {
                 world.release(realm.module);
@@ -54,30 +66,34 @@ pub(crate) fn unload(machine: &mut Machine, script: ScriptId) {
     }
 }
 
-fn cancel_tasks_after(machine: &mut Machine, script: ScriptId, last_kept: TaskId) {
-    machine.enter(script, |context, tasks| {
+fn cancel_tasks_after(vm: &mut Vm, script: ScriptId, last_kept: TaskId) {
+    vm.enter(script, |context, tasks| {
         let all = [tasks.scheduler.tasks(), tasks.failed.clone()].concat();
         for task in all.into_iter().filter(|task| task.id > last_kept) {
             tasks.cancel_alone(context.heap.mc, task);
         }
     });
-    machine.drive(script);
+    vm.drive(script);
 }
 
 pub(crate) fn reload(
-    machine: &mut Machine,
+    vm: &mut Vm,
     script: ScriptId,
     program: &Program,
     policy: TaskPolicy,
 ) -> Result<Reload, Error> {
-    machine.prepare(script)?;
-    let (old, last_task) = machine.read(|world| {
+    vm.prepare(script)?;
+    if !vm.interrupted.is_empty() {
+        return Err(Error::request("a script cannot be reloaded from inside a call")
+            .with_help("reload between calls"));
+    }
+    let (old, last_task) = vm.read(|world| {
         (world.realms[&script].module.program.clone(), world.runners[&script].state.last_task)
     });
     if old.has_same_source(program) {
         return Ok(Reload::default());
     }
-    machine.link(program, Some(script), |world, module| {
+    vm.link(program, Some(script), |world, module| {
         world.checkpoint = Some(Checkpoint::new(world, script));
         if let Some(realm) = world.realms.get_mut(&script) {
             realm.globals.resize(module.layout.borrow().globals.len(), Value::UNSET);
@@ -87,18 +103,16 @@ pub(crate) fn reload(
 
     let mut report =
         Reload { changed: true, replaced: replaced(&old.0, &program.0), ..Reload::default() };
-    if let Err(error) = globals::initialise(machine, script, program, Some(&old), &mut report) {
-        cancel_tasks_after(machine, script, last_task);
-        machine.edit(|mc, world| {
-            world.checkpoint.take().map(|saved| saved.restore(mc, world, script))
-        });
+    if let Err(error) = globals::initialise(vm, script, program, Some(&old), &mut report) {
+        cancel_tasks_after(vm, script, last_task);
+        vm.edit(|mc, world| world.checkpoint.take().map(|saved| saved.restore(mc, world, script)));
         return Err(error);
     }
-    commit(machine, script, &old, program);
+    commit(vm, script, &old, program);
+    report.edited_strings.extend(strings::edits(&old.0, &program.0));
     if policy == TaskPolicy::MoveOrRestart {
-        machine
-            .enter(script, |context, tasks| tasks::migrate(context, tasks, last_task, &mut report));
-        machine.drive(script);
+        vm.enter(script, |context, tasks| tasks::migrate(context, tasks, last_task, &mut report));
+        vm.drive(script);
     }
     Ok(report)
 }
@@ -118,13 +132,14 @@ fn replaced(old: &ProgramData, new: &ProgramData) -> Vec<String> {
 }
 
 /// Lets go of the old code, remembering how the globals that have vanished were initialised.
-fn commit(machine: &mut Machine, script: ScriptId, old: &Program, new: &Program) {
+fn commit(vm: &mut Vm, script: ScriptId, old: &Program, new: &Program) {
     let is_global =
         |key: &str| new.0.by_key(key).is_some_and(|d| matches!(d.kind, DeclarationKind::Global(_)));
-    machine.edit(|_, world| {
+    vm.edit(|_, world| {
         if let Some(checkpoint) = world.checkpoint.take() {
             world.release(checkpoint.module);
         }
+        world.runners.get_mut(&script).into_iter().for_each(|runner| runner.state.warned.clear());
         let Some(realm) = world.realms.get_mut(&script) else { return };
         realm.retired.retain(|key, _| !is_global(key));
         for declaration in

@@ -15,4 +15,3 @@ pub(crate) use resolution::{
     Binding, Local, LocalId, LocalKind, Resolution, Scope, Symbol, SymbolId, SymbolKind,
 };
 pub(crate) use resolver::resolve;
-pub(crate) use walk::is_vector_component;

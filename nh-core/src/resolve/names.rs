@@ -4,6 +4,7 @@ use super::resolver::Resolver;
 use super::{Binding, Local, LocalId, LocalKind, Scope, SymbolKind};
 use crate::error::{nearest, shorten};
 use crate::front::{Role, UnitId};
+use crate::signature::HostKind;
 use crate::source::Span;
 use crate::stdlib;
 use crate::syntax::ast::{FunctionKind, Hint, Ident, VariableKind};
@@ -94,7 +95,12 @@ impl<'a> Resolver<'a, '_> {
         }
         let own = symbol(Some(self.unit)).or(symbol(None));
         own.or_else(|| self.predefined(name))
-            .or(self.out.environment.function(name).map(Binding::Host))
+            .or(self.out.environment.function(name).map(|id| {
+                match self.out.environment.functions[id.0 as usize].kind {
+                    HostKind::Property => Binding::Property(id),
+                    HostKind::Function | HostKind::Member => Binding::Host(id),
+                }
+            }))
             .or(built_in)
     }
 
@@ -126,7 +132,8 @@ impl<'a> Resolver<'a, '_> {
                 self.symbol_mut(id).used |= access == Access::Read && id != self.owner;
                 self.symbol_mut(self.owner).reads.push(id);
             }
-            Binding::Builtin(_) | Binding::Host(_) | Binding::Unresolved => {}
+            Binding::Builtin(_) | Binding::Host(_) | Binding::Property(_) | Binding::Unresolved => {
+            }
         }
         binding
     }
@@ -170,6 +177,7 @@ impl<'a> Resolver<'a, '_> {
                 _ => return Err("a constant"),
             },
             Binding::Builtin(_) | Binding::Host(_) => return Err("a built-in function"),
+            Binding::Property(_) => return Err("a constant"),
             Binding::Unresolved => {}
         }
         Ok(())

@@ -25,6 +25,8 @@ pub(crate) enum Binding {
     Symbol(SymbolId),
     Builtin(BuiltinId),
     Host(HostId),
+    /// A value that the host gives anew each time it is read.
+    Property(HostId),
 }
 
 /// A named thing that lives outside any call.

@@ -3,16 +3,12 @@
 use super::names::Access;
 use super::resolver::{FunctionState, Resolver};
 use super::{Binding, LocalKind, Scope};
+use crate::bytecode::Axis;
 use crate::source::Span;
 use crate::syntax::ast::{
     Block, Expr, ExprKind, Function, FunctionKind, Stage, StageKind, Stmt, StmtKind, Variable,
     VariableKind,
 };
-
-/// Vectors are values, so writing one of these fields may assign whatever holds the vector.
-pub(crate) fn is_vector_component(field: &str) -> bool {
-    matches!(field, "x" | "y" | "z")
-}
 
 impl<'a> Resolver<'a, '_> {
     pub(super) fn function(&mut self, function: &'a Function) {
@@ -202,8 +198,9 @@ impl<'a> Resolver<'a, '_> {
                 continue;
             }
             self.expr(target);
+            // Vectors are values, so writing a component assigns whatever holds the vector.
             if let ExprKind::Field { object, name } = &target.kind
-                && is_vector_component(name)
+                && Axis::named(name) != Axis::None
             {
                 // A constant may hold a table, so only running can tell that this is wrong.
                 _ = self.mark_assigned(self.out.binding_of(self.unit, object), volatile);

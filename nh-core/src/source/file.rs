@@ -60,6 +60,10 @@ impl SourceFile {
         self.line_starts.partition_point(|&start| start <= span.start)
     }
 
+    pub(crate) fn line_count(&self) -> usize {
+        self.line_starts.len()
+    }
+
     /// The bytes of a line, without its line end.
     pub(crate) fn line_range(&self, line: usize) -> Range<usize> {
         let end = self.line_starts.get(line).map_or(self.text.len(), |&next| next as usize - 1);

@@ -6,8 +6,8 @@ use crate::Error;
 use crate::bytecode::Control;
 use crate::heap::{Fault, Outcome, Str, Value};
 use crate::number::Number;
-use crate::vm::Context;
 use crate::vm::format::Printer;
+use crate::vm::{Context, foreign};
 
 pub(super) static BASICS: &[Builtin] = &[
     builtin("print", &["values*"], "Prints one line: the values, joined by spaces.", print),
@@ -27,7 +27,9 @@ pub(super) static BASICS: &[Builtin] = &[
         "type",
         &["value"],
         "The name of the value's type, such as `\"int\"`.",
-        |context, args| context.string(args[0].type_name()),
+        |context, args| {
+            context.string(foreign::class_name(context, args[0]).unwrap_or(args[0].type_name()))
+        },
     ),
     builtin(
         "struct_name",

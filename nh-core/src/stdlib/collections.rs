@@ -3,20 +3,24 @@
 use super::arguments::Arguments;
 use super::builtin::{Builtin, builtin};
 use super::text::needle;
+use crate::bytecode::Axis;
 use crate::heap::{Array, Key, Outcome, Value, View};
 use crate::vm::access::{self, frozen, position};
-use crate::vm::{Context, compare};
+use crate::vm::{Context, compare, foreign};
 
 pub(super) static COLLECTIONS: &[Builtin] = &[
     builtin(
         "len",
         &["collection"],
         "How many elements, characters or fields it has.",
-        |_, args| {
+        |context, args| {
             Ok(match args[0].view() {
                 View::Array(array) => array.len(),
                 View::String(string) => string.len(),
                 View::Table(table) => table.len(),
+                View::Handle(_) if let Some(len) = crate::vm::foreign::len(context, args[0])? => {
+                    len
+                }
                 _ => return Err(args.wrong(0, "an array, a string or a table")),
             }
             .into())
@@ -67,7 +71,7 @@ pub(super) static COLLECTIONS: &[Builtin] = &[
         &["collection"],
         "A table's keys in order, or an array's indexes.",
         |context, args| {
-            Ok(match args[0].view() {
+            Ok(match foreign::contents(context, args[0])?.view() {
                 View::Table(table) => {
                     Array::collect(&context.heap, table.len(), table.entries().map(|entry| entry.0))
                 }
@@ -84,7 +88,7 @@ pub(super) static COLLECTIONS: &[Builtin] = &[
         &["collection"],
         "A new array of a table's or an array's values.",
         |context, args| {
-            Ok(match args[0].view() {
+            Ok(match foreign::contents(context, args[0])?.view() {
                 View::Table(table) => Array::collect(&context.heap, table.len(), table.values()),
                 View::Array(array) => Array::collect(&context.heap, array.len(), array.iter()),
                 _ => Err(args.wrong(0, "a table or an array")),
@@ -110,7 +114,7 @@ pub(super) static COLLECTIONS: &[Builtin] = &[
         "contains",
         &["collection", "value"],
         "Whether an array or a table holds the value, or a string holds the text.",
-        |context, args| match args[0].view() {
+        |context, args| match foreign::contents(context, args[0])?.view() {
             View::Array(array) => holds(context, array.iter(), args[1]),
             View::Table(table) => holds(context, table.values(), args[1]),
             View::String(string) => {
@@ -155,7 +159,10 @@ fn look_up<'gc>(
             context.fuel.owe(string.seek_cost(index()?));
             string.char_at(index()?).map(Value::from)
         }
-        _ => access::component(collection, key.as_string()?.text()),
+        View::Handle(_) | View::Object(_) => {
+            context.unlimited(|context| foreign::get(context, collection, key, false)).ok()
+        }
+        _ => collection.component(Axis::named(key.as_string()?.text())).map(Value::from),
     }
 }
 

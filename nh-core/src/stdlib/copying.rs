@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::arguments::Arguments;
 use super::builtin::{Builtin, builtin};
 use crate::heap::{Array, Fault, Outcome, Value, View};
-use crate::vm::{Context, access};
+use crate::vm::{Context, access, foreign};
 
 pub(super) static COPYING: &[Builtin] = &[
     builtin(
@@ -55,6 +55,7 @@ fn deep_copy<'gc>(context: &mut Context<'_, 'gc>, root: Value<'gc>) -> Outcome<V
     let mut copy_of =
         |context: &mut Context<'_, 'gc>, pending: &mut Vec<_>, value: Value<'gc>| -> Outcome<_> {
             context.fuel.pay(1)?;
+            let value = foreign::contents(context, value)?;
             let copy: Value = match (value.view(), copies.get(&value.address())) {
                 (View::Array(_) | View::Table(_), Some(&copy)) => return Ok(copy),
                 (View::Array(array), None) => {

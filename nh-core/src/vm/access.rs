@@ -2,7 +2,9 @@
 //! strict.
 
 use super::context::Context;
+use super::foreign;
 use super::format::Printer;
+use crate::bytecode::Axis;
 use crate::error::{nearest, shorten};
 use crate::heap::{Array, Fault, Key, Outcome, Refusal, Str, Table, Value, View};
 
@@ -13,7 +15,7 @@ pub(crate) fn key<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Out
         let what = if value.as_float().is_some() { "NaN".to_owned() } else { value.described() };
         Fault::new(
             format!("{what} cannot be a key"),
-            "a key is a string, a number, a bool or a char",
+            "a key is a string, a number, a bool, a char or a host value",
         )
     })?;
     context.fuel.pay(key.cost()).map(|()| key)
@@ -99,18 +101,6 @@ pub(crate) fn write_table<'gc>(
     table.set(&context.heap, key, value)?.map_err(|refusal| refused(context, refusal, table, key))
 }
 
-pub(crate) fn component<'gc>(vector: Value<'gc>, name: &str) -> Option<Value<'gc>> {
-    let component = match (vector.view(), name) {
-        (View::Vec2(v), "x") => v.x,
-        (View::Vec2(v), "y") => v.y,
-        (View::Vec3(v), "x") => v.x,
-        (View::Vec3(v), "y") => v.y,
-        (View::Vec3(v), "z") => v.z,
-        _ => return None,
-    };
-    Some(f64::from(component).into())
-}
-
 pub(crate) fn get_field<'gc>(
     context: &mut Context<'_, 'gc>,
     object: Value<'gc>,
@@ -121,8 +111,11 @@ pub(crate) fn get_field<'gc>(
         context.fuel.owe(Key::from(name).cost());
         return read_table(context, table, name.into(), strict);
     }
-    match component(object, name.text()) {
-        Some(value) => Ok(value),
+    if foreign::is_foreign(object) {
+        return foreign::get(context, object, name.into(), false);
+    }
+    match object.component(Axis::named(name.text())) {
+        Some(value) => Ok(value.into()),
         None if strict => Err(Fault::new(no_such_field(object, name), STRICT_HELP)),
         None => Ok(Value::ZERO),
     }
@@ -143,38 +136,25 @@ pub(crate) fn set_field<'gc>(
         context.fuel.owe(Key::from(name).cost());
         return write_table(context, table, name.into(), value).map(|()| object);
     }
-    let number = || {
-        let wrong = || {
-            Fault::new(
-                format!("a vector holds numbers, not {}", value.described()),
-                "assign a number",
-            )
-        };
-        value.as_number().map(|number| number.to_float() as f32).ok_or_else(wrong)
-    };
-    Ok(match (object.view(), name.text()) {
-        (View::Vec2(v), "x") => v.with_x(number()?).into(),
-        (View::Vec2(v), "y") => v.with_y(number()?).into(),
-        (View::Vec3(v), "x") => v.with_x(number()?).into(),
-        (View::Vec3(v), "y") => v.with_y(number()?).into(),
-        (View::Vec3(v), "z") => v.with_z(number()?).into(),
-        (View::Vec2(_) | View::Vec3(_), _) => {
-            return Err(Fault::new(
-                no_such_field(object, name),
-                "a vector has `x`, `y` and, in three dimensions, `z`",
-            ));
-        }
-        _ => {
-            let message = format!(
-                "cannot set the field `{}` of {}",
-                shorten(name.text(), 60),
-                object.described()
-            );
-            return Err(Fault::new(
-                message,
-                container_help(object, "only a table has fields to set"),
-            ));
-        }
+    if foreign::is_foreign(object) {
+        return foreign::set(context, object, name.into(), value).map(|()| object);
+    }
+    if !object.is_vector() {
+        let message = format!(
+            "cannot set the field `{}` of {}",
+            shorten(name.text(), 60),
+            object.described()
+        );
+        return Err(Fault::new(message, container_help(object, "only a table has fields to set")));
+    }
+    let number = value.as_number().ok_or_else(|| {
+        Fault::new(format!("a vector holds numbers, not {}", value.described()), "assign a number")
+    })?;
+    object.with_component(Axis::named(name.text()), number.to_float()).ok_or_else(|| {
+        Fault::new(
+            no_such_field(object, name),
+            "a vector has `x`, `y` and, in three dimensions, `z`",
+        )
     })
 }
 
@@ -202,6 +182,9 @@ pub(crate) fn get_index<'gc>(
         (View::Table(table), _) => {
             let key = key(context, index)?;
             return read_table(context, table, key, strict);
+        }
+        (View::Handle(_) | View::Object(_), _) => {
+            return foreign::get(context, object, index, false);
         }
         // `t["k"]` is `t->k`, except that a number takes no index at all.
         (_, Some(name)) if object.as_number().is_none() && !object.is_nil() => {
@@ -250,6 +233,7 @@ pub(crate) fn set_index<'gc>(
             items.set(context.heap.mc, at, value);
             Ok(())
         }
+        View::Handle(_) | View::Object(_) => foreign::set(context, object, index, value),
         View::String(_) => Err(Fault::new(
             "a string cannot be changed",
             "build a new one: `s[0..i] + \"x\" + s[i + 1..n]`",

@@ -8,6 +8,7 @@ use super::step::{Step, burn};
 use crate::bytecode::{Control, Reg, Window};
 use crate::front::HostId;
 use crate::heap::{Code, Fault, FaultKind, Fiber, Generator, Outcome, Task, Value, View};
+use crate::signature::HostKind;
 use crate::stdlib::BuiltinId;
 use crate::syntax::ast::FunctionKind;
 use crate::{Error, Limit, Signature, reload};
@@ -83,6 +84,7 @@ pub(super) fn invoke<'gc>(
             builtin(context, id, args)?
         }
         View::Host(id) => host(context, id, args)?,
+        View::Method(object, id) => host(context, id, &[&[object.into()], args].concat())?,
         _ => {
             let message = format!("cannot call {}", callee.described());
             let help = match callee.as_int() {
@@ -180,15 +182,16 @@ pub(super) fn builtin<'gc>(
 }
 
 #[inline]
-pub(super) fn host<'gc>(
+pub(crate) fn host<'gc>(
     context: &mut Context<'_, 'gc>,
     id: HostId,
     args: &[Value<'gc>],
 ) -> Outcome<Value<'gc>> {
     let (function, allocated) = (&context.host.functions[id.0 as usize], context.heap.allocated());
     // It may have been registered again since the script was compiled.
-    if !function.signature.arity.allows(args.len()) {
-        return Err(wrong_count(&function.signature, args.len()).into());
+    let given = args.len() - usize::from(function.signature.kind == HostKind::Member);
+    if !function.signature.arity.allows(given) {
+        return Err(wrong_count(&function.signature, given).into());
     }
     context.fuel.pay(2)?;
     (function.body)(context, args)
@@ -218,7 +221,7 @@ fn explain<'s>(
         FaultKind::NeedsMemory(bytes) => Fault::needs_memory(
             bytes.saturating_add((context.heap.allocated() - allocated) as usize),
         ),
-        FaultKind::Error(error) => error.into(),
+        other => other.into(),
     }
 }
 

@@ -83,6 +83,7 @@ fn leaves_equal<'gc>(
         }
         (View::Vec2(a), View::Vec2(b)) => a == b,
         (View::Vec3(a), View::Vec3(b)) => a == b,
+        (View::Object(a), View::Object(b)) => a.identity() == b.identity(),
         _ => a.is(b),
     })
 }

@@ -1,43 +1,26 @@
 //! What an instruction or a built-in can reach.
 
-use gc_arena::Gc;
+use gc_arena::{DynamicRootSet, Gc};
 
 use super::fuel::Fuel;
-use super::module::{Module, SlotTable};
+use super::host::Host;
+use super::module::Module;
 use super::world::ScriptState;
-use crate::heap::{Code, Heap, Outcome, ScriptId, Stamp, Str, Task, Value};
+use crate::heap::{Answer, Code, Heap, Outcome, Stamp, Str, Task, Value};
 use crate::syntax::ast::Literal;
-use crate::{Error, Limit, Limits, Signature};
+use crate::{Error, Limit};
 
-pub(crate) type HostBody =
-    Box<dyn for<'gc> Fn(&mut Context<'_, 'gc>, &[Value<'gc>]) -> Outcome<Value<'gc>>>;
-
-pub(crate) struct HostFunction {
-    pub(crate) signature: Signature,
-    pub(crate) body: HostBody,
-}
-
-type PrintSink = Box<dyn Fn(ScriptId, &str)>;
-
-/// Everything that the host has given the VM.
-pub(crate) struct Host {
-    pub(crate) limits: Limits,
-    pub(crate) functions: Vec<HostFunction>,
-    pub(crate) print: PrintSink,
-    /// In milliseconds. Without one, time follows the script's ticks.
-    pub(crate) clock: Option<Box<dyn Fn() -> i64>>,
-    pub(crate) difficulty: char,
-    pub(crate) shared_names: SlotTable,
-    pub(crate) slice: i64,
-}
-
-pub(crate) struct Context<'a, 'gc> {
+/// The running script, as native code sees it.
+pub struct Context<'a, 'gc> {
     /// Kept here, rather than behind a pointer, because every loop and call touches it.
     pub(crate) fuel: Fuel,
     pub(crate) heap: Heap<'gc>,
     pub(crate) host: &'a Host,
     pub(crate) shared: &'a mut [Value<'gc>],
     pub(crate) bridge: Gc<'gc, Code<'gc>>,
+    pub(crate) handles: DynamicRootSet<'gc>,
+    /// What the last instruction has to say, short of failing.
+    pub(crate) warning: Option<Error>,
 
     // These belong to the script whose code is running.
     pub(crate) globals: &'a mut [Value<'gc>],
@@ -61,6 +44,8 @@ pub(crate) enum Exit<'gc> {
     Wait(u64),
     Join(Task<'gc>),
     Cancel(Task<'gc>),
+    /// The host has answered the call that the task was waiting in.
+    Answered(Answer),
     /// A new task is to run until it first waits.
     Started(Task<'gc>),
     Unwind(super::unwind::Reason),
@@ -81,6 +66,16 @@ impl<'gc> Context<'_, 'gc> {
         self.state.lines_printed = lines_printed;
         (self.host.print)(self.state.script, line);
         Ok(())
+    }
+
+    /// Runs `make` with no allocation refused, for when it cannot be run again. The limit is still
+    /// enforced afterwards.
+    #[inline]
+    pub(crate) fn unlimited<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> T {
+        let full_at = std::mem::replace(&mut self.heap.full_at, u64::MAX);
+        let made = make(self);
+        self.heap.full_at = full_at;
+        made
     }
 
     pub(crate) fn now_ms(&self) -> i64 {

@@ -12,7 +12,7 @@
 //! 6. The cursor's address is never taken, so it stays in machine registers.
 
 use super::context::{Context, Exit};
-use super::{call, step};
+use super::{call, foreign, step};
 use crate::bytecode::{Control, Op};
 use crate::heap::{Array, Closure, Fiber, Outcome, Table, Value, Variable};
 use crate::number::{Number, apply_to_floats, apply_to_ints};
@@ -310,17 +310,39 @@ fn run_common_cases<'gc>(
                         );
                     }
                 }
-                Op::GetField { slot, dst, object, shape, .. } => {
-                    try_set!(
-                        dst,
-                        get!(object).as_table().and_then(|table| table.get_cached(shape, slot))
-                    );
-                }
-                Op::SetField { slot, object, src, shape, .. } => {
-                    if let Some(table) = get!(object).as_table()
-                        && table.set_cached(context.heap.mc, shape, slot, get!(src))
+                Op::GetField { slot, dst, object, axis, through, shape, key } => {
+                    let value = get!(object);
+                    if let Some(table) = value.as_table() {
+                        try_set!(dst, table.get_cached(shape, slot));
+                    } else if let Some(component) = value.component(axis) {
+                        set!(dst, component);
+                    } else if value.as_handle().is_some()
+                        && let Some(&key) = cursor.code().strings.get(key.0 as usize)
                     {
-                        continue;
+                        match foreign::get(context, value, key.into(), through) {
+                            Ok(field) => set_allocated!(dst, field),
+                            Err(fault) => break Err(fault),
+                        }
+                    }
+                }
+                Op::SetField { slot, object, src, axis, shape, key } => {
+                    let value = get!(object);
+                    if let Some(table) = value.as_table() {
+                        if table.set_cached(context.heap.mc, shape, slot, get!(src)) {
+                            continue;
+                        }
+                    } else if value.as_handle().is_some()
+                        && let Some(&key) = cursor.code().strings.get(key.0 as usize)
+                    {
+                        match foreign::set(context, value, key.into(), get!(src)) {
+                            Ok(()) => continue,
+                            Err(fault) => break Err(fault),
+                        }
+                    } else {
+                        try_set!(
+                            object,
+                            to_float(get!(src)).and_then(|x| value.with_component(axis, x))
+                        );
                     }
                 }
                 Op::GetIndex { dst, object, index } => {

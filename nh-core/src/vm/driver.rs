@@ -2,11 +2,12 @@
 
 use gc_arena::{Gc, Mutation};
 
-use super::context::{Context, Host};
+use super::context::Context;
+use super::host::Host;
 use super::tasks::Tasks;
 use super::world::{Runner, World};
 use crate::Error;
-use crate::heap::{Heap, ScriptId};
+use crate::heap::{Answer, Heap, Reentry, ScriptId};
 
 /// Allocating this many bytes costs a unit of fuel.
 const BYTES_PER_FUEL: u64 = 32;
@@ -46,6 +47,7 @@ pub(super) enum Break {
     /// The same, and the last instruction allocated, so it can be blamed for the memory in use.
     Allocated,
     NeedsMemory(usize),
+    Reenter(Reentry),
 }
 
 /// How the driver is to go on.
@@ -53,6 +55,8 @@ pub(super) enum Resume {
     Continue,
     Retry,
     Fail(Error),
+    /// With what a host function that took the whole VM has returned.
+    Answer(Answer),
 }
 
 pub(crate) struct Driver<'a, 'gc> {
@@ -99,16 +103,27 @@ impl<'gc> Driver<'_, 'gc> {
             host: self.host,
             shared: &mut world.shared,
             bridge: world.bridge,
+            handles: world.handles,
+            warning: None,
             globals: &mut realm.globals,
             functions: &Gc::as_ref(realm.module).functions,
             module: realm.module,
             stamp: realm.stamp,
             state,
         };
+        let takes_due_tasks = world.set_aside.is_empty();
         let (active, scratch, caller) = (&mut world.active, &mut world.scratch, world.caller);
         let result = work(
             &mut context,
-            &mut Tasks { scheduler, failed, active, scratch, caller, reports: self.reports },
+            &mut Tasks {
+                scheduler,
+                failed,
+                active,
+                scratch,
+                caller,
+                takes_due_tasks,
+                reports: self.reports,
+            },
         );
         context
             .fuel

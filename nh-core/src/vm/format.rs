@@ -7,8 +7,9 @@ use std::fmt::Write;
 use compact_str::CompactString;
 
 use super::context::Context;
+use super::foreign;
 use crate::error::shorten;
-use crate::heap::{Outcome, Value, View};
+use crate::heap::{Handle, Outcome, Value, View};
 use crate::syntax::is_name;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -160,7 +161,17 @@ impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
                     self.context.host.functions[id.0 as usize].signature.name()
                 )
             }
-            View::Function(..) | View::Closure(_) => text.write_str("<function>"),
+            View::Handle(Handle { kind: 0, .. }) => {
+                write!(text, "<{}>", foreign::describe(self.context, value))
+            }
+            View::Handle(_) => {
+                let copy = foreign::contents(self.context, value)?;
+                return self.value(if copy.as_handle().is_some() { Value::NIL } else { copy });
+            }
+            View::Object(_) => write!(text, "<{}>", foreign::describe(self.context, value)),
+            View::Function(..) | View::Method(..) | View::Closure(_) => {
+                text.write_str("<function>")
+            }
             View::Task(task) => write!(text, "<task {}>", task.id.0),
             View::Generator(generator) => {
                 write!(text, "<generator {}>", generator.code().chunk.signature.name())

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use super::context::Context;
+use super::foreign;
 use crate::bytecode::Regs;
 use crate::heap::{Array, Fault, Fiber, Key, Outcome, Value, View};
 use crate::number::Number;
@@ -132,7 +133,7 @@ pub(super) fn start_each<'gc>(
     reversed: bool,
 ) -> Outcome<()> {
     let [collection, position, extra] = state.each();
-    let source = fiber.get(collection);
+    let source = foreign::contents(context, fiber.get(collection))?;
     let (len, helper) = match source.view() {
         View::Array(array) => (array.len(), Value::NIL),
         View::String(string) => {
@@ -156,6 +157,7 @@ pub(super) fn start_each<'gc>(
             return Err(Fault::new(format!("cannot loop over {}", source.described()), help));
         }
     };
+    fiber.set(collection, source);
     fiber.set(position, if reversed { len } else { 0 });
     fiber.set(extra, helper);
     Ok(())

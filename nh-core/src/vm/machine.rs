@@ -1,24 +1,40 @@
 //! Owns the arena, and alternates between running scripts inside it and collecting outside it.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use gc_arena::{Gc, Mutation};
 
 use super::collector::{Collector, Stress, WorldArena};
-use super::context::{Context, Host};
+use super::context::Context;
 use super::driver::{Break, Driver, Reports, Resume};
 use super::fuel::Fuel;
-use super::module::{Module, SlotTable};
+use super::host::Host;
+use super::module::Module;
 use super::tasks::Tasks;
 use super::world::World;
-use crate::heap::{Account, FaultKind, Heap, Ledger, Outcome, ScriptId, Value};
+use crate::front::Environment;
+use crate::heap::{Account, FaultKind, Heap, Ledger, Outcome, Reentry, ScriptId, Value};
 use crate::reload::Checkpoint;
-use crate::{Error, Limits, Program};
+use crate::{Error, Limit, Program};
 
 /// The interpreter comes out after this much fuel, even if it allocates nothing.
 const SLICE: i64 = 1 << 20;
+/// These are the only calls that nest on the native stack.
+const MOST_REENTRIES: usize = 32;
 
-pub(crate) struct Machine {
+/// Runs any number of scripts, which share nothing but their `@shared` variables.
+///
+/// A VM stays on the thread that made it. [`Vm::compiler`] lets other threads compile for it.
+pub struct Vm {
+    pub(crate) environment: Arc<Environment>,
+    pub(crate) seed: u64,
+    pub(crate) scripts_loaded: u64,
+    pub(crate) host_marks_frames: bool,
+    /// The scripts whose calls to the host have called back in, outermost first.
+    pub(crate) interrupted: Vec<ScriptId>,
+    /// Scripts that were unloaded while they were running. They go when the outermost call ends.
+    pub(crate) doomed: Vec<ScriptId>,
     pub(crate) host: Host,
     pub(crate) reports: Reports,
     arena: WorldArena,
@@ -31,20 +47,13 @@ pub(crate) struct Machine {
     is_driving: bool,
 }
 
-impl Machine {
-    pub(crate) fn new() -> Self {
+impl Vm {
+    /// A VM with the built-in functions and the default [`Limits`](crate::Limits).
+    pub fn new() -> Self {
         let ledger = Rc::new(Ledger::default());
         let account = Account::new(&ledger);
         let arena = WorldArena::new(|mc| World::new(mc, &account));
-        let host = Host {
-            limits: Limits::default(),
-            functions: Vec::new(),
-            print: Box::new(|_, _| {}),
-            clock: None,
-            difficulty: 'N',
-            shared_names: SlotTable::default(),
-            slice: SLICE,
-        };
+        let host = Host::new(SLICE);
         let collector = Collector::new(&arena, ledger);
         Self {
             host,
@@ -52,17 +61,24 @@ impl Machine {
             arena,
             collector,
             account,
+            environment: Arc::default(),
+            seed: 0,
+            scripts_loaded: 0,
+            host_marks_frames: false,
+            interrupted: Vec::new(),
+            doomed: Vec::new(),
             frame: 1,
             is_driving: false,
         }
     }
 
-    pub(crate) fn set_stress(&mut self, stress: Stress) {
+    pub(crate) fn apply_stress(&mut self, stress: Stress) {
         self.collector.stress = Some(stress);
         self.host.slice = 0;
     }
 
-    pub(crate) fn heap_bytes(&self) -> usize {
+    /// The bytes held by all scripts and their code, including garbage not yet collected.
+    pub fn heap_bytes(&self) -> usize {
         self.collector.ledger.in_use()
     }
 
@@ -70,7 +86,8 @@ impl Machine {
         Account::new(&self.collector.ledger)
     }
 
-    pub(crate) fn collect_all(&mut self) {
+    /// Frees all garbage now. The VM does this by itself, a little at a time.
+    pub fn collect_garbage(&mut self) {
         self.collector.collect_all(&mut self.arena);
     }
 
@@ -96,7 +113,7 @@ impl Machine {
         self.arena.mutate_root(|mc, world| {
             let layout = replacing.map(|script| world.realms[&script].module.layout.clone());
             let linked = world.modules.iter_mut().find(|(module, _)| {
-                std::sync::Arc::ptr_eq(&module.program.0, &program.0)
+                Arc::ptr_eq(&module.program.0, &program.0)
                     && layout.as_ref().is_none_or(|layout| Rc::ptr_eq(layout, &module.layout))
             });
             let module = if let Some((module, users)) = linked {
@@ -170,6 +187,9 @@ impl Machine {
             match self.enter(script, &mut work).map_err(|fault| *fault.0) {
                 Ok(result) => return Ok(result),
                 Err(FaultKind::Error(error)) => return Err(error),
+                Err(FaultKind::Reenter(_) | FaultKind::Await(_)) => {
+                    unreachable!("only a script's call suspends")
+                }
                 Err(FaultKind::Argument { wanted, found, .. }) => {
                     return Err(Error::request(format!(
                         "the host expected {wanted}, but the script gave {found}"
@@ -183,6 +203,19 @@ impl Machine {
         }
     }
 
+    /// Likewise for something that cannot be tried again, and so is refused no memory.
+    pub(crate) fn attempt_once<T>(
+        &mut self,
+        script: ScriptId,
+        work: impl for<'gc> FnOnce(&mut Context<'_, 'gc>, &mut Tasks<'_, 'gc>) -> Outcome<T>,
+    ) -> Result<T, Error> {
+        let mut work = Some(work);
+        self.attempt(script, |context, tasks| match work.take() {
+            Some(work) => context.unlimited(|context| work(context, tasks)),
+            None => Err(Error::limit(Limit::Memory, "this value is too large for a script").into()),
+        })
+    }
+
     /// Runs the active and due tasks of a prepared script until there are none.
     pub(crate) fn drive(&mut self, script: ScriptId) {
         assert!(
@@ -193,22 +226,53 @@ impl Machine {
         loop {
             let stop = self.with_driver(script, |driver| driver.run(resume));
             resume = match stop {
+                Break::Done => {
+                    self.collector.step(&mut self.arena);
+                    self.is_driving = false;
+                    return;
+                }
+                Break::Reenter(work) => self.reenter(script, work),
                 Break::NeedsMemory(bytes) => {
                     self.make_room(script, bytes).map_or_else(Resume::Fail, |()| Resume::Retry)
                 }
                 Break::Allocated if self.is_pressed(script) => {
                     self.make_room(script, 0).map_or_else(Resume::Fail, |()| Resume::Continue)
                 }
-                Break::Allocated | Break::Breathe | Break::Done => {
+                Break::Allocated | Break::Breathe => {
                     self.collector.step(&mut self.arena);
                     Resume::Continue
                 }
             };
-            if matches!(stop, Break::Done) {
-                self.is_driving = false;
-                return;
-            }
         }
+    }
+
+    /// Runs a host function that takes the whole VM. Whatever was running is set aside meanwhile.
+    fn reenter(&mut self, script: ScriptId, work: Reentry) -> Resume {
+        if self.interrupted.len() >= MOST_REENTRIES {
+            let message = format!(
+                "this passes the limit of {MOST_REENTRIES} calls from the host back into scripts"
+            );
+            return Resume::Fail(
+                Error::limit(Limit::CallDepth, message)
+                    .with_help("a callback may be calling itself"),
+            );
+        }
+        let account = self.account.clone();
+        self.edit(|mc, world| world.set_aside(&Heap::unlimited(mc, &account, world.empty_shape)));
+        self.interrupted.push(script);
+        self.is_driving = false;
+        let answer = work(self);
+        assert!(
+            !std::mem::replace(&mut self.is_driving, true),
+            "this VM was interrupted by a panic"
+        );
+        assert_eq!(
+            self.interrupted.pop(),
+            Some(script),
+            "a host function replaced the VM that called it"
+        );
+        self.edit(|_, world| world.take_up());
+        Resume::Answer(answer)
     }
 
     /// Drives the host's own call to its end. Its result is then the caller task's.
@@ -249,7 +313,7 @@ impl Machine {
         let account = self.read(|world| world.runners[&script].state.account.clone());
         // What could never fit needs no collection to refuse.
         if bytes <= self.host.limits.memory_bytes {
-            self.collect_all();
+            self.collect_garbage();
         }
         self.collector.admit(&account, &self.host.limits, bytes)
     }

@@ -13,10 +13,14 @@ mod context;
 #[expect(unsafe_code, reason = "unchecked registers, resting on the verifier")]
 mod dispatch;
 mod driver;
+pub(crate) mod foreign;
 pub(crate) mod format;
 mod fuel;
 mod generator;
+mod host;
 mod iterate;
+#[expect(unsafe_code, reason = "a reference lent for the length of a call")]
+mod lent;
 mod machine;
 mod module;
 pub(crate) mod operators;
@@ -28,8 +32,10 @@ mod world;
 
 pub(crate) use bridge::{Bridge, Entry};
 pub use collector::Stress;
-pub(crate) use context::{Context, HostBody, HostFunction};
-pub(crate) use machine::Machine;
+pub use context::Context;
+pub(crate) use host::{ClassInfo, HostBody, HostFunction};
+pub(crate) use lent::Borrowed;
+pub use machine::Vm;
 pub(crate) use module::Module;
 pub(crate) use tasks::Tasks;
 pub(crate) use world::{Realm, Runner, World};

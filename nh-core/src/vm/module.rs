@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use gc_arena::{Collect, Gc};
 
-use super::context::Host;
+use super::host::Host;
 use crate::bytecode::{Declaration, DeclarationKind, Global, Operand};
 use crate::heap::{Code, Heap, Str};
 use crate::resolve::SymbolId;

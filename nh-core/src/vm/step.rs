@@ -19,7 +19,8 @@ pub(super) fn step<'gc>(context: &mut Context<'_, 'gc>, fiber: &mut Fiber<'gc>) 
     let allocated = context.heap.allocated();
     let exit = Stepper { context, fiber }.instruction()?;
     let has_allocated = context.heap.allocated() != allocated;
-    Ok(exit.or((has_allocated && context.heap.wants_pause()).then_some(Exit::Pause)))
+    Ok(exit.or(((has_allocated || context.warning.is_some()) && context.heap.wants_pause())
+        .then_some(Exit::Pause)))
 }
 
 /// Burns `cost`. If that takes a new slice, the instruction must give this exit, and runs again.

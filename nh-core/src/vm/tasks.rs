@@ -8,7 +8,9 @@ use super::driver::{Break, Reports, Resume};
 use super::scheduler::Scheduler;
 use super::unwind::{self, Reason, Unwound};
 use super::{call, dispatch};
-use crate::heap::{Cancellation, FaultKind, Fiber, Heap, Outcome, ScriptId, Status, Task, Value};
+use crate::heap::{
+    Answer, Cancellation, FaultKind, Fiber, Heap, Outcome, ScriptId, Status, Task, Value,
+};
 use crate::{Error, ErrorKind, Limit};
 
 /// So many failed tasks of a script are kept for a reload to start again.
@@ -23,6 +25,8 @@ pub(crate) struct Tasks<'a, 'gc> {
     pub(crate) active: &'a mut Vec<Task<'gc>>,
     pub(crate) scratch: &'a mut Vec<Value<'gc>>,
     pub(crate) caller: Task<'gc>,
+    /// False inside a callback, which must not run the rest of the tick.
+    pub(super) takes_due_tasks: bool,
     pub(super) reports: &'a mut Reports,
 }
 
@@ -37,11 +41,15 @@ impl<'gc> Tasks<'_, 'gc> {
         match (resume, self.active.last()) {
             (Some(Resume::Retry), Some(task)) => task.fiber(mc).iter_mut().for_each(Fiber::rewind),
             (Some(Resume::Fail(error)), Some(&task)) => self.raise(context, task, error),
+            (Some(Resume::Answer(answer)), Some(&task)) => self.answer(context, task, answer),
             _ => {}
         }
         loop {
             let task = match self.active.last() {
                 Some(&task) => task,
+                None if !self.takes_due_tasks || context.state.is_leaving => {
+                    return Ok(Break::Done);
+                }
                 None => {
                     let Some(task) = self.scheduler.next_due(context.state.tick) else {
                         return Ok(Break::Done);
@@ -57,6 +65,7 @@ impl<'gc> Tasks<'_, 'gc> {
             }
             let exit = match &mut *task.fiber(mc) {
                 Some(fiber) if fiber.realm != context.stamp.script() => return Err(fiber.realm),
+                Some(fiber) if fiber.awaited.is_some() => Self::poll(fiber),
                 Some(fiber) => dispatch::run(context, fiber),
                 None => unreachable!("an active task has a fiber"),
             };
@@ -77,6 +86,11 @@ impl<'gc> Tasks<'_, 'gc> {
                 Ok(Exit::Cancel(other)) => self.cancel(context, other),
                 Ok(Exit::Unwind(reason)) => self.unwind(context, task, reason),
                 Ok(Exit::ChangedRealm) => {}
+                Ok(Exit::Answered(answer)) => self.answer(context, task, answer),
+                Ok(Exit::Pause) if context.warning.is_some() => {
+                    self.warn(context, task);
+                    return Ok(Break::Allocated);
+                }
                 Ok(Exit::NextSlice) => return Ok(Break::Breathe),
                 Ok(Exit::Pause) if context.fuel.is_exhausted() => {
                     self.raise(context, task, context.fuel.exhausted())
@@ -85,8 +99,51 @@ impl<'gc> Tasks<'_, 'gc> {
                 Err(fault) => match *fault.0 {
                     FaultKind::NeedsMemory(bytes) => return Ok(Break::NeedsMemory(bytes)),
                     FaultKind::Error(error) => self.raise(context, task, error),
+                    FaultKind::Reenter(work) => return Ok(Break::Reenter(work)),
+                    FaultKind::Await(awaited) => {
+                        self.answer(
+                            context,
+                            task,
+                            Box::new(|_| Err(FaultKind::Await(awaited).into())),
+                        );
+                    }
                     FaultKind::Argument { .. } => unreachable!("a native call words this itself"),
                 },
+            }
+        }
+    }
+
+    /// A task that waits for the host asks again at every tick.
+    #[cold]
+    fn poll(fiber: &mut Fiber<'gc>) -> Outcome<Exit<'gc>> {
+        let answer = fiber.awaited.as_ref().and_then(|poll| poll());
+        fiber.awaited.take_if(|_| answer.is_some());
+        Ok(answer.map_or(Exit::Wait(1), Exit::Answered))
+    }
+
+    /// Ends the call to the host that `task` is in.
+    fn answer(&mut self, context: &mut Context<'_, 'gc>, task: Task<'gc>, answer: Answer) {
+        match context.unlimited(answer).map_err(|fault| *fault.0) {
+            Ok(value) => deliver(context.heap.mc, task, value),
+            Err(FaultKind::Error(error)) => self.raise(context, task, error),
+            Err(FaultKind::Await(awaited)) => {
+                if let Some(fiber) = &mut *task.fiber(context.heap.mc) {
+                    fiber.awaited = Some(awaited);
+                }
+            }
+            Err(_) => self.raise(context, task, Error::runtime("the host's answer is too large")),
+        }
+    }
+
+    /// Reports a warning, unless this instruction has given one already.
+    fn warn(&mut self, context: &mut Context<'_, 'gc>, task: Task<'gc>) {
+        if let (Some(warning), Some(fiber)) =
+            (context.warning.take(), &*task.fiber(context.heap.mc))
+        {
+            let site = (Gc::as_ptr(fiber.code()).addr(), fiber.op_index().0);
+            if context.state.warned.insert(site) || warning.location().is_some() {
+                self.reports
+                    .add(context.state.script, unwind::locate(warning, fiber, &mut context.fuel));
             }
         }
     }
@@ -270,7 +327,7 @@ fn forget<'gc>(mc: &Mutation<'gc>, task: Task<'gc>) {
     task.prune(mc);
 }
 
-/// Gives a task the result of the `join` that it is in.
+/// Gives a task the result of the call that it is in.
 fn deliver<'gc>(mc: &Mutation<'gc>, task: Task<'gc>, value: Value<'gc>) {
     if let Some(fiber) = &mut *task.fiber(mc) {
         fiber.set(fiber.op().result().unwrap_or(Bridge::RESULT), value);

@@ -56,7 +56,10 @@ pub(super) fn locate(mut error: Error, fiber: &Fiber<'_>, fuel: &mut Fuel) -> Er
     };
     let omitted = frames().count().saturating_sub(2 * STACK_ENDS);
     let ends = frames().take(STACK_ENDS).chain(frames().skip(STACK_ENDS + omitted));
-    error.with_stack(ends.map(describe).collect(), omitted)
+    // An error that has come back through the host keeps the calls it had passed.
+    let inner = error.stack().iter().take(if omitted == 0 { STACK_ENDS } else { 0 }).cloned();
+    let stack = inner.chain(ends.map(describe)).collect();
+    error.with_stack(stack, omitted)
 }
 
 /// Errors that a cancellation overtakes cannot be caught, and go to `report`.
@@ -67,6 +70,7 @@ pub(super) fn unwind<'gc>(
     mut reason: Reason,
     report: &mut dyn FnMut(Error),
 ) -> Unwound {
+    fiber.awaited = None;
     let runs_handlers = !matches!(&reason, Reason::Error(error) if is_fatal(error));
     loop {
         let (code, op) = (fiber.code(), fiber.op_index());

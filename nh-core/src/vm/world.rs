@@ -1,6 +1,6 @@
 //! The collector's root: every script, and what they share.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::rc::Rc;
 
 use gc_arena::{Collect, DynamicRootSet, Gc, Mutation};
@@ -32,8 +32,23 @@ pub(crate) struct World<'gc> {
     pub(crate) caller: Task<'gc>,
     /// Values that the VM's own code holds while a script runs.
     pub(crate) scratch: Vec<Value<'gc>>,
+    pub(crate) set_aside: Vec<SetAside<'gc>>,
     pub(crate) checkpoint: Option<Checkpoint<'gc>>,
     pub(crate) handles: DynamicRootSet<'gc>,
+}
+
+/// What was running when a host function called back in.
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct SetAside<'gc> {
+    active: Vec<Task<'gc>>,
+    caller: Task<'gc>,
+    scratch: Vec<Value<'gc>>,
+}
+
+fn new_caller<'gc>(heap: &Heap<'gc>, bridge: Gc<'gc, Code<'gc>>) -> Task<'gc> {
+    let nobody = ScriptId(0);
+    Task::new(heap, TaskId::default(), nobody, 0, true, Fiber::new(heap, bridge, nobody, 0))
 }
 
 /// What a script's code sees.
@@ -46,6 +61,9 @@ pub(crate) struct Realm<'gc> {
     /// The last initialisers of globals that edits have removed, by key.
     #[collect(require_static)]
     pub(crate) retired: HashMap<Name, Initialiser>,
+    /// The globals that the host gave starting values, whose initialisers never run.
+    #[collect(require_static)]
+    pub(crate) given: Vec<Name>,
 }
 
 /// A script's tasks, and what they draw on.
@@ -66,11 +84,15 @@ pub(crate) struct ScriptState {
     pub(crate) random: Random,
     pub(crate) tick: u64,
     pub(crate) tasks_alive: usize,
+    /// It is about to be unloaded, so no more of its tasks are woken.
+    pub(crate) is_leaving: bool,
     pub(crate) last_task: TaskId,
     /// The frame that `fuel` and `lines_printed` belong to.
     pub(crate) frame: u64,
     pub(crate) fuel: Fuel,
     pub(crate) lines_printed: usize,
+    /// The instructions, by code and position, that have given a warning since the last reload.
+    pub(crate) warned: HashSet<(usize, u32)>,
 }
 
 impl ScriptState {
@@ -94,10 +116,12 @@ impl Runner<'_> {
             random,
             tick: 0,
             tasks_alive: 0,
+            is_leaving: false,
             last_task: TaskId::default(),
             frame: 0,
             fuel: Fuel::default(),
             lines_printed: 0,
+            warned: HashSet::new(),
         };
         Box::new(Self { scheduler: Scheduler::default(), failed: Vec::new(), state })
     }
@@ -111,8 +135,6 @@ impl<'gc> World<'gc> {
         let chunk = verify(Chunk::bridge()).expect("the bridge is valid code");
         let bridge =
             Code::link(&heap, &chunk, Box::default(), |text| Str::literal(&heap, text), |_| {});
-        let nobody = ScriptId(0);
-        let fiber = Fiber::new(&heap, bridge, nobody, 0);
         Self {
             realms: BTreeMap::new(),
             runners: BTreeMap::new(),
@@ -121,10 +143,24 @@ impl<'gc> World<'gc> {
             empty_shape,
             bridge,
             active: Vec::new(),
-            caller: Task::new(&heap, TaskId::default(), nobody, 0, true, fiber),
+            caller: new_caller(&heap, bridge),
             scratch: Vec::new(),
+            set_aside: Vec::new(),
             checkpoint: None,
             handles: DynamicRootSet::new(mc),
+        }
+    }
+
+    pub(super) fn set_aside(&mut self, heap: &Heap<'gc>) {
+        let caller = std::mem::replace(&mut self.caller, new_caller(heap, self.bridge));
+        let (active, scratch) =
+            (std::mem::take(&mut self.active), std::mem::take(&mut self.scratch));
+        self.set_aside.push(SetAside { active, caller, scratch });
+    }
+
+    pub(super) fn take_up(&mut self) {
+        if let Some(SetAside { active, caller, scratch }) = self.set_aside.pop() {
+            (self.active, self.caller, self.scratch) = (active, caller, scratch);
         }
     }
 

@@ -3,6 +3,7 @@
 mod diagnostics;
 mod embedding;
 mod files;
+mod hosting;
 mod isolation;
 mod large;
 mod properties;

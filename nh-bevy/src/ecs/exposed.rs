@@ -1,0 +1,92 @@
+//! A component or a resource that scripts may use.
+
+use bevy::ecs::component::{ComponentId, Mutable};
+use bevy::ecs::resource::IsResource;
+use bevy::prelude::*;
+use bevy::reflect::{Reflectable, TypeInfo};
+use nh_core::Error;
+use nh_core::raw::{Stop, Value};
+
+use crate::reflect::{Builder, ScriptValue, Types, types_of};
+
+pub(super) type Insertion = Box<dyn FnOnce(&mut EntityWorldMut<'_>)>;
+
+pub(super) struct Writing {
+    pub(super) get_mut: fn(&mut World, Entity) -> Option<Mut<'_, dyn PartialReflect>>,
+    pub(super) make: for<'gc> fn(&mut Builder<'_, '_, 'gc>, Value<'gc>) -> Result<Insertion, Stop>,
+}
+
+pub(crate) struct Exposed {
+    pub(super) name: &'static str,
+    pub(super) id: ComponentId,
+    pub(super) info: &'static TypeInfo,
+    pub(super) types: Types,
+    pub(super) is_resource: bool,
+    pub(super) get: fn(&World, Entity) -> Option<&dyn PartialReflect>,
+    pub(super) writing: Option<Writing>,
+}
+
+impl Exposed {
+    pub(crate) fn read_only<T: Component + Reflectable>(world: &mut World) -> Self {
+        let (id, marker) =
+            (world.register_component::<T>(), world.register_component::<IsResource>());
+        let required = world.components().get_info(id).map(|info| info.required_components());
+        Self {
+            name: T::short_type_path(),
+            id,
+            info: T::type_info(),
+            types: types_of::<T>(),
+            is_resource: required
+                .is_some_and(|required| required.iter_ids().any(|other| other == marker)),
+            get: |world, entity| Some(world.get::<T>(entity)?),
+            writing: None,
+        }
+    }
+
+    pub(crate) fn writable<T: Component<Mutability = Mutable> + ScriptValue>(
+        world: &mut World,
+    ) -> Self {
+        let writing = Writing {
+            get_mut: |world, entity| {
+                Some(world.get_mut::<T>(entity)?.map_unchanged(T::as_partial_reflect_mut))
+            },
+            make: |builder, value| {
+                let component: T = builder.finished(value)?;
+                Ok(Box::new(|entity| _ = entity.insert(component)))
+            },
+        };
+        Self { writing: Some(writing), ..Self::read_only::<T>(world) }
+    }
+
+    pub(super) fn writing(&self) -> Result<&Writing, Stop> {
+        let refusal = || {
+            Error::runtime(format!("`{}` is read-only", self.name))
+                .with_help("the game does not let scripts change it")
+                .into()
+        };
+        self.writing.as_ref().ok_or_else(refusal)
+    }
+
+    /// Why `entity` does not have it.
+    #[cold]
+    pub(super) fn missing(&self, world: &World, entity: Entity) -> Stop {
+        let (name, subject) = (self.name, format!("entity {entity}"));
+        match world.get_entity(entity) {
+            _ if self.is_resource => {
+                Error::runtime(format!("the resource `{name}` does not exist now"))
+                    .with_help("the game has not inserted it")
+            }
+            Ok(_) => Error::runtime(format!("{subject} has no `{name}`"))
+                .with_help("`ecs_has` tells whether it has one"),
+            Err(_) => return dead(entity),
+        }
+        .into()
+    }
+}
+
+#[cold]
+pub(super) fn dead(entity: Entity) -> Stop {
+    Error::runtime(format!("entity {entity} has been despawned"))
+        .with_help("`ecs_alive` tells whether it is still there")
+        .into()
+}

@@ -1,0 +1,235 @@
+//! The bodies of the `ecs_` functions.
+
+use std::rc::Rc;
+
+use bevy::ecs::entity_disabling::DefaultQueryFilters;
+use bevy::prelude::*;
+use nh_core::raw::{self, Kind, Scope, Stop, Value};
+use nh_core::{Error, Vm};
+use nh_engine::EcsFunction;
+
+use super::Bridge;
+use super::exposed::{Exposed, Insertion, dead};
+use super::paths::not_exposed;
+use super::proxy::place_of;
+use crate::reflect::{Builder, entity_of, entity_value};
+
+/// What moving an entity between archetypes, or sending a message, costs.
+const STRUCTURAL_FUEL: usize = 200;
+
+type Called<'gc> = Result<Value<'gc>, Stop>;
+
+/// A component that has been built, with the bytes of its strings and lists.
+struct Ready {
+    name: &'static str,
+    insert: Insertion,
+    bytes: usize,
+}
+
+pub(super) fn register(vm: &mut Vm, bridge: &Rc<Bridge>) {
+    for function in EcsFunction::ALL {
+        let bridge = bridge.clone();
+        // The game's hooks and observers run inside these calls.
+        function
+            .register(vm, move |scope, args| raw::guarded(|| bridge.call(scope, function, args)));
+    }
+}
+
+fn with_world<'gc, T>(
+    scope: &mut Scope<'_, 'gc>,
+    work: impl FnOnce(&mut Scope<'_, 'gc>, &mut World) -> Result<T, Stop>,
+) -> Result<T, Stop> {
+    scope.with_lent(work)
+}
+
+impl Bridge {
+    fn call<'gc>(
+        &self,
+        scope: &mut Scope<'_, 'gc>,
+        function: EcsFunction,
+        args: &[Value<'gc>],
+    ) -> Called<'gc> {
+        let [first, second] = [0, 1].map(|at| args.get(at).copied().unwrap_or(Value::NIL));
+        match function {
+            EcsFunction::Spawn => self.insert(scope, None, first),
+            EcsFunction::Insert => self
+                .insert(scope, Some(entity_of(first)?), second)
+                .map_err(|stop| stop.at_argument(1)),
+            EcsFunction::Despawn => self.despawn(scope, entity_of(first)?).map(|()| Value::NIL),
+            EcsFunction::Alive if matches!(first.sort(), Kind::Nil) => Ok(false.into()),
+            EcsFunction::Alive => {
+                with_world(scope, |_, world| Ok(world.get_entity(entity_of(first)?).is_ok().into()))
+            }
+            EcsFunction::Has => {
+                let (entity, id) = (entity_of(first)?, self.component(second, 1)?.id);
+                with_world(scope, |_, world| {
+                    Ok(world.get_entity(entity).is_ok_and(|found| found.contains_id(id)).into())
+                })
+            }
+            EcsFunction::Remove => {
+                let (entity, component) = (entity_of(first)?, self.component(second, 1)?);
+                component.writing()?;
+                scope.pay(STRUCTURAL_FUEL)?;
+                with_world(scope, |_, world| {
+                    world
+                        .get_entity_mut(entity)
+                        .map(|mut found| _ = found.remove_by_id(component.id))
+                        .map_err(|_| dead(entity))
+                })?;
+                Ok(Value::NIL)
+            }
+            EcsFunction::Query => self.query(scope, args),
+            EcsFunction::Resource => with_world(scope, |scope, world| {
+                let id = self.paths.borrow().resource(first)?;
+                let entity = world
+                    .resource_entities()
+                    .get(self.paths.borrow().get(id).root.id)
+                    .unwrap_or(Entity::PLACEHOLDER);
+                Ok(self.read(scope, world, entity, id)?.unwrap_or(Value::NIL))
+            }),
+            EcsFunction::Send => self.send(scope, first, second).map(|()| Value::NIL),
+        }
+    }
+
+    fn component(&self, name: Value<'_>, position: usize) -> Result<Rc<Exposed>, Stop> {
+        let paths = self.paths.borrow();
+        Ok(paths
+            .get(paths.component(name).map_err(|stop| stop.at_argument(position))?)
+            .root
+            .clone())
+    }
+
+    fn build<'gc>(
+        &self,
+        scope: &mut Scope<'_, 'gc>,
+        components: Value<'gc>,
+    ) -> Result<Vec<Ready>, Stop> {
+        if !matches!(components.sort(), Kind::Table(_) | Kind::Nil) {
+            return Err(Stop::mismatch("a table of components", components));
+        }
+        let build = |(name, value)| {
+            let exposed = self.component(name, 0)?;
+            scope.pay(STRUCTURAL_FUEL)?;
+            let mut builder = Builder::new(scope, &exposed.types);
+            let insert = (exposed.writing()?.make)(&mut builder, value)
+                .map_err(|stop| stop.about(exposed.name))?;
+            Ok(Ready { name: exposed.name, insert, bytes: builder.bytes })
+        };
+        components.entries().map(build).collect()
+    }
+
+    /// With no entity, it spawns one. Nothing changes unless every component is sound.
+    fn insert<'gc>(
+        &self,
+        scope: &mut Scope<'_, 'gc>,
+        entity: Option<Entity>,
+        components: Value<'gc>,
+    ) -> Called<'gc> {
+        scope.pay(STRUCTURAL_FUEL)?;
+        let components = self.build(scope, components)?;
+        with_world(scope, |scope, world| {
+            let entity = self.with_holdings(|holdings| {
+                holdings.make_room_for_bytes(
+                    scope,
+                    world,
+                    components.iter().map(|ready| ready.bytes).sum(),
+                )?;
+                let entity = match entity {
+                    Some(entity) => world.get_entity(entity).map_err(|_| dead(entity))?.id(),
+                    None => {
+                        holdings.make_room_for_entity(scope, world)?;
+                        let entity = world.spawn_empty().id();
+                        holdings.spawned.insert(entity);
+                        entity
+                    }
+                };
+                components
+                    .iter()
+                    .for_each(|ready| holdings.record(entity, place_of(ready.name), ready.bytes));
+                Ok::<_, Stop>(entity)
+            })?;
+            for ready in components {
+                // An observer may despawn it halfway.
+                if let Ok(mut entity) = world.get_entity_mut(entity) {
+                    (ready.insert)(&mut entity);
+                }
+            }
+            Ok(entity_value(entity))
+        })
+    }
+
+    fn despawn(&self, scope: &mut Scope<'_, '_>, entity: Entity) -> Result<(), Stop> {
+        scope.pay(STRUCTURAL_FUEL)?;
+        with_world(scope, |scope, world| {
+            let running = self.running.get();
+            let is_own = self.with_holdings(|holdings| holdings.spawned.remove(&entity))
+                || entity == running.this;
+            if let Ok(found) = world.get_entity_mut(entity) {
+                if !is_own && !self.may_despawn_any {
+                    let error =
+                        Error::runtime(format!("this script may not despawn entity {entity}"));
+                    return Err(error
+                        .with_help("a script may despawn only `self` and what it has spawned")
+                        .into());
+                }
+                found.despawn();
+            }
+            if world.get_entity(running.carrier).is_err() {
+                scope.skip_due_tasks();
+            }
+            Ok(())
+        })
+    }
+
+    fn query<'gc>(&self, scope: &mut Scope<'_, 'gc>, names: &[Value<'gc>]) -> Called<'gc> {
+        let ids: Vec<_> = names
+            .iter()
+            .enumerate()
+            .map(|(at, &name)| Ok(self.component(name, at)?.id))
+            .collect::<Result<_, Stop>>()?;
+        with_world(scope, |scope, world| {
+            let disabling: Vec<_> = world
+                .get_resource::<DefaultQueryFilters>()
+                .into_iter()
+                .flat_map(DefaultQueryFilters::disabling_ids)
+                .collect();
+            let matching = world.archetypes().iter().filter(|archetype| {
+                ids.iter().all(|&id| archetype.contains(id))
+                    && disabling.iter().all(|id| ids.contains(id) || !archetype.contains(*id))
+            });
+            let mut entities: Vec<_> = matching
+                .flat_map(|archetype| archetype.entities())
+                .map(|found| found.id())
+                .collect();
+            scope.pay(4 * entities.len() + ids.len() * world.archetypes().len())?;
+            // The order must not depend on what other components they have.
+            entities.sort_unstable_by_key(|entity| entity.index_u32());
+            Ok(scope.array(&entities.into_iter().map(entity_value).collect::<Vec<_>>()))
+        })
+    }
+
+    fn send<'gc>(
+        &self,
+        scope: &mut Scope<'_, 'gc>,
+        name: Value<'gc>,
+        fields: Value<'gc>,
+    ) -> Result<(), Stop> {
+        let name = name.as_text().ok_or_else(|| Stop::mismatch("a message's name", name))?;
+        let messages = self.messages.borrow();
+        let message = messages.iter().find(|message| message.name == name);
+        let message = message.ok_or_else(|| {
+            not_exposed("message", name, messages.iter().map(|message| message.name))
+        })?;
+        let make = message.make.ok_or_else(|| {
+            Error::runtime(format!("scripts may not send `{name}`"))
+                .with_help("the game only lets them hear it")
+        })?;
+        scope.pay(STRUCTURAL_FUEL)?;
+        let send = make(&mut Builder::new(scope, &message.types), fields)
+            .map_err(|stop| stop.about(name))?;
+        with_world(scope, |_, world| {
+            send(world);
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,85 @@
+//! What one script has put into the world, which its limits also cover.
+
+use std::collections::HashMap;
+
+use bevy::ecs::entity::EntityHashSet;
+use bevy::prelude::*;
+use nh_core::raw::{Scope, Stop};
+use nh_core::{Error, Limit};
+
+/// What an entry of the ledger itself counts as.
+const ENTRY_BYTES: usize = 64;
+
+#[derive(Default)]
+pub(super) struct Holdings {
+    pub(super) spawned: EntityHashSet,
+    /// The bytes of the strings and lists last written to each place of each entity.
+    written: HashMap<(Entity, u64), usize>,
+    bytes: usize,
+    /// How many entries there were after the last sweep.
+    survivors: usize,
+}
+
+impl Holdings {
+    /// The game despawns things without saying, so the dead are found when it matters.
+    fn sweep_if(
+        &mut self,
+        is_full: bool,
+        scope: &mut Scope<'_, '_>,
+        world: &World,
+    ) -> Result<(), Stop> {
+        let entries = self.spawned.len() + self.written.len();
+        if is_full || entries > 2 * self.survivors + 64 {
+            scope.pay(4 * entries)?;
+            self.spawned.retain(|&entity| world.get_entity(entity).is_ok());
+            self.written.retain(|&(entity, _), _| world.get_entity(entity).is_ok());
+            (self.bytes, self.survivors) =
+                (self.written.values().sum(), self.spawned.len() + self.written.len());
+        }
+        Ok(())
+    }
+
+    pub(super) fn make_room_for_entity(
+        &mut self,
+        scope: &mut Scope<'_, '_>,
+        world: &World,
+    ) -> Result<(), Stop> {
+        let limit = scope.limits().entities;
+        self.sweep_if(self.spawned.len() >= limit, scope, world)?;
+        if self.spawned.len() >= limit {
+            let error =
+                Error::limit(Limit::Entities, format!("this passes the limit of {limit} entities"));
+            return Err(error.with_help("despawn those that are no longer needed").into());
+        }
+        Ok(())
+    }
+
+    pub(super) fn make_room_for_bytes(
+        &mut self,
+        scope: &mut Scope<'_, '_>,
+        world: &World,
+        bytes: usize,
+    ) -> Result<(), Stop> {
+        let limit = scope.limits().memory_bytes;
+        self.sweep_if(self.bytes + bytes > limit, scope, world)?;
+        if self.bytes + bytes > limit {
+            let error = Error::limit(
+                Limit::Memory,
+                format!(
+                    "the text and lists that this script has stored in components pass {limit} bytes"
+                ),
+            );
+            return Err(error
+                .with_help("store less, or despawn entities that are no longer needed")
+                .into());
+        }
+        Ok(())
+    }
+
+    pub(super) fn record(&mut self, entity: Entity, place: u64, bytes: usize) {
+        if bytes > 0 {
+            self.bytes += bytes + ENTRY_BYTES;
+            self.bytes -= self.written.insert((entity, place), bytes + ENTRY_BYTES).unwrap_or(0);
+        }
+    }
+}

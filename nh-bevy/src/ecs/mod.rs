@@ -1,0 +1,78 @@
+//! What scripts can reach of the ECS: the types that the game has exposed, and nothing else.
+
+mod exposed;
+mod functions;
+mod holdings;
+mod messages;
+mod paths;
+mod proxy;
+mod steps;
+mod systems;
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use bevy::ecs::entity::EntityHashMap;
+use bevy::prelude::*;
+pub(crate) use exposed::Exposed;
+pub(crate) use messages::ExposedMessage;
+use nh_core::{Vm, raw};
+pub(crate) use systems::register_system;
+pub use systems::{CallingScript, ScriptFn, ScriptOutput};
+
+use self::holdings::Holdings;
+use self::paths::Paths;
+use crate::reflect::entity_value;
+
+/// Whose code is running.
+#[derive(Clone, Copy)]
+pub(crate) struct Running {
+    /// The entity with the `Script`.
+    pub(crate) carrier: Entity,
+    /// What the script knows as `self`.
+    pub(crate) this: Entity,
+}
+
+/// What the ECS functions of one VM share. The `World` itself is lent for each run.
+pub(crate) struct Bridge {
+    pub(crate) running: Cell<Running>,
+    pub(crate) messages: RefCell<Vec<ExposedMessage>>,
+    paths: RefCell<Paths>,
+    /// By carrier.
+    holdings: RefCell<EntityHashMap<Holdings>>,
+    may_despawn_any: bool,
+}
+
+impl Bridge {
+    pub(crate) fn install(vm: &mut Vm, may_despawn_any: bool) -> Rc<Self> {
+        let running =
+            Cell::new(Running { carrier: Entity::PLACEHOLDER, this: Entity::PLACEHOLDER });
+        let bridge = Rc::new(Self {
+            running,
+            messages: default(),
+            paths: default(),
+            holdings: default(),
+            may_despawn_any,
+        });
+        let shared = bridge.clone();
+        raw::register_property(vm, nh_engine::SELF, move |_| {
+            Ok(entity_value(shared.running.get().this))
+        });
+        raw::set_proxy(vm, proxy::Proxy(bridge.clone()));
+        functions::register(vm, &bridge);
+        bridge
+    }
+
+    pub(crate) fn expose(&self, exposed: Exposed) {
+        self.paths.borrow_mut().add_root(exposed);
+    }
+
+    /// What an ended script has spawned stays in the world.
+    pub(crate) fn forget(&self, carrier: Entity) {
+        self.holdings.borrow_mut().remove(&carrier);
+    }
+
+    fn with_holdings<T>(&self, work: impl FnOnce(&mut Holdings) -> T) -> T {
+        work(self.holdings.borrow_mut().entry(self.running.get().carrier).or_default())
+    }
+}

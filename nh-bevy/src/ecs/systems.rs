@@ -1,0 +1,203 @@
+//! Bevy systems as script functions.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use bevy::ecs::system::{
+    BoxedSystem, ExclusiveSystemParamFunction, FromInput, RunSystemError, SystemParamFunction,
+};
+use bevy::prelude::*;
+use bevy::reflect::{Reflectable, TypeInfo};
+use nh_core::raw::{self, Scope, Stop, Value};
+use nh_core::{Error, Pending, Signature, Vm};
+
+use super::Bridge;
+use crate::reflect::{Builder, ScriptValue, Types, copy, is_option, types_of};
+
+/// What running a system costs, apart from its arguments.
+const FUEL: usize = 64;
+
+/// While a script's call of a system runs, the entity that the script knows as `self`.
+#[derive(Resource, Clone, Copy, Debug, Deref)]
+pub struct CallingScript(Entity);
+
+/// What a [`ScriptFn`] returns: a reflected value, a [`Pending`] one, or a `Result` of either.
+/// Implementing it is not supported.
+pub trait ScriptOutput<Marker>: 'static {
+    #[doc(hidden)]
+    fn into_value<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop>;
+}
+
+impl<T: PartialReflect> ScriptOutput<()> for T {
+    fn into_value<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
+        // A `Result` whose error is reflected, such as a `String`, comes this way too.
+        let is_result = self.reflect_type_path().starts_with("core::result::Result<");
+        match self
+            .reflect_ref()
+            .as_enum()
+            .ok()
+            .filter(|_| is_result)
+            .and_then(|result| Some((result.variant_name(), result.field_at(0)?)))
+        {
+            Some(("Ok", value)) => copy(scope, value),
+            Some((_, error)) => Err(Error::runtime(
+                copy(scope, error)?.as_text().map_or_else(|| format!("{error:?}"), str::to_owned),
+            )
+            .into()),
+            None => copy(scope, &self),
+        }
+    }
+}
+
+impl<T: ScriptOutput<Marker>, Marker> ScriptOutput<Pending<Marker>> for Pending<T> {
+    fn into_value<'gc>(self, _: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
+        Err(self.suspend(T::into_value))
+    }
+}
+
+impl<T: ScriptOutput<Marker>, Marker> ScriptOutput<(Error, Marker)> for Result<T, Error> {
+    fn into_value<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
+        self?.into_value(scope)
+    }
+}
+
+impl<T: ScriptOutput<Marker>, Marker> ScriptOutput<(BevyError, Marker)> for Result<T> {
+    fn into_value<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
+        self.map_err(|error| script_error(&error))?.into_value(scope)
+    }
+}
+
+/// Bevy's errors go on with a backtrace.
+fn script_error(error: &BevyError) -> Error {
+    error
+        .downcast_ref::<Error>()
+        .cloned()
+        .unwrap_or_else(|| Error::runtime(error.to_string().lines().next().unwrap_or_default()))
+}
+
+/// A system's input: nothing, or `In<T>`.
+pub trait ScriptInput: SystemInput + 'static {
+    type Data: ScriptValue;
+
+    fn wrap(data: Self::Data) -> Self::Inner<'static>;
+}
+
+impl ScriptInput for () {
+    type Data = ();
+
+    fn wrap((): ()) {}
+}
+
+impl<T: ScriptValue> ScriptInput for In<T> {
+    type Data = T;
+
+    fn wrap(data: T) -> T {
+        data
+    }
+}
+
+/// A function that is a Bevy system, and that scripts can call. Implementing it is not supported.
+///
+/// Its `In<T>` is the script's argument, or if `T` is a tuple, its arguments. A script may leave out
+/// `Option`s at the end. Its commands are applied before the script goes on.
+pub trait ScriptFn<Marker> {
+    #[doc(hidden)]
+    fn into_body(self) -> Body;
+}
+
+type Call = dyn for<'gc> Fn(&mut Scope<'_, 'gc>, &[Value<'gc>], Entity) -> Result<Value<'gc>, Stop>;
+
+/// Other crates cannot name this, which seals [`ScriptFn`].
+pub struct Body {
+    parameters: &'static TypeInfo,
+    call: Box<Call>,
+}
+
+impl<F, Params: 'static, Output> ScriptFn<((), Params, Output)> for F
+where
+    F: SystemParamFunction<Params, In: ScriptInput + FromInput<F::In>, Out: ScriptOutput<Output>>,
+{
+    fn into_body(self) -> Body {
+        body::<F::In, F::Out, Output>(Box::new(IntoSystem::<
+            F::In,
+            F::Out,
+            (bevy::ecs::system::IsFunctionSystem, Params),
+        >::into_system(self)))
+    }
+}
+
+impl<F, Params: 'static, Output> ScriptFn<(World, Params, Output)> for F
+where
+    F: ExclusiveSystemParamFunction<Params, In: ScriptInput, Out: ScriptOutput<Output>>,
+{
+    fn into_body(self) -> Body {
+        body::<F::In, F::Out, Output>(Box::new(IntoSystem::<
+            F::In,
+            F::Out,
+            (bevy::ecs::system::IsExclusiveFunctionSystem, Params, F::Out),
+        >::into_system(self)))
+    }
+}
+
+fn arguments<'gc, T: ScriptValue>(
+    scope: &mut Scope<'_, 'gc>,
+    types: &Types,
+    args: &[Value<'gc>],
+) -> Result<T, Stop> {
+    let mut builder = Builder::new(scope, types);
+    let mut args = args.iter().copied().chain(std::iter::repeat(Value::NIL));
+    let Ok(fields) = T::type_info().as_tuple() else {
+        return builder.finished(args.next().unwrap_or(Value::NIL));
+    };
+    let made = T::from_reflect(&builder.make_tuple(args, fields.iter())?);
+    made.ok_or_else(|| {
+        Error::runtime(format!("a script cannot make a `{}`", T::short_type_path())).into()
+    })
+}
+
+fn body<I: ScriptInput, O: ScriptOutput<Marker>, Marker>(system: BoxedSystem<I, O>) -> Body
+where
+    I::Data: Reflectable,
+{
+    let (state, types) = (RefCell::new((system, false)), types_of::<I::Data>());
+    let call: Box<Call> = Box::new(move |scope, args, caller| {
+        scope.pay(FUEL)?;
+        let input = <I as ScriptInput>::wrap(arguments(scope, &types, args)?);
+        let output = scope.with_lent(|_, world: &mut World| {
+            let (system, is_ready) = &mut *state.borrow_mut();
+            if !std::mem::replace(is_ready, true) {
+                system.initialize(world);
+            }
+            match world.get_resource_mut::<CallingScript>() {
+                Some(mut calling) => calling.0 = caller,
+                None => world.insert_resource(CallingScript(caller)),
+            }
+            let output = system.run(input, world).map_err(|error| match error {
+                RunSystemError::Skipped(reason) => Error::runtime(reason.to_string()),
+                RunSystemError::Failed(error) => script_error(&error),
+            });
+            world.flush();
+            Ok(output.map_err(|error| error.with_help("the game cannot run this function now"))?)
+        })?;
+        output.into_value(scope)
+    });
+    Body { parameters: <I::Data as bevy::reflect::Typed>::type_info(), call }
+}
+
+pub(crate) fn register_system<Marker>(
+    vm: &mut Vm,
+    bridge: Rc<Bridge>,
+    signature: Signature,
+    system: impl ScriptFn<Marker>,
+) {
+    let Body { parameters, call } = system.into_body();
+    let parameters: Vec<_> = match parameters.as_tuple() {
+        Ok(fields) => fields.iter().map(|field| field.type_info()).collect(),
+        Err(_) => vec![Some(parameters)],
+    };
+    let least =
+        parameters.iter().rposition(|info| !info.is_some_and(is_option)).map_or(0, |last| last + 1);
+    raw::register(vm, signature, (least, Some(parameters.len())), move |scope, args| {
+        raw::guarded(|| call(scope, args, bridge.running.get().this))
+    });
+}

@@ -1,0 +1,97 @@
+//! The Rust types that are plain values in a script.
+
+use std::any::{Any, TypeId};
+use std::borrow::Cow;
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use bevy::math::{DVec2, DVec3, Vec3A};
+use bevy::prelude::*;
+use bevy::utils::TypeIdMap;
+use nh_core::raw::{Handle, Kind, Scope, Stop, Value};
+use nh_core::{FromScript, IntoScript};
+
+pub(crate) fn entity_value<'gc>(entity: Entity) -> Value<'gc> {
+    Handle { kind: 0, bits: entity.to_bits() }.into()
+}
+
+pub(crate) fn entity_of(value: Value<'_>) -> Result<Entity, Stop> {
+    let entity = value
+        .as_handle()
+        .filter(|handle| handle.kind == 0)
+        .and_then(|handle| Entity::try_from_bits(handle.bits));
+    entity.ok_or_else(|| Stop::mismatch("an entity", value))
+}
+
+/// How one type is converted.
+pub(crate) struct Leaf {
+    pub(crate) read: for<'gc> fn(&mut Scope<'_, 'gc>, &dyn Any) -> Result<Value<'gc>, Stop>,
+    pub(super) make:
+        for<'gc> fn(&mut Scope<'_, 'gc>, Value<'gc>) -> Result<Box<dyn PartialReflect>, Stop>,
+}
+
+macro_rules! leaves {
+    ($($plain:ty),*; $($type:ty: |$this:ident, $scope:ident| $read:expr, |$value:ident| $make:expr;)*) => {
+        leaves!($($plain: |this, scope| (*this).into_script(scope), |value| <$plain>::from_script(scope, value);)*
+            $($type: |$this, $scope| $read, |$value| $make;)*)
+    };
+    ($($type:ty: |$this:ident, $scope:ident| $read:expr, |$value:ident| $make:expr;)*) => {
+        [$((TypeId::of::<$type>(), Leaf {
+            #[allow(unused_variables, reason = "some need no scope")]
+            read: |$scope, any| any.downcast_ref::<$type>().map_or(Ok(Value::NIL), |$this| $read),
+            #[allow(unused_variables, reason = "some need no scope")]
+            make: |$scope, $value| Ok(Box::<$type>::new($make?)),
+        }),)*]
+    };
+}
+
+fn text<'gc>(scope: &mut Scope<'_, 'gc>, text: &str) -> Result<Value<'gc>, Stop> {
+    scope.pay(text.len() / 8).map(|()| scope.text(text))
+}
+
+static LEAVES: LazyLock<TypeIdMap<Leaf>> = LazyLock::new(|| {
+    TypeIdMap::from_iter(leaves! {
+        (), bool, char, f32, f64, i8, i16, i32, i64, isize, u8, u16, u32, u64, usize,
+        Vec2, Vec3, Vec3A, DVec2, DVec3, IVec2, IVec3, UVec2, UVec3;
+        String: |this, scope| text(scope, this), |value| String::from_script(scope, value);
+        Cow<'static, str>: |this, scope| text(scope, this), |value| String::from_script(scope, value).map(Cow::from);
+        &'static str: |this, scope| text(scope, this), |value| Err(Stop::mismatch("text that is built into the game", value));
+        Name: |this, scope| text(scope, this), |value| String::from_script(scope, value).map(Name::new);
+        Entity: |this, scope| Ok(entity_value(*this)), |value| entity_of(value);
+        Duration: |this, scope| Ok(this.as_secs_f64().into()), |value| {
+            let seconds = value.as_f64().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+            seconds.ok_or_else(|| Stop::mismatch("a number of seconds, 0 or more", value))
+        };
+    })
+});
+
+impl Leaf {
+    pub(crate) fn for_type(id: TypeId) -> Option<&'static Self> {
+        LEAVES.get(&id)
+    }
+
+    pub(crate) fn of(value: &dyn PartialReflect) -> Option<(&'static Self, &dyn Any)> {
+        let any = value.try_as_reflect()?.as_any();
+        Some((Self::for_type(any.type_id())?, any))
+    }
+}
+
+/// The commonest writes, with no allocation. Gives whether it has written.
+#[inline]
+pub(crate) fn set_number(place: &mut dyn Any, value: Value<'_>) -> bool {
+    fn put<T: 'static>(place: &mut dyn Any, new: T) -> bool {
+        place.downcast_mut().map(|old| *old = new).is_some()
+    }
+    match value.sort() {
+        Kind::Float(x) => put(place, x as f32) || put(place, x),
+        Kind::Int(n) => {
+            put(place, n as f32)
+                || put(place, n)
+                || i32::try_from(n).is_ok_and(|n| put(place, n))
+                || u32::try_from(n).is_ok_and(|n| put(place, n))
+        }
+        Kind::Vec2(v) => put(place, v),
+        Kind::Vec3(v) => put(place, v),
+        _ => false,
+    }
+}

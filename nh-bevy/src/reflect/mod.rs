@@ -1,0 +1,76 @@
+//! Turns reflected Rust values into script values, and back.
+//!
+//! A struct is a table, and a tuple, list or set an array. A newtype is what it wraps, and an
+//! `Option` is `nil` or what it holds. A unit variant is its name, and any other `{ Variant: contents }`.
+
+mod leaves;
+mod reading;
+mod writing;
+
+use std::cell::LazyCell;
+
+use bevy::reflect::{FromReflect, PartialReflect, Reflectable, TypeRegistry};
+pub(crate) use leaves::{Leaf, entity_of, entity_value, set_number};
+use nh_core::raw::{Scope, Stop, Value};
+use nh_core::{Args, FromScript, IntoScript};
+pub(crate) use reading::{copy, is_option, unwrap};
+pub(crate) use writing::{Builder, Patch, unknown};
+
+/// A type and those within it. Only their defaults need it, so it is rarely built.
+pub(crate) type Types = LazyCell<TypeRegistry>;
+
+pub(crate) fn types_of<T: Reflectable>() -> Types {
+    LazyCell::new(|| {
+        let mut types = TypeRegistry::empty();
+        types.register::<T>();
+        types
+    })
+}
+
+/// A Rust value that can cross to scripts and back: anything with `#[derive(Reflect)]`, and most
+/// types of std, glam and Bevy.
+pub trait ScriptValue: FromReflect + Reflectable {}
+
+impl<T: FromReflect + Reflectable> ScriptValue for T {}
+
+#[derive(Clone)]
+pub(crate) struct Reflected<T>(pub(crate) T);
+
+impl<T: PartialReflect> IntoScript for Reflected<T> {
+    fn into_script<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
+        copy(scope, &self.0)
+    }
+}
+
+impl<T: ScriptValue> FromScript for Reflected<T> {
+    fn from_script<'gc>(scope: &mut Scope<'_, 'gc>, value: Value<'gc>) -> Result<Self, Stop> {
+        Builder::new(scope, &types_of::<T>()).finished(value).map(Self)
+    }
+}
+
+/// A tuple is several arguments, and anything else is one.
+pub(crate) struct Arguments<'a>(pub(crate) &'a dyn PartialReflect);
+
+impl Args for Arguments<'_> {
+    fn push_to<'gc>(
+        self,
+        scope: &mut Scope<'_, 'gc>,
+        values: &mut Vec<Value<'gc>>,
+    ) -> Result<(), Stop> {
+        match self.0.reflect_ref().as_tuple() {
+            Ok(tuple) => tuple
+                .iter_fields()
+                .try_for_each(|field| copy(scope, field).map(|value| values.push(value))),
+            Err(_) => copy(scope, self.0).map(|value| values.push(value)),
+        }
+    }
+}
+
+/// One argument, whatever its type.
+pub(crate) struct One<'a>(pub(crate) &'a dyn PartialReflect);
+
+impl IntoScript for One<'_> {
+    fn into_script<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
+        copy(scope, self.0)
+    }
+}

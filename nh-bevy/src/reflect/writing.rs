@@ -1,0 +1,413 @@
+//! Builds Rust values from a script's. All checking is done before anything is written, so a write
+//! that fails changes nothing.
+
+use bevy::math::Quat;
+use bevy::reflect::array::DynamicArray;
+use bevy::reflect::enums::{DynamicEnum, DynamicVariant, EnumInfo, VariantInfo};
+use bevy::reflect::list::DynamicList;
+use bevy::reflect::map::{DynamicMap, Map};
+use bevy::reflect::set::{DynamicSet, Set};
+use bevy::reflect::std_traits::ReflectDefault;
+use bevy::reflect::structs::DynamicStruct;
+use bevy::reflect::tuple::DynamicTuple;
+use bevy::reflect::tuple_struct::DynamicTupleStruct;
+use bevy::reflect::{
+    NamedField, PartialReflect, ReflectFromReflect, ReflectMut, TypeInfo, UnnamedField,
+};
+use nh_core::raw::{self, Kind, Scope, Stop, Value};
+use nh_core::{Error, FromScript};
+
+use super::{Leaf, ScriptValue, Types, is_option};
+
+type Made = Result<Box<dyn PartialReflect>, Stop>;
+type Info = Option<&'static TypeInfo>;
+
+/// Only a type that contains itself can go deeper.
+const DEEPEST: usize = 64;
+const FUEL_PER_VALUE: usize = 16;
+/// What an element of a list or a map counts as.
+const BYTES_PER_ITEM: usize = 64;
+
+/// A checked change to a value.
+pub(crate) enum Patch {
+    Whole(Box<dyn PartialReflect>),
+    /// By position. The other fields stay as they are.
+    Fields(Vec<(usize, Patch)>),
+}
+
+impl Patch {
+    pub(crate) fn apply(self, place: &mut dyn PartialReflect) {
+        match self {
+            Self::Whole(new) => match (new.try_into_reflect(), place.try_as_reflect_mut()) {
+                (Ok(new), Some(place)) => _ = place.set(new),
+                (Ok(new), None) => _ = place.try_apply(new.as_partial_reflect()),
+                (Err(new), _) => {
+                    // Applying a list never shortens it.
+                    if let ReflectMut::List(list) = place.reflect_mut() {
+                        list.drain();
+                    }
+                    _ = place.try_apply(&*new);
+                }
+            },
+            Self::Fields(fields) => {
+                for (at, patch) in fields {
+                    let field = match place.reflect_mut() {
+                        ReflectMut::Struct(place) => place.field_at_mut(at),
+                        ReflectMut::Tuple(place) => place.field_mut(at),
+                        ReflectMut::Array(place) => place.get_mut(at),
+                        _ => None,
+                    };
+                    if let Some(field) = field {
+                        patch.apply(field);
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// `owner` has no such `what`, as in "field".
+#[cold]
+pub(crate) fn unknown<'a>(
+    owner: &str,
+    what: &str,
+    name: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Stop {
+    let known: Vec<_> = known.into_iter().collect();
+    let help = match raw::nearest(name, known.iter().copied()) {
+        Some(near) => format!("did you mean `{near}`?"),
+        None if known.is_empty() => "it has none".to_owned(),
+        None => format!("it has `{}`", known.join("`, `")),
+    };
+    Error::runtime(format!("{owner} has no {what} `{}`", &name[..name.floor_char_boundary(60)]))
+        .with_help(help)
+        .into()
+}
+
+fn short_name(info: &TypeInfo) -> &'static str {
+    info.type_path_table().short_path()
+}
+
+fn opaque(name: &str) -> Stop {
+    Error::runtime(format!("a script cannot make a `{name}`"))
+        .with_help("only the game can set this")
+        .into()
+}
+
+pub(crate) struct Builder<'a, 's, 'gc> {
+    scope: &'a mut Scope<'s, 'gc>,
+    types: &'a Types,
+    depth: usize,
+    /// What the strings and lists that it has made take up.
+    pub(crate) bytes: usize,
+}
+
+impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
+    pub(crate) fn new(scope: &'a mut Scope<'s, 'gc>, types: &'a Types) -> Self {
+        Self { scope, types, depth: 0, bytes: 0 }
+    }
+
+    pub(crate) fn finished<T: ScriptValue>(&mut self, value: Value<'gc>) -> Result<T, Stop> {
+        T::take_from_reflect(self.make(value, Some(T::type_info()))?)
+            .map_err(|_| opaque(T::short_type_path()))
+    }
+
+    /// A table for a struct changes only the fields that it names. A rotation may also be an angle
+    /// about the z axis, or an array.
+    pub(crate) fn patch(&mut self, value: Value<'gc>, info: Info) -> Result<Patch, Stop> {
+        let value = self.scope.contents(value)?;
+        if info.is_some_and(TypeInfo::is::<Quat>) && !matches!(value.sort(), Kind::Table(_)) {
+            let turn = value.as_f64().map(|angle| Ok(Quat::from_rotation_z(angle as f32)));
+            return turn
+                .unwrap_or_else(|| Quat::from_script(self.scope, value))
+                .map(|rotation| Patch::Whole(Box::new(rotation)));
+        }
+        let fields: Vec<_> = match info {
+            Some(whole @ TypeInfo::Struct(fields)) if Leaf::for_type(whole.type_id()).is_none() => {
+                let fields: Vec<_> = fields.iter().collect();
+                let given = self.named(value, short_name(whole), &fields)?.into_iter();
+                let patch = |(at, value): (usize, _)| {
+                    Ok((
+                        at,
+                        self.patch(value, fields[at].type_info())
+                            .map_err(|stop| stop.about(fields[at].name()))?,
+                    ))
+                };
+                return given.map(patch).collect::<Result<_, _>>().map(Patch::Fields);
+            }
+            Some(TypeInfo::Tuple(fields)) if fields.field_len() > 0 => {
+                fields.iter().map(UnnamedField::type_info).collect()
+            }
+            Some(TypeInfo::Array(items)) => vec![items.item_info(); items.capacity()],
+            _ => return self.make(value, info).map(|new| Patch::Whole(self.concrete(new, info))),
+        };
+        let parts = exactly(fields.len(), value)?.zip(fields).enumerate();
+        parts
+            .map(|(at, (item, info))| Ok((at, self.patch(item, info)?)))
+            .collect::<Result<_, _>>()
+            .map(Patch::Fields)
+    }
+
+    /// The type itself rather than a stand-in for it, if it can be had.
+    pub(crate) fn concrete(
+        &self,
+        value: Box<dyn PartialReflect>,
+        info: Info,
+    ) -> Box<dyn PartialReflect> {
+        let maker = info
+            .filter(|_| value.is_dynamic())
+            .and_then(|info| self.types.get_type_data::<ReflectFromReflect>(info.type_id()));
+        maker
+            .and_then(|maker| maker.from_reflect(&*value))
+            .map_or(value, |made| made.into_partial_reflect())
+    }
+
+    pub(crate) fn make(&mut self, value: Value<'gc>, info: Info) -> Made {
+        let info = info.ok_or_else(|| opaque("dynamic value"))?;
+        self.scope.pay(FUEL_PER_VALUE)?;
+        let value = self.scope.contents(value)?;
+        if let Some(leaf) = Leaf::for_type(info.type_id()) {
+            self.grow(value.as_text().map_or(0, str::len))?;
+            return (leaf.make)(self.scope, value);
+        }
+        if self.depth >= DEEPEST {
+            return Err(Error::runtime(format!("this is nested more than {DEEPEST} deep"))
+                .with_help("does it contain itself?")
+                .into());
+        }
+        self.depth += 1;
+        let made = self.make_compound(value, info);
+        self.depth -= 1;
+        made
+    }
+
+    /// The game may keep these bytes, so they cost fuel too.
+    fn grow(&mut self, bytes: usize) -> Result<(), Stop> {
+        self.bytes += bytes;
+        self.scope.pay(bytes)
+    }
+
+    fn make_compound(&mut self, value: Value<'gc>, info: &'static TypeInfo) -> Made {
+        let is_blank =
+            matches!(value.sort(), Kind::Nil | Kind::Table(_)) && value.entries().next().is_none();
+        // What a script cannot see reads as `nil`, and writing that back must not reset it.
+        let is_blank = is_blank && info.as_opaque().is_err();
+        let default = (is_blank || info.as_struct().is_ok())
+            .then(|| self.types.get_type_data::<ReflectDefault>(info.type_id()))
+            .flatten();
+        if let Some(mut made) = default
+            .filter(|_| !is_option(info))
+            .map(|default| default.default().into_partial_reflect())
+        {
+            if !is_blank {
+                self.patch(value, Some(info))?.apply(&mut *made);
+            }
+            return Ok(made);
+        }
+        Ok(match info {
+            TypeInfo::Struct(fields) => Box::new(self.make_struct(
+                value,
+                short_name(info),
+                &fields.iter().collect::<Vec<_>>(),
+            )?),
+            TypeInfo::TupleStruct(fields) => Box::new(DynamicTupleStruct::from(
+                self.make_fields(value, &fields.iter().collect::<Vec<_>>())?,
+            )),
+            TypeInfo::Tuple(fields) => {
+                Box::new(self.make_tuple(exactly(fields.field_len(), value)?, fields.iter())?)
+            }
+            TypeInfo::Array(items) => {
+                let made = exactly(items.capacity(), value)?
+                    .map(|item| self.make(item, items.item_info()));
+                Box::new(DynamicArray::new(made.collect::<Result<_, _>>()?))
+            }
+            TypeInfo::List(items) => Box::new(
+                self.make_items(value, items.item_info())?.into_iter().collect::<DynamicList>(),
+            ),
+            TypeInfo::Set(items) => {
+                let (info, mut set) =
+                    (self.types.get_type_info(items.value_ty().id()), DynamicSet::default());
+                for item in self.make_items(value, info)? {
+                    set.insert_boxed(self.hashable(item, info)?);
+                }
+                Box::new(set)
+            }
+            TypeInfo::Map(entries) if matches!(value.sort(), Kind::Table(_)) => {
+                let mut map = DynamicMap::default();
+                for (key, item) in value.entries() {
+                    self.grow(BYTES_PER_ITEM)?;
+                    map.insert_boxed(
+                        self.make_key(key, entries.key_info())?,
+                        self.make_finished(item, entries.value_info())?,
+                    );
+                }
+                Box::new(map)
+            }
+            TypeInfo::Map(_) => return Err(Stop::mismatch("a table", value)),
+            TypeInfo::Enum(variants) if is_option(info) => {
+                Box::new(match (value.sort(), variants.variant("Some")) {
+                    (Kind::Nil, _) | (_, None) => DynamicEnum::new("None", ()),
+                    (_, Some(some)) => self.make_variant(value, some)?,
+                })
+            }
+            TypeInfo::Enum(variants) => {
+                Box::new(self.make_enum(value, short_name(info), variants)?)
+            }
+            TypeInfo::Opaque(_) => return Err(opaque(short_name(info))),
+        })
+    }
+
+    pub(crate) fn make_key(&mut self, key: Value<'gc>, info: Info) -> Made {
+        self.make(key, info).and_then(|key| self.hashable(key, info))
+    }
+
+    /// Reflection panics on a key that it cannot hash or compare.
+    fn hashable(&self, key: Box<dyn PartialReflect>, info: Info) -> Made {
+        let is_usable = key.reflect_hash().is_some() && key.reflect_partial_eq(&*key) == Some(true);
+        is_usable.then_some(key).ok_or_else(|| opaque(info.map_or("key", short_name)))
+    }
+
+    fn make_items(
+        &mut self,
+        value: Value<'gc>,
+        info: Info,
+    ) -> Result<Vec<Box<dyn PartialReflect>>, Stop> {
+        let Kind::Array(len) = value.sort() else { return Err(Stop::mismatch("an array", value)) };
+        self.grow(len * BYTES_PER_ITEM)?;
+        value.items().map(|item| self.make_finished(item, info)).collect()
+    }
+
+    /// For an element of a list or a map, which panics if it is given one that it cannot finish.
+    pub(crate) fn make_finished(&mut self, value: Value<'gc>, info: Info) -> Made {
+        let made = self.make(value, info).map(|made| self.concrete(made, info))?;
+        let is_finished = !made.is_dynamic()
+            || matches!(info, Some(TypeInfo::Tuple(_) | TypeInfo::Array(_) | TypeInfo::List(_)));
+        is_finished.then_some(made).ok_or_else(|| opaque(info.map_or("value", short_name)))
+    }
+
+    /// The table's entries, by the position of their field.
+    fn named(
+        &mut self,
+        value: Value<'gc>,
+        owner: &str,
+        fields: &[&NamedField],
+    ) -> Result<Vec<(usize, Value<'gc>)>, Stop> {
+        if !matches!(value.sort(), Kind::Table(_) | Kind::Nil) {
+            return Err(Stop::mismatch("a table", value));
+        }
+        let place = |(key, item): (Value<'gc>, _)| {
+            let name = key.as_text().ok_or_else(|| Stop::mismatch("names as its keys", key))?;
+            let at = fields.iter().position(|field| field.name() == name);
+            at.map(|at| (at, item)).ok_or_else(|| {
+                unknown(
+                    &format!("`{owner}`"),
+                    "field",
+                    name,
+                    fields.iter().map(|field| field.name()),
+                )
+            })
+        };
+        value.entries().map(place).collect()
+    }
+
+    fn make_struct(
+        &mut self,
+        value: Value<'gc>,
+        owner: &str,
+        fields: &[&NamedField],
+    ) -> Result<DynamicStruct, Stop> {
+        let (given, mut made) = (self.named(value, owner, fields)?, DynamicStruct::default());
+        for (at, field) in fields.iter().enumerate() {
+            let item = given.iter().find(|(position, _)| *position == at).map(|&(_, item)| item);
+            let item = item
+                .or(field.type_info().is_some_and(is_option).then_some(Value::NIL))
+                .ok_or_else(|| {
+                    Error::runtime(format!("`{owner}` needs the field `{}`", field.name()))
+                        .with_help(
+                            "give every field, since the game has no `#[reflect(Default)]` for it",
+                        )
+                })?;
+            made.insert_boxed(
+                field.name(),
+                self.make(item, field.type_info()).map_err(|stop| stop.about(field.name()))?,
+            );
+        }
+        Ok(made)
+    }
+
+    pub(crate) fn make_tuple<'f>(
+        &mut self,
+        items: impl Iterator<Item = Value<'gc>>,
+        fields: impl Iterator<Item = &'f UnnamedField>,
+    ) -> Result<DynamicTuple, Stop> {
+        items
+            .zip(fields)
+            .enumerate()
+            .map(|(at, (item, field))| {
+                self.make(item, field.type_info()).map_err(|stop| stop.at_argument(at))
+            })
+            .collect()
+    }
+
+    /// A single field stands for itself.
+    fn make_fields(
+        &mut self,
+        value: Value<'gc>,
+        fields: &[&UnnamedField],
+    ) -> Result<DynamicTuple, Stop> {
+        let items: Vec<_> =
+            if fields.len() == 1 { vec![value] } else { exactly(fields.len(), value)?.collect() };
+        self.make_tuple(items.into_iter(), fields.iter().copied())
+    }
+
+    fn make_enum(
+        &mut self,
+        value: Value<'gc>,
+        owner: &str,
+        variants: &EnumInfo,
+    ) -> Result<DynamicEnum, Stop> {
+        let mut entries = value.entries();
+        let (name, contents) = match (value.sort(), entries.next(), entries.next()) {
+            (Kind::String(name), ..) => (name, Value::NIL),
+            // RON data names its variants.
+            (Kind::Table(Some(name)), ..) if variants.contains_variant(name) => (name, value),
+            (_, Some((key, contents)), None) if let Some(name) = key.as_text() => (name, contents),
+            _ => return Err(Stop::mismatch("a variant's name, or `{ Variant: contents }`", value)),
+        };
+        let variant = variants.variant(name).ok_or_else(|| {
+            unknown(
+                &format!("`{owner}`"),
+                "variant",
+                name,
+                variants.variant_names().iter().copied(),
+            )
+        })?;
+        let contents = self.scope.contents(contents)?;
+        self.make_variant(contents, variant).map_err(|stop| stop.about(name))
+    }
+
+    fn make_variant(
+        &mut self,
+        contents: Value<'gc>,
+        variant: &VariantInfo,
+    ) -> Result<DynamicEnum, Stop> {
+        let made: DynamicVariant = match variant {
+            VariantInfo::Unit(_) => ().into(),
+            VariantInfo::Tuple(fields) => {
+                self.make_fields(contents, &fields.iter().collect::<Vec<_>>())?.into()
+            }
+            VariantInfo::Struct(fields) => self
+                .make_struct(contents, variant.name(), &fields.iter().collect::<Vec<_>>())?
+                .into(),
+        };
+        Ok(DynamicEnum::new(variant.name(), made))
+    }
+}
+
+fn exactly(len: usize, value: Value<'_>) -> Result<impl Iterator<Item = Value<'_>>, Stop> {
+    match value.sort() {
+        Kind::Array(found) if found == len => Ok(value.items()),
+        _ => Err(Stop::mismatch(&format!("an array of {len}"), value)),
+    }
+}

@@ -1,0 +1,151 @@
+//! Rust values that scripts hold, with fields and methods.
+
+use std::any::{TypeId, type_name};
+use std::cell::{Ref, RefCell, RefMut};
+use std::marker::PhantomData;
+use std::rc::Rc;
+
+use super::raw::{Scope, Stop, Value};
+use super::{FromScript, HostFn, IntoScript};
+use crate::error::with_article;
+use crate::front::HostId;
+use crate::heap::HostObject;
+use crate::signature::{Arity, HostKind};
+use crate::vm::ClassInfo;
+use crate::{Signature, Vm};
+
+/// A Rust value shared with scripts. [`Vm::class`] says what they may do with it; until then they
+/// can only hold it, compare it and hand it back.
+#[derive(Debug, Default)]
+pub struct Object<T>(Rc<RefCell<T>>);
+
+impl<T> Clone for Object<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<T> Object<T> {
+    /// Wraps a value. It is dropped once neither Rust nor any script holds it.
+    pub fn new(value: T) -> Self {
+        Self(Rc::new(RefCell::new(value)))
+    }
+
+    /// Borrows it, as a `RefCell` does.
+    pub fn borrow(&self) -> Ref<'_, T> {
+        self.0.borrow()
+    }
+
+    /// Borrows it to change it, as a `RefCell` does.
+    pub fn borrow_mut(&self) -> RefMut<'_, T> {
+        self.0.borrow_mut()
+    }
+}
+
+impl<T: 'static> FromScript for Object<T> {
+    fn from_script<'gc>(scope: &mut Scope<'_, 'gc>, value: Value<'gc>) -> Result<Self, Stop> {
+        value
+            .as_object()
+            .and_then(|object| object.contents().clone().downcast().ok())
+            .map(Self)
+            .ok_or_else(|| {
+                let class = scope.host.classes.get(&TypeId::of::<RefCell<T>>());
+                Stop::mismatch(
+                    &with_article(class.map_or(type_name::<T>(), |class| &class.name)),
+                    value,
+                )
+            })
+    }
+}
+
+impl<T: 'static> IntoScript for Object<T> {
+    fn into_script<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
+        Ok(HostObject::new(&scope.heap, self.0).into())
+    }
+}
+
+/// Adds fields and methods to a type of [`Object`]. Made by [`Vm::class`].
+#[derive(Debug)]
+pub struct Class<'vm, T> {
+    vm: &'vm mut Vm,
+    of: PhantomData<T>,
+}
+
+impl Vm {
+    /// Names the objects that hold a `T`, and starts to say what scripts may do with them.
+    ///
+    /// ```
+    /// # use nh_core::{Object, Vm};
+    /// struct Door { open: bool, knocks: u32 }
+    ///
+    /// let mut vm = Vm::new();
+    /// vm.class::<Door>("Door")
+    ///     .getter("open", |door| door.open)
+    ///     .setter("open", |door, open| door.open = open)
+    ///     .method("knock", |door: Object<Door>, times: u32| door.borrow_mut().knocks += times);
+    /// let script = vm.load_source("demo.nh", "#visit(door) > /door->knock/2. door->open = true. <")?;
+    /// let door = Object::new(Door { open: false, knocks: 0 });
+    /// vm.call::<()>(script, "visit", (door.clone(),))?;
+    /// assert!(door.borrow().open && door.borrow().knocks == 2);
+    /// # Ok::<(), nh_core::Error>(())
+    /// ```
+    pub fn class<T: 'static>(&mut self, name: &str) -> Class<'_, T> {
+        let mut class = Class { vm: self, of: PhantomData };
+        class.info().name = name.into();
+        class
+    }
+}
+
+impl<T: 'static> Class<'_, T> {
+    fn info(&mut self) -> &mut ClassInfo {
+        self.vm.host.classes.entry(TypeId::of::<RefCell<T>>()).or_default()
+    }
+
+    /// `spelling` cannot be a name in a script, so the function is reached only through an object.
+    fn member<Params>(
+        &mut self,
+        spelling: &str,
+        signature: Signature,
+        function: impl HostFn<Params>,
+    ) -> HostId {
+        let native = function.into_native();
+        let Arity { least, most } = native.arity;
+        let arity =
+            Arity { least: least.saturating_sub(1), most: most.map(|most| most.saturating_sub(1)) };
+        let mut signature =
+            signature.renamed(format!("{}->{spelling}", self.info().name)).with_arity(arity);
+        signature.kind = HostKind::Member;
+        self.vm.install(signature, native.body)
+    }
+
+    /// Lets scripts read `object->name`.
+    pub fn getter<R: IntoScript>(mut self, name: &str, get: impl Fn(&T) -> R + 'static) -> Self {
+        let id = self.member(name, name.into(), move |object: Object<T>| get(&object.borrow()));
+        self.info().getters.insert(name.into(), id);
+        self
+    }
+
+    /// Lets scripts assign `object->name`.
+    pub fn setter<V: FromScript>(mut self, name: &str, set: impl Fn(&mut T, V) + 'static) -> Self {
+        let (spelling, signature) = (format!("{name} = …"), Signature::new(name).params([name]));
+        let id = self.member(&spelling, signature, move |object: Object<T>, value: V| {
+            set(&mut object.borrow_mut(), value)
+        });
+        self.info().setters.insert(name.into(), id);
+        self
+    }
+
+    /// Lets scripts call `/object->name/…`. The function's first script argument is the `Object<T>`,
+    /// which `signature` does not list.
+    pub fn method<Params>(
+        mut self,
+        signature: impl Into<Signature>,
+        function: impl HostFn<Params>,
+    ) -> Self {
+        let signature = signature.into();
+        let name = signature.name().to_owned();
+        let id = self.member(&name, signature, function);
+        self.info().methods.insert(name.into(), id);
+        self
+    }
+}

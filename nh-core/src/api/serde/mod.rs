@@ -1,0 +1,107 @@
+//! Any serde type as a script value, and back.
+
+mod read;
+mod write;
+
+use std::fmt;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::raw::{Scope, Stop, Value};
+use super::{FromScript, IntoScript};
+use crate::Error;
+
+/// Passes a serde type to or from a script, by copying.
+///
+/// | Rust | Script |
+/// |---|---|
+/// | struct, map | table |
+/// | sequence, tuple | array |
+/// | `Option`, `()` | the value, or nil |
+/// | unit variant | its name, as a string |
+/// | any other variant | `{ Name: contents }`; or a struct or RON value of that name |
+/// | glam's `Vec2`, `Vec3` | vec2, vec3 |
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Serde<T>(pub T);
+
+/// A recursive Rust type follows a script's value on the native stack, and that may be cyclic.
+const MOST_DEPTH: usize = 64;
+
+enum Failure {
+    /// With the fields and indexes that lead to the fault, innermost first.
+    Message(String, Vec<String>),
+    Stop(Stop),
+}
+
+impl Failure {
+    fn within(mut self, step: impl FnOnce() -> String) -> Self {
+        if let Self::Message(_, path) = &mut self {
+            path.push(step());
+        }
+        self
+    }
+
+    fn into_stop<T>(self) -> Stop {
+        let (message, path) = match self {
+            Self::Message(message, path) => (message, path),
+            Self::Stop(stop) => return stop,
+        };
+        let name = std::any::type_name::<T>()
+            .split('<')
+            .next()
+            .and_then(|name| name.rsplit("::").next())
+            .unwrap_or("");
+        let path: String = path.into_iter().rev().take(8).collect();
+        Error::runtime(format!(
+            "cannot convert `{name}{path}`: {}",
+            crate::error::shorten(&message, 400)
+        ))
+        .into()
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if let Self::Message(message, _) = self {
+            message
+        } else {
+            "a limit was passed"
+        })
+    }
+}
+
+impl fmt::Debug for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Failure {}
+
+impl serde::de::Error for Failure {
+    fn custom<T: fmt::Display>(message: T) -> Self {
+        Self::Message(message.to_string(), Vec::new())
+    }
+}
+
+impl serde::ser::Error for Failure {
+    fn custom<T: fmt::Display>(message: T) -> Self {
+        Self::Message(message.to_string(), Vec::new())
+    }
+}
+
+impl<T: DeserializeOwned> FromScript for Serde<T> {
+    fn from_script<'gc>(scope: &mut Scope<'_, 'gc>, value: Value<'gc>) -> Result<Self, Stop> {
+        let value = scope.contents(value)?;
+        T::deserialize(read::Reader { scope, value, depth: 0 })
+            .map(Self)
+            .map_err(Failure::into_stop::<T>)
+    }
+}
+
+impl<T: Serialize> IntoScript for Serde<T> {
+    fn into_script<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
+        self.0.serialize(write::Writer(scope)).map_err(Failure::into_stop::<T>)
+    }
+}

@@ -1,0 +1,52 @@
+//! Values that the host gives an instance's globals before it starts.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::IntoScript;
+use super::raw::{Scope, Stop, Value};
+use super::vm::global_place;
+use crate::{Error, ScriptId, Vm};
+
+type Maker = Arc<dyn for<'gc> Fn(&mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> + Send + Sync>;
+
+/// Values for some of a script's globals, which stand in for their initialisers. Later initialisers
+/// see them, and no reload resets them.
+#[derive(Clone, Default)]
+pub struct StartingValues(Vec<(String, Maker)>);
+
+impl StartingValues {
+    /// None yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds one. The script must declare the global.
+    pub fn with(
+        mut self,
+        global: impl Into<String>,
+        value: impl IntoScript + Clone + Send + Sync + 'static,
+    ) -> Self {
+        self.0.push((global.into(), Arc::new(move |scope| value.clone().into_script(scope))));
+        self
+    }
+
+    pub(crate) fn install(&self, vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
+        for (name, make) in &self.0 {
+            let key = vm.attempt_once(script, |scope, _| {
+                let value = make(scope)?;
+                let (key, place) = global_place(scope, name)?;
+                *place = value;
+                Ok(key)
+            })?;
+            vm.edit(|_, world| world.realms.get_mut(&script).map(|realm| realm.given.push(key)));
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for StartingValues {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.0.iter().map(|(name, _)| name)).finish()
+    }
+}

@@ -1,0 +1,43 @@
+//! A Rust value that a script holds.
+
+use std::any::Any;
+use std::rc::Rc;
+
+use gc_arena::{Collect, Gc};
+
+use super::{Charge, Heap};
+
+#[derive(Collect)]
+#[collect(require_static)]
+pub(crate) struct HostObjectData {
+    contents: Rc<dyn Any>,
+    _charge: Charge,
+}
+
+/// Passing one Rust object to a script twice makes two of these, which are equal.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) struct HostObject<'gc>(Gc<'gc, HostObjectData>);
+
+impl<'gc> HostObject<'gc> {
+    pub(super) fn gc(self) -> Gc<'gc, HostObjectData> {
+        self.0
+    }
+
+    pub(super) fn from_gc(gc: Gc<'gc, HostObjectData>) -> Self {
+        Self(gc)
+    }
+
+    pub(crate) fn new(heap: &Heap<'gc>, contents: Rc<dyn Any>) -> Self {
+        let _charge = heap.charge::<HostObjectData>(size_of_val(&*contents));
+        Self(Gc::new(heap.mc, HostObjectData { contents, _charge }))
+    }
+
+    pub(crate) fn contents(self) -> &'gc Rc<dyn Any> {
+        &Gc::as_ref(self.0).contents
+    }
+
+    pub(crate) fn identity(self) -> usize {
+        Rc::as_ptr(self.contents()).addr()
+    }
+}

@@ -1,0 +1,149 @@
+//! Fields of values that belong to the host: objects, through their class, and handles, through the
+//! proxy.
+
+use super::call;
+use super::context::Context;
+use super::host::ClassInfo;
+use crate::error::{nearest, shorten};
+use crate::heap::{Fault, Handle, HostObject, Outcome, Value, View};
+
+/// Gives handles their meaning. A handle of kind 0 is a thing in itself, an entity; any other is a
+/// path to data, which is copied when a script prints, copies or loops over it.
+pub trait Proxy {
+    /// Reads a field or an element. With `through`, the result is only a step on the way to
+    /// another, so it may be a path even to a vector, and need not be checked yet.
+    fn get<'gc>(
+        &self,
+        scope: &mut Context<'_, 'gc>,
+        handle: Handle,
+        key: Value<'gc>,
+        through: bool,
+    ) -> Result<Value<'gc>, Fault>;
+
+    /// Writes a field or an element.
+    fn set<'gc>(
+        &self,
+        scope: &mut Context<'_, 'gc>,
+        handle: Handle,
+        key: Value<'gc>,
+        value: Value<'gc>,
+    ) -> Result<(), Fault>;
+
+    /// A deep copy of what a path leads to.
+    fn contents<'gc>(
+        &self,
+        scope: &mut Context<'_, 'gc>,
+        handle: Handle,
+    ) -> Result<Value<'gc>, Fault>;
+
+    /// How many elements or fields a path leads to.
+    fn len(&self, scope: &mut Context<'_, '_>, handle: Handle) -> Result<Option<usize>, Fault>;
+
+    /// A few words on an entity, for printing.
+    fn describe(&self, handle: Handle) -> String;
+}
+
+pub(crate) fn is_foreign(value: Value<'_>) -> bool {
+    value.as_handle().is_some() || value.as_object().is_some()
+}
+
+fn proxy<'a>(context: &Context<'a, '_>) -> Outcome<&'a dyn Proxy> {
+    context
+        .host
+        .proxy
+        .as_deref()
+        .ok_or_else(|| Fault::new("this value has no fields here", "it belongs to another host"))
+}
+
+fn class<'a>(context: &Context<'a, '_>, object: HostObject<'_>) -> Option<&'a ClassInfo> {
+    context.host.classes.get(&(**object.contents()).type_id())
+}
+
+pub(crate) fn class_name<'a>(context: &Context<'a, '_>, value: Value<'_>) -> Option<&'a str> {
+    Some(&class(context, value.as_object()?)?.name)
+}
+
+pub(crate) fn describe(context: &Context<'_, '_>, value: Value<'_>) -> String {
+    match (value.as_handle(), proxy(context)) {
+        (Some(handle), Ok(proxy)) => proxy.describe(handle),
+        _ => class_name(context, value).unwrap_or(value.type_name()).to_owned(),
+    }
+}
+
+#[inline(never)]
+pub(crate) fn get<'gc>(
+    context: &mut Context<'_, 'gc>,
+    value: Value<'gc>,
+    key: Value<'gc>,
+    through: bool,
+) -> Outcome<Value<'gc>> {
+    if let Some(handle) = value.as_handle() {
+        return proxy(context)?.get(context, handle, key, through);
+    }
+    let name = key.as_string().map_or("", |name| name.text());
+    match value.as_object().and_then(|object| Some((object, class(context, object)?))) {
+        Some((_, class)) if let Some(&getter) = class.getters.get(name) => {
+            call::host(context, getter, &[value])
+        }
+        Some((object, class)) if let Some(&method) = class.methods.get(name) => {
+            Ok(Value::method(object, method))
+        }
+        _ => Err(no_member(context, value, name)),
+    }
+}
+
+#[inline(never)]
+pub(crate) fn set<'gc>(
+    context: &mut Context<'_, 'gc>,
+    value: Value<'gc>,
+    key: Value<'gc>,
+    new: Value<'gc>,
+) -> Outcome<()> {
+    if let Some(handle) = value.as_handle() {
+        return proxy(context)?.set(context, handle, key, new);
+    }
+    let name = key.as_string().map_or("", |name| name.text());
+    match value.as_object().and_then(|object| class(context, object)) {
+        Some(class) if let Some(&setter) = class.setters.get(name) => {
+            call::host(context, setter, &[value, new]).map(drop)
+        }
+        Some(class) if class.getters.contains_key(name) || class.methods.contains_key(name) => {
+            Err(Fault::new(
+                format!("`{name}` of `{}` is read-only", class.name),
+                "the game does not let scripts set it",
+            ))
+        }
+        _ => Err(no_member(context, value, name)),
+    }
+}
+
+fn no_member(context: &Context<'_, '_>, value: Value<'_>, name: &str) -> Fault {
+    let class = value.as_object().and_then(|object| class(context, object));
+    let members = class.iter().flat_map(|class| class.getters.keys().chain(class.methods.keys()));
+    let help = nearest(name, members.map(|member| member.as_str()))
+        .map_or("an object has only what the game gives it".to_owned(), |near| {
+            format!("did you mean `{near}`?")
+        });
+    Fault::new(format!("`{}` has no field `{}`", describe(context, value), shorten(name, 60)), help)
+}
+
+/// A copy of what a path leads to. Any other value is given back as it is.
+#[inline]
+pub(crate) fn contents<'gc>(
+    context: &mut Context<'_, 'gc>,
+    value: Value<'gc>,
+) -> Outcome<Value<'gc>> {
+    match value.view() {
+        View::Handle(handle @ Handle { kind: 1.., .. }) => {
+            proxy(context)?.contents(context, handle)
+        }
+        _ => Ok(value),
+    }
+}
+
+pub(crate) fn len<'gc>(
+    context: &mut Context<'_, 'gc>,
+    value: Value<'gc>,
+) -> Outcome<Option<usize>> {
+    value.as_handle().map_or(Ok(None), |handle| proxy(context)?.len(context, handle))
+}

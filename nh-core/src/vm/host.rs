@@ -1,0 +1,64 @@
+//! Everything that the host has given the VM.
+
+use std::any::TypeId;
+use std::collections::HashMap;
+
+use super::context::Context;
+use super::foreign::Proxy;
+use super::lent::Lent;
+use super::module::SlotTable;
+use crate::front::HostId;
+use crate::heap::{Outcome, ScriptId, Value};
+use crate::syntax::ast::Name;
+use crate::{Limits, Signature};
+
+pub(crate) type HostBody =
+    Box<dyn for<'gc> Fn(&mut Context<'_, 'gc>, &[Value<'gc>]) -> Outcome<Value<'gc>>>;
+
+pub(crate) struct HostFunction {
+    pub(crate) signature: Signature,
+    pub(crate) body: HostBody,
+}
+
+/// The fields and methods of one type of host object. Each is a host function whose first argument
+/// is the object.
+#[derive(Default)]
+pub(crate) struct ClassInfo {
+    pub(crate) name: Name,
+    pub(crate) getters: HashMap<Name, HostId>,
+    pub(crate) setters: HashMap<Name, HostId>,
+    pub(crate) methods: HashMap<Name, HostId>,
+}
+
+type PrintSink = Box<dyn Fn(ScriptId, &str)>;
+
+pub(crate) struct Host {
+    pub(crate) limits: Limits,
+    pub(crate) functions: Vec<HostFunction>,
+    pub(crate) classes: HashMap<TypeId, ClassInfo, foldhash::fast::RandomState>,
+    pub(crate) proxy: Option<Box<dyn Proxy>>,
+    pub(crate) lent: Lent,
+    pub(crate) print: PrintSink,
+    /// In milliseconds. Without one, time follows the script's ticks.
+    pub(crate) clock: Option<Box<dyn Fn() -> i64>>,
+    pub(crate) difficulty: char,
+    pub(crate) shared_names: SlotTable,
+    pub(crate) slice: i64,
+}
+
+impl Host {
+    pub(super) fn new(slice: i64) -> Self {
+        Self {
+            limits: Limits::default(),
+            functions: Vec::new(),
+            classes: HashMap::default(),
+            proxy: None,
+            lent: Lent::default(),
+            print: Box::new(|_, _| {}),
+            clock: None,
+            difficulty: 'N',
+            shared_names: SlotTable::default(),
+            slice,
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! OpenGL ES 3.0 for scripts: a state machine that checks every call, and records self-contained
+//! draws. Whatever it records is valid for wgpu, so a script's mistake never reaches its validation.
+
+mod assembly;
+mod buffers;
+mod constants;
+mod context;
+mod draw;
+mod failure;
+mod functions;
+mod objects;
+mod programs;
+mod shader;
+mod textures;
+mod uniforms;
+
+pub use constants::{BlendFactor, Comparison, Faces, Filter, Wrap};
+pub(crate) use context::Gl;
+pub use draw::{
+    Attribute, BufferLayout, Draw, Elements, Format, Pipeline, PipelineState, Region, Sampler,
+    Topology,
+};
+pub(crate) use functions::register;
+pub use objects::Blob;
+pub use shader::{Linked, MOST_UNIFORM_SLOTS};

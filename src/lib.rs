@@ -1,0 +1,5 @@
+//! Has cargo compile and run the Rust in the manual.
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct EmbeddingGuide;

@@ -1,0 +1,66 @@
+//! Starting values, order, pausing, and what many short lives leave behind.
+
+use bevy::prelude::*;
+use nh_bevy::prelude::*;
+use nh_core::Limits;
+
+use crate::Game;
+
+const SPEAKER: &str = "word := \"none\". loud := word + \"!\". #game_update() => /print/loud.";
+
+fn says(word: &'static str) -> ScriptGlobals {
+    ScriptGlobals::default().with("word", word)
+}
+
+#[test]
+fn scripts_run_by_order_and_then_by_age() {
+    let mut game = Game::new(&[]);
+    let (first, _) = game.start(SPEAKER, says("a"));
+    game.start(SPEAKER, (says("b"), ScriptOrder(-1)));
+    assert_eq!(game.start(SPEAKER, ()).1, "b! a! none!");
+    game.app.world_mut().entity_mut(first).insert(ScriptOrder(5));
+    assert_eq!(game.frames(1), "b! none! a!");
+    game.start(SPEAKER, ScriptGlobals::default().with("wrod", 1));
+    assert!(game.heard().failures[0].to_string().contains("did you mean `word`"));
+}
+
+#[test]
+fn several_scripts_share_an_entity_and_pause_and_end_with_it() {
+    let mut game = Game::new(&[]);
+    game.app.expose_to_scripts::<Name>();
+    let owner = game.app.world_mut().spawn(Name::new("")).id();
+    game.start(
+        "#main() > loop > /wait/2. self->Name += \"t\". < < #game_render() => /print/(self->Name).",
+        ScriptOf(owner),
+    );
+    game.start(
+        "#game_update() > self->Name += \"u\". < #on_unload() => /print/\"end\".",
+        ScriptOf(owner),
+    );
+    game.app.world_mut().entity_mut(owner).insert(ScriptPaused);
+    let before = game.frames(1);
+    assert_eq!(game.frames(3), [before.as_str(); 3].join(" "));
+    game.app.world_mut().entity_mut(owner).remove::<ScriptPaused>();
+    game.frames(4);
+    let added = game.app.world().get::<Name>(owner).unwrap()[before.len()..].to_owned();
+    assert_eq!((added.matches('t').count(), added.matches('u').count()), (2, 4));
+    game.app.world_mut().despawn(owner);
+    assert_eq!(game.frames(2), "end");
+}
+
+#[test]
+fn ten_thousand_spawns_and_despawns_leave_the_heap_flat() {
+    // Keeping even a tenth of them would pass this.
+    let mut limits = Limits::default();
+    limits.total_memory_bytes = 8 << 20;
+    let source = "data := /array_of/0/1000. #main() > data := /copy/data. /wait/1. /ecs_despawn/self. /print/(/len/data). <";
+    let mut game = Game::with(NhPlugin::default().with_limits(limits), &[("a.nh", source)]);
+    let script = Script(game.load("a.nh"));
+    let entities = game.app.world().entities().count_spawned();
+    for _ in 0..100 {
+        game.app.world_mut().spawn_batch(vec![script.clone(); 100]);
+        assert_eq!(game.frames(3).len(), 499, "{:?}", game.heard().failures.first());
+    }
+    assert_eq!((game.heard().loads, game.heard().failures.len()), (10_000, 0));
+    assert_eq!(game.app.world().entities().count_spawned(), entities);
+}
