@@ -126,7 +126,8 @@ enum Stage {
 /// what a tick paints stays until the next tick. Everything else lasts one frame.
 #[derive(Debug, Default)]
 pub struct Canvas {
-    layers: [Layer; 3],
+    /// One for each stage, once anything has been painted. Most scripts never paint.
+    layers: Vec<Layer>,
     stage: Stage,
     clips: Vec<Area>,
     images: Vec<String>,
@@ -156,7 +157,7 @@ impl Canvas {
 
     fn begin(&mut self, stage: Stage) {
         self.stage = stage;
-        self.layers[stage as usize].clear();
+        self.layers.get_mut(stage as usize).into_iter().for_each(Layer::clear);
         self.clips.clear();
     }
 
@@ -208,6 +209,7 @@ impl Canvas {
                 "a character counts as one, and a large shape or a GL call as several; draw less",
             ));
         }
+        self.layers.resize_with(Stage::AfterTicks as usize + 1, Layer::default);
         let layer = &mut self.layers[self.stage as usize];
         layer.calls += calls;
         Ok(layer)

@@ -150,6 +150,9 @@ fn what_a_script_puts_in_the_world_is_limited() {
     assert_eq!(game.run("for i in 0..1000 > /ecs_despawn/(/ecs_spawn/). <", ()).1, "");
     assert_eq!(game.run("loop > /ecs_spawn/. <", ()).1, "! this passes the limit of 100 entities");
     let text = "text := \"x\". for i in 0..16 > text += text. <";
+    let emptied =
+        format!("{text} for i in 0..50 > e := /ecs_spawn/{{ Name: text }}. e->Name = \"\". <");
+    assert_eq!(game.run(&emptied, ()).1, "");
     assert_eq!(
         game.run(&format!("{text} for i in 0..100 > self->Name = text. <"), Name::default()).1,
         ""

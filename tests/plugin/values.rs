@@ -115,6 +115,8 @@ fn a_mistake_is_named_and_changes_nothing() {
         ("h->items[0] = { name: \"a\" }", "index 0 is outside `Hero->items`"),
         ("h->grid[-1] = 0", "index -1 is outside `Hero->grid`"),
         ("h->home->x = 1", "nil"),
+        ("self->Hero = nil", "needs a table"),
+        ("t := {}. t[h] = 1", "a path cannot be a key"),
         ("h->scores[1] = 1", "needs a string"),
         ("/print/(self->Tree->branches)", "has no `Tree`"),
         ("/print/(self->Transform)", "this game has no exposed component `Transform`"),
@@ -149,12 +151,26 @@ fn paths_through_data_never_run_out() {
 fn a_rotation_may_be_an_angle_and_what_is_hidden_is_never_reset() {
     let mut game = game();
     game.app.expose_to_scripts::<Transform>().expose_to_scripts::<Sprite>();
-    let statements = "self->Transform->rotation = 0.5. self->Sprite = /copy/(self->Sprite).";
-    let (entity, printed) = game.run(statements, Sprite::default());
+    let statements = "self->Transform->rotation = 0.5. self->Sprite = /copy/(self->Sprite). /ecs_spawn/{ Sprite: self->Sprite }.
+        self->Sprite->rect = { min: /vec2/1/1 }. self->Sprite->rect = { max: /vec2/9/9 }.
+        self->Sprite->image_mode = { Tiled: { tile_x: true, tile_y: true, stretch_value: 1 } }.";
+    let image = Handle::Uuid(bevy::asset::uuid::Uuid::from_u128(7), default());
+    let (entity, printed) = game.run(statements, Sprite::from_image(image.clone()));
     let carrier = game.app.world().entity(entity);
     assert_eq!(carrier.get::<Transform>().unwrap().rotation, Quat::from_rotation_z(0.5));
-    assert_eq!(
-        (&*printed, &carrier.get::<Sprite>().unwrap().image),
-        ("! a script cannot make a `Uuid`", &Handle::default())
-    );
+    let sprite = carrier.get::<Sprite>().unwrap();
+    assert_eq!((&sprite.image, sprite.rect), (&image, Some(Rect::new(1.0, 1.0, 9.0, 9.0))));
+    assert_eq!(printed, "! a script cannot make a `SpriteImageMode::Tiled`");
+}
+
+#[test]
+fn a_map_may_have_vectors_as_keys() {
+    #[derive(Component, Reflect, Default)]
+    struct Grid(HashMap<IVec2, Item>);
+    let mut game = game();
+    game.app.expose_to_scripts::<Grid>();
+    let statements = r#"g := self->Grid. a := /vec2/0/0. b := /vec2/5/5.
+        g[a] = { name: "a", charges: 1 }. g[b] = { name: "b", charges: 2 }. g[b] = { name: "c" }. g[a]->charges += 10. g[b]->charges += 20.
+        /print/(g[a]->charges)/(g[b]->charges)/(g[b]->name)."#;
+    assert_eq!(game.run(statements, Grid::default()).1, "11 22 c");
 }

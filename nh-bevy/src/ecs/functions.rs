@@ -9,9 +9,9 @@ use nh_core::{Error, Vm};
 use nh_engine::EcsFunction;
 
 use super::Bridge;
+use super::assigning::place_of;
 use super::exposed::{Exposed, Insertion, dead};
 use super::paths::not_exposed;
-use super::proxy::place_of;
 use crate::reflect::{Builder, entity_of, entity_value};
 
 /// What moving an entity between archetypes, or sending a message, costs.
@@ -56,7 +56,12 @@ impl Bridge {
                 .insert(scope, Some(entity_of(first)?), second)
                 .map_err(|stop| stop.at_argument(1)),
             EcsFunction::Despawn => self.despawn(scope, entity_of(first)?).map(|()| Value::NIL),
-            EcsFunction::Alive if matches!(first.sort(), Kind::Nil) => Ok(false.into()),
+            // A table's missing field reads as 0.
+            EcsFunction::Alive | EcsFunction::Has
+                if matches!(first.sort(), Kind::Nil | Kind::Int(0)) =>
+            {
+                Ok(false.into())
+            }
             EcsFunction::Alive => {
                 with_world(scope, |_, world| Ok(world.get_entity(entity_of(first)?).is_ok().into()))
             }
@@ -69,6 +74,7 @@ impl Bridge {
             EcsFunction::Remove => {
                 let (entity, component) = (entity_of(first)?, self.component(second, 1)?);
                 component.writing()?;
+                self.with_holdings(|holdings| holdings.record(entity, place_of(component.name), 0));
                 scope.pay(STRUCTURAL_FUEL)?;
                 with_world(scope, |_, world| {
                     world

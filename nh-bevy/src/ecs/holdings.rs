@@ -61,6 +61,9 @@ impl Holdings {
         bytes: usize,
     ) -> Result<(), Stop> {
         let limit = scope.limits().memory_bytes;
+        if bytes == 0 {
+            return Ok(());
+        }
         self.sweep_if(self.bytes + bytes > limit, scope, world)?;
         if self.bytes + bytes > limit {
             let error = Error::limit(
@@ -77,9 +80,13 @@ impl Holdings {
     }
 
     pub(super) fn record(&mut self, entity: Entity, place: u64, bytes: usize) {
-        if bytes > 0 {
-            self.bytes += bytes + ENTRY_BYTES;
-            self.bytes -= self.written.insert((entity, place), bytes + ENTRY_BYTES).unwrap_or(0);
-        }
+        let earlier = match bytes {
+            0 => self.written.remove(&(entity, place)),
+            _ => {
+                self.bytes += bytes + ENTRY_BYTES;
+                self.written.insert((entity, place), bytes + ENTRY_BYTES)
+            }
+        };
+        self.bytes -= earlier.unwrap_or(0);
     }
 }

@@ -1,5 +1,6 @@
 //! What scripts can reach of the ECS: the types that the game has exposed, and nothing else.
 
+mod assigning;
 mod exposed;
 mod functions;
 mod holdings;

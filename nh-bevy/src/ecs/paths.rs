@@ -49,7 +49,11 @@ pub(super) struct Paths {
 
 #[inline]
 fn find(named: &[(Box<str>, PathId)], name: &str) -> Option<PathId> {
-    named.iter().find(|(other, _)| **other == *name).map(|&(_, id)| id)
+    // Names are short, so a loop beats a call of `memcmp`.
+    let is_it = |other: &str| {
+        other.len() == name.len() && other.bytes().zip(name.bytes()).all(|(a, b)| a == b)
+    };
+    named.iter().find(|(other, _)| is_it(other)).map(|&(_, id)| id)
 }
 
 impl Path {
@@ -66,6 +70,8 @@ impl Path {
         match key.sort() {
             Kind::String(name) => format!("{}->{name}", self.label),
             Kind::Int(index) => format!("{}[{index}]", self.label),
+            Kind::Vec2(at) => format!("{}{at}", self.label),
+            Kind::Vec3(at) => format!("{}{at}", self.label),
             Kind::Handle(entity) => format!("{}[entity {}]", self.label, entity.bits),
             _ => format!("{}[{}]", self.label, key.as_f64().unwrap_or(f64::NAN)),
         }

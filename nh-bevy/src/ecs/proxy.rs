@@ -1,18 +1,17 @@
 //! Live paths: `entity->Component->field`, read and written in the world.
 
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::rc::Rc;
 
 use bevy::prelude::*;
+use bevy::reflect::ReflectRef;
 use bevy::reflect::enums::VariantType;
-use bevy::reflect::{ReflectMut, ReflectRef};
 use nh_core::Error;
 use nh_core::raw::{self, Handle, Kind, Scope, Stop, Value};
 
 use super::Bridge;
 use super::paths::{Path, PathId};
 use super::steps::{self, Step, ends_in_variant, follow, follow_mut, unwrap_all};
-use crate::reflect::{Builder, Leaf, copy, set_number};
+use crate::reflect::{Leaf, copy, is_hidden, set_number};
 
 /// A read or a write costs about as much as this many instructions.
 const FUEL: usize = 8;
@@ -20,7 +19,7 @@ const SLOW_FUEL: usize = 64;
 
 pub(super) struct Proxy(pub(super) Rc<Bridge>);
 
-fn entity(handle: Handle) -> Entity {
+pub(super) fn entity(handle: Handle) -> Entity {
     Entity::try_from_bits(handle.bits).unwrap_or(Entity::PLACEHOLDER)
 }
 
@@ -32,14 +31,17 @@ fn live<'gc>(entity: Entity, path: PathId) -> Value<'gc> {
 fn is_plain(value: &dyn PartialReflect) -> bool {
     let value = unwrap_all(value, &mut Vec::new());
     match value.reflect_ref() {
-        ReflectRef::Enum(found) => found.is_variant(VariantType::Unit),
+        ReflectRef::Enum(found) => {
+            found.is_variant(VariantType::Unit)
+                || value.get_represented_type_info().is_some_and(is_hidden)
+        }
         ReflectRef::Opaque(_) | ReflectRef::Set(_) => true,
         _ => Leaf::of(value).is_some(),
     }
 }
 
 #[cold]
-fn gone(label: &str) -> Stop {
+pub(super) fn gone(label: &str) -> Stop {
     Error::runtime(format!("`{label}` is not there now"))
         .with_help("its list, map, option or variant has changed")
         .into()
@@ -47,7 +49,7 @@ fn gone(label: &str) -> Stop {
 
 impl Path {
     #[inline]
-    fn component<'w>(
+    pub(super) fn component<'w>(
         &self,
         world: &'w World,
         entity: Entity,
@@ -60,7 +62,7 @@ impl Path {
     }
 
     /// The steps from the component to the part `key` of this path.
-    fn steps_to<'gc>(
+    pub(super) fn steps_to<'gc>(
         &self,
         scope: &mut Scope<'_, 'gc>,
         world: &World,
@@ -146,107 +148,6 @@ impl Bridge {
             }
         }))
     }
-
-    #[inline(never)]
-    fn write<'gc>(
-        &self,
-        scope: &mut Scope<'_, 'gc>,
-        handle: Handle,
-        key: Value<'gc>,
-        value: Value<'gc>,
-    ) -> Result<(), Stop> {
-        let (entity, paths) = (entity(handle), self.paths.borrow());
-        let parent = if handle.kind == 0 { paths.component(key)? } else { PathId(handle.kind) };
-        let (path, root) = (paths.get(parent), paths.get(parent).root.clone());
-        let (writing, label) = (
-            root.writing()?,
-            if handle.kind == 0 { path.label.clone() } else { path.label_of(key) },
-        );
-        let (steps, info) = scope.with_lent(|scope, world: &mut World| {
-            let steps = if handle.kind == 0 {
-                Vec::new()
-            } else {
-                path.steps_to(scope, world, entity, key)?
-            };
-            let component = path.component(world, entity)?;
-            let info = match steps.split_last() {
-                Some((Step::Entry(_), to_map)) => follow(component, to_map)
-                    .and_then(|map| map.get_represented_type_info()?.as_map().ok()?.value_info()),
-                _ => follow(component, &steps)
-                    .filter(|_| !ends_in_variant(&steps))
-                    .and_then(PartialReflect::get_represented_type_info),
-            };
-            let misplaced = || {
-                Error::runtime(format!("`{label}` cannot be assigned"))
-                    .with_help("assign the whole enum, as in `{ Variant: contents }`")
-            };
-            Ok((steps, info.ok_or_else(misplaced)?))
-        })?;
-        drop(paths);
-
-        let mut builder = Builder::new(scope, &root.types);
-        let change = match steps.split_last() {
-            Some((Step::Entry(_), _)) if matches!(value.sort(), Kind::Nil) => Change::RemoveEntry,
-            Some((Step::Entry(_), _)) => Change::SetEntry(
-                builder.make_finished(value, Some(info)).map_err(|stop| stop.about(&label))?,
-            ),
-            _ => {
-                Change::Patch(builder.patch(value, Some(info)).map_err(|stop| stop.about(&label))?)
-            }
-        };
-        let bytes =
-            builder.bytes + if matches!(change, Change::SetEntry(_)) { label.len() } else { 0 };
-        scope.with_lent(|scope, world: &mut World| {
-            if bytes > 0 {
-                self.with_holdings(|holdings| {
-                    holdings.make_room_for_bytes(scope, world, bytes)?;
-                    holdings.record(entity, place_of(&label), bytes);
-                    Ok::<_, Stop>(())
-                })?;
-            }
-            let mut component = (writing.get_mut)(world, entity).ok_or_else(|| gone(&label))?;
-            change.apply(&mut *component, &steps).ok_or_else(|| gone(&label))
-        })?;
-        if handle.kind != 0
-            && key.as_text().is_some()
-            && matches!(steps.last(), Some(Step::Part(_)))
-        {
-            // This only speeds the next write up, so it may fail.
-            _ = self.paths.borrow_mut().add(parent, key, steps, Some(info));
-        }
-        Ok(())
-    }
-}
-
-pub(super) fn place_of(label: &str) -> u64 {
-    BuildHasherDefault::<DefaultHasher>::new().hash_one(label)
-}
-
-enum Change {
-    Patch(crate::reflect::Patch),
-    SetEntry(Box<dyn PartialReflect>),
-    RemoveEntry,
-}
-
-impl Change {
-    fn apply(self, component: &mut dyn PartialReflect, steps: &[Step]) -> Option<()> {
-        match (self, steps.split_last()) {
-            (Self::Patch(patch), _) => patch.apply(follow_mut(component, steps)?),
-            (change, Some((Step::Entry(key), to_map))) => {
-                let ReflectMut::Map(map) = follow_mut(component, to_map)?.reflect_mut() else {
-                    return None;
-                };
-                match change {
-                    Self::SetEntry(new) => {
-                        _ = map.insert_boxed(key.reflect_clone().ok()?.into_partial_reflect(), new)
-                    }
-                    _ => _ = map.remove(&**key),
-                }
-            }
-            _ => return None,
-        }
-        Some(())
-    }
 }
 
 impl raw::Proxy for Proxy {
@@ -307,7 +208,7 @@ impl raw::Proxy for Proxy {
             }
         }
         drop(paths);
-        self.0.write(scope, handle, key, value)
+        self.0.assign(scope, handle, key, value)
     }
 
     fn contents<'gc>(

@@ -138,6 +138,12 @@ pub(super) fn extend<'gc>(
             );
         }
         (Some(TypeInfo::Map(map)), _) => {
+            // Paths are told apart by how their keys are written.
+            if matches!(key.sort(), Kind::Table(_) | Kind::Array(_))
+                || key.as_handle().is_some_and(|handle| handle.kind != 0)
+            {
+                return Err(wrong("a plain value as its key"));
+            }
             let mut builder = Builder::new(scope, types);
             let key = builder.make_key(key, map.key_info()).map_err(|stop| stop.about(label))?;
             steps.push(Step::Entry(builder.concrete(key, map.key_info()).into()));

@@ -7,12 +7,13 @@ use bevy::ecs::system::{
     BoxedSystem, ExclusiveSystemParamFunction, FromInput, RunSystemError, SystemParamFunction,
 };
 use bevy::prelude::*;
-use bevy::reflect::{Reflectable, TypeInfo};
+use bevy::reflect::tuple::{DynamicTuple, Tuple};
+use bevy::reflect::{Reflectable, TypeInfo, Typed};
 use nh_core::raw::{self, Scope, Stop, Value};
 use nh_core::{Error, Pending, Signature, Vm};
 
 use super::Bridge;
-use crate::reflect::{Builder, ScriptValue, Types, copy, is_option, types_of};
+use crate::reflect::{Builder, ScriptValue, Types, copy, is_option, set_number, types_of};
 
 /// What running a system costs, apart from its arguments.
 const FUEL: usize = 64;
@@ -139,30 +140,54 @@ where
     }
 }
 
-fn arguments<'gc, T: ScriptValue>(
-    scope: &mut Scope<'_, 'gc>,
-    types: &Types,
-    args: &[Value<'gc>],
-) -> Result<T, Stop> {
-    let mut builder = Builder::new(scope, types);
-    let mut args = args.iter().copied().chain(std::iter::repeat(Value::NIL));
-    let Ok(fields) = T::type_info().as_tuple() else {
-        return builder.finished(args.next().unwrap_or(Value::NIL));
-    };
-    let made = T::from_reflect(&builder.make_tuple(args, fields.iter())?);
-    made.ok_or_else(|| {
-        Error::runtime(format!("a script cannot make a `{}`", T::short_type_path())).into()
-    })
+/// Makes a system's input from a script's arguments.
+struct Inputs {
+    types: Types,
+    info: &'static TypeInfo,
+    /// The last call's, which the next can overwrite without allocating if they are numbers.
+    spare: RefCell<DynamicTuple>,
+}
+
+impl Inputs {
+    fn make<'gc, T: ScriptValue>(
+        &self,
+        scope: &mut Scope<'_, 'gc>,
+        args: &[Value<'gc>],
+    ) -> Result<T, Stop> {
+        let mut builder = Builder::new(scope, &self.types);
+        let mut args = args.iter().copied().chain(std::iter::repeat(Value::NIL));
+        let Ok(fields) = self.info.as_tuple() else {
+            return builder.finished(args.next().unwrap_or(Value::NIL));
+        };
+        let spare = &mut *self.spare.borrow_mut();
+        let overwrite = |(at, value)| {
+            spare
+                .field_mut(at)
+                .and_then(PartialReflect::try_as_reflect_mut)
+                .is_some_and(|field| set_number(field.as_any_mut(), value))
+        };
+        if !(0..fields.field_len()).zip(args.clone()).all(overwrite) {
+            *spare = builder.make_tuple(args, fields.iter())?;
+        }
+        let made = T::from_reflect(spare);
+        if builder.bytes > 0 {
+            *spare = default();
+        }
+        made.ok_or_else(|| {
+            Error::runtime(format!("a script cannot make a `{}`", T::short_type_path())).into()
+        })
+    }
 }
 
 fn body<I: ScriptInput, O: ScriptOutput<Marker>, Marker>(system: BoxedSystem<I, O>) -> Body
 where
     I::Data: Reflectable,
 {
-    let (state, types) = (RefCell::new((system, false)), types_of::<I::Data>());
+    let (state, parameters) = (RefCell::new((system, false)), <I::Data as Typed>::type_info());
+    let inputs = Inputs { types: types_of::<I::Data>(), info: parameters, spare: default() };
     let call: Box<Call> = Box::new(move |scope, args, caller| {
         scope.pay(FUEL)?;
-        let input = <I as ScriptInput>::wrap(arguments(scope, &types, args)?);
+        let input = <I as ScriptInput>::wrap(inputs.make(scope, args)?);
         let output = scope.with_lent(|_, world: &mut World| {
             let (system, is_ready) = &mut *state.borrow_mut();
             if !std::mem::replace(is_ready, true) {
@@ -181,7 +206,7 @@ where
         })?;
         output.into_value(scope)
     });
-    Body { parameters: <I::Data as bevy::reflect::Typed>::type_info(), call }
+    Body { parameters, call }
 }
 
 pub(crate) fn register_system<Marker>(

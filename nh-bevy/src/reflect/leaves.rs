@@ -23,11 +23,12 @@ pub(crate) fn entity_of(value: Value<'_>) -> Result<Entity, Stop> {
     entity.ok_or_else(|| Stop::mismatch("an entity", value))
 }
 
+pub(super) type Made = Result<Box<dyn PartialReflect>, Stop>;
+
 /// How one type is converted.
 pub(crate) struct Leaf {
     pub(crate) read: for<'gc> fn(&mut Scope<'_, 'gc>, &dyn Any) -> Result<Value<'gc>, Stop>,
-    pub(super) make:
-        for<'gc> fn(&mut Scope<'_, 'gc>, Value<'gc>) -> Result<Box<dyn PartialReflect>, Stop>,
+    pub(super) make: for<'gc> fn(&mut Scope<'_, 'gc>, Value<'gc>) -> Made,
 }
 
 macro_rules! leaves {

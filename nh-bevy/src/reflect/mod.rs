@@ -13,7 +13,7 @@ use bevy::reflect::{FromReflect, PartialReflect, Reflectable, TypeRegistry};
 pub(crate) use leaves::{Leaf, entity_of, entity_value, set_number};
 use nh_core::raw::{Scope, Stop, Value};
 use nh_core::{Args, FromScript, IntoScript};
-pub(crate) use reading::{copy, is_option, unwrap};
+pub(crate) use reading::{copy, is_hidden, is_option, unwrap};
 pub(crate) use writing::{Builder, Patch, unknown};
 
 /// A type and those within it. Only their defaults need it, so it is rarely built.

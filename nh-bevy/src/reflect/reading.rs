@@ -12,6 +12,12 @@ pub(crate) fn is_option(info: &TypeInfo) -> bool {
     info.type_path().starts_with("core::option::Option<")
 }
 
+/// Whether scripts see it only as `nil`: it is opaque, or an asset's handle.
+pub(crate) fn is_hidden(info: &TypeInfo) -> bool {
+    info.type_path().starts_with("bevy_asset::handle::Handle<")
+        || (info.as_opaque().is_ok() && Leaf::for_type(info.type_id()).is_none())
+}
+
 /// What a newtype or a `Some` holds.
 pub(crate) fn unwrap(value: &dyn PartialReflect) -> Option<&dyn PartialReflect> {
     match value.reflect_ref() {
@@ -86,7 +92,11 @@ pub(crate) fn copy<'gc>(
             let entries: Vec<_> = entries.collect::<Result<_, Stop>>()?;
             scope.table(&entries)
         }
-        ReflectRef::Enum(found) if !value.get_represented_type_info().is_some_and(is_option) => {
+        ReflectRef::Enum(found)
+            if !value
+                .get_represented_type_info()
+                .is_some_and(|info| is_option(info) || is_hidden(info)) =>
+        {
             variant(scope, found)
         }
         _ => Ok(Value::NIL),

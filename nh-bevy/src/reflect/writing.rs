@@ -17,9 +17,9 @@ use bevy::reflect::{
 use nh_core::raw::{self, Kind, Scope, Stop, Value};
 use nh_core::{Error, FromScript};
 
-use super::{Leaf, ScriptValue, Types, is_option};
+use super::leaves::Made;
+use super::{Leaf, ScriptValue, Types, is_hidden, is_option};
 
-type Made = Result<Box<dyn PartialReflect>, Stop>;
 type Info = Option<&'static TypeInfo>;
 
 /// Only a type that contains itself can go deeper.
@@ -27,6 +27,10 @@ const DEEPEST: usize = 64;
 const FUEL_PER_VALUE: usize = 16;
 /// What an element of a list or a map counts as.
 const BYTES_PER_ITEM: usize = 64;
+
+/// Bevy cuts such a sprite into as many pieces as its size asks for, and panics if there are none.
+const REFUSED_VARIANTS: [(&str, &str); 2] =
+    [("SpriteImageMode", "Tiled"), ("SpriteImageMode", "Sliced")];
 
 /// A checked change to a value.
 pub(crate) enum Patch {
@@ -117,6 +121,10 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
     /// about the z axis, or an array.
     pub(crate) fn patch(&mut self, value: Value<'gc>, info: Info) -> Result<Patch, Stop> {
         let value = self.scope.contents(value)?;
+        // What a script cannot see reads as `nil`, and writing that back must not reset it.
+        if matches!(value.sort(), Kind::Nil) && info.is_some_and(is_hidden) {
+            return Ok(Patch::Fields(Vec::new()));
+        }
         if info.is_some_and(TypeInfo::is::<Quat>) && !matches!(value.sort(), Kind::Table(_)) {
             let turn = value.as_f64().map(|angle| Ok(Quat::from_rotation_z(angle as f32)));
             return turn
@@ -125,6 +133,9 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
         }
         let fields: Vec<_> = match info {
             Some(whole @ TypeInfo::Struct(fields)) if Leaf::for_type(whole.type_id()).is_none() => {
+                if matches!(value.sort(), Kind::Nil) {
+                    return Err(Stop::mismatch("a table", value));
+                }
                 let fields: Vec<_> = fields.iter().collect();
                 let given = self.named(value, short_name(whole), &fields)?.into_iter();
                 let patch = |(at, value): (usize, _)| {
@@ -191,8 +202,6 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
     fn make_compound(&mut self, value: Value<'gc>, info: &'static TypeInfo) -> Made {
         let is_blank =
             matches!(value.sort(), Kind::Nil | Kind::Table(_)) && value.entries().next().is_none();
-        // What a script cannot see reads as `nil`, and writing that back must not reset it.
-        let is_blank = is_blank && info.as_opaque().is_err();
         let default = (is_blank || info.as_struct().is_ok())
             .then(|| self.types.get_type_data::<ReflectDefault>(info.type_id()))
             .flatten();
@@ -206,6 +215,7 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
             return Ok(made);
         }
         Ok(match info {
+            _ if is_hidden(info) => return Err(opaque(short_name(info))),
             TypeInfo::Struct(fields) => Box::new(self.make_struct(
                 value,
                 short_name(info),
@@ -383,6 +393,9 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
                 variants.variant_names().iter().copied(),
             )
         })?;
+        if REFUSED_VARIANTS.contains(&(owner, name)) {
+            return Err(opaque(&format!("{owner}::{name}")));
+        }
         let contents = self.scope.contents(contents)?;
         self.make_variant(contents, variant).map_err(|stop| stop.about(name))
     }

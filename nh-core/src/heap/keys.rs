@@ -42,6 +42,7 @@ impl<'gc> Key<'gc> {
         let Some(number) = value.as_number() else {
             let hash = value
                 .as_handle()
+                .filter(|handle| handle.kind == 0)
                 .map(hash_of)
                 .or(value.as_object().map(|object| hash_of(object.identity())));
             return Some(Self { value, hash: hash? });

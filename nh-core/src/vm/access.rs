@@ -15,7 +15,7 @@ pub(crate) fn key<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Out
         let what = if value.as_float().is_some() { "NaN".to_owned() } else { value.described() };
         Fault::new(
             format!("{what} cannot be a key"),
-            "a key is a string, a number, a bool, a char or a host value",
+            "a key is a string, a number, a bool, a char, an entity or a host's object",
         )
     })?;
     context.fuel.pay(key.cost()).map(|()| key)

@@ -52,6 +52,8 @@ pub(crate) struct Scheduler<'gc> {
     /// Tasks that became due during this tick, because what they joined has ended.
     woken: BinaryHeap<Entry<'gc>>,
     next_tick: Vec<Entry<'gc>>,
+    /// The only long sleeper, as in most small scripts, which spares them a map's first node.
+    lone: Option<(u64, Entry<'gc>)>,
     later: BTreeMap<u64, Vec<Entry<'gc>>>,
     later_count: usize,
     is_ticking: bool,
@@ -61,6 +63,7 @@ impl<'gc> Scheduler<'gc> {
     /// Gives whether any task may be due. If so, [`Self::next_due`] must be called until none is.
     pub(crate) fn begin_tick(&mut self, tick: u64) -> bool {
         std::mem::swap(&mut self.due, &mut self.next_tick);
+        self.due.extend(self.lone.take_if(|lone| lone.0 == tick).map(|lone| lone.1));
         if let Some(entries) = self.later.remove(&tick) {
             self.later_count -= entries.len();
             self.due.extend(entries);
@@ -74,7 +77,9 @@ impl<'gc> Scheduler<'gc> {
 
     /// The first tick after `now` at which a task may be due.
     pub(crate) fn next_wake(&self, now: u64) -> Option<u64> {
-        if self.next_tick.is_empty() { self.later.keys().next().copied() } else { Some(now + 1) }
+        let later =
+            self.later.keys().next().copied().into_iter().chain(self.lone.map(|lone| lone.0));
+        if self.next_tick.is_empty() { later.min() } else { Some(now + 1) }
     }
 
     #[inline]
@@ -99,6 +104,10 @@ impl<'gc> Scheduler<'gc> {
         task.set_status(mc, Status::Sleeping(due));
         if ticks == 1 {
             self.next_tick.push(entry);
+        } else if self.later_count == 0
+            && self.lone.is_none_or(|(tick, lone)| !lone.is_due_at(tick))
+        {
+            self.lone = Some((due, entry));
         } else {
             self.later.entry(due).or_default().push(entry);
             self.later_count += 1;
@@ -132,7 +141,11 @@ impl<'gc> Scheduler<'gc> {
     /// Every unfinished task, between ticks, in the order they were started. One that is not asleep
     /// is joining another, so it is found through that one.
     pub(crate) fn tasks(&self) -> Vec<Task<'gc>> {
-        let entries = self.next_tick.iter().chain(self.later.values().flatten());
+        let entries = self
+            .next_tick
+            .iter()
+            .chain(self.later.values().flatten())
+            .chain(self.lone.iter().map(|lone| &lone.1));
         let mut tasks: Vec<_> = entries.map(|entry| entry.task).collect();
         tasks.retain(|task| matches!(task.status(), Status::Sleeping(_)));
         tasks.sort_by_key(|task| task.id);

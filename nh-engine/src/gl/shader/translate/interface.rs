@@ -25,7 +25,7 @@ pub(super) enum Storage {
 }
 
 pub(super) fn storage(stage: Stage, qualifier: Option<&TypeQualifier>) -> Storage {
-    let storages = qualifier.iter().flat_map(|qualifier| &qualifier.qualifiers).filter_map(
+    let mut storages = qualifier.iter().flat_map(|qualifier| &qualifier.qualifiers).filter_map(
         |spec| match &**spec {
             TypeQualifierSpecData::Storage(storage) => match **storage {
                 StorageQualifierData::Const => Some(Storage::Constant),
@@ -40,7 +40,7 @@ pub(super) fn storage(stage: Stage, qualifier: Option<&TypeQualifier>) -> Storag
             _ => None,
         },
     );
-    storages.last().unwrap_or(Storage::Plain)
+    storages.next_back().unwrap_or(Storage::Plain)
 }
 
 /// One of the names in a declaration.

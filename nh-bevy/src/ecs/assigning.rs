@@ -1,0 +1,152 @@
+//! A write through a live path, other than of a number to a field that has been written before.
+
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+use bevy::prelude::*;
+use bevy::reflect::{ReflectMut, TypeInfo};
+use nh_core::Error;
+use nh_core::raw::{Handle, Kind, Scope, Stop, Value};
+
+use super::Bridge;
+use super::paths::PathId;
+use super::proxy::{entity, gone};
+use super::steps::{Step, ends_in_variant, follow, follow_mut, unwrap_all};
+use crate::reflect::{Builder, Leaf, Patch};
+
+/// Where a value goes.
+struct Place {
+    steps: Vec<Step>,
+    info: &'static TypeInfo,
+    kind: PlaceKind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum PlaceKind {
+    Part,
+    /// A map's entry, which need not be there.
+    Entry,
+    /// The struct that is already inside an `Option`, a newtype or an entry.
+    Within,
+}
+
+impl Place {
+    fn find(component: &dyn PartialReflect, steps: Vec<Step>, value: Value<'_>) -> Option<Self> {
+        let present = follow(component, &steps).filter(|_| !ends_in_variant(&steps));
+        if let (Kind::Table(_), Some(present)) = (value.sort(), present) {
+            let mut steps = steps.clone();
+            let inner = unwrap_all(present, &mut steps);
+            if let Some(info @ TypeInfo::Struct(_)) =
+                inner.get_represented_type_info().filter(|_| Leaf::of(inner).is_none())
+            {
+                return Some(Self { steps, info, kind: PlaceKind::Within });
+            }
+        }
+        let (info, kind) = match steps.split_last() {
+            Some((Step::Entry(_), to_map)) => (
+                follow(component, to_map)?
+                    .get_represented_type_info()?
+                    .as_map()
+                    .ok()?
+                    .value_info()?,
+                PlaceKind::Entry,
+            ),
+            _ => (present?.get_represented_type_info()?, PlaceKind::Part),
+        };
+        Some(Self { steps, info, kind })
+    }
+}
+
+impl Bridge {
+    #[inline(never)]
+    pub(super) fn assign<'gc>(
+        &self,
+        scope: &mut Scope<'_, 'gc>,
+        handle: Handle,
+        key: Value<'gc>,
+        value: Value<'gc>,
+    ) -> Result<(), Stop> {
+        let (entity, is_whole, value) = (entity(handle), handle.kind == 0, scope.contents(value)?);
+        let paths = self.paths.borrow();
+        let parent = if is_whole { paths.component(key)? } else { PathId(handle.kind) };
+        let (path, root) = (paths.get(parent), paths.get(parent).root.clone());
+        let (writing, label) =
+            (root.writing()?, if is_whole { path.label.clone() } else { path.label_of(key) });
+        let Place { steps, info, kind } = scope.with_lent(|scope, world: &mut World| {
+            let steps =
+                if is_whole { Vec::new() } else { path.steps_to(scope, world, entity, key)? };
+            let misplaced = || {
+                Error::runtime(format!("`{label}` cannot be assigned"))
+                    .with_help("assign the whole enum, as in `{ Variant: contents }`")
+            };
+            Ok(Place::find(path.component(world, entity)?, steps, value).ok_or_else(misplaced)?)
+        })?;
+        drop(paths);
+
+        let mut builder = Builder::new(scope, &root.types);
+        let change = match (kind, value.sort()) {
+            (PlaceKind::Entry, Kind::Nil) => Ok(Change::RemoveEntry),
+            (PlaceKind::Entry, _) => builder.make_finished(value, Some(info)).map(Change::SetEntry),
+            _ => builder.patch(value, Some(info)).map(Change::Patch),
+        };
+        let change = change.map_err(|stop| stop.about(&label))?;
+        let bytes =
+            builder.bytes + if matches!(change, Change::SetEntry(_)) { label.len() } else { 0 };
+        scope.with_lent(|scope, world: &mut World| {
+            self.with_holdings(|holdings| {
+                holdings.make_room_for_bytes(scope, world, bytes)?;
+                match kind {
+                    // The fields that it leaves alone keep their bytes, so it must not replace the count.
+                    PlaceKind::Within => {
+                        let fields: Vec<_> =
+                            value.entries().filter_map(|(name, _)| name.as_text()).collect();
+                        holdings.record(
+                            entity,
+                            place_of(&format!("{label}->{}", fields.join(","))),
+                            bytes,
+                        );
+                    }
+                    _ => holdings.record(entity, place_of(&label), bytes),
+                }
+                Ok::<_, Stop>(())
+            })?;
+            let mut component = (writing.get_mut)(world, entity).ok_or_else(|| gone(&label))?;
+            change.apply(&mut *component, &steps).ok_or_else(|| gone(&label))
+        })?;
+        if !is_whole && kind == PlaceKind::Part && key.as_text().is_some() {
+            // This only speeds the next write up, so it may fail.
+            _ = self.paths.borrow_mut().add(parent, key, steps, Some(info));
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn place_of(label: &str) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::new().hash_one(label)
+}
+
+enum Change {
+    Patch(Patch),
+    SetEntry(Box<dyn PartialReflect>),
+    RemoveEntry,
+}
+
+impl Change {
+    fn apply(self, component: &mut dyn PartialReflect, steps: &[Step]) -> Option<()> {
+        match (self, steps.split_last()) {
+            (Self::Patch(patch), _) => patch.apply(follow_mut(component, steps)?),
+            (change, Some((Step::Entry(key), to_map))) => {
+                let ReflectMut::Map(map) = follow_mut(component, to_map)?.reflect_mut() else {
+                    return None;
+                };
+                match change {
+                    Self::SetEntry(new) => {
+                        _ = map.insert_boxed(key.reflect_clone().ok()?.into_partial_reflect(), new)
+                    }
+                    _ => _ = map.remove(&**key),
+                }
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+}
