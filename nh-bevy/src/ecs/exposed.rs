@@ -7,11 +7,16 @@ use bevy::reflect::{Reflectable, TypeInfo};
 use nh_core::Error;
 use nh_core::raw::{Stop, Value};
 
-use crate::reflect::{Builder, ScriptValue, Types, types_of};
+use super::steps::{Step, follow_mut};
+use crate::reflect::{Axis, Builder, ScriptValue, Types, set_number, types_of};
 
 pub(super) type Insertion = Box<dyn FnOnce(&mut EntityWorldMut<'_>)>;
 
+/// Writes a number or a vector, or with an axis, one part of a vector. Gives `None` if it cannot.
+type QuickWrite = fn(&mut World, Entity, &[Step], Option<Axis>, Value<'_>) -> Option<()>;
+
 pub(super) struct Writing {
+    pub(super) quickly: QuickWrite,
     pub(super) get_mut: fn(&mut World, Entity) -> Option<Mut<'_, dyn PartialReflect>>,
     pub(super) make: for<'gc> fn(&mut Builder<'_, '_, 'gc>, Value<'gc>) -> Result<Insertion, Stop>,
 }
@@ -47,6 +52,17 @@ impl Exposed {
         world: &mut World,
     ) -> Self {
         let writing = Writing {
+            quickly: |world, entity, steps, axis, value| {
+                let mut component = world.get_mut::<T>(entity)?;
+                let place = follow_mut(component.bypass_change_detection(), steps)?
+                    .try_as_reflect_mut()?
+                    .as_any_mut();
+                let is_written = match axis {
+                    Some(axis) => axis.set(place, value),
+                    None => set_number(place, value),
+                };
+                is_written.then(|| component.set_changed())
+            },
             get_mut: |world, entity| {
                 Some(world.get_mut::<T>(entity)?.map_unchanged(T::as_partial_reflect_mut))
             },

@@ -4,6 +4,7 @@
 use std::collections::{HashMap, VecDeque};
 use std::rc::Rc;
 
+use bevy::math::Vec3;
 use bevy::reflect::TypeInfo;
 use nh_core::Error;
 use nh_core::raw::{Handle, Kind, Stop, Value};
@@ -27,8 +28,8 @@ pub(super) struct Path {
     pub(super) steps: Vec<Step>,
     /// As a script would write it.
     pub(super) label: String,
-    /// A struct is there whatever the data, so a script can pass through it without a look.
-    pub(super) is_struct: bool,
+    is_struct: bool,
+    pub(super) is_vec3: bool,
     /// How to read it, if it is a plain value.
     pub(super) leaf: Option<&'static Leaf>,
     fields: Vec<(Box<str>, PathId)>,
@@ -47,13 +48,20 @@ pub(super) struct Paths {
     by_label: HashMap<(PathId, String), PathId>,
 }
 
-#[inline]
+/// Most names are short enough for two loads, which beats a call of `memcmp`.
+#[inline(always)]
+fn is_same(a: &[u8], b: &[u8]) -> bool {
+    match a.len() {
+        len if len != b.len() => false,
+        4..8 => a.first_chunk::<4>() == b.first_chunk() && a.last_chunk::<4>() == b.last_chunk(),
+        8..=16 => a.first_chunk::<8>() == b.first_chunk() && a.last_chunk::<8>() == b.last_chunk(),
+        _ => a == b,
+    }
+}
+
+#[inline(always)]
 fn find(named: &[(Box<str>, PathId)], name: &str) -> Option<PathId> {
-    // Names are short, so a loop beats a call of `memcmp`.
-    let is_it = |other: &str| {
-        other.len() == name.len() && other.bytes().zip(name.bytes()).all(|(a, b)| a == b)
-    };
-    named.iter().find(|(other, _)| is_it(other)).map(|&(_, id)| id)
+    named.iter().find(|(other, _)| is_same(other.as_bytes(), name.as_bytes())).map(|&(_, id)| id)
 }
 
 impl Path {
@@ -63,7 +71,15 @@ impl Path {
         let is_struct = info.is_some_and(|info| {
             info.as_struct().is_ok() && (leaf.is_none() || info.type_path().starts_with("glam::"))
         });
-        Self { root, steps, label, is_struct, leaf, fields: Vec::new() }
+        Self {
+            root,
+            steps,
+            label,
+            is_struct,
+            is_vec3: info.is_some_and(TypeInfo::is::<Vec3>),
+            leaf,
+            fields: Vec::new(),
+        }
     }
 
     pub(super) fn label_of(&self, key: Value<'_>) -> String {
@@ -113,6 +129,17 @@ impl Paths {
         } else {
             &self.lasting[id.0 as usize - 1]
         }
+    }
+
+    /// The path to `key`, if that is known to be a struct. A script may pass through it without a look
+    /// at the world.
+    #[inline(always)]
+    pub(super) fn struct_within(&self, handle: Handle, key: Value<'_>) -> Option<PathId> {
+        let named = match handle.kind {
+            0 => &self.components,
+            kind => &self.lasting.get(kind as usize - 1)?.fields,
+        };
+        find(named, key.as_text()?).filter(|id| self.lasting[id.0 as usize - 1].is_struct)
     }
 
     fn get_mut(&mut self, id: PathId) -> &mut Path {

@@ -10,8 +10,8 @@ use nh_core::raw::{self, Handle, Kind, Scope, Stop, Value};
 
 use super::Bridge;
 use super::paths::{Path, PathId};
-use super::steps::{self, Step, ends_in_variant, follow, follow_mut, unwrap_all};
-use crate::reflect::{Leaf, copy, is_hidden, set_number};
+use super::steps::{self, Step, ends_in_variant, follow, unwrap_all};
+use crate::reflect::{Axis, Leaf, copy, is_hidden};
 
 /// A read or a write costs about as much as this many instructions.
 const FUEL: usize = 8;
@@ -105,6 +105,34 @@ impl Bridge {
         .map(Some)
     }
 
+    #[inline(never)]
+    fn look<'gc>(
+        &self,
+        scope: &mut Scope<'_, 'gc>,
+        handle: Handle,
+        key: Value<'gc>,
+        through: bool,
+    ) -> Result<Value<'gc>, Stop> {
+        let paths = self.paths.borrow();
+        let known = match handle.kind {
+            0 => Some(paths.component(key).map_err(|stop| stop.about("an entity"))?),
+            _ => paths.of(handle)?.field(key),
+        };
+        drop(paths);
+        scope.with_lent(|scope, world: &mut World| {
+            match known
+                .map(|id| self.arrive(scope, world, entity(handle), id, through))
+                .transpose()?
+                .flatten()
+            {
+                Some(value) => Ok(value),
+                None => {
+                    self.explore(scope, world, (entity(handle), PathId(handle.kind)), key, through)
+                }
+            }
+        })
+    }
+
     /// Reads a part that has no path yet, or whose path leads nowhere.
     fn explore<'gc>(
         &self,
@@ -158,31 +186,10 @@ impl raw::Proxy for Proxy {
         key: Value<'gc>,
         through: bool,
     ) -> Result<Value<'gc>, Stop> {
-        let paths = self.0.paths.borrow();
-        let known = match handle.kind {
-            0 => Some(paths.component(key).map_err(|stop| stop.about("an entity"))?),
-            _ => paths.of(handle)?.field(key),
-        };
-        if let Some(id) = known.filter(|&id| through && paths.get(id).is_struct) {
-            return Ok(Handle { kind: id.0, ..handle }.into());
+        match through.then(|| self.0.paths.borrow().struct_within(handle, key)).flatten() {
+            Some(id) => Ok(Handle { kind: id.0, ..handle }.into()),
+            None => self.0.look(scope, handle, key, through),
         }
-        drop(paths);
-        scope.with_lent(|scope, world: &mut World| {
-            match known
-                .map(|id| self.0.arrive(scope, world, entity(handle), id, through))
-                .transpose()?
-                .flatten()
-            {
-                Some(value) => Ok(value),
-                None => self.0.explore(
-                    scope,
-                    world,
-                    (entity(handle), PathId(handle.kind)),
-                    key,
-                    through,
-                ),
-            }
-        })
     }
 
     fn set<'gc>(
@@ -193,17 +200,19 @@ impl raw::Proxy for Proxy {
         value: Value<'gc>,
     ) -> Result<(), Stop> {
         let paths = self.0.paths.borrow();
-        if handle.kind != 0
-            && let Some(id) = paths.of(handle)?.field(key)
-        {
-            let path = paths.get(id);
-            let set = |world: &mut World| {
-                let mut component = (path.root.writing.as_ref()?.get_mut)(world, entity(handle))?;
-                let place = follow_mut(component.bypass_change_detection(), &path.steps)?
-                    .try_as_reflect_mut()?;
-                set_number(place.as_any_mut(), value).then(|| component.set_changed())
+        if handle.kind != 0 {
+            let parent = paths.of(handle)?;
+            let known = match parent.is_vec3.then(|| Axis::named(key)).flatten() {
+                Some(axis) => Some((parent, Some(axis))),
+                None => parent.field(key).map(|id| (paths.get(id), None)),
             };
-            if scope.with_lent(|_, world| Ok(set(world)))?.is_some() {
+            if let (Some((path, axis)), Some(writing)) = (known, &parent.root.writing)
+                && scope
+                    .with_lent(|_, world| {
+                        Ok((writing.quickly)(world, entity(handle), &path.steps, axis, value))
+                    })?
+                    .is_some()
+            {
                 return scope.pay(FUEL);
             }
         }

@@ -38,12 +38,12 @@ pub(super) fn follow<'a>(
     })
 }
 
-#[inline]
-pub(super) fn follow_mut<'a>(
+#[inline(always)]
+fn step_mut<'a>(
     value: &'a mut dyn PartialReflect,
-    steps: &[Step],
+    step: &Step,
 ) -> Option<&'a mut dyn PartialReflect> {
-    steps.iter().try_fold(value, |value, step| match (value.reflect_mut(), step) {
+    match (value.reflect_mut(), step) {
         (ReflectMut::Struct(fields), &Step::Part(at)) => fields.field_at_mut(at),
         (ReflectMut::TupleStruct(fields), &Step::Part(at)) => fields.field_mut(at),
         (ReflectMut::Tuple(fields), &Step::Part(at)) => fields.field_mut(at),
@@ -55,7 +55,22 @@ pub(super) fn follow_mut<'a>(
         }
         (ReflectMut::Map(map), Step::Entry(key)) => map.get_mut(&**key),
         _ => None,
-    })
+    }
+}
+
+/// The first step is taken apart from the rest, so that it needs no dynamic call when the caller
+/// knows the type.
+#[inline(always)]
+pub(super) fn follow_mut<'a>(
+    value: &'a mut dyn PartialReflect,
+    steps: &[Step],
+) -> Option<&'a mut dyn PartialReflect> {
+    let Some((first, rest)) = steps.split_first() else { return Some(value) };
+    let mut value = step_mut(value, first)?;
+    for step in rest {
+        value = step_mut(value, step)?;
+    }
+    Some(value)
 }
 
 /// Goes into newtypes and `Some`s, adding the steps that it takes.

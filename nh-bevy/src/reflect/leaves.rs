@@ -96,3 +96,25 @@ pub(crate) fn set_number(place: &mut dyn Any, value: Value<'_>) -> bool {
         _ => false,
     }
 }
+
+/// A part of a `Vec3`.
+#[derive(Clone, Copy)]
+pub(crate) struct Axis(u8);
+
+impl Axis {
+    #[inline]
+    pub(crate) fn named(key: Value<'_>) -> Option<Self> {
+        if let &[letter @ b'x'..=b'z'] = key.as_text()?.as_bytes() {
+            Some(Self(letter - b'x'))
+        } else {
+            None
+        }
+    }
+
+    /// Gives whether it has written.
+    #[inline]
+    pub(crate) fn set(self, place: &mut dyn Any, value: Value<'_>) -> bool {
+        let place = place.downcast_mut::<Vec3>().zip(value.as_f64());
+        place.map(|(vector, new)| vector[usize::from(self.0)] = new as f32).is_some()
+    }
+}

@@ -10,7 +10,7 @@ mod writing;
 use std::cell::LazyCell;
 
 use bevy::reflect::{FromReflect, PartialReflect, Reflectable, TypeRegistry};
-pub(crate) use leaves::{Leaf, entity_of, entity_value, set_number};
+pub(crate) use leaves::{Axis, Leaf, entity_of, entity_value, set_number};
 use nh_core::raw::{Scope, Stop, Value};
 use nh_core::{Args, FromScript, IntoScript};
 pub(crate) use reading::{copy, is_hidden, is_option, unwrap};

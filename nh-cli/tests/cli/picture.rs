@@ -125,3 +125,26 @@ fn the_demo_game_paints_the_same_picture_every_time() {
     });
     assert!(first == second && first.pixels().filter(|color| color.0[0] > 200).count() > 500);
 }
+
+#[test]
+fn the_gl_examples_draw_without_a_warning() {
+    let folder = Folder::with(&[]);
+    for name in ["noise", "cube", "sprites"] {
+        let mut command = folder.command("play --frames 30 --size 320x180 --screenshot a.png");
+        let output = command.arg(assets().join(format!("gl/{name}.nh"))).output().unwrap();
+        assert_eq!(String::from_utf8_lossy(&output.stderr), format!("loaded {name}.nh\n"));
+        let picture = image::open(folder.path("a.png")).unwrap().into_rgb8();
+        let colors: std::collections::HashSet<_> = picture.pixels().take(320 * 100).collect();
+        assert!(colors.len() > 200, "{name} has {} colours", colors.len());
+    }
+}
+
+#[test]
+fn sprites_that_a_script_spawns_are_drawn_under_its_marks() {
+    let picture = Folder::with(&[]).picture(
+        "/ecs_spawn/{ Sprite: { custom_size: /vec2/20/20 }, Transform: { translation: /vec3/50/20/0 } }.
+         /draw_rect/150/30/5/5/255/0/0/255. /gl_use_program/7.",
+    );
+    assert_eq!(inked(&picture), [140, 20, 159, 39]);
+    assert_pixels(&picture, &[(145, 25, WHITE), (152, 32, [255, 0, 0])]);
+}

@@ -160,7 +160,7 @@ fn look_up<'gc>(
             string.char_at(index()?).map(Value::from)
         }
         View::Handle(_) | View::Object(_) => {
-            context.unlimited(|context| foreign::get(context, collection, key, false)).ok()
+            context.unlimited(|context| foreign::get(context, collection, key)).ok()
         }
         _ => collection.component(Axis::named(key.as_string()?.text())).map(Value::from),
     }

@@ -112,7 +112,7 @@ pub(crate) fn get_field<'gc>(
         return read_table(context, table, name.into(), strict);
     }
     if foreign::is_foreign(object) {
-        return foreign::get(context, object, name.into(), false);
+        return foreign::get(context, object, name.into());
     }
     match object.component(Axis::named(name.text())) {
         Some(value) => Ok(value.into()),
@@ -184,7 +184,7 @@ pub(crate) fn get_index<'gc>(
             return read_table(context, table, key, strict);
         }
         (View::Handle(_) | View::Object(_), _) => {
-            return foreign::get(context, object, index, false);
+            return foreign::get(context, object, index);
         }
         // `t["k"]` is `t->k`, except that a number takes no index at all.
         (_, Some(name)) if object.as_number().is_none() && !object.is_nil() => {

@@ -12,7 +12,7 @@
 //! 6. The cursor's address is never taken, so it stays in machine registers.
 
 use super::context::{Context, Exit};
-use super::{call, foreign, step};
+use super::{call, step};
 use crate::bytecode::{Control, Op};
 use crate::heap::{Array, Closure, Fiber, Outcome, Table, Value, Variable};
 use crate::number::{Number, apply_to_floats, apply_to_ints};
@@ -316,10 +316,11 @@ fn run_common_cases<'gc>(
                         try_set!(dst, table.get_cached(shape, slot));
                     } else if let Some(component) = value.component(axis) {
                         set!(dst, component);
-                    } else if value.as_handle().is_some()
+                    } else if let Some(handle) = value.as_handle()
+                        && let Some(proxy) = &context.host.proxy
                         && let Some(&key) = cursor.code().strings.get(key.0 as usize)
                     {
-                        match foreign::get(context, value, key.into(), through) {
+                        match proxy.get(context, handle, key.into(), through) {
                             Ok(field) => set_allocated!(dst, field),
                             Err(fault) => break Err(fault),
                         }
@@ -331,10 +332,11 @@ fn run_common_cases<'gc>(
                         if table.set_cached(context.heap.mc, shape, slot, get!(src)) {
                             continue;
                         }
-                    } else if value.as_handle().is_some()
+                    } else if let Some(handle) = value.as_handle()
+                        && let Some(proxy) = &context.host.proxy
                         && let Some(&key) = cursor.code().strings.get(key.0 as usize)
                     {
-                        match foreign::set(context, value, key.into(), get!(src)) {
+                        match proxy.set(context, handle, key.into(), get!(src)) {
                             Ok(()) => continue,
                             Err(fault) => break Err(fault),
                         }

@@ -75,10 +75,9 @@ pub(crate) fn get<'gc>(
     context: &mut Context<'_, 'gc>,
     value: Value<'gc>,
     key: Value<'gc>,
-    through: bool,
 ) -> Outcome<Value<'gc>> {
     if let Some(handle) = value.as_handle() {
-        return proxy(context)?.get(context, handle, key, through);
+        return proxy(context)?.get(context, handle, key, false);
     }
     let name = key.as_string().map_or("", |name| name.text());
     match value.as_object().and_then(|object| Some((object, class(context, object)?))) {
