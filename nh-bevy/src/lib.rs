@@ -25,6 +25,7 @@ mod reflect;
 #[cfg(feature = "render")]
 mod render;
 mod scripts;
+mod shots;
 
 pub use app::NhApp;
 pub use assets::NhScript;
@@ -36,16 +37,17 @@ pub use reflect::ScriptValue;
 #[cfg(feature = "render")]
 pub use render::{CanvasCamera, CanvasFonts, PaintTo, canvas_images_are_loaded, gl_pipelines};
 pub use scripts::{
-    Script, ScriptCommands, ScriptGlobals, ScriptOf, ScriptOrder, ScriptPaused, ScriptWorld,
-    Scripts,
+    Script, ScriptCommands, ScriptGlobals, ScriptOf, ScriptOrder, ScriptPaused, ScriptStats,
+    ScriptWorld, Scripts,
 };
+pub use shots::{PlayerGrazed, PlayerHit, ShotField, ShotsPlugin};
 
 /// What most games need.
 pub mod prelude {
     pub use crate::{
-        CallingScript, NhApp, NhPlugin, NhScript, NhSystems, Script, ScriptCommands, ScriptFailed,
-        ScriptGlobals, ScriptLoaded, ScriptOf, ScriptOrder, ScriptPaused, ScriptReloaded,
-        ScriptWarned, ScriptWorld,
+        CallingScript, NhApp, NhPlugin, NhScript, NhSystems, PlayerGrazed, PlayerHit, Script,
+        ScriptCommands, ScriptFailed, ScriptGlobals, ScriptLoaded, ScriptOf, ScriptOrder,
+        ScriptPaused, ScriptReloaded, ScriptWarned, ScriptWorld, ShotField, ShotsPlugin,
     };
     #[cfg(feature = "render")]
     pub use crate::{CanvasCamera, CanvasFonts, PaintTo};

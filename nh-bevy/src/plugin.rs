@@ -80,6 +80,10 @@ impl Plugin for NhPlugin {
             "add NhPlugin after AssetPlugin or DefaultPlugins"
         );
         let mut host = ScriptHost::new(self.limits.clone(), self.error_overlay, self.despawn_any);
+        Engine::withhold_shots(
+            &mut host.vm,
+            "this game has no shots; `ShotsPlugin` would add them",
+        );
         if !self.gl {
             Engine::withhold_gl(
                 &mut host.vm,
@@ -89,6 +93,7 @@ impl Plugin for NhPlugin {
         assets::register(app, host.vm.compiler());
         app.insert_non_send(host)
             .insert_resource(input::Screen { fallback_size: self.screen_size, camera: None })
+            .init_resource::<scripts::ScriptStats>()
             .add_message::<ScriptLoaded>()
             .add_message::<ScriptReloaded>()
             .add_message::<ScriptFailed>()
@@ -111,7 +116,10 @@ impl Plugin for NhPlugin {
                 Update,
                 (scripts::update, scripts::run_queued).chain().in_set(NhSystems::Update),
             )
-            .add_systems(PostUpdate, scripts::render.in_set(NhSystems::Render))
+            .add_systems(
+                PostUpdate,
+                (scripts::render, scripts::publish_stats).chain().in_set(NhSystems::Render),
+            )
             .add_systems(Last, scripts::end_all.run_if(on_message::<AppExit>));
     }
 

@@ -54,6 +54,9 @@ pub(crate) struct Play {
     /// Saves the last frame as a PNG.
     #[arg(long, value_name = "FILE.png", requires = "frames")]
     pub(crate) screenshot: Option<PathBuf>,
+    /// At the end, prints what the script cost as a line of JSON on standard error.
+    #[arg(long)]
+    pub(crate) stats: bool,
     /// The size of the window or the picture.
     #[arg(long, value_name = "WxH", default_value = "1280x720")]
     pub(crate) size: Size,

@@ -78,6 +78,8 @@ pub enum Limit {
     GpuBytes,
     /// [`Limits::entities`].
     Entities,
+    /// The capacity of the host's field of shots.
+    Shots,
 }
 
 /// A byte count as a person would say it.

@@ -4,6 +4,7 @@ use std::cell::{RefCell, RefMut};
 use std::rc::Rc;
 
 use nh_core::{Error, Program, Reload, Signature, Vm};
+use nh_danmaku::Shots;
 
 use crate::canvas::Canvas;
 use crate::gl::Gl;
@@ -35,7 +36,10 @@ pub(crate) struct State {
 
 /// The engine functions of one VM.
 #[derive(Clone, Default)]
-pub struct Engine(Rc<RefCell<State>>);
+pub struct Engine {
+    state: Rc<RefCell<State>>,
+    shots: Shots,
+}
 
 impl Engine {
     /// Registers every engine function and constant with `vm`.
@@ -45,16 +49,23 @@ impl Engine {
         input_functions::register(vm, &engine);
         gl::register(vm, &engine);
         crate::ecs::register(vm);
+        engine.shots.register(vm);
         engine
     }
 
     /// Makes every call of a GL function an error that gives `reason`.
     pub fn withhold_gl(vm: &mut Vm, reason: &str) {
-        let compiler = vm.compiler();
-        let names = compiler.host_functions().map(Signature::name);
-        names
-            .filter(|name| name.starts_with("gl_") || name.starts_with("buf_"))
-            .for_each(|name| _ = vm.withhold(name, reason));
+        withhold(vm, reason, |name| name.starts_with("gl_") || name.starts_with("buf_"));
+    }
+
+    /// Likewise for the functions of shots, until they are registered again.
+    pub fn withhold_shots(vm: &mut Vm, reason: &str) {
+        withhold(vm, reason, Shots::owns);
+    }
+
+    /// The shots of all scripts.
+    pub fn shots(&self) -> &Shots {
+        &self.shots
     }
 
     /// The input that all scripts see, for the host to fill.
@@ -74,7 +85,13 @@ impl Engine {
     }
 
     pub(crate) fn state(&self) -> RefMut<'_, State> {
-        self.0.borrow_mut()
+        self.state.borrow_mut()
+    }
+}
+
+fn withhold(vm: &mut Vm, reason: &str, is_meant: fn(&str) -> bool) {
+    for name in vm.compiler().host_functions().map(Signature::name).filter(|name| is_meant(name)) {
+        vm.withhold(name, reason);
     }
 }
 

@@ -13,7 +13,7 @@ A script's own names come before these.
 
 The constants `nil`, `PI` and `TAU` are predefined. The engine's functions, from Canvas on, need
 `nh play` or a Bevy game; [Scripts in a game](games.md) has their rules and the `KEY_` constants.
-[The ECS](ecs.md) and [raw GL](gl.md) have pages of their own.
+[The ECS](ecs.md), [shots](shots.md) and [raw GL](gl.md) have pages of their own.
 ";
 
 #[test]
@@ -25,9 +25,10 @@ fn the_page_lists_every_function() {
         Some("input") => "Input",
         Some("gl" | "buf") => "GL",
         Some("ecs") => "ECS",
+        Some("shot" | "laser" | "field") => "Shots",
         _ => "Canvas",
     };
-    let engine = ["Canvas", "Input", "ECS", "GL"].map(|wanted| {
+    let engine = ["Canvas", "Input", "ECS", "Shots", "GL"].map(|wanted| {
         (
             wanted,
             compiler

@@ -7,6 +7,7 @@ mod hot_reload;
 mod input;
 mod isolation;
 mod lives;
+mod shots;
 mod values;
 
 use std::cell::RefCell;
@@ -15,6 +16,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
+use bevy::app::Plugins;
 use bevy::asset::LoadState;
 use bevy::input::InputPlugin;
 use bevy::prelude::*;
@@ -57,7 +59,7 @@ impl Game {
         Self::with(NhPlugin::default(), files)
     }
 
-    fn with(plugin: NhPlugin, files: &[(&str, &str)]) -> Self {
+    fn with<Marker>(plugins: impl Plugins<Marker>, files: &[(&str, &str)]) -> Self {
         let mut game =
             Self { app: App::new(), folder: TempDir::new().unwrap(), printed: Rc::default() };
         fs::create_dir(game.path("")).unwrap();
@@ -65,12 +67,8 @@ impl Game {
         let file_path = game.path("").to_str().unwrap().to_owned();
         let sink = game.printed.clone();
         game.app
-            .add_plugins((
-                MinimalPlugins,
-                InputPlugin,
-                AssetPlugin { file_path, ..default() },
-                plugin,
-            ))
+            .add_plugins((MinimalPlugins, InputPlugin, AssetPlugin { file_path, ..default() }))
+            .add_plugins(plugins)
             .insert_resource(Time::<Fixed>::from_duration(TICK))
             .insert_resource(TimeUpdateStrategy::ManualDuration(TICK))
             .init_resource::<Heard>()

@@ -3,7 +3,7 @@
 //! Each mark becomes an instance of one quad, so a frame is a single draw unless it changes image.
 //! Scripts expect a browser's blending, which works on sRGB values rather than on light. So the
 //! camera's picture is copied into a layer of such values, painted on, and copied back. GL
-//! draws are replayed on the same layer, before the marks.
+//! draws are replayed on the same layer, and then shots are drawn, before the marks.
 
 mod camera;
 mod canvas;
@@ -16,6 +16,7 @@ mod overlay;
 mod painting;
 mod pass;
 mod quad;
+mod shots;
 mod target;
 
 use bevy::core_pipeline::schedule::{Core2d, Core3d};
@@ -42,6 +43,15 @@ pub(crate) fn register(app: &mut App) {
         .add_systems(Core3d, pass::paint.in_set(Core3dSystems::PostProcess).after(tonemapping));
     app.init_resource::<CanvasFonts>()
         .init_resource::<overlay::Overlay>()
+        .init_resource::<shots::ShotPicture>()
         .add_systems(PreUpdate, (camera::choose, target::measure).before(NhSystems::Load))
-        .add_systems(PostUpdate, (images::load, overlay::paint).after(NhSystems::Render));
+        .add_systems(
+            PostUpdate,
+            (
+                images::load,
+                overlay::paint,
+                shots::gather.run_if(resource_exists::<crate::ShotField>),
+            )
+                .after(NhSystems::Render),
+        );
 }

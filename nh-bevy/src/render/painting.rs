@@ -14,6 +14,7 @@ use super::glyphs::{CanvasFonts, Face, Glyphs, Text};
 use super::images::CanvasImages;
 use super::overlay::Overlay;
 use super::quad::{Fill, Quad};
+use super::shots::ShotPicture;
 use super::target::PaintTo;
 use crate::input::Screen;
 use crate::scripts::ScriptCanvas;
@@ -42,6 +43,7 @@ pub(super) struct GlDraws {
 pub(super) struct Picture {
     pub(super) scale: f32,
     pub(super) gl: Vec<GlDraws>,
+    pub(super) shots: Option<ShotPicture>,
     pub(super) quads: Vec<Quad>,
     pub(super) batches: Vec<Batch>,
 }
@@ -84,7 +86,7 @@ pub(super) fn extract(
     screen: Extract<Res<Screen>>,
     cameras: Extract<Query<(RenderEntity, &Camera)>>,
     canvases: Extract<Query<Canvases>>,
-    overlay: Extract<Res<Overlay>>,
+    (overlay, shots): (Extract<Res<Overlay>>, Extract<Res<ShotPicture>>),
     font_list: Extract<Res<CanvasFonts>>,
     fonts: Extract<Option<Res<Assets<Font>>>>,
 ) {
@@ -125,6 +127,10 @@ pub(super) fn extract(
             break;
         }
         *glyphs.get() = Glyphs::default();
+    }
+    if let Some((target, scale, _)) = view.filter(|_| !shots.is_empty()) {
+        let picture = pictures.entry(target).or_default();
+        (picture.scale, picture.shots) = (scale, Some(shots.clone()));
     }
 }
 

@@ -13,6 +13,7 @@ use super::gl::GlPainter;
 use super::gpu::{self, Gpu};
 use super::layer::{Alpha, Conversion, Copier, LAYER_FORMAT, Layer, Route};
 use super::painting::{Painting, Picture, Target};
+use super::shots::ShotPainter;
 use super::target::can_be_painted;
 
 #[derive(Resource)]
@@ -21,6 +22,7 @@ pub(super) struct Painter {
     copier: Copier,
     canvas: CanvasPainter,
     gl: GlPainter,
+    shots: ShotPainter,
 }
 
 /// The part of a texture that a picture ends up in.
@@ -46,6 +48,7 @@ impl Painter {
             copier: Copier::new(&gpu.device),
             canvas: CanvasPainter::new(&gpu.device),
             gl: GlPainter::new(gpu),
+            shots: ShotPainter::new(&gpu.device),
         }
     }
 
@@ -79,6 +82,9 @@ impl Painter {
         }
         if !picture.gl.is_empty() {
             self.gl.draw(gpu, encoder, &mut self.copier, layer, picture);
+        }
+        if let Some(shots) = &picture.shots {
+            self.shots.draw(gpu, encoder, layer, shots, picture.scale);
         }
         if !picture.quads.is_empty() {
             self.canvas.draw(gpu, encoder, layer, picture);

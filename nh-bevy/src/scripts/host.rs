@@ -39,6 +39,8 @@ pub(crate) struct ScriptHost {
     /// What new instances start with while an asset is broken or half saved.
     pub(super) last_good: HashMap<AssetId<NhScript>, Program>,
     pub(super) clock: Rc<Cell<Clock>>,
+    /// So far in this frame.
+    pub(super) time_spent: Duration,
 }
 
 impl ScriptHost {
@@ -60,13 +62,16 @@ impl ScriptHost {
             attached_ever: 0,
             last_good: HashMap::new(),
             clock,
+            time_spent: Duration::ZERO,
         }
     }
 
     /// Takes the host out of the world for `work`, so that both can be changed.
     pub(crate) fn scope(world: &mut World, work: impl FnOnce(&mut Self, &mut World)) {
         if let Some(mut host) = world.remove_non_send::<Self>() {
+            let started = Instant::now();
             work(&mut host, world);
+            host.time_spent += started.elapsed();
             world.insert_non_send(host);
         }
     }

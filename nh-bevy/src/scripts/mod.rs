@@ -9,6 +9,7 @@ mod host;
 mod instance;
 mod lifecycle;
 mod reporter;
+mod stats;
 
 pub(crate) use calls::run_queued;
 pub use calls::{ScriptCommands, ScriptWorld};
@@ -17,3 +18,5 @@ pub(crate) use component::{CanvasSize, ScriptCanvas};
 pub use component::{Script, ScriptGlobals, ScriptOf, ScriptOrder, ScriptPaused, Scripts};
 pub(crate) use frame::{begin_frame, end_all, render, tick, update};
 pub(crate) use host::ScriptHost;
+pub use stats::ScriptStats;
+pub(crate) use stats::publish_stats;

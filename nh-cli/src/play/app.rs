@@ -16,6 +16,7 @@ use nh_bevy::prelude::*;
 use nh_core::{Error, Limits};
 
 use super::location::Location;
+use super::{arena, stats};
 use crate::arguments::{Play, Size};
 use crate::output;
 
@@ -106,6 +107,10 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
                 .on_print(|_, line| output::print(line))
                 .set_difficulty(arguments.settings.difficulty());
         });
+    arena::add(&mut app, Vec2::new(width as f32, height as f32));
+    if arguments.stats {
+        stats::add(&mut app);
+    }
     difficulty.map(|()| app)
 }
 

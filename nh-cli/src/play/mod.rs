@@ -1,9 +1,11 @@
 //! `nh play`.
 
 mod app;
+mod arena;
 mod frames;
 mod location;
 mod screenshot;
+mod stats;
 
 use bevy::prelude::*;
 use nh_bevy::prelude::*;

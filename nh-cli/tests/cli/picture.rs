@@ -148,3 +148,35 @@ fn sprites_that_a_script_spawns_are_drawn_under_its_marks() {
     assert_eq!(inked(&picture), [140, 20, 159, 39]);
     assert_pixels(&picture, &[(145, 25, WHITE), (152, 32, [255, 0, 0])]);
 }
+
+#[test]
+fn shots_are_drawn_within_the_field_and_under_the_canvas() {
+    let folder = Folder::with(&[(
+        "a.nh",
+        "#main() > /shot_fire/(/vec2/0/100)/0/0/{ shape: \"orb\" }. /shot_fire/(/vec2/200/50)/0/0/{ shape: \"orb\" }. <
+         #game_render() => /draw_rect/300/50/4/4/0/255/0/255.",
+    )]);
+    folder.nh("play a.nh --frames 3 --size 584x448 --screenshot a.png").prints("");
+    let picture = image::open(folder.path("a.png")).unwrap().into_rgb8();
+    assert_pixels(
+        &picture,
+        &[(99, 100, BLACK), (100, 100, WHITE), (298, 49, WHITE), (301, 51, [0, 255, 0])],
+    );
+}
+
+#[test]
+fn every_pattern_of_the_gallery_fires_more_as_it_gets_harder() {
+    let (folder, patterns) =
+        (Folder::with(&[]), std::fs::read_dir(assets().join("patterns")).unwrap());
+    let patterns: Vec<_> = patterns.map(|file| file.unwrap().path()).collect();
+    assert!(patterns.len() >= 8);
+    for pattern in patterns {
+        let [easy, lunatic] = ["E", "L"].map(|level| {
+            let output = folder.command(&format!("play --frames 600 --stats --difficulty {level}")).arg(&pattern).output().unwrap();
+            let stderr = String::from_utf8(output.stderr).unwrap();
+            assert!(output.status.success(), "{stderr}");
+            serde_json::from_str::<serde_json::Value>(stderr.lines().last().unwrap()).unwrap()["shots_fired"].as_u64()
+        });
+        assert!(Some(0) < easy && easy < lunatic, "{pattern:?}: {easy:?}, {lunatic:?}");
+    }
+}

@@ -89,3 +89,23 @@ fn headless_play_runs_in_real_time_and_reloads() {
     folder.write("a.nh", &source("new"));
     assert!(game.next("new ").parse::<u32>().unwrap() > 5);
 }
+
+#[test]
+fn stats_are_one_line_of_json() {
+    let folder = Folder::with(&[(
+        "a.nh",
+        "#main() > loop > /shot_ring/(/vec2/9/9)/5/0/0/{ life: 15 }. /wait/10. < <",
+    )]);
+    let ran = folder.nh("play a.nh --frames 25 --stats");
+    let lines: Vec<serde_json::Value> =
+        ran.stderr.lines().filter_map(|line| serde_json::from_str(line).ok()).collect();
+    let [stats] = &lines[..] else { panic!("{ran:?}") };
+    assert_eq!(
+        ["frames", "tasks", "shots_fired", "shots_alive"].map(|name| stats[name].as_u64().unwrap()),
+        [25, 1, 15, 5]
+    );
+    assert!(
+        stats["heap_bytes"].as_u64() > Some(0)
+            && stats["script_ms_worst"].as_f64() >= stats["script_ms_median"].as_f64()
+    );
+}

@@ -240,6 +240,11 @@ impl Vm {
         std::mem::take(&mut self.reports.errors)
     }
 
+    /// How many tasks of all scripts are unfinished.
+    pub fn total_task_count(&self) -> usize {
+        self.read(|world| world.runners.values().map(|runner| runner.state.tasks_alive).sum())
+    }
+
     /// How many of a script's tasks are unfinished.
     pub fn task_count(&self, script: ScriptId) -> usize {
         self.read(|world| world.runners.get(&script).map_or(0, |runner| runner.state.tasks_alive))

@@ -1,0 +1,133 @@
+//! Gives scripts a field of shots, and tells the game when they touch its player.
+
+use bevy::prelude::*;
+use nh_danmaku::{Player, Touch};
+
+use crate::scripts::ScriptHost;
+use crate::{NhApp, NhSystems};
+
+/// Lets scripts fire shots, which move in `FixedUpdate` after [`NhSystems::Tick`]. Add it after
+/// [`NhPlugin`](crate::NhPlugin).
+#[derive(Clone, Debug, Default)]
+pub struct ShotsPlugin;
+
+/// Where shots fly, and the player that they aim at. Positions are in the field's own pixels, from its
+/// top left.
+#[derive(Resource, Clone, Debug)]
+#[non_exhaustive]
+pub struct ShotField {
+    /// It starts as 384 by 448.
+    pub size: Vec2,
+    /// Where it is drawn on the canvas. With `None`, it is centred and as large as fits.
+    pub area: Option<Rect>,
+    /// Where the player is. Move it before [`NhSystems::Tick`].
+    pub player: Vec2,
+    /// It starts as 1.
+    pub hit_radius: f32,
+    /// It starts as 20.
+    pub graze_radius: f32,
+    /// Whether shots hit and graze. It starts as true.
+    pub is_vulnerable: bool,
+    /// The most shots of all scripts together. It starts as 500,000.
+    pub capacity: usize,
+    alive: usize,
+    fired: u64,
+}
+
+impl Default for ShotField {
+    fn default() -> Self {
+        let field = nh_danmaku::Field::default();
+        Self {
+            size: field.size.as_vec2(),
+            area: None,
+            player: field.player.position.as_vec2(),
+            hit_radius: field.player.hit_radius as f32,
+            graze_radius: field.player.graze_radius as f32,
+            is_vulnerable: true,
+            capacity: field.capacity,
+            alive: 0,
+            fired: 0,
+        }
+    }
+}
+
+impl ShotField {
+    /// How many shots there were after the last tick.
+    pub fn shots_alive(&self) -> usize {
+        self.alive
+    }
+
+    /// How many had been fired by then.
+    pub fn shots_fired(&self) -> u64 {
+        self.fired
+    }
+
+    /// Where it is drawn on a canvas of this size.
+    pub fn area_on(&self, canvas: Vec2) -> Rect {
+        self.area.unwrap_or_else(|| {
+            Rect::from_center_size(canvas / 2.0, self.size * (canvas / self.size).min_element())
+        })
+    }
+}
+
+/// A shot has hit the player. A bullet is then deleted, and a laser hits again in every tick.
+#[derive(Message, Clone, Copy, Debug, Reflect)]
+#[non_exhaustive]
+pub struct PlayerHit {
+    /// Where the shot, or a laser's head, is.
+    pub position: Vec2,
+}
+
+/// A shot has passed close to the player. Each does so once.
+#[derive(Message, Clone, Copy, Debug, Reflect)]
+#[non_exhaustive]
+pub struct PlayerGrazed {
+    /// Where the shot, or a laser's head, is.
+    pub position: Vec2,
+}
+
+impl Plugin for ShotsPlugin {
+    fn build(&self, app: &mut App) {
+        let host =
+            app.world().get_non_send::<ScriptHost>().expect("add ShotsPlugin after NhPlugin");
+        let shots = host.engine.shots().clone();
+        app.configure_scripts(|vm| shots.register(vm))
+            .init_resource::<ShotField>()
+            .add_message::<PlayerHit>()
+            .add_message::<PlayerGrazed>()
+            .add_systems(PreUpdate, copy_settings.before(NhSystems::Load))
+            .add_systems(
+                FixedUpdate,
+                (copy_settings.before(NhSystems::Tick), tick.after(NhSystems::Tick)),
+            );
+    }
+}
+
+fn copy_settings(host: NonSend<ScriptHost>, settings: Res<ShotField>) {
+    let mut field = host.engine.shots().field();
+    (field.size, field.capacity) = (settings.size.as_dvec2(), settings.capacity);
+    field.player = Player {
+        position: settings.player.as_dvec2(),
+        hit_radius: settings.hit_radius.into(),
+        graze_radius: settings.graze_radius.into(),
+        is_vulnerable: settings.is_vulnerable,
+    };
+}
+
+fn tick(
+    host: NonSend<ScriptHost>,
+    mut counts: ResMut<ShotField>,
+    mut hits: MessageWriter<PlayerHit>,
+    mut grazes: MessageWriter<PlayerGrazed>,
+) {
+    let (mut field, mut contacts) = (host.engine.shots().field(), Vec::new());
+    field.tick(&mut contacts);
+    (counts.alive, counts.fired) = (field.alive(), field.fired());
+    for contact in contacts {
+        let position = contact.position.as_vec2();
+        match contact.touch {
+            Touch::Hit => _ = hits.write(PlayerHit { position }),
+            Touch::Graze => _ = grazes.write(PlayerGrazed { position }),
+        }
+    }
+}

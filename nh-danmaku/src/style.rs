@@ -1,0 +1,201 @@
+//! Reads the table of options that a script gives with a shot or a change.
+
+use glam::{DVec2, Vec2};
+use nh_core::raw::{self, Kind, Scope, Stop, Value};
+use nh_core::{Error, FromScript};
+
+use crate::graphic::{Graphic, Restyle, Shape, Tint};
+use crate::motion::{Axis, Change, Heading, Motion, direction};
+use crate::shot::Launch;
+
+const FIRING: &[&str] =
+    &["shape", "color", "accel", "limit", "turn", "gravity", "delay", "life", "may_leave"];
+const CHANGING: &[&str] =
+    &["shape", "color", "accel", "limit", "turn", "gravity", "speed", "angle", "rotate", "aim"];
+
+#[derive(Default)]
+pub(crate) struct Style {
+    pub(crate) look: Restyle,
+    /// It has an option other than those of its look.
+    has_movement: bool,
+    acceleration: f64,
+    limit: Option<f64>,
+    pub(crate) turn: f64,
+    gravity: Option<DVec2>,
+    pub(crate) delay: Option<u32>,
+    life: Option<u32>,
+    may_leave: bool,
+    speed: Option<f64>,
+    heading: Option<Heading>,
+}
+
+fn not_one_of<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Stop {
+    let help = raw::nearest(name, known.clone()).map_or_else(
+        || format!("it is one of `{}`", known.collect::<Vec<_>>().join("`, `")),
+        |near| format!("did you mean `{near}`?"),
+    );
+    Error::runtime(format!("there is no {what} `{}`", &name[..name.floor_char_boundary(60)]))
+        .with_help(help)
+        .into()
+}
+
+/// By name, or by a number that wraps around, so that a loop's counter can choose.
+fn choose<T: Copy>(what: &str, named: &[(&'static str, T)], value: Value<'_>) -> Result<T, Stop> {
+    match (value.as_text(), value.as_f64()) {
+        (Some(name), _) => {
+            let found = named.iter().find(|entry| entry.0 == name);
+            found
+                .map(|entry| entry.1)
+                .ok_or_else(|| not_one_of(what, name, named.iter().map(|entry| entry.0)))
+        }
+        (_, Some(number)) => {
+            Ok(named[(number.floor() as i64).rem_euclid(named.len() as i64) as usize].1)
+        }
+        _ => Err(Stop::mismatch("a name or a number", value)),
+    }
+}
+
+impl Style {
+    pub(crate) fn for_firing<'gc>(
+        scope: &mut Scope<'_, 'gc>,
+        table: Option<&Value<'gc>>,
+    ) -> Result<Self, Stop> {
+        table.map_or_else(|| Ok(Self::default()), |&table| Self::read(scope, table, FIRING))
+    }
+
+    pub(crate) fn for_changing<'gc>(
+        scope: &mut Scope<'_, 'gc>,
+        table: Value<'gc>,
+    ) -> Result<Self, Stop> {
+        Self::read(scope, table, CHANGING)
+    }
+
+    fn read<'gc>(
+        scope: &mut Scope<'_, 'gc>,
+        table: Value<'gc>,
+        allowed: &[&'static str],
+    ) -> Result<Self, Stop> {
+        if !matches!(table.sort(), Kind::Table(_) | Kind::Nil) {
+            return Err(
+                Stop::mismatch("a table, such as `{ color: \"blue\" }`", table).about("style")
+            );
+        }
+        let mut style = Self::default();
+        for (key, value) in table.entries() {
+            let name = key.as_text().unwrap_or_default();
+            if !allowed.contains(&name) {
+                return Err(not_one_of("option", name, allowed.iter().copied()));
+            }
+            style.set(scope, name, value).map_err(|stop| stop.about(name))?;
+        }
+        if style.gravity.is_some() && (style.acceleration != 0.0 || style.turn != 0.0) {
+            return Err(Error::runtime("a shot with `gravity` cannot have `accel` or `turn`")
+                .with_help("use `shot_change` to switch from one to the other")
+                .into());
+        }
+        Ok(style)
+    }
+
+    fn set<'gc>(
+        &mut self,
+        scope: &mut Scope<'_, 'gc>,
+        name: &str,
+        value: Value<'gc>,
+    ) -> Result<(), Stop> {
+        self.has_movement |= !matches!(name, "shape" | "color");
+        match name {
+            "angle" | "rotate" | "aim" if self.heading.is_some() => {
+                return Err(Error::runtime("this gives the shot two directions")
+                    .with_help("use just one of `angle`, `rotate` and `aim`")
+                    .into());
+            }
+            "shape" => self.look.shape = Some(choose("shape", Shape::NAMED, value)?),
+            "color" => self.look.tint = Some(choose("colour", Tint::NAMED, value)?),
+            "gravity" => self.gravity = Some(Vec2::from_script(scope, value)?.as_dvec2()),
+            "may_leave" => self.may_leave = bool::from_script(scope, value)?,
+            "delay" => self.delay = Some(u32::from_script(scope, value)?),
+            "life" => self.life = Some(u32::from_script(scope, value)?),
+            "accel" => self.acceleration = f64::from_script(scope, value)?,
+            "limit" => self.limit = Some(f64::from_script(scope, value)?),
+            "turn" => self.turn = f64::from_script(scope, value)?,
+            "speed" => self.speed = Some(f64::from_script(scope, value)?),
+            "angle" => self.heading = Some(Heading::Fixed(f64::from_script(scope, value)?)),
+            "rotate" => self.heading = Some(Heading::Turned(f64::from_script(scope, value)?)),
+            _ => self.heading = Some(Heading::Aimed(f64::from_script(scope, value)?)),
+        }
+        Ok(())
+    }
+
+    /// With no limit, a shot that speeds up never stops doing so, and one that slows comes to rest.
+    fn limit(&self) -> f64 {
+        self.limit.unwrap_or(if self.acceleration > 0.0 { f64::INFINITY } else { 0.0 })
+    }
+
+    fn fall_limit(&self, gravity: DVec2) -> DVec2 {
+        gravity.signum() * self.limit.unwrap_or(f64::INFINITY)
+    }
+
+    /// A straight laser stays where it is, for as long as its own argument says.
+    pub(crate) fn check_for_straight_laser(&self) -> Result<(), Stop> {
+        if self.acceleration != 0.0
+            || self.limit.is_some()
+            || self.gravity.is_some()
+            || self.life.is_some()
+        {
+            let error =
+                Error::runtime("a straight laser has no `accel`, `limit`, `gravity` or `life`");
+            return Err(error.with_help("use `laser_loose` for one that flies").into());
+        }
+        Ok(())
+    }
+
+    pub(crate) fn launch(&self, position: DVec2, speed: f64, angle: f64) -> Launch {
+        let motion = match self.gravity {
+            Some(gravity) => {
+                let (velocity, limit) = (direction(angle) * speed, self.fall_limit(gravity));
+                Motion::Xy([0, 1].map(|at| Axis {
+                    speed: velocity[at],
+                    acceleration: gravity[at],
+                    limit: limit[at],
+                }))
+            }
+            None => Motion::Polar {
+                along: Axis { speed, acceleration: self.acceleration, limit: self.limit() },
+                angle,
+                turn: self.turn,
+            },
+        };
+        let (graphic, delay) = (self.look.applied_to(Graphic::default()), self.delay.unwrap_or(0));
+        Launch {
+            graphic,
+            delay,
+            life: self.life,
+            may_leave: self.may_leave,
+            ..Launch::new(position, motion)
+        }
+    }
+
+    pub(crate) fn change(&self) -> Result<Change, Stop> {
+        let (speed, heading) = (self.speed, self.heading.unwrap_or(Heading::Turned(0.0)));
+        match self.gravity {
+            _ if !self.has_movement => Ok(Change::Keep),
+            Some(gravity) if speed.is_none() && self.heading.is_none() => Ok(Change::Xy {
+                speed: [None; 2],
+                acceleration: gravity,
+                limit: self.fall_limit(gravity),
+            }),
+            Some(_) => {
+                Err(Error::runtime("a change with `gravity` cannot set the speed or the direction")
+                    .with_help("set those in a change one tick earlier")
+                    .into())
+            }
+            None => Ok(Change::Polar {
+                speed,
+                heading,
+                acceleration: self.acceleration,
+                limit: self.limit(),
+                turn: self.turn,
+            }),
+        }
+    }
+}
