@@ -5,6 +5,7 @@ use glam::DVec2;
 use crate::graphic::Restyle;
 use crate::laser::Form;
 use crate::motion::Change;
+use crate::sheet::Sheet;
 use crate::shot::{self, Body, Detail, Launch, SLOT_BITS, ShotId, ShotMut, State};
 
 /// A shot is deleted when it is further than this outside the field.
@@ -61,6 +62,8 @@ pub struct Field {
     pub player: Player,
     /// The most shots, up to four million. Waiting changes and lasers count as several.
     pub capacity: usize,
+    /// The game's own shapes.
+    pub sheet: Sheet,
     pub(crate) bodies: Vec<Body>,
     /// These two are by slot.
     pub(crate) details: Vec<Detail>,
@@ -82,6 +85,7 @@ impl Default for Field {
                 is_vulnerable: false,
             },
             capacity: 500_000,
+            sheet: Sheet::default(),
             bodies: Vec::new(),
             details: Vec::new(),
             slots: Vec::new(),

@@ -10,6 +10,7 @@ use nh_core::{Error, FromScript, Limit, Signature, Vm};
 use crate::field::{Field, FieldFull};
 use crate::laser::Form;
 use crate::motion::{Motion, bearing};
+use crate::sheet::Sheet;
 use crate::shot::{Launch, ShotId};
 use crate::style::Style;
 
@@ -36,10 +37,9 @@ macro_rules! raw_functions {
         let params = required.into_iter()$(.chain([stringify!($style)]))?;
         let arity = (required.len(), Some(params.clone().count()));
         raw::register($vm, Signature::new(stringify!($name)).params(params).doc($doc), arity, move |$scope, args| {
-            let mut position = 0..;
-            $(let $param = <$type>::read($scope, args, position.next().unwrap_or(0))?;)*
-            $(let $style = Style::for_firing($scope, args.get(position.start))?;)?
-            let $field = &mut *shots.field();
+            let ($field, mut position) = (&mut *shots.field(), 0..);
+            $(let $param = <$type>::read($scope, &$field.sheet, args, position.next().unwrap_or(0))?;)*
+            $(let $style = Style::for_firing($scope, &$field.sheet, args.get(position.start))?;)?
             $body
         });
     )*};
@@ -47,13 +47,18 @@ macro_rules! raw_functions {
 
 /// An argument, which may be a script's own value.
 trait Argument<'gc>: Sized {
-    fn read(scope: &mut Scope<'_, 'gc>, args: &[Value<'gc>], position: usize)
-    -> Result<Self, Stop>;
+    fn read(
+        scope: &mut Scope<'_, 'gc>,
+        sheet: &Sheet,
+        args: &[Value<'gc>],
+        position: usize,
+    ) -> Result<Self, Stop>;
 }
 
 impl<'gc, T: FromScript> Argument<'gc> for T {
     fn read(
         scope: &mut Scope<'_, 'gc>,
+        _: &Sheet,
         args: &[Value<'gc>],
         position: usize,
     ) -> Result<Self, Stop> {
@@ -66,10 +71,11 @@ struct Changes(Style);
 impl<'gc> Argument<'gc> for Changes {
     fn read(
         scope: &mut Scope<'_, 'gc>,
+        sheet: &Sheet,
         args: &[Value<'gc>],
         position: usize,
     ) -> Result<Self, Stop> {
-        Style::for_changing(scope, args[position]).map(Self)
+        Style::for_changing(scope, sheet, args[position]).map(Self)
     }
 }
 
@@ -79,6 +85,7 @@ struct Group(Vec<ShotId>);
 impl<'gc> Argument<'gc> for Group {
     fn read(
         scope: &mut Scope<'_, 'gc>,
+        _: &Sheet,
         args: &[Value<'gc>],
         position: usize,
     ) -> Result<Self, Stop> {

@@ -2,11 +2,13 @@
 
 use glam::{Vec2, vec2};
 
+use crate::sheet::OwnShape;
+
 macro_rules! named {
-    ($(#[$meta:meta])* $type:ident { $($variant:ident $name:literal,)* }) => {
+    ($(#[$meta:meta])* $type:ident { $($variant:ident $name:literal,)* } $($more:tt)*) => {
         $(#[$meta])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum $type { $(#[doc = concat!("`\"", $name, "\"`.")] $variant,)* }
+        pub enum $type { $(#[doc = concat!("`\"", $name, "\"`.")] $variant,)* $($more)* }
 
         impl $type {
             pub(crate) const NAMED: &[(&str, Self)] = &[$(($name, Self::$variant),)*];
@@ -17,6 +19,8 @@ macro_rules! named {
 named! {
     /// A shot's outline. Those that are not round point where they go.
     Shape { Dot "dot", Ball "ball", Orb "orb", Bubble "bubble", Rice "rice", Needle "needle", Shard "shard", Arrow "arrow", Star "star", }
+    /// From the game's sheet.
+    Own(OwnShape),
 }
 
 named! {
@@ -52,12 +56,18 @@ impl Shape {
             Self::Shard => vec2(9.0, 4.5),
             Self::Arrow => vec2(8.0, 6.5),
             Self::Star => Vec2::splat(9.0),
+            // Enough for its glow. The renderer knows its real size.
+            Self::Own(own) => Vec2::splat(2.0 * own.hit_radius()),
         }
     }
 
     /// It is smaller than the picture, so that a near miss is a miss.
     pub fn hit_radius(self) -> f32 {
-        (self.half_size().y * 0.55).max(2.0)
+        if let Self::Own(own) = self {
+            own.hit_radius()
+        } else {
+            (self.half_size().y * 0.55).max(2.0)
+        }
     }
 }
 

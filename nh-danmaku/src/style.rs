@@ -6,6 +6,7 @@ use nh_core::{Error, FromScript};
 
 use crate::graphic::{Graphic, Restyle, Shape, Tint};
 use crate::motion::{Axis, Change, Heading, Motion, direction};
+use crate::sheet::Sheet;
 use crate::shot::Launch;
 
 const FIRING: &[&str] =
@@ -55,23 +56,38 @@ fn choose<T: Copy>(what: &str, named: &[(&'static str, T)], value: Value<'_>) ->
     }
 }
 
+/// The game's names come before the built-in ones.
+fn choose_shape(sheet: &Sheet, value: Value<'_>) -> Result<Shape, Stop> {
+    let built_in = Shape::NAMED.iter().map(|entry| entry.0);
+    match value.as_text() {
+        Some(name) if let Some(&own) = sheet.0.get(name) => Ok(Shape::Own(own)),
+        Some(name) if !built_in.clone().any(|other| other == name) => {
+            Err(not_one_of("shape", name, built_in.chain(sheet.0.keys().map(String::as_str))))
+        }
+        _ => choose("shape", Shape::NAMED, value),
+    }
+}
+
 impl Style {
     pub(crate) fn for_firing<'gc>(
         scope: &mut Scope<'_, 'gc>,
+        sheet: &Sheet,
         table: Option<&Value<'gc>>,
     ) -> Result<Self, Stop> {
-        table.map_or_else(|| Ok(Self::default()), |&table| Self::read(scope, table, FIRING))
+        table.map_or_else(|| Ok(Self::default()), |&table| Self::read(scope, sheet, table, FIRING))
     }
 
     pub(crate) fn for_changing<'gc>(
         scope: &mut Scope<'_, 'gc>,
+        sheet: &Sheet,
         table: Value<'gc>,
     ) -> Result<Self, Stop> {
-        Self::read(scope, table, CHANGING)
+        Self::read(scope, sheet, table, CHANGING)
     }
 
     fn read<'gc>(
         scope: &mut Scope<'_, 'gc>,
+        sheet: &Sheet,
         table: Value<'gc>,
         allowed: &[&'static str],
     ) -> Result<Self, Stop> {
@@ -86,7 +102,7 @@ impl Style {
             if !allowed.contains(&name) {
                 return Err(not_one_of("option", name, allowed.iter().copied()));
             }
-            style.set(scope, name, value).map_err(|stop| stop.about(name))?;
+            style.set(scope, sheet, name, value).map_err(|stop| stop.about(name))?;
         }
         if style.gravity.is_some() && (style.acceleration != 0.0 || style.turn != 0.0) {
             return Err(Error::runtime("a shot with `gravity` cannot have `accel` or `turn`")
@@ -99,6 +115,7 @@ impl Style {
     fn set<'gc>(
         &mut self,
         scope: &mut Scope<'_, 'gc>,
+        sheet: &Sheet,
         name: &str,
         value: Value<'gc>,
     ) -> Result<(), Stop> {
@@ -109,7 +126,7 @@ impl Style {
                     .with_help("use just one of `angle`, `rotate` and `aim`")
                     .into());
             }
-            "shape" => self.look.shape = Some(choose("shape", Shape::NAMED, value)?),
+            "shape" => self.look.shape = Some(choose_shape(sheet, value)?),
             "color" => self.look.tint = Some(choose("colour", Tint::NAMED, value)?),
             "gravity" => self.gravity = Some(Vec2::from_script(scope, value)?.as_dvec2()),
             "may_leave" => self.may_leave = bool::from_script(scope, value)?,

@@ -5,6 +5,7 @@ mod cameras;
 mod endurance;
 mod mesa;
 mod scenes;
+mod sheet;
 mod snippets;
 mod studio;
 mod wild;

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use bevy::app::Plugins;
 use bevy::camera::RenderTarget;
 use bevy::log::LogPlugin;
 use bevy::prelude::*;
@@ -73,7 +74,7 @@ impl Studio {
         Self::with(NhPlugin::default().with_gl(true))
     }
 
-    pub(crate) fn with(plugin: NhPlugin) -> Self {
+    pub(crate) fn with<Marker>(nh: impl Plugins<Marker>) -> Self {
         let folder = TempDir::new().unwrap();
         for file in fs::read_dir(scene_folder()).unwrap().map(Result::unwrap) {
             fs::copy(file.path(), folder.path().join(file.file_name())).unwrap();
@@ -87,13 +88,13 @@ impl Studio {
             })
             .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() });
         let mut app = App::new();
-        app.add_plugins((
+        app.add_plugins(
             plugins
                 .disable::<WinitPlugin>()
                 .disable::<PipelinedRenderingPlugin>()
                 .disable::<LogPlugin>(),
-            plugin,
-        ))
+        )
+        .add_plugins(nh)
         .insert_resource(ClearColor(Color::BLACK))
         .insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_millis(16)))
         .init_resource::<Heard>()
@@ -148,10 +149,13 @@ impl Studio {
         entity
     }
 
+    pub(crate) fn write_file(&self, name: &str, text: &str) {
+        fs::write(self.folder.path().join(name), text).unwrap();
+    }
+
     /// `source` may use the scenes' helpers.
     pub(crate) fn write(&self, name: &str, source: &str) {
-        fs::write(self.folder.path().join(name), format!("@use \"helpers.nh\".\n{source}"))
-            .unwrap();
+        self.write_file(name, &format!("@use \"helpers.nh\".\n{source}"));
     }
 
     pub(crate) fn play(&mut self, name: &str, source: &str) -> Entity {

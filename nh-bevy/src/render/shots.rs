@@ -1,18 +1,19 @@
-//! Draws every shot in one instanced draw. Their shapes are worked out in the shader.
+//! Draws every shot in one instanced draw. The built-in shapes are worked out in the shader.
 
 use std::sync::Arc;
 
 use bevy::prelude::*;
-use bevy::render::render_resource::binding_types::uniform_buffer_sized;
+use bevy::render::render_resource::binding_types::{sampler, texture_2d, uniform_buffer_sized};
 use bevy::render::render_resource::*;
 use bevy::render::renderer::RenderDevice;
 use bytemuck::{Pod, Zeroable};
-use nh_danmaku::Look;
+use nh_danmaku::{Look, Shape, Sprite};
 
 use super::gpu::{self, Gpu, PipelineSpec, StreamBuffer};
-use super::layer::{LAYER_FORMAT, Layer};
+use super::layer::{self, LAYER_FORMAT, Layer};
 use crate::ShotField;
 use crate::scripts::ScriptHost;
+use crate::shots::{Cells, Points};
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -22,12 +23,74 @@ struct Instance {
     half_size: Vec2,
     color: [u8; 4],
     look: u32,
+    /// For a shot from the game's sheet, its corners there in pixels.
+    rect: [u16; 4],
+}
+
+/// How the shader fills a shot. The numbers are the shader's too.
+#[derive(Clone, Copy)]
+enum Fill {
+    Glow = 0,
+    Beam = 1,
+    Band = 2,
+    Round = 3,
+    Bubble = 4,
+    Needle = 5,
+    Shard = 6,
+    Arrow = 7,
+    Star = 8,
+    Picture = 9,
+    GlowingPicture = 10,
+}
+
+impl Instance {
+    #[inline]
+    fn new(sprite: Sprite, cells: &Cells) -> Self {
+        let Sprite { center, mut facing, mut half_size, .. } = sprite;
+        let mut rect = [0; 4];
+        let fill = match sprite.look {
+            Look::Glow => Fill::Glow,
+            Look::Beam => Fill::Beam,
+            Look::Band => Fill::Band,
+            Look::Solid(Shape::Own(own))
+                if let Some(Some(cell)) = cells.by_number.get(usize::from(own.number)) =>
+            {
+                rect = cell.rect;
+                half_size = Vec2::new((rect[2] - rect[0]).into(), (rect[3] - rect[1]).into()) / 2.0;
+                facing = match cell.points {
+                    Points::Up => facing.perp(),
+                    Points::Right => facing,
+                    Points::Nowhere => Vec2::X,
+                };
+                if cell.glows { Fill::GlowingPicture } else { Fill::Picture }
+            }
+            // A shape that an edit has taken off the sheet can still hit, so it must still show.
+            Look::Solid(Shape::Dot | Shape::Ball | Shape::Orb | Shape::Rice | Shape::Own(_)) => {
+                Fill::Round
+            }
+            Look::Solid(Shape::Bubble) => Fill::Bubble,
+            Look::Solid(Shape::Needle) => Fill::Needle,
+            Look::Solid(Shape::Shard) => Fill::Shard,
+            Look::Solid(Shape::Arrow) => Fill::Arrow,
+            Look::Solid(Shape::Star) => Fill::Star,
+        };
+        let ([red, green, blue], alpha) = (sprite.tint.rgb(), (sprite.opacity * 255.0) as u8);
+        Self {
+            center,
+            facing,
+            half_size,
+            color: [red, green, blue, alpha],
+            look: fill as u32,
+            rect,
+        }
+    }
 }
 
 /// The frame's shots. The render world shares them rather than copying them.
 #[derive(Resource, Clone, Default)]
 pub(super) struct ShotPicture {
     instances: Arc<Vec<Instance>>,
+    image: Option<AssetId<Image>>,
     field_size: Vec2,
     /// On the canvas, in logical pixels.
     area: Rect,
@@ -42,29 +105,15 @@ impl ShotPicture {
 pub(super) fn gather(
     host: NonSend<ScriptHost>,
     settings: Res<ShotField>,
+    cells: Res<Cells>,
     mut picture: ResMut<ShotPicture>,
 ) {
     let field = host.engine.shots().field();
     let mut instances = Vec::with_capacity(field.alive());
-    field.sprites(|sprite| {
-        // The numbers are the shader's too.
-        let look = match sprite.look {
-            Look::Glow => 0,
-            Look::Beam => 1,
-            Look::Band => 2,
-            Look::Solid(shape) => 3 + shape as u32,
-        };
-        let ([red, green, blue], alpha) = (sprite.tint.rgb(), (sprite.opacity * 255.0) as u8);
-        instances.push(Instance {
-            center: sprite.center,
-            facing: sprite.facing,
-            half_size: sprite.half_size,
-            color: [red, green, blue, alpha],
-            look,
-        });
-    });
+    field.sprites(|sprite| instances.push(Instance::new(sprite, &cells)));
     *picture = ShotPicture {
         instances: instances.into(),
+        image: cells.image,
         field_size: settings.size,
         area: settings.area_on(host.engine.input().screen),
     };
@@ -76,15 +125,27 @@ pub(super) struct ShotPainter {
     pipeline: Option<RenderPipeline>,
     instances: StreamBuffer,
     placement: StreamBuffer,
+    /// A clear pixel, which stands in for a sheet that has not loaded.
+    no_image: (TextureView, Sampler),
 }
 
 impl ShotPainter {
     pub(super) fn new(device: &RenderDevice) -> Self {
-        let entry =
-            BindGroupLayoutEntries::single(ShaderStages::VERTEX, uniform_buffer_sized(false, None));
+        let entry = BindGroupLayoutEntries::sequential(
+            ShaderStages::VERTEX_FRAGMENT,
+            (
+                uniform_buffer_sized(false, None),
+                texture_2d(TextureSampleType::Float { filterable: true }),
+                sampler(SamplerBindingType::Filtering),
+            ),
+        );
         Self {
             layout: device.create_bind_group_layout("nh shots", &entry),
             pipeline: None,
+            no_image: (
+                layer::attachment(device, UVec2::ONE, LAYER_FORMAT),
+                device.create_sampler(&default()),
+            ),
             instances: StreamBuffer::new(BufferUsages::VERTEX),
             placement: StreamBuffer::new(BufferUsages::UNIFORM),
         }
@@ -107,7 +168,7 @@ impl ShotPainter {
             return;
         }
         let pipeline = self.pipeline.get_or_insert_with(|| {
-            let attributes = wgpu::vertex_attr_array![0 => Float32x2, 1 => Float32x2, 2 => Float32x2, 3 => Unorm8x4, 4 => Uint32];
+            let attributes = wgpu::vertex_attr_array![0 => Float32x2, 1 => Float32x2, 2 => Float32x2, 3 => Unorm8x4, 4 => Uint32, 5 => Uint16x4];
             let instance = RawVertexBufferLayout { array_stride: size_of::<Instance>() as u64, step_mode: VertexStepMode::Instance, attributes: &attributes };
             gpu::pipeline(device, PipelineSpec {
                 shader: &gpu::shader(device, "nh shots", include_str!("shots.wgsl")),
@@ -122,10 +183,17 @@ impl ShotPainter {
             &gpu.queue,
             bytemuck::bytes_of(&[area.min, area.size() / shots.field_size, size]),
         );
+        let image = shots
+            .image
+            .and_then(|image| gpu.images.get(image))
+            .filter(|image| gpu::is_plain_picture(device, image));
+        let (view, sampler) = image.map_or((&self.no_image.0, &self.no_image.1), |image| {
+            (&image.texture_view, &image.sampler)
+        });
         let group = device.create_bind_group(
             "nh shots",
             &self.layout,
-            &BindGroupEntries::single(placement.as_entire_binding()),
+            &BindGroupEntries::sequential((placement.as_entire_binding(), view, sampler)),
         );
         let instances =
             self.instances.write(device, &gpu.queue, bytemuck::cast_slice(&shots.instances));

@@ -3,11 +3,13 @@
 const GLOW = 0u;
 const BEAM = 1u;
 const BAND = 2u;
-const BUBBLE = 6u;
-const NEEDLE = 8u;
-const SHARD = 9u;
-const ARROW = 10u;
-const STAR = 11u;
+const BUBBLE = 4u;
+const NEEDLE = 5u;
+const SHARD = 6u;
+const ARROW = 7u;
+const STAR = 8u;
+const PICTURE = 9u;
+const GLOWING_PICTURE = 10u;
 // How far the halo reaches, in the field's pixels.
 const HALO = 4.0;
 
@@ -18,6 +20,8 @@ struct Placement {
 }
 
 @group(0) @binding(0) var<uniform> placement: Placement;
+@group(0) @binding(1) var sheet: texture_2d<f32>;
+@group(0) @binding(2) var sheet_sampler: sampler;
 
 struct Shot {
     @location(0) center: vec2<f32>,
@@ -25,6 +29,7 @@ struct Shot {
     @location(2) half_size: vec2<f32>,
     @location(3) color: vec4<f32>,
     @location(4) look: u32,
+    @location(5) rect: vec4<u32>,
 }
 
 struct Fragment {
@@ -35,16 +40,17 @@ struct Fragment {
     @location(2) @interpolate(flat) color: vec4<f32>,
     @location(3) @interpolate(flat) look: u32,
     @location(4) @interpolate(flat) zoom: f32,
+    @location(5) @interpolate(flat) rect: vec4<f32>,
 }
 
 @vertex
 fn vertex(@builtin(vertex_index) index: u32, shot: Shot) -> Fragment {
     // The pieces of a curve overlap only enough to close the gaps at its bends.
-    let margin = vec2(select(HALO, 0.08 * abs(shot.half_size.y), shot.look == BAND), HALO);
+    let margin = vec2(select(HALO, 0.08 * abs(shot.half_size.y), shot.look == BAND), HALO) * f32(shot.look < PICTURE);
     let at = (vec2(f32(index & 1u), f32(index >> 1u)) * 2.0 - 1.0) * (shot.half_size + margin);
     let on_field = shot.center + at.x * shot.facing + at.y * vec2(-shot.facing.y, shot.facing.x);
     let position = (placement.origin + on_field * placement.zoom) / placement.layer * 2.0 - 1.0;
-    return Fragment(vec4(position, 0.0, 1.0), at, max(shot.half_size, vec2(0.01)), shot.color, shot.look, placement.zoom.x);
+    return Fragment(vec4(position, 0.0, 1.0), at, max(shot.half_size, vec2(0.01)), shot.color, shot.look, placement.zoom.x, vec4<f32>(shot.rect));
 }
 
 // 0 at a shape's heart, and 1 on its outline.
@@ -65,6 +71,12 @@ fn depth(p: vec2<f32>, look: u32) -> f32 {
 
 @fragment
 fn fragment(in: Fragment) -> @location(0) vec4<f32> {
+    if in.look >= PICTURE {
+        // Filtering must not reach the next picture on the sheet.
+        let at = clamp(in.rect.xy + in.half_size + in.at, in.rect.xy + 0.5, in.rect.zw - 0.5);
+        let texel = textureSampleLevel(sheet, sheet_sampler, at / vec2<f32>(textureDimensions(sheet)), 0.0);
+        return vec4(light_to_srgb(texel.rgb), f32(in.look != GLOWING_PICTURE)) * texel.a * in.color.a;
+    }
     let d = depth(in.at / in.half_size, in.look);
     if in.look == GLOW {
         let light = saturate(1.0 - d);

@@ -29,7 +29,9 @@ pub(crate) fn begin_frame(world: &mut World, changed: &mut ChangedScripts) {
                 runner.world.get::<CanvasSize>(instance.entity).map_or(screen, |size| size.0);
             runner.canvas(instance.entity, |canvas| canvas.begin_frame(&limits, size))
         });
-        host.follow_assets(world);
+        if !host.holds_starts {
+            host.follow_assets(world);
+        }
     });
 }
 

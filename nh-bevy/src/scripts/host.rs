@@ -39,6 +39,8 @@ pub(crate) struct ScriptHost {
     /// What new instances start with while an asset is broken or half saved.
     pub(super) last_good: HashMap<AssetId<NhScript>, Program>,
     pub(super) clock: Rc<Cell<Clock>>,
+    /// Something that scripts need is still loading, so none may start or reload.
+    pub(crate) holds_starts: bool,
     /// So far in this frame.
     pub(super) time_spent: Duration,
 }
@@ -62,6 +64,7 @@ impl ScriptHost {
             attached_ever: 0,
             last_good: HashMap::new(),
             clock,
+            holds_starts: false,
             time_spent: Duration::ZERO,
         }
     }

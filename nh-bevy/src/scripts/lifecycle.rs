@@ -59,7 +59,7 @@ impl ScriptHost {
         let at = self
             .attach(world, entity)
             .ok_or_else(|| Error::runtime(format!("entity {entity} has no script")))?;
-        if self.instances[at].seen == Seen::Nothing {
+        if self.instances[at].seen == Seen::Nothing && !self.holds_starts {
             let mut last_good = std::mem::take(&mut self.last_good);
             let (mut runner, instances) = self.split(world);
             runner.follow_asset(&mut instances[at], &mut last_good);

@@ -1,8 +1,13 @@
 //! Gives scripts a field of shots, and tells the game when they touch its player.
 
+mod sheet;
+
 use bevy::prelude::*;
 use nh_danmaku::{Player, Touch};
 
+pub use self::sheet::ShotSheet;
+#[cfg(feature = "render")]
+pub(crate) use self::sheet::{Cells, Points};
 use crate::scripts::ScriptHost;
 use crate::{NhApp, NhSystems};
 
@@ -30,6 +35,8 @@ pub struct ShotField {
     pub is_vulnerable: bool,
     /// The most shots of all scripts together. It starts as 500,000.
     pub capacity: usize,
+    /// The game's own shapes. While it is loading, no script starts or reloads.
+    pub sheet: Option<Handle<ShotSheet>>,
     alive: usize,
     fired: u64,
 }
@@ -45,6 +52,7 @@ impl Default for ShotField {
             graze_radius: field.player.graze_radius as f32,
             is_vulnerable: true,
             capacity: field.capacity,
+            sheet: None,
             alive: 0,
             fired: 0,
         }
@@ -93,9 +101,17 @@ impl Plugin for ShotsPlugin {
         let shots = host.engine.shots().clone();
         app.configure_scripts(|vm| shots.register(vm))
             .init_resource::<ShotField>()
+            .init_resource::<sheet::Cells>()
+            .init_asset::<ShotSheet>()
+            .register_asset_loader(sheet::SheetLoader)
             .add_message::<PlayerHit>()
             .add_message::<PlayerGrazed>()
-            .add_systems(PreUpdate, copy_settings.before(NhSystems::Load))
+            .add_systems(
+                PreUpdate,
+                (copy_settings, sheet::follow)
+                    .after(bevy::asset::AssetTrackingSystems)
+                    .before(NhSystems::Load),
+            )
             .add_systems(
                 FixedUpdate,
                 (copy_settings.before(NhSystems::Tick), tick.after(NhSystems::Tick)),
