@@ -196,7 +196,7 @@ impl Field {
         let reach = player.graze_radius.max(player.hit_radius);
         let (mut bodies, mut kept) = (std::mem::take(&mut self.bodies), 0);
         for at in 0..bodies.len() {
-            let mut body = bodies[at];
+            let body = &mut bodies[at];
             let mut is_near = false;
             if body.state == State::Coasting {
                 body.position += body.velocity;
@@ -205,22 +205,22 @@ impl Field {
                     <= (reach + f64::from(body.radius)).powi(2);
             } else if body.state == State::Busy {
                 let detail = &mut self.details[body.slot as usize];
-                detail.advance(&mut body, bounds, player.position);
+                detail.advance(body, bounds, player.position);
                 is_near = !detail.is_harmless();
                 if body.state == State::Coasting {
                     self.weight -= std::mem::replace(&mut detail.weight, 1) - 1;
                 }
             }
             if is_near && player.is_vulnerable && body.state != State::Gone {
-                contacts.extend(self.touch(&mut body));
+                contacts.extend(self.touch(body));
             }
             if body.state == State::Gone {
                 self.release(body.slot);
             } else {
                 if kept != at {
                     self.slots[body.slot as usize].index = kept as u32;
+                    bodies[kept] = bodies[at];
                 }
-                bodies[kept] = body;
                 kept += 1;
             }
         }

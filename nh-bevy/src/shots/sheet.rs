@@ -104,6 +104,7 @@ impl AssetLoader for SheetLoader {
 
 /// The sheet in use, by the numbers that the field has given its names.
 #[derive(Resource, Default)]
+#[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only the renderer reads it all"))]
 pub(crate) struct Cells {
     #[cfg(feature = "render")]
     pub(crate) image: Option<AssetId<Image>>,
