@@ -1,8 +1,10 @@
 //! Times the boundary between scripts and Rust beside mlua with Luau, and how nh scales in Bevy.
 
+mod timing;
+
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use bevy::asset::io::memory::{Dir, MemoryAssetReader};
 use bevy::asset::io::{AssetSourceBuilder, AssetSourceId};
@@ -12,8 +14,10 @@ use mlua::{Lua, UserData, UserDataFields};
 use nh_bevy::prelude::*;
 use nh_core::Limits;
 
+use self::timing::{best_of_each, seconds};
+
 const REPEATS: i64 = 2_000_000;
-/// The best of this many runs counts. The two sides take turns, so noise falls on both alike.
+/// The best of this many runs counts.
 const ROUNDS: usize = 15;
 
 struct Counting;
@@ -78,18 +82,6 @@ fn game(source: &str) -> (App, Script) {
     (app, script)
 }
 
-fn seconds(work: impl FnOnce()) -> f64 {
-    let started = Instant::now();
-    work();
-    started.elapsed().as_secs_f64()
-}
-
-fn best_of_each(mut both: impl FnMut() -> [f64; 2]) -> [f64; 2] {
-    (0..ROUNDS)
-        .map(|_| both())
-        .fold([f64::INFINITY; 2], |best, new| [best[0].min(new[0]), best[1].min(new[1])])
-}
-
 /// Each side is a loop's body, and what to return after the loop.
 fn compare(title: &str, ours: [&str; 2], theirs: [&str; 2]) {
     let (mut app, script) = game(&format!(
@@ -107,7 +99,7 @@ fn compare(title: &str, ours: [&str; 2], theirs: [&str; 2]) {
     );
     let (run, body) =
         (lua.load(source).into_function().unwrap(), lua.create_userdata(Body::default()).unwrap());
-    let [ours, theirs] = best_of_each(|| {
+    let [ours, theirs] = best_of_each(ROUNDS, || {
         let mut answers = [0.0; 2];
         let times = [
             seconds(|| {
@@ -145,7 +137,7 @@ fn main() {
     let mover = "speed := 0.5. #game_tick() > self->Body->position->x += speed. <";
     let [mut few, mut many] = [1_000, 10_000].map(|count| crowd(mover, count).0);
     let frame = |app: &mut App| seconds(|| (0..20).for_each(|_| app.update())) * 1e3 / 20.0;
-    let [few, many] = best_of_each(|| [frame(&mut few), frame(&mut many)]);
+    let [few, many] = best_of_each(ROUNDS, || [frame(&mut few), frame(&mut many)]);
     println!(
         "\nA frame: {few:.2} ms for 1,000 scripted entities and {many:.2} ms for 10,000, or {:.1} times.",
         many / few

@@ -1,14 +1,17 @@
 //! Times tasks that each steer a shot, beside Luau coroutines, and how a field of shots scales.
 
+mod timing;
+
 use std::hint::black_box;
-use std::time::Instant;
 
 use mlua::Lua;
 use nh_core::{Limits, Vm};
 use nh_danmaku::{Motion, ShotId, Shots};
 
+use self::timing::{best_of_each, seconds};
+
 const TASKS: i64 = 20_000;
-/// The best of this many ticks counts. The two sides take turns, so noise falls on both alike.
+/// The best of this many ticks counts.
 const ROUNDS: usize = 200;
 
 const NH: &str = "#fire(count, speed) => /shot_ring/(/vec2/192/224)/count/speed/0.
@@ -36,15 +39,7 @@ fn fired(count: i64, speed: f64) -> (Vm, nh_core::ScriptId, Shots, Vec<i64>) {
 }
 
 fn milliseconds(work: impl FnOnce()) -> f64 {
-    let started = Instant::now();
-    work();
-    started.elapsed().as_secs_f64() * 1e3
-}
-
-fn best_of_each(mut both: impl FnMut() -> [f64; 2]) -> [f64; 2] {
-    (0..ROUNDS)
-        .map(|_| both())
-        .fold([f64::INFINITY; 2], |best, new| [best[0].min(new[0]), best[1].min(new[1])])
+    seconds(work) * 1e3
 }
 
 fn main() {
@@ -61,7 +56,7 @@ fn main() {
     });
     let round: mlua::Function = lua.load(LUAU).call((ids.clone(), steer.unwrap())).unwrap();
     round.call::<()>(()).unwrap();
-    let [nh, luau] = best_of_each(|| {
+    let [nh, luau] = best_of_each(ROUNDS, || {
         let times = [
             milliseconds(|| assert!(vm.tick().is_empty())),
             milliseconds(|| round.call(()).unwrap()),
@@ -86,7 +81,7 @@ fn main() {
             black_box(sprites);
         })
     };
-    let [few, many] = best_of_each(|| [frame(&few), frame(&many)]);
+    let [few, many] = best_of_each(ROUNDS, || [frame(&few), frame(&many)]);
     println!(
         "Moving, culling, colliding and listing: {few:.3} ms for 10,000 shots and {many:.2} ms for 100,000, or {:.1} times.",
         many / few

@@ -10,7 +10,7 @@ use nh_core::Error;
 use nh_core::raw::{Handle, Kind, Stop, Value};
 
 use super::exposed::Exposed;
-use super::steps::Step;
+use super::steps::{Step, field_name};
 use crate::reflect::{Leaf, unknown};
 
 /// Paths through lists and maps depend on data, so only the latest this many are kept.
@@ -187,7 +187,7 @@ impl Paths {
             ));
             return Err(error.with_help("`copy` the whole list or map, and read the copy").into());
         }
-        let field = key.as_text().filter(|_| !matches!(steps.last(), Some(Step::Entry(_))));
+        let field = field_name(key, &steps);
         let path = Path::new(from.root.clone(), steps, label.clone(), info);
         let id = if field.is_some() && !parent.is_passing() {
             self.push_lasting(path)

@@ -10,7 +10,7 @@ use nh_core::raw::{self, Handle, Kind, Scope, Stop, Value};
 
 use super::Bridge;
 use super::paths::{Path, PathId};
-use super::steps::{self, Step, ends_in_variant, follow, unwrap_all};
+use super::steps::{self, Step, ends_in_variant, field_name, follow, innermost};
 use crate::reflect::{Axis, Leaf, copy, is_hidden};
 
 /// A read or a write costs about as much as this many instructions.
@@ -29,7 +29,7 @@ fn live<'gc>(entity: Entity, path: PathId) -> Value<'gc> {
 
 /// Whether a script gets the value itself, rather than a path to it.
 fn is_plain(value: &dyn PartialReflect) -> bool {
-    let value = unwrap_all(value, &mut Vec::new());
+    let value = innermost(value);
     match value.reflect_ref() {
         ReflectRef::Enum(found) => {
             found.is_variant(VariantType::Unit)
@@ -149,7 +149,7 @@ impl Bridge {
         };
         drop(paths);
         let is_vector = matches!(value.reflect_ref(), ReflectRef::Struct(_)) && through;
-        let is_field = key.as_text().is_some() && !matches!(steps.last(), Some(Step::Entry(_)));
+        let is_field = field_name(key, &steps).is_some();
         if is_plain(value) && !is_vector && !is_field {
             return copy(scope, value);
         }
@@ -240,7 +240,7 @@ impl raw::Proxy for Proxy {
     fn len(&self, scope: &mut Scope<'_, '_>, handle: Handle) -> Result<Option<usize>, Stop> {
         let paths = self.0.paths.borrow();
         let count = |path: &Path, world: &World| {
-            Ok(steps::len(unwrap_all(path.value(world, entity(handle))?, &mut Vec::new())))
+            Ok(steps::len(innermost(path.value(world, entity(handle))?)))
         };
         (handle.kind != 0)
             .then(|| scope.with_lent(|_, world: &mut World| count(paths.of(handle)?, world)))

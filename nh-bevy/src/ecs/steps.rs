@@ -85,6 +85,16 @@ pub(super) fn unwrap_all<'a>(
     value
 }
 
+/// Likewise, for a caller that has no use for the steps.
+pub(super) fn innermost(value: &dyn PartialReflect) -> &dyn PartialReflect {
+    unwrap(value).map_or(value, innermost)
+}
+
+/// The name of the field that `steps` end in, unless `key` is an index or a map's key.
+pub(super) fn field_name<'gc>(key: Value<'gc>, steps: &[Step]) -> Option<&'gc str> {
+    key.as_text().filter(|_| !matches!(steps.last(), Some(Step::Entry(_))))
+}
+
 /// The positions or names that a value has, as a script sees it.
 enum Parts<'a> {
     Numbered(usize),
