@@ -40,7 +40,7 @@ pub use scripts::{
     Script, ScriptCommands, ScriptGlobals, ScriptOf, ScriptOrder, ScriptPaused, ScriptStats,
     ScriptWorld, Scripts,
 };
-pub use shots::{PlayerGrazed, PlayerHit, ShotField, ShotSheet, ShotsPlugin};
+pub use shots::{PlayerGrazed, PlayerHit, ShotEnemy, ShotField, ShotSheet, ShotsPlugin};
 
 /// What most games need.
 pub mod prelude {

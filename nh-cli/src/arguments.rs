@@ -10,7 +10,7 @@ use nh_core::Limits;
 #[derive(Parser)]
 #[command(name = "nh", version)]
 pub(crate) enum Command {
-    /// Runs `main`, then ticks until no task is left. The exit status is main's int, or 1 after an error.
+    /// Runs `main`, or a Danmakufu script, then ticks until no task is left. The exit status is main's int, or 1 after an error.
     Run(Run),
     /// Lists every error and warning, without running anything.
     Check(Check),

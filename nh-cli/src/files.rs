@@ -28,7 +28,13 @@ pub(crate) struct Files {
 impl Files {
     /// Answers the file that `sources` wants.
     pub(crate) fn supply(&mut self, sources: &mut Sources) {
-        let path = PathBuf::from(sources.wanted().unwrap_or_default());
+        let mut path = PathBuf::from(sources.wanted().unwrap_or_default());
+        if sources.ignores_case()
+            && let Some(real) = in_any_case(&path)
+        {
+            sources.respell(&real.to_string_lossy().replace('\\', "/"));
+            path = real;
+        }
         // A device or a pipe might never end.
         if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
             return sources.refuse("it is not a file");
@@ -48,6 +54,22 @@ impl Files {
             Err(error) => sources.refuse(describe(&error)),
         }
     }
+}
+
+/// The path of a file that exists, and differs from `wanted` at most in letter case.
+fn in_any_case(wanted: &Path) -> Option<PathBuf> {
+    wanted.iter().try_fold(PathBuf::new(), |folder, part| {
+        if folder.join(part).exists() {
+            return Some(folder.join(part));
+        }
+        let lower = part.to_string_lossy().to_lowercase();
+        let names =
+            Path::new(".").join(&folder).read_dir().ok()?.flatten().map(|entry| entry.file_name());
+        names
+            .filter(|name| name.to_string_lossy().to_lowercase() == lower)
+            .min()
+            .map(|name| folder.join(name))
+    })
 }
 
 fn read(path: &Path, most_bytes: u64) -> io::Result<Vec<u8>> {

@@ -4,24 +4,24 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use nh_core::{Error, Printed, Session, Vm};
+use nh_core::{Error, Printed, Session};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
 use crate::arguments::Settings;
 use crate::files::Files;
-use crate::run::{report_errors, terminal_vm};
+use crate::run::{Terminal, report_errors, terminal_vm};
 use crate::{Outcome, output};
 
 /// An entry that is still running after this many ticks goes on in the background.
 const MOST_TICKS: usize = 100_000;
 
 pub(crate) fn repl(settings: &Settings) -> Outcome {
-    let mut vm = terminal_vm(settings)?;
+    let mut terminal = terminal_vm(settings)?;
     // An endless loop should cost a few seconds, not the whole session.
-    let mut limits = vm.limits().clone();
+    let mut limits = terminal.vm.limits().clone();
     limits.fuel_per_frame.get_or_insert(1_000_000_000);
-    vm.set_limits(limits);
+    terminal.vm.set_limits(limits);
 
     let is_interactive = std::io::stdin().is_terminal();
     let history = history_file().filter(|_| is_interactive);
@@ -42,7 +42,7 @@ pub(crate) fn repl(settings: &Settings) -> Outcome {
         editor.add_history_entry(&text)?;
         // A history that cannot be saved is no reason to stop.
         _ = history.as_ref().map(|file| editor.append_history(file));
-        if let Err(error) = evaluate(&mut vm, &mut session, &mut files, &text) {
+        if let Err(error) = evaluate(&mut terminal, &mut session, &mut files, &text) {
             output::report(error);
         }
         output::flush();
@@ -80,25 +80,26 @@ fn read_entry(
 }
 
 fn evaluate(
-    vm: &mut Vm,
+    terminal: &mut Terminal,
     session: &mut Session,
     files: &mut Files,
     text: &str,
 ) -> Result<(), Error> {
-    let entered = session.enter(vm, text, |sources| files.supply(sources));
-    report_errors(vm);
+    let entered = session.enter(&mut terminal.vm, text, |sources| files.supply(sources));
+    report_errors(&mut terminal.vm);
     let task = entered?;
     for _ in 0..MOST_TICKS {
-        let Some(script) = session.script().filter(|_| !vm.has_ended(&task)) else { break };
-        vm.skip_idle_ticks(script);
-        vm.tick_script(script);
-        report_errors(vm);
+        let Some(script) = session.script().filter(|_| !terminal.vm.has_ended(&task)) else {
+            break;
+        };
+        terminal.tick(script);
+        report_errors(&mut terminal.vm);
     }
-    if !vm.has_ended(&task) {
+    if !terminal.vm.has_ended(&task) {
         output::report(format_args!(
             "still running after {MOST_TICKS} ticks; it goes on whenever you wait"
         ));
-    } else if let Some(value) = vm.result::<Option<Printed>>(&task)?.flatten() {
+    } else if let Some(value) = terminal.vm.result::<Option<Printed>>(&task)?.flatten() {
         output::print(&value);
     }
     Ok(())

@@ -3,46 +3,63 @@
 use std::process::ExitCode;
 use std::time::Instant;
 
-use nh_core::{Error, Limits, Printed, Task, Vm};
+use nh_core::{Error, ErrorKind, Limits, Printed, ScriptId, Task, Vm};
 use nh_engine::Engine;
 
 use crate::arguments::{Run, Settings};
 use crate::{Outcome, files, output};
 
 /// A VM for the terminal. It knows the engine's functions, so that a game's files compile and its
-/// logic can be tested, but it has no canvas or input to give them.
-pub(crate) fn terminal_vm(settings: &Settings) -> Result<Vm, Error> {
+/// logic can be tested, but it has only shots to give them: no canvas or input.
+pub(crate) fn terminal_vm(settings: &Settings) -> Result<Terminal, Error> {
     let mut limits = Limits::default();
     (limits.fuel_per_frame, limits.log_lines_per_frame) = (None, None);
     limits.memory_bytes = 1 << 30;
 
     let (mut vm, started) = (Vm::new(), Instant::now());
-    Engine::install(&mut vm);
+    let engine = Engine::install(&mut vm);
     for function in vm.compiler().host_functions() {
         vm.withhold(
             function.name(),
             "it needs a game around it: use `nh play`, with `--headless` for no window",
         );
     }
+    engine.shots().register(&mut vm);
     vm.set_limits(settings.adjust(limits))
         .on_print(|_, line| output::print(line))
         .set_clock(move || started.elapsed().as_millis() as i64)
         .set_difficulty(settings.difficulty())?;
-    Ok(vm)
+    Ok(Terminal { vm, engine })
 }
 
-/// Shows the errors of tasks, and gives whether there were any.
+pub(crate) struct Terminal {
+    pub(crate) vm: Vm,
+    engine: Engine,
+}
+
+impl Terminal {
+    /// Goes on to the next tick in which something happens.
+    pub(crate) fn tick(&mut self, script: ScriptId) {
+        if self.engine.shots().scene().is_still() {
+            self.vm.skip_idle_ticks(script);
+        }
+        self.vm.tick_script(script);
+        self.engine.shots().scene().tick(&mut Vec::new());
+    }
+}
+
+/// Shows the errors of tasks, and any warnings, and gives whether there was an error.
 pub(crate) fn report_errors(vm: &mut Vm) -> bool {
     let errors = vm.take_errors();
     errors.iter().for_each(output::report);
-    !errors.is_empty()
+    errors.iter().any(|error| error.kind() != ErrorKind::Warning)
 }
 
 pub(crate) fn run(arguments: &Run) -> Outcome {
-    let mut vm = terminal_vm(&arguments.settings)?;
-    let compiler = vm.compiler();
+    let mut terminal = terminal_vm(&arguments.settings)?;
+    let compiler = terminal.vm.compiler();
     let program = compiler.compile_sources(files::gather(&compiler, &arguments.file))?;
-    if !program.has_function("main") {
+    if !program.is_danmakufu() && !program.has_function("main") {
         let is_game = ["game_init", "game_tick", "game_update", "game_render"]
             .iter()
             .any(|hook| program.has_function(hook));
@@ -55,18 +72,21 @@ pub(crate) fn run(arguments: &Run) -> Outcome {
         return Err(Error::runtime(message).with_help(help).into());
     }
 
-    let loaded = vm.load(&program);
-    let mut has_failed = report_errors(&mut vm);
+    nh_core::raw::ignored_summary(&program).into_iter().for_each(output::report);
+    let loaded = terminal.vm.load(&program);
+    let mut has_failed = report_errors(&mut terminal.vm);
     let script = loaded?;
-    let main = vm.start(script, "main", ())?;
+    let main =
+        (!program.is_danmakufu()).then(|| terminal.vm.start(script, "main", ())).transpose()?;
     loop {
-        has_failed |= report_errors(&mut vm);
-        if vm.task_count(script) == 0 {
-            return Ok(if has_failed { ExitCode::FAILURE } else { exit_code(&mut vm, &main) });
+        has_failed |= report_errors(&mut terminal.vm);
+        match (terminal.vm.is_running(script), has_failed, &main) {
+            (true, ..) => output::flush(),
+            (false, true, _) => return Ok(ExitCode::FAILURE),
+            (false, false, Some(main)) => return Ok(exit_code(&mut terminal.vm, main)),
+            (false, false, None) => return Ok(ExitCode::SUCCESS),
         }
-        output::flush();
-        vm.skip_idle_ticks(script);
-        vm.tick_script(script);
+        terminal.tick(script);
     }
 }
 

@@ -28,6 +28,7 @@ mod api;
 mod bytecode;
 mod check;
 mod compile;
+mod danmakufu;
 mod error;
 mod front;
 mod heap;

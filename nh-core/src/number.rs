@@ -42,10 +42,11 @@ impl Number {
         }
     }
 
-    /// `None` when an int is divided by the int zero.
+    /// `None` when an int is divided by the int zero, or the operator is not for numbers.
     #[inline]
     pub(crate) fn apply(self, op: Arithmetic, right: Self) -> Option<Self> {
         match (self, right) {
+            _ if op == Arithmetic::Join => None,
             (Self::Int(a), Self::Int(b)) => apply_to_ints(op, a, b).map(Self::Int),
             _ => Some(Self::Float(apply_to_floats(op, self.to_float(), right.to_float()))),
         }
@@ -80,6 +81,7 @@ pub(crate) fn apply_to_ints(op: Arithmetic, a: i64, b: i64) -> Option<i64> {
         Arithmetic::Divide => (b != 0).then(|| a.wrapping_div(b)),
         Arithmetic::Remainder => (b != 0).then(|| a.wrapping_rem(b)),
         Arithmetic::Power => int_power(a, b),
+        _ => None,
     }
 }
 
@@ -89,9 +91,24 @@ pub(crate) fn apply_to_floats(op: Arithmetic, a: f64, b: f64) -> f64 {
         Arithmetic::Add => a + b,
         Arithmetic::Subtract => a - b,
         Arithmetic::Multiply => a * b,
-        Arithmetic::Divide => a / b,
+        Arithmetic::Divide | Arithmetic::Quotient => a / b,
         Arithmetic::Remainder => libm::fmod(a, b),
         Arithmetic::Power => libm::pow(a, b),
+        Arithmetic::Modulo => modulo(a, b),
+        Arithmetic::BitAnd => (a as i64 & b as i64) as f64,
+        Arithmetic::BitOr => (a as i64 | b as i64) as f64,
+        Arithmetic::BitXor => (a as i64 ^ b as i64) as f64,
+        Arithmetic::ShiftLeft => libm::ldexp(a.trunc(), b as i32).floor(),
+        Arithmetic::ShiftRight => libm::ldexp(a.trunc(), (b as i32).saturating_neg()).floor(),
+        Arithmetic::Join => f64::NAN,
+    }
+}
+
+fn modulo(a: f64, b: f64) -> f64 {
+    match libm::fmod(a, b) {
+        0.0 => 0.0,
+        rest if (rest < 0.0) != (b < 0.0) => rest + b,
+        rest => rest,
     }
 }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::error::count_of;
+use crate::syntax::ast::Language;
 
 /// A function's name, parameter names and line of documentation.
 ///
@@ -25,6 +26,8 @@ pub(crate) enum HostKind {
     Function,
     /// It is called whenever its name is read, with no arguments.
     Property,
+    /// Only Danmakufu script can name it.
+    Danmakufu,
     /// It belongs to a class. Its first argument is the object, which `params` and `arity` leave out.
     Member,
 }
@@ -82,6 +85,15 @@ impl Signature {
             return "self";
         };
         self.params.get(index).or(self.params.last()).map_or("", String::as_str)
+    }
+
+    /// The call as a script in `language` writes it.
+    pub(crate) fn written_in(&self, language: Language) -> String {
+        let nh = self.to_string();
+        match nh[1..].split_once('/').filter(|_| language.is_danmakufu()) {
+            Some((name, params)) => format!("{name}({})", params.replace('/', ", ")),
+            None => nh,
+        }
     }
 
     /// The message for a call with the wrong number of arguments.

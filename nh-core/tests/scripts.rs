@@ -15,7 +15,7 @@
 //!
 //! A file in a folder named `parts` is not a case: cases `@use` it.
 //!
-//! Every `nh` block of the README and the docs is a case too, and may expect nothing but to run. A
+//! Every `nh` or `dnh` block of the README and the docs is a case too, and may expect nothing but to run. A
 //! block that starts with `// file: NAME` is instead a file for the blocks on its page to `@use`.
 
 use std::cell::RefCell;
@@ -69,7 +69,7 @@ fn script_cases(folder: &Path, cases: &mut Vec<Case>) {
     for path in entries(folder) {
         if path.is_dir() && !path.ends_with("parts") {
             script_cases(&path, cases);
-        } else if has_extension(&path, "nh") {
+        } else if has_extension(&path, "nh") || has_extension(&path, "dnh") {
             let name = path.strip_prefix(root()).unwrap().to_string_lossy().replace('\\', "/");
             let case = Case::new(name, fs::read_to_string(&path).unwrap());
             let asserts =
@@ -83,13 +83,16 @@ fn script_cases(folder: &Path, cases: &mut Vec<Case>) {
 fn page_cases(page: &Path) -> Vec<Case> {
     let (text, title) = (fs::read_to_string(page).unwrap(), page.file_name().unwrap().display());
     let (mut cases, mut files, mut lines) = (Vec::new(), HashMap::new(), (1..).zip(text.lines()));
-    while let Some((number, _)) = lines.find(|(_, line)| matches!(*line, "```nh" | "```ron")) {
+    while let Some((number, _)) =
+        lines.find(|(_, line)| matches!(*line, "```nh" | "```dnh" | "```ron"))
+    {
         let block: Vec<_> =
             lines.by_ref().map(|(_, line)| line).take_while(|&line| line != "```").collect();
         match block[0].strip_prefix("// file: ") {
             Some(name) => _ = files.insert(name.to_owned(), block.join("\n")),
-            None if text.lines().nth(number - 1) == Some("```nh") => {
-                cases.push(Case::new(format!("{title}-{number}.nh"), block.join("\n")));
+            None if let Some(fence @ ("```nh" | "```dnh")) = text.lines().nth(number - 1) => {
+                cases
+                    .push(Case::new(format!("{title}-{number}.{}", &fence[3..]), block.join("\n")));
             }
             None => {}
         }
@@ -239,7 +242,7 @@ impl Case {
         engine.input().screen = screen;
         io.canvas.begin_frame(&self.limits, screen);
         engine.exchange(&mut io);
-        let result = self.execute(&mut vm, mode, &mut errors).unwrap_or_else(|error| {
+        let result = self.execute(&mut vm, &engine, mode, &mut errors).unwrap_or_else(|error| {
             errors.extend(vm.take_errors().into_iter().chain([error]));
             None
         });
@@ -269,16 +272,17 @@ impl Case {
     fn execute(
         &self,
         vm: &mut Vm,
+        engine: &Engine,
         mode: Mode,
         errors: &mut Vec<Error>,
     ) -> Result<Option<String>, Error> {
         let program = self.compile(vm, "")?;
         let script = vm.load(&program)?;
-        let main =
-            program.has_function("main").then(|| vm.start(script, "main", ())).transpose()?;
+        let has_main = !program.is_danmakufu() && program.has_function("main");
+        let main = has_main.then(|| vm.start(script, "main", ())).transpose()?;
         for tick in 0.. {
             errors.extend(vm.take_errors());
-            if vm.task_count(script) == 0 {
+            if !vm.is_running(script) {
                 break;
             }
             assert!(tick < MOST_TICKS, "its tasks never end");
@@ -291,6 +295,7 @@ impl Case {
                 );
             }
             vm.tick_script(script);
+            engine.shots().scene().tick(&mut Vec::new());
         }
         let result = main
             .filter(|_| self.result.is_some())

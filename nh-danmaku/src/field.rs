@@ -2,13 +2,14 @@
 
 use glam::DVec2;
 
+use crate::encounter::Owner;
 use crate::graphic::Restyle;
 use crate::laser::Form;
 use crate::motion::Change;
 use crate::sheet::Sheet;
-use crate::shot::{self, Body, Detail, Launch, SLOT_BITS, ShotId, ShotMut, State};
+use crate::shot::{self, Body, Detail, Launch, SLOT_BITS, ShotId, ShotMut, State, Targets};
 
-/// A shot is deleted when it is further than this outside the field.
+/// Unless a script says otherwise, a shot is deleted when it is further than this outside the field.
 const MARGIN: f64 = 64.0;
 /// What a shot's first waiting change counts as, in shots. Its map takes room for several.
 const FIRST_CHANGE_WEIGHT: usize = 4;
@@ -27,18 +28,17 @@ pub struct Player {
 /// How close a shot has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Touch {
-    /// A bullet that hits is deleted. A laser hits again in every tick.
+    /// A bullet hits once, and flies on. A laser hits again in every tick.
     Hit,
     /// Each shot grazes once.
     Graze,
 }
 
-/// A shot has touched the player.
+/// A shot or an enemy has touched the player.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the names say it")]
 pub struct Contact {
     pub touch: Touch,
-    pub shot: ShotId,
     pub position: DVec2,
 }
 
@@ -64,6 +64,9 @@ pub struct Field {
     pub capacity: usize,
     /// The game's own shapes.
     pub sheet: Sheet,
+    /// How far past its top left, and past its bottom right, shots are deleted.
+    pub(crate) margins: [DVec2; 2],
+    pub(crate) targets: Targets,
     pub(crate) bodies: Vec<Body>,
     /// These two are by slot.
     pub(crate) details: Vec<Detail>,
@@ -71,6 +74,7 @@ pub struct Field {
     free: Vec<u32>,
     weight: usize,
     deleted: usize,
+    inert: usize,
     fired: u64,
 }
 
@@ -86,12 +90,15 @@ impl Default for Field {
             },
             capacity: 500_000,
             sheet: Sheet::default(),
+            margins: [DVec2::splat(MARGIN); 2],
+            targets: Targets::new(),
             bodies: Vec::new(),
             details: Vec::new(),
             slots: Vec::new(),
             free: Vec::new(),
             weight: 0,
             deleted: 0,
+            inert: 0,
             fired: 0,
         }
     }
@@ -100,7 +107,7 @@ impl Default for Field {
 impl Field {
     /// How many shots there are.
     pub fn alive(&self) -> usize {
-        self.bodies.len() - self.deleted
+        self.bodies.len() - self.deleted - self.inert
     }
 
     /// How many there have ever been.
@@ -115,22 +122,17 @@ impl Field {
 
     /// It first moves in the next [`Field::tick`].
     pub fn fire(&mut self, launch: &Launch) -> Result<ShotId, FieldFull> {
-        // A laser counts by how much there is to paint.
-        let weight = match launch.form {
-            Form::Bullet => 1,
-            Form::Straight { length, width, .. } | Form::Loose { length, width } => {
-                1 + ((length * width).abs() / 512.0).min(1024.0) as usize
-            }
-            Form::Curve { positions, width } => {
-                positions.max(1).saturating_mul(1 + (width.abs() / 16.0).min(1024.0) as usize)
-            }
-        };
+        let weight = launch.form.weight();
         self.reserve(weight)?;
         let (slot, index) =
             (self.free.pop().unwrap_or(self.slots.len() as u32), self.bodies.len() as u32);
         let (body, detail) = shot::launch(slot, weight, launch);
         self.bodies.push(body);
-        self.fired += 1;
+        if launch.is_inert {
+            self.inert += 1
+        } else {
+            self.fired += 1
+        }
         match self.slots.get_mut(slot as usize) {
             Some(reused) => (reused.index, self.details[slot as usize]) = (index, detail),
             None => {
@@ -182,17 +184,59 @@ impl Field {
 
     /// Its room is free after the next tick.
     pub fn delete(&mut self, id: ShotId) {
-        self.deleted += self.get(id).map(|shot| shot.body.state = State::Gone).iter().count();
+        if let Some(was) =
+            self.get(id).map(|shot| std::mem::replace(&mut shot.body.state, State::Gone))
+        {
+            self.deleted += 1;
+            self.inert -= usize::from(was == State::Inert);
+        }
+    }
+
+    /// Lets an inert shot go.
+    pub(crate) fn register(&mut self, id: ShotId) {
+        if self.get(id).filter(ShotMut::is_inert).map(|mut shot| shot.wake()).is_some() {
+            (self.inert, self.fired) = (self.inert - 1, self.fired + 1);
+        }
+    }
+
+    /// Gives a laser another size or angle.
+    pub(crate) fn reform(&mut self, id: ShotId, form: Form) -> Result<(), FieldFull> {
+        let Some(old) = self.get(id).map(|shot| shot.form().weight()) else { return Ok(()) };
+        self.reserve(form.weight().saturating_sub(old))?;
+        self.weight -= old.saturating_sub(form.weight());
+        if let Some(ShotMut { body, detail, .. }) = self.get(id) {
+            detail.weight = detail.weight - old + form.weight();
+            if let Some(laser) = &mut detail.laser {
+                laser.form = form;
+                laser.place(body.position);
+            }
+        }
+        Ok(())
     }
 
     /// Every shot, oldest first.
     pub fn ids(&self) -> impl Iterator<Item = ShotId> {
-        self.bodies.iter().filter(|body| body.state != State::Gone).map(|body| self.id(body.slot))
+        self.ids_where(|_| true)
+    }
+
+    pub(crate) fn ids_where(&self, is_at: impl Fn(DVec2) -> bool) -> impl Iterator<Item = ShotId> {
+        let flying =
+            self.bodies.iter().filter(|body| matches!(body.state, State::Coasting | State::Busy));
+        flying.filter(move |body| is_at(body.position)).map(|body| self.id(body.slot))
+    }
+
+    /// A script's inert shots, and with `flying_too` the rest.
+    pub(crate) fn owned_by(&self, owner: Owner, flying_too: bool) -> impl Iterator<Item = ShotId> {
+        let bodies =
+            self.bodies.iter().filter(move |body| flying_too || body.state == State::Inert);
+        bodies
+            .filter(move |body| self.details[body.slot as usize].owner == owner)
+            .map(|body| self.id(body.slot))
     }
 
     /// Moves every shot, deletes those that are done, and adds those that touch the player to `contacts`.
     pub fn tick(&mut self, contacts: &mut Vec<Contact>) {
-        let (bounds, player) = ([DVec2::splat(-MARGIN), self.size + MARGIN], self.player);
+        let (bounds, player) = ([-self.margins[0], self.size + self.margins[1]], self.player);
         let reach = player.graze_radius.max(player.hit_radius);
         let (mut bodies, mut kept) = (std::mem::take(&mut self.bodies), 0);
         for at in 0..bodies.len() {
@@ -205,13 +249,13 @@ impl Field {
                     <= (reach + f64::from(body.radius)).powi(2);
             } else if body.state == State::Busy {
                 let detail = &mut self.details[body.slot as usize];
-                detail.advance(body, bounds, player.position);
+                detail.advance(body, bounds, player.position, &self.targets);
                 is_near = !detail.is_harmless();
                 if body.state == State::Coasting {
                     self.weight -= std::mem::replace(&mut detail.weight, 1) - 1;
                 }
             }
-            if is_near && player.is_vulnerable && body.state != State::Gone {
+            if is_near && player.is_vulnerable && body.can_hit && body.state != State::Gone {
                 contacts.extend(self.touch(body));
             }
             if body.state == State::Gone {
@@ -235,14 +279,14 @@ impl Field {
             |laser| laser.gap(player.position),
         );
         let touch = if gap <= player.hit_radius {
-            body.state = if laser.is_some() { body.state } else { State::Gone };
+            body.can_hit = laser.is_some();
             Touch::Hit
         } else if gap <= player.graze_radius && !std::mem::replace(&mut body.has_grazed, true) {
             Touch::Graze
         } else {
             return None;
         };
-        Some(Contact { touch, shot: self.id(body.slot), position: body.position })
+        Some(Contact { touch, position: body.position })
     }
 
     fn release(&mut self, slot: u32) {

@@ -1,10 +1,7 @@
 //! Shots, as nh scripts fire and steer them.
 
-use std::cell::{RefCell, RefMut};
-use std::rc::Rc;
-
 use glam::DVec2;
-use nh_core::raw::{self, Kind, Scope, Stop, Value};
+use nh_core::raw::{self, Kind, Scope, Stop, Value, signature};
 use nh_core::{Error, FromScript, Limit, Signature, Vm};
 
 use crate::field::{Field, FieldFull};
@@ -12,20 +9,17 @@ use crate::laser::Form;
 use crate::motion::{Motion, bearing};
 use crate::sheet::Sheet;
 use crate::shot::{Launch, ShotId};
+use crate::shots::Shots;
 use crate::style::Style;
 
-const FUEL_PER_SHOT: usize = 40;
+pub(crate) const FUEL_PER_SHOT: usize = 40;
 /// How long a straight laser shows its warning line, unless the script says.
 const WARNING_TICKS: u32 = 40;
-
-/// A field, and the script functions that act on it.
-#[derive(Clone, Default)]
-pub struct Shots(Rc<RefCell<Field>>);
 
 impl From<FieldFull> for Stop {
     fn from(_: FieldFull) -> Self {
         Error::limit(Limit::Shots, "the field is full of shots")
-            .with_help("fire fewer, or give slow ones a `life`")
+            .with_help("fire fewer, or limit how long the slow ones last")
             .into()
     }
 }
@@ -127,28 +121,13 @@ fn fraction(at: f64, count: u32) -> f64 {
     if count > 1 { at / f64::from(count - 1) } else { 0.5 }
 }
 
-fn named(name: &str, params: &[&str], doc: &str) -> Signature {
-    Signature::new(name).params(params.iter().copied()).doc(doc)
+pub(crate) fn register(vm: &mut Vm, shots: &Shots) {
+    shots.register_firing(vm);
+    shots.register_steering(vm);
+    shots.register_queries(vm);
 }
 
 impl Shots {
-    /// The field, for the host to tick and draw.
-    pub fn field(&self) -> RefMut<'_, Field> {
-        self.0.borrow_mut()
-    }
-
-    /// Whether a function of this name is one of these.
-    pub fn owns(name: &str) -> bool {
-        name.starts_with("shot_") || name.starts_with("laser_") || name.starts_with("field_")
-    }
-
-    /// Registers the functions with `vm`.
-    pub fn register(&self, vm: &mut Vm) {
-        self.register_firing(vm);
-        self.register_steering(vm);
-        self.register_queries(vm);
-    }
-
     fn register_firing(&self, vm: &mut Vm) {
         raw_functions! { vm, self;
             "Fires one shot, and gives it."
@@ -213,7 +192,7 @@ impl Shots {
         let shots = self.clone();
         raw::register(
             vm,
-            named("field_shots", &[], "An array of every shot, oldest first."),
+            signature("field_shots", &[], "An array of every shot, oldest first."),
             (0, Some(0)),
             move |scope, _| {
                 let field = shots.field();
@@ -222,12 +201,12 @@ impl Shots {
             },
         );
         let shots = self.clone();
-        let signature = named(
+        let declaration = signature(
             "shot_steer",
             &["shot", "speed", "angle"],
             "Sends a shot straight on at a new speed and angle.",
         );
-        vm.register(signature, move |id: i64, speed: f64, angle: f64| {
+        vm.register(declaration, move |id: i64, speed: f64, angle: f64| {
             _ = shots
                 .field()
                 .get(ShotId(id))
@@ -235,7 +214,7 @@ impl Shots {
         });
         let shots = self.clone();
         vm.register(
-            named("shot_move", &["shot", "to"], "Puts a shot somewhere else."),
+            signature("shot_move", &["shot", "to"], "Puts a shot somewhere else."),
             move |id: i64, to: DVec2| {
                 _ = shots.field().get(ShotId(id)).map(|mut shot| shot.set_position(to));
             },
@@ -246,7 +225,7 @@ impl Shots {
         macro_rules! queries {
             ($($doc:literal fn $name:ident($($param:ident: $type:ty),*) |$field:ident| $body:expr;)*) => {$(
                 let shots = self.clone();
-                vm.register(named(stringify!($name), &[$(stringify!($param)),*], $doc), move |$($param: $type),*| {
+                vm.register(signature(stringify!($name), &[$(stringify!($param)),*], $doc), move |$($param: $type),*| {
                     let $field = &mut *shots.field();
                     $body
                 });

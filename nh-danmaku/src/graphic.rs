@@ -21,6 +21,10 @@ named! {
     Shape { Dot "dot", Ball "ball", Orb "orb", Bubble "bubble", Rice "rice", Needle "needle", Shard "shard", Arrow "arrow", Star "star", }
     /// From the game's sheet.
     Own(OwnShape),
+    /// From a script's shot data.
+    Loaded(OwnShape),
+    /// It neither shows nor hits.
+    Blank,
 }
 
 named! {
@@ -57,16 +61,17 @@ impl Shape {
             Self::Arrow => vec2(8.0, 6.5),
             Self::Star => Vec2::splat(9.0),
             // Enough for its glow. The renderer knows its real size.
-            Self::Own(own) => Vec2::splat(2.0 * own.hit_radius()),
+            Self::Own(own) | Self::Loaded(own) => Vec2::splat(2.0 * own.hit_radius()),
+            Self::Blank => Vec2::ZERO,
         }
     }
 
     /// It is smaller than the picture, so that a near miss is a miss.
     pub fn hit_radius(self) -> f32 {
-        if let Self::Own(own) = self {
-            own.hit_radius()
-        } else {
-            (self.half_size().y * 0.55).max(2.0)
+        match self {
+            Self::Own(own) | Self::Loaded(own) => own.hit_radius(),
+            Self::Blank => f32::NEG_INFINITY,
+            _ => (self.half_size().y * 0.55).max(2.0),
         }
     }
 }
@@ -95,6 +100,8 @@ impl Tint {
 pub struct Restyle {
     pub shape: Option<Shape>,
     pub tint: Option<Tint>,
+    /// What Danmakufu script knows the look by.
+    pub number: Option<i32>,
 }
 
 impl Restyle {

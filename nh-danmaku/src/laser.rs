@@ -25,10 +25,74 @@ pub enum Form {
     Curve { positions: usize, width: f64 },
 }
 
+impl Form {
+    pub(crate) fn length(self) -> f64 {
+        match self {
+            Self::Bullet => 0.0,
+            Self::Straight { length, .. } | Self::Loose { length, .. } => length,
+            Self::Curve { positions, .. } => positions as f64,
+        }
+    }
+
+    pub(crate) fn width(self) -> f64 {
+        match self {
+            Self::Bullet => 0.0,
+            Self::Straight { width, .. }
+            | Self::Loose { width, .. }
+            | Self::Curve { width, .. } => width,
+        }
+    }
+
+    /// The way that a straight laser points.
+    pub(crate) fn angle(self) -> Option<f64> {
+        if let Self::Straight { angle, .. } = self { Some(angle) } else { None }
+    }
+
+    pub(crate) fn with_length(mut self, new: f64) -> Self {
+        match &mut self {
+            Self::Bullet => {}
+            Self::Straight { length, .. } | Self::Loose { length, .. } => *length = new,
+            Self::Curve { positions, .. } => *positions = new as usize,
+        }
+        self
+    }
+
+    pub(crate) fn with_width(mut self, new: f64) -> Self {
+        if let Self::Straight { width, .. }
+        | Self::Loose { width, .. }
+        | Self::Curve { width, .. } = &mut self
+        {
+            *width = new;
+        }
+        self
+    }
+
+    pub(crate) fn with_angle(mut self, new: f64) -> Self {
+        if let Self::Straight { angle, .. } = &mut self {
+            *angle = new;
+        }
+        self
+    }
+
+    /// How many shots it counts as, by how much there is to paint.
+    pub(crate) fn weight(self) -> usize {
+        match self {
+            Self::Bullet => 1,
+            Self::Straight { length, width, .. } | Self::Loose { length, width } => {
+                1 + ((length * width).abs() / 512.0).min(1024.0) as usize
+            }
+            Self::Curve { positions, width } => {
+                positions.max(1).saturating_mul(1 + (width.abs() / 16.0).min(1024.0) as usize)
+            }
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Laser {
     pub(crate) form: Form,
-    pub(crate) width: f64,
+    /// It is half the width, unless a script has set it.
+    pub(crate) hit_width: Option<f64>,
     /// Its centre line, from its own position on.
     pub(crate) line: VecDeque<DVec2>,
     pub(crate) age: u32,
@@ -36,15 +100,25 @@ pub(crate) struct Laser {
 
 impl Laser {
     pub(crate) fn new(form: Form, position: DVec2) -> Option<Box<Self>> {
-        let (width, line) = match form {
+        let line = match form {
             Form::Bullet => return None,
-            Form::Straight { angle, length, width, .. } => {
-                (width, vec![position, position + direction(angle) * length])
-            }
-            Form::Loose { width, .. } => (width, vec![position; 2]),
-            Form::Curve { width, .. } => (width, Vec::new()),
+            Form::Straight { .. } | Form::Loose { .. } => vec![position; 2],
+            Form::Curve { .. } => Vec::new(),
         };
-        Some(Box::new(Self { form, width, line: line.into(), age: 0 }))
+        let mut laser = Box::new(Self { form, hit_width: None, line: line.into(), age: 0 });
+        laser.place(position);
+        Some(laser)
+    }
+
+    /// Follows a change that a script makes. A loose laser that has set out catches up as it moves.
+    pub(crate) fn place(&mut self, head: DVec2) {
+        match self.form {
+            Form::Straight { angle, length, .. } => {
+                (self.line[0], self.line[1]) = (head, head + direction(angle) * length);
+            }
+            Form::Loose { .. } if self.age == 0 => (self.line[0], self.line[1]) = (head, head),
+            _ => {}
+        }
     }
 
     pub(crate) fn is_straight(&self) -> bool {
@@ -55,9 +129,9 @@ impl Laser {
     pub(crate) fn advance(&mut self, head: DVec2) {
         self.age = self.age.saturating_add(1);
         match &mut self.form {
-            Form::Straight { angle, spin, length, .. } => {
+            Form::Straight { angle, spin, .. } => {
                 *angle += *spin;
-                (self.line[0], self.line[1]) = (head, head + direction(*angle) * *length);
+                self.place(head);
             }
             Form::Loose { length, .. } => {
                 (self.line[0], self.line[1]) =
@@ -93,6 +167,7 @@ impl Laser {
             let along = (point - a).dot(b - a) / (b - a).length_squared().max(1e-12);
             point.distance(a.lerp(b, along.clamp(harmless, 1.0 - harmless)))
         });
-        distances.fold(f64::INFINITY, f64::min) - self.width / 4.0
+        distances.fold(f64::INFINITY, f64::min)
+            - self.hit_width.unwrap_or(self.form.width() / 2.0) / 2.0
     }
 }

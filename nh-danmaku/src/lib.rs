@@ -5,21 +5,29 @@
 //!
 //! **This crate is internal to `nh-bevy` and `nh-cli`. Its API may change in any release.**
 
+mod boss_functions;
+mod danmakufu;
+mod encounter;
+mod enemy;
 mod field;
 mod functions;
 mod graphic;
 mod laser;
 mod motion;
+mod scene;
 mod sheet;
 mod shot;
+mod shots;
 mod sprites;
 mod style;
 
+pub use enemy::{Circle, EnemyView};
 pub use field::{Contact, Field, FieldFull, Player, Touch};
-pub use functions::Shots;
 pub use graphic::{Graphic, Restyle, Shape, Tint};
 pub use laser::Form;
-pub use motion::{Axis, Change, Heading, Motion};
-pub use sheet::{OwnShape, Sheet};
+pub use motion::{Approach, Axis, Change, Heading, Motion};
+pub use scene::Scene;
+pub use sheet::{OwnShape, Picture, Sheet, default_hit_radius};
 pub use shot::{Launch, ShotId, ShotMut};
+pub use shots::Shots;
 pub use sprites::{Look, Sprite};

@@ -19,6 +19,14 @@ impl Axis {
         Self { speed, ..Self::default() }
     }
 
+    fn with(self, speed: Option<f64>, acceleration: Option<f64>, limit: Option<f64>) -> Self {
+        Self {
+            speed: speed.unwrap_or(self.speed),
+            acceleration: acceleration.unwrap_or(self.acceleration),
+            limit: limit.unwrap_or(self.limit),
+        }
+    }
+
     fn accelerate(&mut self) {
         if self.acceleration > 0.0 {
             self.speed = (self.speed + self.acceleration).min(self.limit);
@@ -42,6 +50,34 @@ pub enum Motion {
     },
     /// Along x and y separately.
     Xy([Axis; 2]),
+    /// In a straight line, and then not at all.
+    Bound {
+        /// A unit vector.
+        facing: DVec2,
+        /// That of its last move.
+        speed: f64,
+        /// How it goes on.
+        approach: Approach,
+    },
+}
+
+/// How a move to a destination goes on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Approach {
+    /// At the same speed, for this many more moves.
+    Steps(u32),
+    /// By a part of the distance left, until that is under a pixel.
+    #[expect(missing_docs, reason = "the names say it")]
+    Easing { distance: f64, weight: f64, limit: f64 },
+}
+
+impl Approach {
+    fn is_over(self) -> bool {
+        match self {
+            Self::Steps(steps) => steps == 0,
+            Self::Easing { distance, .. } => distance < 1.0 || distance.is_nan(),
+        }
+    }
 }
 
 pub(crate) fn direction(degrees: f64) -> DVec2 {
@@ -60,11 +96,41 @@ impl Motion {
         Self::Polar { along: Axis::steady(speed), angle, turn: 0.0 }
     }
 
+    fn bound(offset: DVec2, speed: f64, approach: Approach) -> Self {
+        Self::Bound { facing: offset.normalize_or(DVec2::X), speed, approach }
+    }
+
+    /// Covers `offset` in equal steps, of which there is at least one.
+    pub fn arriving_after(offset: DVec2, ticks: u32) -> Self {
+        Self::bound(
+            offset,
+            offset.length() / f64::from(ticks.max(1)),
+            Approach::Steps(ticks.max(1)),
+        )
+    }
+
+    /// Takes as many whole steps as fit in `offset`, and at least one.
+    pub fn arriving_at_speed(offset: DVec2, speed: f64) -> Self {
+        Self::bound(offset, speed, Approach::Steps(((offset.length() / speed) as u32).max(1)))
+    }
+
+    /// Slows as it nears the end of `offset`.
+    pub fn easing(offset: DVec2, weight: f64, limit: f64) -> Self {
+        let distance = offset.length();
+        Self::bound(
+            offset,
+            (distance / weight).min(limit),
+            Approach::Easing { distance, weight, limit },
+        )
+    }
+
     /// In pixels a tick.
     pub fn speed(&self) -> f64 {
         match self {
             Self::Polar { along, .. } => along.speed,
             Self::Xy([x, y]) => DVec2::new(x.speed, y.speed).length(),
+            Self::Bound { approach, .. } if approach.is_over() => 0.0,
+            Self::Bound { speed, .. } => *speed,
         }
     }
 
@@ -73,6 +139,7 @@ impl Motion {
         match self {
             Self::Polar { angle, .. } => *angle,
             Self::Xy([x, y]) => bearing(DVec2::new(x.speed, y.speed)),
+            Self::Bound { facing, .. } => bearing(*facing),
         }
     }
 
@@ -87,6 +154,7 @@ impl Motion {
                 let velocity = DVec2::new(x.speed, y.speed);
                 (velocity, velocity.normalize_or(DVec2::X))
             }
+            Self::Bound { facing, speed, .. } => (facing * speed, *facing),
         }
     }
 
@@ -96,6 +164,7 @@ impl Motion {
         match self {
             Self::Polar { along, turn, .. } => is_steady(along) && *turn == 0.0,
             Self::Xy(axes) => axes.iter().all(is_steady),
+            Self::Bound { speed, .. } => *speed == 0.0,
         }
     }
 
@@ -106,6 +175,14 @@ impl Motion {
                 *angle += *turn;
             }
             Self::Xy(axes) => axes.iter_mut().for_each(Axis::accelerate),
+            Self::Bound { speed, approach, .. } if approach.is_over() => *speed = 0.0,
+            Self::Bound { approach: Approach::Steps(steps), .. } => *steps -= 1,
+            Self::Bound {
+                speed, approach: Approach::Easing { distance, weight, limit }, ..
+            } => {
+                *speed = (*distance / *weight).min(*limit);
+                *distance -= *speed;
+            }
         }
     }
 }
@@ -121,7 +198,7 @@ pub enum Heading {
     Aimed(f64),
 }
 
-/// A new movement, which replaces the old one whole. A speed of `None` keeps the shot's.
+/// A new movement, which replaces the old one whole. A number that is `None` keeps the shot's.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[expect(missing_docs, reason = "they are those of `Motion` and `Axis`")]
 pub enum Change {
@@ -130,14 +207,16 @@ pub enum Change {
     Polar {
         speed: Option<f64>,
         heading: Heading,
-        acceleration: f64,
-        limit: f64,
-        turn: f64,
+        acceleration: Option<f64>,
+        limit: Option<f64>,
+        turn: Option<f64>,
+        /// The object whose bearing its first move adds to the angle.
+        target: Option<i64>,
     },
     Xy {
         speed: [Option<f64>; 2],
-        acceleration: DVec2,
-        limit: DVec2,
+        acceleration: [Option<f64>; 2],
+        limit: [Option<f64>; 2],
     },
 }
 
@@ -145,27 +224,26 @@ impl Change {
     pub(crate) fn applied_to(self, old: &Motion, to_player: DVec2) -> Motion {
         match self {
             Self::Keep => *old,
-            Self::Polar { speed, heading, acceleration, limit, turn } => {
+            Self::Polar { speed, heading, acceleration, limit, turn, .. } => {
+                let (was, old_turn) = match *old {
+                    Motion::Polar { along, turn, .. } => (along, turn),
+                    _ => (Axis::steady(old.speed()), 0.0),
+                };
                 let angle = match heading {
                     Heading::Fixed(angle) => angle,
                     Heading::Turned(by) => old.angle() + by,
                     Heading::Aimed(by) => bearing(to_player) + by,
                 };
-                Motion::Polar {
-                    along: Axis {
-                        speed: speed.unwrap_or_else(|| old.speed()),
-                        acceleration,
-                        limit,
-                    },
-                    angle,
-                    turn,
-                }
+                let along = was.with(speed, acceleration, limit);
+                Motion::Polar { along, angle, turn: turn.unwrap_or(old_turn) }
             }
-            Self::Xy { speed, acceleration, limit } => Motion::Xy([0, 1].map(|at| Axis {
-                speed: speed[at].unwrap_or_else(|| old.course().0[at]),
-                acceleration: acceleration[at],
-                limit: limit[at],
-            })),
+            Self::Xy { speed, acceleration, limit } => {
+                let was = match *old {
+                    Motion::Xy(axes) => axes,
+                    _ => (old.course().1 * old.speed()).to_array().map(Axis::steady),
+                };
+                Motion::Xy([0, 1].map(|at| was[at].with(speed[at], acceleration[at], limit[at])))
+            }
         }
     }
 }

@@ -4,9 +4,14 @@ use std::collections::BTreeMap;
 
 use glam::{DVec2, Vec2};
 
+use crate::encounter::Owner;
 use crate::graphic::{Graphic, Restyle};
 use crate::laser::{Form, Laser};
-use crate::motion::{Change, Motion};
+use crate::motion::{Change, Motion, bearing};
+use crate::scene::ObjectId;
+
+/// Where the objects are that changes aim at.
+pub(crate) type Targets = BTreeMap<ObjectId, DVec2>;
 
 pub(crate) const FADE_TICKS: u8 = 30;
 pub(crate) const SLOT_BITS: u32 = 22;
@@ -39,6 +44,8 @@ pub struct Launch {
     pub life: Option<u32>,
     /// Whether it stays when it is far outside the field.
     pub may_leave: bool,
+    /// It does nothing, and is not counted, until it is registered.
+    pub is_inert: bool,
 }
 
 impl Launch {
@@ -52,6 +59,7 @@ impl Launch {
             delay: 0,
             life: None,
             may_leave: false,
+            is_inert: false,
         }
     }
 }
@@ -61,6 +69,7 @@ pub(crate) enum State {
     /// Its velocity is all there is to it, so a tick need not look at its detail.
     Coasting,
     Busy,
+    Inert,
     Gone,
 }
 
@@ -74,6 +83,7 @@ pub(crate) struct Body {
     pub(crate) graphic: Graphic,
     pub(crate) state: State,
     pub(crate) has_grazed: bool,
+    pub(crate) can_hit: bool,
 }
 
 impl Body {
@@ -100,6 +110,12 @@ pub(crate) struct Detail {
     life: Option<u32>,
     pub(crate) fade: Option<u8>,
     may_leave: bool,
+    is_inert: bool,
+    resists_clearing: bool,
+    graphic_number: i32,
+    pub(crate) owner: Owner,
+    /// The object whose bearing its next move adds to its angle.
+    target: Option<ObjectId>,
     /// Counted only while it is busy, which it is while a change waits.
     moves: u64,
     /// By the number of moves after which each is due.
@@ -110,7 +126,7 @@ pub(crate) struct Detail {
 }
 
 pub(crate) fn launch(slot: u32, weight: usize, launch: &Launch) -> (Body, Detail) {
-    let Launch { position, motion, graphic, form, delay, life, may_leave } = *launch;
+    let Launch { position, motion, graphic, form, delay, life, may_leave, is_inert } = *launch;
     let (velocity, facing) = motion.course();
     let laser = Laser::new(form, position);
     let detail = Detail {
@@ -119,6 +135,11 @@ pub(crate) fn launch(slot: u32, weight: usize, launch: &Launch) -> (Body, Detail
         life,
         fade: None,
         may_leave,
+        is_inert,
+        resists_clearing: laser.is_some(),
+        graphic_number: 0,
+        owner: Owner::default(),
+        target: None,
         moves: 0,
         changes: BTreeMap::new(),
         laser,
@@ -135,6 +156,7 @@ pub(crate) fn launch(slot: u32, weight: usize, launch: &Launch) -> (Body, Detail
             graphic,
             state,
             has_grazed: false,
+            can_hit: true,
         },
         detail,
     )
@@ -145,8 +167,11 @@ impl Detail {
         let has_timers = self.delay > 0
             || self.life.is_some()
             || self.fade.is_some()
+            || self.target.is_some()
             || !self.changes.is_empty();
-        if has_timers || self.may_leave || self.laser.is_some() || !self.motion.is_steady() {
+        if self.is_inert {
+            State::Inert
+        } else if has_timers || self.may_leave || self.laser.is_some() || !self.motion.is_steady() {
             State::Busy
         } else {
             State::Coasting
@@ -159,15 +184,35 @@ impl Detail {
 
     fn apply(&mut self, body: &mut Body, (change, graphic): (Change, Restyle), player: DVec2) {
         self.motion = change.applied_to(&self.motion, player - body.position);
-        body.steer(&self.motion);
+        match change {
+            Change::Keep => {}
+            Change::Polar { target, .. } => self.target = target.map(ObjectId),
+            Change::Xy { .. } => self.target = None,
+        }
+        if change != Change::Keep {
+            body.steer(&self.motion);
+        }
         body.dress(graphic.applied_to(body.graphic));
+        self.graphic_number = graphic.number.unwrap_or(self.graphic_number);
     }
 
     /// One tick, in Danmakufu's order.
-    pub(crate) fn advance(&mut self, body: &mut Body, bounds: [DVec2; 2], player: DVec2) {
+    pub(crate) fn advance(
+        &mut self,
+        body: &mut Body,
+        bounds: [DVec2; 2],
+        player: DVec2,
+        targets: &Targets,
+    ) {
         if self.delay == 0 {
             if let Some(due) = self.changes.remove(&self.moves) {
                 self.apply(body, due, player);
+            }
+            if let Some(&target) = self.target.take().and_then(|id| targets.get(&id))
+                && let Motion::Polar { angle, .. } = &mut self.motion
+            {
+                *angle += bearing(target - body.position);
+                body.steer(&self.motion);
             }
             if !self.motion.is_steady() {
                 self.motion.advance();
@@ -219,9 +264,11 @@ impl ShotMut<'_> {
     /// Moves it at once.
     pub fn set_position(&mut self, position: DVec2) {
         self.body.position = position;
+        self.detail.laser.iter_mut().for_each(|laser| laser.place(position));
     }
 
     /// Replaces its movement.
+    #[inline]
     pub fn set_motion(&mut self, motion: Motion) {
         self.detail.motion = motion;
         self.body.steer(&motion);
@@ -230,8 +277,64 @@ impl ShotMut<'_> {
 
     /// Makes it harmless, and then deletes it after 30 ticks.
     pub fn fade(&mut self) {
-        self.detail.fade.get_or_insert(FADE_TICKS);
-        self.body.state = State::Busy;
+        self.edit(|detail| _ = detail.fade.get_or_insert(FADE_TICKS));
+    }
+
+    fn edit(&mut self, edit: impl FnOnce(&mut Detail)) {
+        edit(self.detail);
+        self.body.state = self.detail.state();
+    }
+
+    pub(crate) fn form(&self) -> Form {
+        self.detail.laser.as_ref().map_or(Form::Bullet, |laser| laser.form)
+    }
+
+    pub(crate) fn is_inert(&self) -> bool {
+        self.detail.is_inert
+    }
+
+    pub(crate) fn wake(&mut self) {
+        self.edit(|detail| detail.is_inert = false);
+    }
+
+    pub(crate) fn delay(&self) -> u32 {
+        self.detail.delay
+    }
+
+    pub(crate) fn graphic_number(&self) -> i32 {
+        self.detail.graphic_number
+    }
+
+    pub(crate) fn resists_clearing(&self) -> bool {
+        self.detail.resists_clearing
+    }
+
+    pub(crate) fn set_resists_clearing(&mut self, resists: bool) {
+        self.detail.resists_clearing = resists;
+    }
+
+    pub(crate) fn set_owner(&mut self, owner: Owner) {
+        self.detail.owner = owner;
+    }
+
+    pub(crate) fn set_can_hit(&mut self, can_hit: bool) {
+        self.body.can_hit = can_hit;
+    }
+
+    pub(crate) fn set_hit_width(&mut self, width: f64) {
+        self.detail.laser.iter_mut().for_each(|laser| laser.hit_width = Some(width));
+    }
+
+    pub(crate) fn set_may_leave(&mut self, may_leave: bool) {
+        self.edit(|detail| detail.may_leave = may_leave);
+    }
+
+    pub(crate) fn set_life(&mut self, ticks: u32) {
+        self.edit(|detail| detail.life = Some(ticks));
+    }
+
+    pub(crate) fn set_delay(&mut self, ticks: u32) {
+        self.edit(|detail| detail.delay = ticks);
     }
 
     pub(crate) fn schedule(&mut self, moves: u32, change: Change, graphic: Restyle) {

@@ -59,7 +59,7 @@ fn laser_sprites(laser: &Laser, detail: &Detail, base: Sprite, draw: &mut impl F
         look,
         ..base
     };
-    let (width, count) = (laser.width as f32, laser.line.len() as f32);
+    let (width, count) = (laser.form.width() as f32, laser.line.len() as f32);
     for (at, segment) in laser.segments().enumerate() {
         draw(match laser.form {
             Form::Straight { .. } if detail.delay > 0 => {
@@ -86,7 +86,7 @@ impl Field {
         for body in &self.bodies {
             match body.state {
                 State::Coasting => draw(body.sprite()),
-                State::Gone => {}
+                State::Inert | State::Gone => {}
                 State::Busy => {
                     let detail = &self.details[body.slot as usize];
                     let sprite = Sprite {

@@ -60,9 +60,9 @@ fn choose<T: Copy>(what: &str, named: &[(&'static str, T)], value: Value<'_>) ->
 fn choose_shape(sheet: &Sheet, value: Value<'_>) -> Result<Shape, Stop> {
     let built_in = Shape::NAMED.iter().map(|entry| entry.0);
     match value.as_text() {
-        Some(name) if let Some(&own) = sheet.0.get(name) => Ok(Shape::Own(own)),
+        Some(name) if let Some(&own) = sheet.names.get(name) => Ok(Shape::Own(own)),
         Some(name) if !built_in.clone().any(|other| other == name) => {
-            Err(not_one_of("shape", name, built_in.chain(sheet.0.keys().map(String::as_str))))
+            Err(not_one_of("shape", name, built_in.chain(sheet.names.keys().map(String::as_str))))
         }
         _ => choose("shape", Shape::NAMED, value),
     }
@@ -198,8 +198,8 @@ impl Style {
             _ if !self.has_movement => Ok(Change::Keep),
             Some(gravity) if speed.is_none() && self.heading.is_none() => Ok(Change::Xy {
                 speed: [None; 2],
-                acceleration: gravity,
-                limit: self.fall_limit(gravity),
+                acceleration: gravity.to_array().map(Some),
+                limit: self.fall_limit(gravity).to_array().map(Some),
             }),
             Some(_) => {
                 Err(Error::runtime("a change with `gravity` cannot set the speed or the direction")
@@ -209,9 +209,10 @@ impl Style {
             None => Ok(Change::Polar {
                 speed,
                 heading,
-                acceleration: self.acceleration,
-                limit: self.limit(),
-                turn: self.turn,
+                acceleration: Some(self.acceleration),
+                limit: Some(self.limit()),
+                turn: Some(self.turn),
+                target: None,
             }),
         }
     }

@@ -39,7 +39,14 @@ fn polar(speed: f64, acceleration: f64, limit: f64, turn: f64) -> Launch {
 }
 
 fn to(speed: Option<f64>, heading: Heading) -> Change {
-    Change::Polar { speed, heading, acceleration: 0.0, limit: 0.0, turn: 0.0 }
+    Change::Polar {
+        speed,
+        heading,
+        acceleration: Some(0.0),
+        limit: Some(0.0),
+        turn: Some(0.0),
+        target: None,
+    }
 }
 
 #[test]
@@ -100,7 +107,11 @@ fn changes_count_moves_replace_everything_and_the_last_wins() {
         .change(
             id,
             0,
-            Change::Xy { speed: [None, Some(3.0)], acceleration: DVec2::ZERO, limit: DVec2::ZERO },
+            Change::Xy {
+                speed: [None, Some(3.0)],
+                acceleration: [Some(0.0); 2],
+                limit: [Some(0.0); 2],
+            },
             Restyle::default(),
         )
         .unwrap();

@@ -4,8 +4,6 @@
 use nh_core::raw::{self, Scope, Stop, Value};
 use nh_core::{Error, Vm};
 
-use crate::engine::signature;
-
 /// The name of the entity that carries a script.
 pub const SELF: &str = "self";
 
@@ -88,7 +86,7 @@ impl EcsFunction {
                 ("ecs_send", &["name", "fields"], (1, Some(2)), "Sends a message to the game.")
             }
         };
-        raw::register(vm, signature(name, params, doc), arity, body);
+        raw::register(vm, raw::signature(name, params, doc), arity, body);
     }
 }
 

@@ -61,6 +61,9 @@ impl Engine {
     /// Likewise for the functions of shots, until they are registered again.
     pub fn withhold_shots(vm: &mut Vm, reason: &str) {
         withhold(vm, reason, Shots::owns);
+        for function in nh_core::raw::danmakufu_functions(vm).1 {
+            vm.withhold(function.name(), reason);
+        }
     }
 
     /// The shots of all scripts.
@@ -99,7 +102,7 @@ fn withhold(vm: &mut Vm, reason: &str, is_meant: fn(&str) -> bool) {
 macro_rules! functions {
     ($vm:ident, $engine:ident; $($doc:literal fn $name:ident($($param:ident: $type:ty),*) |$state:pat_param| $body:expr;)*) => {$(
         let engine = $engine.clone();
-        let signature = crate::engine::signature(stringify!($name), &[$(stringify!($param)),*], $doc);
+        let signature = nh_core::raw::signature(stringify!($name), &[$(stringify!($param)),*], $doc);
         $vm.register(signature, move |$($param: $type),*| {
             let $state = &mut *engine.state();
             $body
@@ -108,7 +111,3 @@ macro_rules! functions {
 }
 
 pub(crate) use functions;
-
-pub(crate) fn signature(name: &str, params: &[&str], doc: &str) -> Signature {
-    Signature::new(name).params(params.iter().copied()).doc(doc)
-}

@@ -1,7 +1,7 @@
 //! Generates the function reference from the declarations. `UPDATE_EXPECT=1` rewrites the page.
 
 use expect_test::expect_file;
-use nh_core::{Compiler, Signature, Vm};
+use nh_core::{Compiler, Signature, Vm, raw};
 use nh_engine::Engine;
 
 const INTRODUCTION: &str = "\
@@ -25,7 +25,7 @@ fn the_page_lists_every_function() {
         Some("input") => "Input",
         Some("gl" | "buf") => "GL",
         Some("ecs") => "ECS",
-        Some("shot" | "laser" | "field") => "Shots",
+        Some("shot" | "laser" | "field" | "boss") => "Shots",
         _ => "Canvas",
     };
     let engine = ["Canvas", "Input", "ECS", "Shots", "GL"].map(|wanted| {
@@ -38,17 +38,68 @@ fn the_page_lists_every_function() {
                 .collect::<Vec<_>>(),
         )
     });
+    let groups = Compiler::builtins().into_iter().chain(engine);
+    expect_file!["../../docs/functions.md"].assert_eq(&page(
+        INTRODUCTION,
+        groups,
+        Signature::to_string,
+    ));
+}
+
+const DANMAKUFU_INTRODUCTION: &str = "\
+# Danmakufu functions
+
+This page is generated from the declarations in the source. It lists all that
+[Danmakufu script](danmakufu.md) can call and that has an effect. `?` marks an argument that may be left
+out, and `…` one that may be repeated. A script's own names come before these.
+";
+
+#[test]
+fn the_danmakufu_page_lists_every_function() {
+    let mut vm = Vm::new();
+    Engine::install(&mut vm);
+    let (mut groups, engine) = raw::danmakufu_functions(&vm);
+    let title = |name: &str| match name {
+        _ if name.starts_with("ObjMove_") => "Movement",
+        _ if ["Enemy", "Event", "Result"].iter().any(|part| name.contains(part))
+            && !name.ends_with("Data") =>
+        {
+            "Enemies and bosses"
+        }
+        _ if name.contains("Shot") || name.contains("Laser") => "Shots",
+        _ => "Objects and the field",
+    };
+    groups.extend(["Objects and the field", "Enemies and bosses", "Movement", "Shots"].map(
+        |wanted| {
+            (
+                wanted,
+                engine
+                    .iter()
+                    .filter(|function| title(function.name()) == wanted)
+                    .cloned()
+                    .collect(),
+            )
+        },
+    ));
+    expect_file!["../../docs/danmakufu-functions.md"].assert_eq(&page(
+        DANMAKUFU_INTRODUCTION,
+        groups,
+        raw::danmakufu_call,
+    ));
+}
+
+fn page(
+    introduction: &str,
+    groups: impl IntoIterator<Item = (&'static str, Vec<Signature>)>,
+    call: fn(&Signature) -> String,
+) -> String {
     let row = |function: &Signature| {
         assert!(!function.documentation().is_empty(), "{function} has no documentation");
-        format!("| `{function}` | {} |\n", function.documentation())
+        format!("| `{}` | {} |\n", call(function), function.documentation())
     };
-    let groups = Compiler::builtins().into_iter().chain(engine);
-    let sections = groups.map(|(title, functions)| {
-        format!(
-            "\n## {title}\n\n| Call | Does or gives |\n|---|---|\n{}",
-            functions.iter().map(row).collect::<String>()
-        )
+    let sections = groups.into_iter().map(|(title, functions)| {
+        let rows: String = functions.iter().map(row).collect();
+        format!("\n## {title}\n\n| Call | Does or gives |\n|---|---|\n{rows}")
     });
-    expect_file!["../../docs/functions.md"]
-        .assert_eq(&format!("{INTRODUCTION}{}", sections.collect::<String>()));
+    format!("{introduction}{}", sections.collect::<String>())
 }

@@ -27,7 +27,7 @@ fn a_shot_grazes_and_then_hits_the_games_player() {
     game.frames(2);
     assert_eq!(sent::<PlayerHit>(&game)[0].position, Vec2::new(10.0, 100.0));
     let field = game.app.world().resource::<ShotField>();
-    assert_eq!((field.shots_fired(), field.shots_alive()), (1, 0));
+    assert_eq!((field.shots_fired(), field.shots_alive()), (1, 1));
 }
 
 #[test]

@@ -11,8 +11,9 @@ use bevy::prelude::*;
 use nh_core::{Compiler, Error, Program};
 
 use super::files::{UsedFile, Version, read_capped};
+use super::spelling::Speller;
 
-/// A compiled script, loaded from a `.nh` file.
+/// A compiled script, loaded from a `.nh` file, or from a `.dnh` or `.txt` file of Danmakufu script.
 ///
 /// A file with mistakes in it still loads, and holds the error. That keeps its dependencies
 /// watched, so that mending any of them reloads it.
@@ -58,13 +59,14 @@ impl SharedCompiler {
 #[derive(TypePath)]
 pub(super) struct ScriptLoader {
     compiler: SharedCompiler,
+    speller: Speller,
     /// Every dependency that the asset server has ever been told of.
     tracked: Mutex<HashMap<AssetPath<'static>, HashSet<AssetPath<'static>>>>,
 }
 
 impl ScriptLoader {
-    pub(super) fn new(compiler: SharedCompiler) -> Self {
-        Self { compiler, tracked: Mutex::default() }
+    pub(super) fn new(compiler: SharedCompiler, speller: Speller) -> Self {
+        Self { compiler, speller, tracked: Mutex::default() }
     }
 
     /// Scripts may use each other, but the asset server overflows its stack on a cycle of
@@ -124,8 +126,17 @@ impl AssetLoader for ScriptLoader {
         let mut files = vec![(own.clone(), Some(Version::of(&bytes)))];
         sources.supply(&bytes);
         while let Some(path) = sources.wanted() {
-            let used = AssetPath::from_path_buf(PathBuf::from(path))
-                .with_source(own.source().clone_owned());
+            let in_source = |path: &str| {
+                AssetPath::from_path_buf(PathBuf::from(path))
+                    .with_source(own.source().clone_owned())
+            };
+            let mut used = in_source(path);
+            if sources.ignores_case()
+                && let Some(real) = self.speller.real_path(&used).await
+            {
+                sources.respell(&real);
+                used = in_source(&real);
+            }
             let bytes = self.read_used(context, &used).await;
             files.push((used, bytes.as_ref().ok().map(Version::of)));
             match bytes {
@@ -143,6 +154,7 @@ impl AssetLoader for ScriptLoader {
     }
 
     fn extensions(&self) -> &[&str] {
-        &["nh"]
+        // A `.txt` file is found by the type of its handle, so a game keeps its own loader for those.
+        &["nh", "dnh"]
     }
 }

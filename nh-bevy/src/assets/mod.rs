@@ -3,6 +3,7 @@
 mod files;
 mod loader;
 mod recheck;
+mod spelling;
 
 use bevy::prelude::*;
 pub use loader::NhScript;
@@ -10,10 +11,10 @@ pub(crate) use loader::SharedCompiler;
 use nh_core::Compiler;
 
 pub(crate) fn register(app: &mut App, compiler: Compiler) {
-    let compiler = SharedCompiler::new(compiler);
+    let (compiler, speller) = (SharedCompiler::new(compiler), spelling::Speller::new(app));
     app.init_asset::<NhScript>()
         .init_asset::<files::UsedFile>()
-        .register_asset_loader(loader::ScriptLoader::new(compiler.clone()))
+        .register_asset_loader(loader::ScriptLoader::new(compiler.clone(), speller))
         .register_asset_loader(files::UsedFileLoader(compiler.clone()))
         .insert_resource(compiler)
         .add_systems(First, recheck::recheck);

@@ -7,6 +7,7 @@ use bevy::prelude::*;
 use bevy::render::renderer::RenderDevice;
 use nh_core::Error;
 
+use super::shot_images::ShotImages;
 use crate::Script;
 use crate::scripts::{ScriptCanvas, ScriptHost};
 
@@ -26,6 +27,7 @@ pub(super) struct CanvasImages {
 /// loaded, drawing it paints nothing.
 pub fn canvas_images_are_loaded(world: &mut World) -> bool {
     world.query::<&CanvasImages>().iter(world).all(|images| images.loading.is_empty())
+        && world.get_resource::<ShotImages>().is_none_or(ShotImages::are_settled)
 }
 
 type Canvases =
@@ -85,25 +87,33 @@ impl CanvasImages {
         entity: Entity,
         at: usize,
     ) -> Result<(), (String, &'static str)> {
-        let id = self.handles[at].id();
-        let size = world.resource::<Assets<Image>>().get(id).map_or(UVec2::ZERO, Image::size);
-        let longest = world
-            .get_resource::<RenderDevice>()
-            .map_or(u32::MAX, |device| device.limits().max_texture_dimension_2d);
         let budget =
             world.get::<ScriptCanvas>(entity).map_or(0, |canvas| canvas.io.canvas.gpu_bytes());
-        let bytes = self.bytes + 4 * size.x as usize * size.y as usize;
-        let reason = if size.max_element() > longest {
-            // Bevy would upload it at the end of this frame, and wgpu's refusal would end the game.
-            _ = world.resource_mut::<Assets<Image>>().insert(id, Image::transparent());
-            format!("it is {} by {}, and this GPU takes sides up to {longest}", size.x, size.y)
-        } else if bytes > budget {
-            format!("the script's images would pass the GPU memory limit of {budget} bytes")
-        } else {
-            self.bytes = bytes;
-            return Ok(());
+        let reason = match refuse_if_too_large(world, self.handles[at].id()) {
+            Ok(bytes) if self.bytes + bytes <= budget => {
+                self.bytes += bytes;
+                return Ok(());
+            }
+            Ok(_) => {
+                format!("the script's images would pass the GPU memory limit of {budget} bytes")
+            }
+            Err(reason) => reason,
         };
         self.handles[at] = Handle::Uuid(AssetId::<Image>::INVALID_UUID, default());
         Err((reason, "use smaller images"))
     }
+}
+
+/// Gives the bytes of an image that has just loaded, or why the GPU cannot take it.
+pub(super) fn refuse_if_too_large(world: &mut World, id: AssetId<Image>) -> Result<usize, String> {
+    let size = world.resource::<Assets<Image>>().get(id).map_or(UVec2::ZERO, Image::size);
+    let longest = world
+        .get_resource::<RenderDevice>()
+        .map_or(u32::MAX, |device| device.limits().max_texture_dimension_2d);
+    if size.max_element() <= longest {
+        return Ok(4 * size.x as usize * size.y as usize);
+    }
+    // Bevy would upload it at the end of this frame, and wgpu's refusal would end the game.
+    _ = world.resource_mut::<Assets<Image>>().insert(id, Image::transparent());
+    Err(format!("it is {} by {}, and this GPU takes sides up to {longest}", size.x, size.y))
 }

@@ -16,6 +16,8 @@ mod overlay;
 mod painting;
 mod pass;
 mod quad;
+mod shot_images;
+mod shot_picture;
 mod shots;
 mod target;
 
@@ -43,14 +45,17 @@ pub(crate) fn register(app: &mut App) {
         .add_systems(Core3d, pass::paint.in_set(Core3dSystems::PostProcess).after(tonemapping));
     app.init_resource::<CanvasFonts>()
         .init_resource::<overlay::Overlay>()
-        .init_resource::<shots::ShotPicture>()
+        .init_resource::<shot_picture::ShotPicture>()
+        .init_resource::<shot_images::ShotImages>()
         .add_systems(PreUpdate, (camera::choose, target::measure).before(NhSystems::Load))
         .add_systems(
             PostUpdate,
             (
                 images::load,
                 overlay::paint,
-                shots::gather.run_if(resource_exists::<crate::ShotField>),
+                (shot_images::load, shot_picture::gather)
+                    .chain()
+                    .run_if(resource_exists::<crate::ShotField>),
             )
                 .after(NhSystems::Render),
         );

@@ -14,7 +14,7 @@ use super::glyphs::{CanvasFonts, Face, Glyphs, Text};
 use super::images::CanvasImages;
 use super::overlay::Overlay;
 use super::quad::{Fill, Quad};
-use super::shots::ShotPicture;
+use super::shot_picture::ShotPicture;
 use super::target::PaintTo;
 use crate::input::Screen;
 use crate::scripts::ScriptCanvas;

@@ -50,6 +50,10 @@ pub trait ScriptWorld: sealed::Sealed {
         function: &str,
         args: impl PartialReflect,
     ) -> Result<R, Error>;
+
+    /// Sets the level that difficulty switches test. It is an error if that is not one of the
+    /// letters, or if a script is running.
+    fn set_script_difficulty(&mut self, level: char) -> Result<(), Error>;
 }
 
 impl Runner<'_> {
@@ -118,6 +122,13 @@ impl ScriptCommands for EntityCommands<'_> {
 }
 
 impl ScriptWorld for World {
+    fn set_script_difficulty(&mut self, level: char) -> Result<(), Error> {
+        let host = self.get_non_send_mut::<ScriptHost>();
+        let mut host = host
+            .ok_or_else(|| Error::runtime("cannot set the difficulty while a script is running"))?;
+        host.vm.set_difficulty(level)
+    }
+
     fn call_script<R: ScriptValue>(
         &mut self,
         entity: Entity,

@@ -43,7 +43,9 @@ pub(super) struct HookSet(u8);
 impl HookSet {
     pub(super) fn of(program: &Program) -> Self {
         let mut hooks = Self::default();
-        Hook::ALL.into_iter().for_each(|hook| hooks.set(hook, program.has_function(hook.name())));
+        // Danmakufu script has blocks instead, and its own functions may have any names.
+        let has = |hook: Hook| !program.is_danmakufu() && program.has_function(hook.name());
+        Hook::ALL.into_iter().for_each(|hook| hooks.set(hook, has(hook)));
         hooks
     }
 

@@ -79,6 +79,14 @@ impl ScriptHost {
         }
     }
 
+    #[cfg(feature = "render")]
+    pub(crate) fn asset_of(&self, script: nh_core::ScriptId) -> Option<AssetId<NhScript>> {
+        self.instances
+            .iter()
+            .find(|instance| instance.script == Some(script))
+            .map(|found| found.asset)
+    }
+
     pub(super) fn split<'a>(
         &'a mut self,
         world: &'a mut World,

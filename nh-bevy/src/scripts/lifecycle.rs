@@ -176,7 +176,7 @@ impl Runner<'_> {
         let globals = self.world.get::<ScriptGlobals>(instance.entity).cloned().unwrap_or_default();
         instance.script = self.run(instance, |vm| vm.load_with(program, &globals.0));
         if instance.script.is_some() {
-            self.reporter.loaded(self.world, instance);
+            self.reporter.loaded(self.world, instance, program);
             self.adopt_hooks(instance, program);
         }
         instance.script.is_some()

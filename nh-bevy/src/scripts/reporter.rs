@@ -6,7 +6,7 @@
 use std::collections::{HashMap, HashSet};
 
 use bevy::prelude::*;
-use nh_core::{Error, ErrorKind, Reload, escape_controls};
+use nh_core::{Error, ErrorKind, Program, Reload, escape_controls};
 
 use super::instance::{Instance, Seen};
 use crate::{NhScript, ScriptFailed, ScriptLoaded, ScriptReloaded, ScriptWarned};
@@ -68,8 +68,9 @@ impl Reporter {
         }
     }
 
-    pub(super) fn loaded(&mut self, world: &mut World, instance: &Instance) {
-        self.announce(world, instance, "loaded", "");
+    pub(super) fn loaded(&mut self, world: &mut World, instance: &Instance, program: &Program) {
+        let ignored = nh_core::raw::ignored_summary(program).map(|summary| format!("; {summary}"));
+        self.announce(world, instance, "loaded", &ignored.unwrap_or_default());
         world.write_message(ScriptLoaded { entity: instance.entity });
     }
 

@@ -3,11 +3,11 @@
 mod sheet;
 
 use bevy::prelude::*;
-use nh_danmaku::{Player, Touch};
+use nh_danmaku::{Circle, Player, Touch};
 
 pub use self::sheet::ShotSheet;
 #[cfg(feature = "render")]
-pub(crate) use self::sheet::{Cells, Points};
+pub(crate) use self::sheet::{Cell, Cells, Points};
 use crate::scripts::ScriptHost;
 use crate::{NhApp, NhSystems};
 
@@ -39,6 +39,25 @@ pub struct ShotField {
     pub sheet: Option<Handle<ShotSheet>>,
     alive: usize,
     fired: u64,
+    enemies: Vec<ShotEnemy>,
+    weak_spots: Vec<Circle>,
+    ticks_left: Option<u32>,
+    strikes: Vec<(Circle, f64)>,
+    is_to_be_cleared: bool,
+}
+
+/// An enemy that a script has put on the field. The game draws it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct ShotEnemy {
+    /// Where it is.
+    pub position: Vec2,
+    /// At 0 it stays, until its script takes it away.
+    pub life: f32,
+    /// The most life that it has had.
+    pub full_life: f32,
+    /// Whether it is a boss.
+    pub is_boss: bool,
 }
 
 impl Default for ShotField {
@@ -55,6 +74,11 @@ impl Default for ShotField {
             sheet: None,
             alive: 0,
             fired: 0,
+            enemies: Vec::new(),
+            weak_spots: Vec::new(),
+            ticks_left: None,
+            strikes: Vec::new(),
+            is_to_be_cleared: false,
         }
     }
 }
@@ -70,6 +94,30 @@ impl ShotField {
         self.fired
     }
 
+    /// The enemies after the last tick, oldest first.
+    pub fn enemies(&self) -> &[ShotEnemy] {
+        &self.enemies
+    }
+
+    /// The ticks that are left of a boss's time limit, if one has any.
+    pub fn ticks_left(&self) -> Option<u32> {
+        self.ticks_left
+    }
+
+    /// Tests one of the player's shots against the enemies, and gives whether it hits. The first
+    /// that it touches takes the damage before scripts next run.
+    pub fn strike(&mut self, position: Vec2, radius: f32, damage: f32) -> bool {
+        let shot = Circle { center: position.as_dvec2(), radius: radius.into() };
+        let hits = self.weak_spots.iter().any(|spot| spot.touches(shot));
+        self.strikes.extend(hits.then_some((shot, damage.into())));
+        hits
+    }
+
+    /// Deletes every shot before scripts next run.
+    pub fn clear(&mut self) {
+        self.is_to_be_cleared = true;
+    }
+
     /// Where it is drawn on a canvas of this size.
     pub fn area_on(&self, canvas: Vec2) -> Rect {
         self.area.unwrap_or_else(|| {
@@ -78,7 +126,7 @@ impl ShotField {
     }
 }
 
-/// A shot has hit the player. A bullet is then deleted, and a laser hits again in every tick.
+/// A shot or an enemy has hit the player. A bullet hits once, and the others again in every tick.
 #[derive(Message, Clone, Copy, Debug, Reflect)]
 #[non_exhaustive]
 pub struct PlayerHit {
@@ -114,13 +162,21 @@ impl Plugin for ShotsPlugin {
             )
             .add_systems(
                 FixedUpdate,
-                (copy_settings.before(NhSystems::Tick), tick.after(NhSystems::Tick)),
+                (
+                    copy_settings.in_set(NhSystems::Tick).before(crate::scripts::tick),
+                    tick.after(NhSystems::Tick),
+                ),
             );
     }
 }
 
-fn copy_settings(host: NonSend<ScriptHost>, settings: Res<ShotField>) {
-    let mut field = host.engine.shots().field();
+fn copy_settings(host: NonSend<ScriptHost>, mut settings: ResMut<ShotField>) {
+    let mut scene = host.engine.shots().scene();
+    settings.strikes.drain(..).for_each(|(shot, damage)| scene.strike(shot, damage));
+    if std::mem::take(&mut settings.is_to_be_cleared) {
+        scene.clear_shots();
+    }
+    let field = &mut scene.field;
     (field.size, field.capacity) = (settings.size.as_dvec2(), settings.capacity);
     field.player = Player {
         position: settings.player.as_dvec2(),
@@ -136,9 +192,18 @@ fn tick(
     mut hits: MessageWriter<PlayerHit>,
     mut grazes: MessageWriter<PlayerGrazed>,
 ) {
-    let (mut field, mut contacts) = (host.engine.shots().field(), Vec::new());
-    field.tick(&mut contacts);
-    (counts.alive, counts.fired) = (field.alive(), field.fired());
+    let (mut scene, mut contacts) = (host.engine.shots().scene(), Vec::new());
+    scene.tick(&mut contacts);
+    (counts.alive, counts.fired) = (scene.field.alive(), scene.field.fired());
+    counts.ticks_left = scene.time_left();
+    counts.weak_spots = scene.enemies().flat_map(|enemy| enemy.weak_spots).copied().collect();
+    let enemies = scene.enemies().map(|enemy| ShotEnemy {
+        position: enemy.position.as_vec2(),
+        life: enemy.life as f32,
+        full_life: enemy.full_life as f32,
+        is_boss: enemy.is_boss,
+    });
+    counts.enemies = enemies.collect();
     for contact in contacts {
         let position = contact.position.as_vec2();
         match contact.touch {

@@ -46,7 +46,7 @@ pub(crate) struct Cell {
     /// Left, top, right and bottom, in pixels.
     pub(crate) rect: [u16; 4],
     #[serde(default)]
-    hit_radius: Option<f32>,
+    pub(crate) hit_radius: Option<f32>,
     #[serde(default)]
     pub(crate) points: Points,
     #[serde(default)]
@@ -54,11 +54,14 @@ pub(crate) struct Cell {
 }
 
 impl Cell {
-    /// The default is Danmakufu's.
-    fn hit_radius(&self) -> f32 {
+    #[cfg(feature = "render")]
+    pub(crate) fn size(&self) -> Vec2 {
         let [left, top, right, bottom] = self.rect;
-        self.hit_radius
-            .unwrap_or(((right - left).min(bottom - top) / 3).saturating_sub(3).max(3).into())
+        Vec2::new((right - left).into(), (bottom - top).into())
+    }
+
+    fn hit_radius(&self) -> f32 {
+        self.hit_radius.unwrap_or(nh_danmaku::default_hit_radius(self.rect))
     }
 }
 

@@ -107,7 +107,12 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
                 .on_print(|_, line| output::print(line))
                 .set_difficulty(arguments.settings.difficulty());
         });
-    arena::add(&mut app, Vec2::new(width as f32, height as f32));
+    arena::add(
+        &mut app,
+        Vec2::new(width as f32, height as f32),
+        display,
+        arguments.settings.difficulty(),
+    );
     if arguments.stats {
         stats::add(&mut app);
     }

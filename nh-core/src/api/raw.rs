@@ -9,14 +9,20 @@ use glam::{Vec2, Vec3};
 use super::Caller;
 pub use super::convert::Count;
 pub use super::function::guarded;
+use crate::danmakufu;
+pub use crate::danmakufu::Stage;
+use crate::error::shorten;
+use crate::front::path_key;
 use crate::heap::{Array, FaultKind, Key, Str, Table, View};
 pub use crate::heap::{Fault as Stop, Handle, Value};
 use crate::signature::{Arity, HostKind};
 use crate::source::Span;
+use crate::syntax::ast::Language;
+pub use crate::syntax::danmakufu::{ShotData, ShotRecord};
 pub use crate::vm::Context as Scope;
 pub use crate::vm::foreign::Proxy;
 use crate::vm::{access, foreign};
-use crate::{Error, Limits, Program, Reload, Signature, Vm};
+use crate::{Error, Limits, Program, Reload, ScriptId, Signature, Vm};
 
 /// What a value is, as far as a host needs to know.
 #[derive(Clone, Copy)]
@@ -68,6 +74,11 @@ impl<'gc> Value<'gc> {
     #[inline]
     pub fn as_f64(self) -> Option<f64> {
         self.as_number().map(|number| number.to_float())
+    }
+
+    /// Whether Danmakufu script takes it for true.
+    pub fn is_true_to_danmakufu(self) -> bool {
+        danmakufu::operators::is_true(self)
     }
 
     /// Its elements, if it is an array.
@@ -140,6 +151,41 @@ impl<'gc> Scope<'_, 'gc> {
         table.as_table()?.get(Key::from(Str::literal(&self.heap, name)))
     }
 
+    /// A table that lasts as long as the VM, beside Danmakufu's common data.
+    pub fn common_table(&mut self, name: &str) -> Result<Value<'gc>, Stop> {
+        self.unlimited(|scope| danmakufu::common_table(scope, name)).map(Value::from)
+    }
+
+    /// What a table has under a key.
+    pub fn entry(
+        &mut self,
+        table: Value<'gc>,
+        key: Value<'gc>,
+    ) -> Result<Option<Value<'gc>>, Stop> {
+        let key = access::key(self, key)?;
+        Ok(table.as_table().and_then(|table| table.get(key)))
+    }
+
+    /// Sets what a table has under a key, or with `None` removes it.
+    pub fn set_entry(
+        &mut self,
+        table: Value<'gc>,
+        key: Value<'gc>,
+        value: Option<Value<'gc>>,
+    ) -> Result<(), Stop> {
+        if let Some(value) = value {
+            return self.unlimited(|scope| access::set_index(scope, table, key, value));
+        }
+        let key = access::key(self, key)?;
+        table.as_table().map(|table| table.remove(&self.heap, key));
+        Ok(())
+    }
+
+    /// The script whose task is running.
+    pub fn script(&self) -> ScriptId {
+        self.state.script
+    }
+
     /// A copy of what a path leads to. Any other value is given back as it is.
     pub fn contents(&mut self, value: Value<'gc>) -> Result<Value<'gc>, Stop> {
         foreign::contents(self, value)
@@ -202,6 +248,60 @@ pub fn register_property(
     let mut signature = Signature::new(name);
     signature.kind = HostKind::Property;
     vm.install(signature, Box::new(move |scope, _| get(scope)));
+}
+
+/// Like [`register`], for a function that only Danmakufu script can name.
+pub fn register_for_danmakufu(
+    vm: &mut Vm,
+    mut signature: Signature,
+    arity: (usize, Option<usize>),
+    body: impl for<'gc> Fn(&mut Scope<'_, 'gc>, &[Value<'gc>]) -> Result<Value<'gc>, Stop> + 'static,
+) {
+    signature.kind = HostKind::Danmakufu;
+    register(vm, signature, arity, body);
+}
+
+/// Defines a constant that only Danmakufu script can name.
+pub fn define_for_danmakufu(vm: &mut Vm, name: &str, value: f64) {
+    vm.environment_mut().danmakufu_constants.insert(name.into(), value);
+}
+
+/// The built-ins of Danmakufu script in their groups, and then the host's functions for it.
+pub fn danmakufu_functions(vm: &Vm) -> (Vec<(&'static str, Vec<Signature>)>, Vec<Signature>) {
+    let hosts = vm.environment.functions.iter().filter(|f| f.kind == HostKind::Danmakufu);
+    (danmakufu::catalogue(), hosts.cloned().collect())
+}
+
+/// The call as Danmakufu script writes it.
+pub fn danmakufu_call(signature: &Signature) -> String {
+    signature.written_in(Language::Sv4)
+}
+
+/// Sets the game that Danmakufu scripts are in.
+pub fn set_stage(vm: &mut Vm, stage: impl Stage + 'static) {
+    vm.host.stage = Some(Box::new(stage));
+}
+
+/// The shot data that the script loads as `path`, if it was found when the script was compiled.
+pub fn shot_data<'p>(program: &'p Program, path: &str) -> Option<&'p ShotData> {
+    program.0.shot_data.get(&path_key(path)).map(|data| &**data)
+}
+
+/// A few words on the engine's names that a Danmakufu script uses and that do nothing, if it has any.
+pub fn ignored_summary(program: &Program) -> Option<String> {
+    const MOST_NAMED: usize = 3;
+    let names = &program.0.ignored_names;
+    let named: Vec<_> = names.iter().take(MOST_NAMED).map(|name| shorten(name, 60)).collect();
+    let more = match names.len().saturating_sub(MOST_NAMED) {
+        0 => String::new(),
+        more => format!(" and {more} more, which `nh check` lists"),
+    };
+    (!names.is_empty()).then(|| format!("ignoring {}{more}", named.join(", ")))
+}
+
+/// A function's declaration.
+pub fn signature(name: &str, params: &[&str], doc: &str) -> Signature {
+    Signature::new(name).params(params.iter().copied()).doc(doc)
 }
 
 /// Sets what handles mean.

@@ -9,7 +9,7 @@ use crate::vm::{HostBody, HostFunction, Stress};
 use crate::{Compiler, Error, Limits, ScriptId, Signature, Vm};
 
 impl Vm {
-    fn environment_mut(&mut self) -> &mut Environment {
+    pub(super) fn environment_mut(&mut self) -> &mut Environment {
         Arc::make_mut(&mut self.environment)
     }
 
@@ -133,6 +133,7 @@ impl Vm {
     /// level is not among them, it becomes the first.
     pub fn set_difficulty_letters(&mut self, letters: &str) -> &mut Self {
         self.environment_mut().difficulty_letters = letters.to_owned();
+        self.host.difficulty_letters = letters.to_owned();
         let level = &mut self.host.difficulty;
         *level = letters.chars().next().filter(|_| !letters.contains(*level)).unwrap_or(*level);
         self

@@ -6,6 +6,7 @@ use gc_arena::{DynamicRoot, Gc, Rootable};
 
 use super::{Args, FromScript, IntoScript, StartingValues};
 use crate::bytecode::{DeclarationKind, FunctionSlot};
+use crate::danmakufu::lifecycle;
 use crate::error::nearest;
 use crate::heap::{self, Outcome, Status, Value};
 use crate::reload::{self, TaskPolicy};
@@ -47,6 +48,9 @@ impl Vm {
     }
 
     /// Makes a new instance of `program` and runs its initialisers. It does not start `main`.
+    ///
+    /// Danmakufu script runs as far as the end of `@Initialize`. An error after its top level is
+    /// among those of [`Vm::take_errors`].
     pub fn load(&mut self, program: &Program) -> Result<ScriptId, Error> {
         self.load_with(program, &StartingValues::new())
     }
@@ -211,20 +215,46 @@ impl Vm {
             return;
         }
         let vm = self.begin_entry();
-        let has_work = vm.edit(|_, world| {
+        let is_danmakufu = vm.read(|world| world.runners.get(&script)?.state.danmakufu).is_some();
+        if !is_danmakufu {
+            vm.run_due_tasks(script);
+        } else if vm.prepare(script).is_ok() {
+            lifecycle::tick(vm, script);
+        }
+    }
+
+    pub(crate) fn run_due_tasks(&mut self, script: ScriptId) {
+        let has_work = self.edit(|_, world| {
             world.runners.get_mut(&script).is_some_and(|runner| {
                 runner.state.tick += 1;
                 runner.scheduler.begin_tick(runner.state.tick)
             })
         });
-        if has_work && vm.prepare(script).is_ok() {
-            vm.drive(script);
+        if has_work && self.prepare(script).is_ok() {
+            self.drive(script);
         }
+    }
+
+    /// Whether later ticks would run any of a script's code: it has unfinished tasks or, in
+    /// Danmakufu script, a `@MainLoop`, and has not closed.
+    pub fn is_running(&self, script: ScriptId) -> bool {
+        self.has_blocks_to_run(script).is_some_and(|runs| runs || self.task_count(script) > 0)
+    }
+
+    fn has_blocks_to_run(&self, script: ScriptId) -> Option<bool> {
+        self.read(|world| {
+            world.runners.get(&script)?.state.danmakufu.map_or(Some(false), |progress| {
+                lifecycle::has_blocks_to_run(progress, &world.realms[&script].module.program)
+            })
+        })
     }
 
     /// Passes over the ticks in which none of a script's tasks is due, for a host with no clock to
     /// keep to.
     pub fn skip_idle_ticks(&mut self, script: ScriptId) {
+        if self.has_blocks_to_run(script) != Some(false) {
+            return;
+        }
         self.edit(|_, world| {
             if let Some(runner) = world.runners.get_mut(&script)
                 && let Some(due) = runner.scheduler.next_wake(runner.state.tick)

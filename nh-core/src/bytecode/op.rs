@@ -90,7 +90,7 @@ instructions! {
     Multiply { dst: Reg, a: Reg, b: Reg }
     Divide { dst: Reg, a: Reg, b: Reg }
     Remainder { dst: Reg, a: Reg, b: Reg }
-    /// Any operator, without a fast path.
+    /// Any operator. Only floats have a fast path.
     Arithmetic { op: Arithmetic, dst: Reg, a: Reg, b: Reg }
     /// With `swapped`, the script wrote the constant first. That matters only to error messages.
     AddInt { swapped: bool, dst: Reg, a: Reg, b: i64 }

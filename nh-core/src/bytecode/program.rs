@@ -8,7 +8,8 @@ use super::{Chunk, ChunkId, Sibling, Verified};
 use crate::resolve::SymbolId;
 use crate::source::{Location, SourceFile};
 use crate::syntax::Fingerprint;
-use crate::syntax::ast::{Literal, Name, VariableKind};
+use crate::syntax::ast::{Language, Literal, Name, VariableKind};
+use crate::syntax::danmakufu::ShotData;
 
 /// A compiled script. It is cheap to clone, may be sent between threads, and may be loaded any
 /// number of times; the instances share its code.
@@ -16,7 +17,12 @@ use crate::syntax::ast::{Literal, Name, VariableKind};
 pub struct Program(pub(crate) Arc<ProgramData>);
 
 pub(crate) struct ProgramData {
+    pub(crate) language: Language,
     pub(crate) files: Vec<Arc<SourceFile>>,
+    /// The engine's names that a Danmakufu script uses and that do nothing.
+    pub(crate) ignored_names: Vec<Name>,
+    /// By the key of the path that the script will load each by.
+    pub(crate) shot_data: HashMap<String, Arc<ShotData>>,
     pub(crate) chunks: Vec<Verified>,
     /// Indexed by [`SymbolId`].
     pub(crate) declarations: Vec<Declaration>,
@@ -85,6 +91,12 @@ impl ProgramData {
 }
 
 impl Program {
+    /// Whether it is Danmakufu script. Such a script has no `main`: loading it runs its opening
+    /// blocks, and each tick runs its `@MainLoop`.
+    pub fn is_danmakufu(&self) -> bool {
+        self.0.language.is_danmakufu()
+    }
+
     /// Whether the script has a function of this name.
     pub fn has_function(&self, name: &str) -> bool {
         self.parameter_count(name).is_some()

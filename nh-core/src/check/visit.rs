@@ -103,6 +103,7 @@ fn descend<'a>(mut at: Visit<'a>, visit: &mut dyn FnMut(Visit<'a>)) {
         Node::Expr(expr) => expr.for_each_child(&mut |child| enter(Node::Expr(child))),
         Node::Stmt(statement) => match &statement.kind {
             StmtKind::Declare(variable) => enter(Node::Variable(variable)),
+            StmtKind::Initialise(_) => {}
             StmtKind::Define(definition) => enter(Node::Definition(definition)),
             StmtKind::Expr(expr) | StmtKind::Yield(expr) | StmtKind::Return(Some(expr)) => {
                 enter(Node::Expr(expr))

@@ -2,7 +2,8 @@
 
 use super::function::FunctionCompiler;
 use super::operator::Side;
-use crate::bytecode::{Op, Reg, Target};
+use crate::bytecode::{Op, Reg, Target, Window};
+use crate::danmakufu::Intrinsic;
 use crate::number::Number;
 use crate::source::Span;
 use crate::syntax::ast::{Binary, Comparison, Expr, ExprKind, Logic};
@@ -58,6 +59,19 @@ impl<'a> FunctionCompiler<'a, '_> {
         self.code.place(is_false);
         self.code.emit(span, Op::LoadBool { value: false, dst });
         self.code.place(end);
+    }
+
+    pub(super) fn deciding(&mut self, first: &'a Expr, rest: &'a [(Logic, Expr)], dst: Reg) {
+        let (value, builtin) = (self.push_expr(first), Intrinsic::Truth.id());
+        for (op, operand) in rest {
+            let (span, past, src) = (operand.span, self.code.label(), self.code.scratch());
+            let args = Window { first: value, count: 1 };
+            self.code.emit(span, Op::CallBuiltin { dst: src, args, builtin });
+            self.code.emit(span, Op::JumpIf { expect: *op == Logic::Or, src, to: past });
+            self.expr_into(operand, value);
+            self.code.place(past);
+        }
+        self.code.copy(first.span, dst, value);
     }
 
     pub(super) fn jump_unless_equal(&mut self, value: Reg, pattern: &'a Expr, to: Target) {

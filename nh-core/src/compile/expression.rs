@@ -64,6 +64,7 @@ impl<'a> FunctionCompiler<'a, '_> {
             }
             ExprKind::Chain(first, links) => self.chain(first, links, dst),
             ExprKind::Logic(..) => self.truth_of(expr, dst),
+            ExprKind::Deciding(first, rest) => self.deciding(first, rest, dst),
             ExprKind::Choice { branches, otherwise } => self.choice(branches, otherwise, dst),
             ExprKind::Field { object, name } => {
                 let object = self.path(object);

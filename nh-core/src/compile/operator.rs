@@ -84,7 +84,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         left: Side,
         right: Side,
     ) {
-        use Arithmetic::{Add, Divide, Multiply, Remainder, Subtract};
+        use Arithmetic::{Add, Divide, Multiply, Quotient, Remainder, Subtract};
         use Number::{Float, Int};
         use Side::{Known, Register};
         let swapped = matches!(left, Known(_));
@@ -105,8 +105,8 @@ impl<'a> FunctionCompiler<'a, '_> {
             (Subtract, Register(a), Known(Float(b))) => Op::SubtractFloat { dst, a, b },
             (Subtract, Known(Float(a)), Register(b)) => Op::FloatSubtract { dst, b, a },
             (Divide, Register(a), Known(Int(b))) => Op::DivideInt { dst, a, b },
-            (Divide, Register(a), Known(Float(b))) => Op::DivideFloat { dst, a, b },
-            (Divide, Known(Float(a)), Register(b)) => Op::FloatDivide { dst, b, a },
+            (Divide | Quotient, Register(a), Known(Float(b))) => Op::DivideFloat { dst, a, b },
+            (Divide | Quotient, Known(Float(a)), Register(b)) => Op::FloatDivide { dst, b, a },
             (Remainder, Register(a), Known(Int(b))) => Op::RemainderInt { dst, a, b },
             _ => {
                 let (a, b) = (self.in_register(span, left), self.in_register(span, right));
@@ -116,7 +116,7 @@ impl<'a> FunctionCompiler<'a, '_> {
                     Multiply => Op::Multiply { dst, a, b },
                     Divide => Op::Divide { dst, a, b },
                     Remainder => Op::Remainder { dst, a, b },
-                    Arithmetic::Power => Op::Arithmetic { op, dst, a, b },
+                    _ => Op::Arithmetic { op, dst, a, b },
                 }
             }
         };

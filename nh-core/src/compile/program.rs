@@ -4,7 +4,6 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::function::FunctionCompiler;
-use crate::Error;
 use crate::bytecode::{
     Chunk, ChunkId, ChunkRole, Declaration, DeclarationKind, Global, Initialiser, Program,
     ProgramData, Recipe, Reg, Sibling, Verified, verify,
@@ -14,6 +13,7 @@ use crate::front::{HostId, Role, UnitId};
 use crate::resolve::{Resolution, Scope, SymbolId, SymbolKind};
 use crate::syntax::Fingerprint;
 use crate::syntax::ast::{Expr, ExprKind, Field, Literal, Name};
+use crate::{Error, Sources};
 
 /// What the functions of one program add to as they are compiled.
 pub(super) struct Output<'a> {
@@ -22,7 +22,10 @@ pub(super) struct Output<'a> {
     hosts: Vec<Name>,
 }
 
-pub(crate) fn compile<'a>(resolution: &'a Resolution<'a>) -> Result<Program, Error> {
+pub(crate) fn compile<'a>(
+    resolution: &'a Resolution<'a>,
+    sources: &Sources,
+) -> Result<Program, Error> {
     let mut output = Output { resolution, chunks: vec![], hosts: vec![] };
     let mut declarations = Vec::new();
     let mut exports = HashMap::new();
@@ -75,9 +78,12 @@ pub(crate) fn compile<'a>(resolution: &'a Resolution<'a>) -> Result<Program, Err
         .map(SymbolId)
         .zip(&declarations)
         .filter(|(_, declaration)| !matches!(declaration.kind, DeclarationKind::Erased));
-    let files = resolution.units.iter().filter(|unit| unit.role != Role::Library);
+    let own = &resolution.unit(UnitId(0)).tree;
     Ok(Program(Arc::new(ProgramData {
-        files: files.map(|unit| unit.file.clone()).collect(),
+        language: own.language,
+        ignored_names: own.ignored_names.clone(),
+        files: sources.files.clone(),
+        shot_data: sources.shot_data(),
         chunks,
         keys: kept.map(|(id, declaration)| (declaration.key.clone(), id)).collect(),
         declarations,

@@ -1,8 +1,8 @@
 //! Statements, and the deferred blocks that run on the way out of them.
 
 use super::function::{Cleanup, FunctionCompiler};
-use crate::bytecode::{HandlerKind, Op, Reg, Regs, SharedSlot, Storage, Target};
-use crate::resolve::Binding;
+use crate::bytecode::{GlobalSlot, HandlerKind, Op, Reg, Regs, SharedSlot, Storage, Target};
+use crate::resolve::{Binding, SymbolKind};
 use crate::source::Span;
 use crate::syntax::ast::{
     Block, Expr, ExprKind, FunctionKind, Ident, Stmt, StmtKind, Variable, VariableKind,
@@ -70,6 +70,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         match &statement.kind {
             StmtKind::Declare(variable) => self.declare(variable),
             StmtKind::Define(_) => {}
+            StmtKind::Initialise(global) => self.initialise(global),
             StmtKind::Expr(expr) => self.discard(expr),
             StmtKind::Block(block) => self.block(block),
             StmtKind::If { branches, otherwise } => self.if_statement(span, branches, otherwise),
@@ -125,6 +126,15 @@ impl<'a> FunctionCompiler<'a, '_> {
                 self.code.place(done);
             }
             _ => {}
+        }
+    }
+
+    fn initialise(&mut self, name: &Ident) {
+        if let Binding::Symbol(id) = self.resolution.binding(self.unit, name)
+            && let SymbolKind::Variable(variable) = self.resolution.symbol(id).kind
+        {
+            let src = self.scoped(|this| this.operand(&variable.value));
+            self.code.emit(name.span, Op::SetGlobal { src, global: GlobalSlot(id.0) });
         }
     }
 

@@ -196,6 +196,10 @@ impl Errors {
         self.0.len() >= Self::MOST
     }
 
+    pub(crate) fn has_unread_file(&self) -> bool {
+        self.0.iter().any(|error| error.kind() != ErrorKind::Compile)
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.0.len()
     }

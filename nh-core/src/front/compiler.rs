@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Environment, Role, Sources};
+use super::{Environment, Sources};
 use crate::error::Errors;
 use crate::signature::HostKind;
 use crate::{Error, Program, Signature, check, compile, resolve, stdlib};
@@ -24,34 +24,43 @@ impl Compiler {
         self.compile_sources(sources)
     }
 
-    /// Starts gathering the script at `path` and the files that it uses.
+    /// Starts gathering the script at `path` and the files that it uses. It is Danmakufu script if
+    /// the path ends in `.dnh` or `.txt`.
     pub fn sources(&self, path: &str) -> Sources {
         let mut sources = Sources::new(&self.0.limits);
-        sources.start_at(path, Role::Code);
+        sources.start_script(path);
         sources
     }
 
     /// Compiles gathered files. The error holds every mistake found.
     pub fn compile_sources(&self, mut sources: Sources) -> Result<Program, Error> {
-        finish(&mut sources).check()?;
+        sources.finish(&self.0).check()?;
+        self.compile_parsed(&sources)
+    }
+
+    fn compile_parsed(&self, sources: &Sources) -> Result<Program, Error> {
         let mut errors = Errors::default();
-        let resolution = resolve::resolve(&sources, &self.0, &mut errors);
+        let resolution = resolve::resolve(sources, &self.0, &mut errors);
         errors.check()?;
-        compile::compile(&resolution)
+        compile::compile(&resolution, sources)
     }
 
     /// Every error and warning in gathered files, in the order of the text, without running them.
     /// Warnings are looked for once there is no syntax error.
     pub fn check(&self, mut sources: Sources) -> Vec<Error> {
-        let mut errors = finish(&mut sources);
+        let mut errors = sources.finish(&self.0);
         let is_parsed = errors.is_empty();
+        if let Some(warnings) = sources.danmakufu_warnings() {
+            let failure = is_parsed.then(|| self.compile_parsed(&sources).err()).flatten();
+            return Errors::in_order([errors.take(), Vec::from_iter(failure), warnings].concat());
+        }
         let mut unresolved = Errors::default();
         let resolution = resolve::resolve(&sources, &self.0, &mut unresolved);
         if !is_parsed {
             return check::merge_with_syntax_errors(&sources, errors, unresolved);
         }
         if unresolved.is_empty()
-            && let Err(error) = compile::compile(&resolution)
+            && let Err(error) = compile::compile(&resolution, &sources)
         {
             errors.push(error);
         }
@@ -71,12 +80,4 @@ impl Compiler {
     pub fn host_functions(&self) -> impl Iterator<Item = &Signature> {
         self.0.functions.iter().filter(|function| function.kind == HostKind::Function)
     }
-}
-
-/// Takes the errors met while gathering.
-fn finish(sources: &mut Sources) -> Errors {
-    while sources.wanted().is_some() {
-        sources.refuse("the host did not supply it");
-    }
-    std::mem::take(&mut sources.errors)
 }

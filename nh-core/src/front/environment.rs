@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use crate::syntax::ast::{Literal, Name};
 use crate::{Limits, Signature};
 
+pub(crate) const DIFFICULTY_LETTERS: &str = "ENHLXPOZ";
+
 /// Indexes [`Environment::functions`], or after compiling, the host functions a program names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct HostId(pub(crate) u32);
@@ -15,6 +17,7 @@ pub(crate) struct Environment {
     pub(crate) functions: Vec<Signature>,
     function_ids: BTreeMap<Name, HostId>,
     pub(crate) constants: BTreeMap<Name, Literal>,
+    pub(crate) danmakufu_constants: BTreeMap<Name, f64>,
     pub(crate) difficulty_letters: String,
 }
 
@@ -27,7 +30,8 @@ impl Default for Environment {
             functions: Vec::new(),
             function_ids: BTreeMap::new(),
             constants: constants.collect(),
-            difficulty_letters: "ENHLXPOZ".to_owned(),
+            danmakufu_constants: BTreeMap::new(),
+            difficulty_letters: DIFFICULTY_LETTERS.to_owned(),
         }
     }
 }

@@ -2,9 +2,11 @@
 
 mod compiler;
 mod environment;
+mod includes;
 mod sources;
 
 pub use compiler::Compiler;
-pub(crate) use environment::{Environment, HostId};
+pub(crate) use environment::{DIFFICULTY_LETTERS, Environment, HostId};
+pub(crate) use includes::path_key;
 pub use sources::Sources;
 pub(crate) use sources::{Role, Unit, UnitId};

@@ -1,14 +1,17 @@
-//! Follows `@use` from file to file. The host does the reading, so it may be asynchronous and
+//! Follows `@use` and `#include` from file to file. The host does the reading, so it may be asynchronous and
 //! decides what a script can reach.
 
 use std::collections::{HashMap, VecDeque};
 use std::fmt::Display;
 use std::sync::Arc;
 
+use super::Environment;
+use super::includes::Includes;
 use crate::error::{Errors, shorten};
 use crate::limits::describe_bytes;
-use crate::source::{Location, SourceFile, decode, normalize_path, resolve_use};
+use crate::source::{Location, SourceFile, decode, decode_danmakufu, normalize_path, resolve_use};
 use crate::syntax::ast::{File, ItemKind};
+use crate::syntax::danmakufu::ShotData;
 use crate::syntax::{parse, parse_data, parse_entry};
 use crate::{Error, ErrorKind, Limit, Limits};
 
@@ -53,6 +56,10 @@ pub(crate) enum Role {
 #[derive(Clone)]
 pub struct Sources {
     pub(crate) units: Vec<Arc<Unit>>,
+    /// Every file supplied. Those of a Danmakufu script make one unit together.
+    pub(crate) files: Vec<Arc<SourceFile>>,
+    /// For a Danmakufu script, this does the asking.
+    includes: Option<Includes>,
     /// `None` while a file is wanted, and if it could not be read.
     ids: HashMap<String, Option<UnitId>>,
     wanted: VecDeque<Wanted>,
@@ -72,6 +79,8 @@ impl Sources {
     pub(crate) fn new(limits: &Limits) -> Self {
         Self {
             units: Vec::new(),
+            files: Vec::new(),
+            includes: None,
             ids: HashMap::new(),
             wanted: VecDeque::new(),
             errors: Errors::default(),
@@ -82,6 +91,15 @@ impl Sources {
 
     pub(crate) fn start_at(&mut self, path: &str, role: Role) {
         self.want(Wanted { path: normalize_path(path), role, used_at: None });
+    }
+
+    /// The file's extension picks the language.
+    pub(crate) fn start_script(&mut self, path: &str) {
+        match path.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase()).as_deref()
+        {
+            Some("dnh" | "txt") => self.includes = Some(Includes::new(path)),
+            _ => self.start_at(path, Role::Code),
+        }
     }
 
     fn want(&mut self, wanted: Wanted) {
@@ -97,7 +115,22 @@ impl Sources {
     /// It has `/` separators, and `..` only at its start. A host that confines scripts to a folder
     /// should refuse a path that starts so.
     pub fn wanted(&self) -> Option<&str> {
-        self.wanted.front().filter(|_| !self.errors.is_full()).map(|wanted| wanted.path.as_str())
+        let used = || self.wanted.front().map(|wanted| wanted.path.as_str());
+        self.includes
+            .as_ref()
+            .map_or_else(used, Includes::wanted)
+            .filter(|_| !self.errors.is_full())
+    }
+
+    /// Whether a file will do whose path differs from the wanted one only in letter case, as it
+    /// does for Danmakufu script. Such a script may also ask for files that need not exist.
+    pub fn ignores_case(&self) -> bool {
+        self.includes.is_some() && !self.files.is_empty()
+    }
+
+    /// Gives the wanted file's real path, where [`ignores_case`](Self::ignores_case) has let it differ.
+    pub fn respell(&mut self, path: &str) {
+        self.includes.iter_mut().for_each(|includes| includes.respell(path));
     }
 
     /// How many more bytes the limit allows. Reading one more than this is enough to pass it.
@@ -108,41 +141,78 @@ impl Sources {
 
     /// Gives the contents of the wanted file.
     pub fn supply(&mut self, bytes: &[u8]) {
-        let Some(wanted) = self.wanted.pop_front() else { return };
+        let Some(path) = self.wanted().map(str::to_owned) else { return };
+        let wanted = self.wanted.pop_front();
         if bytes.len() > self.bytes_left() {
             let limit = describe_bytes(self.limits.source_bytes);
-            let message = format!("`{}` passes the source size limit of {limit}", wanted.path);
-            let error = Error::new(ErrorKind::Limit(Limit::SourceSize), message);
+            let message = format!("`{path}` passes the source size limit of {limit}");
+            let error = Error::new(ErrorKind::Limit(Limit::SourceSize), message)
+                .with_help("the limit counts every file a script uses");
+            let included_at = self.includes.as_ref().and_then(Includes::wanted_at);
             self.wanted.clear();
-            return self.fail(wanted, error.with_help("the limit counts every file a script uses"));
+            self.includes.iter_mut().for_each(Includes::give_up);
+            return self.fail(wanted.and_then(|wanted| wanted.used_at).or(included_at), error);
         }
         self.bytes += bytes.len();
-        match decode(&wanted.path, bytes) {
-            Ok(file) => self.add(file, wanted.role),
-            Err(error) => self.errors.push(error),
+        let decoded = match &mut self.includes {
+            Some(includes) => decode_danmakufu(&path, bytes, &mut includes.warnings),
+            None => decode(&path, bytes),
+        };
+        let file = decoded.map_err(|error| self.errors.push(error)).ok();
+        self.files.extend(file.clone());
+        if let Some(includes) = &mut self.includes {
+            includes.supply(file, &mut self.errors);
+        } else if let Some((file, wanted)) = file.zip(wanted) {
+            self.add(file, wanted.role);
         }
     }
 
     /// Says why the wanted file cannot be read. Compiling will fail, pointing at its `@use`.
     pub fn refuse(&mut self, reason: impl Display) {
+        if let Some(includes) = &mut self.includes {
+            return includes.refuse(&reason.to_string(), &mut self.errors);
+        }
         let Some(wanted) = self.wanted.pop_front() else { return };
         let message = format!("cannot read `{}`: {reason}", shorten(&wanted.path, 200));
         let mut error = Error::new(ErrorKind::Source, message);
         if wanted.used_at.is_some() {
             error = error.with_help("a path is relative to the file that uses it");
         }
-        self.fail(wanted, error);
+        self.fail(wanted.used_at, error);
     }
 
     /// Says that the wanted file is one already supplied as `path`, as a link can make it.
     pub fn same_as(&mut self, path: &str) {
-        if let Some(wanted) = self.wanted.pop_front() {
+        if let Some(includes) = &mut self.includes {
+            includes.same_as(path, &mut self.errors);
+        } else if let Some(wanted) = self.wanted.pop_front() {
             self.ids.insert(wanted.path, self.ids.get(path).copied().flatten());
         }
     }
 
-    fn fail(&mut self, wanted: Wanted, error: Error) {
-        self.errors.push(match wanted.used_at {
+    /// Refuses what is still wanted, parses what had to wait for every file, and takes the errors.
+    pub(super) fn finish(&mut self, environment: &Environment) -> Errors {
+        while self.wanted().is_some() {
+            self.refuse("the host did not supply it");
+        }
+        // With a file missing, every name that it declares would be reported too.
+        if let Some(includes) = self.includes.as_mut().filter(|_| !self.errors.has_unread_file()) {
+            self.units.extend(includes.unit(environment, &mut self.errors).map(Arc::new));
+        }
+        std::mem::take(&mut self.errors)
+    }
+
+    /// For a Danmakufu script, the warnings that its front end has found.
+    pub(super) fn danmakufu_warnings(&self) -> Option<Vec<Error>> {
+        self.includes.as_ref().map(|includes| includes.warnings.clone())
+    }
+
+    pub(crate) fn shot_data(&self) -> HashMap<String, Arc<ShotData>> {
+        self.includes.as_ref().map(|includes| includes.shot_data.clone()).unwrap_or_default()
+    }
+
+    fn fail(&mut self, used_at: Option<Location>, error: Error) {
+        self.errors.push(match used_at {
             Some(location) => error.at(location),
             None => error,
         });
@@ -195,11 +265,11 @@ impl Sources {
 
     /// The paths of the files supplied so far, the script's own first.
     pub fn files(&self) -> impl Iterator<Item = &str> {
-        self.units.iter().map(|unit| unit.file.path())
+        self.files.iter().map(|file| file.path())
     }
 
     /// The paths of the files supplied so far that hold nothing but white space.
     pub fn blank_files(&self) -> impl Iterator<Item = &str> {
-        self.units.iter().filter(|unit| unit.file.is_blank()).map(|unit| unit.file.path())
+        self.files.iter().filter(|file| file.is_blank()).map(|file| file.path())
     }
 }

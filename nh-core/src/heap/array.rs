@@ -11,6 +11,8 @@ use super::{Heap, Outcome, Value};
 #[collect(require_static)]
 pub(crate) struct ArrayHead {
     frozen: Cell<bool>,
+    /// In ph3, only one variable holds it, so it may be changed in place.
+    is_owned: Cell<bool>,
 }
 
 object_type!(Array(ArrayHead));
@@ -52,6 +54,15 @@ impl<'gc> Array<'gc> {
     #[inline(always)]
     pub(crate) fn writable(self) -> Option<Object<'gc, ArrayHead>> {
         (!self.0.head().frozen.get()).then_some(self.0)
+    }
+
+    pub(crate) fn is_owned(self) -> bool {
+        self.0.head().is_owned.get()
+    }
+
+    /// Gives whether it was.
+    pub(crate) fn set_owned(self, is_owned: bool) -> bool {
+        self.0.head().is_owned.replace(is_owned)
     }
 
     pub(crate) fn set_frozen(self, frozen: bool) {

@@ -128,6 +128,11 @@ impl<'gc> Task<'gc> {
         unlock!(Gc::write(mc, self.0), TaskData, status).set(status);
     }
 
+    /// The tick at which it wakes, if it is asleep.
+    pub(crate) fn due(self) -> Option<u64> {
+        if let Status::Sleeping(due) = self.status() { Some(due) } else { None }
+    }
+
     pub(crate) fn has_ended(self) -> bool {
         matches!(self.status(), Status::Returned(_) | Status::Failed | Status::Cancelled)
     }

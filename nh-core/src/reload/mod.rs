@@ -16,4 +16,4 @@ mod tasks;
 pub(crate) use checkpoint::Checkpoint;
 pub(crate) use closures::update_closure;
 pub use report::Reload;
-pub(crate) use script::{TaskPolicy, load, reload, unload};
+pub(crate) use script::{TaskPolicy, cancel_tasks_after, load, reload, unload};

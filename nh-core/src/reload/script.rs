@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::checkpoint::Checkpoint;
 use super::{Reload, globals, strings, tasks};
 use crate::bytecode::{DeclarationKind, ProgramData};
+use crate::danmakufu::lifecycle;
 use crate::heap::{ScriptId, Stamp, TaskId, Value};
 use crate::stdlib::Random;
 use crate::vm::{Realm, Runner, Vm};
@@ -36,13 +37,17 @@ pub(crate) fn load(
                 given: Vec::new(),
             },
         );
-        world.runners.insert(script, Runner::new(script, account, random));
+        world.runners.insert(script, Runner::new(script, account, random, program.0.language));
     })?;
     vm.prepare(script)?;
-    let given = starting.install(vm, script);
-    match given
-        .and_then(|()| globals::initialise(vm, script, program, None, &mut Reload::default()))
-    {
+    let started = starting.install(vm, script).and_then(|()| {
+        if program.is_danmakufu() {
+            lifecycle::begin(vm, script)
+        } else {
+            globals::initialise(vm, script, program, None, &mut Reload::default())
+        }
+    });
+    match started {
         Ok(()) => Ok(script),
         Err(error) => {
             unload(vm, script);
@@ -57,6 +62,7 @@ pub(crate) fn unload(vm: &mut Vm, script: ScriptId) {
         vm.doomed.push(script);
     } else if vm.prepare(script).is_ok() {
         cancel_tasks_after(vm, script, TaskId::default());
+        vm.host.stage.iter().for_each(|stage| stage.close(script));
         vm.edit(|_, world| {
             world.runners.remove(&script);
             if let Some(realm) = world.realms.remove(&script) {
@@ -66,7 +72,7 @@ pub(crate) fn unload(vm: &mut Vm, script: ScriptId) {
     }
 }
 
-fn cancel_tasks_after(vm: &mut Vm, script: ScriptId, last_kept: TaskId) {
+pub(crate) fn cancel_tasks_after(vm: &mut Vm, script: ScriptId, last_kept: TaskId) {
     vm.enter(script, |context, tasks| {
         let all = [tasks.scheduler.tasks(), tasks.failed.clone()].concat();
         for task in all.into_iter().filter(|task| task.id > last_kept) {
@@ -92,6 +98,9 @@ pub(crate) fn reload(
     });
     if old.has_same_source(program) {
         return Ok(Reload::default());
+    } else if old.is_danmakufu() != program.is_danmakufu() {
+        return Err(Error::request("a script cannot be reloaded as another language")
+            .with_help("unload it, and load the new one"));
     }
     vm.link(program, Some(script), |world, module| {
         world.checkpoint = Some(Checkpoint::new(world, script));
@@ -109,6 +118,7 @@ pub(crate) fn reload(
         return Err(error);
     }
     commit(vm, script, &old, program);
+    vm.host.stage.iter().for_each(|stage| stage.reloaded(script, program));
     report.edited_strings.extend(strings::edits(&old.0, &program.0));
     if policy == TaskPolicy::MoveOrRestart {
         vm.enter(script, |context, tasks| tasks::migrate(context, tasks, last_task, &mut report));
@@ -139,7 +149,10 @@ fn commit(vm: &mut Vm, script: ScriptId, old: &Program, new: &Program) {
         if let Some(checkpoint) = world.checkpoint.take() {
             world.release(checkpoint.module);
         }
-        world.runners.get_mut(&script).into_iter().for_each(|runner| runner.state.warned.clear());
+        if let Some(runner) = world.runners.get_mut(&script) {
+            runner.state.warned.clear();
+            runner.state.danmakufu.iter_mut().for_each(|progress| progress.has_stalled = false);
+        }
         let Some(realm) = world.realms.get_mut(&script) else { return };
         realm.retired.retain(|key, _| !is_global(key));
         for declaration in

@@ -170,7 +170,7 @@ fn restart<'gc>(
         tasks.active.push(unwinding);
         tasks.cancel_alone(mc, unwinding);
     }
-    tasks.scheduler.sleep(mc, task, context.state.tick, 1);
+    tasks.scheduler.hasten(mc, task, context.state.tick);
     descendants.for_each(|other| tasks.cancel_alone(mc, other));
 }
 

@@ -138,6 +138,7 @@ impl<'a> Resolver<'a, '_> {
 
     /// `None` if the expression must run to be known, or would fail.
     fn evaluate(&mut self, expr: &'a Expr) -> Option<Literal> {
+        let is_danmakufu = self.out.unit(self.unit).tree.language.is_danmakufu();
         Some(match &expr.kind {
             ExprKind::Literal(literal) => literal.clone(),
             ExprKind::Name(ident) => {
@@ -153,7 +154,10 @@ impl<'a> Resolver<'a, '_> {
             ExprKind::Chain(first, links) => {
                 let first = self.evaluate(first)?;
                 links.iter().try_fold(first, |left, link| {
-                    apply(&left, link.op, &self.evaluate(&link.operand)?)
+                    let right = self.evaluate(&link.operand)?;
+                    let are_reals =
+                        matches!((&left, &right), (Literal::Float(_), Literal::Float(_)));
+                    apply(&left, link.op, &right).filter(|_| are_reals || !is_danmakufu)
                 })?
             }
             // Every part is evaluated, so that a mistake in one that is skipped still shows.

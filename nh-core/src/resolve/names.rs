@@ -6,9 +6,9 @@ use crate::error::{nearest, shorten};
 use crate::front::{Role, UnitId};
 use crate::signature::HostKind;
 use crate::source::Span;
-use crate::stdlib;
-use crate::syntax::ast::{FunctionKind, Hint, Ident, VariableKind};
+use crate::syntax::ast::{FunctionKind, Hint, Ident, NATIVE_MARK, VariableKind};
 use crate::syntax::foreign_word_help;
+use crate::{danmakufu, stdlib};
 
 /// How a name is being used.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -85,6 +85,9 @@ impl<'a> Resolver<'a, '_> {
 
     /// The script's own names come first, then the host's, then the built-in ones.
     pub(super) fn lookup(&mut self, name: &'a str) -> Option<Binding> {
+        if let Some(name) = name.strip_prefix(NATIVE_MARK) {
+            return self.host(name).or_else(|| danmakufu::find(name).map(Binding::Builtin));
+        }
         if let Some(&(_, binding)) = self.visible.get(name).and_then(|all| all.last()) {
             return Some(binding);
         }
@@ -94,14 +97,16 @@ impl<'a> Resolver<'a, '_> {
             return built_in.or_else(|| self.predefined(name));
         }
         let own = symbol(Some(self.unit)).or(symbol(None));
-        own.or_else(|| self.predefined(name))
-            .or(self.out.environment.function(name).map(|id| {
-                match self.out.environment.functions[id.0 as usize].kind {
-                    HostKind::Property => Binding::Property(id),
-                    HostKind::Function | HostKind::Member => Binding::Host(id),
-                }
-            }))
-            .or(built_in)
+        own.or_else(|| self.predefined(name)).or(self.host(name)).or(built_in)
+    }
+
+    fn host(&self, name: &str) -> Option<Binding> {
+        let id = self.out.environment.function(name)?;
+        match self.out.environment.functions[id.0 as usize].kind {
+            HostKind::Property => Some(Binding::Property(id)),
+            HostKind::Danmakufu if !self.out.unit(self.unit).tree.language.is_danmakufu() => None,
+            HostKind::Function | HostKind::Member | HostKind::Danmakufu => Some(Binding::Host(id)),
+        }
     }
 
     fn predefined(&mut self, name: &'a str) -> Option<Binding> {
@@ -238,9 +243,10 @@ impl<'a> Resolver<'a, '_> {
         let in_reach = [None, Some(self.unit), Some(self.library())];
         let declared = self.namespace.keys().filter(move |key| in_reach.contains(&key.0));
         let environment = self.out.environment;
+        let functions = environment.functions.iter().filter(|f| f.kind != HostKind::Danmakufu);
         locals
             .chain(declared.map(|key| key.1))
-            .chain(environment.functions.iter().map(|function| function.name()))
+            .chain(functions.map(|function| function.name()))
             .chain(environment.constants.keys().map(|name| name.as_str()))
             .chain(stdlib::names().map(|name| name as &str))
     }

@@ -53,6 +53,7 @@ impl<'a> Resolver<'a, '_> {
         match &statement.kind {
             StmtKind::Declare(variable) => self.variable(variable),
             StmtKind::Define(_) => {}
+            StmtKind::Initialise(global) => _ = self.name(global, Access::Write),
             StmtKind::Expr(Expr { kind: ExprKind::Assign { targets, op, value }, .. }) => {
                 self.assignment(targets, op.is_some(), value, targets.len() > 1);
             }

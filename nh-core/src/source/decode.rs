@@ -1,9 +1,10 @@
 //! Reads bytes as editors save them. Guessing a legacy code page could garble strings without a
-//! sign, so such a file is refused with the name of its likely encoding.
+//! sign, so such a file of nh is refused with the name of its likely encoding. Danmakufu script
+//! is Shift-JIS by custom, and is read as that.
 
 use std::sync::Arc;
 
-use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::{SourceFile, Span};
 use crate::{Error, ErrorKind};
@@ -11,7 +12,7 @@ use crate::{Error, ErrorKind};
 pub(crate) fn decode(path: &str, bytes: &[u8]) -> Result<Arc<SourceFile>, Error> {
     let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or((unmarked_encoding(bytes), 0));
     let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark_length..]);
-    let file = SourceFile::new(path, text.replace("\r\n", "\n").replace('\r', "\n"));
+    let file = with_plain_line_ends(path, &text);
 
     let is_utf32 = bytes.starts_with(&[0xFF, 0xFE, 0, 0]) || bytes.starts_with(&[0, 0, 0xFE, 0xFF]);
     let message = match (is_utf32, malformed) {
@@ -24,6 +25,49 @@ pub(crate) fn decode(path: &str, bytes: &[u8]) -> Result<Arc<SourceFile>, Error>
     Err(Error::new(ErrorKind::Source, message)
         .at(file.locate(Span::new(at, at)))
         .with_help("save it again with the encoding UTF-8"))
+}
+
+fn with_plain_line_ends(path: &str, text: &str) -> Arc<SourceFile> {
+    SourceFile::new(path, text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// What is neither Unicode nor Shift-JIS is read as Windows-1252, with a warning that says so.
+pub(crate) fn decode_danmakufu(
+    path: &str,
+    bytes: &[u8],
+    warnings: &mut Vec<Error>,
+) -> Result<Arc<SourceFile>, Error> {
+    let is_unicode = Encoding::for_bom(bytes).is_some()
+        || bytes.starts_with(&[0, 0])
+        || unmarked_encoding(bytes) != UTF_8
+        || std::str::from_utf8(bytes).is_ok();
+    if is_unicode {
+        return decode(path, bytes);
+    }
+    let japanese = SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes);
+    if let Some(text) = japanese.filter(|text| !looks_western(text)) {
+        return Ok(with_plain_line_ends(path, &text));
+    }
+    let file = with_plain_line_ends(path, &WINDOWS_1252.decode_without_bom_handling(bytes).0);
+    let at = file.text().find(|c: char| !c.is_ascii()).unwrap_or(0);
+    warnings.push(
+        Error::warning("this file is not Unicode or Shift-JIS, so it is read as Windows-1252")
+            .with_help("if its text looks wrong, save it again with the encoding UTF-8")
+            .at(file.locate(Span::new(at, at))),
+    );
+    Ok(file)
+}
+
+/// An accented letter and the letter after it often make one valid Shift-JIS character. It then
+/// stands alone, inside a word.
+fn looks_western(text: &str) -> bool {
+    let chars: Vec<_> = format!(" {text} ").chars().collect();
+    let mut wide = chars.windows(3).filter(|around| !around[1].is_ascii());
+    wide.all(|around| {
+        let is_in_word = around[0].is_ascii_alphabetic() || around[2].is_ascii_alphabetic();
+        let is_half_width_kana = matches!(around[1], '\u{FF61}'..='\u{FF9F}');
+        around[0].is_ascii() && around[2].is_ascii() && (is_in_word || is_half_width_kana)
+    })
 }
 
 /// Scripts are mostly ASCII, so UTF-16 shows as a zero in every other byte.

@@ -30,13 +30,28 @@ pub(crate) struct SourceFile {
     path: String,
     text: String,
     line_starts: Vec<u32>,
+    /// If it was joined from other files, each with where it starts.
+    parts: Vec<(u32, Arc<SourceFile>)>,
 }
 
 impl SourceFile {
     pub(crate) fn new(path: &str, text: String) -> Arc<Self> {
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        Arc::new(Self { path: path.to_owned(), text, line_starts })
+        Arc::new(Self { path: path.to_owned(), text, line_starts, parts: Vec::new() })
+    }
+
+    /// Several files end to end, and where each starts. Its locations are in the files themselves.
+    pub(crate) fn joined(files: impl Iterator<Item = Arc<Self>>) -> (Arc<Self>, Vec<u32>) {
+        let (mut text, mut parts) = (String::new(), Vec::new());
+        for file in files {
+            let start = text.len() as u32;
+            text.extend([file.text(), "\n"]);
+            parts.push((start, file));
+        }
+        let starts = parts.iter().map(|part| part.0).collect();
+        let path = parts.first().map_or("", |part| part.1.path()).to_owned();
+        (Arc::new(Self { path, text, line_starts: vec![0], parts }), starts)
     }
 
     pub(crate) fn path(&self) -> &str {
@@ -52,7 +67,12 @@ impl SourceFile {
     }
 
     pub(crate) fn locate(self: &Arc<Self>, span: Span) -> Location {
-        Location { file: self.clone(), span }
+        let before = self.parts.partition_point(|part| part.0 <= span.start);
+        let Some((start, file)) = self.parts.get(before.wrapping_sub(1)) else {
+            return Location { file: self.clone(), span };
+        };
+        let within = |at: u32| ((at - start) as usize).min(file.text.len());
+        Location { file: file.clone(), span: Span::new(within(span.start), within(span.end)) }
     }
 
     /// The line, from 1, on which `span` starts.

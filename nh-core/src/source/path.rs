@@ -21,8 +21,12 @@ pub(crate) fn resolve_use(user: &str, written: &str) -> Option<String> {
     if written.is_empty() || written.starts_with(['/', '\\']) || written.contains([':', '\0']) {
         return None;
     }
-    let folder = user.rfind('/').map_or("", |slash| &user[..=slash]);
-    Some(normalize_path(&format!("{folder}{written}")))
+    Some(normalize_path(&format!("{}{written}", folder_of(user))))
+}
+
+/// The folder of a normalised path, ending in `/`.
+pub(crate) fn folder_of(path: &str) -> &str {
+    path.rfind('/').map_or("./", |slash| &path[..=slash])
 }
 
 #[cfg(test)]

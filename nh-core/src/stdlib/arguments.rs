@@ -3,7 +3,7 @@
 use crate::heap::{Array, Fault, Outcome, Str, Table, Value};
 use crate::number::Number;
 
-pub(super) trait Arguments<'gc> {
+pub(crate) trait Arguments<'gc> {
     /// The error for argument `index` not being what is `wanted`.
     fn wrong(&self, index: usize, wanted: &str) -> Fault;
 

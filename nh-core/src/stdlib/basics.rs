@@ -9,6 +9,9 @@ use crate::number::Number;
 use crate::vm::format::Printer;
 use crate::vm::{Context, foreign};
 
+/// An error outlives the script's own memory, so its size is bounded.
+pub(crate) const LONGEST_MESSAGE: usize = 16 << 10;
+
 pub(super) static BASICS: &[Builtin] = &[
     builtin("print", &["values*"], "Prints one line: the values, joined by spaces.", print),
     builtin("console_log", &["value"], "Prints one value as a line.", print),
@@ -107,10 +110,8 @@ fn print<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Va
 }
 
 fn fail<'gc>(context: &mut Context<'_, 'gc>, message: Value<'gc>) -> Outcome<Value<'gc>> {
-    // An error outlives the script's own memory, so its size is bounded here.
-    const LONGEST: usize = 16 << 10;
     let message = Printer::join(context, &[message], "")?;
-    Err(Error::runtime(crate::error::shorten(&message, LONGEST)).into())
+    Err(Error::runtime(crate::error::shorten(&message, LONGEST_MESSAGE)).into())
 }
 
 fn to_number<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Number> {

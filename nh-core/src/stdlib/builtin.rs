@@ -26,7 +26,7 @@ pub(crate) struct Builtin {
     control: Option<Control>,
 }
 
-pub(super) const fn builtin(
+pub(crate) const fn builtin(
     name: &'static str,
     params: &'static [&'static str],
     doc: &'static str,
@@ -47,7 +47,7 @@ const fn last_required(params: &[&'static str], arity: Arity) -> Option<&'static
 }
 
 /// A built-in that the VM carries out itself, so that its body is never called.
-pub(super) const fn control(
+pub(crate) const fn control(
     name: &'static str,
     params: &'static [&'static str],
     doc: &'static str,
@@ -72,7 +72,11 @@ impl BuiltinId {
     }
 
     pub(crate) fn signature(self) -> &'static Signature {
-        &BY_NAME[self.0.name].1
+        static SIGNATURES: LazyLock<HashMap<BuiltinId, Signature>> = LazyLock::new(|| {
+            let all = BY_NAME.values().copied().chain(crate::danmakufu::builtins());
+            all.map(|id| (id, id.0.signature())).collect()
+        });
+        &SIGNATURES[&self]
     }
 
     pub(crate) fn control(self) -> Option<Control> {
@@ -115,13 +119,13 @@ fn groups() -> [(&'static str, &'static [Builtin]); 10] {
     ]
 }
 
-static BY_NAME: LazyLock<HashMap<&str, (BuiltinId, Signature)>> = LazyLock::new(|| {
+static BY_NAME: LazyLock<HashMap<&str, BuiltinId>> = LazyLock::new(|| {
     let all = groups().into_iter().flat_map(|(_, builtins)| builtins);
-    all.map(|builtin| (builtin.name, (BuiltinId(builtin), builtin.signature()))).collect()
+    all.map(|builtin| (builtin.name, BuiltinId(builtin))).collect()
 });
 
 pub(crate) fn find(name: &str) -> Option<BuiltinId> {
-    BY_NAME.get(name).map(|entry| entry.0)
+    BY_NAME.get(name).copied()
 }
 
 pub(crate) fn names() -> impl Iterator<Item = &'static str> {

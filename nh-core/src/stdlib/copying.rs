@@ -49,7 +49,10 @@ pub(super) static COPYING: &[Builtin] = &[
     ),
 ];
 
-fn deep_copy<'gc>(context: &mut Context<'_, 'gc>, root: Value<'gc>) -> Outcome<Value<'gc>> {
+pub(crate) fn deep_copy<'gc>(
+    context: &mut Context<'_, 'gc>,
+    root: Value<'gc>,
+) -> Outcome<Value<'gc>> {
     let (mut copies, mut pending) = (HashMap::new(), Vec::new());
     // A shallow copy, whose own containers are replaced when it comes off `pending`.
     let mut copy_of =

@@ -12,6 +12,9 @@ mod random;
 mod text;
 mod vectors;
 
-pub(crate) use builtin::{BuiltinId, CONSTANTS, catalogue, find, names};
+pub(crate) use arguments::Arguments;
+pub(crate) use basics::LONGEST_MESSAGE;
+pub(crate) use builtin::{Builtin, BuiltinId, CONSTANTS, builtin, catalogue, control, find, names};
+pub(crate) use copying::deep_copy;
 pub(crate) use library::library;
 pub(crate) use random::Random;

@@ -32,6 +32,11 @@ impl Random {
         self.0
     }
 
+    /// From 0 up to, but not including, 1.
+    pub(crate) fn fraction(&mut self) -> f64 {
+        f64::from(self.next()) / (1_u64 << 32) as f64
+    }
+
     /// One of `count` values from 0. With none to choose from, it is 0 and the state stays.
     fn below(&mut self, count: i64) -> i64 {
         if count > 0 { i64::from(self.next()) % count } else { 0 }
@@ -61,6 +66,6 @@ pub(super) static RANDOM: &[Builtin] = &[
         },
     ),
     builtin("rng_float", &[], "A float from 0 up to, but not including, 1.", |context, _| {
-        Ok((f64::from(context.state.random.next()) / (1_u64 << 32) as f64).into())
+        Ok(context.state.random.fraction().into())
     }),
 ];

@@ -11,6 +11,24 @@ use crate::source::Span;
 
 pub(crate) type Name = CompactString;
 
+/// Starts a name that means a built-in or a host's function, whatever the script declares.
+pub(crate) const NATIVE_MARK: char = '$';
+
+/// Decides the built-ins, the order of tasks, and what operators do with values other than numbers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Language {
+    #[default]
+    Nh,
+    Sv4,
+    Ph3,
+}
+
+impl Language {
+    pub(crate) fn is_danmakufu(self) -> bool {
+        self != Self::Nh
+    }
+}
+
 /// Numbers each [`Ident`] and [`Function`] of a file, to key the resolver's tables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct NodeId(pub(crate) u32);
@@ -19,6 +37,9 @@ pub(crate) struct NodeId(pub(crate) u32);
 pub(crate) struct File {
     pub(crate) items: Vec<Item>,
     pub(crate) node_count: u32,
+    pub(crate) language: Language,
+    /// The names that were taken for the engine's, and do nothing.
+    pub(crate) ignored_names: Vec<Name>,
     /// Reading something absent is an error here, not 0.
     pub(crate) strict: bool,
     /// What the parser skipped after errors. Names in it may have been declarations.
@@ -138,6 +159,8 @@ pub(crate) struct Stmt {
 pub(crate) enum StmtKind {
     Declare(Box<Variable>),
     Define(Box<Definition>),
+    /// Runs a global's initialiser here, in a language where that is not done beforehand.
+    Initialise(Ident),
     Expr(Expr),
     Block(Block),
     If {
@@ -215,6 +238,8 @@ pub(crate) enum ExprKind {
     /// Operators applied strictly left to right; precedence is already in the operands.
     Chain(Box<Expr>, Vec<Link>),
     Logic(Logic, Vec<Expr>),
+    /// Danmakufu's `&&` and `||`: left to right, giving the operand that settles it.
+    Deciding(Box<Expr>, Vec<(Logic, Expr)>),
     /// The value of the first `(condition, value)` whose condition holds.
     Choice {
         branches: Vec<(Expr, Expr)>,
@@ -283,6 +308,17 @@ pub(crate) enum Arithmetic {
     Divide,
     Remainder,
     Power,
+    /// Division that never truncates.
+    Quotient,
+    /// A remainder with the sign of the divisor.
+    Modulo,
+    /// Of two arrays or strings.
+    Join,
+    BitAnd,
+    BitOr,
+    BitXor,
+    ShiftLeft,
+    ShiftRight,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -363,6 +399,10 @@ impl Expr {
             ExprKind::Chain(first, links) => {
                 visit(first);
                 links.iter().for_each(|link| visit(&link.operand));
+            }
+            ExprKind::Deciding(first, rest) => {
+                visit(first);
+                rest.iter().for_each(|(_, operand)| visit(operand));
             }
             ExprKind::Choice { branches, otherwise } => {
                 branches.iter().flat_map(|(a, b)| [a, b]).chain([&**otherwise]).for_each(visit);

@@ -1,9 +1,11 @@
-//! The front ends: nh code and RON data, from text to a syntax tree. Later stages see only [`ast`].
+//! The front ends: nh code, Danmakufu script and RON data, from text to a syntax tree. Later stages see only [`ast`].
 
 pub(crate) mod ast;
+pub(crate) mod danmakufu;
 mod data;
 mod fingerprint;
 mod lexer;
+mod nesting;
 mod parser;
 mod stray;
 mod token;

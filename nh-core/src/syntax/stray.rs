@@ -12,17 +12,15 @@ pub(super) struct Stray {
     pub(super) stand_in: Option<TokenKind>,
 }
 
+fn stray(message: String, help: &str, length: usize, stand_in: Option<TokenKind>) -> Stray {
+    Stray { error: Error::compile(message).with_help(help), length, stand_in }
+}
+
 pub(super) fn explain(rest: &str, first: char) -> Stray {
-    let code = format!("U+{:04X}", first as u32);
-    let stray = |message: String, help: &str, length, stand_in| Stray {
-        error: Error::compile(message).with_help(help),
-        length,
-        stand_in,
-    };
     let foreign = |sign: &str, help, stand_in| {
         stray(format!("nh has no `{sign}`"), help, sign.len(), Some(stand_in))
     };
-    let (width, invalid) = (first.len_utf8(), Some(TokenKind::Invalid));
+    let invalid = Some(TokenKind::Invalid);
     match first {
         ';' => foreign(";", "end a statement with `.`", TokenKind::Dot),
         '&' if rest.starts_with("&&") => {
@@ -43,6 +41,15 @@ pub(super) fn explain(rest: &str, first: char) -> Stray {
         }
         '^' => foreign("^", "write `a ** b` for a power, or `/bit_xor/a/b`", TokenKind::StarStar),
         '?' => foreign("?", "write `a if condition else b`", TokenKind::Invalid),
+        _ => look_alike(rest, first),
+    }
+}
+
+/// A character that belongs in neither language.
+pub(super) fn look_alike(rest: &str, first: char) -> Stray {
+    let code = format!("U+{:04X}", first as u32);
+    let (width, invalid) = (first.len_utf8(), Some(TokenKind::Invalid));
+    match first {
         '“' | '”' | '„' | '‘' | '’' => {
             let line = rest[width..].split('\n').next().unwrap_or_default();
             let closing = line.match_indices(['“', '”', '‘', '’', '"']).next();

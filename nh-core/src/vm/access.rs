@@ -256,7 +256,7 @@ pub(super) fn extend<'gc>(
 }
 
 /// An end past the last element is cut to fit.
-pub(super) fn slice<'gc>(
+pub(crate) fn slice<'gc>(
     context: &mut Context<'_, 'gc>,
     object: Value<'gc>,
     start: Value<'gc>,

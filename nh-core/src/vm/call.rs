@@ -10,7 +10,7 @@ use crate::front::HostId;
 use crate::heap::{Code, Fault, FaultKind, Fiber, Generator, Outcome, Task, Value, View};
 use crate::signature::HostKind;
 use crate::stdlib::BuiltinId;
-use crate::syntax::ast::FunctionKind;
+use crate::syntax::ast::{FunctionKind, Language};
 use crate::{Error, Limit, Signature, reload};
 
 /// The fuel for starting a task, beyond that of the call.
@@ -75,7 +75,7 @@ pub(super) fn invoke<'gc>(
         }
         View::Builtin(id) => {
             if !id.0.arity.allows(args.len()) {
-                return Err(wrong_count(id.signature(), args.len()).into());
+                return Err(wrong_count(context.language, id.signature(), args.len()).into());
             }
             if let Some(kind) = id.control() {
                 let argument = args.first().copied();
@@ -86,7 +86,7 @@ pub(super) fn invoke<'gc>(
         View::Host(id) => host(context, id, args)?,
         View::Method(object, id) => host(context, id, &[&[object.into()], args].concat())?,
         _ => {
-            let message = format!("cannot call {}", callee.described());
+            let message = format!("cannot call {}", context.described(callee));
             let help = match callee.as_int() {
                 Some(0) => "a missing field or element reads as 0; check the name of the function",
                 _ => "only a function can be called; a variable may be hiding the one you meant",
@@ -98,9 +98,11 @@ pub(super) fn invoke<'gc>(
     Ok(None)
 }
 
-fn wrong_count(signature: &Signature, given: usize) -> Error {
-    let help =
-        format!("call it as `{signature}`; each `/` starts an argument, so divide in parentheses");
+fn wrong_count(language: Language, signature: &Signature, given: usize) -> Error {
+    let mut help = format!("call it as `{}`", signature.written_in(language));
+    if language == Language::Nh {
+        help += "; each `/` starts an argument, so divide in parentheses";
+    }
     Error::runtime(signature.arity_message(given)).with_help(help)
 }
 
@@ -112,7 +114,7 @@ fn enter<'gc>(
 ) -> Step<'gc> {
     let (chunk, given) = (&code.chunk, site.arguments);
     if !chunk.signature.arity.allows(given) {
-        let mut error = wrong_count(&chunk.signature, given);
+        let mut error = wrong_count(context.language, &chunk.signature, given);
         if fiber.depth() == 0 {
             // The host made the call, so the declaration is the only line to show.
             let help = format!("declare it with {}", crate::error::count_of(given, "parameter"));
@@ -191,7 +193,7 @@ pub(crate) fn host<'gc>(
     // It may have been registered again since the script was compiled.
     let given = args.len() - usize::from(function.signature.kind == HostKind::Member);
     if !function.signature.arity.allows(given) {
-        return Err(wrong_count(&function.signature, given).into());
+        return Err(wrong_count(context.language, &function.signature, given).into());
     }
     context.fuel.pay(2)?;
     (function.body)(context, args)
@@ -211,11 +213,15 @@ fn explain<'s>(
     match *fault.0 {
         FaultKind::Argument { index, wanted, found } => Fault::new(
             format!(
-                "`{}` needs {wanted} for `{}`, not {found}",
+                "`{}` needs {wanted} for `{}`, not {}",
                 signature.name(),
-                signature.param(index)
+                signature.param(index),
+                match found.as_str() {
+                    "a float" | "an int" if context.language.is_danmakufu() => "a real",
+                    found => found,
+                }
             ),
-            format!("call it as `{signature}`"),
+            format!("call it as `{}`", signature.written_in(context.language)),
         ),
         // Run again, it will make again whatever it had made.
         FaultKind::NeedsMemory(bytes) => Fault::needs_memory(
@@ -247,9 +253,9 @@ pub(super) fn control<'gc>(
     let exit = match control {
         Control::Yield => Some(Exit::Wait(1)),
         Control::Wait => {
-            let ticks = argument
-                .as_number()
-                .ok_or_else(|| wrong("wait", "a number", "count in ticks: `/wait/60`"))?;
+            let ticks = argument.as_number().ok_or_else(|| {
+                wrong("wait", "a number", "give it a count of ticks, of which 60 make a second")
+            })?;
             Some(ticks.to_int())
                 .filter(|&ticks| ticks > 0)
                 .map(|ticks| Exit::Wait((ticks as u64).min(LONGEST_WAIT)))

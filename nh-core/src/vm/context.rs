@@ -7,7 +7,7 @@ use super::host::Host;
 use super::module::Module;
 use super::world::ScriptState;
 use crate::heap::{Answer, Code, Heap, Outcome, Stamp, Str, Task, Value};
-use crate::syntax::ast::Literal;
+use crate::syntax::ast::{Language, Literal, Name};
 use crate::{Error, Limit};
 
 /// The running script, as native code sees it.
@@ -27,6 +27,9 @@ pub struct Context<'a, 'gc> {
     pub(crate) functions: &'gc [Option<Gc<'gc, Code<'gc>>>],
     pub(crate) module: Gc<'gc, Module<'gc>>,
     pub(crate) stamp: Stamp,
+    pub(crate) language: Language,
+    /// The globals that the host gave starting values.
+    pub(crate) given: &'a [Name],
 
     /// This belongs to the script whose task is running, which may be another.
     pub(crate) state: &'a mut ScriptState,
@@ -76,6 +79,18 @@ impl<'gc> Context<'_, 'gc> {
         let made = make(self);
         self.heap.full_at = full_at;
         made
+    }
+
+    /// The value's type, with its article, as the running language names it.
+    pub(crate) fn described(&self, value: Value<'gc>) -> String {
+        match self.language {
+            Language::Nh => value.described(),
+            _ => crate::danmakufu::operators::described(value),
+        }
+    }
+
+    pub(crate) fn difficulty(&self) -> char {
+        self.state.difficulty.unwrap_or(self.host.difficulty)
     }
 
     pub(crate) fn now_ms(&self) -> i64 {

@@ -11,12 +11,15 @@
 //! 5. Every instruction that allocates asks afterwards whether to pause.
 //! 6. The cursor's address is never taken, so it stays in machine registers.
 
+use std::cmp::Ordering;
+
 use super::context::{Context, Exit};
 use super::{call, step};
 use crate::bytecode::{Control, Op};
 use crate::heap::{Array, Closure, Fiber, Outcome, Table, Value, Variable};
 use crate::number::{Number, apply_to_floats, apply_to_ints};
 use crate::syntax::ast::Arithmetic::{self, Add, Divide, Multiply, Remainder, Subtract};
+use crate::syntax::ast::Language;
 
 pub(super) fn run<'gc>(
     context: &mut Context<'_, 'gc>,
@@ -72,8 +75,18 @@ fn equal<'gc>(a: Value<'gc>, b: Value<'gc>) -> Option<bool> {
     match (a.as_string(), b.as_string()) {
         (Some(a), Some(b)) if a.len() < 64 => Some(a.equals(b)),
         _ if a.is_nil() || b.is_nil() => Some(a.is(b)),
-        _ => None,
+        _ => Some(a.as_float()? == b.as_float()?),
     }
+}
+
+/// A negative index comes out past the end of any array.
+#[inline(always)]
+fn position(index: Value<'_>) -> Option<usize> {
+    let whole = index.as_int().or_else(|| {
+        std::hint::cold_path();
+        index.as_float().filter(|&at| at as i64 as f64 == at).map(|at| at as i64)
+    });
+    whole.map(|at| usize::try_from(at as u64).unwrap_or(usize::MAX))
 }
 
 /// Gives `None` when the instruction before the fiber's `pc` is still to be carried out.
@@ -206,6 +219,10 @@ fn run_common_cases<'gc>(
                 Op::Remainder { dst, a, b } => {
                     try_set!(dst, arithmetic(Remainder, get!(a), get!(b)))
                 }
+                Op::Arithmetic { op, dst, a, b } if op != Arithmetic::Join => {
+                    let floats = get!(a).as_float().zip(get!(b).as_float());
+                    try_set!(dst, floats.map(|(a, b)| apply_to_floats(op, a, b)));
+                }
                 Op::AddInt { dst, a, b, .. } => try_set!(dst, with_int(Add, get!(a), b)),
                 Op::SubtractInt { dst, a, b } => try_set!(dst, with_int(Subtract, get!(a), b)),
                 Op::MultiplyInt { dst, a, b, .. } => try_set!(dst, with_int(Multiply, get!(a), b)),
@@ -277,6 +294,11 @@ fn run_common_cases<'gc>(
                     {
                         jump_if!(at >= limit, to);
                     }
+                    if let (Some(at), Some(limit)) =
+                        (get!(counter).as_float(), get!(limit).as_float())
+                    {
+                        jump_if!(at.partial_cmp(&limit) != Some(Ordering::Less), to);
+                    }
                 }
                 Op::ForLoop { state, cost, to } => {
                     let [counter, limit] = state.each();
@@ -286,6 +308,13 @@ fn run_common_cases<'gc>(
                     {
                         cursor.set(counter, next.into());
                         jump_if!(next < limit, to);
+                    }
+                    if let (Some(at), Some(limit)) =
+                        (get!(counter).as_float(), get!(limit).as_float())
+                        && context.fuel.try_burn(cost)
+                    {
+                        cursor.set(counter, (at + 1.0).into());
+                        jump_if!(at + 1.0 < limit, to);
                     }
                 }
                 Op::EachNext { reversed: false, state, dst, to, .. } => {
@@ -348,17 +377,20 @@ fn run_common_cases<'gc>(
                     }
                 }
                 Op::GetIndex { dst, object, index } => {
-                    if let (Some(array), Some(at)) = (get!(object).as_array(), get!(index).as_int())
+                    if let (Some(array), Some(at)) =
+                        (get!(object).as_array(), position(get!(index)))
                     {
-                        try_set!(dst, usize::try_from(at).ok().and_then(|at| array.get(at)));
+                        try_set!(dst, array.get(at));
                     }
                 }
                 Op::SetIndex { object, index, src } => {
                     if let Some(items) = get!(object).as_array().and_then(Array::writable)
-                        && let Some(Ok(at)) = get!(index).as_int().map(usize::try_from)
+                        && let Some(at) = position(get!(index))
                         && let (mc, value) = (context.heap.mc, get!(src))
                         && (items.set(mc, at, value)
-                            || at == items.len() && items.push_within_capacity(mc, value))
+                            || at == items.len()
+                                && context.language == Language::Nh
+                                && items.push_within_capacity(mc, value))
                     {
                         continue;
                     }

@@ -24,7 +24,7 @@ impl Reports {
     /// The most that are kept for one script; a flood says no more than its start.
     const MOST: usize = 64;
 
-    pub(super) fn add(&mut self, script: ScriptId, error: Error) {
+    pub(crate) fn add(&mut self, script: ScriptId, error: Error) {
         if self
             .errors
             .iter()
@@ -109,6 +109,8 @@ impl<'gc> Driver<'_, 'gc> {
             functions: &Gc::as_ref(realm.module).functions,
             module: realm.module,
             stamp: realm.stamp,
+            language: realm.module.program.0.language,
+            given: &realm.given,
             state,
         };
         let takes_due_tasks = world.set_aside.is_empty();

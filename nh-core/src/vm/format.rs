@@ -8,6 +8,7 @@ use compact_str::CompactString;
 
 use super::context::Context;
 use super::foreign;
+use crate::danmakufu::text::real_text;
 use crate::error::shorten;
 use crate::heap::{Handle, Outcome, Value, View};
 use crate::syntax::is_name;
@@ -104,7 +105,9 @@ impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
                 continue;
             };
             self.open.push((container, at + 1));
-            self.push(if slot > 0 { ", " } else { "" })?;
+            let is_danmakufu = self.context.language.is_danmakufu();
+            let separator = if is_danmakufu && key.is_none() { "," } else { ", " };
+            self.push(if slot > 0 { separator } else { "" })?;
             if let Some(key) = key {
                 match key.as_string().map(|key| key.text()) {
                     Some(name) if self.style == Style::Legacy || is_name(name) => {
@@ -112,7 +115,7 @@ impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
                     }
                     _ => self.value(key)?,
                 }
-                self.push(": ")?;
+                self.push(if is_danmakufu { " = " } else { ": " })?;
             }
             self.value(item)?;
         }
@@ -125,12 +128,20 @@ impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
         if is_legacy && self.open.len() > LEGACY_DEPTH {
             return self.push("...");
         }
-        let text = &mut self.text;
+        let (text, language) = (&mut self.text, self.context.language);
         // Writing to a string cannot fail.
         _ = match value.view() {
             View::Nil | View::Internal => text.write_str("nil"),
             View::Bool(b) if is_legacy => write!(text, "{}", u8::from(b)),
             View::Bool(b) => write!(text, "{b}"),
+            View::Int(_) | View::Float(_) if language.is_danmakufu() => {
+                text.write_str(&real_text(value.as_f64().unwrap_or(0.0), language))
+            }
+            View::Char(c) if language.is_danmakufu() => text.write_char(c),
+            View::String(string) if language.is_danmakufu() => return self.push(string.text()),
+            View::Closure(closure) if language.is_danmakufu() => {
+                write!(text, "<function {}>", closure.code().chunk.signature.name())
+            }
             View::Int(n) => text.write_str(itoa::Buffer::new().format(n)),
             View::Float(x) => write!(text, "{}", float_text(x)),
             View::Vec2(v) => write!(text, "vec2({:?}, {:?})", v.x, v.y),

@@ -7,7 +7,8 @@ use super::context::Context;
 use super::foreign::Proxy;
 use super::lent::Lent;
 use super::module::SlotTable;
-use crate::front::HostId;
+use crate::danmakufu::Stage;
+use crate::front::{DIFFICULTY_LETTERS, HostId};
 use crate::heap::{Outcome, ScriptId, Value};
 use crate::syntax::ast::Name;
 use crate::{Limits, Signature};
@@ -42,6 +43,8 @@ pub(crate) struct Host {
     /// In milliseconds. Without one, time follows the script's ticks.
     pub(crate) clock: Option<Box<dyn Fn() -> i64>>,
     pub(crate) difficulty: char,
+    pub(crate) difficulty_letters: String,
+    pub(crate) stage: Option<Box<dyn Stage>>,
     pub(crate) shared_names: SlotTable,
     pub(crate) slice: i64,
 }
@@ -57,7 +60,9 @@ impl Host {
             print: Box::new(|_, _| {}),
             clock: None,
             difficulty: 'N',
-            shared_names: SlotTable::default(),
+            difficulty_letters: DIFFICULTY_LETTERS.to_owned(),
+            stage: None,
+            shared_names: SlotTable::for_shared(),
             slice,
         }
     }

@@ -24,6 +24,7 @@ mod lent;
 mod machine;
 mod module;
 pub(crate) mod operators;
+mod ring;
 mod scheduler;
 mod step;
 mod tasks;

@@ -12,6 +12,7 @@ use gc_arena::{Collect, Gc};
 
 use super::host::Host;
 use crate::bytecode::{Declaration, DeclarationKind, Global, Operand};
+use crate::danmakufu::COMMON_SLOT;
 use crate::heap::{Code, Heap, Str};
 use crate::resolve::SymbolId;
 use crate::syntax::ast::{Name, VariableKind};
@@ -25,6 +26,11 @@ pub(crate) struct SlotTable {
 }
 
 impl SlotTable {
+    /// The first shared slot holds Danmakufu's common data.
+    pub(super) fn for_shared() -> Self {
+        Self { slots: HashMap::new(), names: vec![Name::default(); COMMON_SLOT + 1] }
+    }
+
     fn slot(&mut self, declaration: &Declaration) -> u32 {
         *self.slots.entry(declaration.key.clone()).or_insert_with(|| {
             self.names.push(declaration.name.clone());

@@ -49,21 +49,28 @@ where
         Arithmetic::Subtract => Some((a - b).into()),
         Arithmetic::Multiply => Some((a * b).into()),
         Arithmetic::Divide => Some((a / b).into()),
-        Arithmetic::Remainder | Arithmetic::Power => None,
+        _ => None,
+    }
+}
+
+pub(crate) fn refusal(op: Arithmetic, left: &str, right: &str) -> String {
+    match op {
+        Arithmetic::Add => format!("cannot add {left} and {right}"),
+        Arithmetic::Subtract => format!("cannot subtract {right} from {left}"),
+        Arithmetic::Multiply => format!("cannot multiply {left} by {right}"),
+        Arithmetic::Divide | Arithmetic::Quotient => format!("cannot divide {left} by {right}"),
+        Arithmetic::Remainder | Arithmetic::Modulo => {
+            format!("cannot take the remainder of {left} and {right}")
+        }
+        Arithmetic::Power => format!("cannot raise {left} to the power of {right}"),
+        Arithmetic::Join => format!("cannot join {left} and {right}"),
+        _ => format!("cannot combine the bits of {left} and {right}"),
     }
 }
 
 #[cold]
 fn mismatch<'gc>(op: Arithmetic, a: Value<'gc>, b: Value<'gc>) -> Fault {
-    let (left, right) = (a.described(), b.described());
-    let message = match op {
-        Arithmetic::Add => format!("cannot add {left} and {right}"),
-        Arithmetic::Subtract => format!("cannot subtract {right} from {left}"),
-        Arithmetic::Multiply => format!("cannot multiply {left} by {right}"),
-        Arithmetic::Divide => format!("cannot divide {left} by {right}"),
-        Arithmetic::Remainder => format!("cannot take the remainder of {left} and {right}"),
-        Arithmetic::Power => format!("cannot raise {left} to the power of {right}"),
-    };
+    let message = refusal(op, &a.described(), &b.described());
     let either = |name| a.type_name() == name || b.type_name() == name;
     let help = if either("function") {
         "to use a function's result, call it: `/f/`; or add a missing `.` before a call"

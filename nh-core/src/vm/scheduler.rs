@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, BinaryHeap};
 
 use gc_arena::{Collect, Mutation};
 
+use super::ring::Ring;
 use crate::heap::{Status, Task, TaskId};
 
 /// Ordered so that the task started first is the greatest.
@@ -57,11 +58,18 @@ pub(crate) struct Scheduler<'gc> {
     later: BTreeMap<u64, Vec<Entry<'gc>>>,
     later_count: usize,
     is_ticking: bool,
+    /// A Danmakufu script keeps its tasks here instead, and its ticks are rounds.
+    pub(crate) ring: Option<Box<Ring<'gc>>>,
 }
 
 impl<'gc> Scheduler<'gc> {
     /// Gives whether any task may be due. If so, [`Self::next_due`] must be called until none is.
     pub(crate) fn begin_tick(&mut self, tick: u64) -> bool {
+        if let Some(ring) = &mut self.ring {
+            let has_tasks = ring.len() > 0;
+            ring.begin_round();
+            return has_tasks;
+        }
         std::mem::swap(&mut self.due, &mut self.next_tick);
         self.due.extend(self.lone.take_if(|lone| lone.0 == tick).map(|lone| lone.1));
         if let Some(entries) = self.later.remove(&tick) {
@@ -77,6 +85,9 @@ impl<'gc> Scheduler<'gc> {
 
     /// The first tick after `now` at which a task may be due.
     pub(crate) fn next_wake(&self, now: u64) -> Option<u64> {
+        if let Some(ring) = &self.ring {
+            return ring.tasks().filter_map(Task::due).min();
+        }
         let later =
             self.later.keys().next().copied().into_iter().chain(self.lone.map(|lone| lone.0));
         if self.next_tick.is_empty() { later.min() } else { Some(now + 1) }
@@ -84,6 +95,9 @@ impl<'gc> Scheduler<'gc> {
 
     #[inline]
     pub(crate) fn next_due(&mut self, tick: u64) -> Option<Task<'gc>> {
+        if let Some(ring) = &mut self.ring {
+            return ring.next_due(tick);
+        }
         loop {
             let entry =
                 if self.woken.peek() > self.due.last() { self.woken.pop() } else { self.due.pop() };
@@ -102,7 +116,9 @@ impl<'gc> Scheduler<'gc> {
     pub(crate) fn sleep(&mut self, mc: &Mutation<'gc>, task: Task<'gc>, now: u64, ticks: u64) {
         let (due, entry) = (now.saturating_add(ticks), Entry { id: task.id, task });
         task.set_status(mc, Status::Sleeping(due));
-        if ticks == 1 {
+        if let Some(ring) = &mut self.ring {
+            ring.push(task);
+        } else if ticks == 1 {
             self.next_tick.push(entry);
         } else if self.later_count == 0
             && self.lone.is_none_or(|(tick, lone)| !lone.is_due_at(tick))
@@ -111,6 +127,14 @@ impl<'gc> Scheduler<'gc> {
         } else {
             self.later.entry(due).or_default().push(entry);
             self.later_count += 1;
+        }
+    }
+
+    /// Makes a task due at the next tick, in the place that it has.
+    pub(crate) fn hasten(&mut self, mc: &Mutation<'gc>, task: Task<'gc>, now: u64) {
+        match task.due().filter(|_| self.ring.is_some()) {
+            Some(_) => task.set_status(mc, Status::Sleeping(now + 1)),
+            None => self.sleep(mc, task, now, 1),
         }
     }
 
@@ -126,6 +150,9 @@ impl<'gc> Scheduler<'gc> {
 
     /// Drops the entries that no longer count, once they outnumber the rest.
     pub(crate) fn tidy(&mut self, now: u64, tasks_alive: usize) {
+        if let Some(ring) = self.ring.as_mut().filter(|ring| ring.len() > 2 * tasks_alive + 16) {
+            ring.drop_ended();
+        }
         if self.later_count + self.next_tick.len() > 2 * tasks_alive + 16 {
             self.next_tick.retain(|entry| entry.is_due_at(now + 1));
             self.next_tick.sort_by_key(|entry| entry.id);
@@ -147,6 +174,7 @@ impl<'gc> Scheduler<'gc> {
             .chain(self.later.values().flatten())
             .chain(self.lone.iter().map(|lone| &lone.1));
         let mut tasks: Vec<_> = entries.map(|entry| entry.task).collect();
+        tasks.extend(self.ring.iter().flat_map(|ring| ring.tasks()));
         tasks.retain(|task| matches!(task.status(), Status::Sleeping(_)));
         tasks.sort_by_key(|task| task.id);
         tasks.dedup();

@@ -7,9 +7,11 @@ use super::format::Printer;
 use super::{access, compare, generator, iterate, operators, unwind};
 use crate::Error;
 use crate::bytecode::{Op, OpIndex, Reg, StringIndex, Target};
+use crate::danmakufu::{self, sequence};
 use crate::heap::{Fault, Fiber, Outcome, Str, Value};
 use crate::syntax::ast::Arithmetic::{self, Add, Divide, Multiply, Remainder, Subtract};
 use crate::syntax::ast::Comparison::{self, Equal, Greater, GreaterOrEqual, Less, LessOrEqual};
+use crate::syntax::ast::Language;
 
 /// `None` means that the fiber runs on.
 pub(super) type Step<'gc> = Outcome<Option<Exit<'gc>>>;
@@ -66,8 +68,18 @@ impl<'gc> Stepper<'_, '_, 'gc> {
     }
 
     fn arithmetic(&mut self, op: Arithmetic, dst: Reg, a: Value<'gc>, b: Value<'gc>) -> Step<'gc> {
-        let result = operators::arithmetic(self.context, op, a, b)?;
-        self.set(dst, result)
+        let result = match self.context.language {
+            Language::Nh => operators::arithmetic(self.context, op, a, b),
+            _ => danmakufu::operators::arithmetic(self.context, op, a, b),
+        };
+        self.set(dst, result?)
+    }
+
+    fn holds(&mut self, test: Comparison, a: Value<'gc>, b: Value<'gc>) -> Outcome<bool> {
+        match self.context.language {
+            Language::Nh => compare::holds(self.context, test, a, b),
+            _ => danmakufu::operators::holds(self.context, test, a, b),
+        }
     }
 
     fn with_constant(
@@ -90,17 +102,18 @@ impl<'gc> Stepper<'_, '_, 'gc> {
         expect: bool,
         to: Target,
     ) -> Step<'gc> {
-        let holds = compare::holds(self.context, test, self.fiber.get(a), b)?;
+        let holds = self.holds(test, self.get(a), b)?;
         self.jump_if(holds == expect, to)
     }
 
     #[inline(always)]
     fn instruction(&mut self) -> Step<'gc> {
+        let is_danmakufu = self.context.language.is_danmakufu();
         match self.fiber.op() {
             Op::LoadBuiltin { dst, builtin } => self.set(dst, Value::builtin(builtin)),
             Op::LoadHost { dst, host } => self.set(dst, Value::host(host)),
             Op::Difficulty { dst, letters } => {
-                self.set(dst, self.string(letters).text().contains(self.context.host.difficulty))
+                self.set(dst, self.string(letters).text().contains(self.context.difficulty()))
             }
             Op::NoArm { value } => {
                 let value = Printer::brief(self.context, self.fiber.get(value));
@@ -155,10 +168,12 @@ impl<'gc> Stepper<'_, '_, 'gc> {
                 self.arithmetic(Subtract, dst, a.into(), self.get(b))
             }
             Op::FloatDivide { dst, b, a } => self.arithmetic(Divide, dst, a.into(), self.get(b)),
+            Op::Negate { dst, src } if is_danmakufu => {
+                self.set(dst, danmakufu::operators::negate(self.get(src))?)
+            }
             Op::Negate { dst, src } => self.set(dst, operators::negate(self.get(src))?),
             Op::Compare { comparison, dst, a, b } => {
-                let holds =
-                    compare::holds(self.context, comparison, self.fiber.get(a), self.fiber.get(b))?;
+                let holds = self.holds(comparison, self.get(a), self.get(b))?;
                 self.set(dst, holds)
             }
 
@@ -270,30 +285,41 @@ impl<'gc> Stepper<'_, '_, 'gc> {
             }
             Op::GetField { dst, object, key, .. } => {
                 let (object, name) = (self.get(object), self.string(key));
-                let value =
-                    access::get_field(self.context, object, name, self.fiber.code().chunk.strict)?;
+                let value = if is_danmakufu {
+                    sequence::get_field(self.context, object, name)?
+                } else {
+                    access::get_field(self.context, object, name, self.fiber.code().chunk.strict)?
+                };
                 self.cache(object, name);
                 self.set(dst, value)
             }
             Op::SetField { object, src, key, .. } => {
                 let (name, value) = (self.string(key), self.get(src));
+                if is_danmakufu {
+                    sequence::check_has_fields(self.get(object), name)?;
+                }
                 let updated = access::set_field(self.context, self.fiber.get(object), name, value)?;
                 self.cache(updated, name);
                 self.set(object, updated)
             }
             Op::GetIndex { dst, object, index } => {
                 let (object, index) = (self.get(object), self.get(index));
-                let value =
-                    access::get_index(self.context, object, index, self.fiber.code().chunk.strict)?;
+                let value = if is_danmakufu {
+                    sequence::get_index(self.context, object, index)?
+                } else {
+                    access::get_index(self.context, object, index, self.fiber.code().chunk.strict)?
+                };
                 self.set(dst, value)
             }
             Op::SetIndex { object, index, src } => {
                 let [object, index, value] = [object, index, src].map(|reg| self.get(reg));
-                access::set_index(self.context, object, index, value).map(|()| None)
+                let set = if is_danmakufu { sequence::set_index } else { access::set_index };
+                set(self.context, object, index, value).map(|()| None)
             }
             Op::Slice { dst, object, start, end } => {
                 let [object, start, end] = [object, start, end].map(|reg| self.get(reg));
-                let slice = access::slice(self.context, object, start, end)?;
+                let slice = if is_danmakufu { sequence::slice } else { access::slice };
+                let slice = slice(self.context, object, start, end)?;
                 self.set(dst, slice)
             }
             Op::RejectVector { .. } => Err(Fault::new(

@@ -8,6 +8,7 @@ use super::driver::{Break, Reports, Resume};
 use super::scheduler::Scheduler;
 use super::unwind::{self, Reason, Unwound};
 use super::{call, dispatch};
+use crate::danmakufu::lifecycle;
 use crate::heap::{
     Answer, Cancellation, FaultKind, Fiber, Heap, Outcome, ScriptId, Status, Task, Value,
 };
@@ -47,15 +48,17 @@ impl<'gc> Tasks<'_, 'gc> {
         loop {
             let task = match self.active.last() {
                 Some(&task) => task,
-                None if !self.takes_due_tasks || context.state.is_leaving => {
-                    return Ok(Break::Done);
-                }
+                None if !self.takes_due_tasks => return Ok(Break::Done),
                 None => {
-                    let Some(task) = self.scheduler.next_due(context.state.tick) else {
-                        return Ok(Break::Done);
-                    };
-                    self.activate(mc, task);
-                    task
+                    let (is_leaving, tick) = (context.state.is_leaving, context.state.tick);
+                    match (!is_leaving).then(|| self.scheduler.next_due(tick)).flatten() {
+                        Some(task) => {
+                            self.activate(mc, task);
+                            task
+                        }
+                        None if self.go_on_after_round(context) => continue,
+                        None => return Ok(Break::Done),
+                    }
                 }
             };
             if task.cancellation.get() == Cancellation::Requested {
@@ -74,7 +77,13 @@ impl<'gc> Tasks<'_, 'gc> {
                     self.active.pop();
                     self.scheduler.sleep(mc, task, context.state.tick, ticks);
                 }
-                Ok(Exit::Wait(_)) => self.raise(context, task, cannot_wait()),
+                Ok(Exit::Wait(rounds)) => match &mut self.scheduler.ring {
+                    Some(ring) if self.takes_due_tasks => {
+                        ring.rounds_owed = Some(rounds);
+                        self.active.pop();
+                    }
+                    _ => self.raise(context, task, cannot_wait()),
+                },
                 Ok(Exit::Returned(value)) => self.end(context, task, Status::Returned(value)),
                 Ok(Exit::Started(child)) => {
                     if task != self.caller {
@@ -111,6 +120,26 @@ impl<'gc> Tasks<'_, 'gc> {
                 },
             }
         }
+    }
+
+    /// If a Danmakufu script's main coroutine is waiting, starts the next round that it has asked
+    /// for, or lets it go on. Gives whether it was.
+    #[cold]
+    fn go_on_after_round(&mut self, context: &mut Context<'_, 'gc>) -> bool {
+        let Some(ring) = &mut self.scheduler.ring else { return false };
+        let Some(owed) = ring.rounds_owed.take() else { return false };
+        let paid = context.fuel.pay(1 + ring.len() / 4).is_ok();
+        if paid && owed > 0 && ring.len() > 0 && !context.state.is_leaving {
+            ring.rounds_owed = Some(owed - 1);
+            ring.begin_round();
+            context.state.tick += 1;
+            return true;
+        }
+        self.activate(context.heap.mc, self.caller);
+        if !paid {
+            self.raise(context, self.caller, context.fuel.exhausted());
+        }
+        true
     }
 
     /// A task that waits for the host asks again at every tick.
@@ -180,6 +209,7 @@ impl<'gc> Tasks<'_, 'gc> {
             Some(fiber) => unwind::locate(error, fiber, &mut context.fuel),
             None => error,
         };
+        let error = if context.language.is_danmakufu() { lifecycle::reword(error) } else { error };
         let is_runaway = error.kind() == ErrorKind::Limit(Limit::Fuel);
         self.unwind(context, task, Reason::Error(error));
         if is_runaway {

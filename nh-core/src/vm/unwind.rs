@@ -49,10 +49,9 @@ pub(super) fn locate(mut error: Error, fiber: &Fiber<'_>, fuel: &mut Fuel) -> Er
     {
         error = error.at(top.code.chunk.locate(top.op));
     }
-    let describe = |FrameView { code, op, .. }| StackFrame {
-        function: code.chunk.signature.name().to_owned(),
-        file: code.chunk.file.path().to_owned(),
-        line: code.chunk.locate(op).line(),
+    let describe = |FrameView { code, op, .. }| {
+        let (function, at) = (code.chunk.signature.name().to_owned(), code.chunk.locate(op));
+        StackFrame { function, file: at.file.path().to_owned(), line: at.line() }
     };
     let omitted = frames().count().saturating_sub(2 * STACK_ENDS);
     let ends = frames().take(STACK_ENDS).chain(frames().skip(STACK_ENDS + omitted));

@@ -9,10 +9,11 @@ use super::fuel::Fuel;
 use super::module::Module;
 use super::scheduler::Scheduler;
 use crate::bytecode::{Chunk, Initialiser, verify};
+use crate::danmakufu::Progress;
 use crate::heap::{Account, Code, Fiber, Heap, ScriptId, Shape, Stamp, Str, Task, TaskId, Value};
 use crate::reload::Checkpoint;
 use crate::stdlib::Random;
-use crate::syntax::ast::Name;
+use crate::syntax::ast::{Language, Name};
 
 #[derive(Collect)]
 #[collect(no_drop)]
@@ -84,6 +85,9 @@ pub(crate) struct ScriptState {
     pub(crate) random: Random,
     pub(crate) tick: u64,
     pub(crate) tasks_alive: usize,
+    pub(crate) danmakufu: Option<Progress>,
+    /// The level that the script has set for itself.
+    pub(crate) difficulty: Option<char>,
     /// It is about to be unloaded, so no more of its tasks are woken.
     pub(crate) is_leaving: bool,
     pub(crate) last_task: TaskId,
@@ -109,13 +113,20 @@ impl ScriptState {
 }
 
 impl Runner<'_> {
-    pub(crate) fn new(script: ScriptId, account: Rc<Account>, random: Random) -> Box<Self> {
+    pub(crate) fn new(
+        script: ScriptId,
+        account: Rc<Account>,
+        random: Random,
+        language: Language,
+    ) -> Box<Self> {
         let state = ScriptState {
             script,
             account,
             random,
             tick: 0,
             tasks_alive: 0,
+            danmakufu: None,
+            difficulty: None,
             is_leaving: false,
             last_task: TaskId::default(),
             frame: 0,
@@ -123,7 +134,9 @@ impl Runner<'_> {
             lines_printed: 0,
             warned: HashSet::new(),
         };
-        Box::new(Self { scheduler: Scheduler::default(), failed: Vec::new(), state })
+        let mut scheduler = Scheduler::default();
+        scheduler.ring = language.is_danmakufu().then(Box::default);
+        Box::new(Self { scheduler, failed: Vec::new(), state })
     }
 }
 

@@ -12,7 +12,8 @@ use super::programs::{COMPILE_COST, Complaint};
 use super::textures::Texture;
 use super::uniforms::Given;
 use crate::Canvas;
-use crate::engine::{Engine, signature};
+use crate::engine::Engine;
+use nh_core::raw::signature;
 
 /// Copying or clearing this many words counts as a draw call.
 const WORDS_PER_CALL: usize = 1024;

@@ -2,22 +2,14 @@
 
 use std::sync::Arc;
 
+use crate::Error;
 use crate::error::{Errors, shorten};
 use crate::source::{SourceFile, Span};
 use crate::syntax::Fingerprint;
 use crate::syntax::ast::{Ident, Name, NodeId};
 use crate::syntax::lexer::{Lexed, lex};
+use crate::syntax::nesting::Nesting;
 use crate::syntax::token::{Token, TokenKind};
-use crate::{Error, ErrorKind, Limit};
-
-/// Frames are several times larger in a build without optimisation. There, nesting stops early
-/// rather than overflow a thread of 2 MiB.
-const MOST_STACK: usize = 1280 << 10;
-
-fn stack_position() -> usize {
-    let marker = 0_u8;
-    std::ptr::from_ref(&marker).addr()
-}
 
 /// Proof that an error has been recorded.
 pub(super) struct Reported;
@@ -30,9 +22,7 @@ pub(super) struct Parser<'a> {
     lexed: Lexed,
     pub(super) at: usize,
     pub(super) node_count: u32,
-    pub(super) depth: usize,
-    nesting_limit: usize,
-    stack_start: usize,
+    pub(super) nesting: Nesting,
     /// Where the last error was, so that enclosing rules do not report the same token again.
     failed_at: Option<usize>,
     pub(super) skipped: Vec<Span>,
@@ -63,9 +53,7 @@ impl<'a> Parser<'a> {
             lexed,
             at: 0,
             node_count: 0,
-            depth: 0,
-            nesting_limit: nesting,
-            stack_start: stack_position(),
+            nesting: Nesting::new(nesting),
             failed_at: None,
             skipped: Vec::new(),
             context: Context::Statement,
@@ -196,24 +184,16 @@ impl<'a> Parser<'a> {
 
     /// Runs `rule` one level deeper. Every recursive rule passes through here.
     pub(super) fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        let depth = self.depth;
+        let depth = self.nesting.depth;
         self.descend()?;
         let parsed = rule(self);
-        self.depth = depth;
+        self.nesting.depth = depth;
         parsed
     }
 
     /// Counts one level of nesting, which the enclosing [`Self::nested`] gives back.
     pub(super) fn descend(&mut self) -> Parsed<()> {
-        self.depth += 1;
-        if self.depth <= self.nesting_limit
-            && self.stack_start.abs_diff(stack_position()) < MOST_STACK
-        {
-            return Ok(());
-        }
-        let message = format!("this passes the nesting limit of {} levels", self.depth - 1);
-        let error = Error::new(ErrorKind::Limit(Limit::Nesting), message)
-            .with_help("move the inner part into a variable or a function");
+        let Err(error) = self.nesting.descend() else { return Ok(()) };
         self.note(self.span(), error);
         // Whatever follows would only report the same thing again.
         self.at = self.lexed.tokens.len() - 1;

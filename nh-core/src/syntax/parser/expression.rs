@@ -212,7 +212,7 @@ impl Parser<'_> {
     /// An operand with any `[i]` and `->f` after it.
     pub(super) fn postfix(&mut self) -> Parsed<Expr> {
         let mut expr = self.primary()?;
-        let depth = self.depth;
+        let depth = self.nesting.depth;
         while let suffix @ (TokenKind::Arrow | TokenKind::LeftBracket) = self.peek() {
             self.descend()?;
             self.advance();
@@ -230,7 +230,7 @@ impl Parser<'_> {
             };
             expr = Expr { kind, span: self.since(start) };
         }
-        self.depth = depth;
+        self.nesting.depth = depth;
         if self.peek() == TokenKind::LeftParen && self.previous().kind == TokenKind::Name {
             return self.parenthesised_call(expr);
         }

@@ -1,0 +1,68 @@
+//! Loads the images that scripts' shot data names. One that is missing or too large is left out, and
+//! its shots are drawn as built-in shapes.
+
+use std::path::PathBuf;
+
+use bevy::asset::{AssetPath, LoadState};
+use bevy::prelude::*;
+
+use super::images::refuse_if_too_large;
+use crate::scripts::ScriptHost;
+
+pub(super) enum ShotImage {
+    Loading(Handle<Image>),
+    Ready(Handle<Image>),
+    Missing,
+}
+
+/// In the order of [`nh_danmaku::Sheet::images`].
+#[derive(Resource, Default)]
+pub(super) struct ShotImages(pub(super) Vec<ShotImage>);
+
+impl ShotImages {
+    pub(super) fn are_settled(&self) -> bool {
+        self.0.iter().all(|image| !matches!(image, ShotImage::Loading(_)))
+    }
+}
+
+pub(super) fn load(world: &mut World) {
+    let Some(host) = world.get_non_send::<ScriptHost>() else { return };
+    let (server, known) = (world.resource::<AssetServer>().clone(), world.resource::<ShotImages>());
+    let field = host.engine.shots().field();
+    let new = field.sheet.images[known.0.len().min(field.sheet.images.len())..].iter().map(
+        |(script, path)| {
+            let source = host
+                .asset_of(*script)
+                .and_then(|asset| Some(server.get_path(asset)?.source().clone_owned()));
+            let path = AssetPath::from_path_buf(PathBuf::from(path))
+                .with_source(source.unwrap_or_default());
+            if path.is_unapproved() {
+                ShotImage::Missing
+            } else {
+                ShotImage::Loading(server.load(path))
+            }
+        },
+    );
+    let (new, budget): (Vec<_>, _) = (new.collect(), host.vm.limits().gpu_bytes);
+    drop(field);
+    if new.is_empty() && known.are_settled() {
+        return;
+    }
+    world.resource_scope(|world, mut images: Mut<ShotImages>| {
+        images.0.extend(new);
+        let share = budget / images.0.len();
+        for image in &mut images.0 {
+            let ShotImage::Loading(handle) = image else { continue };
+            *image = match server.load_state(&*handle) {
+                LoadState::Loaded
+                    if refuse_if_too_large(world, handle.id())
+                        .is_ok_and(|bytes| bytes <= share) =>
+                {
+                    ShotImage::Ready(handle.clone())
+                }
+                LoadState::Loaded | LoadState::Failed(_) => ShotImage::Missing,
+                _ => continue,
+            };
+        }
+    });
+}

@@ -1,0 +1,51 @@
+//! The keys that pause, step, restart and set the difficulty.
+
+use bevy::prelude::*;
+use nh_bevy::prelude::*;
+
+use super::Arena;
+use super::player::Darts;
+
+const DIFFICULTY_KEYS: [(KeyCode, char); 4] = [
+    (KeyCode::Digit1, 'E'),
+    (KeyCode::Digit2, 'N'),
+    (KeyCode::Digit3, 'H'),
+    (KeyCode::Digit4, 'L'),
+];
+
+pub(super) fn pause(
+    keys: Res<ButtonInput<KeyCode>>,
+    mut time: ResMut<Time<Virtual>>,
+    mut ticks: ResMut<Time<Fixed>>,
+) {
+    if keys.just_pressed(KeyCode::KeyP) {
+        if time.is_paused() { time.unpause() } else { time.pause() }
+    } else if keys.just_pressed(KeyCode::KeyN) {
+        time.pause();
+        let step = ticks.timestep();
+        ticks.accumulate_overstep(step);
+    }
+}
+
+/// A save after the boss has gone restarts too, since there would be nothing to see.
+pub(super) fn restart(
+    mut commands: Commands,
+    keys: Res<ButtonInput<KeyCode>>,
+    (mut arena, mut field, mut darts): (ResMut<Arena>, ResMut<ShotField>, ResMut<Darts>),
+    mut reloads: MessageReader<ScriptReloaded>,
+    scripts: Query<(Entity, &Script)>,
+) {
+    let level = DIFFICULTY_KEYS.iter().find(|(key, _)| keys.just_pressed(*key)).map(|key| key.1);
+    let is_saved_late = reloads.read().count() > 0 && arena.is_over(&field);
+    if level.is_none() && !is_saved_late && !keys.just_pressed(KeyCode::KeyR) {
+        return;
+    }
+    let level = level.unwrap_or(arena.difficulty);
+    (arena.difficulty, arena.tally, darts.0) = (level, default(), Vec::new());
+    field.player = ShotField::default().player;
+    field.clear();
+    commands.queue(move |world: &mut World| world.set_script_difficulty(level));
+    for (entity, script) in &scripts {
+        commands.entity(entity).remove::<Script>().insert(script.clone());
+    }
+}

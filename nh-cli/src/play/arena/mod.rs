@@ -1,0 +1,85 @@
+//! The game around a bullet pattern. It appears once a script fires a shot or brings on an enemy.
+
+mod controls;
+mod hud;
+mod player;
+mod view;
+
+use bevy::prelude::*;
+use nh_bevy::prelude::*;
+
+use super::app::Display;
+
+#[derive(Resource)]
+struct Arena {
+    /// The picture's size when there is no window.
+    size: Vec2,
+    has_window: bool,
+    has_begun: bool,
+    difficulty: char,
+    /// Since the last restart.
+    tally: Tally,
+}
+
+#[derive(Default)]
+struct Tally {
+    ticks: u32,
+    hits: u32,
+    grazes: u32,
+    has_seen_boss: bool,
+    /// The ticks for which the player cannot be hit again.
+    recovery: u32,
+}
+
+impl Arena {
+    fn is_over(&self, field: &ShotField) -> bool {
+        self.tally.has_seen_boss && field.enemies().iter().all(|enemy| !enemy.is_boss)
+    }
+}
+
+pub(super) fn add(app: &mut App, size: Vec2, display: Display, difficulty: char) {
+    let has_window = display == Display::Window;
+    let has_begun = |arena: Res<Arena>| arena.has_begun;
+    app.add_plugins(ShotsPlugin)
+        .insert_resource(Arena { size, has_window, has_begun: false, difficulty, tally: default() })
+        .init_resource::<player::Darts>()
+        .add_systems(
+            FixedUpdate,
+            (
+                notice_beginning,
+                keep_tally,
+                (player::steer, player::shoot).chain().run_if(has_begun),
+            )
+                .chain()
+                .before(NhSystems::Tick),
+        );
+    if display != Display::None {
+        let draw =
+            (view::draw, hud::build.run_if(not(any_with_component::<hud::Label>)), hud::write)
+                .chain();
+        app.add_systems(Update, (notice_beginning, draw.run_if(has_begun)).chain());
+    }
+    if has_window {
+        app.add_systems(Update, (controls::pause, controls::restart).run_if(has_begun));
+    }
+}
+
+fn notice_beginning(mut arena: ResMut<Arena>, field: Res<ShotField>) {
+    arena.has_begun |= field.shots_fired() > 0 || !field.enemies().is_empty();
+}
+
+fn keep_tally(
+    mut arena: ResMut<Arena>,
+    mut field: ResMut<ShotField>,
+    mut hits: MessageReader<PlayerHit>,
+    mut grazes: MessageReader<PlayerGrazed>,
+) {
+    const RECOVERY_TICKS: u32 = 60;
+    let (tally, is_hit) = (&mut arena.tally, hits.read().count() > 0);
+    tally.ticks += 1;
+    tally.hits += u32::from(is_hit);
+    tally.grazes += grazes.read().count() as u32;
+    tally.has_seen_boss |= field.enemies().iter().any(|enemy| enemy.is_boss);
+    tally.recovery = if is_hit { RECOVERY_TICKS } else { tally.recovery.saturating_sub(1) };
+    field.is_vulnerable = tally.recovery == 0;
+}

@@ -1,0 +1,47 @@
+//! The player, who moves and shoots.
+
+use bevy::prelude::*;
+use nh_bevy::prelude::*;
+
+use super::Arena;
+
+const SPEED: f32 = 4.0;
+/// With Shift held.
+const SLOW_SPEED: f32 = 1.6;
+const TICKS_BETWEEN_VOLLEYS: u32 = 4;
+const DART_SPEED: f32 = 16.0;
+const DART_RADIUS: f32 = 8.0;
+/// Two darts a volley make 120 a second, about what a Danmakufu player does.
+const DART_DAMAGE: f32 = 4.0;
+
+/// Where the player's shots are.
+#[derive(Resource, Default)]
+pub(super) struct Darts(pub(super) Vec<Vec2>);
+
+pub(super) fn steer(keys: Option<Res<ButtonInput<KeyCode>>>, mut field: ResMut<ShotField>) {
+    let Some(keys) = keys else { return };
+    let axis = |less, more| f32::from(keys.pressed(more)) - f32::from(keys.pressed(less));
+    let way = Vec2::new(
+        axis(KeyCode::ArrowLeft, KeyCode::ArrowRight),
+        axis(KeyCode::ArrowUp, KeyCode::ArrowDown),
+    );
+    let is_slow = keys.any_pressed([KeyCode::ShiftLeft, KeyCode::ShiftRight]);
+    let step = way.normalize_or_zero() * if is_slow { SLOW_SPEED } else { SPEED };
+    field.player = (field.player + step).clamp(Vec2::ZERO, field.size);
+}
+
+pub(super) fn shoot(
+    keys: Option<Res<ButtonInput<KeyCode>>>,
+    arena: Res<Arena>,
+    mut field: ResMut<ShotField>,
+    mut darts: ResMut<Darts>,
+) {
+    let is_firing = keys.is_some_and(|keys| keys.any_pressed([KeyCode::KeyZ, KeyCode::Space]));
+    if is_firing && arena.tally.ticks.is_multiple_of(TICKS_BETWEEN_VOLLEYS) {
+        darts.0.extend([-7.0, 7.0].map(|side| field.player + Vec2::X * side));
+    }
+    darts.0.retain_mut(|dart| {
+        dart.y -= DART_SPEED;
+        dart.y > DART_RADIUS && !field.strike(*dart, DART_RADIUS, DART_DAMAGE)
+    });
+}

@@ -1,0 +1,87 @@
+//! Draws the field, the player, the enemies and the bosses' life, as plain sprites.
+
+use std::f32::consts::FRAC_PI_4;
+
+use bevy::prelude::*;
+use nh_bevy::prelude::*;
+
+use super::Arena;
+use super::player::Darts;
+
+/// A sprite that is given a new part to play in each frame.
+#[derive(Component)]
+pub(super) struct Piece;
+
+/// Turns the field's pixels into the camera's.
+#[derive(Clone, Copy)]
+pub(super) struct Lens {
+    pub(super) zoom: f32,
+    field: Vec2,
+}
+
+impl Lens {
+    pub(super) fn new(arena: &Arena, field: &ShotField, windows: &Query<&Window>) -> Self {
+        let picture = windows.iter().next().map_or(arena.size, Window::size);
+        Self { zoom: field.area_on(picture).width() / field.size.x, field: field.size }
+    }
+
+    pub(super) fn place(self, at: Vec2, depth: f32) -> Transform {
+        let at = (at - self.field / 2.0) * Vec2::new(self.zoom, -self.zoom);
+        Transform::from_translation(at.extend(depth))
+    }
+
+    fn bar(self, area: Rect, color: Color, depth: f32) -> (Sprite, Transform) {
+        (Sprite::from_color(color, area.size() * self.zoom), self.place(area.center(), depth))
+    }
+
+    fn diamond(self, at: Vec2, side: f32, color: Color, depth: f32) -> (Sprite, Transform) {
+        let (sprite, place) = self.bar(Rect::from_center_size(at, Vec2::splat(side)), color, depth);
+        (sprite, place.with_rotation(Quat::from_rotation_z(FRAC_PI_4)))
+    }
+}
+
+fn pieces(lens: Lens, arena: &Arena, field: &ShotField, darts: &Darts) -> Vec<(Sprite, Transform)> {
+    let (whole, color) = (Rect::from_corners(Vec2::ZERO, field.size), Color::srgb_u8);
+    let ship = if arena.tally.recovery > 0 { color(230, 60, 60) } else { color(60, 150, 200) };
+    let mut pieces = vec![
+        lens.bar(whole, color(13, 12, 30), -100.0),
+        lens.diamond(field.player, 11.0, ship, 100.0),
+        lens.diamond(field.player, 4.0, Color::WHITE, 101.0),
+    ];
+    let dart =
+        |&at| lens.bar(Rect::from_center_size(at, Vec2::new(3.0, 14.0)), color(70, 110, 140), 98.0);
+    pieces.extend(darts.0.iter().map(dart));
+    for enemy in field.enemies().iter().filter(|enemy| whole.contains(enemy.position)) {
+        let side = if enemy.is_boss { 30.0 } else { 14.0 };
+        pieces.push(lens.diamond(enemy.position, side, color(150, 60, 130), 90.0));
+        pieces.push(lens.diamond(enemy.position, side * 0.6, color(250, 210, 240), 91.0));
+    }
+    for (row, boss) in (0..4_u8).zip(field.enemies().iter().filter(|enemy| enemy.is_boss)) {
+        let (top, width) = (6.0 + 6.0 * f32::from(row), field.size.x - 52.0);
+        let bar = |part: f32| Rect::new(8.0, top, 8.0 + width * part, top + 3.0);
+        pieces.push(lens.bar(bar(1.0), color(50, 40, 70), 102.0));
+        pieces.push(lens.bar(
+            bar((boss.life / boss.full_life).max(0.0).min(1.0)),
+            color(255, 150, 170),
+            103.0,
+        ));
+    }
+    pieces
+}
+
+pub(super) fn draw(
+    mut commands: Commands,
+    (arena, field, darts): (Res<Arena>, Res<ShotField>, Res<Darts>),
+    windows: Query<&Window>,
+    mut drawn: Query<(Entity, &mut Sprite, &mut Transform), With<Piece>>,
+) {
+    let mut wanted =
+        pieces(Lens::new(&arena, &field, &windows), &arena, &field, &darts).into_iter();
+    for (entity, mut sprite, mut transform) in &mut drawn {
+        match wanted.next() {
+            Some(piece) => (*sprite, *transform) = piece,
+            None => commands.entity(entity).despawn(),
+        }
+    }
+    commands.spawn_batch(wanted.map(|piece| (Piece, piece)).collect::<Vec<_>>());
+}

@@ -1,0 +1,144 @@
+//! Common data: values that all the Danmakufu scripts of a VM share, by area and key.
+
+use super::text::text_argument;
+use crate::heap::{Array, Key, Outcome, Str, Table, Value};
+use crate::stdlib::{Builtin, builtin};
+use crate::vm::{Context, access};
+
+/// Among the VM's shared variables, a table of tables.
+pub(crate) const COMMON_SLOT: usize = 0;
+
+const AREAS: &str = "areas";
+
+/// The table that `parent` has under `key`, which is made if need be.
+fn inner<'gc>(
+    context: &mut Context<'_, 'gc>,
+    parent: Table<'gc>,
+    key: Key<'gc>,
+) -> Outcome<Table<'gc>> {
+    match parent.get(key).and_then(Value::as_table) {
+        Some(table) => Ok(table),
+        None => {
+            let table = Table::empty(&context.heap);
+            access::write_table(context, parent, key, table.into()).map(|()| table)
+        }
+    }
+}
+
+/// A table that lasts as long as the VM, and is saved with any Danmakufu script.
+pub(crate) fn common_table<'gc>(context: &mut Context<'_, 'gc>, name: &str) -> Outcome<Table<'gc>> {
+    let root =
+        context.shared[COMMON_SLOT].as_table().unwrap_or_else(|| Table::empty(&context.heap));
+    context.shared[COMMON_SLOT] = root.into();
+    let named = root.entries().find(|(key, _)| key.as_text() == Some(name));
+    match named.and_then(|(_, table)| table.as_table()) {
+        Some(table) => Ok(table),
+        None => inner(context, root, Str::new(&context.heap, name).into()),
+    }
+}
+
+fn key<'gc>(
+    context: &mut Context<'_, 'gc>,
+    args: &[Value<'gc>],
+    index: usize,
+) -> Outcome<Key<'gc>> {
+    let text = text_argument(args, index)?;
+    let value = if text.is_empty() { context.string("")? } else { args[index] };
+    access::key(context, value)
+}
+
+/// The area that the first argument names, or with `is_named` false, the default one.
+fn area<'gc>(
+    context: &mut Context<'_, 'gc>,
+    args: &[Value<'gc>],
+    is_named: bool,
+) -> Outcome<Table<'gc>> {
+    let (areas, default) = (common_table(context, AREAS)?, [Value::ZERO]);
+    let name = key(context, if is_named { args } else { &default }, 0)?;
+    inner(context, areas, name)
+}
+
+fn set<'gc, const KEY: usize>(
+    context: &mut Context<'_, 'gc>,
+    args: &[Value<'gc>],
+) -> Outcome<Value<'gc>> {
+    let (area, key) = (area(context, args, KEY > 0)?, key(context, args, KEY)?);
+    access::write_table(context, area, key, args[KEY + 1]).map(|()| Value::NIL)
+}
+
+fn get<'gc, const KEY: usize>(
+    context: &mut Context<'_, 'gc>,
+    args: &[Value<'gc>],
+) -> Outcome<Value<'gc>> {
+    let key = key(context, args, KEY)?;
+    let area =
+        if KEY > 0 { existing_area(context, args)? } else { Some(area(context, args, false)?) };
+    Ok(area.and_then(|area| area.get(key)).or(args.get(KEY + 1).copied()).unwrap_or(Value::NIL))
+}
+
+fn delete<'gc, const KEY: usize>(
+    context: &mut Context<'_, 'gc>,
+    args: &[Value<'gc>],
+) -> Outcome<Value<'gc>> {
+    let (area, key) = (area(context, args, KEY > 0)?, key(context, args, KEY)?);
+    _ = area.remove(&context.heap, key);
+    Ok(Value::NIL)
+}
+
+fn clear<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Value<'gc>> {
+    let (areas, name) =
+        (common_table(context, AREAS)?, key(context, &[*args.first().unwrap_or(&Value::ZERO)], 0)?);
+    let empty = Table::empty(&context.heap);
+    access::write_table(context, areas, name, empty.into()).map(|()| Value::NIL)
+}
+
+fn existing_area<'gc>(
+    context: &mut Context<'_, 'gc>,
+    args: &[Value<'gc>],
+) -> Outcome<Option<Table<'gc>>> {
+    let name = key(context, args, 0)?;
+    Ok(common_table(context, AREAS)?.get(name).and_then(Value::as_table))
+}
+
+pub(super) static COMMON_DATA: &[Builtin] = &[
+    builtin(
+        "SetCommonData",
+        &["key", "value"],
+        "Stores a value for every script to read.",
+        set::<0>,
+    ),
+    builtin("GetCommonData", &["key", "default?"], "A stored value, or `default`.", get::<0>),
+    builtin("DeleteCommonData", &["key"], "Removes a stored value.", delete::<0>),
+    builtin("ClearCommonData", &[], "Removes all that `SetCommonData` has stored.", clear),
+    builtin(
+        "SetAreaCommonData",
+        &["area", "key", "value"],
+        "Stores a value in a named area.",
+        set::<1>,
+    ),
+    builtin(
+        "GetAreaCommonData",
+        &["area", "key", "default?"],
+        "A value from an area, or `default`.",
+        get::<1>,
+    ),
+    builtin("DeleteAreaCommonData", &["area", "key"], "Removes a value from an area.", delete::<1>),
+    builtin("ClearAreaCommonData", &["area"], "Empties an area.", clear),
+    builtin(
+        "CreateCommonDataArea",
+        &["area"],
+        "Makes an area, unless it exists.",
+        |context, args| area(context, args, true).map(|_| Value::NIL),
+    ),
+    builtin(
+        "IsCommonDataAreaExists",
+        &["area"],
+        "Whether an area has been made.",
+        |context, args| Ok(existing_area(context, args)?.is_some().into()),
+    ),
+    builtin("GetCommonDataValueKeyList", &["area"], "An area's keys.", |context, args| {
+        let area = existing_area(context, args)?;
+        let keys = area.into_iter().flat_map(Table::entries).map(|(key, _)| key);
+        Ok(Array::collect(&context.heap, area.map_or(0, Table::len), keys)?.into())
+    }),
+];

@@ -1,0 +1,195 @@
+//! Truth, arithmetic and comparison, for values of any type.
+
+use std::cmp::Ordering;
+use std::collections::HashSet;
+
+use super::arrays::check_neighbours;
+use super::sequence::{Sequence, build};
+use crate::heap::{Array, Fault, Outcome, Str, Value, View};
+use crate::number::apply_to_floats;
+use crate::stdlib::deep_copy;
+use crate::syntax::ast::{Arithmetic, Comparison, Language};
+use crate::vm::{Context, compare, operators};
+
+/// The value's type, with its article.
+pub(crate) fn described(value: Value<'_>) -> String {
+    match value.view() {
+        View::Int(_) | View::Float(_) => "a real".to_owned(),
+        _ => value.described(),
+    }
+}
+
+pub(crate) fn is_true(value: Value<'_>) -> bool {
+    match value.view() {
+        View::Char(c) => c != '\0',
+        View::Array(array) => array.len() > 0,
+        View::String(text) => text.len() > 0,
+        _ => value.is_truthy(),
+    }
+}
+
+pub(crate) fn negate(value: Value<'_>) -> Outcome<Value<'_>> {
+    match value.as_f64() {
+        Some(x) => Ok((-x).into()),
+        None if value.is_vector() => operators::negate(value),
+        None => Err(Fault::new(format!("cannot negate {}", described(value)), "`-` takes a real")),
+    }
+}
+
+pub(crate) fn arithmetic<'gc>(
+    context: &mut Context<'_, 'gc>,
+    op: Arithmetic,
+    a: Value<'gc>,
+    b: Value<'gc>,
+) -> Outcome<Value<'gc>> {
+    let adds = matches!(op, Arithmetic::Add | Arithmetic::Subtract);
+    match (a.as_f64().zip(b.as_f64()), a.as_array().zip(b.as_array())) {
+        _ if op == Arithmetic::Join => join(context, a, b),
+        (Some((a, b)), _) => Ok(apply_to_floats(op, a, b).into()),
+        (_, Some((a, b))) if adds => element_by_element(context, op, a, b),
+        _ if a.is_vector() || b.is_vector() => {
+            let op = if op == Arithmetic::Quotient { Arithmetic::Divide } else { op };
+            operators::arithmetic(context, op, a, b)
+        }
+        _ => Err(mismatch(op, a, b)),
+    }
+}
+
+#[cold]
+fn mismatch<'gc>(op: Arithmetic, a: Value<'gc>, b: Value<'gc>) -> Fault {
+    let either = |name| a.type_name() == name || b.type_name() == name;
+    let help = if either("nil") {
+        "nil is a variable that was given no value, an absent field, or no result"
+    } else if op == Arithmetic::Join {
+        "`~` takes two strings or two arrays; write `ToString(x)` or `[x]`"
+    } else if either("string") {
+        "strings are joined with `~`, as in `\"score \" ~ ToString(n)`"
+    } else {
+        "arithmetic takes reals; `+` and `-` also take two arrays of one length"
+    };
+    Fault::new(operators::refusal(op, &described(a), &described(b)), help)
+}
+
+fn element_by_element<'gc>(
+    context: &mut Context<'_, 'gc>,
+    op: Arithmetic,
+    a: Array<'gc>,
+    b: Array<'gc>,
+) -> Outcome<Value<'gc>> {
+    let root = Array::collect(&context.heap, a.len(), a.iter())?;
+    let mut pending = vec![(root, b)];
+    while let Some((left, right)) = pending.pop() {
+        if left.len() != right.len() {
+            let message = format!("these arrays have lengths {} and {}", left.len(), right.len());
+            return Err(Fault::new(message, "`+` and `-` pair their elements; `~` joins them"));
+        }
+        context.fuel.pay(4 + left.len())?;
+        for (at, (x, y)) in left.iter().zip(right.iter()).enumerate() {
+            let result = match (x.as_f64().zip(y.as_f64()), x.as_array().zip(y.as_array())) {
+                (Some((x, y)), _) => apply_to_floats(op, x, y).into(),
+                (_, Some((x, y))) => {
+                    let inner = Array::collect(&context.heap, x.len(), x.iter())?;
+                    pending.push((inner, y));
+                    inner.into()
+                }
+                _ => return Err(mismatch(op, x, y)),
+            };
+            left.writable().map(|items| items.set(context.heap.mc, at, result));
+        }
+    }
+    Ok(root.into())
+}
+
+fn join<'gc>(context: &mut Context<'_, 'gc>, a: Value<'gc>, b: Value<'gc>) -> Outcome<Value<'gc>> {
+    let is_sv4 = context.language == Language::Sv4;
+    let (mut one, mut two) = ([0; 4], [0; 4]);
+    let (left, right): (&str, &str) = match (a.view(), b.view()) {
+        (View::String(a), View::String(b)) => (a.text(), b.text()),
+        (View::String(a), View::Char(b)) if is_sv4 => (a.text(), b.encode_utf8(&mut one)),
+        (View::Char(a), View::String(b)) if is_sv4 => (a.encode_utf8(&mut two), b.text()),
+        _ => {
+            let (left, right) = Sequence::of(a)
+                .zip(Sequence::of(b))
+                .ok_or_else(|| mismatch(Arithmetic::Join, a, b))?;
+            check_neighbours(context, left.items().next(), right.items().next())?;
+            let (len, items) = (left.len() + right.len(), left.items().chain(right.items()));
+            let joined = build(context, left.is_text() || right.is_text(), len, items)?;
+            return if is_sv4 { deep_copy(context, joined) } else { Ok(joined) };
+        }
+    };
+    Str::join(&context.heap, &[left, right]).map(Value::from)
+}
+
+pub(crate) fn holds<'gc>(
+    context: &mut Context<'_, 'gc>,
+    test: Comparison,
+    a: Value<'gc>,
+    b: Value<'gc>,
+) -> Outcome<bool> {
+    let only_equality = matches!(test, Comparison::Equal | Comparison::NotEqual);
+    order(context, a, b, only_equality).map(|ordering| test.holds(ordering))
+}
+
+enum Step<'gc> {
+    Settled(Option<Ordering>),
+    Inside(Sequence<'gc>, Sequence<'gc>),
+}
+
+/// Arrays go by their first elements that differ. `None` is neither equal nor ordered.
+pub(super) fn order<'gc>(
+    context: &mut Context<'_, 'gc>,
+    a: Value<'gc>,
+    b: Value<'gc>,
+    only_equality: bool,
+) -> Outcome<Option<Ordering>> {
+    let (mut open, mut seen) = (Vec::new(), HashSet::new());
+    let mut next = Some((a, b));
+    loop {
+        if let Some((a, b)) = next {
+            match step(context, a, b, only_equality)? {
+                Step::Settled(Some(Ordering::Equal)) => {}
+                Step::Settled(other) => return Ok(other),
+                // A pair met a second time is taken as equal, which settles cycles.
+                Step::Inside(..) if !seen.insert((a.address(), b.address())) => {}
+                Step::Inside(a, b) => {
+                    context.heap.reserve(seen.len() * 256)?;
+                    open.push((a.items().zip(b.items()), a.len().cmp(&b.len())));
+                }
+            }
+        }
+        let Some((pairs, lengths)) = open.last_mut() else { return Ok(Some(Ordering::Equal)) };
+        context.fuel.pay(1)?;
+        next = pairs.next();
+        if next.is_none() {
+            if lengths.is_ne() {
+                return Ok(Some(*lengths));
+            }
+            open.pop();
+        }
+    }
+}
+
+fn step<'gc>(
+    context: &mut Context<'_, 'gc>,
+    a: Value<'gc>,
+    b: Value<'gc>,
+    only_equality: bool,
+) -> Outcome<Step<'gc>> {
+    let is_ignored = a.as_int().is_some() || b.as_int().is_some();
+    let is_alike = a.type_name() == b.type_name();
+    let ordering = match (a.as_f64().zip(b.as_f64()), Sequence::of(a).zip(Sequence::of(b))) {
+        (Some((a, b)), _) if is_alike || is_ignored => a.partial_cmp(&b),
+        (_, Some((Sequence::Text(_), Sequence::Text(_)))) => compare::order(context, a, b)?,
+        (_, Some((a, b))) => return Ok(Step::Inside(a, b)),
+        _ if only_equality && (is_alike || is_ignored || a.is_nil() || b.is_nil()) => {
+            compare::equal(context, a, b)?.then_some(Ordering::Equal)
+        }
+        _ => {
+            let help =
+                if is_alike { "these have no order" } else { "both sides must have one type" };
+            let message = format!("cannot compare {} with {}", described(a), described(b));
+            return Err(Fault::new(message, help));
+        }
+    };
+    Ok(Step::Settled(ordering))
+}

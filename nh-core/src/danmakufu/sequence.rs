@@ -1,0 +1,175 @@
+//! Arrays and strings, which Danmakufu script treats much alike, and the fields of tables.
+
+use super::operators::described;
+use crate::heap::{Array, Fault, Outcome, Str, Value, View};
+use crate::syntax::ast::Language;
+use crate::vm::{Context, access, foreign};
+
+#[derive(Clone, Copy)]
+pub(crate) enum Sequence<'gc> {
+    Array(Array<'gc>),
+    Text(Str<'gc>),
+    /// What an ignored name gives.
+    Nothing,
+}
+
+impl<'gc> Sequence<'gc> {
+    pub(super) fn of(value: Value<'gc>) -> Option<Self> {
+        match value.view() {
+            View::Array(array) => Some(Self::Array(array)),
+            View::String(text) => Some(Self::Text(text)),
+            View::Int(_) => Some(Self::Nothing),
+            _ => None,
+        }
+    }
+
+    pub(super) fn len(self) -> usize {
+        match self {
+            Self::Array(array) => array.len(),
+            Self::Text(text) => text.len(),
+            Self::Nothing => 0,
+        }
+    }
+
+    pub(super) fn items(self) -> impl Iterator<Item = Value<'gc>> {
+        let (array, text) = match self {
+            Self::Array(array) => (Some(array), ""),
+            Self::Text(text) => (None, text.text()),
+            Self::Nothing => (None, ""),
+        };
+        array.into_iter().flat_map(Array::iter).chain(text.chars().map(Value::from))
+    }
+
+    pub(super) fn is_text(self) -> bool {
+        matches!(self, Self::Text(_))
+    }
+}
+
+pub(super) fn as_char(value: Value<'_>) -> Option<char> {
+    if let View::Char(c) = value.view() { Some(c) } else { None }
+}
+
+/// A sequence of `len` items. Chars make a string if `prefers_text`, and always in ph3.
+pub(super) fn build<'gc>(
+    context: &mut Context<'_, 'gc>,
+    prefers_text: bool,
+    len: usize,
+    items: impl Iterator<Item = Value<'gc>>,
+) -> Outcome<Value<'gc>> {
+    context.fuel.pay(len / 4)?;
+    let array = Array::collect(&context.heap, len, items)?;
+    let may_be_text = prefers_text || (context.language == Language::Ph3 && len > 0);
+    match may_be_text.then(|| array.iter().map(as_char).collect::<Option<String>>()).flatten() {
+        Some(text) => context.string(&text),
+        None => Ok(array.into()),
+    }
+}
+
+/// An index below `end`, into something of length `len`.
+pub(super) fn position(index: Value<'_>, end: usize, len: usize) -> Outcome<usize> {
+    let Some(at) = index.as_f64() else {
+        let message = format!("an index must be a real, not {}", described(index));
+        return Err(Fault::new(message, "only a table takes other keys"));
+    };
+    if at.fract() != 0.0 {
+        let message = format!("the index {at} is not a whole number");
+        Err(Fault::new(message, "round it with `floor` or `round`"))
+    } else if at < 0.0 || at >= end as f64 {
+        let message = format!("the index {at} is out of range for a length of {len}");
+        Err(Fault::new(message, "indexes run from 0 to `length(a) - 1`; `~` makes an array longer"))
+    } else {
+        Ok(at as usize)
+    }
+}
+
+pub(super) fn not_indexable(object: Value<'_>) -> Fault {
+    let help = "only an array, a string or a table takes `[…]`";
+    Fault::new(format!("cannot index {}", described(object)), help)
+}
+
+fn no_fields(object: Value<'_>, name: Str<'_>) -> Fault {
+    let name = crate::error::shorten(name.text(), 60);
+    let help = "only a table has fields; an absent one is nil";
+    Fault::new(format!("{} has no field `{name}`", described(object)), help)
+}
+
+pub(crate) fn get_field<'gc>(
+    context: &mut Context<'_, 'gc>,
+    object: Value<'gc>,
+    name: Str<'gc>,
+) -> Outcome<Value<'gc>> {
+    match object.view() {
+        View::Table(_) => get_index(context, object, name.into()),
+        View::Handle(_) | View::Object(_) | View::Vec2(_) | View::Vec3(_) => {
+            access::get_field(context, object, name, false)
+        }
+        _ => Err(no_fields(object, name)),
+    }
+}
+
+pub(crate) fn check_has_fields(object: Value<'_>, name: Str<'_>) -> Outcome<()> {
+    let has_fields =
+        object.as_table().is_some() || object.is_vector() || foreign::is_foreign(object);
+    if has_fields { Ok(()) } else { Err(no_fields(object, name)) }
+}
+
+pub(crate) fn get_index<'gc>(
+    context: &mut Context<'_, 'gc>,
+    object: Value<'gc>,
+    index: Value<'gc>,
+) -> Outcome<Value<'gc>> {
+    let item = match object.view() {
+        View::Table(table) => table.get(access::key(context, index)?),
+        View::Array(array) => array.get(position(index, array.len(), array.len())?),
+        View::String(text) => {
+            let at = position(index, text.len(), text.len())?;
+            context.fuel.pay(text.seek_cost(at))?;
+            text.char_at(at).map(Value::from)
+        }
+        View::Int(_) => Some(object),
+        View::Handle(_) | View::Object(_) => Some(foreign::get(context, object, index)?),
+        _ => return Err(not_indexable(object)),
+    };
+    Ok(item.unwrap_or(Value::NIL))
+}
+
+/// For SV4, whose arrays are shared.
+pub(crate) fn set_index<'gc>(
+    context: &mut Context<'_, 'gc>,
+    object: Value<'gc>,
+    index: Value<'gc>,
+    value: Value<'gc>,
+) -> Outcome<()> {
+    match object.view() {
+        View::Array(array) => _ = position(index, array.len(), array.len())?,
+        View::Table(_) | View::Handle(_) | View::Object(_) => {}
+        View::String(_) => {
+            let help = "change `array(s)`, and turn that back with `string`";
+            return Err(Fault::new("a string cannot be changed", help));
+        }
+        _ => return Err(not_indexable(object)),
+    }
+    access::set_index(context, object, index, value)
+}
+
+pub(crate) fn slice<'gc>(
+    context: &mut Context<'_, 'gc>,
+    object: Value<'gc>,
+    start: Value<'gc>,
+    end: Value<'gc>,
+) -> Outcome<Value<'gc>> {
+    let len = match Sequence::of(object) {
+        Some(Sequence::Nothing) => return Ok(object),
+        Some(sequence) => sequence.len(),
+        None => {
+            let help = "only an array or a string can be sliced";
+            return Err(Fault::new(format!("cannot slice {}", described(object)), help));
+        }
+    };
+    let (start, end) = (position(start, len + 1, len)?, position(end, len + 1, len)?);
+    if start > end {
+        let message = format!("this slice starts at {start}, after its end at {end}");
+        return Err(Fault::new(message, "`a[i..j]` runs from `i` up to, but not including, `j`"));
+    }
+    access::slice(context, object, start.into(), end.into())
+}

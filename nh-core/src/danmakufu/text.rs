@@ -1,0 +1,167 @@
+//! Values as text, and text as values.
+
+use std::fmt::Write;
+
+use compact_str::{CompactString, format_compact};
+
+use super::sequence::{Sequence, as_char, build};
+use crate::Error;
+use crate::error::shorten;
+use crate::heap::{Array, Outcome, Str, Value};
+use crate::stdlib::{Arguments, Builtin, builtin};
+use crate::syntax::ast::Language;
+use crate::vm::Context;
+use crate::vm::format::Printer;
+
+/// Six decimals. SV4 leaves out the zeros at the end, but for one.
+pub(crate) fn real_text(x: f64, language: Language) -> CompactString {
+    let mut text = format_compact!("{:.6}", if x.abs() <= 5e-7 { 0.0 } else { x });
+    while language == Language::Sv4 && text.ends_with('0') && !text.ends_with(".0") {
+        text.pop();
+    }
+    text
+}
+
+pub(super) static TEXT: &[Builtin] = &[
+    builtin(
+        "WriteLog",
+        &["values*"],
+        "Prints one line: the values, joined by spaces.",
+        |context, args| {
+            let line = Printer::join(context, args, " ")?;
+            context.print(&line).map(|()| Value::NIL)
+        },
+    ),
+    builtin("RaiseError", &["text"], "Fails with this message.", |context, args| {
+        fail(context, args[0])
+    }),
+    builtin(
+        "assert",
+        &["condition", "text"],
+        "Fails with `text` unless the condition is true.",
+        |context, args| {
+            if super::operators::is_true(args[0]) { Ok(Value::NIL) } else { fail(context, args[1]) }
+        },
+    ),
+    builtin("ToString", &["value"], "The value as `WriteLog` shows it.", to_string),
+    builtin("rtoa", &["x"], "The same as `ToString`.", to_string),
+    builtin("IntToString", &["x"], "A real, truncated, with no decimals.", int_to_string),
+    builtin("itoa", &["x"], "The same as `IntToString`.", int_to_string),
+    builtin(
+        "atoi",
+        &["text"],
+        "The whole number that the text starts with, or 0.",
+        |context, args| Ok(leading_number(context, args, |c| c.is_ascii_digit())?.into()),
+    ),
+    builtin("ator", &["text"], "The real that the text starts with, or 0.", |context, args| {
+        Ok(leading_number(context, args, |c| matches!(c, '0'..='9' | '.' | 'e' | 'E' | '+' | '-'))?
+            .into())
+    }),
+    builtin(
+        "rtos",
+        &["pattern", "x"],
+        "A real padded with zeros to a pattern such as `\"000.00\"`.",
+        |context, args| {
+            let pattern = text_argument(args, 0)?;
+            let (whole, fraction) = pattern.split_once('.').unwrap_or((pattern, ""));
+            let [whole, decimals] = [whole, fraction].map(|part| part.len().min(WIDEST));
+            let width = whole + decimals + usize::from(decimals > 0);
+            context.string(&format!("{:0width$.decimals$}", args.float(1)?))
+        },
+    ),
+    builtin(
+        "vtos",
+        &["format", "value"],
+        "A value as C's `printf` shows it, with a format such as `\"03d\"` or `\"5.2f\"`.",
+        formatted,
+    ),
+    builtin("TrimString", &["text"], "Without the white space at its ends.", |context, args| {
+        let text = text_argument(args, 0)?;
+        context.fuel.pay(text.len() / 16)?;
+        context.string(text.trim())
+    }),
+    builtin(
+        "SplitString",
+        &["text", "separators"],
+        "The parts between any of these characters.",
+        |context, args| {
+            let (text, separators) = (text_argument(args, 0)?, text_argument(args, 1)?);
+            context.fuel.pay(text.len().saturating_mul(1 + separators.len() / 16) / 4)?;
+            let parts = || text.split(|c| separators.contains(c)).filter(|part| !part.is_empty());
+            context.heap.reserve(text.len() + 128 * parts().count())?;
+            let strings = parts().map(|part| Str::new(&context.heap, part).into());
+            Ok(Array::collect(&context.heap, parts().count(), strings)?.into())
+        },
+    ),
+    builtin(
+        "string",
+        &["value"],
+        "An array of chars joined, or anything else as `ToString` shows it.",
+        |context, args| match args[0]
+            .as_array()
+            .filter(|array| array.iter().all(|item| as_char(item).is_some()))
+        {
+            Some(chars) => build(context, true, chars.len(), chars.iter()),
+            None => to_string(context, args),
+        },
+    ),
+];
+
+/// No number is padded to more than this.
+const WIDEST: usize = 256;
+
+/// In ph3 an empty array is an empty string too.
+pub(super) fn text_argument<'gc>(args: &[Value<'gc>], index: usize) -> Outcome<&'gc str> {
+    args.typed(index, "a string", |value| match Sequence::of(value)? {
+        Sequence::Text(text) => Some(text.text()),
+        other => (other.len() == 0).then_some(""),
+    })
+}
+
+fn to_string<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Value<'gc>> {
+    let text = Printer::join(context, args, "")?;
+    Ok(Str::new(&context.heap, text).into())
+}
+
+fn int_to_string<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Value<'gc>> {
+    context.string(itoa::Buffer::new().format(args.int(0)?))
+}
+
+fn fail<'gc>(context: &mut Context<'_, 'gc>, message: Value<'gc>) -> Outcome<Value<'gc>> {
+    let message = Printer::join(context, &[message], "")?;
+    Err(Error::runtime(shorten(&message, crate::stdlib::LONGEST_MESSAGE)).into())
+}
+
+fn leading_number<'gc>(
+    context: &mut Context<'_, 'gc>,
+    args: &[Value<'gc>],
+    is_part: impl Fn(char) -> bool,
+) -> Outcome<f64> {
+    let text = text_argument(args, 0)?;
+    context.fuel.pay(8 + text.len() / 16)?;
+    let text = text.trim_start();
+    let sign = usize::from(text.starts_with(['+', '-']));
+    let length = sign + text[sign..].chars().take(64).take_while(|&c| is_part(c)).count();
+    Ok((1..=length).rev().find_map(|end| text[..end].parse().ok()).unwrap_or(0.0))
+}
+
+fn formatted<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Value<'gc>> {
+    let format = text_argument(args, 0)?;
+    let format = &format[..format.floor_char_boundary(32)];
+    let sizes = format.trim_matches(|c: char| !c.is_ascii_digit() && c != '.');
+    let (width, decimals) = sizes.split_once('.').unwrap_or((sizes, "6"));
+    let [size, decimals] = [width, decimals].map(|part| part.parse().unwrap_or(0).min(WIDEST));
+    let mut text = CompactString::default();
+    // Writing to a string cannot fail.
+    _ = match format.chars().next_back() {
+        Some('d') => write!(text, "{}", args.int(1)?),
+        Some('f') => write!(text, "{:.decimals$}", args.float(1)?),
+        _ => text.write_str(&Printer::join(context, &args[1..], "")?),
+    };
+    let (sign, digits) = text.split_at(usize::from(text.starts_with('-')));
+    context.string(&match (format.starts_with('-'), width.starts_with('0')) {
+        (true, _) => format!("{text:<size$}"),
+        (false, true) => format!("{sign}{digits:0>0$}", size.saturating_sub(sign.len())),
+        (false, false) => format!("{text:>size$}"),
+    })
+}

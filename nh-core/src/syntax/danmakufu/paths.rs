@@ -1,0 +1,82 @@
+//! Works out which shot data files a script will load, so that they are read with its code.
+//!
+//! A script has no way to read a file as it runs. Real ones build such a path from strings, the
+//! script's folder, and variables that hold those, which is all that is followed here.
+
+use std::collections::HashMap;
+
+use super::Pasted;
+use super::lexer::unquote;
+use super::token::{Kind, Operator};
+use crate::source::{Location, folder_of};
+
+/// The most terms that one path may be built from.
+const MOST_TERMS: usize = 64;
+
+/// Each path as the script will give it, and where it is loaded.
+pub(crate) fn shot_data_paths(script: &Pasted) -> impl Iterator<Item = (String, Location)> {
+    let mut assignments: HashMap<&str, Vec<usize>> = HashMap::new();
+    let names = || (0..script.tokens.len()).filter(|&at| script.kind(at) == Kind::Name);
+    for at in names().filter(|at| script.kind(at + 1) == Kind::Assign) {
+        assignments.entry(script.text(at)).or_default().push(at + 2);
+    }
+    let loads = names().filter(|&at| {
+        matches!(script.text(at), "LoadEnemyShotData" | "ReloadEnemyShotData")
+            && script.kind(at + 1) == Kind::LeftParen
+    });
+    loads.filter_map(move |at| {
+        let mut builder =
+            Builder { script, assignments: &assignments, path: String::new(), terms: 0 };
+        builder.expression(at + 2)?;
+        Some((builder.path, script.file.locate(script.tokens[at].span)))
+    })
+}
+
+struct Builder<'a> {
+    script: &'a Pasted,
+    /// For each name, where the values assigned to it start.
+    assignments: &'a HashMap<&'a str, Vec<usize>>,
+    path: String,
+    terms: usize,
+}
+
+impl Builder<'_> {
+    fn expression(&mut self, mut at: usize) -> Option<()> {
+        loop {
+            at = self.term(at)?;
+            match self.script.kind(at) {
+                Kind::Operator(Operator::Tilde) => at += 1,
+                Kind::String => {}
+                Kind::RightParen | Kind::Semicolon | Kind::Comma => return Some(()),
+                _ => return None,
+            }
+        }
+    }
+
+    /// Gives the token after it.
+    fn term(&mut self, at: usize) -> Option<usize> {
+        let (script, text) = (self.script, self.script.text(at));
+        self.terms += 1;
+        if self.terms > MOST_TERMS || text.len() > 1024 {
+            return None;
+        }
+        match script.kind(at) {
+            Kind::String => self.path += &unquote(text),
+            Kind::LeftParen => self.expression(at + 1)?,
+            Kind::Name if matches!(text, "GetCurrentScriptDirectory" | "GetModuleDirectory") => {
+                if text == "GetCurrentScriptDirectory" {
+                    self.path += folder_of(script.file.locate(script.tokens[at].span).file.path());
+                }
+                let has_parentheses = script.kind(at + 1) == Kind::LeftParen;
+                return Some(if has_parentheses { script.after(at + 1) } else { at + 1 });
+            }
+            Kind::Name => {
+                let values = self.assignments.get(text)?;
+                let above = values.partition_point(|&value| value < at);
+                self.expression(values[above.saturating_sub(1)])?;
+            }
+            _ => return None,
+        }
+        Some(script.after(at))
+    }
+}
