@@ -37,8 +37,8 @@ pub use reflect::ScriptValue;
 #[cfg(feature = "render")]
 pub use render::{CanvasCamera, CanvasFonts, PaintTo, canvas_images_are_loaded, gl_pipelines};
 pub use scripts::{
-    Script, ScriptCommands, ScriptGlobals, ScriptOf, ScriptOrder, ScriptPaused, ScriptStats,
-    ScriptWorld, Scripts,
+    Script, ScriptCommands, ScriptGlobals, ScriptOf, ScriptOrder, ScriptPaused, ScriptSnapshot,
+    ScriptStats, ScriptWorld, Scripts,
 };
 pub use shots::{PlayerGrazed, PlayerHit, ShotEnemy, ShotField, ShotSheet, ShotsPlugin};
 
@@ -47,7 +47,8 @@ pub mod prelude {
     pub use crate::{
         CallingScript, NhApp, NhPlugin, NhScript, NhSystems, PlayerGrazed, PlayerHit, Script,
         ScriptCommands, ScriptFailed, ScriptGlobals, ScriptLoaded, ScriptOf, ScriptOrder,
-        ScriptPaused, ScriptReloaded, ScriptWarned, ScriptWorld, ShotField, ShotsPlugin,
+        ScriptPaused, ScriptReloaded, ScriptSnapshot, ScriptWarned, ScriptWorld, ShotField,
+        ShotsPlugin,
     };
     #[cfg(feature = "render")]
     pub use crate::{CanvasCamera, CanvasFonts, PaintTo};

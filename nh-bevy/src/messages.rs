@@ -9,6 +9,8 @@ use nh_core::{Error, Reload};
 pub struct ScriptLoaded {
     /// The entity that carries it.
     pub entity: Entity,
+    /// It comes from a snapshot, so they started before that was saved.
+    pub is_restored: bool,
 }
 
 /// A script is running new code, or its file is whole again after a failed edit.

@@ -2,6 +2,7 @@
 
 use bevy::input::InputSystems;
 use bevy::prelude::*;
+use bevy::window::ExitSystems;
 use nh_core::Limits;
 use nh_engine::Engine;
 
@@ -71,6 +72,8 @@ pub enum NhSystems {
     Update,
     /// In `PostUpdate`: `game_render`.
     Render,
+    /// In `Last`, when the app exits: `on_unload`.
+    Exit,
 }
 
 impl Plugin for NhPlugin {
@@ -120,7 +123,11 @@ impl Plugin for NhPlugin {
                 PostUpdate,
                 (scripts::render, scripts::publish_stats).chain().in_set(NhSystems::Render),
             )
-            .add_systems(Last, scripts::end_all.run_if(on_message::<AppExit>));
+            .configure_sets(Last, NhSystems::Exit.after(ExitSystems))
+            .add_systems(
+                Last,
+                scripts::end_all.run_if(on_message::<AppExit>).in_set(NhSystems::Exit),
+            );
     }
 
     /// By now every plugin has been added, in whatever order.

@@ -54,6 +54,12 @@ pub(crate) struct Play {
     /// Saves the last frame as a PNG.
     #[arg(long, value_name = "FILE.png", requires = "frames")]
     pub(crate) screenshot: Option<PathBuf>,
+    /// At the end, saves the running game.
+    #[arg(long, value_name = "FILE.ron")]
+    pub(crate) save: Option<PathBuf>,
+    /// Goes on from a saved game, instead of starting the script.
+    #[arg(long, value_name = "FILE.ron")]
+    pub(crate) load: Option<PathBuf>,
     /// At the end, prints what the script cost as a line of JSON on standard error.
     #[arg(long)]
     pub(crate) stats: bool,
@@ -72,9 +78,9 @@ pub(crate) struct Settings {
     /// The memory a script may hold, in MiB [default: 256 in `play`, else 1024]
     #[arg(long, value_name = "MIB", value_parser = value_parser!(u32).range(1..))]
     max_memory: Option<u32>,
-    /// The level that difficulty switches test: one of ENHLXPOZ.
-    #[arg(long, value_name = "LETTER", default_value = "N")]
-    difficulty: char,
+    /// The level that difficulty switches test: one of ENHLXPOZ [default: N, or that of a loaded game]
+    #[arg(long, value_name = "LETTER")]
+    difficulty: Option<char>,
 }
 
 impl Settings {
@@ -90,7 +96,11 @@ impl Settings {
     }
 
     pub(crate) fn difficulty(&self) -> char {
-        self.difficulty.to_ascii_uppercase()
+        self.chosen_difficulty().unwrap_or('N')
+    }
+
+    pub(crate) fn chosen_difficulty(&self) -> Option<char> {
+        self.difficulty.map(|level| level.to_ascii_uppercase())
     }
 }
 

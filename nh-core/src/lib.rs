@@ -37,6 +37,7 @@ mod number;
 mod reload;
 mod resolve;
 mod signature;
+mod snapshot;
 mod source;
 mod stdlib;
 mod syntax;
@@ -53,8 +54,9 @@ pub use error::{Error, ErrorKind, StackFrame, escape_controls};
 pub use front::{Compiler, Sources};
 pub use heap::ScriptId;
 pub use limits::{Limit, Limits};
-pub use reload::Reload;
+pub use reload::{Reload, Restart};
 pub use signature::Signature;
+pub use snapshot::Snapshot;
 #[doc(hidden)]
 pub use vm::Stress;
 pub use vm::Vm;

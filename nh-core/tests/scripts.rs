@@ -25,18 +25,24 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use libtest_mimic::{Arguments, Failed, Trial};
-use nh_core::{Error, ErrorKind, Limits, Printed, Program, Sources, Stress, Vm};
-use nh_engine::Engine;
+use nh_core::{
+    Error, ErrorKind, Limits, Printed, Program, ScriptId, Snapshot, Sources, Stress, Vm,
+};
+use nh_engine::{Engine, ScriptIo};
 
 /// No case may need more ticks than this.
 const MOST_TICKS: usize = 100_000;
+/// After this many, a case is left to run without reloads or saves.
+const MOST_DISTURBED_TICKS: usize = 500;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Mode {
     Plain,
     Stressed(Stress),
-    /// A comment is added to the main file, and it is reloaded, before every tick.
+    /// The main file is given a harmless edit, and reloaded, before every tick.
     Reloading,
+    /// The script is saved as text, and loaded into a new VM, before every tick.
+    Saving,
 }
 
 impl Mode {
@@ -45,12 +51,13 @@ impl Mode {
     }
 }
 
-const MODES: [(&str, Mode); 5] = [
+const MODES: [(&str, Mode); 6] = [
     ("plain", Mode::Plain),
     ("smallest_slice", Mode::Stressed(Stress::SmallestSlice)),
     ("full_collections", Mode::Stressed(Stress::FullCollections)),
     ("tiny_collections", Mode::Stressed(Stress::TinyCollections)),
     ("reloading", Mode::Reloading),
+    ("saving", Mode::Saving),
 ];
 
 fn root() -> PathBuf {
@@ -118,6 +125,47 @@ fn main() {
         })
     });
     libtest_mimic::run(&Arguments::from_args(), trials.collect()).exit();
+}
+
+/// A VM and the engine around it.
+struct Stage {
+    vm: Vm,
+    engine: Engine,
+    output: Rc<RefCell<Vec<String>>>,
+}
+
+impl Stage {
+    fn put_on(&self, mut io: ScriptIo) {
+        let screen = [1280.0, 720.0].into();
+        self.engine.input().screen = screen;
+        io.canvas.begin_frame(self.vm.limits(), screen);
+        self.engine.exchange(&mut io);
+    }
+
+    /// Everything goes by way of text.
+    fn move_to(&mut self, next: &mut Self, script: ScriptId) -> Result<ScriptId, Error> {
+        fn copied<T: serde::Serialize + serde::de::DeserializeOwned>(value: &T) -> T {
+            ron::from_str(&ron::to_string(value).unwrap()).unwrap()
+        }
+        let mut io = ScriptIo::default();
+        self.engine.exchange(&mut io);
+        next.put_on(next.engine.restored_script(&copied(&io.save()), next.vm.limits())?);
+        let scripts =
+            next.vm.restore(&Snapshot::from_ron(&self.vm.save(&[script])?.to_ron())?, &[])?;
+        let scene = copied(&self.engine.shots().scene().save(&[script]))
+            .restore(&next.engine.shots().scene())?;
+        *next.engine.shots().scene() = scene.with_scripts(&scripts);
+        Ok(scripts[0])
+    }
+}
+
+/// Text for the end of a file. Functions come and go, so that all the others are numbered anew.
+fn harmless_edit(program: &Program, tick: usize) -> String {
+    match (tick % 2, program.is_danmakufu()) {
+        (1, _) => format!("\n// edit {tick}"),
+        (_, true) => format!("\ntask aa_unused{tick} {{ yield; }}"),
+        (_, false) => format!("\n@task #aa_unused{tick}() > @defer > /print/{tick}. < /yield/. <"),
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -226,26 +274,27 @@ impl Case {
         vm.compiler().compile_sources(self.sources(vm, addition))
     }
 
-    fn run(&self, mode: Mode) -> Result<(), Failed> {
-        let (mut vm, output) = (Vm::new(), Rc::new(RefCell::new(Vec::new())));
-        let sink = output.clone();
+    fn stage(&self, mode: Mode, output: &Rc<RefCell<Vec<String>>>) -> Result<Stage, Error> {
+        let (mut vm, sink) = (Vm::new(), output.clone());
         vm.set_limits(self.limits.clone());
         vm.on_print(move |_, text| sink.borrow_mut().extend(text.split('\n').map(str::to_owned)));
         vm.set_difficulty(self.difficulty.unwrap_or('N'))?;
         if let Mode::Stressed(stress) = mode {
             vm.set_stress(stress);
         }
+        let stage = Stage { engine: Engine::install(&mut vm), vm, output: output.clone() };
+        stage.put_on(stage.engine.new_script());
+        Ok(stage)
+    }
 
-        let mut errors = Vec::new();
-        let engine = Engine::install(&mut vm);
-        let (mut io, screen) = (engine.new_script(), [1280.0, 720.0].into());
-        engine.input().screen = screen;
-        io.canvas.begin_frame(&self.limits, screen);
-        engine.exchange(&mut io);
-        let result = self.execute(&mut vm, &engine, mode, &mut errors).unwrap_or_else(|error| {
-            errors.extend(vm.take_errors().into_iter().chain([error]));
+    fn run(&self, mode: Mode) -> Result<(), Failed> {
+        let (output, mut errors) = (Rc::default(), Vec::new());
+        let mut stage = self.stage(mode, &output)?;
+        let result = self.execute(&mut stage, mode, &mut errors).unwrap_or_else(|error| {
+            errors.extend(stage.vm.take_errors().into_iter().chain([error]));
             None
         });
+        let vm = stage.vm;
         let errors = errors.iter().flat_map(|error| std::iter::once(error).chain(error.others()));
         self.compare(Severity::Error, errors.cloned().collect())?;
         if self.checks_warnings {
@@ -262,7 +311,8 @@ impl Case {
                 format!("output line {}: expected {expected:?}, found {found:?}", at + 1).into()
             );
         }
-        if self.result.is_some() && result != self.result {
+        // The handle of `main` belongs to the VM that started it.
+        if self.result.is_some() && result != self.result && mode != Mode::Saving {
             return Err(format!("expected the result {:?}, found {result:?}", self.result).into());
         }
         Ok(())
@@ -271,36 +321,45 @@ impl Case {
     /// Gives what `main` returned.
     fn execute(
         &self,
-        vm: &mut Vm,
-        engine: &Engine,
+        stage: &mut Stage,
         mode: Mode,
         errors: &mut Vec<Error>,
     ) -> Result<Option<String>, Error> {
-        let program = self.compile(vm, "")?;
-        let script = vm.load(&program)?;
+        let program = self.compile(&stage.vm, "")?;
+        let mut script = stage.vm.load(&program)?;
         let has_main = !program.is_danmakufu() && program.has_function("main");
-        let main = has_main.then(|| vm.start(script, "main", ())).transpose()?;
+        let main = has_main.then(|| stage.vm.start(script, "main", ())).transpose()?;
         for tick in 0.. {
-            errors.extend(vm.take_errors());
-            if !vm.is_running(script) {
+            errors.extend(stage.vm.take_errors());
+            if !stage.vm.is_running(script) {
                 break;
             }
             assert!(tick < MOST_TICKS, "its tasks never end");
-            // A reload starts failed tasks again, which would rightly change the output.
-            if mode == Mode::Reloading && errors.is_empty() && tick < 200 {
-                let reload = vm.reload(script, &self.compile(vm, &format!("\n// edit {tick}"))?)?;
-                assert!(
-                    reload.reset.is_empty() && reload.restarted.is_empty(),
-                    "a harmless edit: {reload}"
-                );
+            match mode {
+                _ if tick >= MOST_DISTURBED_TICKS => {}
+                // A reload starts failed tasks again, which would rightly change the output.
+                Mode::Reloading if errors.is_empty() => {
+                    let edited = self.compile(&stage.vm, &harmless_edit(&program, tick))?;
+                    let reload = stage.vm.reload(script, &edited)?;
+                    assert!(
+                        reload.reset.is_empty()
+                            && reload.restarted.is_empty()
+                            && reload.outdated.is_empty(),
+                        "a harmless edit: {reload}"
+                    );
+                }
+                Mode::Saving => {
+                    let mut next = self.stage(mode, &stage.output)?;
+                    script = stage.move_to(&mut next, script)?;
+                    *stage = next;
+                }
+                _ => {}
             }
-            vm.tick_script(script);
-            engine.shots().scene().tick(&mut Vec::new());
+            stage.vm.tick_script(script);
+            stage.engine.shots().scene().tick(&mut Vec::new());
         }
-        let result = main
-            .filter(|_| self.result.is_some())
-            .map(|main| vm.result::<Printed>(&main))
-            .transpose()?;
+        let main = main.filter(|_| self.result.is_some() && mode != Mode::Saving);
+        let result = main.map(|main| stage.vm.result::<Printed>(&main)).transpose()?;
         Ok(result.flatten().map(|result| result.to_string()))
     }
 

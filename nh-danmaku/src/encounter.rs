@@ -1,5 +1,6 @@
 //! What the scene knows of one script: its boss, its timer, and the events that it is yet to hear.
 
+use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, VecDeque};
 
 use crate::graphic::Graphic;
@@ -8,11 +9,12 @@ use crate::scene::ObjectId;
 pub(crate) const TICKS_PER_SECOND: u32 = 60;
 
 /// Marks what a script has made. Unlike a script's id, it can be saved.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
 pub(crate) struct Owner(pub(crate) u32);
 
 /// None is 0, which is what an ignored constant counts as.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Event {
     RequestLife = 1,
     RequestTimer,
@@ -35,7 +37,7 @@ impl Event {
 }
 
 /// In ticks.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Timer {
     pub(crate) left: u32,
     pub(crate) whole: u32,
@@ -49,10 +51,11 @@ impl Timer {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Clone, Serialize, Deserialize)]
 pub(crate) struct Encounter {
     pub(crate) owner: Owner,
     /// How many it has, apart from shots.
+    #[serde(skip)]
     pub(crate) objects: usize,
     pub(crate) deletes_shots: bool,
     pub(crate) scene_object: Option<ObjectId>,

@@ -1,6 +1,7 @@
 //! An enemy's life, and where it can be hit.
 
 use glam::DVec2;
+use serde::{Deserialize, Serialize};
 
 use crate::field::Player;
 use crate::shot::ShotId;
@@ -9,7 +10,7 @@ use crate::shot::ShotId;
 const MOST_CIRCLES: usize = 32;
 
 /// A part of the field.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[expect(missing_docs, reason = "the names say it")]
 pub struct Circle {
     pub center: DVec2,
@@ -36,7 +37,8 @@ pub struct EnemyView<'a> {
 }
 
 /// Circles that a script sets anew in every tick.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Clone, Serialize, Deserialize)]
+#[serde(transparent)]
 pub(crate) struct Circles(pub(crate) Vec<Circle>);
 
 impl Circles {
@@ -47,7 +49,7 @@ impl Circles {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Enemy {
     pub(crate) body: ShotId,
     pub(crate) is_boss: bool,
@@ -105,7 +107,7 @@ impl Enemy {
 
     pub(crate) fn take(&mut self, damage: f64) {
         self.life = (self.life - damage * self.damage_rates[0] / 100.0).max(0.0);
-        self.hits_taken += 1;
+        self.hits_taken = self.hits_taken.saturating_add(1);
     }
 
     pub(crate) fn view(&self) -> Option<EnemyView<'_>> {

@@ -48,9 +48,9 @@ pub struct FieldFull;
 
 /// Where an id's shot is among the bodies.
 #[derive(Clone, Copy, Debug)]
-struct Slot {
-    generation: u32,
-    index: u32,
+pub(crate) struct Slot {
+    pub(crate) generation: u32,
+    pub(crate) index: u32,
 }
 
 /// The place where shots fly. Its origin is its top left.
@@ -70,12 +70,12 @@ pub struct Field {
     pub(crate) bodies: Vec<Body>,
     /// These two are by slot.
     pub(crate) details: Vec<Detail>,
-    slots: Vec<Slot>,
-    free: Vec<u32>,
-    weight: usize,
-    deleted: usize,
-    inert: usize,
-    fired: u64,
+    pub(crate) slots: Vec<Slot>,
+    pub(crate) free: Vec<u32>,
+    pub(crate) weight: usize,
+    pub(crate) deleted: usize,
+    pub(crate) inert: usize,
+    pub(crate) fired: u64,
 }
 
 impl Default for Field {
@@ -115,7 +115,7 @@ impl Field {
         self.fired
     }
 
-    fn reserve(&mut self, weight: usize) -> Result<(), FieldFull> {
+    pub(crate) fn reserve(&mut self, weight: usize) -> Result<(), FieldFull> {
         let total = self.weight.saturating_add(weight);
         (total <= self.capacity.min(1 << SLOT_BITS)).then(|| self.weight = total).ok_or(FieldFull)
     }
@@ -143,7 +143,7 @@ impl Field {
         Ok(self.id(slot))
     }
 
-    fn id(&self, slot: u32) -> ShotId {
+    pub(crate) fn id(&self, slot: u32) -> ShotId {
         ShotId::new(slot, self.slots[slot as usize].generation)
     }
 
@@ -194,9 +194,22 @@ impl Field {
 
     /// Lets an inert shot go.
     pub(crate) fn register(&mut self, id: ShotId) {
-        if self.get(id).filter(ShotMut::is_inert).map(|mut shot| shot.wake()).is_some() {
+        if self.get(id).filter(ShotMut::is_inert).map(|mut shot| shot.set_inert(false)).is_some() {
             (self.inert, self.fired) = (self.inert - 1, self.fired + 1);
         }
+    }
+
+    /// Makes a shot inert, as if it had not been fired. Gives whether there is one.
+    pub(crate) fn hold_back(&mut self, id: ShotId) -> bool {
+        if self
+            .get(id)
+            .filter(|shot| !shot.is_inert())
+            .map(|mut shot| shot.set_inert(true))
+            .is_some()
+        {
+            (self.inert, self.fired) = (self.inert + 1, self.fired.saturating_sub(1));
+        }
+        self.get(id).is_some()
     }
 
     /// Gives a laser another size or angle.

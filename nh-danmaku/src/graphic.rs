@@ -1,13 +1,14 @@
 //! The built-in shapes and colours.
 
 use glam::{Vec2, vec2};
+use serde::{Deserialize, Serialize};
 
 use crate::sheet::OwnShape;
 
 macro_rules! named {
     ($(#[$meta:meta])* $type:ident { $($variant:ident $name:literal,)* } $($more:tt)*) => {
         $(#[$meta])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
         pub enum $type { $(#[doc = concat!("`\"", $name, "\"`.")] $variant,)* $($more)* }
 
         impl $type {
@@ -33,7 +34,7 @@ named! {
 }
 
 /// What a shot looks like, which also sets how large it is to hit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[expect(missing_docs, reason = "the names say it")]
 pub struct Graphic {
     pub shape: Shape,
@@ -95,7 +96,7 @@ impl Tint {
 }
 
 /// A change of shape or colour. What it leaves out stays as it is when the change comes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[expect(missing_docs, reason = "the names say it")]
 pub struct Restyle {
     pub shape: Option<Shape>,

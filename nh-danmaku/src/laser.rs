@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use glam::DVec2;
+use serde::{Deserialize, Serialize};
 
 use crate::motion::direction;
 
@@ -12,7 +13,7 @@ pub(crate) const WIDENING_TICKS: u32 = 10;
 const HARMLESS_END: f64 = 0.1;
 
 /// What kind of thing a shot is.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[expect(missing_docs, reason = "the names say it")]
 pub enum Form {
     #[default]
@@ -88,7 +89,7 @@ impl Form {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Laser {
     pub(crate) form: Form,
     /// It is half the width, unless a script has set it.

@@ -1,9 +1,10 @@
 //! How a shot moves from one tick to the next.
 
 use glam::DVec2;
+use serde::{Deserialize, Serialize};
 
 /// A speed that may accelerate.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Axis {
     /// In pixels a tick.
     pub speed: f64,
@@ -37,7 +38,7 @@ impl Axis {
 }
 
 /// The whole of a shot's movement.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Motion {
     /// Along an angle.
     Polar {
@@ -62,7 +63,7 @@ pub enum Motion {
 }
 
 /// How a move to a destination goes on.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Approach {
     /// At the same speed, for this many more moves.
     Steps(u32),
@@ -188,7 +189,7 @@ impl Motion {
 }
 
 /// What the angle of a [`Change`] is measured from.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Heading {
     /// From the x axis.
     Fixed(f64),
@@ -199,7 +200,7 @@ pub enum Heading {
 }
 
 /// A new movement, which replaces the old one whole. A number that is `None` keeps the shot's.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[expect(missing_docs, reason = "they are those of `Motion` and `Axis`")]
 pub enum Change {
     /// Only its look changes.

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use glam::{DVec2, DVec3};
 use nh_core::ScriptId;
+use serde::{Deserialize, Serialize};
 
 use crate::encounter::{Encounter, Owner};
 use crate::enemy::{Circle, Enemy, EnemyView};
@@ -12,13 +13,14 @@ use crate::motion::{Motion, direction};
 use crate::shot::{Launch, SLOT_BITS, ShotId, ShotMut};
 
 /// Names a shot or any other object. Shots have the large numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(transparent)]
 pub(crate) struct ObjectId(pub(crate) i64);
 
 impl ObjectId {
     pub(crate) const INVALID: Self = Self(-1);
     pub(crate) const PLAYER: Self = Self(1);
-    const FIRST_SHOT: i64 = 1 << SLOT_BITS;
+    pub(crate) const FIRST_SHOT: i64 = 1 << SLOT_BITS;
 
     pub(crate) fn as_shot(self) -> ShotId {
         ShotId(self.0)
@@ -31,13 +33,13 @@ impl From<ShotId> for ObjectId {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Object {
     pub(crate) owner: Owner,
     pub(crate) kind: ObjectKind,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) enum ObjectKind {
     Enemy(Box<Enemy>),
     /// A sprite, a text or a sound. All that it has is a position.
@@ -47,7 +49,7 @@ pub(crate) enum ObjectKind {
 }
 
 /// A shot that is to be let go from another.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Offspring {
     pub(crate) parent: ObjectId,
     pub(crate) ticks_left: u32,
@@ -78,7 +80,7 @@ pub struct Scene {
 impl Scene {
     pub(crate) fn encounter(&mut self, script: ScriptId) -> &mut Encounter {
         self.encounters.entry(script).or_insert_with(|| {
-            self.last_owner.0 += 1;
+            self.last_owner.0 = self.last_owner.0.wrapping_add(1);
             Encounter::new(self.last_owner)
         })
     }
@@ -210,7 +212,7 @@ impl Scene {
         let is_hit = contacts[before..].iter().any(|contact| contact.touch == Touch::Hit);
         let mut timed_out = Vec::new();
         for encounter in self.encounters.values_mut() {
-            encounter.player_hits += u32::from(is_hit);
+            encounter.player_hits = encounter.player_hits.saturating_add(is_hit.into());
             timed_out.extend(encounter.count_down().then_some(encounter.owner));
         }
         let beaten = self

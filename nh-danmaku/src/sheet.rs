@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use nh_core::ScriptId;
 use nh_core::raw::ShotRecord;
+use serde::{Deserialize, Serialize};
 
 /// Each is a draw of its own.
 const MOST_IMAGES: usize = 16;
@@ -14,7 +15,7 @@ pub fn default_hit_radius([left, top, right, bottom]: [u16; 4]) -> f32 {
 }
 
 /// A part of an image that a script's shot data names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[expect(missing_docs, reason = "they are those of `ShotRecord`")]
 pub struct Picture {
     /// Its place among [`Sheet::images`].
@@ -25,7 +26,7 @@ pub struct Picture {
 }
 
 /// A shape that is a picture.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct OwnShape {
     /// A name keeps its number when the sheet is edited, so shots in flight keep their look.
     pub number: u16,
@@ -43,13 +44,13 @@ impl OwnShape {
 }
 
 /// Every name that the game has defined, and every picture that scripts have loaded.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Sheet {
     pub(crate) names: BTreeMap<String, OwnShape>,
     /// By [`OwnShape::number`].
     pub pictures: Vec<Picture>,
     /// The path of each, with the script that first named it.
-    pub images: Vec<(ScriptId, String)>,
+    pub images: Vec<(Option<ScriptId>, String)>,
     numbers: BTreeMap<Picture, u16>,
 }
 
@@ -66,7 +67,7 @@ impl Sheet {
         Some(shape)
     }
 
-    pub(crate) fn add_image(&mut self, script: ScriptId, path: &str) -> Option<u8> {
+    pub(crate) fn add_image(&mut self, script: Option<ScriptId>, path: &str) -> Option<u8> {
         if self.images.len() < MOST_IMAGES && self.images.iter().all(|image| image.1 != path) {
             self.images.push((script, path.to_owned()));
         }

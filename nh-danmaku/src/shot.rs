@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use glam::{DVec2, Vec2};
+use serde::{Deserialize, Serialize};
 
 use crate::encounter::Owner;
 use crate::graphic::{Graphic, Restyle};
@@ -17,12 +18,21 @@ pub(crate) const FADE_TICKS: u8 = 30;
 pub(crate) const SLOT_BITS: u32 = 22;
 
 /// Names a shot, and after it has gone, nothing. It fits a double exactly, and is never 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(transparent)]
 pub struct ShotId(pub i64);
 
 impl ShotId {
     pub(crate) fn new(slot: u32, generation: u32) -> Self {
         Self(i64::from(generation) << SLOT_BITS | i64::from(slot))
+    }
+
+    /// None for a number that no shot could have.
+    pub(crate) fn generation(self) -> Option<u32> {
+        i32::try_from(self.0 >> SLOT_BITS)
+            .ok()
+            .filter(|&generation| generation > 0)
+            .map(|generation| generation as u32)
     }
 
     pub(crate) fn slot(self) -> usize {
@@ -105,19 +115,19 @@ impl Body {
 
 #[derive(Debug)]
 pub(crate) struct Detail {
-    motion: Motion,
+    pub(crate) motion: Motion,
     pub(crate) delay: u32,
-    life: Option<u32>,
+    pub(crate) life: Option<u32>,
     pub(crate) fade: Option<u8>,
-    may_leave: bool,
-    is_inert: bool,
-    resists_clearing: bool,
-    graphic_number: i32,
+    pub(crate) may_leave: bool,
+    pub(crate) is_inert: bool,
+    pub(crate) resists_clearing: bool,
+    pub(crate) graphic_number: i32,
     pub(crate) owner: Owner,
     /// The object whose bearing its next move adds to its angle.
-    target: Option<ObjectId>,
+    pub(crate) target: Option<ObjectId>,
     /// Counted only while it is busy, which it is while a change waits.
-    moves: u64,
+    pub(crate) moves: u64,
     /// By the number of moves after which each is due.
     pub(crate) changes: BTreeMap<u64, (Change, Restyle)>,
     pub(crate) laser: Option<Box<Laser>>,
@@ -163,7 +173,7 @@ pub(crate) fn launch(slot: u32, weight: usize, launch: &Launch) -> (Body, Detail
 }
 
 impl Detail {
-    fn state(&self) -> State {
+    pub(crate) fn state(&self) -> State {
         let has_timers = self.delay > 0
             || self.life.is_some()
             || self.fade.is_some()
@@ -293,8 +303,8 @@ impl ShotMut<'_> {
         self.detail.is_inert
     }
 
-    pub(crate) fn wake(&mut self) {
-        self.edit(|detail| detail.is_inert = false);
+    pub(crate) fn set_inert(&mut self, is_inert: bool) {
+        self.edit(|detail| detail.is_inert = is_inert);
     }
 
     pub(crate) fn delay(&self) -> u32 {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use glam::Vec2;
 use nh_core::{Error, Limit, Limits};
+use serde::{Deserialize, Serialize};
 
 use crate::gl::Draw;
 
@@ -46,7 +47,8 @@ impl Area {
 }
 
 /// Indexes [`Canvas::images`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
 pub struct ImageId(pub usize);
 
 /// Which end of a text is at its `x`.

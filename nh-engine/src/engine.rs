@@ -3,11 +3,13 @@
 use std::cell::{RefCell, RefMut};
 use std::rc::Rc;
 
-use nh_core::{Error, Program, Reload, Signature, Vm};
+use nh_core::raw::{damaged, is_default};
+use nh_core::{Error, Limits, Program, Reload, Signature, Vm};
 use nh_danmaku::Shots;
+use serde::{Deserialize, Serialize};
 
 use crate::canvas::Canvas;
-use crate::gl::Gl;
+use crate::gl::{Gl, SavedGl};
 use crate::input::{Input, InputCursor};
 use crate::{canvas_functions, gl, input_functions};
 
@@ -21,7 +23,25 @@ pub struct ScriptIo {
     pub(crate) gl: Option<Box<Gl>>,
 }
 
+/// What of a [`ScriptIo`] lasts from frame to frame. Every later release must read it.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SavedIo {
+    #[serde(default, skip_serializing_if = "is_default")]
+    images: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    gl: Option<Box<SavedGl>>,
+}
+
 impl ScriptIo {
+    /// Its images and its GL objects.
+    pub fn save(&self) -> SavedIo {
+        SavedIo {
+            images: self.canvas.images().to_vec(),
+            gl: self.gl.as_deref().map(SavedGl::of).map(Box::new),
+        }
+    }
+
     /// Gives edited shaders their new text, and a warning for each that the edit breaks.
     pub fn follow_reload(&mut self, reload: &Reload, script: &Program) -> Vec<Error> {
         self.gl.as_mut().map_or_else(Vec::new, |gl| gl.follow_reload(reload, script))
@@ -79,6 +99,17 @@ impl Engine {
     /// The state of a script that starts now, and so has missed what was typed before.
     pub fn new_script(&self) -> ScriptIo {
         ScriptIo { canvas: Canvas::default(), cursor: self.input().cursor_at_end(), gl: None }
+    }
+
+    /// Likewise, with the images and GL objects that it had when it was saved.
+    pub fn restored_script(&self, saved: &SavedIo, limits: &Limits) -> Result<ScriptIo, Error> {
+        let mut io = self.new_script();
+        for path in &saved.images {
+            io.canvas.image(path).map_err(|error| damaged(error.message()))?;
+        }
+        let gl = saved.gl.as_ref().map(|gl| gl.restore(limits.gpu_bytes, io.canvas.images().len()));
+        io.gl = gl.transpose()?.map(Box::new);
+        Ok(io)
     }
 
     /// Swaps `io` with the state that the engine functions act on. A host does this before and after

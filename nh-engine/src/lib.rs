@@ -13,5 +13,5 @@ mod input_functions;
 
 pub use canvas::{Align, Area, Canvas, Color, ImageId, Mark, Shape};
 pub use ecs::{EcsFunction, SELF};
-pub use engine::{Engine, ScriptIo};
+pub use engine::{Engine, SavedIo, ScriptIo};
 pub use input::{Button, Input, Key, Phase};

@@ -8,6 +8,7 @@ mod input;
 mod isolation;
 mod lives;
 mod shots;
+mod snapshots;
 mod values;
 
 use std::cell::RefCell;

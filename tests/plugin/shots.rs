@@ -36,3 +36,44 @@ fn without_the_plugin_there_are_no_shots() {
     game.start(SNIPER, ());
     assert!(game.heard().failures[0].to_string().contains("ShotsPlugin"));
 }
+
+#[test]
+fn the_players_shots_wear_a_boss_down() {
+    let mut game = Game::with((NhPlugin::default(), ShotsPlugin), &[]);
+    game.start(
+        "#main() > /boss_enter/(/vec2/50/50)/10/1. loop when /boss_life/ gt 0 > /yield/. < /print/(/boss_time_left/). /boss_leave/. <",
+        (),
+    );
+    let mut strike = |x, damage| {
+        let hits = game.app.world_mut().resource_mut::<ShotField>().strike(
+            Vec2::new(x, 50.0),
+            4.0,
+            damage,
+        );
+        let printed = game.frames(1);
+        let field = game.app.world().resource::<ShotField>();
+        (hits, field.enemies().first().map(|boss| boss.life), printed)
+    };
+    assert_eq!(strike(300.0, 4.0), (false, Some(10.0), String::new()));
+    assert_eq!(strike(55.0, 4.0), (true, Some(6.0), String::new()));
+    assert_eq!(strike(55.0, 9.0), (true, None, "57".to_owned()));
+}
+
+#[test]
+fn a_danmakufu_boss_takes_an_edit_to_its_include_in_mid_pattern() {
+    let boss = "#TouhouDanmakufu[Single]\n#include \".\\Lib\\COUNT.txt\"\n@Initialize { Count; } @MainLoop { yield; }";
+    let count = |word| {
+        format!(
+            "task Count {{ ascent(i in 0..99999) {{ WriteLog(\"{word} \" ~ IntToString(i)); yield; }} }}"
+        )
+    };
+    let mut game = Game::with(
+        (NhPlugin::default(), ShotsPlugin),
+        &[("boss.txt", boss), ("lib/count.txt", &count("old"))],
+    );
+    game.attach("boss.txt");
+    game.run_until(|game| game.printed.borrow().len() > 3);
+    game.write("lib/count.txt", &count("new"));
+    game.run_until(|game| game.printed.borrow().last().unwrap().starts_with("new"));
+    assert!((0..).zip(game.printed.take()).all(|(i, line)| line[4..] == i.to_string()));
+}

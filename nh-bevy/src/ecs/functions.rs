@@ -8,10 +8,10 @@ use nh_core::raw::{self, Kind, Scope, Stop, Value};
 use nh_core::{Error, Vm};
 use nh_engine::EcsFunction;
 
-use super::Bridge;
 use super::assigning::place_of;
 use super::exposed::{Exposed, Insertion, dead};
 use super::paths::not_exposed;
+use super::{Bridge, SpawnOrder};
 use crate::reflect::{Builder, entity_of, entity_value};
 
 /// What moving an entity between archetypes, or sending a message, costs.
@@ -144,7 +144,7 @@ impl Bridge {
                     Some(entity) => world.get_entity(entity).map_err(|_| dead(entity))?.id(),
                     None => {
                         holdings.make_room_for_entity(scope, world)?;
-                        let entity = world.spawn_empty().id();
+                        let entity = world.spawn(self.next_spawn()).id();
                         holdings.spawned.insert(entity);
                         entity
                     }
@@ -208,8 +208,10 @@ impl Bridge {
                 .map(|found| found.id())
                 .collect();
             scope.pay(4 * entities.len() + ids.len() * world.archetypes().len())?;
-            // The order must not depend on what other components they have.
-            entities.sort_unstable_by_key(|entity| entity.index_u32());
+            // The order must not depend on their other components, or on the ids that a load gives them.
+            entities.sort_by_cached_key(|&entity| {
+                (world.get::<SpawnOrder>(entity).copied(), entity.index_u32())
+            });
             Ok(scope.array(&entities.into_iter().map(entity_value).collect::<Vec<_>>()))
         })
     }

@@ -7,6 +7,7 @@ mod holdings;
 mod messages;
 mod paths;
 mod proxy;
+mod saving;
 mod steps;
 mod systems;
 
@@ -20,6 +21,8 @@ pub(crate) use messages::ExposedMessage;
 use nh_core::{Vm, raw};
 pub(crate) use systems::register_system;
 pub use systems::{CallingScript, ScriptFn, ScriptOutput};
+
+pub(crate) use saving::{Restoration, SpawnOrder};
 
 use self::holdings::Holdings;
 use self::paths::Paths;
@@ -41,6 +44,7 @@ pub(crate) struct Bridge {
     paths: RefCell<Paths>,
     /// By carrier.
     holdings: RefCell<EntityHashMap<Holdings>>,
+    spawned_ever: Cell<u64>,
     may_despawn_any: bool,
 }
 
@@ -53,6 +57,7 @@ impl Bridge {
             messages: default(),
             paths: default(),
             holdings: default(),
+            spawned_ever: default(),
             may_despawn_any,
         });
         let shared = bridge.clone();

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use bevy::math::Vec3;
 use bevy::reflect::TypeInfo;
 use nh_core::Error;
-use nh_core::raw::{Handle, Kind, Stop, Value};
+use nh_core::raw::{Handle, Kind, Scope, Stop, Value};
 
 use super::exposed::Exposed;
 use super::steps::{Step, field_name};
@@ -23,9 +23,48 @@ const LONGEST_LABEL: usize = 1 << 10;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct PathId(pub(super) u32);
 
+/// A script's key, apart from the VM.
+#[derive(Clone)]
+pub(super) enum Key {
+    Text(Rc<str>),
+    Plain(Kind<'static>),
+}
+
+impl Key {
+    fn of(key: Value<'_>) -> Self {
+        Self::Plain(match key.sort() {
+            Kind::String(text) => return Self::Text(text.into()),
+            Kind::Bool(b) => Kind::Bool(b),
+            Kind::Int(n) => Kind::Int(n),
+            Kind::Float(x) => Kind::Float(x),
+            Kind::Char(c) => Kind::Char(c),
+            Kind::Vec2(v) => Kind::Vec2(v),
+            Kind::Vec3(v) => Kind::Vec3(v),
+            Kind::Handle(handle) => Kind::Handle(handle),
+            Kind::Nil | Kind::Array(_) | Kind::Table(_) | Kind::Other => Kind::Nil,
+        })
+    }
+
+    pub(super) fn value<'gc>(&self, scope: &Scope<'_, 'gc>) -> Value<'gc> {
+        match *self {
+            Self::Text(ref text) => scope.text(text),
+            Self::Plain(Kind::Bool(b)) => b.into(),
+            Self::Plain(Kind::Int(n)) => n.into(),
+            Self::Plain(Kind::Float(x)) => x.into(),
+            Self::Plain(Kind::Char(c)) => c.into(),
+            Self::Plain(Kind::Vec2(v)) => v.into(),
+            Self::Plain(Kind::Vec3(v)) => v.into(),
+            Self::Plain(Kind::Handle(handle)) => handle.into(),
+            Self::Plain(_) => Value::NIL,
+        }
+    }
+}
+
 pub(super) struct Path {
     pub(super) root: Rc<Exposed>,
     pub(super) steps: Vec<Step>,
+    /// From its root on. A snapshot holds these.
+    pub(super) keys: Vec<Key>,
     /// As a script would write it.
     pub(super) label: String,
     is_struct: bool,
@@ -74,6 +113,7 @@ impl Path {
         Self {
             root,
             steps,
+            keys: Vec::new(),
             label,
             is_struct,
             is_vec3: info.is_some_and(TypeInfo::is::<Vec3>),
@@ -188,7 +228,8 @@ impl Paths {
             return Err(error.with_help("`copy` the whole list or map, and read the copy").into());
         }
         let field = field_name(key, &steps);
-        let path = Path::new(from.root.clone(), steps, label.clone(), info);
+        let keys = from.keys.iter().cloned().chain([Key::of(key)]).collect();
+        let path = Path { keys, ..Path::new(from.root.clone(), steps, label.clone(), info) };
         let id = if field.is_some() && !parent.is_passing() {
             self.push_lasting(path)
         } else {
@@ -212,6 +253,20 @@ impl Paths {
     #[inline]
     pub(super) fn component(&self, name: Value<'_>) -> Result<PathId, Stop> {
         root(&self.components, "component", name)
+    }
+
+    pub(super) fn components(&self) -> impl Iterator<Item = &Exposed> {
+        self.components.iter().map(|&(_, id)| &*self.get(id).root)
+    }
+
+    /// The components that scripts may write.
+    pub(super) fn writable(&self) -> impl Iterator<Item = &Exposed> {
+        self.components().filter(|root| root.writing.is_some())
+    }
+
+    /// One that no script can follow.
+    pub(super) fn expired(&self) -> PathId {
+        PathId(PASSING | self.expired.wrapping_sub(1))
     }
 
     pub(super) fn resource(&self, name: Value<'_>) -> Result<PathId, Stop> {

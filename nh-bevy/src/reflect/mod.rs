@@ -3,6 +3,7 @@
 //! A struct is a table, and a tuple, list or set an array. A newtype is what it wraps, and an
 //! `Option` is `nil` or what it holds. A unit variant is its name, and any other `{ Variant: contents }`.
 
+mod difference;
 mod leaves;
 mod reading;
 mod writing;

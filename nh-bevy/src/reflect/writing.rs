@@ -58,6 +58,8 @@ impl Patch {
                     let field = match place.reflect_mut() {
                         ReflectMut::Struct(place) => place.field_at_mut(at),
                         ReflectMut::Tuple(place) => place.field_mut(at),
+                        ReflectMut::TupleStruct(place) => place.field_mut(at),
+                        ReflectMut::Enum(place) => place.field_at_mut(at),
                         ReflectMut::Array(place) => place.get_mut(at),
                         _ => None,
                     };
@@ -100,7 +102,7 @@ fn opaque(name: &str) -> Stop {
 }
 
 pub(crate) struct Builder<'a, 's, 'gc> {
-    scope: &'a mut Scope<'s, 'gc>,
+    pub(super) scope: &'a mut Scope<'s, 'gc>,
     types: &'a Types,
     depth: usize,
     /// What the strings and lists that it has made take up.

@@ -31,8 +31,8 @@ pub(super) fn load(world: &mut World) {
     let field = host.engine.shots().field();
     let new = field.sheet.images[known.0.len().min(field.sheet.images.len())..].iter().map(
         |(script, path)| {
-            let source = host
-                .asset_of(*script)
+            let source = script
+                .and_then(|script| host.asset_of(script))
                 .and_then(|asset| Some(server.get_path(asset)?.source().clone_owned()));
             let path = AssetPath::from_path_buf(PathBuf::from(path))
                 .with_source(source.unwrap_or_default());

@@ -113,6 +113,7 @@ pub(super) fn gather(
     };
     let mut batches: Vec<_> = images.0.iter().map(batch).collect();
     field.sprites(|sprite| match sprite.look {
+        Look::Solid(Shape::Blank) => {}
         Look::Solid(Shape::Own(own)) => {
             main.push(Instance::new(
                 sprite,

@@ -1,10 +1,13 @@
 //! Calls from Rust into a script.
 
+use std::fmt::Display;
+
 use bevy::prelude::*;
 use nh_core::Error;
 
 use super::host::ScriptHost;
 use super::instance::{Instance, Runner, Seen};
+use super::snapshot::ScriptSnapshot;
 use crate::reflect::{Arguments, Reflected, ScriptValue};
 
 /// What a call gives back, to be handed on once the host is in the world again.
@@ -40,7 +43,7 @@ pub trait ScriptCommands: sealed::Sealed {
     ) -> &mut Self;
 }
 
-/// Calls a script's functions from an exclusive system.
+/// Calls, saves and loads scripts from an exclusive system or a command.
 pub trait ScriptWorld: sealed::Sealed {
     /// Calls a function of the script on `entity` now. It is an error if the script has not loaded,
     /// or if a script is running.
@@ -54,6 +57,26 @@ pub trait ScriptWorld: sealed::Sealed {
     /// Sets the level that difficulty switches test. It is an error if that is not one of the
     /// letters, or if a script is running.
     fn set_script_difficulty(&mut self, level: char) -> Result<(), Error>;
+
+    /// Saves every script, with its tasks, GL objects and shots, and with the components that scripts
+    /// may write of its `self` and of what it has spawned. It is an error if a script is running.
+    fn save_scripts(&mut self) -> Result<ScriptSnapshot, Error>;
+
+    /// Puts back what a snapshot holds, without running `game_init` or `main`. A script whose file has
+    /// been edited since is then reloaded, and one that the snapshot lacks runs on. After an error,
+    /// nothing has changed.
+    ///
+    /// Each saved entity is looked for by its id, its [`Name`] and its script.
+    fn load_scripts(&mut self, snapshot: &ScriptSnapshot) -> Result<(), Error> {
+        self.load_scripts_with(snapshot, |_| None)
+    }
+
+    /// Likewise, for a game that restores entities of its own. `find` may say what a saved entity is now.
+    fn load_scripts_with(
+        &mut self,
+        snapshot: &ScriptSnapshot,
+        find: impl FnMut(Entity) -> Option<Entity>,
+    ) -> Result<(), Error>;
 }
 
 impl Runner<'_> {
@@ -121,12 +144,35 @@ impl ScriptCommands for EntityCommands<'_> {
     }
 }
 
+/// Runs `work`, unless a script is running. `action` names it in the error.
+fn between_scripts<T>(
+    world: &mut World,
+    action: impl Display,
+    work: impl FnOnce(&mut ScriptHost, &mut World) -> Result<T, Error>,
+) -> Result<T, Error> {
+    let mut result = None;
+    ScriptHost::scope(world, |host, world| result = Some(work(host, world)));
+    result.unwrap_or_else(|| {
+        Err(Error::runtime(format!("cannot {action} while a script is running"))
+            .with_help("use `Commands`, which wait their turn"))
+    })
+}
+
 impl ScriptWorld for World {
+    fn save_scripts(&mut self) -> Result<ScriptSnapshot, Error> {
+        between_scripts(self, "save", ScriptHost::save)
+    }
+
+    fn load_scripts_with(
+        &mut self,
+        snapshot: &ScriptSnapshot,
+        mut find: impl FnMut(Entity) -> Option<Entity>,
+    ) -> Result<(), Error> {
+        between_scripts(self, "load", |host, world| host.load(world, snapshot, &mut find))
+    }
+
     fn set_script_difficulty(&mut self, level: char) -> Result<(), Error> {
-        let host = self.get_non_send_mut::<ScriptHost>();
-        let mut host = host
-            .ok_or_else(|| Error::runtime("cannot set the difficulty while a script is running"))?;
-        host.vm.set_difficulty(level)
+        between_scripts(self, "set the difficulty", |host, _| host.vm.set_difficulty(level))
     }
 
     fn call_script<R: ScriptValue>(
@@ -135,15 +181,10 @@ impl ScriptWorld for World {
         function: &str,
         args: impl PartialReflect,
     ) -> Result<R, Error> {
-        let mut result = None;
-        ScriptHost::scope(self, |host, world| {
+        between_scripts(self, format_args!("call `{function}`"), |host, world| {
             let found = host.bring_up(world, entity);
             let (mut runner, instances) = host.split(world);
-            result = Some(runner.call_function(found.map(|at| &instances[at]), function, &args));
-        });
-        result.unwrap_or_else(|| {
-            Err(Error::runtime(format!("cannot call `{function}` while a script is running"))
-                .with_help("use `Commands`, whose calls wait their turn"))
+            runner.call_function(found.map(|at| &instances[at]), function, &args)
         })
     }
 }

@@ -11,16 +11,20 @@ use super::component::CanvasSize;
 use super::delivery::Unread;
 use super::hooks::Hook;
 use super::host::{Clock, ScriptHost};
-use super::lifecycle::ChangedScripts;
+use crate::Script;
 
-pub(crate) fn begin_frame(world: &mut World, changed: &mut ChangedScripts) {
+pub(crate) fn begin_frame(world: &mut World, changed: &mut QueryState<Entity, Changed<Script>>) {
     ScriptHost::scope(world, |host, world| {
         // When the game sets the time by hand, scripts must not see the real clock.
         let is_real_time =
             matches!(world.get_resource(), None | Some(TimeUpdateStrategy::Automatic));
-        let elapsed = world.get_resource::<Time<Real>>().map_or(Duration::ZERO, Time::elapsed);
-        host.clock.set(Clock { elapsed, read_at: is_real_time.then(Instant::now) });
+        let now = world.get_resource::<Time<Real>>().map_or(Duration::ZERO, Time::elapsed);
+        let passed = now.saturating_sub(std::mem::replace(&mut host.last_real_time, now));
+        host.times.real = host.times.real.saturating_add(passed);
+        host.clock
+            .set(Clock { elapsed: host.times.real, read_at: is_real_time.then(Instant::now) });
         host.vm.begin_frame();
+        let changed = changed.iter(world).collect();
         host.follow_components(world, changed);
 
         let (limits, screen) = (host.vm.limits().clone(), host.engine.input().screen);
@@ -57,12 +61,12 @@ pub(crate) fn tick(world: &mut World) {
 }
 
 pub(crate) fn update(world: &mut World) {
-    // The difference of two rounded times carries the remainder from frame to frame.
-    let dt = world.get_resource::<Time>().map_or(0, |time| {
-        (time.elapsed().as_millis() - time.elapsed().saturating_sub(time.delta()).as_millis())
-            as i64
-    });
     ScriptHost::scope(world, |host, world| {
+        // The difference of two rounded times carries the remainder from frame to frame.
+        let (before, delta) =
+            (host.times.game, world.get_resource::<Time>().map_or(Duration::ZERO, Time::delta));
+        host.times.game = before.saturating_add(delta);
+        let dt = (host.times.game.as_millis() - before.as_millis()) as i64;
         let unread = Unread::take(&host.bridge, world);
         host.for_each(world, |runner, instance| {
             runner.canvas(instance.entity, Canvas::end_ticks);

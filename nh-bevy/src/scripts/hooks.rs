@@ -1,8 +1,10 @@
 //! The functions that the plugin calls, if a script has them.
 
 use nh_core::Program;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// Snapshots hold these names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Hook {
     Init,
     Main,
@@ -14,7 +16,7 @@ pub(super) enum Hook {
 }
 
 impl Hook {
-    const ALL: [Self; 7] = [
+    pub(super) const ALL: [Self; 7] = [
         Self::Init,
         Self::Main,
         Self::Tick,

@@ -10,6 +10,7 @@ use bevy::platform::time::Instant;
 use bevy::prelude::*;
 use nh_core::{Limits, Program, Vm, escape_controls};
 use nh_engine::Engine;
+use serde::{Deserialize, Serialize};
 
 use super::instance::{Instance, Runner};
 use super::reporter::Reporter;
@@ -26,6 +27,16 @@ pub(super) struct Clock {
     pub(super) read_at: Option<Instant>,
 }
 
+/// The times that scripts see. They follow the game's, but loading a snapshot sets them.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Times {
+    /// At the start of the frame.
+    pub(super) real: Duration,
+    /// All that `game_update` has been told of, with the part of a millisecond that it has not.
+    pub(super) game: Duration,
+}
+
 pub(crate) struct ScriptHost {
     pub(crate) vm: Vm,
     pub(crate) engine: Engine,
@@ -39,6 +50,9 @@ pub(crate) struct ScriptHost {
     /// What new instances start with while an asset is broken or half saved.
     pub(super) last_good: HashMap<AssetId<NhScript>, Program>,
     pub(super) clock: Rc<Cell<Clock>>,
+    pub(super) times: Times,
+    /// The game's real time when `times` last followed it.
+    pub(super) last_real_time: Duration,
     /// Something that scripts need is still loading, so none may start or reload.
     pub(crate) holds_starts: bool,
     /// So far in this frame.
@@ -52,7 +66,8 @@ impl ScriptHost {
         let script_clock = clock.clone();
         vm.set_limits(limits).on_print(|_, line| log(line)).set_clock(move || {
             let Clock { elapsed, read_at } = script_clock.get();
-            (elapsed + read_at.map_or(Duration::ZERO, |at| at.elapsed())).as_millis() as i64
+            elapsed.saturating_add(read_at.map_or(Duration::ZERO, |at| at.elapsed())).as_millis()
+                as i64
         });
         Self {
             bridge: Bridge::install(&mut vm, may_despawn_any),
@@ -64,6 +79,8 @@ impl ScriptHost {
             attached_ever: 0,
             last_good: HashMap::new(),
             clock,
+            times: Times::default(),
+            last_real_time: Duration::ZERO,
             holds_starts: false,
             time_spent: Duration::ZERO,
         }

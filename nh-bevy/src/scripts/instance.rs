@@ -2,7 +2,7 @@
 
 use bevy::ecs::change_detection::{MAX_CHANGE_AGE, Tick};
 use bevy::prelude::*;
-use nh_core::{Args, Error, ScriptId, Vm};
+use nh_core::{Args, Error, Program, ScriptId, Vm};
 use nh_engine::{Canvas, Engine};
 
 use super::component::{Script, ScriptCanvas, ScriptOf, ScriptOrder, ScriptPaused};
@@ -56,6 +56,11 @@ impl Instance {
             started,
             update_takes_dt: false,
         }
+    }
+
+    pub(super) fn take_hooks_of(&mut self, program: &Program) {
+        self.hooks = HookSet::of(program);
+        self.update_takes_dt = program.parameter_count(Hook::Update.name()) != Some(0);
     }
 
     pub(super) fn is_attached(&self, world: &World) -> bool {

@@ -6,18 +6,15 @@ use bevy::asset::LoadState;
 use bevy::prelude::*;
 use nh_core::{Error, Program, ScriptId};
 
-use super::component::{Script, ScriptCanvas, ScriptGlobals};
-use super::hooks::{Hook, HookSet};
+use super::component::{ScriptCanvas, ScriptGlobals};
+use super::hooks::Hook;
 use super::host::ScriptHost;
 use super::instance::{Instance, Runner, Seen};
 use crate::NhScript;
 
-pub(super) type ChangedScripts = QueryState<Entity, Changed<Script>>;
-
 impl ScriptHost {
     /// Ends the instances that have lost their component, and makes one for each new component.
-    pub(super) fn follow_components(&mut self, world: &mut World, changed: &mut ChangedScripts) {
-        let mut changed: Vec<_> = changed.iter(world).collect();
+    pub(super) fn follow_components(&mut self, world: &mut World, mut changed: Vec<Entity>) {
         changed.sort_unstable_by_key(|entity| entity.index_u32());
         self.end_where(world, |world, instance| !instance.is_attached(world));
         changed.into_iter().for_each(|entity| _ = self.attach(world, entity));
@@ -28,13 +25,13 @@ impl ScriptHost {
         }
     }
 
-    fn number_instances(&mut self) {
+    pub(super) fn number_instances(&mut self) {
         self.positions.clear();
         self.positions.extend(self.instances.iter().map(|instance| instance.entity).zip(0..));
     }
 
     /// The position of the entity's instance, which is made if it has none yet.
-    fn attach(&mut self, world: &mut World, entity: Entity) -> Option<usize> {
+    pub(super) fn attach(&mut self, world: &mut World, entity: Entity) -> Option<usize> {
         if let Some(&at) = self.positions.get(&entity) {
             return Some(at);
         }
@@ -208,8 +205,7 @@ impl Runner<'_> {
 
     /// Switches every hook on, and runs the opening ones that have not run yet.
     fn adopt_hooks(&mut self, instance: &mut Instance, program: &Program) {
-        instance.hooks = HookSet::of(program);
-        instance.update_takes_dt = program.parameter_count(Hook::Update.name()) != Some(0);
+        instance.take_hooks_of(program);
         if !instance.started.has(Hook::Init) && instance.is_attached(self.world) {
             let has_run = self.call(instance, Hook::Init, ());
             instance.started.set(Hook::Init, has_run);

@@ -9,6 +9,7 @@ mod host;
 mod instance;
 mod lifecycle;
 mod reporter;
+mod snapshot;
 mod stats;
 
 pub(crate) use calls::run_queued;
@@ -18,5 +19,6 @@ pub(crate) use component::{CanvasSize, ScriptCanvas};
 pub use component::{Script, ScriptGlobals, ScriptOf, ScriptOrder, ScriptPaused, Scripts};
 pub(crate) use frame::{begin_frame, end_all, render, tick, update};
 pub(crate) use host::ScriptHost;
+pub use snapshot::ScriptSnapshot;
 pub use stats::ScriptStats;
 pub(crate) use stats::publish_stats;

@@ -3,7 +3,7 @@
 mod sheet;
 
 use bevy::prelude::*;
-use nh_danmaku::{Circle, Player, Touch};
+use nh_danmaku::{Circle, Player, Scene, Touch};
 
 pub use self::sheet::ShotSheet;
 #[cfg(feature = "render")]
@@ -170,40 +170,50 @@ impl Plugin for ShotsPlugin {
     }
 }
 
-fn copy_settings(host: NonSend<ScriptHost>, mut settings: ResMut<ShotField>) {
-    let mut scene = host.engine.shots().scene();
-    settings.strikes.drain(..).for_each(|(shot, damage)| scene.strike(shot, damage));
-    if std::mem::take(&mut settings.is_to_be_cleared) {
-        scene.clear_shots();
+impl ShotField {
+    /// Does what the game has asked for since scripts last ran.
+    pub(crate) fn write_to(&mut self, scene: &mut Scene) {
+        self.strikes.drain(..).for_each(|(shot, damage)| scene.strike(shot, damage));
+        if std::mem::take(&mut self.is_to_be_cleared) {
+            scene.clear_shots();
+        }
+        let field = &mut scene.field;
+        (field.size, field.capacity) = (self.size.as_dvec2(), self.capacity);
+        field.player = Player {
+            position: self.player.as_dvec2(),
+            hit_radius: self.hit_radius.into(),
+            graze_radius: self.graze_radius.into(),
+            is_vulnerable: self.is_vulnerable,
+        };
     }
-    let field = &mut scene.field;
-    (field.size, field.capacity) = (settings.size.as_dvec2(), settings.capacity);
-    field.player = Player {
-        position: settings.player.as_dvec2(),
-        hit_radius: settings.hit_radius.into(),
-        graze_radius: settings.graze_radius.into(),
-        is_vulnerable: settings.is_vulnerable,
-    };
+
+    pub(crate) fn read_from(&mut self, scene: &Scene) {
+        (self.alive, self.fired) = (scene.field.alive(), scene.field.fired());
+        self.ticks_left = scene.time_left();
+        self.weak_spots = scene.enemies().flat_map(|enemy| enemy.weak_spots).copied().collect();
+        let enemies = scene.enemies().map(|enemy| ShotEnemy {
+            position: enemy.position.as_vec2(),
+            life: enemy.life as f32,
+            full_life: enemy.full_life as f32,
+            is_boss: enemy.is_boss,
+        });
+        self.enemies = enemies.collect();
+    }
+}
+
+fn copy_settings(host: NonSend<ScriptHost>, mut field: ResMut<ShotField>) {
+    field.write_to(&mut host.engine.shots().scene());
 }
 
 fn tick(
     host: NonSend<ScriptHost>,
-    mut counts: ResMut<ShotField>,
+    mut field: ResMut<ShotField>,
     mut hits: MessageWriter<PlayerHit>,
     mut grazes: MessageWriter<PlayerGrazed>,
 ) {
     let (mut scene, mut contacts) = (host.engine.shots().scene(), Vec::new());
     scene.tick(&mut contacts);
-    (counts.alive, counts.fired) = (scene.field.alive(), scene.field.fired());
-    counts.ticks_left = scene.time_left();
-    counts.weak_spots = scene.enemies().flat_map(|enemy| enemy.weak_spots).copied().collect();
-    let enemies = scene.enemies().map(|enemy| ShotEnemy {
-        position: enemy.position.as_vec2(),
-        life: enemy.life as f32,
-        full_life: enemy.full_life as f32,
-        is_boss: enemy.is_boss,
-    });
-    counts.enemies = enemies.collect();
+    field.read_from(&scene);
     for contact in contacts {
         let position = contact.position.as_vec2();
         match contact.touch {

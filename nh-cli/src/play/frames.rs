@@ -10,6 +10,7 @@ use nh_bevy::prelude::*;
 
 use super::app::{self, Display, TICK};
 use super::location::Location;
+use super::saves::{self, SavedGame};
 use super::screenshot::Photographer;
 use crate::Outcome;
 use crate::arguments::Play;
@@ -48,7 +49,12 @@ pub(super) fn update_until(app: &mut App, mut is_done: impl FnMut(&mut World) ->
     }
 }
 
-pub(super) fn run(arguments: &Play, location: &Location, frames: u64) -> Outcome {
+pub(super) fn run(
+    arguments: &Play,
+    location: &Location,
+    saved: Option<&SavedGame>,
+    frames: u64,
+) -> Outcome {
     let display = if arguments.screenshot.is_some() { Display::Offscreen } else { Display::None };
     let mut app = app::build(arguments, location, display)?;
     let are_running = || resource_equals(ScriptsRun(true));
@@ -71,7 +77,7 @@ pub(super) fn run(arguments: &Play, location: &Location, frames: u64) -> Outcome
     update_until(&mut app, |_| {
         matches!(server.load_state(&script), LoadState::Loaded | LoadState::Failed(_))
     });
-    app.world_mut().spawn(Script(script));
+    super::begin(app.world_mut(), Script(script), saved, arguments)?;
 
     set_running(&mut app, true);
     for _ in 0..frames {
@@ -84,6 +90,9 @@ pub(super) fn run(arguments: &Play, location: &Location, frames: u64) -> Outcome
         }
     }
     set_running(&mut app, false);
+    if let Some(file) = &arguments.save {
+        saves::save(app.world_mut(), file)?;
+    }
     if let Some(photographer) = photographer {
         photographer.shoot(&mut app)?;
     }

@@ -4,6 +4,7 @@ mod app;
 mod arena;
 mod frames;
 mod location;
+mod saves;
 mod screenshot;
 mod stats;
 
@@ -12,21 +13,39 @@ use nh_bevy::prelude::*;
 
 use self::app::Display;
 use self::location::Location;
+use self::saves::SavedGame;
 use crate::Outcome;
 use crate::arguments::Play;
 
 pub(crate) fn play(arguments: &Play) -> Outcome {
     quieten_driver();
     let location = Location::find(&arguments.file, arguments.root.as_deref())?;
+    let saved = arguments.load.as_deref().map(SavedGame::read).transpose()?;
+    arguments.save.as_deref().map(saves::check_destination).transpose()?;
     if let Some(frames) = arguments.frames {
-        return frames::run(arguments, &location, frames);
+        return frames::run(arguments, &location, saved.as_ref(), frames);
     }
     let display = if arguments.headless { Display::None } else { Display::Window };
     let mut app = app::build(arguments, &location, display)?;
-    app.add_systems(Startup, move |mut commands: Commands, assets: Res<AssetServer>| {
-        commands.spawn(Script(assets.load(location.asset_path())));
-    });
+    let script = app.world().resource::<AssetServer>().load(location.asset_path());
+    begin(app.world_mut(), Script(script), saved.as_ref(), arguments)?;
+    if let Some(file) = arguments.save.clone() {
+        saves::save_on_exit(&mut app, file);
+    }
     Ok(std::process::Termination::report(app.run()))
+}
+
+fn begin(
+    world: &mut World,
+    script: Script,
+    saved: Option<&SavedGame>,
+    arguments: &Play,
+) -> Result<(), nh_core::Error> {
+    match saved {
+        Some(saved) => saved.load(world, script, arguments.settings.chosen_difficulty())?,
+        None => _ = world.spawn(script),
+    }
+    Ok(())
 }
 
 /// Without a runtime folder, as on a server, Mesa prints a false error while it looks for Wayland.

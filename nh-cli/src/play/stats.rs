@@ -23,8 +23,10 @@ struct Report {
 struct FrameTimes(Vec<Duration>);
 
 pub(super) fn add(app: &mut App) {
-    app.init_resource::<FrameTimes>()
-        .add_systems(Last, (record, report.run_if(on_message::<AppExit>)).chain());
+    app.init_resource::<FrameTimes>().add_systems(
+        Last,
+        (record, report.run_if(on_message::<AppExit>)).chain().after(NhSystems::Exit),
+    );
 }
 
 /// Frames count from when the script has loaded, and only while it runs.

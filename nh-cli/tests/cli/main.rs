@@ -1,18 +1,22 @@
 //! Runs the `nh` binary as a user does.
 
+#[cfg(feature = "play")]
+mod bosses;
 mod check;
 #[cfg(feature = "play")]
 mod picture;
 #[cfg(feature = "play")]
 mod play;
 mod run;
+#[cfg(feature = "play")]
+mod saves;
 #[cfg(all(feature = "play", target_os = "linux"))]
 mod window;
 
 use std::fs;
 use std::io::Write;
 use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 
 use tempfile::TempDir;
 
@@ -60,14 +64,17 @@ impl Folder {
     fn nh_with_input(&self, arguments: &str, input: &str) -> Ran {
         let mut child = self.command(arguments).spawn().unwrap();
         child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
-        let output = child.wait_with_output().unwrap();
-        let [stdout, stderr] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Ran { status: output.status.code(), stdout, stderr }
+        Ran::of(child.wait_with_output().unwrap())
     }
 }
 
 impl Ran {
+    fn of(output: Output) -> Self {
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Self { status: output.status.code(), stdout, stderr }
+    }
+
     #[track_caller]
     fn prints(&self, stdout: &str) {
         assert_eq!((self.status, self.stdout.as_str()), (Some(0), stdout), "{}", self.stderr);

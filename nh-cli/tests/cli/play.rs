@@ -20,6 +20,14 @@ impl Running {
         Self(child, lines)
     }
 
+    /// As Ctrl-C does. It returns once the process has ended.
+    #[cfg(unix)]
+    pub(crate) fn interrupt(&mut self) {
+        let signal = format!("kill -INT {}", self.0.id());
+        assert!(std::process::Command::new("sh").args(["-c", &signal]).status().unwrap().success());
+        self.0.wait().unwrap();
+    }
+
     /// The next line that starts with `start`, without it.
     #[track_caller]
     pub(crate) fn next(&self, start: &str) -> String {

@@ -1,9 +1,12 @@
 //! Rust values that scripts hold, with fields and methods.
 
-use std::any::{TypeId, type_name};
+use std::any::{Any, TypeId, type_name};
 use std::cell::{Ref, RefCell, RefMut};
 use std::marker::PhantomData;
 use std::rc::Rc;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use super::raw::{Scope, Stop, Value};
 use super::{FromScript, HostFn, IntoScript};
@@ -11,7 +14,7 @@ use crate::error::with_article;
 use crate::front::HostId;
 use crate::heap::HostObject;
 use crate::signature::{Arity, HostKind};
-use crate::vm::ClassInfo;
+use crate::vm::{ClassInfo, Saving};
 use crate::{Signature, Vm};
 
 /// A Rust value shared with scripts. [`Vm::class`] says what they may do with it; until then they
@@ -116,6 +119,29 @@ impl<T: 'static> Class<'_, T> {
             signature.renamed(format!("{}->{spelling}", self.info().name)).with_arity(arity);
         signature.kind = HostKind::Member;
         self.vm.install(signature, native.body)
+    }
+
+    /// Lets [`Vm::save`] store these objects, as the `S` that `save` makes of one and `load` turns back.
+    /// Give the class the same name wherever the snapshot is loaded.
+    pub fn saved_as<S: Serialize + DeserializeOwned>(
+        mut self,
+        save: impl Fn(&T) -> S + 'static,
+        load: impl Fn(S) -> T + 'static,
+    ) -> Self {
+        let save = move |contents: &dyn Any| {
+            let object =
+                contents.downcast_ref::<RefCell<T>>().and_then(|object| object.try_borrow().ok());
+            ron::to_string(&save(&*object.ok_or("the game is changing it")?))
+                .map_err(|error| error.to_string())
+        };
+        let load = move |text: &str| {
+            let object: Rc<dyn Any> = Rc::new(RefCell::new(load(
+                ron::from_str(text).map_err(|error| error.code.to_string())?,
+            )));
+            Ok(object)
+        };
+        self.info().saving = Some(Saving { save: Box::new(save), load: Box::new(load) });
+        self
     }
 
     /// Lets scripts read `object->name`.

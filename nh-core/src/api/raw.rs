@@ -16,6 +16,7 @@ use crate::front::path_key;
 use crate::heap::{Array, FaultKind, Key, Str, Table, View};
 pub use crate::heap::{Fault as Stop, Handle, Value};
 use crate::signature::{Arity, HostKind};
+pub use crate::snapshot::{Loader, Saver, Sealed, damaged, is_default};
 use crate::source::Span;
 use crate::syntax::ast::Language;
 pub use crate::syntax::danmakufu::{ShotData, ShotRecord};
@@ -23,9 +24,10 @@ pub use crate::vm::Context as Scope;
 pub use crate::vm::foreign::Proxy;
 use crate::vm::{access, foreign};
 use crate::{Error, Limits, Program, Reload, ScriptId, Signature, Vm};
+use crate::{Snapshot, snapshot};
 
 /// What a value is, as far as a host needs to know.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 #[expect(missing_docs, reason = "the names say it")]
 pub enum Kind<'gc> {
     Nil,
@@ -302,6 +304,36 @@ pub fn ignored_summary(program: &Program) -> Option<String> {
 /// A function's declaration.
 pub fn signature(name: &str, params: &[&str], doc: &str) -> Signature {
     Signature::new(name).params(params.iter().copied()).doc(doc)
+}
+
+/// [`Vm::save`], for a host with entities.
+pub fn save(vm: &mut Vm, scripts: &[ScriptId], saver: &mut dyn Saver) -> Result<Snapshot, Error> {
+    snapshot::save(vm, scripts, saver)
+}
+
+/// [`Vm::restore`], for a host with entities.
+pub fn restore(
+    vm: &mut Vm,
+    saved: &Snapshot,
+    replaced: &[ScriptId],
+    loader: &mut dyn Loader,
+) -> Result<Vec<ScriptId>, Error> {
+    snapshot::restore(vm, saved, replaced, loader)
+}
+
+/// How many scripts it holds.
+pub fn script_count(saved: &Snapshot) -> usize {
+    saved.script_count()
+}
+
+/// Whether loading it will call [`Loader::path`].
+pub fn has_paths(saved: &Snapshot) -> bool {
+    saved.has_paths()
+}
+
+/// Reads a snapshot whose text has been altered, as if it had not.
+pub fn resealed(text: &str) -> Result<Snapshot, Error> {
+    Snapshot::resealed(text)
 }
 
 /// Sets what handles mean.

@@ -13,7 +13,7 @@ use crate::reload::{self, TaskPolicy};
 use crate::stdlib::Random;
 use crate::syntax::ast::{Name, VariableKind};
 use crate::vm::{Context, Vm};
-use crate::{Error, Program, Reload, ScriptId};
+use crate::{Error, Program, Reload, ScriptId, Snapshot, snapshot};
 
 /// A task that the host started, with [`Vm::start`].
 #[derive(Clone)]
@@ -90,6 +90,39 @@ impl Vm {
     /// to the host finishes first.
     pub fn unload(&mut self, script: ScriptId) {
         reload::unload(self.begin_entry(), script);
+    }
+
+    /// Saves these scripts, with their tasks and the `@shared` variables that they declare. What cannot
+    /// be saved is an error that gives the path to it.
+    ///
+    /// ```
+    /// # use nh_core::{Snapshot, Vm};
+    /// let mut vm = Vm::new();
+    /// let script = vm.load_source("count.nh", "n := 0. #main() > loop > n += 1. /yield/. < <")?;
+    /// vm.start(script, "main", ())?;
+    /// let text = vm.save(&[script])?.to_ron();
+    ///
+    /// let mut later = Vm::new();
+    /// let script = later.restore(&Snapshot::from_ron(&text)?, &[])?[0];
+    /// assert!(later.tick().is_empty());
+    /// assert_eq!(later.global::<i64>(script, "n")?, 2);
+    /// # Ok::<(), nh_core::Error>(())
+    /// ```
+    pub fn save(&mut self, scripts: &[ScriptId]) -> Result<Snapshot, Error> {
+        snapshot::save(self, scripts, &mut ())
+    }
+
+    /// Brings back the scripts of a snapshot, in the order they were saved, and drops those in
+    /// `replaced`. No script code runs. After an error, nothing has changed.
+    ///
+    /// They have the code that they were saved with; [`Vm::reload`] moves each on to today's. The
+    /// difficulty, the seed and their `@shared` variables become what they were.
+    pub fn restore(
+        &mut self,
+        snapshot: &Snapshot,
+        replaced: &[ScriptId],
+    ) -> Result<Vec<ScriptId>, Error> {
+        snapshot::restore(self.begin_entry(), snapshot, replaced, &mut ())
     }
 
     /// The code that a script is running, if it is loaded.

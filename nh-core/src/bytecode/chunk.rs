@@ -3,8 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{FrameMap, Op, OpIndex, Reg, Regs, Storage};
+use super::{
+    FrameMap, Op, OpIndex, Operand, Origin, Outline, Reg, Regs, Site, Slot, Storage, Window,
+};
 use crate::Signature;
+use crate::signature::Arity;
 use crate::source::{Location, SourceFile, Span};
 use crate::syntax::Fingerprint;
 use crate::syntax::ast::{FunctionKind, Name, TableName};
@@ -22,6 +25,7 @@ pub(crate) struct Chunk {
     pub(crate) span: Span,
     pub(crate) fingerprint: Fingerprint,
     pub(crate) file: Arc<SourceFile>,
+    pub(crate) origin: Origin,
     pub(crate) strict: bool,
     /// Errors blame the caller of a library function.
     pub(crate) is_library: bool,
@@ -38,6 +42,7 @@ pub(crate) struct Chunk {
     /// Inner ones first.
     pub(crate) handlers: Vec<Handler>,
     pub(crate) map: FrameMap,
+    pub(crate) outline: Outline,
 }
 
 #[derive(Debug)]
@@ -79,6 +84,7 @@ impl Chunk {
             span: Span::default(),
             fingerprint: Fingerprint::of(std::iter::empty()),
             file: SourceFile::new("", String::new()),
+            origin: Origin::default(),
             strict: false,
             is_library: true,
             frame_size: 2,
@@ -90,7 +96,81 @@ impl Chunk {
             captures: Vec::new(),
             handlers: Vec::new(),
             map: FrameMap::default(),
+            outline: Outline::default(),
         }
+    }
+
+    /// A function that works out one expression of this chunk. It takes the registers below `result`
+    /// as arguments, and has the same captures.
+    pub(crate) fn excerpt(&self, ops: &Range<OpIndex>, result: Reg) -> Self {
+        let (first, range) = (ops.start.0, ops.start.0 as usize..ops.end.0 as usize);
+        let sites = self.map.sites.iter().filter(|site| ops.contains(&site.op));
+        let sites = sites.map(|site| Site { op: OpIndex(site.op.0 - first), ..*site }).collect();
+        Self {
+            signature: Signature::new(self.signature.name())
+                .with_arity(Arity::exactly(result.index())),
+            owner: self.owner.clone(),
+            role: ChunkRole::Initialiser,
+            span: self.span,
+            file: self.file.clone(),
+            origin: self.origin.clone(),
+            strict: self.strict,
+            is_library: self.is_library,
+            frame_size: self.frame_size,
+            ops: [&self.ops[range.clone()], &[Op::Return { src: result }]].concat(),
+            spans: [&self.spans[range], &[self.span]].concat(),
+            strings: self.strings.clone(),
+            shapes: self.shapes.clone(),
+            lambdas: self.lambdas.clone(),
+            map: FrameMap { sites, ..FrameMap::default() },
+            ..Self::bridge()
+        }
+    }
+
+    /// The one instruction of `ops`, if that only loads a constant.
+    pub(crate) fn constant(&self, ops: &Range<OpIndex>) -> Option<Op> {
+        use Op::{LoadBool, LoadChar, LoadFloat, LoadInt, LoadNil, LoadString};
+        match self.ops[ops.start.0 as usize..ops.end.0 as usize] {
+            [
+                op @ (LoadNil { .. }
+                | LoadBool { .. }
+                | LoadInt { .. }
+                | LoadFloat { .. }
+                | LoadChar { .. }
+                | LoadString { .. }),
+            ] => Some(op),
+            _ => None,
+        }
+    }
+
+    /// Whether a frame that goes on from `site` may use `slot` before it is given a value anew.
+    pub(crate) fn is_read_after(&self, site: &Site, slot: &Slot) -> bool {
+        let (start, site, end) =
+            (slot.ops.start.0 as usize, site.op.0 as usize, slot.ops.end.0 as usize);
+        let mut from = site + 1;
+        for (at, op) in self.ops.iter().enumerate().take(end).skip(site) {
+            if let Op::Loop { to, .. } | Op::ForLoop { to, .. } | Op::EnterCleanup { to, .. } = op {
+                let top = (at + 1).saturating_add_signed(to.0 as isize);
+                from = if top >= start { from.min(top) } else { from };
+            }
+        }
+        let names_it = |mut op: Op| {
+            let mut is_named = false;
+            op.for_each_operand(|operand| {
+                is_named |= matches!(operand, Operand::Registers(Window { first, count })
+                    if (first.index()..first.index() + usize::from(count)).contains(&slot.reg.index()));
+            });
+            // A yield saves every register, used or not.
+            if let Op::Yield { src, .. } = op { src == slot.reg } else { is_named }
+        };
+        // What has no name is there only to be used, perhaps just after its release.
+        slot.name.is_empty()
+            || slot.name.starts_with('(')
+            || self.ops[from.min(end)..end].iter().copied().any(names_it)
+    }
+
+    pub(crate) fn is_lambda(&self) -> bool {
+        matches!(self.role, ChunkRole::Lambda { .. })
     }
 
     pub(crate) fn is_bridge(&self) -> bool {
@@ -109,7 +189,7 @@ pub(crate) struct Capture {
 }
 
 /// The keys of a table literal.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct ShapeSpec {
     pub(crate) name: Option<TableName>,
     pub(crate) keys: Vec<Name>,

@@ -1,21 +1,25 @@
-//! Says what a suspended frame holds in the words of the source. Reload reads frames only through
-//! this map, so it does not depend on how code is compiled.
+//! Says what a suspended frame holds in the words of the source. Reload and snapshots read frames
+//! only through this map, so they do not depend on how code is compiled.
 
 use std::ops::Range;
 
-use super::Reg;
+use super::{Atom, LineId, Reg};
+use crate::source::Span;
 use crate::syntax::ast::Name;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct OpIndex(pub(crate) u32);
 
 /// A place where a frame can be suspended: a call, a wait, a yield or a deferred block's start.
 #[derive(Debug)]
 pub(crate) struct Site {
     pub(crate) op: OpIndex,
+    /// For a deferred block's start, that of whatever leaves the scope.
+    pub(crate) span: Span,
+    pub(crate) line: LineId,
     /// What is called, as the source names it.
-    pub(crate) callee: Name,
-    /// Every register below this is live.
+    pub(crate) callee: Atom,
+    /// No register from this one on is live.
     pub(crate) height: Reg,
 }
 
@@ -29,43 +33,58 @@ pub(crate) enum Storage {
     Link,
 }
 
-/// A variable, or loop state with a name in parentheses, and where it is in scope.
-#[derive(Debug)]
-pub(crate) struct LocalRange {
-    pub(crate) name: Name,
-    pub(crate) reg: Reg,
-    pub(crate) storage: Storage,
-    pub(crate) ops: Range<OpIndex>,
+/// What a slot can be given when an earlier version of its frame had nothing for it.
+#[derive(Clone, Debug)]
+pub(crate) enum Fill {
+    Nothing,
+    /// Any number will do.
+    Zero,
+    /// It is an argument, and may have been left out.
+    Omitted,
+    /// What these instructions make.
+    Code(Range<OpIndex>),
+    /// Likewise; and if that is a constant, it comes before what the frame had.
+    Latest(Range<OpIndex>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Live<'a> {
-    Local(&'a str, Storage),
-    /// Part of an unfinished expression. These are in the order they were evaluated.
-    Operand,
+/// A register, for as long as it holds one thing.
+#[derive(Debug)]
+pub(crate) struct Slot {
+    /// A variable's. The state of a loop or a deferred block has one in parentheses, and part of an
+    /// unfinished expression has none.
+    pub(crate) name: Name,
+    /// The declaration, or as much of the expression as has been worked out.
+    pub(crate) span: Span,
+    pub(crate) line: LineId,
+    pub(crate) reg: Reg,
+    pub(crate) storage: Storage,
+    pub(crate) fill: Fill,
+    pub(crate) ops: Range<OpIndex>,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct FrameMap {
-    /// In the order of the instructions, which is the order of the source.
+    /// In the order of the instructions.
     pub(crate) sites: Vec<Site>,
-    pub(crate) locals: Vec<LocalRange>,
+    /// Those that are live at some site. Of two for one register, the later counts.
+    pub(crate) slots: Vec<Slot>,
+    /// For each parameter, the instructions that make its default.
+    pub(crate) defaults: Vec<Option<Range<OpIndex>>>,
 }
 
 impl FrameMap {
-    /// The position in `sites` of the one at `op`.
-    pub(crate) fn site_at(&self, op: OpIndex) -> Option<usize> {
-        self.sites.binary_search_by_key(&op, |site| site.op).ok()
+    pub(crate) fn site_at(&self, op: OpIndex) -> Option<&Site> {
+        self.sites.binary_search_by_key(&op, |site| site.op).ok().map(|at| &self.sites[at])
     }
 
-    /// What each live register holds at `site`.
-    pub(crate) fn live(&self, site: &Site) -> Vec<Live<'_>> {
-        let mut live = vec![Live::Operand; site.height.index()];
-        for local in self.locals.iter().filter(|local| local.ops.contains(&site.op)) {
-            if let Some(slot) = live.get_mut(local.reg.index()) {
-                *slot = Live::Local(&local.name, local.storage);
+    /// What is live at `site`, in the order of the registers.
+    pub(crate) fn live(&self, site: &Site) -> Vec<&Slot> {
+        let mut live = vec![None; site.height.index()];
+        for slot in self.slots.iter().filter(|slot| slot.ops.contains(&site.op)) {
+            if let Some(place) = live.get_mut(slot.reg.index()) {
+                *place = Some(slot);
             }
         }
-        live
+        live.into_iter().flatten().collect()
     }
 }

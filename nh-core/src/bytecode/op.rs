@@ -200,6 +200,15 @@ impl Op {
         )
     }
 
+    /// The register for the callee, if the instruction can put a frame on top of its own.
+    pub(crate) fn callee(&self) -> Option<Reg> {
+        match *self {
+            Self::Call { window, .. } | Self::CallValue { window, .. } => Some(window.first),
+            Self::EachNext { top, .. } | Self::CloseGenerator { top, .. } => Some(top),
+            _ => None,
+        }
+    }
+
     /// Where the result goes, for an instruction at which a frame can be suspended.
     pub(crate) fn result(&self) -> Option<Reg> {
         match *self {

@@ -16,9 +16,12 @@ use crate::syntax::danmakufu::ShotData;
 #[derive(Clone)]
 pub struct Program(pub(crate) Arc<ProgramData>);
 
+/// The files that a program was compiled from, the script's own first.
+pub(crate) type Origin = Arc<[Arc<SourceFile>]>;
+
 pub(crate) struct ProgramData {
     pub(crate) language: Language,
-    pub(crate) files: Vec<Arc<SourceFile>>,
+    pub(crate) files: Origin,
     /// The engine's names that a Danmakufu script uses and that do nothing.
     pub(crate) ignored_names: Vec<Name>,
     /// By the key of the path that the script will load each by.

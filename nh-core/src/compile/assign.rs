@@ -2,7 +2,7 @@
 
 use super::function::FunctionCompiler;
 use super::operator::Side;
-use crate::bytecode::{Axis, GlobalSlot, Op, Reg, ShapeId, SharedSlot};
+use crate::bytecode::{Axis, Fill, GlobalSlot, Op, Reg, ShapeId, SharedSlot};
 use crate::resolve::{Binding, LocalKind, SymbolKind};
 use crate::source::Span;
 use crate::syntax::ast::{Arithmetic, Expr, ExprKind, VariableKind};
@@ -71,6 +71,7 @@ impl<'a> FunctionCompiler<'a, '_> {
                             Some(Place::Field(owner, field)) => {
                                 let copy = self.code.push();
                                 self.get_field(object.span, copy, owner, field, true);
+                                self.code.hold(copy, object.span, Fill::Nothing);
                                 copy
                             }
                             Some(holder) => self.read(object.span, holder),
@@ -111,7 +112,7 @@ impl<'a> FunctionCompiler<'a, '_> {
     }
 
     fn read(&mut self, span: Span, place: Place<'a>) -> Reg {
-        let dst = self.code.push();
+        let (dst, first) = (self.code.push(), self.code.here());
         match place {
             Place::Register(src) => self.code.copy(span, dst, src),
             Place::Variable(binding) => self.load(span, binding, dst),
@@ -120,6 +121,7 @@ impl<'a> FunctionCompiler<'a, '_> {
                 self.code.emit(span, Op::GetIndex { dst, object, index })
             }
         }
+        self.code.hold(dst, span, Fill::Code(first..self.code.here()));
         dst
     }
 

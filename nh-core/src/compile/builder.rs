@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use crate::bytecode::{
-    ChunkId, FrameMap, Handler, HandlerKind, LocalRange, Op, OpIndex, Operand, Reg, ShapeSpec,
-    Site, Storage, StringIndex, Target, Window, fuel_cost,
+    Atom, ChunkId, Fill, FrameMap, Handler, HandlerKind, LineId, Op, OpIndex, Operand, Outline,
+    Reg, ShapeSpec, Site, Slot, Storage, StringIndex, Target, Window, fuel_cost,
 };
 use crate::source::Span;
 use crate::syntax::ast::Name;
@@ -13,7 +13,7 @@ use crate::syntax::ast::Name;
 #[derive(Clone, Copy)]
 pub(super) struct Mark {
     height: usize,
-    open_locals: usize,
+    open_slots: usize,
 }
 
 #[derive(Default)]
@@ -25,12 +25,18 @@ pub(super) struct Builder {
     pub(super) lambdas: Vec<ChunkId>,
     pub(super) handlers: Vec<Handler>,
     pub(super) map: FrameMap,
+    pub(super) outline: Outline,
+    /// The one being compiled.
+    pub(super) line: LineId,
     /// Past [`Reg::COUNT`], registers wrap around and the chunk is refused.
     pub(super) frame_size: usize,
     height: usize,
     string_indexes: HashMap<Name, StringIndex>,
     labels: Vec<OpIndex>,
-    open_locals: Vec<usize>,
+    /// Each with how many slots and how many sites came before it.
+    open_slots: Vec<(usize, usize, Slot)>,
+    closed_slots: Vec<(usize, Slot)>,
+    slot_count: usize,
 }
 
 impl Builder {
@@ -44,8 +50,8 @@ impl Builder {
     }
 
     /// Emits an instruction at which the frame can be suspended, with the registers below `height`.
-    pub(super) fn emit_site(&mut self, span: Span, op: Op, callee: &str, height: Reg) {
-        self.map.sites.push(Site { op: self.here(), callee: callee.into(), height });
+    pub(super) fn emit_site(&mut self, span: Span, op: Op, callee: Atom, height: Reg) {
+        self.map.sites.push(Site { op: self.here(), span, line: self.line, callee, height });
         self.emit(span, op);
     }
 
@@ -113,26 +119,54 @@ impl Builder {
     }
 
     /// Records that `reg` holds `name` from here until it is released.
-    pub(super) fn name(&mut self, reg: Reg, name: &str, storage: Storage) {
-        self.open_locals.push(self.map.locals.len());
-        let ops = self.here()..OpIndex(u32::MAX);
-        self.map.locals.push(LocalRange { name: name.into(), reg, storage, ops });
+    pub(super) fn name(
+        &mut self,
+        reg: Reg,
+        (name, span): (&str, Span),
+        storage: Storage,
+        fill: Fill,
+    ) {
+        let (ops, line) = (self.here()..OpIndex(u32::MAX), self.line);
+        let slot = Slot { name: name.into(), span, line, reg, storage, fill, ops };
+        self.open_slots.push((self.slot_count, self.map.sites.len(), slot));
+        self.slot_count += 1;
+    }
+
+    /// Likewise for the value of the expression at `span`. Any call before its release may suspend
+    /// the frame, and a register that is neither named nor held is then lost.
+    pub(super) fn hold(&mut self, reg: Reg, span: Span, fill: Fill) {
+        self.name(reg, ("", span), Storage::Direct, fill);
     }
 
     pub(super) fn mark(&self) -> Mark {
-        Mark { height: self.height, open_locals: self.open_locals.len() }
+        Mark { height: self.height, open_slots: self.open_slots.len() }
     }
 
     pub(super) fn release(&mut self, mark: Mark) {
         self.height = mark.height;
         let end = self.here();
-        for local in self.open_locals.drain(mark.open_locals..) {
-            self.map.locals[local].ops.end = end;
+        for (order, sites_before, mut slot) in self.open_slots.drain(mark.open_slots..) {
+            let is_live_at_a_site = match &self.map.sites[sites_before..] {
+                [] => false,
+                [only] => slot.reg < only.height,
+                _ => true,
+            };
+            if is_live_at_a_site {
+                slot.ops.end = end;
+                self.closed_slots.push((order, slot));
+            }
         }
     }
 
+    pub(super) fn finish(&mut self) {
+        self.release(Mark { height: 0, open_slots: 0 });
+        self.closed_slots.sort_unstable_by_key(|closed| closed.0);
+        self.map.slots = self.closed_slots.drain(..).map(|closed| closed.1).collect();
+        self.resolve_labels();
+    }
+
     /// Turns labels into distances.
-    pub(super) fn resolve_labels(&mut self) {
+    fn resolve_labels(&mut self) {
         for (at, op) in self.ops.iter_mut().enumerate() {
             op.for_each_operand(|operand| {
                 if let Operand::Target(target) = operand {

@@ -1,9 +1,9 @@
 //! Calls.
 
 use super::function::FunctionCompiler;
-use crate::bytecode::{FunctionSlot, Op, Reg, Window};
+use crate::bytecode::{Fill, FunctionSlot, Op, Reg, Window};
 use crate::resolve::Binding;
-use crate::syntax::ast::{Call, ExprKind};
+use crate::syntax::ast::Call;
 
 impl<'a> FunctionCompiler<'a, '_> {
     /// `piped` is an extra first argument. With no `result`, the call is made for its effects.
@@ -24,10 +24,11 @@ impl<'a> FunctionCompiler<'a, '_> {
             }
             _ => {
                 let function = self.resolution.function(self.unit, &call.callee);
-                let callee = self.code.push();
-                if function.is_none() {
-                    self.expr_into(&call.callee, callee);
-                }
+                let callee = if function.is_some() {
+                    self.code.push()
+                } else {
+                    self.push_expr(&call.callee)
+                };
                 let window = self.arguments(call, piped, callee);
                 match function {
                     Some((id, _)) => Op::Call { keep, dst, window, function: FunctionSlot(id.0) },
@@ -35,18 +36,14 @@ impl<'a> FunctionCompiler<'a, '_> {
                 }
             }
         };
-        let callee = match &call.callee.kind {
-            ExprKind::Name(ident) => &ident.name,
-            ExprKind::Field { name, .. } => name.as_str(),
-            _ => "",
-        };
-        self.code.emit_site(span, op, callee, height);
+        self.code.emit_site(span, op, self.callee_atom(&call.callee), height);
     }
 
     fn arguments(&mut self, call: &'a Call, piped: Option<Reg>, first: Reg) -> Window {
         if let Some(src) = piped {
-            let dst = self.code.push();
+            let (dst, copy) = (self.code.push(), self.code.here());
             self.code.copy(call.span, dst, src);
+            self.code.hold(dst, call.callee.span, Fill::Code(copy..self.code.here()));
         }
         call.args.iter().for_each(|arg| _ = self.push_expr(arg));
         self.code.window(first)

@@ -1,7 +1,9 @@
 //! Expressions, names and pipes.
 
 use super::function::FunctionCompiler;
-use crate::bytecode::{Axis, FunctionSlot, GlobalSlot, Op, Reg, ShapeId, SharedSlot, Storage};
+use crate::bytecode::{
+    Atom, Axis, Fill, FunctionSlot, GlobalSlot, Op, Reg, ShapeId, SharedSlot, Storage,
+};
 use crate::resolve::{Binding, SymbolKind};
 use crate::source::Span;
 use crate::syntax::ast::{Arm, Expr, ExprKind, Pattern, Stage, StageKind, VariableKind};
@@ -9,8 +11,9 @@ use crate::syntax::ast::{Arm, Expr, ExprKind, Pattern, Stage, StageKind, Variabl
 impl<'a> FunctionCompiler<'a, '_> {
     /// Evaluates `expr` into a new register.
     pub(super) fn push_expr(&mut self, expr: &'a Expr) -> Reg {
-        let reg = self.code.push();
+        let (reg, first) = (self.code.push(), self.code.here());
         self.expr_into(expr, reg);
+        self.code.hold(reg, expr.span, Fill::Latest(first..self.code.here()));
         reg
     }
 
@@ -102,9 +105,10 @@ impl<'a> FunctionCompiler<'a, '_> {
     /// Like [`Self::operand`], for a value that is wanted only for one of its fields.
     pub(super) fn path(&mut self, expr: &'a Expr) -> Reg {
         let ExprKind::Field { object, name } = &expr.kind else { return self.operand(expr) };
-        let dst = self.code.push();
+        let (dst, first) = (self.code.push(), self.code.here());
         let object = self.scoped(|this| this.path(object));
         self.get_field(expr.span, dst, object, name, true);
+        self.code.hold(dst, expr.span, Fill::Code(first..self.code.here()));
         dst
     }
 
@@ -132,7 +136,7 @@ impl<'a> FunctionCompiler<'a, '_> {
                 return self.code.emit_site(
                     span,
                     Op::CallHost { dst, args, host },
-                    "",
+                    Atom::CALL,
                     self.code.top(),
                 );
             }
@@ -164,7 +168,7 @@ impl<'a> FunctionCompiler<'a, '_> {
                 let is_assigned = is_assigned.is_some_and(|id| this.resolution.local(id).assigned);
                 let home = if is_assigned { this.code.push() } else { topic };
                 this.code.copy(stage.topic.span, home, topic);
-                this.bind(&stage.topic, home);
+                this.bind(&stage.topic, home, Fill::Nothing);
                 match &stage.kind {
                     StageKind::Call(call) => this.call(call, Some(topic), Some(dst)),
                     StageKind::Match(arms) => this.arms(stage.topic.span, topic, arms, dst),

@@ -7,7 +7,8 @@ use super::builder::Builder;
 use super::program::Output;
 use crate::Signature;
 use crate::bytecode::{
-    Capture, Chunk, ChunkId, ChunkRole, LambdaIndex, Op, OpIndex, Reg, Regs, Storage, Target,
+    Capture, Chunk, ChunkId, ChunkRole, Fill, LambdaIndex, LineId, LineKind, Op, OpIndex, Reg,
+    Regs, Storage, Target,
 };
 use crate::front::{Role, UnitId};
 use crate::resolve::{Binding, LocalId, Resolution, SymbolId};
@@ -31,12 +32,14 @@ pub(super) struct Cleanup {
     pub(super) protects_from: OpIndex,
     pub(super) closes: Option<Reg>,
     pub(super) span: Span,
+    pub(super) line: LineId,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Loop {
     pub(super) next: Target,
     pub(super) exit: Target,
+    pub(super) line: LineId,
     /// How many cleanups were pending when its body began.
     pub(super) cleanups: usize,
 }
@@ -73,19 +76,29 @@ impl<'a, 'o> FunctionCompiler<'a, 'o> {
         self.kind = function.kind;
         let captured = self.resolution.captures(self.unit, function);
         self.homes.extend((0..).zip(captured).map(|(index, &id)| (id, Home::Capture(index))));
+        self.begin_line(LineKind::Block, function.span);
         let registers: Vec<_> = function.params.iter().map(|_| self.code.push()).collect();
+        if function.params.iter().any(|param| param.default.is_some()) {
+            for (param, &reg) in function.params.iter().zip(&registers) {
+                self.code.hold(reg, param.name.span, Fill::Omitted);
+            }
+        }
         for (param, &reg) in function.params.iter().zip(&registers) {
-            if let Some(default) = &param.default {
+            let default = param.default.as_ref().map(|default| {
                 let given = self.code.label();
                 self.code.emit(param.name.span, Op::JumpIfGiven { param: reg, to: given });
+                let first = self.code.here();
+                self.terms(default);
                 self.expr_into(default, reg);
                 self.code.place(given);
-            }
-            self.bind(&param.name, reg);
+                first..self.code.here()
+            });
+            self.code.map.defaults.push(default);
+            self.bind(&param.name, reg, Fill::Nothing);
         }
         self.block(&function.body);
         self.emit_return(function.span, None);
-
+        self.end_line();
         let captures = captured.iter().map(|&id| Capture {
             name: self.resolution.local(id).ident.name.clone(),
             storage: self.storage(id),
@@ -114,7 +127,7 @@ impl<'a, 'o> FunctionCompiler<'a, 'o> {
         role: ChunkRole,
         captures: Vec<Capture>,
     ) -> ChunkId {
-        self.code.resolve_labels();
+        self.code.finish();
         let (code, unit) = (self.code, self.resolution.unit(self.unit));
         let chunk = Chunk {
             signature,
@@ -124,6 +137,7 @@ impl<'a, 'o> FunctionCompiler<'a, 'o> {
             span,
             fingerprint,
             file: unit.file.clone(),
+            origin: self.output.origin.clone(),
             strict: unit.tree.strict,
             is_library: unit.role == Role::Library,
             frame_size: code.frame_size,
@@ -135,6 +149,7 @@ impl<'a, 'o> FunctionCompiler<'a, 'o> {
             captures,
             handlers: code.handlers,
             map: code.map,
+            outline: code.outline,
         };
         self.output.chunks.push(chunk);
         ChunkId(self.output.chunks.len() as u32 - 1)
@@ -173,13 +188,13 @@ impl<'a, 'o> FunctionCompiler<'a, 'o> {
     }
 
     /// Makes `reg`, which holds its first value, the home of the local that `ident` declares.
-    pub(super) fn bind(&mut self, ident: &Ident, reg: Reg) {
+    pub(super) fn bind(&mut self, ident: &Ident, reg: Reg, fill: Fill) {
         let Some(id) = self.declared_local(ident) else { return };
         if self.storage(id) == Storage::Cell {
             self.code.emit(ident.span, Op::NewCell { dst: reg, src: reg });
         }
         self.homes.insert(id, Home::Register(reg));
-        self.code.name(reg, &ident.name, self.storage(id));
+        self.code.name(reg, (&ident.name, ident.span), self.storage(id), fill);
     }
 
     /// The register that holds a local's value itself, if one does.

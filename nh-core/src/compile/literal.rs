@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::function::FunctionCompiler;
-use crate::bytecode::{Op, Reg, ShapeIndex, ShapeSpec, Window};
+use crate::bytecode::{Fill, Op, Reg, ShapeIndex, ShapeSpec, Window};
 use crate::source::Span;
 use crate::syntax::ast::{Arithmetic, Expr, Field, Literal, TableName};
 
@@ -36,12 +36,22 @@ impl<'a> FunctionCompiler<'a, '_> {
         if has_more_steps { self.code.push() } else { dst }
     }
 
+    /// Holds a literal that is built as far as `next`.
+    fn hold_part(&mut self, reg: Reg, whole: Span, next: &Expr) {
+        self.code.hold(
+            reg,
+            Span { start: whole.start, end: next.span.start.max(whole.start) },
+            Fill::Nothing,
+        );
+    }
+
     pub(super) fn array(&mut self, span: Span, items: &'a [Expr], dst: Reg) {
         let (head, tail) = items.split_at(items.len().min(BATCH));
         let array = self.workspace(!tail.is_empty(), dst);
         let items = self.batch(head);
         self.code.emit(span, Op::NewArray { dst: array, items });
         for more in tail.chunks(BATCH) {
+            self.hold_part(array, span, &more[0]);
             let items = self.batch(more);
             self.code.emit(span, Op::ExtendArray { array, items });
         }
@@ -54,6 +64,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         let parts = self.batch(head);
         self.code.emit(span, Op::Format { dst: text, parts });
         for more in tail.chunks(BATCH) {
+            self.hold_part(text, span, &more[0]);
             let parts = self.batch(more);
             self.code.emit(span, Op::Format { dst: parts.first, parts });
             self.code.emit(
@@ -88,6 +99,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         self.code.emit(span, Op::NewTable { dst: object, values, shape });
         for field in tail {
             self.scoped(|this| {
+                this.hold_part(object, span, &field.value);
                 let (src, index) = (this.operand(&field.value), this.code.push());
                 this.load_literal(field.value.span, &field.key, index);
                 this.code.emit(field.value.span, Op::SetIndex { object, index, src });

@@ -1,9 +1,11 @@
 //! `loop` and `for`.
 
+use std::ops::Range;
+
 use super::function::{FunctionCompiler, Loop};
-use crate::bytecode::{Op, Reg, Regs, Storage, Target};
+use crate::bytecode::{Atom, Fill, Op, OpIndex, Reg, Regs, Storage, Target};
 use crate::source::Span;
-use crate::syntax::ast::{Block, Expr, For, Ident, Source, SourceKind};
+use crate::syntax::ast::{Block, Expr, For, Ident, Literal, Source, SourceKind};
 
 /// A source whose state is in registers, ready for its first item.
 #[derive(Clone, Copy)]
@@ -15,7 +17,7 @@ enum Cursor {
 impl<'a> FunctionCompiler<'a, '_> {
     fn loop_body(&mut self, body: &'a Block, exit: Target) {
         let next = self.code.label();
-        self.loops.push(Loop { next, exit, cleanups: self.cleanups.len() });
+        self.loops.push(Loop { next, exit, line: self.code.line, cleanups: self.cleanups.len() });
         self.block(body);
         self.loops.pop();
         self.code.place(next);
@@ -27,7 +29,12 @@ impl<'a> FunctionCompiler<'a, '_> {
 
     pub(super) fn while_loop(&mut self, span: Span, condition: Option<&'a Expr>, body: &'a Block) {
         let (top, exit) = (self.code.label_here(), self.code.label());
+        let is_always = |condition| {
+            self.resolution.constant(self.unit, condition).is_some_and(Literal::is_truthy)
+        };
+        self.set_endless(self.code.line, condition.is_none_or(is_always));
         if let Some(condition) = condition {
+            self.terms(condition);
             self.branch(condition, false, exit);
         }
         self.loop_body(body, exit);
@@ -36,6 +43,10 @@ impl<'a> FunctionCompiler<'a, '_> {
     }
 
     pub(super) fn for_loop(&mut self, each: &'a For) {
+        for source in &each.sources {
+            source.parts().for_each(|part| self.terms(part));
+            self.term(Atom::of(("for", source.reversed)), source.span);
+        }
         self.with_cleanups(|this| match &each.sources[..] {
             [
                 Source {
@@ -57,12 +68,12 @@ impl<'a> FunctionCompiler<'a, '_> {
         bounds: [&'a Expr; 2],
         body: &'a Block,
     ) {
-        let [counter, limit] = bounds.map(|bound| self.push_expr(bound));
-        self.code.name(limit, "(limit)", Storage::Direct);
+        let [(counter, start), (limit, end)] = bounds.map(|bound| self.push_part(bound));
+        self.code.name(limit, ("(limit)", bounds[1].span), Storage::Direct, Fill::Latest(end));
         let (state, exit) = (Regs(counter), self.code.label());
         self.code.emit(span, Op::ForStart { state, to: exit });
         let top = self.code.label_here();
-        let cell = self.bind_counter(variable, counter);
+        let cell = self.bind_counter(variable, counter, Fill::Code(start));
         self.loop_body(body, exit);
         self.read_back(span, counter, cell);
         self.code.emit(span, Op::ForLoop { state, cost: self.code.cost_since(top), to: top });
@@ -71,15 +82,15 @@ impl<'a> FunctionCompiler<'a, '_> {
 
     /// The counter is the variable, so assigning it moves the loop. If a closure shares it, each
     /// pass has a cell of its own instead, which this gives.
-    fn bind_counter(&mut self, variable: &Ident, counter: Reg) -> Option<Reg> {
+    fn bind_counter(&mut self, variable: &Ident, counter: Reg, fill: Fill) -> Option<Reg> {
         if self.declared_local(variable).is_none_or(|id| self.storage(id) == Storage::Direct) {
-            self.bind(variable, counter);
+            self.bind(variable, counter, fill);
             return None;
         }
-        self.code.name(counter, "(counter)", Storage::Direct);
+        self.code.name(counter, ("(counter)", variable.span), Storage::Direct, Fill::Zero);
         let cell = self.code.push();
         self.code.copy(variable.span, cell, counter);
-        self.bind(variable, cell);
+        self.bind(variable, cell, Fill::Nothing);
         Some(cell)
     }
 
@@ -99,7 +110,11 @@ impl<'a> FunctionCompiler<'a, '_> {
             match cursor {
                 Cursor::Range(state) => {
                     self.code.emit(span, Op::JumpIfRangeDone { reversed, state, to: exit });
-                    counters.push((source, state, self.bind_counter(variable, state.0)));
+                    counters.push((
+                        source,
+                        state,
+                        self.bind_counter(variable, state.0, Fill::Nothing),
+                    ));
                 }
                 Cursor::Each(state) => {
                     let is_pairs = each.variables.len() > each.sources.len();
@@ -107,12 +122,12 @@ impl<'a> FunctionCompiler<'a, '_> {
                     let dst = if is_pairs { self.code.push() } else { key };
                     let top = self.code.scratch();
                     let next = Op::EachNext { reversed, state, dst, top, to: exit };
-                    self.code.emit_site(span, next, "for", top);
+                    self.code.emit_site(span, next, Atom::of("for"), top);
                     if is_pairs {
                         self.code.emit(span, Op::EachPair { reversed, state, key, value: dst });
-                        self.bind(&each.variables[1], dst);
+                        self.bind(&each.variables[1], dst, Fill::Nothing);
                     }
-                    self.bind(variable, key);
+                    self.bind(variable, key, Fill::Nothing);
                 }
             }
         }
@@ -127,25 +142,46 @@ impl<'a> FunctionCompiler<'a, '_> {
 
     fn cursor(&mut self, source: &'a Source) -> Cursor {
         let (span, reversed, first) = (source.span, source.reversed, self.code.top());
-        source.parts().for_each(|part| _ = self.push_expr(part));
+        let mut parts: Vec<_> =
+            source.parts().map(|part| (part.span, self.push_part(part).1)).collect();
         match &source.kind {
             SourceKind::Range { step, .. } => {
                 if step.is_none() {
-                    let dst = self.code.push();
+                    let (dst, load) = (self.code.push(), self.code.here());
                     self.code.emit(span, Op::LoadInt { dst, value: 1 });
+                    parts.push((span, load..self.code.here()));
                 }
-                self.name_state(first.plus(1), &["(limit)", "(step)", "(first)", "(steps)"]);
+                let [limit, step] =
+                    [1, 2].map(|at| (parts[at].0, Fill::Latest(parts[at].1.clone())));
+                self.name_state(
+                    first,
+                    [
+                        ("(counter)", (span, Fill::Zero)),
+                        if reversed {
+                            ("(last)", (span, Fill::Nothing))
+                        } else {
+                            ("(limit)", limit)
+                        },
+                        ("(step)", step),
+                        ("(first)", (span, Fill::Zero)),
+                        ("(steps)", (span, Fill::Zero)),
+                    ],
+                );
                 self.code.emit(span, Op::RangeStart { reversed, state: Regs(first) });
                 Cursor::Range(Regs(first))
             }
             SourceKind::Collection(_) => {
-                self.name_state(first, &["(collection)", "(position)", "(keys)"]);
+                let position = if reversed { "(remaining)" } else { "(position)" };
+                self.name_state(
+                    first,
+                    ["(collection)", position, "(keys)"].map(|name| (name, (span, Fill::Nothing))),
+                );
                 self.code.emit(span, Op::EachStart { reversed, state: Regs(first) });
                 if self.resolution.generators_defer {
                     self.defer(span, Some(first), |this| {
                         let top = this.code.scratch();
                         let close = Op::CloseGenerator { generator: first, top };
-                        this.code.emit_site(span, close, "for", top);
+                        this.code.emit_site(span, close, Atom::of("close"), top);
                     });
                 }
                 Cursor::Each(Regs(first))
@@ -154,12 +190,18 @@ impl<'a> FunctionCompiler<'a, '_> {
     }
 
     /// Names the registers from `first` on, taking those that are still free.
-    fn name_state(&mut self, first: Reg, names: &[&str]) {
-        for (distance, name) in names.iter().enumerate() {
+    fn name_state<const N: usize>(&mut self, first: Reg, state: [(&str, (Span, Fill)); N]) {
+        for (distance, (name, (span, fill))) in state.into_iter().enumerate() {
             if first.plus(distance) == self.code.top() {
                 self.code.push();
             }
-            self.code.name(first.plus(distance), name, Storage::Direct);
+            self.code.name(first.plus(distance), (name, span), Storage::Direct, fill);
         }
+    }
+
+    /// Also gives the instructions that it took.
+    fn push_part(&mut self, part: &'a Expr) -> (Reg, Range<OpIndex>) {
+        let (first, reg) = (self.code.here(), self.push_expr(part));
+        (reg, first..self.code.here())
     }
 }

@@ -13,6 +13,7 @@ mod function;
 mod literal;
 mod loops;
 mod operator;
+mod outline;
 mod program;
 mod statement;
 #[cfg(test)]

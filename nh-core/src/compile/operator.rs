@@ -1,7 +1,7 @@
 //! Binary operators, with a number that is known at compile time folded into the instruction.
 
 use super::function::FunctionCompiler;
-use crate::bytecode::{Op, Reg};
+use crate::bytecode::{Fill, Op, Reg};
 use crate::number::Number;
 use crate::source::Span;
 use crate::syntax::ast::{Arithmetic, Binary, Expr, Link, Literal};
@@ -26,8 +26,9 @@ impl<'a> FunctionCompiler<'a, '_> {
         match side {
             Side::Register(reg) => reg,
             Side::Known(number) => {
-                let dst = self.code.push();
+                let (dst, first) = (self.code.push(), self.code.here());
                 self.load_literal(span, &number.into(), dst);
+                self.code.hold(dst, span, Fill::Latest(first..self.code.here()));
                 dst
             }
         }
@@ -35,13 +36,20 @@ impl<'a> FunctionCompiler<'a, '_> {
 
     /// The value of `first` with `links` applied.
     pub(super) fn partial_chain(&mut self, first: &'a Expr, links: &'a [Link]) -> Side {
-        let running = self.code.top();
+        let (running, start) = (self.code.top(), self.code.here());
         let mut left = self.side(first);
         for link in links {
             if self.code.top() == running {
                 self.code.push();
             }
             left = self.scoped(|this| this.link(left, link, running));
+            if let Side::Register(reg) = left {
+                self.code.hold(
+                    reg,
+                    first.span.to(link.operand.span),
+                    Fill::Code(start..self.code.here()),
+                );
+            }
         }
         left
     }

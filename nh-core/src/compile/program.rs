@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::function::FunctionCompiler;
 use crate::bytecode::{
-    Chunk, ChunkId, ChunkRole, Declaration, DeclarationKind, Global, Initialiser, Program,
+    Chunk, ChunkId, ChunkRole, Declaration, DeclarationKind, Global, Initialiser, Origin, Program,
     ProgramData, Recipe, Reg, Sibling, Verified, verify,
 };
 use crate::error::Errors;
@@ -18,6 +18,7 @@ use crate::{Error, Sources};
 /// What the functions of one program add to as they are compiled.
 pub(super) struct Output<'a> {
     pub(super) resolution: &'a Resolution<'a>,
+    pub(super) origin: Origin,
     pub(super) chunks: Vec<Chunk>,
     hosts: Vec<Name>,
 }
@@ -26,7 +27,8 @@ pub(crate) fn compile<'a>(
     resolution: &'a Resolution<'a>,
     sources: &Sources,
 ) -> Result<Program, Error> {
-    let mut output = Output { resolution, chunks: vec![], hosts: vec![] };
+    let mut output =
+        Output { resolution, origin: sources.files.clone().into(), chunks: vec![], hosts: vec![] };
     let mut declarations = Vec::new();
     let mut exports = HashMap::new();
     for (id, symbol) in (0..).map(SymbolId).zip(&resolution.symbols) {
@@ -82,7 +84,7 @@ pub(crate) fn compile<'a>(
     Ok(Program(Arc::new(ProgramData {
         language: own.language,
         ignored_names: own.ignored_names.clone(),
-        files: sources.files.clone(),
+        files: output.origin,
         shot_data: sources.shot_data(),
         chunks,
         keys: kept.map(|(id, declaration)| (declaration.key.clone(), id)).collect(),

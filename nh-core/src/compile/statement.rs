@@ -1,7 +1,9 @@
 //! Statements, and the deferred blocks that run on the way out of them.
 
 use super::function::{Cleanup, FunctionCompiler};
-use crate::bytecode::{GlobalSlot, HandlerKind, Op, Reg, Regs, SharedSlot, Storage, Target};
+use crate::bytecode::{
+    Atom, Fill, GlobalSlot, HandlerKind, LineKind, Op, Reg, Regs, SharedSlot, Storage, Target,
+};
 use crate::resolve::{Binding, SymbolKind};
 use crate::source::Span;
 use crate::syntax::ast::{
@@ -20,9 +22,12 @@ impl<'a> FunctionCompiler<'a, '_> {
             compile(this);
             while this.cleanups.len() > outer {
                 let last = this.cleanups.len() - 1;
-                let Cleanup { state, at, protects_from, closes, .. } = this.cleanups[last];
+                let Cleanup { state, at, protects_from, closes, span, line, .. } =
+                    this.cleanups[last];
                 this.code.handle(protects_from, HandlerKind::Cleanup { state, at, closes });
-                this.run_cleanups(last);
+                let around = std::mem::replace(&mut this.code.line, line);
+                this.run_cleanups(last, span);
+                this.code.line = around;
                 this.cleanups.pop();
             }
         });
@@ -37,11 +42,14 @@ impl<'a> FunctionCompiler<'a, '_> {
     ) {
         let (link, outgoing) = (self.code.push(), self.code.push());
         let (state, past) = (Regs(link), self.code.label());
+        let first = self.code.here();
+        self.code.emit(span, Op::LoadNil { dst: outgoing });
+        let nil = Fill::Code(first..self.code.here());
+        self.code.name(outgoing, ("(outgoing)", span), Storage::Direct, nil);
         self.code.emit(span, Op::Jump { to: past });
         let (at, entry) = (self.code.here(), self.code.label_here());
         self.scoped(|this| {
-            this.code.name(link, "(link)", Storage::Link);
-            this.code.name(outgoing, "(outgoing)", Storage::Direct);
+            this.code.name(link, ("(link)", span), Storage::Link, Fill::Nothing);
             cleanup(this);
         });
         self.code.emit(span, Op::LeaveCleanup { state });
@@ -54,24 +62,47 @@ impl<'a> FunctionCompiler<'a, '_> {
             protects_from: self.code.here(),
             closes,
             span,
+            line: self.code.line,
         });
     }
 
     /// Runs the pending cleanups, innermost first, down to and including the one at `first`.
-    fn run_cleanups(&mut self, first: usize) {
-        for &Cleanup { state, entry, span, .. } in self.cleanups[first..].iter().rev() {
+    fn run_cleanups(&mut self, first: usize, span: Span) {
+        for &Cleanup { state, entry, .. } in self.cleanups[first..].iter().rev() {
             let op = Op::EnterCleanup { link: state.0, to: entry };
-            self.code.emit_site(span, op, "@defer", state.0.plus(2));
+            self.code.emit_site(span, op, Atom::of("@defer"), state.0.plus(2));
         }
     }
 
     fn statement(&mut self, statement: &'a Stmt) {
         let span = statement.span;
+        let kind = match &statement.kind {
+            StmtKind::Define(_) => return,
+            // A constant that folded leaves nothing to run.
+            StmtKind::Declare(variable)
+                if variable.kind == VariableKind::Constant
+                    && self.declared_local(&variable.name).is_none() =>
+            {
+                return;
+            }
+            StmtKind::Declare(_) => LineKind::Declaration,
+            StmtKind::Block(_) | StmtKind::Try { .. } => LineKind::Block,
+            StmtKind::If { .. } => LineKind::Choice,
+            StmtKind::While { .. } => LineKind::While,
+            StmtKind::For(_) => LineKind::For,
+            StmtKind::Defer(_) => LineKind::Defer,
+            StmtKind::Return(_) => LineKind::Return,
+            _ => LineKind::Statement,
+        };
+        self.begin_line(kind, span);
         match &statement.kind {
             StmtKind::Declare(variable) => self.declare(variable),
             StmtKind::Define(_) => {}
             StmtKind::Initialise(global) => self.initialise(global),
-            StmtKind::Expr(expr) => self.discard(expr),
+            StmtKind::Expr(expr) => {
+                self.terms(expr);
+                self.discard(expr);
+            }
             StmtKind::Block(block) => self.block(block),
             StmtKind::If { branches, otherwise } => self.if_statement(span, branches, otherwise),
             StmtKind::While { condition, body } => self.while_loop(span, condition.as_ref(), body),
@@ -81,21 +112,44 @@ impl<'a> FunctionCompiler<'a, '_> {
             }
             StmtKind::Defer(cleanup) => self.defer(span, None, |this| this.block(cleanup)),
             StmtKind::Yield(value) => {
+                self.terms(value);
+                self.term(Atom::of("@yield"), span);
                 let live = self.code.window(Reg::new(0));
                 let src = self.scoped(|this| this.operand(value));
-                self.code.emit_site(span, Op::Yield { src, live }, "@yield", self.code.top());
+                self.code.emit_site(
+                    span,
+                    Op::Yield { src, live },
+                    Atom::of("@yield"),
+                    self.code.top(),
+                );
             }
-            StmtKind::Return(Some(value)) => self.return_value(value),
-            StmtKind::Return(None) => {
-                self.run_cleanups(0);
-                self.emit_return(span, None);
-            }
+            StmtKind::Return(value) => self.return_statement(span, value.as_ref()),
             StmtKind::Break | StmtKind::Continue => {
                 if let Some((to, cleanups)) = self.loop_jump(statement) {
-                    self.run_cleanups(cleanups);
+                    self.note_loop_jump(statement);
+                    self.run_cleanups(cleanups, span);
                     self.code.emit(span, Op::Jump { to });
                 }
             }
+        }
+        self.end_line();
+    }
+
+    fn return_statement(&mut self, span: Span, value: Option<&'a Expr>) {
+        (0..self.loops.len()).for_each(|at| self.set_endless(self.loops[at].line, false));
+        let Some(value) = value else {
+            self.run_cleanups(0, span);
+            return self.emit_return(span, None);
+        };
+        self.terms(value);
+        self.return_value(value);
+    }
+
+    fn note_loop_jump(&mut self, jump: &Stmt) {
+        let is_break = matches!(jump.kind, StmtKind::Break);
+        self.term(Atom::of(("jump", is_break)), jump.span);
+        if let Some(innermost) = self.loops.last().filter(|_| is_break) {
+            self.set_endless(innermost.line, false);
         }
     }
 
@@ -110,11 +164,13 @@ impl<'a> FunctionCompiler<'a, '_> {
     }
 
     fn declare(&mut self, variable: &'a Variable) {
-        let span = variable.name.span;
+        let (span, first) = (variable.name.span, self.code.here());
+        self.terms(&variable.value);
+        self.term(Atom::of(&variable.name.name), span);
         match self.resolution.binding(self.unit, &variable.name) {
             Binding::Local(_) => {
                 let reg = self.push_expr(&variable.value);
-                self.bind(&variable.name, reg);
+                self.bind(&variable.name, reg, Fill::Code(first..self.code.here()));
             }
             Binding::Symbol(id) if variable.kind == VariableKind::Shared => {
                 let (shared, done) = (SharedSlot(id.0), self.code.label());
@@ -144,19 +200,28 @@ impl<'a> FunctionCompiler<'a, '_> {
             && let Some((to, cleanups)) = self.loop_jump(only)
             && cleanups == self.cleanups.len()
         {
-            return self.branch(condition, true, to);
+            return self.in_line(LineKind::Branch, condition.span, |this| {
+                this.terms(condition);
+                this.branch(condition, true, to);
+                this.in_line(LineKind::Statement, only.span, |this| this.note_loop_jump(only));
+            });
         }
         let end = self.code.label();
         for (at, (condition, block)) in branches.iter().enumerate() {
             let next = self.code.label();
-            self.branch(condition, false, next);
-            self.block(block);
+            self.in_line(LineKind::Branch, condition.span, |this| {
+                this.terms(condition);
+                this.branch(condition, false, next);
+                this.block(block);
+            });
             if at + 1 < branches.len() || !otherwise.is_empty() {
                 self.code.emit(span, Op::Jump { to: end });
             }
             self.code.place(next);
         }
-        self.block(otherwise);
+        if !otherwise.is_empty() {
+            self.in_line(LineKind::Branch, span, |this| this.block(otherwise));
+        }
         self.code.place(end);
     }
 
@@ -173,8 +238,8 @@ impl<'a> FunctionCompiler<'a, '_> {
         self.scoped(|this| {
             let error = this.code.push();
             this.code.handle(start, HandlerKind::Recover { error, at: this.code.here() });
-            name.into_iter().for_each(|name| this.bind(name, error));
-            this.block(recover);
+            name.into_iter().for_each(|name| this.bind(name, error, Fill::Nothing));
+            this.in_line(LineKind::Block, span, |this| this.block(recover));
         });
         self.code.place(end);
     }
@@ -184,7 +249,7 @@ impl<'a> FunctionCompiler<'a, '_> {
             // Deferred blocks reuse the registers above their own state.
             let outgoing = outermost.state.0.plus(1);
             self.expr_into(value, outgoing);
-            self.run_cleanups(0);
+            self.run_cleanups(0, value.span);
             return self.emit_return(value.span, Some(outgoing));
         }
         let mut value = value;

@@ -3,7 +3,6 @@
 use expect_test::{Expect, expect};
 
 use crate::Vm;
-use crate::bytecode::Live;
 
 fn check(source: &str, expected: Expect) {
     let program = Vm::new().compiler().compile("t.nh", source).unwrap();
@@ -11,11 +10,12 @@ fn check(source: &str, expected: Expect) {
     let lines = (0..).zip(&chunk.ops).map(|(at, op)| {
         let site = chunk.map.sites.iter().find(|site| site.op.0 == at);
         let live = site.map(|site| {
-            let names = chunk.map.live(site).into_iter().map(|live| match live {
-                Live::Local(name, _) => name,
-                Live::Operand => "_",
-            });
-            format!(" ; {} with [{}]", site.callee, names.collect::<Vec<_>>().join(" "))
+            let names = chunk
+                .map
+                .live(site)
+                .into_iter()
+                .map(|slot| if slot.name.is_empty() { "_" } else { &slot.name });
+            format!(" ; with [{}]", names.collect::<Vec<_>>().join(" "))
         });
         format!("{op:?}{}\n", live.unwrap_or_default())
     });
@@ -70,13 +70,13 @@ fn a_wait_knows_its_locals_and_pending_operands() {
     check(
         "#g() => 1. #f(a) > b := a + 1. /wait/b. << b * 2 + /g/. <",
         expect![[r#"
-        AddInt { swapped: false, dst: r1, a: r0, b: 1 }
-        Control { control: Wait, dst: r2, args: r1..r2 } ; wait with [a b]
-        MultiplyInt { swapped: false, dst: r3, a: r1, b: 2 }
-        Call { keep: true, dst: r4, window: r5..r6, function: FunctionSlot(0) } ; g with [a b _ _ _]
-        Add { dst: r2, a: r3, b: r4 }
-        Return { src: r2 }
-        ReturnNil
-    "#]],
+            AddInt { swapped: false, dst: r1, a: r0, b: 1 }
+            Control { control: Wait, dst: r2, args: r1..r2 } ; with [a b]
+            MultiplyInt { swapped: false, dst: r3, a: r1, b: 2 }
+            Call { keep: true, dst: r4, window: r5..r6, function: FunctionSlot(0) } ; with [a b _]
+            Add { dst: r2, a: r3, b: r4 }
+            Return { src: r2 }
+            ReturnNil
+        "#]],
     );
 }

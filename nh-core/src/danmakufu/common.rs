@@ -1,6 +1,6 @@
 //! Common data: values that all the Danmakufu scripts of a VM share, by area and key.
 
-use super::text::text_argument;
+use super::sequence::Sequence;
 use crate::heap::{Array, Key, Outcome, Str, Table, Value};
 use crate::stdlib::{Builtin, builtin};
 use crate::vm::{Context, access};
@@ -8,6 +8,7 @@ use crate::vm::{Context, access};
 /// Among the VM's shared variables, a table of tables.
 pub(crate) const COMMON_SLOT: usize = 0;
 
+pub(crate) const COMMON_KEY: &str = "(common data)";
 const AREAS: &str = "areas";
 
 /// The table that `parent` has under `key`, which is made if need be.
@@ -42,8 +43,8 @@ fn key<'gc>(
     args: &[Value<'gc>],
     index: usize,
 ) -> Outcome<Key<'gc>> {
-    let text = text_argument(args, index)?;
-    let value = if text.is_empty() { context.string("")? } else { args[index] };
+    let is_empty = Sequence::of(args[index]).is_some_and(|key| key.len() == 0);
+    let value = if is_empty { context.string("")? } else { args[index] };
     access::key(context, value)
 }
 
@@ -71,8 +72,7 @@ fn get<'gc, const KEY: usize>(
     args: &[Value<'gc>],
 ) -> Outcome<Value<'gc>> {
     let key = key(context, args, KEY)?;
-    let area =
-        if KEY > 0 { existing_area(context, args)? } else { Some(area(context, args, false)?) };
+    let area = area_to_read(context, args, KEY > 0)?;
     Ok(area.and_then(|area| area.get(key)).or(args.get(KEY + 1).copied()).unwrap_or(Value::NIL))
 }
 
@@ -80,16 +80,27 @@ fn delete<'gc, const KEY: usize>(
     context: &mut Context<'_, 'gc>,
     args: &[Value<'gc>],
 ) -> Outcome<Value<'gc>> {
-    let (area, key) = (area(context, args, KEY > 0)?, key(context, args, KEY)?);
-    _ = area.remove(&context.heap, key);
+    let key = key(context, args, KEY)?;
+    area_to_read(context, args, KEY > 0)?.map(|area| area.remove(&context.heap, key));
     Ok(Value::NIL)
 }
 
 fn clear<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let (areas, name) =
         (common_table(context, AREAS)?, key(context, &[*args.first().unwrap_or(&Value::ZERO)], 0)?);
-    let empty = Table::empty(&context.heap);
-    access::write_table(context, areas, name, empty.into()).map(|()| Value::NIL)
+    if areas.get(name).is_some() {
+        let empty = Table::empty(&context.heap);
+        access::write_table(context, areas, name, empty.into())?;
+    }
+    Ok(Value::NIL)
+}
+
+fn area_to_read<'gc>(
+    context: &mut Context<'_, 'gc>,
+    args: &[Value<'gc>],
+    is_named: bool,
+) -> Outcome<Option<Table<'gc>>> {
+    existing_area(context, if is_named { args } else { &[Value::ZERO] })
 }
 
 fn existing_area<'gc>(

@@ -3,6 +3,8 @@
 //! These all run on the main coroutine, which is the host's own call. It never waits for a later
 //! frame: a `yield` there runs one round of the script's tasks, and then goes on.
 
+use serde::{Deserialize, Serialize};
+
 use crate::bytecode::FunctionSlot;
 use crate::heap::{ScriptId, TaskId, Value};
 use crate::syntax::danmakufu::TOP_LEVEL;
@@ -39,8 +41,8 @@ impl EventBlock {
     }
 }
 
-/// What the script does next.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// What the script does next. Snapshots hold these names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Phase {
     Loading,
     Answering,

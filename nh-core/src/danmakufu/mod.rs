@@ -15,7 +15,7 @@ pub(crate) mod sequence;
 pub(crate) mod text;
 
 pub(crate) use builtins::{builtins, catalogue, find, names};
-pub(crate) use common::{COMMON_SLOT, common_table};
+pub(crate) use common::{COMMON_KEY, COMMON_SLOT, common_table};
 pub(crate) use intrinsics::Intrinsic;
 pub use lifecycle::Stage;
-pub(crate) use lifecycle::{EventBlock, Progress};
+pub(crate) use lifecycle::{EventBlock, Phase, Progress};

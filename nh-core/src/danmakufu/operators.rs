@@ -108,13 +108,14 @@ fn join<'gc>(context: &mut Context<'_, 'gc>, a: Value<'gc>, b: Value<'gc>) -> Ou
         (View::String(a), View::Char(b)) if is_sv4 => (a.text(), b.encode_utf8(&mut one)),
         (View::Char(a), View::String(b)) if is_sv4 => (a.encode_utf8(&mut two), b.text()),
         _ => {
+            let (a, b) =
+                if is_sv4 { (deep_copy(context, a)?, deep_copy(context, b)?) } else { (a, b) };
             let (left, right) = Sequence::of(a)
                 .zip(Sequence::of(b))
                 .ok_or_else(|| mismatch(Arithmetic::Join, a, b))?;
             check_neighbours(context, left.items().next(), right.items().next())?;
             let (len, items) = (left.len() + right.len(), left.items().chain(right.items()));
-            let joined = build(context, left.is_text() || right.is_text(), len, items)?;
-            return if is_sv4 { deep_copy(context, joined) } else { Ok(joined) };
+            return build(context, left.is_text() || right.is_text(), len, items);
         }
     };
     Str::join(&context.heap, &[left, right]).map(Value::from)

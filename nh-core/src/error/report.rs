@@ -41,6 +41,8 @@ pub enum ErrorKind {
     Limit(Limit),
     /// The host asked for a script, function or global that does not exist, or for the wrong type.
     Request,
+    /// Scripts could not be saved, or a snapshot could not be loaded.
+    Snapshot,
     /// Not a failure: the checker, or a host function, has found a likely mistake.
     Warning,
 }
@@ -178,7 +180,10 @@ impl std::error::Error for Error {}
 
 /// Gathers the errors of one compilation, up to a number that a person might read.
 #[derive(Clone, Default)]
-pub(crate) struct Errors(Vec<Error>);
+pub(crate) struct Errors {
+    found: Vec<Error>,
+    forgives_host_changes: bool,
+}
 
 impl Errors {
     const MOST: usize = 50;
@@ -188,38 +193,56 @@ impl Errors {
             .location()
             .is_some_and(|at| self.on_line(at).any(|other| other.message() == error.message()));
         if !self.is_full() && !is_repeat {
-            self.0.push(error);
+            self.found.push(error);
         }
     }
 
+    /// From now on, [`Self::push_about_host`] does nothing.
+    pub(crate) fn forgive_host_changes(&mut self) {
+        self.forgives_host_changes = true;
+    }
+
+    /// For a mistake that may be none of the script's: the host lacks a name, or takes other
+    /// arguments. Such code still compiles, and fails when it runs.
+    pub(crate) fn push_about_host(&mut self, error: Error) {
+        if !self.forgives_host_changes {
+            self.push(error);
+        }
+    }
+
+    /// Takes the errors, and leaves none.
+    pub(crate) fn split_off(&mut self) -> Self {
+        Self { found: self.take(), ..*self }
+    }
+
     pub(crate) fn is_full(&self) -> bool {
-        self.0.len() >= Self::MOST
+        self.found.len() >= Self::MOST
     }
 
     pub(crate) fn has_unread_file(&self) -> bool {
-        self.0.iter().any(|error| error.kind() != ErrorKind::Compile)
+        self.found.iter().any(|error| error.kind() != ErrorKind::Compile)
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.0.len()
+        self.found.len()
     }
 
     pub(crate) fn truncate(&mut self, len: usize) {
-        self.0.truncate(len);
+        self.found.truncate(len);
     }
 
     /// The errors so far on the same line as `location`.
     pub(crate) fn on_line(&self, location: &Location) -> impl Iterator<Item = &Error> {
         let place = (Some(location.file.path()), Some(location.line()));
-        self.0.iter().filter(move |error| (error.file(), error.line()) == place)
+        self.found.iter().filter(move |error| (error.file(), error.line()) == place)
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.found.is_empty()
     }
 
     pub(crate) fn take(&mut self) -> Vec<Error> {
-        std::mem::take(&mut self.0)
+        std::mem::take(&mut self.found)
     }
 
     /// Sorts file by file, in the order of the text.

@@ -39,7 +39,7 @@ impl Compiler {
     }
 
     fn compile_parsed(&self, sources: &Sources) -> Result<Program, Error> {
-        let mut errors = Errors::default();
+        let mut errors = sources.errors.clone();
         let resolution = resolve::resolve(sources, &self.0, &mut errors);
         errors.check()?;
         compile::compile(&resolution, sources)

@@ -27,7 +27,7 @@ const PROVIDED_FILE: &str = "default_shotconst.txt";
 enum Goal {
     Script,
     Include { site: IncludeSite, is_stock: bool },
-    ShotData,
+    ShotData { is_certain: bool },
 }
 
 #[derive(Clone)]
@@ -88,7 +88,7 @@ impl Includes {
     /// Takes the wanted file, or `None` if it is not text.
     pub(super) fn supply(&mut self, file: Option<Arc<SourceFile>>, errors: &mut Errors) {
         match (self.searches.pop_front(), file) {
-            (Some(Search { goal: Goal::ShotData, written, .. }), Some(file)) => {
+            (Some(Search { goal: Goal::ShotData { .. }, written, .. }), Some(file)) => {
                 let data = parse_shot_data(&file, &mut self.warnings);
                 self.shot_data.insert(path_key(&written), Arc::new(data));
             }
@@ -188,8 +188,8 @@ impl Includes {
 
     fn seek_shot_data(&mut self, errors: &mut Errors) {
         let (script, mut seen) = (Pasted::new(&self.files, &self.links), HashSet::new());
-        for (written, location) in
-            shot_data_paths(&script).filter(|path| seen.insert(path_key(&path.0)))
+        for (written, location, is_certain) in
+            shot_data_paths(&script).into_iter().filter(|path| seen.insert(path_key(&path.0)))
         {
             let user = location.file.path();
             let places = match written.strip_prefix(folder_of(user)) {
@@ -202,7 +202,12 @@ impl Includes {
                 None => self.places_from_root(user, &written),
             };
             self.search(
-                Search { goal: Goal::ShotData, written, places, location: Some(location) },
+                Search {
+                    goal: Goal::ShotData { is_certain },
+                    written,
+                    places,
+                    location: Some(location),
+                },
                 errors,
             );
         }
@@ -216,13 +221,17 @@ impl Includes {
         let is_ph3 = self.files[0].language() == Language::Ph3;
         let warning = match search.goal {
             Goal::Include { .. } if key.ends_with(PROVIDED_FILE) => return,
-            Goal::ShotData if key.ends_with("default_shotdata.txt") => return,
+            Goal::ShotData { is_certain }
+                if !is_certain || key.ends_with("default_shotdata.txt") =>
+            {
+                return;
+            }
             Goal::Include { is_stock: true, .. } if is_ph3 => {
                 self.lacks_stock_file = true;
                 Error::warning(format!("`{path}` is missing, so it is left out"))
                     .with_help("what it would have declared is ignored; a path to a file of your own starts with `./`")
             }
-            Goal::ShotData => Error::warning(format!("the shot data `{path}` is missing"))
+            Goal::ShotData { .. } => Error::warning(format!("the shot data `{path}` is missing"))
                 .with_help("shots will have built-in shapes instead"),
             Goal::Script | Goal::Include { .. } => {
                 let help =

@@ -58,6 +58,8 @@ pub struct Sources {
     pub(crate) units: Vec<Arc<Unit>>,
     /// Every file supplied. Those of a Danmakufu script make one unit together.
     pub(crate) files: Vec<Arc<SourceFile>>,
+    /// In place of this release's, for a snapshot.
+    pub(crate) library: Option<Arc<Unit>>,
     /// For a Danmakufu script, this does the asking.
     includes: Option<Includes>,
     /// `None` while a file is wanted, and if it could not be read.
@@ -80,6 +82,7 @@ impl Sources {
         Self {
             units: Vec::new(),
             files: Vec::new(),
+            library: None,
             includes: None,
             ids: HashMap::new(),
             wanted: VecDeque::new(),
@@ -199,7 +202,7 @@ impl Sources {
         if let Some(includes) = self.includes.as_mut().filter(|_| !self.errors.has_unread_file()) {
             self.units.extend(includes.unit(environment, &mut self.errors).map(Arc::new));
         }
-        std::mem::take(&mut self.errors)
+        self.errors.split_off()
     }
 
     /// For a Danmakufu script, the warnings that its front end has found.

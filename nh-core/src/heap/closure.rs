@@ -8,7 +8,7 @@ use gc_arena::{Collect, Gc, Lock, Mutation};
 
 use super::object::{Object, object_type};
 use super::{Code, Heap, Value};
-use crate::bytecode::OpIndex;
+use crate::bytecode::{OpIndex, Storage};
 
 /// One loaded instance of a script, with its own globals and tasks.
 ///
@@ -130,6 +130,17 @@ impl<'gc> Variable<'gc> {
     }
 }
 
+impl Storage {
+    /// A variable's value or its cell, as a register or a capture of this storage holds it.
+    pub(crate) fn hold<'gc>(self, heap: &Heap<'gc>, held: Value<'gc>) -> Value<'gc> {
+        match (held.as_cell(), self) {
+            (None, Self::Cell) if !held.is_unset() => Variable::new(heap, held).into(),
+            (Some(cell), Self::Direct) => cell.get(),
+            _ => held,
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Collect)]
 #[collect(require_static)]
 pub(crate) enum GeneratorState {
@@ -177,6 +188,14 @@ impl<'gc> Generator<'gc> {
 
     pub(crate) fn state(self) -> GeneratorState {
         self.0.head().state.get()
+    }
+
+    /// Where it is suspended, unless it is yet to start.
+    pub(crate) fn last_yield(self) -> Option<OpIndex> {
+        match self.state() {
+            GeneratorState::Suspended(next) => next.0.checked_sub(1).map(OpIndex),
+            _ => None,
+        }
     }
 
     pub(crate) fn registers(self) -> impl Iterator<Item = Value<'gc>> {

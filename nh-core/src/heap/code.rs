@@ -1,11 +1,12 @@
 //! A chunk made ready for one VM.
 
 use std::cell::Cell;
+use std::ops::Range;
 
 use gc_arena::{Collect, Gc};
 
-use super::{Charge, Heap, Shape, Str};
-use crate::bytecode::{Op, OpIndex, Operand, ShapeId, Verified, fuel_cost};
+use super::{Charge, Heap, Shape, Str, Value};
+use crate::bytecode::{Fill, Op, OpIndex, Operand, ShapeId, Slot, Verified, fuel_cost};
 use crate::syntax::ast::FunctionKind;
 
 /// The interpreter relies on `ops` being the verified ones. They differ only in slots and inline
@@ -80,6 +81,29 @@ impl<'gc> Code<'gc> {
 
     pub(crate) fn op(&self, at: OpIndex) -> Op {
         self.ops[at.0 as usize].get()
+    }
+
+    /// What `ops` make, if it is a constant.
+    pub(crate) fn constant(&self, ops: &Range<OpIndex>) -> Option<Value<'gc>> {
+        Some(match self.chunk.constant(ops)? {
+            Op::LoadBool { value, .. } => value.into(),
+            Op::LoadInt { value, .. } => value.into(),
+            Op::LoadFloat { value, .. } => value.into(),
+            Op::LoadChar { value, .. } => value.into(),
+            Op::LoadString { string, .. } => self.strings[string.0 as usize].into(),
+            _ => Value::NIL,
+        })
+    }
+
+    /// What a slot that has no value can be given without running any code. One that is not read
+    /// again stays unset, so that a later edit which does read it sees that it has none.
+    pub(crate) fn plain_fill(&self, slot: &Slot, is_read: bool) -> Option<Value<'gc>> {
+        match &slot.fill {
+            Fill::Zero => Some(Value::ZERO),
+            Fill::Code(ops) | Fill::Latest(ops) if is_read => self.constant(ops),
+            Fill::Nothing if is_read => None,
+            _ => Some(Value::UNSET),
+        }
     }
 
     /// Fills the inline cache of the field access at `at`.

@@ -2,7 +2,7 @@
 
 use super::Value;
 use crate::vm::Context;
-use crate::{Error, Vm};
+use crate::{Error, Limit, Vm};
 
 pub(crate) type Outcome<T> = Result<T, Fault>;
 
@@ -42,6 +42,19 @@ impl Fault {
     #[cold]
     pub(crate) fn argument(index: usize, wanted: &str, found: String) -> Self {
         Self(Box::new(FaultKind::Argument { index, wanted: wanted.to_owned(), found }))
+    }
+}
+
+impl Fault {
+    /// For work that is not a script's call, and so can neither wait nor be tried again.
+    pub(crate) fn into_error(self) -> Error {
+        match *self.0 {
+            FaultKind::Error(error) => error,
+            FaultKind::Argument { wanted, found, .. } => {
+                Error::request(format!("the host expected {wanted}, but the script gave {found}"))
+            }
+            _ => Error::limit(Limit::Memory, "this value is too large for a script"),
+        }
     }
 }
 

@@ -162,6 +162,16 @@ impl<'gc> Fiber<'gc> {
         &mut self.values[self.base..]
     }
 
+    /// The registers of one of its frames, and whatever lies above them.
+    pub(crate) fn registers_of(&self, frame: FrameView<'gc>) -> &[Value<'gc>] {
+        &self.values[frame.base..]
+    }
+
+    /// What one of its frames was called through. A function called by name leaves nothing there.
+    pub(crate) fn callee_of(&self, frame: FrameView<'gc>) -> Value<'gc> {
+        self.values[frame.base - 1]
+    }
+
     /// The whole stack, which [`FrameView::base`] indexes.
     pub(crate) fn stack(&mut self) -> &mut [Value<'gc>] {
         &mut self.values
@@ -237,27 +247,6 @@ impl<'gc> Fiber<'gc> {
             (*pc, *base) = (frame.return_pc, *base - frame.shift as usize);
             Some(view)
         })
-    }
-
-    /// Puts a frame, with its registers as they are, in the middle of instruction `op` of `code`.
-    pub(crate) fn move_frame(
-        &mut self,
-        frame: FrameView<'gc>,
-        code: Gc<'gc, Code<'gc>>,
-        op: OpIndex,
-    ) {
-        let (depth, pc) = (frame.depth, Pc::at(&code, OpIndex(op.0 + 1)));
-        assert!(depth > 0 && frame.base <= self.base, "the view is of this stack");
-        self.grow_values(self.base + code.frame_size());
-        self.frames[depth].code = code;
-        match self.frames.get_mut(depth + 1) {
-            Some(above) => {
-                above.return_pc = pc;
-                above.result = code.op(op).result().unwrap_or(Reg::new(0));
-                assert!(above.result.index() < code.frame_size(), "a call can return");
-            }
-            None => self.pc = pc,
-        }
     }
 
     /// Forgets what finished calls left above the top frame, so that it can be collected.

@@ -64,6 +64,9 @@ impl<'gc> Table<'gc> {
     pub(crate) fn restore(self, mc: &Mutation<'gc>, saved: Self) {
         self.reshape(mc, saved.shape());
         self.0.replace_all(mc, &saved.0.iter().collect::<Vec<_>>());
+        if saved.is_frozen() {
+            self.freeze();
+        }
     }
 
     #[inline(always)]

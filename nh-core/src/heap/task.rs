@@ -37,7 +37,7 @@ pub(crate) struct TaskData<'gc> {
     /// The tick at which it was started.
     pub(crate) started: u64,
     /// A script or the host holds its handle.
-    is_named: bool,
+    pub(crate) is_named: bool,
     /// It failed, and waits in the tree for a reload to start it again.
     pub(crate) awaits_reload: Cell<bool>,
     pub(crate) cancellation: Cell<Cancellation>,
@@ -154,6 +154,10 @@ impl<'gc> Task<'gc> {
 
     fn family_mut(self, mc: &Mutation<'gc>) -> RefMut<'gc, Family<'gc>> {
         unlock!(Gc::write(mc, self.0), TaskData, family).borrow_mut()
+    }
+
+    pub(crate) fn parent(self) -> Option<Self> {
+        self.family().parent
     }
 
     pub(crate) fn adopt(self, mc: &Mutation<'gc>, child: Self) {

@@ -18,7 +18,9 @@ use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc};
 use glam::{Vec2, Vec3};
 
-use super::{Array, Charge, Closure, Generator, HostObject, ScriptId, Str, Table, Task, Variable};
+use super::{
+    Array, Charge, Closure, Generator, Heap, HostObject, ScriptId, Str, Table, Task, Variable,
+};
 use crate::Error;
 use crate::bytecode::{Axis, FunctionSlot};
 use crate::front::HostId;
@@ -196,8 +198,9 @@ impl<'gc> Value<'gc> {
         }
     }
 
-    pub(crate) fn failure(error: Gc<'gc, (Error, Charge)>) -> Self {
-        Self::pointing(FAILURE, error)
+    pub(crate) fn failure(heap: &Heap<'gc>, error: Error) -> Self {
+        let charge = heap.charge::<Error>(error.message().len() + 256 * (1 + error.stack().len()));
+        Self::pointing(FAILURE, Gc::new_static(heap.mc, (error, charge)))
     }
 
     pub(crate) fn as_failure(self) -> Option<Gc<'gc, (Error, Charge)>> {

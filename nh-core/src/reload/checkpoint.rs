@@ -1,9 +1,8 @@
 //! What a script held before a reload, so that a failing initialiser changes nothing.
 
-use std::collections::HashSet;
-
 use gc_arena::{Collect, Gc, Mutation};
 
+use super::reach::reachable;
 use crate::heap::{Array, Heap, ScriptId, Table, Value, Variable, View};
 use crate::stdlib::Random;
 use crate::vm::{Module, World};
@@ -61,22 +60,18 @@ impl<'gc> Checkpoint<'gc> {
         if std::mem::replace(&mut self.has_everything, true) {
             return;
         }
-        let mut pending = [&self.globals[..], &self.shared[..]].concat();
-        let mut seen = HashSet::new();
-        while let Some(value) = pending.pop() {
-            if value.as_gc().is_none()
-                || value.as_string().is_some()
-                || !seen.insert(value.address())
-            {
-                continue;
-            }
+        for value in reachable(heap.mc, [&self.globals[..], &self.shared[..]].concat()) {
             self.save(heap, value);
-            match value.view() {
-                View::Array(array) => pending.extend(array.iter()),
-                View::Table(table) => pending.extend(table.values()),
-                View::Closure(closure) => pending.extend(closure.captures()),
-                _ => pending.extend(value.as_cell().map(Variable::get)),
+        }
+    }
+
+    pub(super) fn save_even_if_frozen(&mut self, heap: &Heap<'gc>, value: Value<'gc>) {
+        if let Some(table) = value.as_table() {
+            let duplicate = table.duplicate_unreserved(heap);
+            if table.is_frozen() {
+                duplicate.freeze();
             }
+            self.objects.push(Saved::Table(table, duplicate));
         }
     }
 

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use gc_arena::Gc;
 
-use crate::bytecode::{Chunk, ChunkRole, DeclarationKind, Sibling, Storage};
-use crate::heap::{Closure, Code, Value, Variable};
+use crate::bytecode::{Chunk, ChunkRole, DeclarationKind, Sibling};
+use crate::heap::{Closure, Code, Value};
 use crate::vm::Context;
 
 /// Brings a closure of the running script up to date, if it was made before a reload. It keeps its
@@ -20,12 +20,7 @@ pub(crate) fn update_closure<'gc>(context: &mut Context<'_, 'gc>, closure: Closu
     context.fuel.owe(old.chunk.captures.len() * new.chunk.captures.len() / 8);
     let captures = new.chunk.captures.iter().map(|wanted| {
         let at = old.chunk.captures.iter().position(|held| held.name == wanted.name)?;
-        let held = closure.capture(at)?;
-        Some(match (held.as_cell(), wanted.storage) {
-            (None, Storage::Cell) => Variable::new(&context.heap, held).into(),
-            (Some(cell), Storage::Direct) => cell.get(),
-            _ => held,
-        })
+        Some(wanted.storage.hold(&context.heap, closure.capture(at)?))
     });
     if let Some(captures) = captures.collect::<Option<Vec<Value>>>() {
         closure.rebuild(context.heap.mc, new, &captures);
@@ -38,7 +33,10 @@ pub(super) fn successor<'gc>(
     old: &Chunk,
 ) -> Option<Gc<'gc, Code<'gc>>> {
     let module = Gc::as_ref(context.module);
-    let owner = module.program.0.by_key(&old.owner)?;
+    let layout = module.layout.borrow();
+    let renamed =
+        || module.program.0.by_key(layout.functions.key(layout.functions.find(&old.owner)?));
+    let owner = module.program.0.by_key(&old.owner).or_else(renamed)?;
     let chunk = match (&old.role, &owner.kind) {
         (ChunkRole::Function, DeclarationKind::Function(chunk)) => *chunk,
         (ChunkRole::Lambda { position, siblings }, _) => {

@@ -13,6 +13,8 @@ pub struct Reload {
     pub changed: bool,
     /// The functions and constants that were edited.
     pub replaced: Vec<String>,
+    /// Each function that has a new name, as it was and as it is.
+    pub renamed: Vec<(String, String)>,
     /// The globals that kept their values.
     pub kept: Vec<String>,
     /// The globals, or fields of them such as `player->speed`, that were given a new value.
@@ -22,11 +24,31 @@ pub struct Reload {
     /// How many tasks go on from where they were.
     pub tasks_kept: usize,
     /// The functions whose tasks start again, each named once.
-    pub restarted: Vec<String>,
+    pub restarted: Vec<Restart>,
     /// The functions whose tasks could not start again, being gone or taking other arguments now.
     pub cancelled: Vec<String>,
+    /// The functions of which some call, closure or generator could not move, and runs on in the old code.
+    pub outdated: Vec<String>,
     /// Each string that the edit changed, as it was and as it is.
     pub(crate) edited_strings: Vec<(Arc<str>, Arc<str>)>,
+}
+
+/// Why the tasks of a function start again.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Restart {
+    /// Its name.
+    pub function: String,
+    /// What the edit did to the first of them, in words.
+    pub reason: String,
+}
+
+impl Reload {
+    pub(super) fn note_outdated(&mut self, function: String) {
+        if !self.outdated.contains(&function) {
+            self.outdated.push(function);
+        }
+    }
 }
 
 impl fmt::Display for Reload {
@@ -38,16 +60,22 @@ impl fmt::Display for Reload {
         let (globals, tasks) =
             (count_of(self.kept.len(), "global"), count_of(self.tasks_kept, "task"));
         write!(f, "kept {globals} and {tasks}")?;
+        let renamed: Vec<_> =
+            self.renamed.iter().map(|(was, is)| format!("{was} to {is}")).collect();
+        let restart = |Restart { function, reason }: &Restart| format!("{function} ({reason})");
+        let restarted: Vec<_> = self.restarted.iter().map(restart).collect();
         let lists = [
             ("replaced", &self.replaced),
+            ("renamed", &renamed),
             ("reset", &self.reset),
             ("added", &self.added),
-            ("restarted", &self.restarted),
+            ("restarted", &restarted),
             ("cancelled", &self.cancelled),
+            ("old code still runs in", &self.outdated),
         ];
         for (verb, names) in lists.into_iter().filter(|(_, names)| !names.is_empty()) {
             let named: Vec<_> =
-                names.iter().take(MOST_NAMED).map(|name| shorten(name, 60)).collect();
+                names.iter().take(MOST_NAMED).map(|name| shorten(name, 240)).collect();
             write!(f, "; {verb} {}", crate::escape_controls(&named.join(", ")))?;
             if names.len() > MOST_NAMED {
                 write!(f, " and {} more", names.len() - MOST_NAMED)?;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::checkpoint::Checkpoint;
-use super::{Reload, globals, strings, tasks};
+use super::{Reload, globals, renames, strings, structs, tasks};
 use crate::bytecode::{DeclarationKind, ProgramData};
 use crate::danmakufu::lifecycle;
 use crate::heap::{ScriptId, Stamp, TaskId, Value};
@@ -18,28 +18,36 @@ pub(crate) enum TaskPolicy {
     Leave,
 }
 
+/// Makes an instance with no values and no tasks.
+pub(crate) fn add(vm: &mut Vm, program: &Program, random: Random) -> Result<ScriptId, Error> {
+    let (script, account) = (ScriptId::unique(), vm.new_account());
+    vm.link(program, None, |world, module| {
+        let globals = vec![Value::UNSET; module.layout.borrow().globals.len()];
+        let (stamp, retired, given) = (Stamp::first(script), HashMap::new(), Vec::new());
+        world.realms.insert(script, Realm { module, globals, stamp, retired, given });
+        world.runners.insert(script, Runner::new(script, account, random, program.0.language));
+    })?;
+    vm.host.loaded.insert(script);
+    vm.prepare(script).map(|()| script)
+}
+
+pub(crate) fn remove(vm: &mut Vm, script: ScriptId) {
+    vm.host.loaded.remove(&script);
+    vm.edit(|_, world| {
+        world.runners.remove(&script);
+        if let Some(realm) = world.realms.remove(&script) {
+            world.release(realm.module);
+        }
+    });
+}
+
 pub(crate) fn load(
     vm: &mut Vm,
     program: &Program,
     random: Random,
     starting: &StartingValues,
 ) -> Result<ScriptId, Error> {
-    let (script, account) = (ScriptId::unique(), vm.new_account());
-    vm.link(program, None, |world, module| {
-        let globals = vec![Value::UNSET; module.layout.borrow().globals.len()];
-        world.realms.insert(
-            script,
-            Realm {
-                module,
-                globals,
-                stamp: Stamp::first(script),
-                retired: HashMap::new(),
-                given: Vec::new(),
-            },
-        );
-        world.runners.insert(script, Runner::new(script, account, random, program.0.language));
-    })?;
-    vm.prepare(script)?;
+    let script = add(vm, program, random)?;
     let started = starting.install(vm, script).and_then(|()| {
         if program.is_danmakufu() {
             lifecycle::begin(vm, script)
@@ -63,12 +71,7 @@ pub(crate) fn unload(vm: &mut Vm, script: ScriptId) {
     } else if vm.prepare(script).is_ok() {
         cancel_tasks_after(vm, script, TaskId::default());
         vm.host.stage.iter().for_each(|stage| stage.close(script));
-        vm.edit(|_, world| {
-            world.runners.remove(&script);
-            if let Some(realm) = world.realms.remove(&script) {
-                world.release(realm.module);
-            }
-        });
+        remove(vm, script);
     }
 }
 
@@ -102,29 +105,56 @@ pub(crate) fn reload(
         return Err(Error::request("a script cannot be reloaded as another language")
             .with_help("unload it, and load the new one"));
     }
+    let renamed = renames::renamed(&old.0, &program.0);
+    vm.read(|world| {
+        let functions = &mut world.realms[&script].module.layout.borrow_mut().functions;
+        functions.reclaim(&program.0);
+        renamed.iter().for_each(|(was, is)| functions.rename(&was.key, &is.key, &is.name));
+    });
     vm.link(program, Some(script), |world, module| {
-        world.checkpoint = Some(Checkpoint::new(world, script));
+        (world.checkpoint, world.is_reloading) = (Some(Checkpoint::new(world, script)), true);
         if let Some(realm) = world.realms.get_mut(&script) {
             realm.globals.resize(module.layout.borrow().globals.len(), Value::UNSET);
             (realm.module, realm.stamp) = (module, realm.stamp.next());
         }
     })?;
-
-    let mut report =
-        Reload { changed: true, replaced: replaced(&old.0, &program.0), ..Reload::default() };
-    if let Err(error) = globals::initialise(vm, script, program, Some(&old), &mut report) {
+    let mut report = Reload {
+        changed: true,
+        replaced: replaced(&old.0, &program.0),
+        renamed: renamed
+            .iter()
+            .map(|(was, is)| (was.name.to_string(), is.name.to_string()))
+            .collect(),
+        ..Reload::default()
+    };
+    let updated = update_data(vm, script, &old, program, &mut report);
+    if updated.is_err() {
         cancel_tasks_after(vm, script, last_task);
         vm.edit(|mc, world| world.checkpoint.take().map(|saved| saved.restore(mc, world, script)));
-        return Err(error);
+    } else {
+        commit(vm, script, &old, program);
+        vm.host.stage.iter().for_each(|stage| stage.reloaded(script, program));
+        report.edited_strings.extend(strings::edits(&old.0, &program.0));
+        if policy == TaskPolicy::MoveOrRestart {
+            tasks::migrate(vm, script, last_task, &mut report);
+        }
     }
-    commit(vm, script, &old, program);
-    vm.host.stage.iter().for_each(|stage| stage.reloaded(script, program));
-    report.edited_strings.extend(strings::edits(&old.0, &program.0));
-    if policy == TaskPolicy::MoveOrRestart {
-        vm.enter(script, |context, tasks| tasks::migrate(context, tasks, last_task, &mut report));
-        vm.drive(script);
-    }
-    Ok(report)
+    vm.edit(|_, world| world.is_reloading = false);
+    updated.map(|()| report)
+}
+
+fn update_data(
+    vm: &mut Vm,
+    script: ScriptId,
+    old: &Program,
+    new: &Program,
+    report: &mut Reload,
+) -> Result<(), Error> {
+    let (first, last): (Vec<_>, Vec<_>) =
+        structs::grown(&old.0, &new.0).into_iter().partition(|grown| grown.is_self_contained);
+    first.iter().try_for_each(|grown| grown.update(vm, script, report))?;
+    globals::initialise(vm, script, new, Some(old), report)?;
+    last.iter().try_for_each(|grown| grown.update(vm, script, report))
 }
 
 fn replaced(old: &ProgramData, new: &ProgramData) -> Vec<String> {

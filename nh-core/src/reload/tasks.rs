@@ -1,144 +1,118 @@
-//! Decides what becomes of each suspended task.
+//! Decides what becomes of each suspended task and generator.
 //!
-//! A task goes on where it was if the text of every function that it is inside is unchanged. Its
-//! frames are then moved onto the new code, which may differ in line numbers and folded constants.
-//! Otherwise it is cancelled, with the tasks it started, and starts again at the next tick.
-
-use std::collections::HashMap;
+//! A task goes on at the same wait in the new code. If the edit touched code that it has left
+//! behind, or removed its wait, it is cancelled, with the tasks it started, and starts again at the
+//! next tick.
 
 use gc_arena::Gc;
 
-use super::Reload;
-use super::closures::{successor, update_closure};
-use crate::bytecode::{Chunk, ChunkRole, Live, OpIndex, Storage};
-use crate::heap::{Cancellation, Code, Fiber, FrameView, Task, TaskId, Value, View};
-use crate::vm::{Bridge, Context, Entry, Tasks};
-
-/// Where a frame goes in the new code.
-#[derive(Clone)]
-struct Landing<'gc> {
-    code: Gc<'gc, Code<'gc>>,
-    op: OpIndex,
-    /// The registers that hold the site of a deferred block's caller.
-    links: Vec<usize>,
-}
-
-/// Thousands of tasks wait at the same few places.
-type Landings<'gc> = HashMap<(usize, u32), Option<Landing<'gc>>>;
+use super::catch_up::{CatchUp, Excerpts};
+use super::closures::update_closure;
+use super::frames::{Mover, Plan};
+use super::landing::Landings;
+use super::reach::all_of_script;
+use super::{Reload, Restart};
+use crate::bytecode::Atom;
+use crate::heap::{Cancellation, Code, Fiber, ScriptId, Task, TaskId, Value, View};
+use crate::syntax::ast::FunctionKind;
+use crate::vm::{Bridge, Context, Entry, Tasks, Vm};
 
 /// Tasks started after `last_old` were started by the new code.
-pub(super) fn migrate<'gc>(
+pub(super) fn migrate(vm: &mut Vm, script: ScriptId, last_old: TaskId, report: &mut Reload) {
+    let catch_ups = vm.enter(script, |context, tasks| {
+        context.unmetered(|context| move_all(context, tasks, last_old, report))
+    });
+    vm.drive(script);
+    for catch_up in catch_ups {
+        let Err(error) = catch_up.run(vm, script) else { continue };
+        let reason = format!("working out a value that is new to it failed: {}", error.message());
+        vm.enter(script, |context, tasks| {
+            match catch_up.task(tasks).filter(|task| !task.has_ended()) {
+                Some(task) => {
+                    report.tasks_kept = report.tasks_kept.saturating_sub(1);
+                    restart(context, tasks, task, reason, report);
+                }
+                None => tasks.reports.add(script, error),
+            }
+        });
+        vm.drive(script);
+    }
+    vm.edit(|_, world| world.scratch.clear());
+}
+
+fn move_all<'gc>(
     context: &mut Context<'_, 'gc>,
     tasks: &mut Tasks<'_, 'gc>,
     last_old: TaskId,
     report: &mut Reload,
-) {
+) -> Vec<CatchUp> {
     let mut all = [tasks.scheduler.tasks(), std::mem::take(tasks.failed)].concat();
     all.sort_by_key(|task| task.id);
-    // The VM's own work must not use up the script's frame.
-    let (fuel, mut landings) = (context.fuel, Landings::new());
+    let (mc, module, mut landings) =
+        (context.heap.mc, Gc::as_ref(context.module), Landings::default());
+    landings.renames.0.extend(
+        module
+            .layout
+            .borrow()
+            .functions
+            .renamed()
+            .map(|(was, is)| (Atom::function(was), Atom::function(is))),
+    );
+    let (mut mover, mut excerpts, mut catch_ups) =
+        (Mover { context, landings }, Excerpts::default(), Vec::new());
+    let mut carry_out = |context: &Context<'_, 'gc>,
+                         scratch: &mut _,
+                         task,
+                         mut plan: Plan<'gc>,
+                         report: &mut Reload| {
+        plan.move_generators(context);
+        plan.outdated.into_iter().for_each(|name| report.note_outdated(name));
+        catch_ups.extend(
+            plan.unfilled
+                .into_iter()
+                .filter_map(|slot| CatchUp::new(context, scratch, &mut excerpts, task, slot)),
+        );
+    };
     for task in all.into_iter().filter(|task| task.id <= last_old) {
-        let has_failed = task.awaits_reload.get();
-        if task.cancellation.get() != Cancellation::None || (task.has_ended() && !has_failed) {
-            continue;
-        }
-        let has_moved = !has_failed
-            && task
-                .fiber(context.heap.mc)
-                .as_mut()
-                .is_some_and(|fiber| move_frames(context, fiber, &mut landings));
-        if has_moved {
-            report.tasks_kept += 1;
-        } else {
-            restart(context, tasks, task, report);
+        let (mut plan, is_cleaning_up) =
+            (Plan::default(), task.cancellation.get() != Cancellation::None);
+        let moved = match &*task.fiber(mc) {
+            Some(_) if task.awaits_reload.get() => Err("it had failed".to_owned()),
+            Some(fiber) if task.cancellation.get() != Cancellation::Requested => {
+                mover.task(fiber, &mut plan)
+            }
+            _ => continue,
+        };
+        match moved {
+            Ok(mut fiber) => {
+                fiber.awaited = task.fiber(mc).take().and_then(|old| old.awaited);
+                *task.fiber(mc) = Some(fiber);
+                carry_out(mover.context, &mut *tasks.scratch, Some(task), plan, report);
+                report.tasks_kept += usize::from(!is_cleaning_up);
+            }
+            Err(_) if is_cleaning_up => {}
+            Err(reason) => restart(mover.context, tasks, task, reason, report),
         }
     }
-    context.fuel = fuel;
-}
-
-/// Moves all the frames that run this script's code, or none.
-fn move_frames<'gc>(
-    context: &mut Context<'_, 'gc>,
-    fiber: &mut Fiber<'gc>,
-    landings: &mut Landings<'gc>,
-) -> bool {
-    let mut moves = Vec::new();
-    let mut realm = fiber.realm;
-    for frame in fiber.frames().collect::<Vec<_>>() {
-        let old = &frame.code.chunk;
-        if old.is_bridge() {
-            realm = Bridge::home(&fiber.stack()[frame.base..]);
-        } else if realm == context.stamp.script() {
-            let place = (Gc::as_ptr(frame.code).addr(), frame.op.0);
-            match landings.entry(place).or_insert_with(|| landing(context, frame)) {
-                Some(landing) => moves.push((frame, landing.clone())),
-                // A task whose own lambda has no new body runs on in the old, as a closure does.
-                None if frame.depth == 1
-                    && keeps_old_body(context, fiber.stack()[frame.base - 1], frame) => {}
-                None => return false,
+    if module.codes.iter().any(|code| code.chunk.kind == FunctionKind::Generator) {
+        for generator in
+            all_of_script(mover.context, tasks).into_iter().filter_map(Value::as_generator)
+        {
+            let mut plan = Plan::default();
+            match mover.generators_in(&[generator.into()], true, &mut plan) {
+                Ok(()) => carry_out(mover.context, &mut *tasks.scratch, None, plan, report),
+                Err(_) => report.note_outdated(generator.code().chunk.signature.name().to_owned()),
             }
         }
     }
-    for (frame, Landing { code, op, links }) in moves {
-        if let Some(closure) =
-            fiber.stack()[frame.base - 1].as_closure().filter(|_| is_lambda(&code.chunk))
-        {
-            update_closure(context, closure);
-        }
-        for link in links {
-            let link = &mut fiber.stack()[frame.base + link];
-            let site = link
-                .as_int()
-                .and_then(|op| frame.code.chunk.map.site_at(OpIndex(op.try_into().ok()?)));
-            *link = site.map_or(*link, |site| i64::from(code.chunk.map.sites[site].op.0).into());
-        }
-        fiber.move_frame(frame, code, op);
-    }
-    true
-}
-
-fn is_lambda(chunk: &Chunk) -> bool {
-    matches!(chunk.role, ChunkRole::Lambda { .. })
-}
-
-fn keeps_old_body<'gc>(
-    context: &mut Context<'_, 'gc>,
-    callee: Value<'gc>,
-    frame: FrameView<'gc>,
-) -> bool {
-    callee.as_closure().filter(|_| is_lambda(&frame.code.chunk)).is_some_and(|closure| {
-        update_closure(context, closure);
-        Gc::ptr_eq(closure.code(), frame.code)
-    })
-}
-
-fn landing<'gc>(context: &mut Context<'_, 'gc>, frame: FrameView<'gc>) -> Option<Landing<'gc>> {
-    let old = &*frame.code.chunk;
-    let code = successor(context, old)?;
-    let new = &*code.chunk;
-    let is_same = (old.fingerprint, old.kind, &old.captures)
-        == (new.fingerprint, new.kind, &new.captures)
-        && old.map.sites.iter().map(|site| &site.callee).eq(new
-            .map
-            .sites
-            .iter()
-            .map(|site| &site.callee));
-    let at = old.map.site_at(frame.op).filter(|_| is_same)?;
-    let live = new.map.live(&new.map.sites[at]);
-    let links =
-        live.iter().enumerate().filter(|(_, live)| matches!(live, Live::Local(_, Storage::Link)));
-    let links = links.map(|(register, _)| register).collect();
-    (live == old.map.live(&old.map.sites[at])).then_some(Landing {
-        code,
-        op: new.map.sites[at].op,
-        links,
-    })
+    catch_ups
 }
 
 fn restart<'gc>(
     context: &mut Context<'_, 'gc>,
     tasks: &mut Tasks<'_, 'gc>,
     task: Task<'gc>,
+    reason: String,
     report: &mut Reload,
 ) {
     let mc = context.heap.mc;
@@ -150,12 +124,13 @@ fn restart<'gc>(
         return;
     };
     let (name, can_start) = entry_point(context, &parts);
-    let names = if can_start { &mut report.restarted } else { &mut report.cancelled };
-    if !names.contains(&name) {
-        names.push(name);
-    }
     if !can_start {
+        if !report.cancelled.contains(&name) {
+            report.cancelled.push(name);
+        }
         return tasks.cancel(context, task);
+    } else if report.restarted.iter().all(|earlier| earlier.function != name) {
+        report.restarted.push(Restart { function: name, reason });
     }
 
     let mut fresh = Fiber::new(&context.heap, context.bridge, realm, Bridge::room_for(parts.len()));

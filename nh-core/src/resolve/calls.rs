@@ -48,7 +48,9 @@ impl<'a> Resolver<'a, '_> {
             }
             _ => format!("call it as `{signature}`; an argument with operators needs parentheses"),
         };
-        self.fail(call.span, signature.arity_message(given), help);
+        let is_hosts = matches!(self.out.binding_of(self.unit, &call.callee), Binding::Host(_));
+        let fail = if is_hosts { Self::fail_about_host } else { Self::fail };
+        fail(self, call.span, signature.arity_message(given), help);
     }
 
     /// Without its `.`, a statement divides by the call that starts the next line.

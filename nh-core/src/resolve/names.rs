@@ -235,7 +235,7 @@ impl<'a> Resolver<'a, '_> {
                 (None, Access::Read) => "declare it with `:=`, or `@use` the file that does".into(),
             }
         };
-        self.fail(ident.span, format!("undefined name `{}`", shorten(name, 80)), help);
+        self.fail_about_host(ident.span, format!("undefined name `{}`", shorten(name, 80)), help);
     }
 
     fn names_in_scope(&self) -> impl Iterator<Item = &str> {

@@ -14,8 +14,12 @@ pub(crate) fn resolve<'a>(
     environment: &'a Environment,
     errors: &mut Errors,
 ) -> Resolution<'a> {
-    let units: Vec<_> =
-        sources.units.iter().map(|unit| &**unit).chain([stdlib::library()]).collect();
+    let units: Vec<_> = sources
+        .units
+        .iter()
+        .map(|unit| &**unit)
+        .chain([sources.library.as_deref().unwrap_or(stdlib::library())])
+        .collect();
     let bindings = units.iter().map(|u| vec![Binding::Unresolved; u.tree.node_count as usize]);
     let mut resolver = Resolver {
         out: Resolution {
@@ -81,6 +85,11 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn fail(&mut self, span: Span, message: impl Into<String>, help: impl Into<String>) {
         self.report(span, Error::compile(message).with_help(help));
+    }
+
+    pub(super) fn fail_about_host(&mut self, span: Span, message: String, help: String) {
+        let location = self.out.unit(self.unit).file.locate(span);
+        self.errors.push_about_host(Error::compile(message).with_help(help).at(location));
     }
 
     pub(super) fn role(&self) -> Role {

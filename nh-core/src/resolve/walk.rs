@@ -214,7 +214,7 @@ impl<'a> Resolver<'a, '_> {
         let known = &self.out.environment.difficulty_letters;
         if let Some(unknown) = letters.chars().find(|&letter| !known.contains(letter)) {
             let help = format!("the letters are {known}; to negate, write `not`");
-            self.fail(span, format!("`{unknown}` is not a difficulty letter"), help);
+            self.fail_about_host(span, format!("`{unknown}` is not a difficulty letter"), help);
         }
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 /// A range of bytes in a [`SourceFile`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Span {
     pub(crate) start: u32,
     pub(crate) end: u32,
@@ -19,6 +19,10 @@ impl Span {
         Self { start: self.start, end: last.end.max(self.start) }
     }
 
+    pub(crate) fn contains(self, other: Span) -> bool {
+        self.start <= other.start && other.end <= self.end
+    }
+
     pub(crate) fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
@@ -28,7 +32,7 @@ impl Span {
 #[derive(Debug)]
 pub(crate) struct SourceFile {
     path: String,
-    text: String,
+    text: Arc<str>,
     line_starts: Vec<u32>,
     /// If it was joined from other files, each with where it starts.
     parts: Vec<(u32, Arc<SourceFile>)>,
@@ -38,7 +42,7 @@ impl SourceFile {
     pub(crate) fn new(path: &str, text: String) -> Arc<Self> {
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        Arc::new(Self { path: path.to_owned(), text, line_starts, parts: Vec::new() })
+        Arc::new(Self { path: path.to_owned(), text: text.into(), line_starts, parts: Vec::new() })
     }
 
     /// Several files end to end, and where each starts. Its locations are in the files themselves.
@@ -51,7 +55,7 @@ impl SourceFile {
         }
         let starts = parts.iter().map(|part| part.0).collect();
         let path = parts.first().map_or("", |part| part.1.path()).to_owned();
-        (Arc::new(Self { path, text, line_starts: vec![0], parts }), starts)
+        (Arc::new(Self { path, text: text.into(), line_starts: vec![0], parts }), starts)
     }
 
     pub(crate) fn path(&self) -> &str {

@@ -7,26 +7,28 @@ use crate::front::{Role, Unit};
 use crate::source::SourceFile;
 use crate::syntax::ast::{Definition, Expr, ItemKind, Literal};
 use crate::syntax::parse;
-use crate::{Limits, Signature};
+use crate::{Error, Limits, Signature};
 
 pub(crate) fn library() -> &'static Unit {
     static LIBRARY: LazyLock<Unit> = LazyLock::new(|| {
-        let file = SourceFile::new("(library)", include_str!("library.nh").replace('\r', ""));
-        let mut errors = Errors::default();
-        let mut tree = parse(&file, Limits::default().nesting, &mut errors);
-        errors.check().expect("the library is valid nh");
-        for item in &mut tree.items {
-            if let ItemKind::Definition(Definition::Function(function)) = &mut item.kind {
-                for param in
-                    function.params.iter_mut().filter(|param| param.name.name.ends_with('_'))
-                {
-                    param.default = Some(Expr::literal(Literal::Nil, param.name.span));
-                }
-            }
-        }
-        Unit { file, tree, role: Role::Library }
+        parse_library(&include_str!("library.nh").replace('\r', ""))
+            .expect("the library is valid nh")
     });
     &LIBRARY
+}
+
+/// A snapshot may bring an earlier release's.
+pub(crate) fn parse_library(text: &str) -> Result<Unit, Error> {
+    let (file, mut errors) = (SourceFile::new("(library)", text.to_owned()), Errors::default());
+    let mut tree = parse(&file, Limits::default().nesting, &mut errors);
+    for item in &mut tree.items {
+        if let ItemKind::Definition(Definition::Function(function)) = &mut item.kind {
+            for param in function.params.iter_mut().filter(|param| param.name.name.ends_with('_')) {
+                param.default = Some(Expr::literal(Literal::Nil, param.name.span));
+            }
+        }
+    }
+    errors.check().map(|()| Unit { file, tree, role: Role::Library })
 }
 
 pub(super) fn signatures() -> Vec<Signature> {

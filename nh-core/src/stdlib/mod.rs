@@ -16,5 +16,5 @@ pub(crate) use arguments::Arguments;
 pub(crate) use basics::LONGEST_MESSAGE;
 pub(crate) use builtin::{Builtin, BuiltinId, CONSTANTS, builtin, catalogue, control, find, names};
 pub(crate) use copying::deep_copy;
-pub(crate) use library::library;
+pub(crate) use library::{library, parse_library};
 pub(crate) use random::Random;

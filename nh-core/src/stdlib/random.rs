@@ -9,8 +9,13 @@ use crate::heap::Value;
 pub(crate) struct Random(u32);
 
 impl Random {
-    fn seeded(seed: u32) -> Self {
+    pub(crate) fn seeded(seed: u32) -> Self {
         Self(seed.max(1))
+    }
+
+    /// The seed that would go on from here.
+    pub(crate) fn state(self) -> u32 {
+        self.0
     }
 
     /// The state of a VM's script, given how many were loaded before it.

@@ -13,7 +13,7 @@ use crate::heap::{Fiber, ScriptId, Value};
 const HOME: Reg = Reg::new(1);
 const PARTS: usize = 2;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Entry {
     Task,
     Call,
@@ -48,6 +48,11 @@ impl Bridge {
         &parts[..parts.iter().position(|part| part.is_unset()).unwrap_or(0)]
     }
 
+    /// Where a bridge puts the copy of its callee.
+    pub(super) fn callee_position(parts: usize) -> usize {
+        PARTS + parts + 1
+    }
+
     /// The realm of the frames below the bridge whose registers these are.
     pub(crate) fn home(registers: &[Value<'_>]) -> ScriptId {
         ScriptId(registers[HOME.index()].as_int().unwrap_or(0) as u64)
@@ -59,7 +64,7 @@ impl Bridge {
         starts_tasks: bool,
     ) -> Step<'gc> {
         let count = Self::parts(fiber.registers()).len();
-        let callee = PARTS + count + 1;
+        let callee = Self::callee_position(count);
         fiber.registers_mut().copy_within(PARTS..PARTS + count, callee);
         let site = CallSite {
             callee,

@@ -22,6 +22,8 @@ pub struct Context<'a, 'gc> {
     /// What the last instruction has to say, short of failing.
     pub(crate) warning: Option<Error>,
 
+    /// How much of what has been allocated costs the script no fuel.
+    pub(super) unpaid_bytes: u64,
     // These belong to the script whose code is running.
     pub(crate) globals: &'a mut [Value<'gc>],
     pub(crate) functions: &'gc [Option<Gc<'gc, Code<'gc>>>],
@@ -79,6 +81,15 @@ impl<'gc> Context<'_, 'gc> {
         let made = make(self);
         self.heap.full_at = full_at;
         made
+    }
+
+    /// Runs the VM's own work, which must neither fail on a limit nor use up the script's frame.
+    pub(crate) fn unmetered<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let fuel = std::mem::replace(&mut self.fuel, Fuel::full(None));
+        let (allocated, done) = (self.heap.allocated(), self.unlimited(work));
+        self.fuel = fuel;
+        self.unpaid_bytes += self.heap.allocated() - allocated;
+        done
     }
 
     /// The value's type, with its article, as the running language names it.

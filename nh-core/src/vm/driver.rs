@@ -105,6 +105,7 @@ impl<'gc> Driver<'_, 'gc> {
             bridge: world.bridge,
             handles: world.handles,
             warning: None,
+            unpaid_bytes: 0,
             globals: &mut realm.globals,
             functions: &Gc::as_ref(realm.module).functions,
             module: realm.module,
@@ -113,7 +114,7 @@ impl<'gc> Driver<'_, 'gc> {
             given: &realm.given,
             state,
         };
-        let takes_due_tasks = world.set_aside.is_empty();
+        let takes_due_tasks = world.set_aside.is_empty() && !world.is_reloading;
         let (active, scratch, caller) = (&mut world.active, &mut world.scratch, world.caller);
         let result = work(
             &mut context,
@@ -127,9 +128,8 @@ impl<'gc> Driver<'_, 'gc> {
                 reports: self.reports,
             },
         );
-        context
-            .fuel
-            .owe((context.heap.allocated() / BYTES_PER_FUEL - allocated / BYTES_PER_FUEL) as usize);
+        let paid_until = context.heap.allocated() - context.unpaid_bytes;
+        context.fuel.owe((paid_until / BYTES_PER_FUEL - allocated / BYTES_PER_FUEL) as usize);
         context.state.fuel = context.fuel;
         result
     }

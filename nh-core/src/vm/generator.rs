@@ -29,7 +29,7 @@ pub(super) fn next<'gc>(
             let taken = fiber.get(position).as_int().unwrap_or(0);
             let base = fiber.frames().next().map_or(0, |frame| frame.base);
             resume(context, fiber, generator, at, [item, top])?;
-            fiber.stack()[base + position.index()] = (taken + 1).into();
+            fiber.stack()[base + position.index()] = taken.wrapping_add(1).into();
         }
     }
     Ok(None)

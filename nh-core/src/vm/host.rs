@@ -1,7 +1,8 @@
 //! Everything that the host has given the VM.
 
-use std::any::TypeId;
-use std::collections::HashMap;
+use std::any::{Any, TypeId};
+use std::collections::{BTreeSet, HashMap};
+use std::rc::Rc;
 
 use super::context::Context;
 use super::foreign::Proxy;
@@ -29,6 +30,16 @@ pub(crate) struct ClassInfo {
     pub(crate) getters: HashMap<Name, HostId>,
     pub(crate) setters: HashMap<Name, HostId>,
     pub(crate) methods: HashMap<Name, HostId>,
+    pub(crate) saving: Option<Saving>,
+}
+
+type Save = Box<dyn Fn(&dyn Any) -> Result<String, String>>;
+type Load = Box<dyn Fn(&str) -> Result<Rc<dyn Any>, String>>;
+
+/// Turns an object into RON and back, or says why not.
+pub(crate) struct Saving {
+    pub(crate) save: Save,
+    pub(crate) load: Load,
 }
 
 type PrintSink = Box<dyn Fn(ScriptId, &str)>;
@@ -46,6 +57,7 @@ pub(crate) struct Host {
     pub(crate) difficulty_letters: String,
     pub(crate) stage: Option<Box<dyn Stage>>,
     pub(crate) shared_names: SlotTable,
+    pub(crate) loaded: BTreeSet<ScriptId>,
     pub(crate) slice: i64,
 }
 
@@ -63,6 +75,7 @@ impl Host {
             difficulty_letters: DIFFICULTY_LETTERS.to_owned(),
             stage: None,
             shared_names: SlotTable::for_shared(),
+            loaded: BTreeSet::new(),
             slice,
         }
     }

@@ -104,7 +104,7 @@ pub(super) fn step_range(fiber: &mut Fiber<'_>, state: Regs<5>, reversed: bool) 
         // The script assigned the variable, so count on from there.
         (start, taken) = (at, 0);
     }
-    taken += if reversed { -1 } else { 1 };
+    taken = taken.wrapping_add(if reversed { -1 } else { 1 });
     fiber.set(first, start);
     fiber.set(steps, taken);
     fiber.set(counter, advance(start, by, taken).map_or(Value::UNSET, Value::from));
@@ -173,7 +173,7 @@ pub(super) fn next_item<'gc>(
     let [collection, position, extra] = state.each();
     let mut at = fiber.get(position).as_int()? as usize;
     let mut take = |array: Array<'gc>| {
-        at = if reversed { at.min(array.len()).checked_sub(1)? } else { at + 1 };
+        at = if reversed { at.min(array.len()).checked_sub(1)? } else { at.checked_add(1)? };
         array.get(if reversed { at } else { at - 1 })
     };
     let item = match fiber.get(collection).view() {
@@ -189,7 +189,7 @@ pub(super) fn next_item<'gc>(
             let offset = fiber.get(extra).as_int()? as usize;
             let (before, after) = string.text().split_at_checked(offset)?;
             let c = if reversed { before.chars().next_back() } else { after.chars().next() }?;
-            at = if reversed { at - 1 } else { at + 1 };
+            at = if reversed { at.wrapping_sub(1) } else { at.wrapping_add(1) };
             fiber.set(extra, if reversed { offset - c.len_utf8() } else { offset + c.len_utf8() });
             c.into()
         }
@@ -209,6 +209,6 @@ pub(super) fn pair<'gc>(
     let [collection, position, _] = state.each().map(|reg| fiber.get(reg));
     match collection.as_table() {
         Some(table) => (item, Key::new(item).and_then(|key| table.get(key)).unwrap_or(Value::ZERO)),
-        None => ((position.as_int().unwrap_or(0) - i64::from(!reversed)).into(), item),
+        None => (position.as_int().unwrap_or(0).wrapping_sub(i64::from(!reversed)).into(), item),
     }
 }

@@ -14,7 +14,7 @@ use super::module::Module;
 use super::tasks::Tasks;
 use super::world::World;
 use crate::front::Environment;
-use crate::heap::{Account, FaultKind, Heap, Ledger, Outcome, Reentry, ScriptId, Value};
+use crate::heap::{Account, Fault, FaultKind, Heap, Ledger, Outcome, Reentry, ScriptId, Value};
 use crate::reload::Checkpoint;
 use crate::{Error, Limit, Program};
 
@@ -102,6 +102,19 @@ impl Vm {
         self.arena.mutate_root(|mc, world| edit(mc, world))
     }
 
+    /// Also gives the account that pays for what belongs to no script.
+    pub(crate) fn with_everything<T>(
+        &mut self,
+        edit: impl for<'gc> FnOnce(&'gc Mutation<'gc>, &mut World<'gc>, &mut Host, &Rc<Account>) -> T,
+    ) -> T {
+        self.arena.mutate_root(|mc, world| edit(mc, world, &mut self.host, &self.account))
+    }
+
+    /// Does whatever collection is due, for work that makes garbage and runs no script.
+    pub(crate) fn collect_a_little(&mut self) {
+        self.collector.step(&mut self.arena);
+    }
+
     /// Gives `install` the module for `program`, counted as used once more. With `replacing`, its
     /// slots agree with that script's.
     pub(crate) fn link(
@@ -186,19 +199,11 @@ impl Vm {
             let allocated = self.collector.ledger.allocated();
             match self.enter(script, &mut work).map_err(|fault| *fault.0) {
                 Ok(result) => return Ok(result),
-                Err(FaultKind::Error(error)) => return Err(error),
-                Err(FaultKind::Reenter(_) | FaultKind::Await(_)) => {
-                    unreachable!("only a script's call suspends")
-                }
-                Err(FaultKind::Argument { wanted, found, .. }) => {
-                    return Err(Error::request(format!(
-                        "the host expected {wanted}, but the script gave {found}"
-                    )));
-                }
                 Err(FaultKind::NeedsMemory(bytes)) => {
                     let made = (self.collector.ledger.allocated() - allocated) as usize;
                     self.make_room(script, bytes.saturating_add(made))?;
                 }
+                Err(other) => return Err(Fault::from(other).into_error()),
             }
         }
     }

@@ -11,39 +11,83 @@ use std::rc::Rc;
 use gc_arena::{Collect, Gc};
 
 use super::host::Host;
-use crate::bytecode::{Declaration, DeclarationKind, Global, Operand};
-use crate::danmakufu::COMMON_SLOT;
+use crate::bytecode::{Declaration, DeclarationKind, Global, Operand, ProgramData, Verified};
+use crate::danmakufu::{COMMON_KEY, COMMON_SLOT};
 use crate::heap::{Code, Heap, Str};
 use crate::resolve::SymbolId;
 use crate::syntax::ast::{Name, VariableKind};
 use crate::{Error, Program};
 
-/// Gives each key a slot, for good.
+/// Gives each key a slot, for good. A renamed function's old key and new key share one.
 #[derive(Default)]
 pub(crate) struct SlotTable {
     slots: HashMap<Name, u32>,
-    names: Vec<Name>,
+    /// The latest key and name of each.
+    owners: Vec<(Name, Name)>,
 }
 
 impl SlotTable {
     /// The first shared slot holds Danmakufu's common data.
     pub(super) fn for_shared() -> Self {
-        Self { slots: HashMap::new(), names: vec![Name::default(); COMMON_SLOT + 1] }
+        let mut table = Self::default();
+        assert_eq!(table.slot(COMMON_KEY, "common data") as usize, COMMON_SLOT);
+        table
     }
 
-    fn slot(&mut self, declaration: &Declaration) -> u32 {
-        *self.slots.entry(declaration.key.clone()).or_insert_with(|| {
-            self.names.push(declaration.name.clone());
-            self.names.len() as u32 - 1
+    pub(crate) fn slot(&mut self, key: &str, name: &str) -> u32 {
+        self.find(key).unwrap_or_else(|| {
+            self.owners.push((key.into(), name.into()));
+            *self.slots.entry(key.into()).insert_entry(self.owners.len() as u32 - 1).get()
         })
     }
 
+    pub(crate) fn find(&self, key: &str) -> Option<u32> {
+        self.slots.get(key).copied()
+    }
+
+    pub(crate) fn rename(&mut self, old_key: &str, key: &str, name: &str) {
+        let slot = self.slot(old_key, name);
+        self.slots.insert(key.into(), slot);
+        self.owners[slot as usize] = (key.into(), name.into());
+    }
+
+    /// Lets older code go on calling a function by `old_key`.
+    pub(crate) fn alias(&mut self, old_key: &str, key: &str) {
+        let slot = self.slot(key, key);
+        self.slots.entry(old_key.into()).or_insert(slot);
+    }
+
+    /// Each key that has been renamed, with what it is now.
+    pub(crate) fn renamed(&self) -> impl Iterator<Item = (&str, &str)> {
+        let now = self.slots.iter().map(|(key, &slot)| (key.as_str(), self.key(slot)));
+        now.filter(|(then, now)| then != now)
+    }
+
+    /// Gives old keys that `program` declares again a slot of their own, or their slot back.
+    pub(crate) fn reclaim(&mut self, program: &ProgramData) {
+        let mut again: Vec<_> = self
+            .renamed()
+            .filter_map(|(key, now)| Some((program.by_key(key)?, Name::from(now))))
+            .collect();
+        again.sort_by_key(|(declaration, _)| &declaration.key);
+        for (Declaration { key, name, .. }, now) in again {
+            match self.find(key).filter(|&slot| program.by_key(self.key(slot)).is_none()) {
+                Some(_) => self.rename(&now, key, name),
+                None => _ = self.slots.remove(key),
+            }
+        }
+    }
+
+    pub(crate) fn key(&self, slot: u32) -> &str {
+        &self.owners[slot as usize].0
+    }
+
     pub(crate) fn name(&self, slot: u32) -> &str {
-        &self.names[slot as usize]
+        &self.owners[slot as usize].1
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.names.len()
+        self.owners.len()
     }
 }
 
@@ -65,8 +109,8 @@ pub(crate) struct Module<'gc> {
     pub(crate) codes: Box<[Gc<'gc, Code<'gc>>]>,
     /// By slot.
     pub(crate) functions: Box<[Option<Gc<'gc, Code<'gc>>>]>,
-    /// By declaration.
-    slots: Box<[u32]>,
+    #[collect(require_static)]
+    relocation: Relocation,
 }
 
 impl<'gc> Module<'gc> {
@@ -87,23 +131,16 @@ impl<'gc> Module<'gc> {
                 },
             )
         });
-        let hosts = hosts.collect::<Result<Vec<_>, _>>()?;
-        let slots = data.declarations.iter().map(|declaration| match declaration.kind {
-            DeclarationKind::Global(Global { kind: VariableKind::Shared, .. })
-            | DeclarationKind::LocalShared => host.shared_names.slot(declaration),
-            DeclarationKind::Global(_) => layout.borrow_mut().globals.slot(declaration),
-            DeclarationKind::Function(_) => layout.borrow_mut().functions.slot(declaration),
-            DeclarationKind::Constant(_) | DeclarationKind::Erased => 0,
-        });
-        let slots: Box<[_]> = slots.collect();
-
-        let relocate = |operand: Operand<'_>| match operand {
-            Operand::Global(global) => global.0 = slots[global.0 as usize],
-            Operand::Function(function) => function.0 = slots[function.0 as usize],
-            Operand::Shared(shared) => shared.0 = slots[shared.0 as usize],
-            Operand::Host(id) => id.0 = hosts[id.0 as usize] as u32,
-            _ => {}
-        };
+        let hosts = hosts.collect::<Result<Box<_>, _>>()?;
+        let slots =
+            data.declarations.iter().map(|Declaration { key, name, kind, .. }| match kind {
+                DeclarationKind::Global(Global { kind: VariableKind::Shared, .. })
+                | DeclarationKind::LocalShared => host.shared_names.slot(key, name),
+                DeclarationKind::Global(_) => layout.borrow_mut().globals.slot(key, name),
+                DeclarationKind::Function(_) => layout.borrow_mut().functions.slot(key, name),
+                DeclarationKind::Constant(_) | DeclarationKind::Erased => 0,
+            });
+        let relocation = Relocation { slots: slots.collect(), hosts };
         // One object for each text lets most comparisons of names stop at the pointer.
         let mut strings: HashMap<Name, Str> = HashMap::new();
         let mut codes = Vec::with_capacity(data.chunks.len());
@@ -112,21 +149,52 @@ impl<'gc> Module<'gc> {
             let intern = |text: &str| {
                 *strings.entry(text.into()).or_insert_with(|| Str::literal(heap, text))
             };
-            codes.push(Code::link(heap, chunk, lambdas, intern, relocate));
+            codes.push(Code::link(heap, chunk, lambdas, intern, |operand| {
+                relocation.apply(operand)
+            }));
         }
-
         let mut functions = vec![None; layout.borrow().functions.len()];
-        for (declaration, &slot) in data.declarations.iter().zip(&slots) {
+        for (declaration, &slot) in data.declarations.iter().zip(&relocation.slots) {
             if let DeclarationKind::Function(chunk) = declaration.kind {
                 functions[slot as usize] = Some(codes[chunk.0 as usize]);
             }
         }
         let (program, codes, functions) = (program.clone(), codes.into(), functions.into());
-        Ok(Gc::new(heap.mc, Self { program, layout, codes, functions, slots }))
+        Ok(Gc::new(heap.mc, Self { program, layout, codes, functions, relocation }))
+    }
+
+    /// Links a chunk that was made from one of the program's.
+    pub(crate) fn link_excerpt(&self, heap: &Heap<'gc>, chunk: &Verified) -> Gc<'gc, Code<'gc>> {
+        let lambdas = chunk.lambdas.iter().map(|id| self.codes[id.0 as usize]).collect();
+        Code::link(
+            heap,
+            chunk,
+            lambdas,
+            |text| Str::literal(heap, text),
+            |operand| self.relocation.apply(operand),
+        )
     }
 
     /// The slot of a global, shared variable or function.
     pub(crate) fn slot(&self, id: SymbolId) -> u32 {
-        self.slots[id.0 as usize]
+        self.relocation.slots[id.0 as usize]
+    }
+}
+
+struct Relocation {
+    /// By declaration.
+    slots: Box<[u32]>,
+    hosts: Box<[usize]>,
+}
+
+impl Relocation {
+    fn apply(&self, operand: Operand<'_>) {
+        match operand {
+            Operand::Global(global) => global.0 = self.slots[global.0 as usize],
+            Operand::Function(function) => function.0 = self.slots[function.0 as usize],
+            Operand::Shared(shared) => shared.0 = self.slots[shared.0 as usize],
+            Operand::Host(id) => id.0 = self.hosts[id.0 as usize] as u32,
+            _ => {}
+        }
     }
 }

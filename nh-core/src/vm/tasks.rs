@@ -28,7 +28,7 @@ pub(crate) struct Tasks<'a, 'gc> {
     pub(crate) caller: Task<'gc>,
     /// False inside a callback, which must not run the rest of the tick.
     pub(super) takes_due_tasks: bool,
-    pub(super) reports: &'a mut Reports,
+    pub(crate) reports: &'a mut Reports,
 }
 
 impl<'gc> Tasks<'_, 'gc> {
@@ -208,6 +208,12 @@ impl<'gc> Tasks<'_, 'gc> {
         let error = match &*task.fiber(context.heap.mc) {
             Some(fiber) => unwind::locate(error, fiber, &mut context.fuel),
             None => error,
+        };
+        // A task that fails before its first instruction has only its starter's line to show.
+        let starter = self.active.iter().rev().nth(1).filter(|_| error.location().is_none());
+        let error = match starter.map(|starter| starter.fiber(context.heap.mc)).as_deref() {
+            Some(Some(fiber)) => unwind::locate(error, fiber, &mut context.fuel),
+            _ => error,
         };
         let error = if context.language.is_danmakufu() { lifecycle::reword(error) } else { error };
         let is_runaway = error.kind() == ErrorKind::Limit(Limit::Fuel);

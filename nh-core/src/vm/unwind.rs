@@ -21,6 +21,37 @@ const CLOSING: i64 = -3;
 /// The fuel for making an error, which is far more work than an instruction.
 const ERROR_COST: usize = 200;
 
+/// Why a deferred block is running.
+#[derive(Clone, Copy)]
+pub(crate) enum Link {
+    /// The frame goes on after this instruction.
+    From(OpIndex),
+    Failing,
+    Cancelling,
+    Closing,
+}
+
+impl Link {
+    pub(crate) fn of(register: Value<'_>) -> Option<Self> {
+        Some(match register.as_int()? {
+            FAILING => Self::Failing,
+            CANCELLING => Self::Cancelling,
+            CLOSING => Self::Closing,
+            op => Self::From(OpIndex(op.try_into().ok()?)),
+        })
+    }
+
+    pub(crate) fn value<'gc>(self) -> Value<'gc> {
+        match self {
+            Self::From(op) => op.0.into(),
+            Self::Failing => FAILING,
+            Self::Cancelling => CANCELLING,
+            Self::Closing => CLOSING,
+        }
+        .into()
+    }
+}
+
 pub(crate) enum Reason {
     Error(Error),
     Cancel,
@@ -144,9 +175,7 @@ fn remember<'gc>(heap: &Heap<'gc>, fiber: &mut Fiber<'gc>, state: Regs<2>, reaso
     let [link, outgoing] = state.each();
     let marker = match reason {
         Reason::Error(error) => {
-            let charge =
-                heap.charge::<Error>(error.message().len() + 256 * (1 + error.stack().len()));
-            fiber.set(outgoing, Value::failure(Gc::new_static(heap.mc, (error, charge))));
+            fiber.set(outgoing, Value::failure(heap, error));
             FAILING
         }
         Reason::Cancel => CANCELLING,
@@ -159,7 +188,11 @@ fn remember<'gc>(heap: &Heap<'gc>, fiber: &mut Fiber<'gc>, state: Regs<2>, reaso
 fn recall(fiber: &mut Fiber<'_>, state: Regs<2>) -> Option<Reason> {
     let [link, outgoing] = state.each();
     let reason = match fiber.get(link).as_int()? {
-        FAILING => Reason::Error(fiber.get(outgoing).as_failure()?.0.clone()),
+        FAILING => {
+            let error = fiber.get(outgoing).as_failure().map(|failure| failure.0.clone());
+            fiber.set(outgoing, Value::NIL);
+            Reason::Error(error.unwrap_or_else(|| Error::runtime("this task failed")))
+        }
         CANCELLING => Reason::Cancel,
         CLOSING => Reason::Close,
         _ => return None,

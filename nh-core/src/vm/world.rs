@@ -34,6 +34,8 @@ pub(crate) struct World<'gc> {
     /// Values that the VM's own code holds while a script runs.
     pub(crate) scratch: Vec<Value<'gc>>,
     pub(crate) set_aside: Vec<SetAside<'gc>>,
+    /// A reload is running script code, which must not let the script's tasks run.
+    pub(crate) is_reloading: bool,
     pub(crate) checkpoint: Option<Checkpoint<'gc>>,
     pub(crate) handles: DynamicRootSet<'gc>,
 }
@@ -159,6 +161,7 @@ impl<'gc> World<'gc> {
             caller: new_caller(&heap, bridge),
             scratch: Vec::new(),
             set_aside: Vec::new(),
+            is_reloading: false,
             checkpoint: None,
             handles: DynamicRootSet::new(mc),
         }

@@ -103,6 +103,46 @@ fn every_sort_of_nesting_stops_at_the_limit() {
 }
 
 #[test]
+fn every_sort_of_danmakufu_nesting_stops_at_the_limit() {
+    let expressions = [
+        ("(", ")"),
+        ("[", "]"),
+        ("- ", ""),
+        ("!", ""),
+        ("f(", ")"),
+        ("x[", "]"),
+        ("(|", "|)"),
+        ("x ^ ", ""),
+    ];
+    let statements = [
+        ("local {", "}"),
+        ("if (x) ", ""),
+        ("loop(2) {", "}"),
+        ("function g {", "}"),
+        ("alternative (x) case (1) {", "}"),
+    ];
+    let expressions = expressions.map(|(open, close)| ("return ", open, "x", close, ";"));
+    let statements = statements.map(|(open, close)| ("", open, "x = 1;", close, ""));
+    for (start, open, middle, close, end) in expressions.into_iter().chain(statements) {
+        on_small_stack(move || {
+            let compiler = Vm::new().compiler();
+            for depth in (1..=Limits::default().nesting).chain([100_000]) {
+                let body =
+                    format!("{start}{}{middle}{}{end}", open.repeat(depth), close.repeat(depth));
+                let source = format!("#TouhouDanmakufu\nfunction f(x) {{ {body} }}");
+                match compiler.compile("a.dnh", source) {
+                    Ok(_) => assert!(depth < 100_000, "{open}"),
+                    Err(error) => assert!(
+                        depth > 25 && error.kind() == ErrorKind::Limit(Limit::Nesting),
+                        "{open} {error}"
+                    ),
+                }
+            }
+        });
+    }
+}
+
+#[test]
 fn deep_values_are_printed_compared_copied_and_freed() {
     on_small_stack(|| {
         let source = "#f() > a := []. loop 200000 > a = [a]. < b := /freeze/(/copy/a). << [a == b, /len/(/str/b)]. <";

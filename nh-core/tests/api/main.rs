@@ -8,19 +8,22 @@ mod isolation;
 mod large;
 mod properties;
 mod reload_code;
+mod reload_frames;
 mod reload_globals;
 mod reload_tasks;
 mod session;
+mod snapshots;
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
 use nh_core::{Error, Printed, Program, Reload, ScriptId, Vm};
 
-/// A VM with one script, `main.nh`, whose printed lines are kept.
+/// A VM with one script, whose printed lines are kept.
 struct Game {
     vm: Vm,
     script: ScriptId,
+    file: &'static str,
     printed: Rc<RefCell<Vec<String>>>,
 }
 
@@ -30,19 +33,23 @@ impl Game {
         Self::in_vm(Vm::new(), source)
     }
 
-    fn in_vm(mut vm: Vm, source: &str) -> Self {
+    fn in_vm(vm: Vm, source: &str) -> Self {
+        Self::of_file(vm, "main.nh", source)
+    }
+
+    fn of_file(mut vm: Vm, file: &'static str, source: &str) -> Self {
         let printed = Rc::new(RefCell::new(Vec::new()));
         let sink = printed.clone();
         vm.on_print(move |_, line| sink.borrow_mut().push(line.to_owned()));
-        let script = vm.load_source("main.nh", source).unwrap();
+        let script = vm.load_source(file, source).unwrap();
         if vm.program(script).unwrap().has_function("main") {
             vm.start(script, "main", ()).unwrap();
         }
-        Self { vm, script, printed }
+        Self { vm, script, file, printed }
     }
 
     fn try_edit(&mut self, source: &str) -> Result<Reload, Error> {
-        let program = self.vm.compiler().compile("main.nh", source)?;
+        let program = self.vm.compiler().compile(self.file, source)?;
         self.vm.reload(self.script, &program)
     }
 

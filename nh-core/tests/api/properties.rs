@@ -49,6 +49,33 @@ fn damaged_source_gives_errors_not_panics() {
     });
 }
 
+const DANMAKUFU_SAMPLE: &str = r#"let log = [ 1 , 2 ] ; let name = "é" ~ "b" ; @Initialize { Fly ( 3 ) ; } @MainLoop { yield ; }
+function twice ( x ) { result = x * 2 ; return result ; } sub note { log = log ~ [ length ( name ) ] ; }
+task Fly ( n ) { ascent ( i in 0 .. n ) { alternative ( i ) case ( 0 , 1 ) { note ; } others { break ; }
+if ( i == 1 && ! false ) { log [ 0 ] += twice ( - i ) ; } else { local { let b = log [ 0 .. 1 ] ; n -- ; } }
+loop ( 2 ) { yield ; } } while ( n > 0 ) { n -= 1 ; function inner { return n ; } WriteLog ( inner ) ; } }"#;
+
+#[test]
+fn damaged_danmakufu_script_gives_errors_not_panics() {
+    let words: Vec<_> = DANMAKUFU_SAMPLE.split(' ').collect();
+    let edit = (0..words.len(), proptest::option::of(0..words.len()));
+    holds_for(3000, (proptest::collection::vec(edit, 1..4), any::<bool>()), |(edits, is_ph3)| {
+        let mut damaged = words.clone();
+        for (at, replacement) in edits {
+            damaged[at] = replacement.map_or("", |other| words[other]);
+        }
+        let (mut vm, mut limits) = (Vm::new(), Limits::default());
+        (limits.fuel_per_frame, limits.memory_bytes) = (Some(2000), 1 << 20);
+        vm.set_limits(limits).set_stress(Stress::TinyCollections);
+        let header = if is_ph3 { "#TouhouDanmakufu[Single]\n" } else { "" };
+        let mut game = Game::of_file(vm, "main.dnh", &format!("{header}{DANMAKUFU_SAMPLE}"));
+        let mut errors =
+            Vec::from_iter(game.try_edit(&format!("{header}{}", damaged.join(" "))).err());
+        errors.extend((0..8).flat_map(|_| game.vm.tick()));
+        assert!(errors.iter().all(|error| !error.to_string().contains("bug in nh")), "{errors:?}");
+    });
+}
+
 #[test]
 fn any_bytes_give_a_located_error_or_a_program() {
     let text = prop_oneof![any::<Vec<u8>>(), "[ -~\n\té“]{0,60}".prop_map(String::into_bytes)];

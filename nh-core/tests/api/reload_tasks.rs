@@ -38,7 +38,7 @@ fn a_task_whose_code_changed_restarts_with_its_arguments_and_without_its_childre
     let mut game = Game::new(&source("old"));
     assert_eq!(game.ticks(1), "old 7 child");
     let reload = game.edit(&source("new"));
-    assert_eq!((reload.restarted, reload.tasks_kept), (vec!["pattern".into()], 1));
+    assert_eq!((&*reload.restarted[0].function, reload.tasks_kept), ("pattern", 1));
     assert_eq!(game.ticks(2), "undo new 7 child");
     assert!(game.ticks(98).ends_with("undo joined child"));
 }
@@ -57,7 +57,7 @@ fn a_task_waiting_in_a_changed_helper_restarts() {
 fn a_task_that_cannot_start_again_is_cancelled() {
     let mut game =
         Game::new("@task #a() > /wait/9. < @task #b(x) > /wait/9. < #main() > /a/. /b/1. <");
-    let reload = game.edit("@task #b(x, y) > /wait/9. < #main() > <");
+    let reload = game.edit("@task #b(x, y) > /wait/9. /print/y. < #main() > <");
     assert_eq!(
         (reload.cancelled, game.vm.task_count(game.script)),
         (vec!["a".into(), "b".into()], 0)

@@ -86,7 +86,7 @@ impl Scene {
     ) -> Option<usize> {
         let data = raw::shot_data(program, path)?;
         let image =
-            data.image.as_deref().and_then(|image| self.field.sheet.add_image(script, image));
+            data.image.as_deref().and_then(|image| self.field.sheet.add_image(Some(script), image));
         for record in &data.records {
             if let Some(shape) = self.field.sheet.add_picture(image, record) {
                 let graphic = Graphic { shape: Shape::Loaded(shape), tint: tint(record) };

@@ -163,6 +163,10 @@ pub(super) fn register(vm: &mut Vm, shots: &Shots) {
         fn GetPlayerObjectID() |_, _| ObjectId::PLAYER;
         "Always `STATE_NORMAL`."
         fn GetPlayerState() |_, _| STATE_NORMAL;
+        "Always 2."
+        fn GetPlayerLife() |_, _| 2.0;
+        "The left, top, right and bottom of where the player can go: the whole field."
+        fn GetPlayerClip() |scope, scene| scope.array(&[0.0, 0.0, scene.field.size.x, scene.field.size.y].map(Value::from));
         "The field's width."
         fn GetStgFrameWidth() |_, scene| scene.field.size.x;
         "The field's height."

@@ -106,7 +106,7 @@ impl Scene {
     }
 
     fn add_offspring(&mut self, child: ObjectId, offspring: Offspring) {
-        if self.shot(child).is_some_and(|shot| shot.is_inert()) {
+        if self.field.hold_back(child.as_shot()) {
             self.offspring.insert(child, offspring);
         }
     }
@@ -173,7 +173,7 @@ fn register_firing(vm: &mut Vm, shots: &Shots) {
         fn ObjShot_Create(_type: Option<ObjectType>) |scope, scene| scene.create_shot(scope, _type)?;
         "Lets a shot move and hit."
         fn ObjShot_Regist(shot: ObjectId) |_, scene| scene.field.register(shot.as_shot());
-        "After `frames`, registers `child` where `shot` then is."
+        "Holds `child` back for `frames`, and then lets it go from where `shot` is."
         fn ObjShot_AddShotA1(shot: ObjectId, child: ObjectId, frames: u32) |_, scene|
             scene.add_offspring(child, Offspring { parent: shot, ticks_left: frames, distance: 0.0, angle: 0.0 });
         "Likewise, at a distance, and at an angle from the way that `shot` is going."

@@ -1,5 +1,6 @@
 //! Buffers in memory, buffers for the GPU, and the vertex arrays that point into them.
 
+use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 use super::constants::{ATTRIBUTES, BufferTarget, DataType, Usage};
@@ -7,9 +8,9 @@ use super::failure::{Attempt, Failure, up_to};
 use super::objects::{Blob, Budget, Handle, Objects};
 
 /// What `buf_create_floats` and `buf_create_ints` make.
-#[derive(Debug)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Staging {
-    words: Vec<u32>,
+    pub(super) words: Vec<u32>,
     holds_floats: bool,
 }
 
@@ -72,9 +73,9 @@ pub(super) struct Buffers {
     pub(super) staging: Objects<Staging>,
     pub(super) buffers: Objects<Option<Arc<Blob>>>,
     pub(super) arrays: Objects<VertexArray>,
-    default_array: VertexArray,
-    bound_array: Handle,
-    bound_buffer: Handle,
+    pub(super) default_array: VertexArray,
+    pub(super) bound_array: Handle,
+    pub(super) bound_buffer: Handle,
 }
 
 impl Default for Buffers {
@@ -220,38 +221,40 @@ impl Buffers {
         stride: i64,
         offset: i64,
     ) -> Attempt<()> {
-        if !(1..=4).contains(&size) {
-            return Err(Failure::value(
-                format!("the size is {size}"),
-                "it counts components, from 1 to 4",
-            ));
-        }
-        let (size, data_type): (_, DataType) = (size as usize, data_type.try_into()?);
-        let (stride, offset) =
-            (up_to(2048, stride, "the stride")?, up_to(i32::MAX as usize, offset, "the offset")?);
-        if !stride.is_multiple_of(data_type.bytes()) || !offset.is_multiple_of(data_type.bytes()) {
-            let problem = format!(
-                "the stride {stride} or the offset {offset} is not a multiple of {}",
-                data_type.bytes()
-            );
-            return Err(Failure::operation(problem, "both count bytes, and a float is 4"));
-        }
+        let layout = checked_layout(size, data_type, is_normalized, stride, offset)?;
         self.buffers.get(self.bound_buffer)?;
-        let (source, stride) = (
-            Source::Buffer(self.bound_buffer),
-            if stride == 0 { size * data_type.bytes() } else { stride },
-        );
+        let source = Source::Buffer(self.bound_buffer);
         if let Some(pointer) = self.pointer(location)? {
-            *pointer = Pointer {
-                is_enabled: pointer.is_enabled,
-                source,
-                size,
-                data_type,
-                is_normalized,
-                stride,
-                offset,
-            };
+            *pointer = Pointer { is_enabled: pointer.is_enabled, source, ..layout };
         }
         Ok(())
     }
+}
+
+/// A pointer that is switched off and reads no buffer yet.
+pub(super) fn checked_layout(
+    size: i64,
+    data_type: i64,
+    is_normalized: bool,
+    stride: i64,
+    offset: i64,
+) -> Attempt<Pointer> {
+    if !(1..=4).contains(&size) {
+        return Err(Failure::value(
+            format!("the size is {size}"),
+            "it counts components, from 1 to 4",
+        ));
+    }
+    let (size, data_type): (_, DataType) = (size as usize, data_type.try_into()?);
+    let (stride, offset) =
+        (up_to(2048, stride, "the stride")?, up_to(i32::MAX as usize, offset, "the offset")?);
+    if !stride.is_multiple_of(data_type.bytes()) || !offset.is_multiple_of(data_type.bytes()) {
+        let problem = format!(
+            "the stride {stride} or the offset {offset} is not a multiple of {}",
+            data_type.bytes()
+        );
+        return Err(Failure::operation(problem, "both count bytes, and a float is 4"));
+    }
+    let stride = if stride == 0 { size * data_type.bytes() } else { stride };
+    Ok(Pointer { size, data_type, is_normalized, stride, offset, ..Pointer::default() })
 }

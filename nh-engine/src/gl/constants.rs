@@ -1,5 +1,7 @@
 //! GL's enumerations, as types. Each number is written once, and is also a script constant.
 
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
 use super::failure::{Attempt, Failure};
 
 macro_rules! enumerations {
@@ -8,6 +10,18 @@ macro_rules! enumerations {
             $(#[$meta])*
             #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
             $visibility enum $type { $(#[doc = concat!("`", stringify!($name), "`.")] $variant = $number,)* }
+
+            impl Serialize for $type {
+                fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+                    to.serialize_i64(*self as i64)
+                }
+            }
+
+            impl<'de> Deserialize<'de> for $type {
+                fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+                    Self::try_from(i64::deserialize(from)?).map_err(|_| de::Error::custom(concat!("this is not ", $what)))
+                }
+            }
 
             impl TryFrom<i64> for $type {
                 type Error = Failure;

@@ -40,7 +40,7 @@ pub(crate) struct Gl {
     pub(super) depth_test: Comparison,
     pub(super) writes_depth: bool,
     pub(super) cull: Faces,
-    enabled: Vec<Capability>,
+    pub(super) enabled: Vec<Capability>,
     clearer: Option<Executable>,
 }
 

@@ -1,5 +1,6 @@
 //! A recorded draw: all that a renderer needs, as it was when the script made the call.
 
+use serde::{Deserialize, Serialize};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -9,7 +10,7 @@ use super::shader::Linked;
 use crate::ImageId;
 
 /// A rectangle in logical pixels, from the bottom left.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[expect(missing_docs, reason = "the names say it")]
 pub struct Region {
     pub x: i32,
@@ -82,7 +83,7 @@ pub struct Pipeline {
 }
 
 /// How a texture is read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[expect(missing_docs, reason = "the names say it")]
 pub struct Sampler {
     pub minify: Filter,

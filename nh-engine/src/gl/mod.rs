@@ -10,6 +10,7 @@ mod failure;
 mod functions;
 mod objects;
 mod programs;
+mod saved;
 mod shader;
 mod textures;
 mod uniforms;
@@ -22,4 +23,5 @@ pub use draw::{
 };
 pub(crate) use functions::register;
 pub use objects::Blob;
+pub(crate) use saved::SavedGl;
 pub use shader::{Linked, MOST_UNIFORM_SLOTS};

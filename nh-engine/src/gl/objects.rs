@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use nh_core::{Error, Limit};
+use serde::{Deserialize, Serialize};
 
 use super::constants::ErrorCode;
 use super::failure::{Attempt, Failure};
@@ -91,7 +92,10 @@ impl Blob {
 }
 
 /// A script's name for an object. It is never used again, so a stale one is always noticed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
+)]
+#[serde(transparent)]
 pub(super) struct Handle(pub(super) i64);
 
 impl Handle {
@@ -101,8 +105,8 @@ impl Handle {
 #[derive(Debug)]
 pub(super) struct Objects<T> {
     what: &'static str,
-    last: Handle,
-    objects: HashMap<Handle, (T, Charge)>,
+    pub(super) last: Handle,
+    pub(super) objects: HashMap<Handle, (T, Charge)>,
 }
 
 impl<T> Objects<T> {

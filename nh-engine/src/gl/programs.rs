@@ -9,7 +9,7 @@ use super::constants::Stage;
 use super::draw::{Pipeline, PipelineState};
 use super::failure::{Attempt, Failure};
 use super::objects::{Budget, Charge, Handle, Objects, unique_id};
-use super::shader::{self, Linked, ShaderError};
+use super::shader::{self, AttributeLocations, Linked, ShaderError};
 use super::uniforms::{Given, Uniforms};
 use crate::Canvas;
 
@@ -21,9 +21,9 @@ const PIPELINE_BYTES: usize = 64 << 10;
 
 #[derive(Clone, Debug)]
 pub(super) struct Shader {
-    stage: Stage,
-    source: Option<(String, Arc<Charge>)>,
-    is_compiled: bool,
+    pub(super) stage: Stage,
+    pub(super) source: Option<(String, Arc<Charge>)>,
+    pub(super) is_compiled: bool,
 }
 
 /// A shader's problem, with the text that its line number is in.
@@ -87,17 +87,24 @@ impl Executable {
 #[derive(Debug, Default)]
 pub(super) struct Program {
     /// By [`slot`]. A deleted shader lives on in its copy here.
-    attached: [Option<(Handle, Shader)>; 2],
+    pub(super) attached: [Option<(Handle, Shader)>; 2],
     /// What it was last linked from, or last edited to, whether or not that worked.
-    sources: Option<([String; 2], Charge)>,
-    executable: Option<Executable>,
+    pub(super) sources: Option<([String; 2], Charge)>,
+    pub(super) executable: Option<Executable>,
+}
+
+pub(super) fn charge_for_program(budget: &Budget, sources: &[String; 2]) -> Attempt<Charge> {
+    budget.charge(PROGRAM_BYTES + 16 * (sources[0].len() + sources[1].len()))
 }
 
 fn slot(stage: Stage) -> usize {
     usize::from(stage == Stage::Fragment)
 }
 
-fn link(sources: &[String; 2], earlier: Option<&Linked>) -> Result<Arc<Linked>, Complaint> {
+fn link(
+    sources: &[String; 2],
+    earlier: Option<&AttributeLocations>,
+) -> Result<Arc<Linked>, Complaint> {
     shader::link(&sources[0], &sources[1], earlier)
         .map(Arc::new)
         .map_err(|error| Complaint { source: sources[slot(error.stage)].clone(), error })
@@ -105,11 +112,11 @@ fn link(sources: &[String; 2], earlier: Option<&Linked>) -> Result<Arc<Linked>, 
 
 #[derive(Debug)]
 pub(super) struct Programs {
-    shaders: Objects<Shader>,
-    programs: Objects<Program>,
-    in_use: Handle,
+    pub(super) shaders: Objects<Shader>,
+    pub(super) programs: Objects<Program>,
+    pub(super) in_use: Handle,
     /// The program in use, if it has been deleted.
-    deleted: Option<Executable>,
+    pub(super) deleted: Option<Executable>,
 }
 
 impl Default for Programs {
@@ -212,7 +219,7 @@ impl Programs {
         let uncompiled = stages
             .into_iter()
             .find(|&stage| shaders[slot(stage)].is_none_or(|shader| !shader.is_compiled));
-        let charge = budget.charge(PROGRAM_BYTES + 16 * (sources[0].len() + sources[1].len()))?;
+        let charge = charge_for_program(budget, &sources)?;
         let linked = uncompiled.map_or_else(
             || link(&sources, None),
             |stage| Err(unready(stage, "it did not compile")),
@@ -270,8 +277,8 @@ impl Programs {
             let (sources, _) = program.sources.as_mut()?;
             let [vertex, fragment] = sources.each_mut().map(|source| edit(source, edits));
             let old = program.executable.as_ref();
-            let linked =
-                (vertex || fragment).then(|| link(sources, old.map(|old| &*old.linked)))?;
+            let linked = (vertex || fragment)
+                .then(|| link(sources, old.map(|old| &old.linked.attributes)))?;
             let executable = linked.map(|linked| {
                 let uniforms = old
                     .map_or_else(|| Uniforms::new(&linked), |old| old.uniforms.carried_to(&linked));

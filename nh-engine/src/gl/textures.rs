@@ -1,5 +1,7 @@
 //! Textures, whose pictures come from the asset server, and the units that they are bound to.
 
+use serde::{Deserialize, Serialize};
+
 use super::constants::{
     FIRST_TEXTURE_UNIT, Filter, MipmapFilter, TEXTURE_UNITS, TextureParameter, TextureTarget, Wrap,
 };
@@ -8,7 +10,7 @@ use super::failure::{Attempt, Failure};
 use super::objects::{Handle, Objects};
 use crate::ImageId;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Texture {
     pub(super) image: Option<ImageId>,
     pub(super) sampler: Sampler,
@@ -30,8 +32,8 @@ impl Default for Texture {
 #[derive(Debug)]
 pub(super) struct Textures {
     pub(super) textures: Objects<Texture>,
-    units: [Handle; TEXTURE_UNITS],
-    active: usize,
+    pub(super) units: [Handle; TEXTURE_UNITS],
+    pub(super) active: usize,
 }
 
 impl Default for Textures {

@@ -21,7 +21,7 @@ pub(super) struct Uniforms {
     /// For each sampler, its texture unit.
     pub(super) units: Vec<usize>,
     /// A location is a position here. After an edit, a name may stand for nothing.
-    locations: Vec<(String, Option<UniformPlace>)>,
+    pub(super) locations: Vec<(String, Option<UniformPlace>)>,
 }
 
 impl Uniforms {

@@ -7,6 +7,8 @@ mod view;
 
 use bevy::prelude::*;
 use nh_bevy::prelude::*;
+use nh_core::Error;
+use serde::{Deserialize, Serialize};
 
 use super::app::Display;
 
@@ -21,7 +23,8 @@ struct Arena {
     tally: Tally,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 struct Tally {
     ticks: u32,
     hits: u32,
@@ -29,6 +32,37 @@ struct Tally {
     has_seen_boss: bool,
     /// The ticks for which the player cannot be hit again.
     recovery: u32,
+}
+
+/// What a saved game holds of the arena. Every later release must read it.
+#[derive(Serialize, Deserialize)]
+pub(super) struct SavedArena {
+    has_begun: bool,
+    difficulty: char,
+    tally: Tally,
+    darts: Vec<[f32; 2]>,
+}
+
+pub(super) fn save(world: &World) -> SavedArena {
+    let Arena { has_begun, difficulty, ref tally, .. } = *world.resource();
+    let darts = world.resource::<player::Darts>().0.iter().map(Vec2::to_array).collect();
+    SavedArena { has_begun, difficulty, tally: tally.clone(), darts }
+}
+
+/// A `difficulty` comes before the saved one.
+pub(super) fn restore(
+    world: &mut World,
+    saved: Option<SavedArena>,
+    difficulty: Option<char>,
+) -> Result<(), Error> {
+    if let Some(SavedArena { has_begun, difficulty: level, tally, darts }) = saved {
+        world.resource_mut::<ShotField>().is_vulnerable = tally.recovery == 0;
+        world.resource_mut::<player::Darts>().0 = darts.into_iter().map(Vec2::from).collect();
+        let mut arena = world.resource_mut::<Arena>();
+        (arena.has_begun, arena.difficulty, arena.tally) =
+            (has_begun, difficulty.unwrap_or(level), tally);
+    }
+    difficulty.map_or(Ok(()), |level| world.set_script_difficulty(level))
 }
 
 impl Arena {
@@ -45,14 +79,11 @@ pub(super) fn add(app: &mut App, size: Vec2, display: Display, difficulty: char)
         .init_resource::<player::Darts>()
         .add_systems(
             FixedUpdate,
-            (
-                notice_beginning,
-                keep_tally,
-                (player::steer, player::shoot).chain().run_if(has_begun),
-            )
+            (notice_beginning, (player::steer, player::shoot).chain().run_if(has_begun))
                 .chain()
                 .before(NhSystems::Tick),
-        );
+        )
+        .add_systems(FixedPostUpdate, keep_tally);
     if display != Display::None {
         let draw =
             (view::draw, hud::build.run_if(not(any_with_component::<hud::Label>)), hud::write)
@@ -76,9 +107,9 @@ fn keep_tally(
 ) {
     const RECOVERY_TICKS: u32 = 60;
     let (tally, is_hit) = (&mut arena.tally, hits.read().count() > 0);
-    tally.ticks += 1;
-    tally.hits += u32::from(is_hit);
-    tally.grazes += grazes.read().count() as u32;
+    tally.ticks = tally.ticks.wrapping_add(1);
+    tally.hits = tally.hits.saturating_add(is_hit.into());
+    tally.grazes = tally.grazes.saturating_add(grazes.read().count() as u32);
     tally.has_seen_boss |= field.enemies().iter().any(|enemy| enemy.is_boss);
     tally.recovery = if is_hit { RECOVERY_TICKS } else { tally.recovery.saturating_sub(1) };
     field.is_vulnerable = tally.recovery == 0;

@@ -59,6 +59,7 @@ impl Parser<'_> {
             return Err(self.fail(self.span(), "a declaration has one name", help));
         }
         if !is_first {
+            let value = value.filter(|_| role != Role::Constant);
             return Ok(value.map(|value| self.assign_variable(id, span, None, value)));
         }
         let (tree_name, value) =

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::Pasted;
-use super::scopes::Scopes;
+use super::scopes::{EntryId, Scopes};
 use super::token::{Kind, Word};
 use crate::Error;
 use crate::error::{Errors, shorten};
@@ -22,8 +22,8 @@ pub(super) type Parsed<T> = Result<T, Reported>;
 #[derive(Clone, Copy, Default)]
 pub(super) struct Surroundings {
     pub(super) is_function: bool,
-    /// It is a function that mentions `result`.
-    pub(super) has_result: bool,
+    /// Its `result`, if it is a function that mentions that.
+    pub(super) result: Option<EntryId>,
     pub(super) is_in_loop: bool,
 }
 
@@ -164,9 +164,10 @@ impl<'a> Parser<'a> {
         let error = Error::compile(format!("expected {wanted}, found {found}"));
         match self.peek() {
             Kind::Assign => self.report(self.span(), error.with_help("to compare, write `==`")),
-            Kind::Increment | Kind::Decrement | Kind::AssignWith(_) => {
-                self.report(self.span(), error.with_help("this must be a statement of its own"))
-            }
+            Kind::Increment | Kind::Decrement | Kind::AssignWith(_) => self.report(
+                self.span(),
+                error.with_help("it goes after a variable, in a statement of its own: `x++;`"),
+            ),
             _ => self.report(self.span(), error),
         }
     }
@@ -202,6 +203,11 @@ impl<'a> Parser<'a> {
 
     pub(super) fn mistake(&mut self, span: Span, message: String, help: impl Into<String>) {
         self.note(span, Error::compile(message).with_help(help));
+    }
+
+    pub(super) fn mistake_about_host(&mut self, span: Span, message: String, help: String) {
+        let location = self.script.file.locate(span);
+        self.errors.push_about_host(Error::compile(message).with_help(help).at(location));
     }
 
     pub(super) fn warn(&mut self, span: Span, message: String, help: impl Into<String>) {

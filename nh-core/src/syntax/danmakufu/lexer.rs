@@ -155,12 +155,18 @@ impl<'a> Lexer<'a> {
             self.at += rest.len() - after.len();
             return self.push(Kind::Include, end + 2);
         }
-        let value = line_at(after).strip_prefix('[').and_then(|value| value.split(']').next());
+        let value = after.strip_prefix('[').and_then(|value| value.split([']', '\n']).next());
         let is_bare_header = HEADERS[..2].contains(&word);
         self.out.has_header |= is_bare_header || (value.is_some() && HEADERS.contains(&word));
         self.out.is_version_4 |= word == "ScriptVersion"
             && value.is_some_and(|value| value.trim().trim_matches('"') == "4");
-        self.at += line_at(rest).len();
+        // Another header may follow on the same line.
+        let next = value
+            .and_then(|value| after[value.len() + 1..].strip_prefix(']'))
+            .map(|next| next.trim_start_matches([' ', '\t']));
+        self.at += next
+            .filter(|next| next.starts_with('#'))
+            .map_or_else(|| line_at(rest).len(), |next| rest.len() - next.len());
     }
 
     fn quoted(&mut self, quote: char) {

@@ -127,7 +127,7 @@ impl<'a> Parser<'a> {
         };
         // An earlier mention may have been let off with a warning.
         if is_new || self.errors.is_empty() {
-            self.mistake(span, format!("undefined name `{shown}`"), help);
+            self.mistake_about_host(span, format!("undefined name `{shown}`"), help);
         }
         Meaning::Nothing
     }

@@ -83,6 +83,13 @@ impl<'a> Parser<'a> {
                 }
             }
             Kind::Dot => {
+                if !matches!(self.ahead(1), Kind::Name | Kind::Word(_)) {
+                    return Err(self.fail(
+                        self.span(),
+                        "this `.` has nothing after it",
+                        "write a whole number as `1` or `1.0`",
+                    ));
+                }
                 self.require_sv4("fields")?;
                 self.advance();
                 Suffix::Field(self.field_name()?)
@@ -158,19 +165,42 @@ impl<'a> Parser<'a> {
         let args = self.arguments()?;
         if !signature.arity.allows(args.len()) {
             let help = format!("call it as `{}`", signature.written_in(Language::Sv4));
-            self.mistake(self.since(start), signature.arity_message(args.len()), help);
+            let is_hosts =
+                self.environment.functions.iter().any(|host| std::ptr::eq(host, signature));
+            let note = if is_hosts { Self::mistake_about_host } else { Self::mistake };
+            note(self, self.since(start), signature.arity_message(args.len()), help);
         }
         Ok(args)
+    }
+
+    /// Those of the routine whose parameters open at this token.
+    fn parameter_names(
+        &self,
+        open: usize,
+        count: usize,
+    ) -> impl Iterator<Item = &'a str> + use<'a> {
+        let script = self.script;
+        let is_name = move |&at: &usize| {
+            script.kind(at) == Kind::Name
+                && script.kind(at - 1) != Kind::Colon
+                && matches!(script.kind(at + 1), Kind::Comma | Kind::Colon | Kind::RightParen)
+        };
+        (open + 1..script.closers[open])
+            .take(8 * count.min(16))
+            .filter(is_name)
+            .map(|at| script.text(at))
     }
 
     fn named(&mut self) -> Parsed<Base> {
         let (name, span) = self.name("a name")?;
         Ok(Base::Value(match self.meaning(name, span) {
             Meaning::Own(id) => {
-                let Role::Routine { kind, parameters } = self.scopes.get(id).role else {
+                let Role::Routine { kind, parameters, list } = self.scopes.get(id).role else {
                     return Ok(Base::Variable(id));
                 };
-                let signature = Signature::new(name).with_arity(Arity::exactly(parameters));
+                let signature = Signature::new(name)
+                    .params(self.parameter_names(list, parameters))
+                    .with_arity(Arity::exactly(parameters));
                 let (callee, args) =
                     (self.place(id, span), self.checked_arguments(&signature, span)?);
                 let call = tree::call(callee, args, self.since(span));
@@ -203,6 +233,7 @@ impl<'a> Parser<'a> {
                 // Effects run for as long as their object lives, so it must be a real one.
                 if name.starts_with("Obj")
                     && name.ends_with("_Create")
+                    && !name.starts_with("ObjEnemyBossScene")
                     && self.environment.function(EFFECT_CONSTRUCTOR).is_some()
                 {
                     tree::call(self.native(EFFECT_CONSTRUCTOR, span), vec![nothing], span)

@@ -7,14 +7,15 @@ use std::collections::HashMap;
 
 use super::Pasted;
 use super::lexer::unquote;
-use super::token::{Kind, Operator};
+use super::token::{Kind, Operator, Word};
 use crate::source::{Location, folder_of};
 
 /// The most terms that one path may be built from.
 const MOST_TERMS: usize = 64;
+const MOST_GUESSES: usize = 16;
 
-/// Each path as the script will give it, and where it is loaded.
-pub(crate) fn shot_data_paths(script: &Pasted) -> impl Iterator<Item = (String, Location)> {
+/// Each path as the script will give it, where it stands, and whether it is sure to be loaded.
+pub(crate) fn shot_data_paths(script: &Pasted) -> Vec<(String, Location, bool)> {
     let mut assignments: HashMap<&str, Vec<usize>> = HashMap::new();
     let names = || (0..script.tokens.len()).filter(|&at| script.kind(at) == Kind::Name);
     for at in names().filter(|at| script.kind(at + 1) == Kind::Assign) {
@@ -24,12 +25,28 @@ pub(crate) fn shot_data_paths(script: &Pasted) -> impl Iterator<Item = (String, 
         matches!(script.text(at), "LoadEnemyShotData" | "ReloadEnemyShotData")
             && script.kind(at + 1) == Kind::LeftParen
     });
-    loads.filter_map(move |at| {
+    let path_from = |at: usize| {
         let mut builder =
             Builder { script, assignments: &assignments, path: String::new(), terms: 0 };
-        builder.expression(at + 2)?;
-        Some((builder.path, script.file.locate(script.tokens[at].span)))
-    })
+        builder.expression(at).map(|()| builder.path)
+    };
+    let locate = |at: usize| script.file.locate(script.tokens[at].span);
+    let loads: Vec<_> = loads.map(|at| Some((path_from(at + 2)?, locate(at), true))).collect();
+    // A path that passes through a function cannot be followed, so any that looks like one is read.
+    let may_start = |&at: &usize| {
+        matches!(
+            script.kind(at.wrapping_sub(1)),
+            Kind::LeftParen | Kind::Comma | Kind::Assign | Kind::Word(Word::Return)
+        )
+    };
+    let searched = if loads.iter().any(Option::is_none) { script.tokens.len() } else { 0 };
+    let guesses =
+        (0..searched).filter(may_start).filter_map(|at| Some((path_from(at)?, locate(at), false)));
+    let guesses = guesses.filter(|(path, ..)| {
+        let path = path.to_lowercase();
+        path.contains("shot") && (path.ends_with(".txt") || path.ends_with(".dnh"))
+    });
+    loads.into_iter().flatten().chain(guesses.take(MOST_GUESSES)).collect()
 }
 
 struct Builder<'a> {

@@ -79,7 +79,7 @@ impl<'a> Parser<'a> {
                 .result_mentions
                 .get(next_mention)
                 .is_some_and(|&at| at < self.script.closers[self.at]);
-        let inner = Surroundings { is_function, has_result, is_in_loop: false };
+        let inner = Surroundings { is_function, result: None, is_in_loop: false };
         let outer = std::mem::replace(&mut self.surroundings, inner);
         self.scopes.open();
         for &(name, span) in params {
@@ -94,6 +94,8 @@ impl<'a> Parser<'a> {
             self.scopes.get(id).progress = Progress::Empty;
             body.push(self.declare(RESULT, span, tree::nil(span)));
         }
+        self.surroundings.result =
+            has_result.then(|| self.scopes.entry(RESULT, span, Role::Variable));
         let parsed = self.body_into(&mut body);
         if has_result {
             let (end, result) = (self.previous_span(), self.result(self.previous_span()));
@@ -121,8 +123,7 @@ impl<'a> Parser<'a> {
 
     /// What the routine gives when it ends without saying.
     pub(super) fn result(&mut self, span: Span) -> Option<Expr> {
-        let id = self.scopes.all(RESULT).next().filter(|_| self.surroundings.has_result)?.0;
-        let result = self.place(id, span);
+        let result = self.place(self.surroundings.result?, span);
         Some(if self.edited_arrays.contains(RESULT) { self.shared(result) } else { result })
     }
 

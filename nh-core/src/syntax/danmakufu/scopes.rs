@@ -10,6 +10,7 @@ use std::ops::Range;
 use compact_str::format_compact;
 
 use super::cursor::Parser;
+use super::routine::RESULT;
 use super::token::{Kind, Word};
 use super::tree;
 use crate::source::Span;
@@ -26,7 +27,12 @@ pub(super) enum RoutineKind {
 pub(super) enum Role {
     Variable,
     Constant,
-    Routine { kind: RoutineKind, parameters: usize },
+    /// `list` is the token after its name.
+    Routine {
+        kind: RoutineKind,
+        parameters: usize,
+        list: usize,
+    },
 }
 
 /// How far the parser is with a name's first declaration.
@@ -44,7 +50,7 @@ pub(super) struct EntryId(usize);
 
 pub(super) struct Entry<'a> {
     pub(super) name: &'a str,
-    /// It differs from `name` only when the initialiser needs an outer variable of that name.
+    /// It differs from `name` only when an outer variable of that name is needed too.
     pub(super) tree_name: Name,
     pub(super) span: Span,
     pub(super) role: Role,
@@ -148,7 +154,11 @@ impl<'a> Parser<'a> {
         let script = self.script;
         let routine = |kind| {
             let has_list = script.kind(at + 2) == Kind::LeftParen;
-            Role::Routine { kind, parameters: if has_list { self.count_items(at + 2) } else { 0 } }
+            Role::Routine {
+                kind,
+                parameters: if has_list { self.count_items(at + 2) } else { 0 },
+                list: (at + 2).min(script.tokens.len() - 1),
+            }
         };
         let precedes_name = script.kind(at + 1) == Kind::Name;
         let role = match (script.kind(at), script.text(at)) {
@@ -180,19 +190,25 @@ impl<'a> Parser<'a> {
     pub(super) fn scan(&mut self, range: Range<usize>) {
         let script = self.script;
         for at in self.outer_tokens(range) {
+            let before = at.wrapping_sub(1);
+            // A body without braces is a block of its own.
+            let is_body =
+                matches!(script.kind(before), Kind::RightParen | Kind::Colon | Kind::Word(_))
+                    || script.text(before) == "async";
             let Some((role, at)) = self.declaration_at(at) else { continue };
-            if script.kind(at) != Kind::Name {
+            if is_body || script.kind(at) != Kind::Name {
                 continue;
             }
             let (name, span) = (script.text(at), script.tokens[at].span);
             let id = self.scopes.entry(name, span, role);
             let mut initialiser = (at + 1..script.tokens.len()).take_while(|&at| {
-                script.kind(at) != Kind::Semicolon && self.declaration_at(at).is_none()
+                script.kind(at) != Kind::Semicolon
+                    && (script.kind(at + 1) != Kind::Name || self.declaration_at(at).is_none())
             });
             if !matches!(role, Role::Routine { .. })
                 && self.scopes.entries[id.0].span == span
                 && self.scopes.all(name).nth(1).is_some()
-                && initialiser.any(|at| script.text(at) == name)
+                && (name == RESULT || initialiser.any(|at| script.text(at) == name))
             {
                 let entry = self.scopes.get(id);
                 entry.tree_name = format_compact!("{name}'{}", entry.depth);

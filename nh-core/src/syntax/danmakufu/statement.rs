@@ -23,32 +23,42 @@ impl Parser<'_> {
         }
     }
 
+    /// Goes on after the statement that began at `start`, taking what is in brackets whole.
     fn skip_statement(&mut self, start: usize) {
+        let (script, failed_at) = (self.script, self.at);
+        let goes_on =
+            |at| matches!(script.kind(at), Kind::Word(Word::Else | Word::Case | Word::Others));
+        let starts_line = |at: usize| {
+            let before = &script.file.text()[..script.tokens[at].span.start as usize];
+            before.trim_end_matches([' ', '\t']).ends_with('\n')
+        };
+        let mut at = start;
         loop {
-            let starts_line = self.script.file.text()[..self.span().start as usize]
-                .trim_end_matches([' ', '\t'])
-                .ends_with('\n');
-            match self.peek() {
-                Kind::RightBrace | Kind::End => return,
-                Kind::Word(Word::Else | Word::Case | Word::Others) => {}
-                Kind::Word(_) | Kind::Block | Kind::Name if starts_line && self.at > start => {
-                    return;
+            let (next, is_past) = (script.after(at), at >= failed_at);
+            let is_table = matches!(
+                script.kind(at.wrapping_sub(1)),
+                Kind::Assign | Kind::Operator(_) | Kind::Word(Word::Return)
+            );
+            at = match script.kind(at) {
+                Kind::End => break,
+                Kind::RightBrace if is_past => break,
+                Kind::Word(_) | Kind::Block | Kind::Name
+                    if is_past && at > start && starts_line(at) && !goes_on(at) =>
+                {
+                    break;
                 }
-                Kind::Semicolon => {
-                    self.advance();
-                    return;
+                Kind::Semicolon if is_past => return self.go_to(next),
+                Kind::LeftBrace if next > failed_at && !is_table && !goes_on(next) => {
+                    return self.go_to(next);
                 }
-                Kind::LeftBrace => {
-                    self.at = self.script.closers[self.at];
-                    self.advance();
-                    if !matches!(self.peek(), Kind::Word(Word::Else | Word::Case | Word::Others)) {
-                        return;
-                    }
-                }
-                _ => {}
-            }
-            self.advance();
+                _ => next,
+            };
         }
+        self.go_to(at);
+    }
+
+    fn go_to(&mut self, at: usize) {
+        self.at = at.min(self.script.tokens.len() - 1);
     }
 
     /// A block in braces, or a single statement, in a scope that the caller has opened.
@@ -120,6 +130,17 @@ impl Parser<'_> {
             (Kind::Name, "async") if has_body => {
                 let span = self.advance();
                 return self.async_block(span);
+            }
+            (Kind::Name, "for") if is_free && self.ahead(1) == Kind::LeftParen => {
+                let span = self.span();
+                while !matches!(self.peek(), Kind::LeftBrace | Kind::RightBrace | Kind::End) {
+                    self.advance();
+                }
+                return Err(self.fail(
+                    span,
+                    "there is no `for`",
+                    "count with `ascent (i in 0..n)`, or use `while`",
+                ));
             }
             (Kind::Name, "continue") if ends_here && is_free => self.jump(StmtKind::Continue),
             (Kind::Name | Kind::Dollar | Kind::LeftParen, _) => self.assignment_or_call()?.kind,

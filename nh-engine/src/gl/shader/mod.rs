@@ -3,7 +3,7 @@
 #[cfg(feature = "shaders")]
 mod translate;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 #[cfg(feature = "shaders")]
 pub(super) use translate::{check, link};
@@ -13,6 +13,8 @@ use super::constants::Stage;
 /// A slot holds a vector or a matrix's column. This many fill the smallest uniform buffer there is.
 pub const MOST_UNIFORM_SLOTS: usize = 1024;
 pub(super) const LONGEST_SOURCE: usize = 256 << 10;
+
+pub(super) type AttributeLocations = BTreeMap<String, u32>;
 
 #[derive(Clone, Debug)]
 pub(super) struct ShaderError {
@@ -79,10 +81,12 @@ pub struct Linked {
     pub modules: [naga::Module; 2],
     /// How many samplers it has.
     pub samplers: usize,
+    /// What it was linked from.
+    pub(super) sources: [String; 2],
     pub(super) uniform_slots: usize,
     /// By full name, down to each element: `lights[2].color`.
     pub(super) uniforms: HashMap<String, UniformPlace>,
-    pub(super) attributes: HashMap<String, u32>,
+    pub(super) attributes: AttributeLocations,
     /// Every location that it reads. A matrix has one for each column.
     pub(super) attribute_locations: Vec<u32>,
     pub(super) has_flat_inputs: bool,
@@ -99,6 +103,10 @@ pub(super) fn check(stage: Stage, _: &str) -> Result<(), ShaderError> {
 }
 
 #[cfg(not(feature = "shaders"))]
-pub(super) fn link(vertex: &str, _: &str, _: Option<&Linked>) -> Result<Linked, ShaderError> {
+pub(super) fn link(
+    vertex: &str,
+    _: &str,
+    _: Option<&AttributeLocations>,
+) -> Result<Linked, ShaderError> {
     check(Stage::Vertex, vertex).map(|()| unreachable!("nothing compiles"))
 }

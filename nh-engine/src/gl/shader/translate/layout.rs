@@ -5,7 +5,9 @@ use std::collections::HashMap;
 use super::interface::{Storage, Variable};
 use super::{Checked, Unit, problem};
 use crate::gl::constants::{ATTRIBUTES, Stage, TEXTURE_UNITS};
-use crate::gl::shader::{Basic, Linked, MOST_UNIFORM_SLOTS, Scalar, ShaderError, UniformPlace};
+use crate::gl::shader::{
+    AttributeLocations, Basic, MOST_UNIFORM_SLOTS, Scalar, ShaderError, UniformPlace,
+};
 
 /// What GL ES and wgpu both promise, less one for `gl_PointCoord`.
 const MOST_VARYINGS: usize = 14;
@@ -25,7 +27,7 @@ pub(super) struct Layout {
     pub(super) slots: usize,
     pub(super) samplers: usize,
     pub(super) uniforms: HashMap<String, UniformPlace>,
-    pub(super) attributes: HashMap<String, u32>,
+    pub(super) attributes: AttributeLocations,
     pub(super) attribute_parts: Vec<Part>,
     pub(super) varyings: Vec<Part>,
     pub(super) has_point_coord: bool,
@@ -55,7 +57,10 @@ fn parts(variable: &Variable, first_location: u32) -> Checked<Vec<Part>> {
 
 impl Layout {
     /// `units` is one shader by itself, or a vertex shader and then a fragment shader.
-    pub(super) fn new(units: &[&Unit], earlier: Option<&Linked>) -> Result<Self, ShaderError> {
+    pub(super) fn new(
+        units: &[&Unit],
+        earlier: Option<&AttributeLocations>,
+    ) -> Result<Self, ShaderError> {
         // The first slot is the renderer's.
         let mut layout = Self { slots: 1, ..Self::default() };
         let before = |unit: &Unit| units.first().copied().filter(|first| first.stage != unit.stage);
@@ -106,10 +111,9 @@ impl Layout {
     }
 
     /// Those that say where they go are placed first, then those that have been placed before.
-    fn add_attributes(&mut self, unit: &Unit, earlier: Option<&Linked>) -> Checked<()> {
-        let remembered = |input: &Variable| {
-            earlier.and_then(|earlier| earlier.attributes.get(&input.name).copied())
-        };
+    fn add_attributes(&mut self, unit: &Unit, earlier: Option<&AttributeLocations>) -> Checked<()> {
+        let remembered =
+            |input: &Variable| earlier.and_then(|earlier| earlier.get(&input.name).copied());
         let mut inputs: Vec<_> = unit.interface.with(Storage::Input).collect();
         inputs.sort_by_key(|input| (input.location.is_none(), remembered(input).is_none()));
         for input in inputs {

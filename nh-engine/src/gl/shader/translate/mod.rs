@@ -25,7 +25,7 @@ use naga::valid::{Capabilities, ValidationFlags, Validator};
 use self::interface::Interface;
 use self::layout::Layout;
 use self::writer::Writer;
-use super::{LONGEST_SOURCE, Linked, ShaderError};
+use super::{AttributeLocations, LONGEST_SOURCE, Linked, ShaderError};
 use crate::gl::constants::Stage;
 
 /// A problem, and the byte of the shader's text at which it is.
@@ -170,13 +170,15 @@ pub(in crate::gl) fn check(stage: Stage, source: &str) -> Result<(), ShaderError
 pub(in crate::gl) fn link(
     vertex: &str,
     fragment: &str,
-    earlier: Option<&Linked>,
+    earlier: Option<&AttributeLocations>,
 ) -> Result<Linked, ShaderError> {
     isolated(Stage::Fragment, || {
+        let sources = [vertex, fragment].map(str::to_owned);
         let (vertex, fragment) =
             (Unit::parse(Stage::Vertex, vertex)?, Unit::parse(Stage::Fragment, fragment)?);
         let layout = Layout::new(&[&vertex, &fragment], earlier)?;
         Ok(Linked {
+            sources,
             modules: [vertex.compile(&layout)?, fragment.compile(&layout)?],
             samplers: layout.samplers,
             uniform_slots: layout.slots,

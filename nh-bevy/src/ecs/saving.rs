@@ -1,0 +1,203 @@
+//! What a snapshot needs of the ECS: exposed components, live paths, and who has spawned what.
+
+use bevy::prelude::*;
+use nh_core::raw::{Handle, Scope, Stop, Value};
+
+use super::Bridge;
+use super::assigning::place_of;
+use super::exposed::Insertion;
+use super::paths::PathId;
+use super::steps::follow;
+use crate::reflect::{Builder, copy};
+
+/// Counts the entities that scripts have spawned.
+#[derive(Component, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct SpawnOrder(u64);
+
+/// Checked changes that give an entity the exposed components that it had.
+#[derive(Default)]
+pub(crate) struct Restoration {
+    changes: Vec<Insertion>,
+    /// The bytes of each component's strings and lists.
+    bytes: Vec<(&'static str, usize)>,
+    /// Those that are no longer exposed, or no longer take the saved value.
+    pub(crate) skipped: Vec<String>,
+}
+
+impl Bridge {
+    pub(crate) fn next_spawn(&self) -> SpawnOrder {
+        SpawnOrder(self.spawned_ever.replace(self.spawned_ever.get() + 1))
+    }
+
+    /// The living entities that a script has spawned, oldest first.
+    pub(crate) fn spawned_by(&self, world: &World, carrier: Entity) -> Vec<(SpawnOrder, Entity)> {
+        let holdings = self.holdings.borrow();
+        let spawned = holdings.get(&carrier).into_iter().flat_map(|holdings| &holdings.spawned);
+        let mut living: Vec<_> =
+            spawned.filter_map(|&entity| Some((*world.get(entity)?, entity))).collect();
+        living.sort_unstable();
+        living
+    }
+
+    /// Counts an entity as spawned by a script, after all so far.
+    pub(crate) fn adopt(&self, world: &mut World, carrier: Entity, entity: Entity) {
+        if let Ok(mut found) = world.get_entity_mut(entity) {
+            found.insert(self.next_spawn());
+            self.holdings.borrow_mut().entry(carrier).or_default().spawned.insert(entity);
+        }
+    }
+
+    /// The names of its exposed components, sorted.
+    pub(crate) fn exposed_on(&self, entity: EntityRef<'_>) -> Vec<String> {
+        let paths = self.paths.borrow();
+        let mut names: Vec<_> = paths
+            .components()
+            .filter(|exposed| entity.contains_id(exposed.id))
+            .map(|exposed| exposed.name.to_owned())
+            .collect();
+        names.sort_unstable();
+        names
+    }
+
+    /// A table of the entity's components that scripts may write.
+    pub(crate) fn components_of<'gc>(
+        &self,
+        scope: &mut Scope<'_, 'gc>,
+        world: &World,
+        entity: Entity,
+    ) -> Result<Value<'gc>, Stop> {
+        let mut components = Vec::new();
+        for exposed in self.paths.borrow().writable() {
+            if let Some(component) = (exposed.get)(world, entity) {
+                components.push((scope.name(exposed.name), copy(scope, component)?));
+            }
+        }
+        scope.table(&components)
+    }
+
+    /// `saved` is from [`Bridge::components_of`].
+    pub(crate) fn restoration<'gc>(
+        &self,
+        scope: &mut Scope<'_, 'gc>,
+        world: &World,
+        entity: Entity,
+        saved: Value<'gc>,
+    ) -> Restoration {
+        let (paths, mut restoration) = (self.paths.borrow(), Restoration::default());
+        for exposed in paths.writable() {
+            let (id, Some(writing)) = (exposed.id, &exposed.writing) else { continue };
+            let (get_mut, earlier) = (writing.get_mut, scope.field(saved, exposed.name));
+            let mut builder = Builder::new(scope, &exposed.types);
+            let change: Result<Option<Insertion>, _> = match (earlier, (exposed.get)(world, entity))
+            {
+                (None, None) => continue,
+                (None, Some(_)) => Ok(Some(Box::new(move |found| _ = found.remove_by_id(id)))),
+                (Some(earlier), None) => (writing.make)(&mut builder, earlier).map(Some),
+                (Some(earlier), Some(present)) => {
+                    builder.difference(earlier, present).map(|patch| {
+                        patch.map(|patch| -> Insertion {
+                            Box::new(move |found| {
+                                found.world_scope(|world| {
+                                    get_mut(world, entity)
+                                        .map(|mut component| patch.apply(&mut *component))
+                                });
+                            })
+                        })
+                    })
+                }
+            };
+            restoration.bytes.push((exposed.name, builder.bytes));
+            match change {
+                Ok(change) => restoration.changes.extend(change),
+                Err(_) => restoration.skipped.push(exposed.name.to_owned()),
+            }
+        }
+        let names = saved.entries().filter_map(|(name, _)| name.as_text());
+        let unknown = names.filter(|&name| paths.writable().all(|exposed| exposed.name != name));
+        restoration.skipped.extend(unknown.map(str::to_owned));
+        restoration
+    }
+
+    /// `carrier` is that of the script which answers for the entity.
+    pub(crate) fn restore(
+        &self,
+        world: &mut World,
+        carrier: Entity,
+        entity: Entity,
+        restoration: Restoration,
+    ) {
+        for (name, bytes) in restoration.bytes.into_iter().filter(|&(_, bytes)| bytes > 0) {
+            self.holdings.borrow_mut().entry(carrier).or_default().record(
+                entity,
+                place_of(name),
+                bytes,
+            );
+        }
+        for change in restoration.changes {
+            // An observer may despawn it halfway.
+            if let Ok(mut found) = world.get_entity_mut(entity) {
+                change(&mut found);
+            }
+        }
+    }
+
+    /// Its root's name and then its keys, or nothing if it has expired.
+    pub(crate) fn keys_of<'gc>(&self, scope: &Scope<'_, 'gc>, handle: Handle) -> Vec<Value<'gc>> {
+        let paths = self.paths.borrow();
+        let Ok(path) = paths.of(handle) else { return Vec::new() };
+        [scope.text(path.root.name)]
+            .into_iter()
+            .chain(path.keys.iter().map(|key| key.value(scope)))
+            .collect()
+    }
+
+    /// The inverse of [`Bridge::keys_of`]. A path that leads nowhere comes back expired.
+    pub(crate) fn path_along<'gc>(
+        &self,
+        scope: &mut Scope<'_, 'gc>,
+        world: &World,
+        entity: Entity,
+        keys: &[Value<'gc>],
+    ) -> Handle {
+        let found = self.follow_keys(scope, world, entity, keys);
+        let (entity, PathId(kind)) =
+            found.unwrap_or_else(|| (entity, self.paths.borrow().expired()));
+        Handle { kind, bits: entity.to_bits() }
+    }
+
+    fn follow_keys<'gc>(
+        &self,
+        scope: &mut Scope<'_, 'gc>,
+        world: &World,
+        entity: Entity,
+        keys: &[Value<'gc>],
+    ) -> Option<(Entity, PathId)> {
+        let ((&name, keys), mut paths) = (keys.split_first()?, self.paths.borrow_mut());
+        let (entity, mut id) = match paths.component(name) {
+            Ok(id) => (entity, id),
+            Err(_) => {
+                let id = paths.resource(name).ok()?;
+                (
+                    world
+                        .resource_entities()
+                        .get(paths.get(id).root.id)
+                        .unwrap_or(Entity::PLACEHOLDER),
+                    id,
+                )
+            }
+        };
+        for &key in keys {
+            let path = paths.get(id);
+            id = match path.field(key) {
+                Some(known) => known,
+                None => {
+                    let steps = path.steps_to(scope, world, entity, key).ok()?;
+                    let info = follow(path.component(world, entity).ok()?, &steps)
+                        .and_then(PartialReflect::get_represented_type_info);
+                    paths.add(id, key, steps, info).ok()?
+                }
+            };
+        }
+        Some((entity, id))
+    }
+}

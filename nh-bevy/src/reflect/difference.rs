@@ -1,0 +1,55 @@
+//! Brings a Rust value back to an earlier copy, touching only what differs. What scripts cannot see
+//! or make, such as an asset's handle, so stays as it is.
+
+use bevy::reflect::{PartialReflect, ReflectRef};
+use nh_core::raw::{Kind, Stop, Value};
+
+use super::{Builder, Leaf, Patch, copy, unwrap};
+
+impl<'gc> Builder<'_, '_, 'gc> {
+    /// `None` if there is no difference.
+    pub(crate) fn difference(
+        &mut self,
+        earlier: Value<'gc>,
+        present: &dyn PartialReflect,
+    ) -> Result<Option<Patch>, Stop> {
+        let parts: Vec<_> = match (unwrap(present), present.reflect_ref(), earlier.sort()) {
+            (Some(inner), _, kind) if !matches!(kind, Kind::Nil) => vec![(0, earlier, inner)],
+            (_, ReflectRef::Struct(fields), Kind::Table(_)) if Leaf::of(present).is_none() => {
+                let part = |at| {
+                    Some((
+                        at,
+                        self.scope.field(earlier, fields.name_at(at)?)?,
+                        fields.field_at(at)?,
+                    ))
+                };
+                (0..fields.field_len()).filter_map(part).collect()
+            }
+            _ if is_same(copy(self.scope, present)?, earlier) => return Ok(None),
+            _ => return self.patch(earlier, present.get_represented_type_info()).map(Some),
+        };
+        let mut patches = Vec::new();
+        for (at, earlier, present) in parts {
+            patches.extend(self.difference(earlier, present)?.map(|patch| (at, patch)));
+        }
+        Ok((!patches.is_empty()).then_some(Patch::Fields(patches)))
+    }
+}
+
+/// It goes no deeper than `fresh`, which is a copy of a Rust value.
+fn is_same<'gc>(fresh: Value<'gc>, other: Value<'gc>) -> bool {
+    match (fresh.sort(), other.sort()) {
+        (Kind::Array(a), Kind::Array(b)) => {
+            a == b && fresh.items().zip(other.items()).all(|(a, b)| is_same(a, b))
+        }
+        (Kind::Table(_), Kind::Table(_)) => {
+            fresh.entries().count() == other.entries().count()
+                && fresh
+                    .entries()
+                    .zip(other.entries())
+                    .all(|(a, b)| is_same(a.0, b.0) && is_same(a.1, b.1))
+        }
+        (Kind::Other, _) => false,
+        (a, b) => a == b,
+    }
+}

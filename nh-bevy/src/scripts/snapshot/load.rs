@@ -1,0 +1,237 @@
+//! Loading. All that can fail comes first, and changes nothing.
+
+use std::collections::HashSet;
+
+use bevy::asset::AssetPath;
+use bevy::prelude::*;
+use nh_core::raw::{self, Handle, Scope, Stop, Value, damaged};
+use nh_core::{Error, ScriptId};
+use nh_danmaku::RestoredScene;
+use nh_engine::ScriptIo;
+
+use super::ScriptSnapshot;
+use super::entities::Entities;
+use super::format::{Owned, Saved, SavedId, SavedInstance};
+use crate::ecs::{Bridge, Restoration};
+use crate::scripts::component::ScriptCanvas;
+use crate::scripts::host::{Clock, ScriptHost};
+use crate::{Script, ScriptLoaded, ScriptOf, ScriptOrder, ScriptPaused, ShotField};
+
+struct Loader<'a> {
+    bridge: &'a Bridge,
+    world: &'a mut World,
+    saved: &'a Saved,
+    entities: Entities,
+    is_same_world: bool,
+    /// One for each owned entity.
+    restorations: Vec<Restoration>,
+}
+
+impl raw::Loader for Loader<'_> {
+    fn entity(&mut self, saved: u64) -> u64 {
+        self.entities.or_despawned(self.world, SavedId(saved), self.is_same_world).to_bits()
+    }
+
+    fn path<'gc>(
+        &mut self,
+        scope: &mut Scope<'_, 'gc>,
+        entity: u64,
+        keys: &[Value<'gc>],
+    ) -> Handle {
+        self.bridge.path_along(scope, self.world, SavedId(entity).entity(), keys)
+    }
+
+    fn roots<'gc>(
+        &mut self,
+        scope: &mut Scope<'_, 'gc>,
+        components: &[Value<'gc>],
+    ) -> Result<(), Stop> {
+        let restoration = |(owned, &components): (&Owned, _)| {
+            self.bridge.restoration(
+                scope,
+                self.world,
+                self.entities.of(owned.parts().1),
+                components,
+            )
+        };
+        self.restorations = self.saved.owned.iter().zip(components).map(restoration).collect();
+        Ok(())
+    }
+}
+
+/// What has been checked, and waits to be put in place.
+struct Checked {
+    ios: Vec<ScriptIo>,
+    scene: Option<RestoredScene>,
+}
+
+impl ScriptHost {
+    pub(in crate::scripts) fn load(
+        &mut self,
+        world: &mut World,
+        snapshot: &ScriptSnapshot,
+        find: &mut dyn FnMut(Entity) -> Option<Entity>,
+    ) -> Result<(), Error> {
+        let saved = snapshot.sealed.open()?;
+        self.catch_up(world);
+        let Checked { ios, scene } = self.check(world, saved)?;
+        let (bridge, is_same_world) = (self.bridge.clone(), snapshot.world == Some(world.id()));
+        let entities = Entities::find(&bridge, world, saved, is_same_world, find);
+        let carriers: Vec<_> =
+            saved.instances.iter().map(|instance| entities.of(instance.entity)).collect();
+        let replaced: Vec<_> = carriers
+            .iter()
+            .filter_map(|carrier| self.instances[*self.positions.get(carrier)?].script)
+            .collect();
+        let mut loader = Loader {
+            bridge: &bridge,
+            world,
+            saved,
+            entities,
+            is_same_world,
+            restorations: Vec::new(),
+        };
+        let mut scripts = raw::restore(&mut self.vm, &saved.vm, &replaced, &mut loader)
+            .inspect_err(|_| {
+                loader.entities.new.iter().for_each(|&entity| _ = loader.world.despawn(entity))
+            })?;
+
+        self.drop_instances(loader.world, &carriers, &loader.entities);
+        for (owned, mut restoration) in
+            saved.owned.iter().zip(std::mem::take(&mut loader.restorations))
+        {
+            let (carrier, entity) =
+                (carriers[owned.parts().0], loader.entities.of(owned.parts().1));
+            if matches!(owned, Owned::Spawned(..)) {
+                bridge.adopt(loader.world, carrier, entity);
+            }
+            for name in restoration.skipped.drain(..) {
+                let warning = Error::warning(format!("a saved `{name}` could not be put back"));
+                self.reporter.failed(
+                    loader.world,
+                    carrier,
+                    warning
+                        .with_help("the game has changed that component, or no longer exposes it"),
+                );
+            }
+            bridge.restore(loader.world, carrier, entity, restoration);
+        }
+        // Only now is there something for paths into those components to lead to.
+        if raw::has_paths(&saved.vm) {
+            scripts =
+                raw::restore(&mut self.vm, &saved.vm, &scripts, &mut loader).unwrap_or(scripts);
+        }
+
+        let mut started = scripts.iter().copied();
+        for (instance, io) in saved.instances.iter().zip(ios) {
+            let script = instance.has_started.then(|| started.next()).flatten();
+            self.put_back(loader.world, &loader.entities, instance, script, io);
+        }
+        self.follow_components(world, Vec::new());
+        if let Some((scene, mut field)) = scene.zip(world.get_resource_mut::<ShotField>()) {
+            let scene = scene.with_scripts(&scripts);
+            field.player = scene.field.player.position.as_vec2();
+            field.read_from(&scene);
+            *self.engine.shots().scene() = scene;
+        }
+        self.times = saved.times;
+        self.clock.set(Clock { elapsed: saved.times.real, read_at: None });
+        if !self.holds_starts {
+            self.follow_assets(world);
+        }
+        Ok(())
+    }
+
+    fn check(&self, world: &World, saved: &Saved) -> Result<Checked, Error> {
+        let started = saved.instances.iter().filter(|instance| instance.has_started).count();
+        let mut carriers = HashSet::new();
+        let is_whole = started == raw::script_count(&saved.vm)
+            && saved.owned.iter().all(|owned| owned.parts().0 < saved.instances.len())
+            && saved.instances.iter().all(|instance| carriers.insert(instance.entity))
+            && saved.instances.iter().all(|instance| instance.of != Some(instance.entity));
+        if !is_whole {
+            return Err(damaged("its scripts do not match their entities"));
+        }
+        let most_entities = self.vm.limits().entities.saturating_add(1).saturating_mul(started);
+        if saved.owned.len() > most_entities {
+            return Err(damaged("it has more entities than this game's limit allows"));
+        }
+        let scene = saved.shots.as_ref().filter(|_| world.contains_resource::<ShotField>());
+        let ios = saved
+            .instances
+            .iter()
+            .map(|instance| self.engine.restored_script(&instance.io, self.vm.limits()));
+        Ok(Checked {
+            ios: ios.collect::<Result<_, _>>()?,
+            scene: scene.map(|scene| scene.restore(&self.engine.shots().scene())).transpose()?,
+        })
+    }
+
+    /// Their scripts have gone from the VM already. What they have spawned since the save goes too.
+    fn drop_instances(&mut self, world: &mut World, carriers: &[Entity], entities: &Entities) {
+        for &carrier in carriers {
+            let spawned =
+                self.bridge.spawned_by(world, carrier).into_iter().map(|(_, entity)| entity);
+            spawned
+                .filter(|&entity| !entities.has(entity))
+                .for_each(|entity| _ = world.try_despawn(entity));
+            self.bridge.forget(carrier);
+            self.reporter.forget(carrier);
+        }
+        let carriers: HashSet<_> = carriers.iter().collect();
+        self.instances.retain(|instance| !carriers.contains(&instance.entity));
+        self.number_instances();
+    }
+
+    fn put_back(
+        &mut self,
+        world: &mut World,
+        entities: &Entities,
+        saved: &SavedInstance,
+        script: Option<ScriptId>,
+        io: ScriptIo,
+    ) {
+        let entity = entities.of(saved.entity);
+        // An observer of the game's may have despawned it already.
+        let at = dress(world, entities, saved).and_then(|()| self.attach(world, entity));
+        let Some((at, program)) = at.zip(script.and_then(|script| self.vm.program(script))) else {
+            return script.into_iter().for_each(|script| self.vm.unload(script));
+        };
+        let instance = &mut self.instances[at];
+        instance.script = script;
+        instance.take_hooks_of(&program);
+        saved.failed.iter().for_each(|&hook| instance.hooks.set(hook, false));
+        saved.has_run.iter().for_each(|&hook| instance.started.set(hook, true));
+        if let Some(mut canvas) = world.get_mut::<ScriptCanvas>(entity) {
+            let size = canvas.io.canvas.size();
+            canvas.io = io;
+            canvas.io.canvas.begin_frame(self.vm.limits(), size);
+        }
+        world.write_message(ScriptLoaded { entity, is_restored: true });
+    }
+}
+
+/// Gives a carrier the components that say how its script runs. One that has a script keeps it.
+fn dress(world: &mut World, entities: &Entities, saved: &SavedInstance) -> Option<()> {
+    let server = world.resource::<AssetServer>().clone();
+    let this = saved.of.map(|of| entities.of(of)).filter(|&this| world.get_entity(this).is_ok());
+    let mut carrier = world.get_entity_mut(entities.of(saved.entity)).ok()?;
+    if !carrier.contains::<Script>() {
+        let path = AssetPath::try_parse(&saved.asset).unwrap_or_default().into_owned();
+        carrier.insert(Script(server.load(path)));
+    }
+    if carrier.get::<ScriptOrder>().copied().unwrap_or_default().0 != saved.order {
+        carrier.insert(ScriptOrder(saved.order));
+    }
+    match (saved.is_paused, carrier.contains::<ScriptPaused>()) {
+        (true, false) => _ = carrier.insert(ScriptPaused),
+        (false, true) => _ = carrier.remove::<ScriptPaused>(),
+        _ => {}
+    }
+    match this {
+        _ if this == carrier.get::<ScriptOf>().map(|of| of.0) => {}
+        Some(this) => _ = carrier.insert(ScriptOf(this)),
+        None => _ = carrier.remove::<ScriptOf>(),
+    }
+    Some(())
+}

@@ -1,0 +1,73 @@
+//! Saves all of an app's scripts, with what they have put into the world.
+
+mod entities;
+mod format;
+mod load;
+mod save;
+
+use std::fmt;
+
+use bevy::ecs::world::WorldId;
+use nh_core::Error;
+use nh_core::raw::{Sealed, damaged};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use self::format::Saved;
+
+/// An app's scripts as they were at one moment, from
+/// [`ScriptWorld::save_scripts`](crate::ScriptWorld::save_scripts). It is cheap to clone, and opens in
+/// every later release.
+///
+/// It holds the scripts' source, and loading it lets that run, so trust it as you would a mod.
+/// Any serde format that describes itself will store it.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct ScriptSnapshot {
+    sealed: Sealed<Saved>,
+    /// Where its entities' ids mean what they did.
+    #[serde(skip)]
+    world: Option<WorldId>,
+}
+
+impl ScriptSnapshot {
+    /// In its readable form.
+    pub fn to_ron(&self) -> String {
+        self.sealed.to_ron(7)
+    }
+
+    /// Reads what [`ScriptSnapshot::to_ron`] wrote. Text that is cut short, altered or from a newer
+    /// release is an error that says so.
+    pub fn from_ron(text: &str) -> Result<Self, Error> {
+        Sealed::from_ron(text).map(|sealed| Self { sealed, world: None })
+    }
+
+    /// Adds the game's own data, so that one file holds all.
+    pub fn with_game_data(self, data: &impl Serialize) -> Result<Self, Error> {
+        let text = ron::to_string(data)
+            .map_err(|error| Error::runtime(format!("cannot save the game's data: {error}")))?;
+        let saved = Saved { game: Some(text), ..self.sealed.open()?.clone() };
+        Ok(Self { sealed: Sealed::new(saved), ..self })
+    }
+
+    /// What [`ScriptSnapshot::with_game_data`] added, if anything.
+    pub fn game_data<T: DeserializeOwned>(&self) -> Result<Option<T>, Error> {
+        let text = self.sealed.open()?.game.as_deref();
+        text.map(ron::from_str).transpose().map_err(|error| {
+            damaged(format!("the game's data is not what it expects: {}", error.code))
+        })
+    }
+
+    /// The entities that carried its scripts, in the order that those ran.
+    pub fn carriers(&self) -> impl Iterator<Item = bevy::prelude::Entity> {
+        self.sealed.peek().instances.iter().map(|instance| instance.entity.entity())
+    }
+}
+
+impl fmt::Debug for ScriptSnapshot {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ScriptSnapshot")
+            .field("scripts", &self.sealed.peek().instances.len())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,124 @@
+//! Saving.
+
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
+
+use bevy::prelude::*;
+use nh_core::Error;
+use nh_core::raw::{self, Handle, Scope, Sealed, Stop, Value};
+
+use super::ScriptSnapshot;
+use super::entities::likeness;
+use super::format::{Likeness, Owned, Saved, SavedId, SavedInstance};
+use crate::ecs::Bridge;
+use crate::scripts::component::ScriptCanvas;
+use crate::scripts::hooks::{Hook, HookSet};
+use crate::scripts::host::ScriptHost;
+use crate::scripts::instance::Instance;
+use crate::{ScriptPaused, ShotField};
+
+struct Saver<'a> {
+    bridge: &'a Bridge,
+    world: &'a World,
+    owned: &'a [Owned],
+    met: BTreeSet<SavedId>,
+}
+
+impl raw::Saver for Saver<'_> {
+    fn roots<'gc>(&mut self, scope: &mut Scope<'_, 'gc>) -> Result<Vec<Value<'gc>>, Stop> {
+        self.owned
+            .iter()
+            .map(|owned| self.bridge.components_of(scope, self.world, owned.parts().1.entity()))
+            .collect()
+    }
+
+    fn meet_entity(&mut self, bits: u64) {
+        self.met.insert(SavedId(bits));
+    }
+
+    fn path_keys<'gc>(&mut self, scope: &mut Scope<'_, 'gc>, handle: Handle) -> Vec<Value<'gc>> {
+        self.bridge.keys_of(scope, handle)
+    }
+}
+
+impl ScriptHost {
+    pub(in crate::scripts) fn save(&mut self, world: &mut World) -> Result<ScriptSnapshot, Error> {
+        self.catch_up(world);
+        let scripts: Vec<_> =
+            self.instances.iter().filter_map(|instance| instance.script).collect();
+        let instances: Vec<_> =
+            self.instances.iter().map(|instance| self.saved_instance(world, instance)).collect();
+        let owned = self.owned(world);
+        let carriers =
+            instances.iter().flat_map(|instance| [Some(instance.entity), instance.of]).flatten();
+        let met = carriers.collect();
+        let mut saver = Saver { bridge: &self.bridge, world, owned: &owned, met };
+        let vm = raw::save(&mut self.vm, &scripts, &mut saver)?;
+        let spawned = owned.iter().filter(|owned| matches!(owned, Owned::Spawned(..)));
+        let mut entities: BTreeMap<_, _> =
+            spawned.map(|owned| (owned.parts().1, Likeness::default())).collect();
+        for id in saver.met {
+            if let Entry::Vacant(place) = entities.entry(id) {
+                likeness(&self.bridge, world, id.entity()).map(|likeness| place.insert(likeness));
+            }
+        }
+        let shots = world
+            .contains_resource::<ShotField>()
+            .then(|| self.engine.shots().scene().save(&scripts));
+        let saved = Saved { game: None, times: self.times, instances, owned, entities, vm, shots };
+        Ok(ScriptSnapshot { sealed: Sealed::new(saved), world: Some(world.id()) })
+    }
+
+    /// Acts on what the game has done since scripts last ran.
+    pub(super) fn catch_up(&mut self, world: &mut World) {
+        let mut carriers = world.query_filtered::<Entity, With<crate::Script>>();
+        let carriers = carriers.iter(world).collect();
+        self.follow_components(world, carriers);
+        if let Some(mut field) = world.get_resource_mut::<ShotField>() {
+            field.write_to(&mut self.engine.shots().scene());
+        }
+    }
+
+    fn saved_instance(&self, world: &World, instance: &Instance) -> SavedInstance {
+        let program = instance.script.and_then(|script| self.vm.program(script));
+        let all_hooks = program.as_ref().map(HookSet::of).unwrap_or_default();
+        let asset = world.resource::<AssetServer>().get_path(instance.asset);
+        SavedInstance {
+            asset: asset.map_or_else(String::new, |path| path.to_string()),
+            entity: SavedId::of(instance.entity),
+            of: (instance.this != instance.entity).then(|| SavedId::of(instance.this)),
+            order: instance.rank.0.0,
+            is_paused: world.get::<ScriptPaused>(instance.entity).is_some(),
+            has_started: program.is_some(),
+            has_run: Hook::ALL.into_iter().filter(|&hook| instance.started.has(hook)).collect(),
+            failed: Hook::ALL
+                .into_iter()
+                .filter(|&hook| all_hooks.has(hook) && !instance.hooks.has(hook))
+                .collect(),
+            io: world
+                .get::<ScriptCanvas>(instance.entity)
+                .map(|canvas| canvas.io.save())
+                .unwrap_or_default(),
+        }
+    }
+
+    fn owned(&self, world: &World) -> Vec<Owned> {
+        let started =
+            || self.instances.iter().enumerate().filter(|(_, instance)| instance.script.is_some());
+        let mut spawned = Vec::new();
+        for (at, instance) in started() {
+            spawned.extend(
+                self.bridge
+                    .spawned_by(world, instance.entity)
+                    .into_iter()
+                    .map(|(order, entity)| (order, at, entity)),
+            );
+        }
+        spawned.sort_unstable();
+        let spawned =
+            spawned.into_iter().map(|(_, at, entity)| Owned::Spawned(at, SavedId::of(entity)));
+        let selves = started().map(|(at, instance)| Owned::This(at, SavedId::of(instance.this)));
+        let mut seen = BTreeSet::new();
+        spawned.chain(selves).filter(|owned| seen.insert(owned.parts().1)).collect()
+    }
+}

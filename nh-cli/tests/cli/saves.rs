@@ -1,0 +1,147 @@
+//! `--save` and `--load`.
+
+use std::fs;
+use std::path::Path;
+
+use crate::{Folder, Ran, assets};
+
+/// Shots of every kind, a boss, entities, an image and GL objects.
+const STAGE: &str = include_str!("../fixtures/stage.nh");
+
+impl Folder {
+    fn play(&self, script: &Path, arguments: &str) -> Ran {
+        Ran::of(self.command(&format!("play {arguments}")).arg(script).output().unwrap())
+    }
+
+    /// Checks that a save after `before` frames changes nothing that is printed or painted.
+    #[track_caller]
+    fn assert_seamless(&self, script: &Path, before: u32, after: u32) -> String {
+        let whole = self.play(
+            script,
+            &format!(
+                "--frames {} --size 320x240 --screenshot whole.png --save whole.ron",
+                before + after
+            ),
+        );
+        let first = self.play(script, &format!("--frames {before} --size 320x240 --save half.ron"));
+        let second = self.play(
+            script,
+            &format!("--frames {after} --size 320x240 --load half.ron --screenshot halves.png"),
+        );
+        assert_eq!(
+            [whole.status, first.status, second.status],
+            [Some(0); 3],
+            "{whole:?} {second:?}"
+        );
+        assert_eq!(first.stdout + &second.stdout, whole.stdout);
+        assert!(
+            fs::read(self.path("whole.png")).unwrap() == fs::read(self.path("halves.png")).unwrap(),
+            "{script:?} looks different"
+        );
+        whole.stdout
+    }
+}
+
+fn stage() -> Folder {
+    let folder = Folder::with(&[("stage.nh", STAGE)]);
+    fs::copy(assets().join("gl/atlas.png"), folder.path("atlas.png")).unwrap();
+    folder
+}
+
+#[test]
+fn a_save_in_the_middle_changes_neither_the_output_nor_the_picture() {
+    let printed = stage().assert_seamless(Path::new("stage.nh"), 47, 50);
+    assert_eq!((printed.matches("init").count(), printed.lines().count()), (1, 11));
+}
+
+#[test]
+fn the_examples_are_saved_whole() {
+    for script in [
+        "bosses/koi_pond.txt",
+        "bosses/orrery.dnh",
+        "patterns/lighthouse.nh",
+        "gl/sprites.nh",
+        "dodge/main.nh",
+    ] {
+        Folder::with(&[]).assert_seamless(&assets().join(script), 211, 40);
+    }
+}
+
+/// The fixture was saved by the first release, and must never be made again.
+#[test]
+fn the_first_format_opens() {
+    let folder = stage();
+    folder.write("old.ron", include_str!("../fixtures/stage.v1.ron"));
+    let whole = folder.nh("play stage.nh --frames 97 --size 320x240 --screenshot whole.png");
+    let loaded = folder
+        .nh("play stage.nh --frames 50 --size 320x240 --load old.ron --screenshot loaded.png");
+    assert!(
+        loaded.stdout.lines().count() == 5 && whole.stdout.ends_with(&loaded.stdout),
+        "{loaded:?}"
+    );
+    assert!(
+        fs::read(folder.path("whole.png")).unwrap() == fs::read(folder.path("loaded.png")).unwrap()
+    );
+}
+
+#[test]
+fn two_runs_save_the_same_text() {
+    let folder = stage();
+    let [first, second] = [(); 2].map(|()| {
+        folder.nh("play stage.nh --frames 60 --save a.ron");
+        fs::read_to_string(folder.path("a.ron")).unwrap()
+    });
+    assert_eq!(first, second);
+}
+
+#[test]
+fn a_save_goes_on_in_a_file_that_has_been_edited_and_moved() {
+    let source = |word| {
+        format!(
+            "total := 0. #main() > for i in 0..9 > /yield/. !H: /print/\"hard\". /print/\"{word}\"/i/(total += 1). < <"
+        )
+    };
+    let folder = Folder::with(&[("a.nh", &source("old")), ("new/b.nh", &source("new"))]);
+    folder.nh("play a.nh --frames 1 --save s.ron --difficulty H").prints("hard\nold 0 1\n");
+    folder.nh("play new/b.nh --frames 1 --load s.ron --save s.ron").prints("hard\nnew 1 2\n");
+    folder.nh("play a.nh --frames 1 --load s.ron --difficulty N").prints("old 2 3\n");
+}
+
+#[test]
+fn a_bad_save_is_named_and_nothing_runs() {
+    let folder = Folder::with(&[("a.nh", "n := 5. #game_tick() => /print/n.")]);
+    folder.nh("play a.nh --frames 1 --save s.ron").prints("5\n");
+    let text = fs::read_to_string(folder.path("s.ron")).unwrap();
+    for (bad, why) in [
+        (&text[..text.len() / 2], "cut short"),
+        (&text.replace("Int(5)", "Int(6)"), "altered"),
+        (&text.replacen("version: 1", "version: 7", 1), "newer release"),
+        ("", "not a snapshot"),
+    ] {
+        folder.write("bad.ron", bad);
+        let ran = folder.nh("play a.nh --frames 1 --load bad.ron --save s.ron");
+        ran.fails_with(&["bad.ron", why]);
+        assert_eq!(ran.stdout, "");
+    }
+    folder.nh("play a.nh --frames 1 --load none.ron").fails_with(&["none.ron", "no such file"]);
+    folder.nh("play a.nh --frames 1 --save nowhere/s.ron").fails_with(&["no such folder"]);
+    assert_eq!(fs::read_to_string(folder.path("s.ron")).unwrap(), text);
+    assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 3);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_game_that_is_stopped_is_saved_before_it_unloads() {
+    let folder = Folder::with(&[(
+        "a.nh",
+        "n := 0. #game_tick() => /print/\"n\"/(n += 1). #on_unload() > n = -9. /print/\"end\". <",
+    )]);
+    let mut game = crate::play::Running::new(
+        folder.command("play a.nh --headless --save s.ron").spawn().unwrap(),
+    );
+    game.next("n 5");
+    game.interrupt();
+    game.next("end");
+    let ran = folder.nh("play a.nh --frames 1 --load s.ron");
+    assert!(ran.stdout.lines().next().unwrap()[2..].parse::<i64>().unwrap() > 5, "{ran:?}");
+}

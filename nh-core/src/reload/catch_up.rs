@@ -1,0 +1,132 @@
+//! Gives a moved frame a value that it lacks, by running the expression that would have made it.
+//!
+//! The collector may run between any two of these, so what they refer to is kept on the world's
+//! scratch stack.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use gc_arena::Gc;
+
+use super::frames::Unfilled;
+use crate::Error;
+use crate::bytecode::{Fill, OpIndex, Reg, verify};
+use crate::heap::{Cancellation, Closure, Code, FrameView, ScriptId, Task, Value};
+use crate::vm::{Context, Tasks, Vm};
+
+/// Links excerpts of the present code, each once.
+#[derive(Default)]
+pub(super) struct Excerpts<'gc>(HashMap<(usize, OpIndex), Option<Gc<'gc, Code<'gc>>>>);
+
+impl<'gc> Excerpts<'gc> {
+    pub(super) fn get(
+        &mut self,
+        context: &Context<'_, 'gc>,
+        code: Gc<'gc, Code<'gc>>,
+        ops: &Range<OpIndex>,
+        result: Reg,
+    ) -> Option<Gc<'gc, Code<'gc>>> {
+        *self.0.entry((Gc::as_ptr(code).addr(), ops.end)).or_insert_with(|| {
+            let chunk = verify(code.chunk.excerpt(ops, result)).ok()?;
+            Some(context.module.link_excerpt(&context.heap, &chunk))
+        })
+    }
+}
+
+/// On the scratch stack, at `at`: its task or nil, its generator or nil, and its excerpt.
+pub(super) struct CatchUp {
+    at: usize,
+    depth: usize,
+    reg: Reg,
+}
+
+fn frame_at<'gc>(
+    context: &Context<'_, 'gc>,
+    task: Task<'gc>,
+    depth: usize,
+) -> Option<FrameView<'gc>> {
+    task.fiber(context.heap.mc).as_ref()?.frames().find(|frame| frame.depth == depth)
+}
+
+impl CatchUp {
+    pub(super) fn new<'gc>(
+        context: &Context<'_, 'gc>,
+        scratch: &mut Vec<Value<'gc>>,
+        excerpts: &mut Excerpts<'gc>,
+        task: Option<Task<'gc>>,
+        Unfilled { frame, slot }: Unfilled<'gc>,
+    ) -> Option<Self> {
+        let (Fill::Code(ops) | Fill::Latest(ops)) = &slot.fill else { return None };
+        let (code, callee) = match frame {
+            Ok(generator) => (generator.code(), Value::NIL),
+            Err(depth) => {
+                let frame = frame_at(context, task?, depth)?;
+                (frame.code, task?.fiber(context.heap.mc).as_ref()?.callee_of(frame))
+            }
+        };
+        let captures: Vec<_> =
+            callee.as_closure().into_iter().flat_map(Closure::captures).collect();
+        let excerpt = Closure::new(
+            &context.heap,
+            excerpts.get(context, code, ops, slot.reg)?,
+            context.stamp,
+            &captures,
+        );
+        scratch.extend([
+            task.map_or(Value::NIL, Value::from),
+            frame.map_or(Value::NIL, Value::from),
+            excerpt.into(),
+        ]);
+        Some(Self { at: scratch.len() - 3, depth: frame.err().unwrap_or(0), reg: slot.reg })
+    }
+
+    pub(super) fn task<'gc>(&self, tasks: &Tasks<'_, 'gc>) -> Option<Task<'gc>> {
+        tasks.scratch[self.at].as_task()
+    }
+
+    /// Works on the frame's registers up to the slot, unless earlier code has ended the frame.
+    fn with_registers<'gc, T>(
+        &self,
+        context: &Context<'_, 'gc>,
+        tasks: &Tasks<'_, 'gc>,
+        work: impl FnOnce(&mut [Value<'gc>]) -> T,
+    ) -> Option<T> {
+        let mc = context.heap.mc;
+        if let Some(generator) = tasks.scratch[self.at + 1].as_generator() {
+            let (next, mut registers) =
+                (generator.last_yield()?.0 + 1, generator.registers().collect::<Vec<_>>());
+            let result = work(registers.get_mut(..=self.reg.index())?);
+            generator.suspend(mc, generator.code(), OpIndex(next), &registers);
+            return Some(result);
+        }
+        let task = self.task(tasks).filter(|task| task.cancellation.get() == Cancellation::None)?;
+        let base = frame_at(context, task, self.depth)?.base;
+        Some(work(task.fiber(mc).as_mut()?.stack().get_mut(base..=base + self.reg.index())?))
+    }
+
+    pub(super) fn run(&self, vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
+        let has_begun = vm.enter(script, |context, tasks| {
+            let below = self.with_registers(context, tasks, |registers| {
+                registers[..self.reg.index()].to_vec()
+            })?;
+            let arguments =
+                below.into_iter().map(|value| if value.is_unset() { Value::NIL } else { value });
+            let parts: Vec<_> = [tasks.scratch[self.at + 2]].into_iter().chain(arguments).collect();
+            tasks.begin_call(context, &parts);
+            Some(())
+        });
+        if has_begun.is_some() {
+            vm.finish_call(script)?;
+            vm.enter(script, |context, tasks| {
+                let value = tasks.caller.result();
+                self.with_registers(context, tasks, |registers| {
+                    match registers[self.reg.index()].as_cell() {
+                        Some(cell) => cell.set(context.heap.mc, value),
+                        None => registers[self.reg.index()] = value,
+                    }
+                });
+            });
+        }
+        Ok(())
+    }
+}

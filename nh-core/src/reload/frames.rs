@@ -1,0 +1,222 @@
+//! Moves the frames of a task or a generator onto the new code, or says why they cannot move.
+
+use std::collections::HashSet;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use gc_arena::Gc;
+
+use super::behind::Past;
+use super::closures::{successor, update_closure};
+use super::landing::{Landing, Landings, Moved};
+use crate::bytecode::{Chunk, OpIndex, Slot};
+use crate::heap::{Fiber, Generator, GeneratorState, Value};
+use crate::source::Location;
+use crate::syntax::ast::FunctionKind;
+use crate::vm::{Activation, Context, Part, assemble, take_apart};
+
+/// A slot that is to be filled by running the code that would have made its value.
+pub(super) struct Unfilled<'gc> {
+    /// The generator that has the frame, or else the frame's depth in its task.
+    pub(super) frame: Result<Generator<'gc>, usize>,
+    pub(super) slot: &'gc Slot,
+}
+
+/// What moving takes. Nothing has changed yet, so that it can still be given up.
+#[derive(Default)]
+pub(super) struct Plan<'gc> {
+    generators: Vec<(Generator<'gc>, Activation<'gc>)>,
+    pub(super) unfilled: Vec<Unfilled<'gc>>,
+    /// The functions in which a frame stays in its old code.
+    pub(super) outdated: Vec<String>,
+    seen: HashSet<usize>,
+}
+
+pub(super) struct Mover<'m, 'a, 'gc> {
+    pub(super) context: &'m mut Context<'a, 'gc>,
+    pub(super) landings: Landings<'gc>,
+}
+
+fn name_of(frame: &Activation<'_>) -> String {
+    frame.code.chunk.signature.name().to_owned()
+}
+
+/// The first edit in code that these frames have run and will not run again. They will come round
+/// to all that is in their outermost loop, unless an endless one further in keeps them.
+fn edit_left_behind<'p>(pasts: &[&'p Past], is_repeated: bool) -> Option<&'p Location> {
+    let loops = || {
+        pasts
+            .iter()
+            .enumerate()
+            .flat_map(|(depth, past)| past.loops.iter().map(move |around| (depth, around)))
+    };
+    let endless = loops().filter(|(_, around)| around.is_endless).last();
+    if endless.is_none() && is_repeated {
+        return None;
+    }
+    let boundary = endless.or(loops().next());
+    let below = &pasts[..boundary.map_or(pasts.len(), |(depth, _)| depth)];
+    let edits = below.iter().map(|past| &past.edit_before_wait);
+    edits.chain(boundary.map(|(_, around)| &around.edit_before)).flatten().next()
+}
+
+fn passed(edit: &Location) -> String {
+    format!("it had already run {}:{}, which was edited", edit.file.path(), edit.line())
+}
+
+fn lacks(name: &str) -> String {
+    match name {
+        "" | "_" => "the statement that it was in has changed".to_owned(),
+        "@defer" | "(link)" => "it was leaving a block whose clean-up has changed".to_owned(),
+        _ if name.starts_with('(') => "it is now inside a loop that it never began".to_owned(),
+        _ => format!("it has no value for `{name}`"),
+    }
+}
+
+impl<'gc> Mover<'_, '_, 'gc> {
+    /// `Ok(None)` if the frame is to stay as it is.
+    fn landing(
+        &mut self,
+        frame: &Activation<'gc>,
+        plan: &mut Plan<'gc>,
+    ) -> Result<Option<Rc<Landing<'gc>>>, String> {
+        let old = &frame.code.chunk;
+        let code = match frame.callee.as_closure() {
+            Some(closure) => {
+                update_closure(self.context, closure);
+                Some(closure.code())
+            }
+            None => successor(self.context, old),
+        };
+        let is_generator = |kind| kind == FunctionKind::Generator;
+        match code {
+            Some(code) if Gc::ptr_eq(code, frame.code) => {
+                let is_current = Arc::ptr_eq(&old.origin, &self.context.module.program.0.files);
+                plan.outdated.extend((!is_current).then(|| name_of(frame)));
+                Ok(None)
+            }
+            Some(code) if is_generator(code.chunk.kind) == is_generator(old.kind) => {
+                let landing = self.landings.get(frame, code);
+                if landing.is_some() || old.is_library {
+                    return Ok(landing);
+                }
+                let at = old.locate(frame.op);
+                Err(format!("what it was waiting in, at {}:{}, is gone", at.file.path(), at.line()))
+            }
+            _ if old.is_library => Ok(None),
+            _ => Err(format!("it was inside `{}`, which is gone", name_of(frame))),
+        }
+    }
+
+    /// The new fiber for a task, or why it must start again.
+    pub(super) fn task(
+        &mut self,
+        fiber: &Fiber<'gc>,
+        plan: &mut Plan<'gc>,
+    ) -> Result<Fiber<'gc>, String> {
+        let (mut parts, mut is_own) = (take_apart(fiber), true);
+        let mut moving = Vec::new();
+        for (depth, part) in parts.iter().enumerate() {
+            match part {
+                Part::Call { realm, .. } => is_own = *realm == self.context.stamp.script(),
+                Part::Frame(frame) if is_own => {
+                    moving.extend(self.landing(frame, plan)?.map(|landing| (depth, landing)))
+                }
+                Part::Frame(_) => {}
+            }
+        }
+        let pasts: Vec<_> = moving.iter().map(|(_, landing)| &landing.past).collect();
+        if let Some(edit) = edit_left_behind(&pasts, false) {
+            return Err(passed(edit));
+        }
+        let last_endless =
+            pasts.iter().rposition(|past| past.loops.iter().any(|around| around.is_endless));
+        let mut loops = 0;
+        for (at, (depth, landing)) in moving.iter().enumerate() {
+            let Part::Frame(frame) = &mut parts[*depth] else { continue };
+            let is_called_again = loops > 0 && last_endless.is_none_or(|endless| endless < at);
+            loops += landing.past.loops.len();
+            match landing.receive(&self.context.heap, frame, &self.landings.renames) {
+                Ok(Moved { frame: moved, unfilled }) => {
+                    plan.unfilled.extend(
+                        unfilled.into_iter().map(|slot| Unfilled { frame: Err(*depth), slot }),
+                    );
+                    *frame = moved;
+                    self.generators_in(&frame.registers, loops > 1, plan)?;
+                }
+                // This call ends as it began, and the next has the edit. A closure's captures have moved on.
+                Err(_) if is_called_again && frame.callee.as_closure().is_none() => {
+                    plan.outdated.push(name_of(frame))
+                }
+                Err(name) => return Err(lacks(name)),
+            }
+        }
+        assemble(&self.context.heap, self.context.bridge, &parts, usize::MAX)
+            .map_err(|_| "its stack is too large".to_owned())
+    }
+
+    /// Plans for the suspended generators among `values`, and for those that they hold.
+    pub(super) fn generators_in(
+        &mut self,
+        values: &[Value<'gc>],
+        is_repeated: bool,
+        plan: &mut Plan<'gc>,
+    ) -> Result<(), String> {
+        let generator_in =
+            |value: &Value<'gc>| value.as_cell().map_or(*value, |cell| cell.get()).as_generator();
+        let mut pending: Vec<_> = values.iter().filter_map(generator_in).collect();
+        while let Some(generator) = pending.pop() {
+            let is_own = generator.script() == self.context.stamp.script();
+            let is_suspended = matches!(generator.state(), GeneratorState::Suspended(_));
+            if is_own
+                && is_suspended
+                && plan.seen.insert(Value::from(generator).address())
+                && let Some(frame) = self.generator(generator, is_repeated, plan)?
+            {
+                pending.extend(frame.registers.iter().filter_map(generator_in));
+                plan.generators.push((generator, frame));
+            }
+        }
+        Ok(())
+    }
+
+    fn generator(
+        &mut self,
+        generator: Generator<'gc>,
+        is_repeated: bool,
+        plan: &mut Plan<'gc>,
+    ) -> Result<Option<Activation<'gc>>, String> {
+        let (code, registers) = (generator.code(), generator.registers().collect());
+        let op = generator.last_yield().unwrap_or(OpIndex(u32::MAX));
+        let frame =
+            Activation { code, op, callee: generator.into(), registers, result: Value::NIL };
+        if generator.last_yield().is_none() {
+            let fits = |new: &Chunk| {
+                (new.kind, new.signature.arity) == (code.chunk.kind, code.chunk.signature.arity)
+            };
+            let new = successor(self.context, &code.chunk).filter(|new| fits(&new.chunk));
+            let gone =
+                || format!("its generator `{}` is gone, or takes other arguments", name_of(&frame));
+            let code = new.ok_or_else(gone)?;
+            return Ok(Some(Activation { code, ..frame }));
+        }
+        let Some(landing) = self.landing(&frame, plan)? else { return Ok(None) };
+        if let Some(edit) = edit_left_behind(&[&landing.past], is_repeated) {
+            return Err(passed(edit));
+        }
+        let moved =
+            landing.receive(&self.context.heap, &frame, &self.landings.renames).map_err(lacks)?;
+        plan.unfilled
+            .extend(moved.unfilled.into_iter().map(|slot| Unfilled { frame: Ok(generator), slot }));
+        Ok(Some(moved.frame))
+    }
+}
+
+impl<'gc> Plan<'gc> {
+    pub(super) fn move_generators(&mut self, context: &Context<'_, 'gc>) {
+        for (generator, frame) in self.generators.drain(..) {
+            let next = OpIndex(frame.op.0.wrapping_add(1));
+            generator.suspend(context.heap.mc, frame.code, next, &frame.registers);
+        }
+    }
+}

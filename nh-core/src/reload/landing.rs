@@ -1,0 +1,199 @@
+//! Finds where a suspended frame stands in the new version of its function, and what fills each of
+//! its registers there.
+
+use std::collections::HashMap;
+use std::mem::discriminant;
+use std::rc::Rc;
+
+use gc_arena::Gc;
+
+use super::alignment::{Alignment, Renames};
+use super::behind::{Past, Position};
+use crate::bytecode::{Chunk, Fill, Op, OpIndex, Site, Slot, Storage};
+use crate::heap::{Code, Heap, Value};
+use crate::vm::{Activation, Link};
+
+pub(super) struct Landing<'gc> {
+    pub(super) code: Gc<'gc, Code<'gc>>,
+    pub(super) past: Past,
+    site: &'gc Site,
+    /// Each live slot, with the old register that holds its value, and whether it is read again.
+    slots: Vec<(&'gc Slot, Option<usize>, bool)>,
+    /// The deferred blocks that are pending are the same ones.
+    keeps_defers: bool,
+    alignment: Rc<Alignment>,
+}
+
+/// A frame in the new code, and the slots of it that only running their code can fill.
+pub(super) struct Moved<'gc> {
+    pub(super) frame: Activation<'gc>,
+    pub(super) unfilled: Vec<&'gc Slot>,
+}
+
+/// Thousands of tasks wait at the same few places.
+#[derive(Default)]
+pub(super) struct Landings<'gc> {
+    pub(super) renames: Renames,
+    alignments: HashMap<usize, Rc<Alignment>>,
+    by_site: HashMap<(usize, OpIndex), Option<Rc<Landing<'gc>>>>,
+}
+
+impl<'gc> Landings<'gc> {
+    /// `None` if the wait is gone.
+    pub(super) fn get(
+        &mut self,
+        frame: &Activation<'gc>,
+        code: Gc<'gc, Code<'gc>>,
+    ) -> Option<Rc<Landing<'gc>>> {
+        let (old, new, renames) = (Gc::as_ref(frame.code), Gc::as_ref(code), &self.renames);
+        let address = Gc::as_ptr(frame.code).addr();
+        let landing = self.by_site.entry((address, frame.op)).or_insert_with(|| {
+            let alignment = self.alignments.entry(address).or_insert_with(|| {
+                Rc::new(Alignment::new(&old.chunk.outline, &new.chunk.outline, renames))
+            });
+            let from = old.chunk.map.site_at(frame.op)?;
+            let site = counterpart((&old.chunk, from), &new.chunk, alignment, renames, |_| true)?;
+            let (from, to) = (Position { code: old, site: from }, Position { code: new, site });
+            let (was, is) = (old.chunk.map.live(from.site), new.chunk.map.live(site));
+            let sources = pair_slots((&old.chunk, &was), (&new.chunk, &is), alignment, renames);
+            let defers =
+                |slots: &[&Slot]| slots.iter().filter(|slot| slot.name == "(outgoing)").count();
+            Some(Rc::new(Landing {
+                code,
+                past: Past::new(from, to, alignment, renames),
+                site,
+                keeps_defers: defers(&was) == defers(&is),
+                slots: is
+                    .iter()
+                    .zip(sources)
+                    .map(|(&slot, old)| (slot, old, new.chunk.is_read_after(site, slot)))
+                    .collect(),
+                alignment: alignment.clone(),
+            }))
+        });
+        landing.clone()
+    }
+}
+
+impl<'gc> Landing<'gc> {
+    /// Fails with the name of a value that the new code needs, and that there is no way to give.
+    pub(super) fn receive(
+        &self,
+        heap: &Heap<'gc>,
+        old: &Activation<'gc>,
+        renames: &Renames,
+    ) -> Result<Moved<'gc>, &'gc str> {
+        let mut registers = vec![Value::NIL; self.site.height.index()];
+        let mut unfilled = Vec::new();
+        for &(slot, source, is_read) in &self.slots {
+            let had = source.map(|at| old.registers[at]).filter(|value| !value.is_unset());
+            registers[slot.reg.index()] = match (had, &slot.fill) {
+                (Some(link), _) if slot.storage == Storage::Link => {
+                    self.relink(old, link, slot, renames).ok_or("@defer")?
+                }
+                (_, Fill::Latest(ops)) if let Some(constant) = self.code.constant(ops) => constant,
+                (Some(value), _) => slot.storage.hold(heap, value),
+                (None, _) if let Some(value) = self.code.plain_fill(slot, is_read) => {
+                    slot.storage.hold(heap, value)
+                }
+                (None, Fill::Code(_) | Fill::Latest(_)) => {
+                    unfilled.push(slot);
+                    slot.storage.hold(heap, Value::NIL)
+                }
+                (None, _) => return Err(&slot.name),
+            };
+        }
+        let frame = Activation { code: self.code, op: self.site.op, registers, ..*old };
+        Ok(Moved { frame, unfilled })
+    }
+
+    fn relink(
+        &self,
+        old: &Activation<'gc>,
+        link: Value<'gc>,
+        slot: &Slot,
+        renames: &Renames,
+    ) -> Option<Value<'gc>> {
+        let Link::From(op) = Link::of(link)? else { return Some(link) };
+        let from =
+            (&*old.code.chunk, old.code.chunk.map.site_at(op).filter(|_| self.keeps_defers)?);
+        let enters_it = |op: Op| matches!(op, Op::EnterCleanup { link, .. } if link == slot.reg);
+        let site = counterpart(from, &self.code.chunk, &self.alignment, renames, enters_it)?;
+        Some(Link::From(site.op).value())
+    }
+}
+
+/// The site in `new` that `from` has become.
+fn counterpart<'n>(
+    (old, from): (&Chunk, &Site),
+    new: &'n Chunk,
+    alignment: &Alignment,
+    renames: &Renames,
+    fits: impl Fn(Op) -> bool,
+) -> Option<&'n Site> {
+    let op_at = |chunk: &Chunk, site: &Site| chunk.ops[site.op.0 as usize];
+    let class = |op: Op| {
+        if matches!(op, Op::Call { .. } | Op::CallValue { .. }) {
+            None
+        } else {
+            Some(discriminant(&op))
+        }
+    };
+    let is_like = |chunk: &Chunk, site: &Site| {
+        renames.apply(site.callee) == renames.apply(from.callee)
+            && class(op_at(chunk, site)) == class(op_at(old, from))
+    };
+    let (earlier, later): (Vec<_>, Vec<_>) = (
+        old.map.sites.iter().filter(|site| site.op < from.op && is_like(old, site)).collect(),
+        new.map.sites.iter().filter(|site| is_like(new, site) && fits(op_at(new, site))).collect(),
+    );
+    // The one at the same place among those that pass the tests, or else the last of them.
+    let by_order = |was: &dyn Fn(&Site) -> bool, is: &dyn Fn(&Site) -> bool| {
+        let rank = earlier.iter().filter(|site| was(site)).count();
+        later.iter().copied().filter(|site| is(site)).take(rank + 1).last()
+    };
+    if let Some(line) = alignment.successor(from.line)
+        && let Some(site) = by_order(&|site| site.line == from.line, &|site| site.line == line)
+    {
+        return Some(site);
+    }
+    // Its line was rewritten beyond recognition, or was moved.
+    let (gap, is_unpaired) =
+        (alignment.gap(from.line), |site: &Site| alignment.successor(site.line).is_none());
+    let was_in_gap = |site: &Site| is_unpaired(site) && alignment.gap(site.line) == gap;
+    by_order(&was_in_gap, &|site| alignment.is_new(site.line) && gap.contains(&site.line))
+        .or_else(|| by_order(&is_unpaired, &|site| alignment.is_new(site.line)))
+}
+
+/// For each new slot, the register of the old one that it continues.
+fn pair_slots(
+    (old, was): (&Chunk, &[&Slot]),
+    (new, is): (&Chunk, &[&Slot]),
+    alignment: &Alignment,
+    renames: &Renames,
+) -> Vec<Option<usize>> {
+    // A variable is known by its name, and part of an expression by its text.
+    let identity = |chunk: &Chunk, slot: &Slot| {
+        let terms = chunk
+            .outline
+            .terms_of(slot.line)
+            .iter()
+            .filter(|term| slot.name.is_empty() && slot.span.contains(term.span));
+        (slot.name.clone(), terms.map(|term| renames.apply(term.atom)).collect::<Vec<_>>())
+    };
+    let mut unpaired: HashMap<_, Vec<&Slot>> = HashMap::new();
+    was.iter().for_each(|slot| unpaired.entry(identity(old, slot)).or_default().push(slot));
+    let mut sources = vec![None; is.len()];
+    for needs_same_line in [true, false] {
+        for (slot, source) in is.iter().zip(&mut sources).filter(|(_, source)| source.is_none()) {
+            let Some(alike) = unpaired.get_mut(&identity(new, slot)) else { continue };
+            let fits = |old: &&Slot| match alignment.successor(old.line) {
+                _ if !needs_same_line && !slot.name.starts_with('(') => true,
+                Some(line) => line == slot.line,
+                None => !needs_same_line && alignment.is_new(slot.line),
+            };
+            *source = alike.iter().position(fits).map(|at| alike.remove(at).reg.index());
+        }
+    }
+    sources
+}

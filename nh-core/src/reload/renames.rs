@@ -1,0 +1,92 @@
+//! Tells a function that was renamed from one that was removed.
+
+use std::collections::HashMap;
+
+use super::alignment::{Renames, likeness};
+use crate::bytecode::{Atom, Chunk, Declaration, DeclarationKind, ProgramData};
+use crate::syntax::ast::FunctionKind;
+
+/// One that is renamed and edited at once must be this long, and keep this much of its text.
+const LEAST_TERMS: usize = 12;
+const LEAST_LIKENESS: f32 = 0.75;
+
+fn only_in<'a>(this: &'a ProgramData, other: &ProgramData) -> Vec<(&'a Declaration, &'a Chunk)> {
+    let functions = this.declarations.iter().filter_map(|declaration| match declaration.kind {
+        DeclarationKind::Function(id) if other.by_key(&declaration.key).is_none() => {
+            Some((declaration, this.chunk(id)))
+        }
+        _ => None,
+    });
+    functions.filter(|(_, chunk)| !chunk.is_library && chunk.kind != FunctionKind::Struct).collect()
+}
+
+/// For each mention in a function that is otherwise unedited, what always stands in its place now.
+fn successors(old: &ProgramData, new: &ProgramData, blur: &Renames) -> HashMap<Atom, Option<Atom>> {
+    let mut successors = HashMap::new();
+    for declaration in &old.declarations {
+        let kinds = (&declaration.kind, new.by_key(&declaration.key).map(|is| &is.kind));
+        let (&DeclarationKind::Function(was), Some(&DeclarationKind::Function(is))) = kinds else {
+            continue;
+        };
+        let (before, after) = (&old.chunk(was).outline.terms, &new.chunk(is).outline.terms);
+        if blur.atoms(before).eq(blur.atoms(after)) {
+            for (was, is) in before.iter().zip(after).filter(|(was, is)| was.atom != is.atom) {
+                successors
+                    .entry(was.atom)
+                    .or_insert(Some(is.atom))
+                    .take_if(|other| *other != is.atom);
+            }
+        }
+    }
+    successors
+}
+
+/// Each function that is gone, with the new one that has its text or its callers. A doubt makes no pair.
+pub(super) fn renamed<'a>(
+    old: &'a ProgramData,
+    new: &'a ProgramData,
+) -> Vec<(&'a Declaration, &'a Declaration)> {
+    let (gone, added) = (only_in(old, new), only_in(new, old));
+    if gone.is_empty() || added.is_empty() {
+        return Vec::new();
+    }
+    // They may call one another, so all their names count as one.
+    let keys = gone.iter().chain(&added).map(|(declaration, _)| Atom::function(&declaration.key));
+    let blur = Renames(keys.map(|atom| (atom, Atom::CALL)).collect());
+    let atoms = |chunk: &Chunk| blur.atoms(&chunk.outline.terms).collect::<Vec<_>>();
+    let sort = |chunk: &Chunk| (chunk.kind as u8, chunk.signature.arity.most);
+    let mut alike: HashMap<_, [Vec<_>; 2]> = HashMap::new();
+    for (side, functions) in [&gone, &added].into_iter().enumerate() {
+        for &(declaration, chunk) in functions {
+            alike.entry((sort(chunk), atoms(chunk))).or_default()[side].push((declaration, chunk));
+        }
+    }
+    let (mut pairs, mut rest) = (Vec::new(), [Vec::new(), Vec::new()]);
+    for [gone, added] in alike.into_values() {
+        if let ([(was, _)], [(is, _)]) = (&gone[..], &added[..]) {
+            pairs.push((*was, *is));
+        } else {
+            rest[0].extend(gone);
+            rest[1].extend(added);
+        }
+    }
+    let successors = successors(old, new, &blur);
+    rest[0].sort_by_key(|(was, _)| &was.key);
+    let [gone, added] = &mut rest;
+    gone.retain(|&(was, before)| {
+        let successor = successors.get(&Atom::function(&was.key)).copied().flatten();
+        let fits = |&(is, after): &(&Declaration, _)| {
+            successor == Some(Atom::function(&is.key)) && sort(before) == sort(after)
+        };
+        added.iter().position(fits).map(|at| pairs.push((was, added.remove(at).0))).is_none()
+    });
+    if let ([(was, before)], [(is, after)]) = (&rest[0][..], &rest[1][..]) {
+        let mut texts = [atoms(before), atoms(after)];
+        texts.iter_mut().for_each(|atoms| atoms.sort_unstable());
+        let is_alike =
+            texts[0].len() >= LEAST_TERMS && likeness(&texts[0], &texts[1]) >= LEAST_LIKENESS;
+        pairs.extend((is_alike && sort(before) == sort(after)).then_some((*was, *is)));
+    }
+    pairs.sort_by_key(|(_, is)| &is.key);
+    pairs
+}

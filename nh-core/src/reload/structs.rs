@@ -1,0 +1,143 @@
+//! Gives live structs the fields that an edit has added. One that it has removed stays, so that a
+//! slip in a field's name loses nothing.
+
+use gc_arena::Gc;
+
+use super::Reload;
+use super::catch_up::Excerpts;
+use super::reach::all_of_script;
+use crate::Error;
+use crate::bytecode::{Chunk, ChunkId, DeclarationKind, ProgramData, Reg};
+use crate::heap::{Closure, ScriptId, Shape, Str, Table, Value};
+use crate::syntax::ast::{FunctionKind, TableName};
+use crate::vm::Vm;
+
+/// A struct whose list of fields has changed.
+pub(super) struct Grown<'a> {
+    old: &'a Chunk,
+    new: (ChunkId, &'a Chunk),
+    /// Its defaults name only constants, so they can run before the globals are brought up to date.
+    pub(super) is_self_contained: bool,
+}
+
+fn fields(chunk: &Chunk) -> impl Iterator<Item = &str> {
+    (0..chunk.signature.arity.most.unwrap_or(0)).map(|at| chunk.signature.param(at))
+}
+
+pub(super) fn grown<'a>(old: &'a ProgramData, new: &'a ProgramData) -> Vec<Grown<'a>> {
+    let changed = new.declarations.iter().filter_map(|declaration| {
+        let (&DeclarationKind::Function(was), &DeclarationKind::Function(is)) =
+            (&old.by_key(&declaration.key)?.kind, &declaration.kind)
+        else {
+            return None;
+        };
+        let (was, chunk) = (old.chunk(was), new.chunk(is));
+        let mut reads = declaration.reads.iter().map(|&read| &new.declaration(read).kind);
+        let is_changed =
+            [was.kind, chunk.kind] == [FunctionKind::Struct; 2] && fields(was).ne(fields(chunk));
+        is_changed.then(|| Grown {
+            old: was,
+            new: (is, chunk),
+            is_self_contained: reads.all(|kind| matches!(kind, DeclarationKind::Constant(_))),
+        })
+    });
+    changed.collect()
+}
+
+impl Grown<'_> {
+    pub(super) fn update(
+        &self,
+        vm: &mut Vm,
+        script: ScriptId,
+        report: &mut Reload,
+    ) -> Result<(), Error> {
+        let (id, chunk) = self.new;
+        let (name, names): (_, Vec<_>) = (chunk.signature.name(), fields(chunk).collect());
+        // The scratch stack gets a default for each field, then the instances, then one's new values.
+        let instances = vm.enter(script, |context, tasks| {
+            let (code, mut excerpts) = (context.module.codes[id.0 as usize], Excerpts::default());
+            for (at, ops) in Gc::as_ref(code).chunk.map.defaults.iter().enumerate() {
+                let excerpt =
+                    ops.as_ref().and_then(|ops| excerpts.get(context, code, ops, Reg::new(at)));
+                tasks.scratch.push(excerpt.map_or(Value::ZERO, |code| {
+                    Closure::new(&context.heap, code, context.stamp, &[]).into()
+                }));
+            }
+            let had: Vec<_> =
+                fields(self.old).map(|field| Str::literal(&context.heap, field)).collect();
+            let mut found = all_of_script(context, tasks);
+            found.retain(|value| {
+                value.as_table().is_some_and(|table| {
+                    table.is_sealed()
+                        && table.name() == Some(name)
+                        && had.iter().all(|&key| table.get(key.into()).is_some())
+                })
+            });
+            tasks.scratch.extend(&found);
+            names.len()..names.len() + found.len()
+        });
+        if !self.is_self_contained {
+            vm.with_checkpoint(|heap, checkpoint, _| checkpoint.save_everything(heap));
+        }
+        let updated = instances.clone().try_for_each(|instance| {
+            for (at, field) in names.iter().enumerate() {
+                push_field(vm, script, instance, at, field)?;
+            }
+            vm.with_checkpoint(|heap, checkpoint, scratch| {
+                checkpoint.save_even_if_frozen(heap, scratch[instance])
+            });
+            reshape(vm, script, instance, name, &names);
+            Ok(())
+        });
+        vm.edit(|_, world| world.scratch.clear());
+        let added = names
+            .iter()
+            .filter(|&&field| !instances.is_empty() && fields(self.old).all(|had| had != field));
+        report.added.extend(added.map(|field| format!("{name}->{field}")));
+        updated
+    }
+}
+
+fn push_field(
+    vm: &mut Vm,
+    script: ScriptId,
+    instance: usize,
+    at: usize,
+    field: &str,
+) -> Result<(), Error> {
+    let is_ready = vm.enter(script, |context, tasks| {
+        let (table, default) = (tasks.scratch[instance].as_table(), tasks.scratch[at]);
+        let had = table.and_then(|table| table.get(Str::literal(&context.heap, field).into()));
+        match had.or(default.as_closure().is_none().then_some(default)) {
+            Some(value) => tasks.scratch.push(value),
+            None => tasks.begin_call(context, &[&[default], &vec![Value::NIL; at][..]].concat()),
+        }
+        tasks.active.is_empty()
+    });
+    if !is_ready {
+        vm.finish_call(script)?;
+        vm.edit(|_, world| world.scratch.push(world.caller.result()));
+    }
+    Ok(())
+}
+
+/// Pops the values of `fields`, and makes them the instance's.
+fn reshape(vm: &mut Vm, script: ScriptId, instance: usize, name: &str, fields: &[&str]) {
+    vm.enter(script, |context, tasks| {
+        let (heap, mut values) =
+            (&context.heap, tasks.scratch.split_off(tasks.scratch.len() - fields.len()));
+        let Some(table) = tasks.scratch[instance].as_table() else { return };
+        let mut keys: Vec<_> = fields.iter().map(|field| Str::literal(heap, field)).collect();
+        let removed = table.entries().filter_map(|(key, value)| Some((key.as_string()?, value)));
+        for (key, value) in removed.filter(|(key, _)| !fields.contains(&key.text())) {
+            keys.push(key);
+            values.push(value);
+        }
+        let shape = Shape::of(heap, Some(&TableName { name: name.into(), sealed: true }), &keys);
+        let new = Table::new(heap, shape, &values);
+        if table.is_frozen() {
+            new.freeze();
+        }
+        table.restore(heap.mc, new);
+    });
+}

@@ -1,0 +1,117 @@
+//! The steps of loading. No script code runs, and until the last step nothing that was there changes.
+
+use std::collections::HashMap;
+
+use super::format::{self as saved, Object, ObjectId, State};
+use super::read::{self, Plan};
+use super::{Loader, Snapshot, damaged};
+use crate::danmakufu::Progress;
+use crate::heap::{Fault, Handle, ScriptId, TaskId, Value};
+use crate::stdlib::Random;
+use crate::vm::Vm;
+use crate::{Error, Program, reload};
+
+/// No game runs this long, and counting on from here cannot overflow.
+pub(super) const LATEST: u64 = 1 << 60;
+
+/// Gives the new scripts, in the order they were saved. They take the place of `replaced`.
+pub(crate) fn restore(
+    vm: &mut Vm,
+    snapshot: &Snapshot,
+    replaced: &[ScriptId],
+    loader: &mut dyn Loader,
+) -> Result<Vec<ScriptId>, Error> {
+    if !vm.interrupted.is_empty() {
+        return Err(Error::request("a snapshot cannot be loaded from inside a call")
+            .with_help("load between calls"));
+    }
+    let state = snapshot.0.open()?;
+    let programs =
+        state.sources.iter().map(|source| source.program(vm)).collect::<Result<Vec<_>, _>>()?;
+    let mut scripts = Vec::new();
+    let built = build(vm, state, &programs, &mut scripts, loader);
+    if built.is_ok() {
+        let slots: Vec<_> =
+            state.shared.keys().map(|key| vm.host.shared_names.slot(key, key) as usize).collect();
+        let count = vm.host.shared_names.len();
+        vm.edit(|_, world| {
+            world.shared.resize(count, Value::UNSET);
+            slots
+                .into_iter()
+                .zip(&world.scratch)
+                .for_each(|(slot, &value)| world.shared[slot] = value);
+        });
+        (vm.seed, vm.scripts_loaded) = (state.seed, state.scripts_loaded.min(LATEST));
+        // The game may have other letters by now.
+        _ = vm.set_difficulty(state.difficulty);
+    }
+    vm.edit(|_, world| world.scratch.clear());
+    if built.is_ok() { replaced } else { &scripts }.iter().for_each(|&script| discard(vm, script));
+    vm.collect_a_little();
+    built.map(|()| scripts)
+}
+
+/// Frees a script without running any of its code.
+fn discard(vm: &mut Vm, script: ScriptId) {
+    vm.host.stage.iter().for_each(|stage| stage.close(script));
+    reload::remove(vm, script);
+}
+
+/// Leaves the values of the shared variables on the scratch stack.
+fn build(
+    vm: &mut Vm,
+    state: &State,
+    programs: &[Program],
+    scripts: &mut Vec<ScriptId>,
+    loader: &mut dyn Loader,
+) -> Result<(), Error> {
+    for script in &state.scripts {
+        let program =
+            programs.get(script.source.0).ok_or_else(|| damaged("a script has no source"))?;
+        if script.tick.max(script.tasks_started) > LATEST
+            || script.danmakufu.is_some() != program.is_danmakufu()
+        {
+            return Err(damaged("a script's clock or language is wrong"));
+        }
+        scripts.push(reload::add(vm, program, Random::seeded(script.random))?);
+        vm.enter(scripts[scripts.len() - 1], |context, _| {
+            let own = &mut *context.state;
+            (own.tick, own.last_task, own.difficulty) =
+                (script.tick, TaskId(script.tasks_started), script.difficulty);
+            own.danmakufu =
+                script.danmakufu.map(|saved::Danmakufu { id, phase, is_closing, has_stalled }| {
+                    Progress { number: id, phase, is_closing, has_stalled }
+                });
+        });
+    }
+    let Some(&first) = scripts.first() else { return Ok(()) };
+    let paths = vm.enter(first, |context, _| {
+        context.unmetered(|context| {
+            let mut paths: HashMap<ObjectId, Handle> = HashMap::new();
+            for (_, id, object) in state.all_objects() {
+                let Object::Path { entity, keys } = object else { continue };
+                let keys = keys.iter().map(|key| {
+                    read::plain(&context.heap, key, loader)
+                        .ok_or_else(|| damaged("a path has a key that is not plain"))
+                });
+                let (keys, entity) = (keys.collect::<Result<Vec<_>, _>>()?, loader.entity(*entity));
+                paths.insert(id, loader.path(context, entity, &keys));
+            }
+            Ok::<_, Error>(paths)
+        })
+    })?;
+    vm.with_everything(|mc, world, host, account| {
+        read::read(
+            mc,
+            world,
+            host,
+            account,
+            Plan { state, programs, scripts, paths: &paths },
+            loader,
+        )
+    })?;
+    vm.enter(first, |context, tasks| {
+        let roots = tasks.scratch.split_off(state.shared.len());
+        context.unmetered(|context| loader.roots(context, &roots)).map_err(Fault::into_error)
+    })
+}

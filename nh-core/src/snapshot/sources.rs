@@ -1,0 +1,60 @@
+//! Compiles the text in a snapshot.
+
+use std::sync::Arc;
+
+use super::damaged;
+use super::format::Source;
+use crate::vm::Vm;
+use crate::{Error, Program, stdlib};
+
+impl Source {
+    /// Uses a program that is loaded already, if one has this text.
+    pub(super) fn program(&self, vm: &Vm) -> Result<Program, Error> {
+        let library = self.library.as_deref().filter(|&text| text != stdlib::library().file.text());
+        let has_text = |program: &Program| {
+            let files = program.0.files.iter().map(|file| (file.path(), file.text()));
+            library.is_none() && files.eq(self.files.iter().map(|(path, text)| (&**path, &**text)))
+        };
+        let loaded = vm.read(|world| {
+            world
+                .modules
+                .iter()
+                .map(|(module, _)| &module.program)
+                .find(|program| has_text(program))
+                .cloned()
+        });
+        loaded.map_or_else(|| self.compile(vm, library), Ok)
+    }
+
+    fn compile(&self, vm: &Vm, library: Option<&str>) -> Result<Program, Error> {
+        let (own, _) = self.files.first().ok_or_else(|| damaged("a script has no file"))?;
+        let compiler = vm.compiler();
+        let mut sources = compiler.sources(own);
+        // The game may have dropped a function since. The reload that follows replaces its callers.
+        sources.errors.forgive_host_changes();
+        sources.library =
+            library.map(stdlib::parse_library).transpose().map_err(refusal)?.map(Arc::new);
+        while let Some(wanted) = sources.wanted() {
+            let exact = self.files.iter().find(|(path, _)| path == wanted);
+            let alike =
+                || self.files.iter().find(|(path, _)| path.to_lowercase() == wanted.to_lowercase());
+            match exact.or_else(|| alike().filter(|_| sources.ignores_case())) {
+                Some((path, text)) => {
+                    sources.respell(path);
+                    sources.supply(format!("\u{feff}{text}").as_bytes());
+                }
+                None if sources.ignores_case() => {
+                    sources.refuse("it was missing when the game was saved")
+                }
+                // It was a second name for one of the others.
+                None => sources.same_as(own),
+            }
+        }
+        compiler.compile_sources(sources).map_err(refusal)
+    }
+}
+
+fn refusal(error: Error) -> Error {
+    let (file, line) = (error.file().unwrap_or_default(), error.line().unwrap_or_default());
+    damaged(format!("the script in it does not compile: {file}:{line}: {}", error.message()))
+}

@@ -1,0 +1,139 @@
+//! Writes tasks and generators, through the frame maps of their code.
+
+use gc_arena::Gc;
+
+use super::format::{self as saved, Frame, Object, Place, Wait, WaitKind};
+use super::places::is_local;
+use super::write::{Step, Writer};
+use crate::Error;
+use crate::bytecode::{Slot, Storage};
+use crate::heap::{Cancellation, Generator, GeneratorState, Status, Task, Value};
+use crate::vm::{Activation, Entry, Link, Part, take_apart};
+
+impl<'gc> Writer<'_, '_, 'gc> {
+    pub(super) fn task(&mut self, task: Task<'gc>) -> Result<saved::Task, Error> {
+        let script = self.owner(task.script, Step::Unnamed)?;
+        let status = match task.status() {
+            Status::Returned(value) => saved::Status::Returned(self.value(value, Step::Unnamed)?),
+            Status::Failed => saved::Status::Failed,
+            Status::Sleeping(due) if script.is_some() => saved::Status::WakesAt(due),
+            Status::Joining(other) if script.is_some() => {
+                saved::Status::Joins(self.id(other.into(), Step::Unnamed))
+            }
+            _ => saved::Status::Cancelled,
+        };
+        let fiber = task.fiber(self.context.heap.mc);
+        let (is_awaiting, mut parts) = fiber
+            .as_ref()
+            .filter(|_| script.is_some())
+            .map_or((false, Vec::new()), |fiber| (fiber.awaited.is_some(), take_apart(fiber)));
+        drop(fiber);
+        if is_awaiting {
+            return Err(self.refusal(
+                Step::Unnamed,
+                "is waiting for the game to answer a call",
+                "save once it has been answered",
+            ));
+        } else if task.has_ended() {
+            parts.truncate(1);
+        }
+        Ok(saved::Task {
+            script,
+            number: task.id.0,
+            started: task.started,
+            status,
+            parent: task
+                .parent()
+                .filter(|_| script.is_some())
+                .map(|parent| self.id(parent.into(), Step::Unnamed)),
+            has_handle: task.is_named,
+            is_cancelled: !task.has_ended() && task.cancellation.get() != Cancellation::None,
+            stack: parts.into_iter().map(|part| self.frame(part)).collect::<Result<_, _>>()?,
+        })
+    }
+
+    fn frame(&mut self, part: Part<'gc>) -> Result<Frame, Error> {
+        Ok(match part {
+            Part::Call { parts, entry, realm } => Frame::Call {
+                script: self.owner(realm, Step::Unnamed)?,
+                call: self.values(parts)?,
+                starts_task: entry == Entry::Call,
+            },
+            Part::Frame(frame) => Frame::In {
+                code: self.code(&frame.code.chunk),
+                of: self.value(frame.callee, Step::Unnamed)?,
+                wait: self.wait(&frame)?,
+            },
+        })
+    }
+
+    pub(super) fn generator(&mut self, generator: Generator<'gc>) -> Result<Object, Error> {
+        let (code, callee) = (generator.code(), generator.into());
+        let state = match (generator.state(), generator.last_yield()) {
+            (GeneratorState::Running, _) => saved::Generator::Running,
+            (GeneratorState::Finished, _) => saved::Generator::Finished,
+            (_, None) => saved::Generator::Unstarted(self.values(generator.registers())?),
+            (_, Some(op)) => {
+                let registers = generator.registers().collect();
+                saved::Generator::Suspended(self.wait(&Activation {
+                    code,
+                    op,
+                    callee,
+                    registers,
+                    result: Value::NIL,
+                })?)
+            }
+        };
+        Ok(Object::Generator {
+            script: self.owner(generator.script(), Step::Unnamed)?,
+            code: self.code(&code.chunk),
+            state,
+        })
+    }
+
+    fn wait(&mut self, frame: &Activation<'gc>) -> Result<Wait, Error> {
+        let chunk = &Gc::as_ref(frame.code).chunk;
+        let Some((site, kind)) =
+            chunk.map.site_at(frame.op).and_then(|site| Some((site, WaitKind::of(chunk, site)?)))
+        else {
+            return Err(self.refusal(
+                Step::Unnamed,
+                "is not at a wait",
+                "this is a bug in nh; please report it",
+            ));
+        };
+        let (mut locals, mut pending) = (Vec::new(), Vec::new());
+        for slot in chunk.map.live(site) {
+            let (name, value) = (slot.name.to_string(), self.slot(frame, slot)?);
+            if is_local(slot) {
+                locals.push((name, value));
+            } else {
+                pending.push((name, Place::in_chunk(chunk, slot.span), value));
+            }
+        }
+        Ok(Wait {
+            kind,
+            at: Place::in_chunk(chunk, site.span),
+            locals,
+            pending,
+            result: self.value(frame.result, Step::Unnamed)?,
+        })
+    }
+
+    fn slot(&mut self, frame: &Activation<'gc>, slot: &'gc Slot) -> Result<saved::Value, Error> {
+        let (chunk, value) = (&frame.code.chunk, frame.registers[slot.reg.index()]);
+        Ok(match Link::of(value).filter(|_| slot.storage == Storage::Link) {
+            Some(Link::From(op)) => saved::Value::Leaving(Place::in_chunk(
+                chunk,
+                chunk.map.site_at(op).map_or(slot.span, |site| site.span),
+            )),
+            Some(Link::Failing) => saved::Value::Failing,
+            Some(Link::Cancelling) => saved::Value::Cancelling,
+            Some(Link::Closing) => saved::Value::Closing,
+            None => self.value(
+                value,
+                if is_local(slot) { Step::Variable(&slot.name) } else { Step::Unnamed },
+            )?,
+        })
+    }
+}

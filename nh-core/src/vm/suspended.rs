@@ -1,0 +1,111 @@
+//! Takes a suspended fiber apart into its frames, and puts one together from them.
+
+use gc_arena::Gc;
+
+use super::bridge::{Bridge, Entry};
+use crate::bytecode::{Chunk, Op, OpIndex, Reg};
+use crate::heap::{Code, Fiber, Heap, Outcome, ScriptId, Value};
+use crate::syntax::ast::FunctionKind;
+
+/// A frame that is in the middle of an instruction.
+pub(crate) struct Activation<'gc> {
+    pub(crate) code: Gc<'gc, Code<'gc>>,
+    pub(crate) op: OpIndex,
+    /// The closure or generator that it runs. For a function, nil.
+    pub(crate) callee: Value<'gc>,
+    /// At least those below its site's height.
+    pub(crate) registers: Vec<Value<'gc>>,
+    /// What a wait on top of the stack will give.
+    pub(crate) result: Value<'gc>,
+}
+
+pub(crate) enum Part<'gc> {
+    /// A bridge, above which `realm`'s code runs. The first one holds the task's own call.
+    Call {
+        parts: Vec<Value<'gc>>,
+        entry: Entry,
+        realm: ScriptId,
+    },
+    Frame(Activation<'gc>),
+}
+
+/// From the bottom up. A bridge is last only if it has yet to make its call.
+pub(crate) fn take_apart<'gc>(fiber: &Fiber<'gc>) -> Vec<Part<'gc>> {
+    let mut realm = fiber.realm;
+    let parts = fiber.frames().map(|frame| {
+        let (chunk, registers) = (&frame.code.chunk, fiber.registers_of(frame));
+        if chunk.is_bridge() {
+            let entry = if frame.op < Chunk::CALL_ENTRY { Entry::Task } else { Entry::Call };
+            let realm = std::mem::replace(&mut realm, Bridge::home(registers));
+            return Part::Call { parts: Bridge::parts(registers).to_vec(), entry, realm };
+        }
+        let callee = fiber.callee_of(frame);
+        let is_generator = chunk.kind == FunctionKind::Generator;
+        let result = frame.code.op(frame.op).result().filter(|_| frame.depth == fiber.depth());
+        let height =
+            chunk.map.site_at(frame.op).map_or(chunk.frame_size, |site| site.height.index());
+        Part::Frame(Activation {
+            code: frame.code,
+            op: frame.op,
+            callee: if chunk.is_lambda() || is_generator { callee } else { Value::NIL },
+            registers: registers[..height].to_vec(),
+            result: result.map_or(Value::NIL, |reg| registers[reg.index()]),
+        })
+    });
+    let mut parts: Vec<_> = parts.collect();
+    parts.reverse();
+    parts
+}
+
+/// The first part must be a call, and every frame but the last must be at an instruction that
+/// calls.
+pub(crate) fn assemble<'gc>(
+    heap: &Heap<'gc>,
+    bridge: Gc<'gc, Code<'gc>>,
+    parts: &[Part<'gc>],
+    most_calls: usize,
+) -> Outcome<Fiber<'gc>> {
+    let Some(Part::Call { realm, .. }) = parts.first() else {
+        unreachable!("a stack starts with a call")
+    };
+    let mut fiber = Fiber::new(heap, bridge, *realm, 0);
+    let mut opening: Option<(usize, Reg)> = None;
+    for (depth, part) in parts.iter().enumerate() {
+        let (code, is_last) = (
+            if let Part::Frame(frame) = part { frame.code } else { bridge },
+            depth + 1 == parts.len(),
+        );
+        if depth > 0 {
+            let (callee, result) = opening.expect("a frame that has one above it is in a call");
+            fiber.push_frame(heap, code, callee, result, most_calls)?;
+        }
+        opening = match part {
+            Part::Call { parts, entry, realm } => {
+                fiber.make_room(heap, Bridge::room_for(parts.len()))?;
+                Bridge::load(&mut fiber, parts, *entry);
+                fiber.realm = *realm;
+                if !is_last {
+                    let entry =
+                        if *entry == Entry::Task { Chunk::TASK_ENTRY } else { Chunk::CALL_ENTRY };
+                    fiber.go_to(OpIndex(entry.0 + 1));
+                }
+                Some((Bridge::callee_position(parts.len()), Bridge::RESULT))
+            }
+            Part::Frame(frame) => {
+                let (op, base) =
+                    (code.op(frame.op), fiber.frames().next().map_or(1, |top| top.base));
+                fiber.stack()[base - 1] = frame.callee;
+                fiber.registers_mut()[..frame.registers.len()].copy_from_slice(&frame.registers);
+                fiber.go_to(OpIndex(frame.op.0 + 1));
+                op.result()
+                    .filter(|_| is_last)
+                    .into_iter()
+                    .for_each(|reg| fiber.set(reg, frame.result));
+                let result =
+                    if let Op::CloseGenerator { top, .. } = op { Some(top) } else { op.result() };
+                op.callee().map(Reg::index).zip(result)
+            }
+        };
+    }
+    Ok(fiber)
+}

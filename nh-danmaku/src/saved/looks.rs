@@ -1,0 +1,83 @@
+//! Shapes that are pictures. Their numbers depend on what a run has loaded, so loading gives them anew.
+
+use std::collections::{BTreeMap, HashMap};
+
+use nh_core::ScriptId;
+use serde::{Deserialize, Serialize};
+
+use super::{Checked, require};
+use crate::graphic::Shape;
+use crate::sheet::{OwnShape, Picture, Sheet};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct SavedSheet {
+    names: BTreeMap<String, OwnShape>,
+    pictures: Vec<Picture>,
+    /// Each with the script whose asset source holds it, if that is saved too.
+    images: Vec<(Option<usize>, String)>,
+}
+
+/// What each saved number is now.
+pub(super) struct Renumbering {
+    own: HashMap<u16, u16>,
+    loaded: Vec<Option<u16>>,
+    /// Each image that is new to the sheet, with the saved script that it belongs to.
+    pub(super) image_owners: Vec<(usize, usize)>,
+}
+
+impl SavedSheet {
+    pub(super) fn of(sheet: &Sheet, scripts: &HashMap<ScriptId, usize>) -> Self {
+        let image = |(script, path): &(Option<ScriptId>, String)| {
+            (script.and_then(|script| scripts.get(&script).copied()), path.clone())
+        };
+        Self {
+            names: sheet.names.clone(),
+            pictures: sheet.pictures.clone(),
+            images: sheet.images.iter().map(image).collect(),
+        }
+    }
+
+    pub(super) fn add_to(&self, sheet: &mut Sheet) -> Checked<Renumbering> {
+        let (mut own, mut image_owners, mut images) = (HashMap::new(), Vec::new(), Vec::new());
+        for (name, was) in &self.names {
+            let is =
+                sheet.names.get(name).copied().or_else(|| sheet.define(name, was.hit_radius()));
+            own.extend(is.map(|is| (was.number, is.number)));
+        }
+        for (owner, path) in &self.images {
+            require(
+                !path.starts_with(['/', '\\']) && !path.contains([':', '\0']),
+                "a shot image is outside the assets",
+            )?;
+            let (known, image) = (sheet.images.len(), sheet.add_image(None, path));
+            image_owners
+                .extend(owner.filter(|_| sheet.images.len() > known).map(|owner| (known, owner)));
+            images.push(image);
+        }
+        let renumber = |picture: &Picture| {
+            let [left, top, right, bottom] = picture.rect;
+            require(left <= right && top <= bottom, "a shot's picture is inside out")?;
+            let image = picture.image.and_then(|image| *images.get(usize::from(image))?);
+            Ok(sheet.number_picture(Picture { image, ..*picture }))
+        };
+        Ok(Renumbering {
+            own,
+            loaded: self.pictures.iter().map(renumber).collect::<Checked<_>>()?,
+            image_owners,
+        })
+    }
+}
+
+impl Renumbering {
+    pub(super) fn apply(&self, shape: &mut Shape) -> Checked<()> {
+        let (now, own) = match shape {
+            Shape::Own(own) => (self.own.get(&own.number).copied(), own),
+            Shape::Loaded(own) => {
+                (self.loaded.get(usize::from(own.number)).copied().flatten(), own)
+            }
+            _ => return Ok(()),
+        };
+        now.map(|now| own.number = now).ok_or("a shot has no picture")
+    }
+}
