@@ -1,5 +1,5 @@
-//! Builds nh and its peers, runs every workload in each, checks the answers and prints time ratios.
-//! Arguments, if any, name the workloads to run.
+//! Builds nh and its peers, runs every workload in each, checks the answers, and prints the ratios of
+//! time and of peak memory. Arguments, if any, name the workloads to run.
 
 use std::error::Error;
 use std::fs;
@@ -8,55 +8,84 @@ use std::process::Command;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-/// The best of this many runs counts. The languages take turns, so noise falls on all alike.
-const ROUNDS: usize = 5;
-
 struct Language {
     name: &'static str,
     feature: &'static str,
     extension: &'static str,
+    options: &'static [&'static str],
+    /// The best of this many runs counts. The languages take turns, so noise falls on all alike.
+    rounds: usize,
 }
 
-const LANGUAGES: [Language; 3] = [
-    Language { name: "nh", feature: "", extension: "nh" },
-    Language { name: "Lua 5.4", feature: "lua54", extension: "lua" },
-    Language { name: "Luau", feature: "luau", extension: "lua" },
+const fn lua(name: &'static str, feature: &'static str) -> Language {
+    Language { name, feature, extension: "lua", options: &[], rounds: 5 }
+}
+
+const LANGUAGES: [Language; 7] = [
+    Language { extension: "nh", ..lua("nh", "") },
+    lua("Luau", "luau"),
+    lua("Lua 5.4", "lua54"),
+    Language { options: &["--no-jit"], ..lua("LuaJIT interpreter", "luajit") },
+    lua("Luau native", "luau-native"),
+    lua("LuaJIT", "luajit"),
+    // It takes too long to repeat.
+    Language { extension: "rhai", rounds: 1, ..lua("Rhai", "rhai") },
 ];
+
+#[derive(Clone, Copy)]
+struct Cost {
+    seconds: f64,
+    mib: f64,
+}
 
 fn main() -> Result<()> {
     let runners = LANGUAGES.iter().map(build).collect::<Result<Vec<_>>>()?;
-    let peers = &LANGUAGES[1..];
-    let times = LANGUAGES.iter().map(|language| format!("{} (s)", language.name));
-    let titles: Vec<_> =
-        times.chain(peers.iter().map(|peer| format!("nh / {}", peer.name))).collect();
-    println!("| Workload | {} |\n|---{}|", titles.join(" | "), "|--:".repeat(titles.len()));
+    let peers: Vec<_> = LANGUAGES[1..].iter().map(|peer| peer.name).collect();
+    println!("| Workload | nh (s) | {} | nh (MiB) | Luau's memory |", peers.join(" | "));
+    println!("|---{}|", "|--:".repeat(peers.len() + 3));
 
-    let workloads = workloads()?;
-    let mut log_ratios = vec![0.0; peers.len()];
-    for workload in &workloads {
-        let mut best = vec![f64::INFINITY; LANGUAGES.len()];
-        for _ in 0..ROUNDS {
-            for ((language, runner), best) in LANGUAGES.iter().zip(&runners).zip(&mut best) {
-                *best = best.min(time(language, runner, workload)?);
+    let mut ratios = vec![Vec::new(); peers.len()];
+    for workload in workloads()? {
+        let costs = best_costs(&runners, &workload)?;
+        let [Some(own), Some(luau), ..] = costs[..] else { return Err("a twin is missing".into()) };
+        let cells = costs[1..].iter().zip(&mut ratios).map(|(cost, ratios)| {
+            let ratio = cost.map(|cost| own.seconds / cost.seconds);
+            ratios.extend(ratio);
+            ratio.map_or_else(String::new, |ratio| format!("{ratio:.2}"))
+        });
+        let (name, cells) = (
+            workload.file_stem().unwrap_or_default().display(),
+            cells.collect::<Vec<_>>().join(" | "),
+        );
+        println!(
+            "| {name} | {:.3} | {cells} | {:.1} | {:.2} |",
+            own.seconds,
+            own.mib,
+            own.mib / luau.mib
+        );
+    }
+    let means = ratios.iter().map(|ratios| {
+        format!(
+            "**{:.2}**",
+            (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
+        )
+    });
+    println!("| **Geometric mean** | | {} | | |", means.collect::<Vec<_>>().join(" | "));
+    Ok(())
+}
+
+/// By language. One that has no twin of the workload has none.
+fn best_costs(runners: &[PathBuf], workload: &Path) -> Result<Vec<Option<Cost>>> {
+    let mut costs = vec![None::<Cost>; LANGUAGES.len()];
+    for round in 0..LANGUAGES[0].rounds {
+        for ((language, runner), best) in LANGUAGES.iter().zip(runners).zip(&mut costs) {
+            if round < language.rounds && workload.with_extension(language.extension).exists() {
+                let cost = measure(language, runner, workload)?;
+                *best = best.filter(|best| best.seconds < cost.seconds).or(Some(cost));
             }
         }
-        let ratios: Vec<_> = best[1..].iter().map(|peer| best[0] / peer).collect();
-        log_ratios.iter_mut().zip(&ratios).for_each(|(sum, ratio)| *sum += ratio.ln());
-        let cells = best
-            .iter()
-            .map(|time| format!("{time:.3}"))
-            .chain(ratios.iter().map(|ratio| format!("{ratio:.2}")));
-        let name = workload.file_stem().unwrap_or_default().display();
-        println!("| {name} | {} |", cells.collect::<Vec<_>>().join(" | "));
     }
-    let means =
-        log_ratios.iter().map(|sum| format!("**{:.2}**", (sum / workloads.len() as f64).exp()));
-    println!(
-        "| **Geometric mean** |{} {} |",
-        " |".repeat(LANGUAGES.len()),
-        means.collect::<Vec<_>>().join(" | ")
-    );
-    Ok(())
+    Ok(costs)
 }
 
 fn folder() -> &'static Path {
@@ -79,17 +108,11 @@ fn workloads() -> Result<Vec<PathBuf>> {
 
 /// Builds `peer` for a language, and gives a copy that the next build will leave alone.
 fn build(language: &Language) -> Result<PathBuf> {
-    let arguments = ["build", "--release", "--bin", "peer", "--features", language.feature];
-    let manifest = folder().join("Cargo.toml");
-    if !Command::new(env!("CARGO"))
-        .args(arguments)
-        .arg("--manifest-path")
-        .arg(manifest)
-        .status()?
-        .success()
-    {
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.args(["build", "--release", "--bin", "peer", "--features", language.feature]);
+    if !cargo.arg("--manifest-path").arg(folder().join("Cargo.toml")).status()?.success() {
         return Err(format!(
-            "{} did not build; the peers need a C and a C++ compiler",
+            "{} did not build; the peers need make, and a C and a C++ compiler",
             language.name
         )
         .into());
@@ -103,24 +126,27 @@ fn build(language: &Language) -> Result<PathBuf> {
     Ok(copy)
 }
 
-fn time(language: &Language, runner: &Path, workload: &Path) -> Result<f64> {
+fn measure(language: &Language, runner: &Path, workload: &Path) -> Result<Cost> {
     let source = fs::read_to_string(workload)?;
     let answer = source
         .lines()
         .find_map(|line| line.strip_prefix("// expect: "))
         .ok_or("a workload has no answer")?;
-    let output = Command::new(runner).arg(workload.with_extension(language.extension)).output()?;
-    let stdout = String::from_utf8_lossy(&output.stdout);
-    // C's and Rust's buffers reach the pipe in either order.
-    match stdout.lines().collect::<Vec<_>>()[..] {
-        [first, seconds] | [seconds, first] if first == answer => Ok(seconds.parse()?),
-        _ => {
-            let (name, stderr) = (language.name, String::from_utf8_lossy(&output.stderr));
-            Err(format!(
-                "{name} should print {answer} for {}, but gave:\n{stdout}{stderr}",
-                workload.display()
-            )
-            .into())
+    let output = Command::new(runner)
+        .arg(workload.with_extension(language.extension))
+        .args(language.options)
+        .output()?;
+    let [stdout, stderr] =
+        [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+    match stderr.trim().split_once(' ') {
+        Some((seconds, kib)) if stdout.trim() == answer => {
+            Ok(Cost { seconds: seconds.parse()?, mib: kib.parse::<f64>()? / 1024.0 })
         }
+        _ => Err(format!(
+            "{} should print {answer} for {}, but gave:\n{stdout}{stderr}",
+            language.name,
+            workload.display()
+        )
+        .into()),
     }
 }

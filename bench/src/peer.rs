@@ -1,35 +1,51 @@
-//! Runs one workload in the language that this build was made for, and prints its answer and then
-//! the seconds that compiling and running it took.
+//! Runs one workload in the language that this build was made for. It prints the answer, and on
+//! standard error the seconds that compiling and running it took and the process's peak KiB.
 
 use std::error::Error;
 use std::time::Instant;
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let path = std::env::args().nth(1).ok_or("usage: peer WORKLOAD")?;
+    let path = std::env::args().nth(1).ok_or("usage: peer WORKLOAD [--no-jit]")?;
     let source = std::fs::read_to_string(&path)?;
     let started = Instant::now();
     // Freeing the heap is not timed, for any language.
     let state = run(&path, &source)?;
-    println!("{}", started.elapsed().as_secs_f64());
+    eprintln!("{} {}", started.elapsed().as_secs_f64(), peak_kib().unwrap_or(f64::NAN));
     std::mem::forget(state);
     Ok(())
 }
 
-#[cfg(any(feature = "lua54", feature = "luau"))]
+/// Only Linux says.
+fn peak_kib() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse().ok()
+}
+
+#[cfg(feature = "lua")]
 fn run(path: &str, source: &str) -> Result<mlua::Lua, Box<dyn Error>> {
     let lua = mlua::Lua::new();
     #[cfg(feature = "luau")]
     {
-        // Luau's fastest settings short of native code.
+        // Luau's fastest settings.
         lua.set_compiler(mlua::chunk::Compiler::new().set_optimization_level(2));
         lua.sandbox(true)?;
+    }
+    if std::env::args().any(|argument| argument == "--no-jit") {
+        lua.load("jit.off()").exec()?;
     }
     lua.load(source).set_name(path).exec()?;
     Ok(lua)
 }
 
+#[cfg(all(feature = "rhai", not(feature = "lua")))]
+fn run(_: &str, source: &str) -> Result<rhai::Engine, Box<dyn Error>> {
+    let engine = rhai::Engine::new();
+    engine.run(source)?;
+    Ok(engine)
+}
+
 /// Fuel is counted and memory is limited as in a game; only the budget is raised.
-#[cfg(not(any(feature = "lua54", feature = "luau")))]
+#[cfg(not(any(feature = "lua", feature = "rhai")))]
 fn run(path: &str, source: &str) -> Result<nh_core::Vm, Box<dyn Error>> {
     let mut limits = nh_core::Limits::default();
     limits.fuel_per_frame = Some(10_000_000_000);

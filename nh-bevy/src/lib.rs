@@ -17,6 +17,7 @@
 
 mod app;
 mod assets;
+mod diagnostics;
 mod ecs;
 mod input;
 mod messages;
@@ -29,6 +30,7 @@ mod shots;
 
 pub use app::NhApp;
 pub use assets::NhScript;
+pub use diagnostics::ScriptDiagnosticsPlugin;
 pub use ecs::{CallingScript, ScriptFn, ScriptOutput};
 pub use messages::{ScriptFailed, ScriptLoaded, ScriptReloaded, ScriptWarned};
 pub use nh_core;

@@ -1,5 +1,7 @@
 //! The plugin, its settings and its place in the frame.
 
+use std::time::Duration;
+
 use bevy::input::InputSystems;
 use bevy::prelude::*;
 use bevy::window::ExitSystems;
@@ -17,6 +19,7 @@ pub struct NhPlugin {
     screen_size: Vec2,
     gl: bool,
     despawn_any: bool,
+    collection_budget: Option<Duration>,
 }
 
 impl Default for NhPlugin {
@@ -27,6 +30,7 @@ impl Default for NhPlugin {
             screen_size: Vec2::new(1280.0, 720.0),
             gl: false,
             despawn_any: false,
+            collection_budget: None,
         }
     }
 }
@@ -52,6 +56,12 @@ impl NhPlugin {
     /// spawned.
     pub fn with_despawn_any(self, despawn_any: bool) -> Self {
         Self { despawn_any, ..self }
+    }
+
+    /// Caps the time that collecting scripts' garbage takes in a frame; see
+    /// [`Vm::set_collection_budget`](nh_core::Vm::set_collection_budget).
+    pub fn with_collection_budget(self, budget: Duration) -> Self {
+        Self { collection_budget: Some(budget), ..self }
     }
 
     /// Sets the screen size that scripts see when there is no camera or window. It is 1280 by 720.
@@ -83,6 +93,7 @@ impl Plugin for NhPlugin {
             "add NhPlugin after AssetPlugin or DefaultPlugins"
         );
         let mut host = ScriptHost::new(self.limits.clone(), self.error_overlay, self.despawn_any);
+        host.vm.set_collection_budget(self.collection_budget);
         Engine::withhold_shots(
             &mut host.vm,
             "this game has no shots; `ShotsPlugin` would add them",

@@ -24,6 +24,9 @@ pub(crate) enum Command {
 pub(crate) struct Run {
     /// The script.
     pub(crate) file: PathBuf,
+    /// At the end, lists the time that each function took, on standard error.
+    #[arg(long)]
+    pub(crate) profile: bool,
     #[command(flatten)]
     pub(crate) settings: Settings,
 }
@@ -63,6 +66,9 @@ pub(crate) struct Play {
     /// At the end, prints what the script cost as a line of JSON on standard error.
     #[arg(long)]
     pub(crate) stats: bool,
+    /// At the end, lists the time that each function took, on standard error.
+    #[arg(long)]
+    pub(crate) profile: bool,
     /// The size of the window or the picture.
     #[arg(long, value_name = "WxH", default_value = "1280x720")]
     pub(crate) size: Size,

@@ -6,6 +6,7 @@ mod files;
 mod output;
 #[cfg(feature = "play")]
 mod play;
+mod profile;
 mod repl;
 mod run;
 

@@ -7,7 +7,7 @@ use nh_core::{Error, ErrorKind, Limits, Printed, ScriptId, Task, Vm};
 use nh_engine::Engine;
 
 use crate::arguments::{Run, Settings};
-use crate::{Outcome, files, output};
+use crate::{Outcome, files, output, profile};
 
 /// A VM for the terminal. It knows the engine's functions, so that a game's files compile and its
 /// logic can be tested, but it has only shots to give them: no canvas or input.
@@ -57,6 +57,15 @@ pub(crate) fn report_errors(vm: &mut Vm) -> bool {
 
 pub(crate) fn run(arguments: &Run) -> Outcome {
     let mut terminal = terminal_vm(&arguments.settings)?;
+    terminal.vm.set_profiling(arguments.profile);
+    let outcome = run_in(&mut terminal, arguments);
+    if arguments.profile && outcome.is_ok() {
+        profile::report(&terminal.vm.take_profile());
+    }
+    outcome
+}
+
+fn run_in(terminal: &mut Terminal, arguments: &Run) -> Outcome {
     let compiler = terminal.vm.compiler();
     let program = compiler.compile_sources(files::gather(&compiler, &arguments.file))?;
     if !program.is_danmakufu() && !program.has_function("main") {

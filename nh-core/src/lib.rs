@@ -59,4 +59,4 @@ pub use signature::Signature;
 pub use snapshot::Snapshot;
 #[doc(hidden)]
 pub use vm::Stress;
-pub use vm::Vm;
+pub use vm::{FunctionTime, Vm};

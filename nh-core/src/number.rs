@@ -92,7 +92,7 @@ pub(crate) fn apply_to_floats(op: Arithmetic, a: f64, b: f64) -> f64 {
         Arithmetic::Subtract => a - b,
         Arithmetic::Multiply => a * b,
         Arithmetic::Divide | Arithmetic::Quotient => a / b,
-        Arithmetic::Remainder => libm::fmod(a, b),
+        Arithmetic::Remainder => remainder(a, b),
         Arithmetic::Power => libm::pow(a, b),
         Arithmetic::Modulo => modulo(a, b),
         Arithmetic::BitAnd => (a as i64 & b as i64) as f64,
@@ -104,8 +104,18 @@ pub(crate) fn apply_to_floats(op: Arithmetic, a: f64, b: f64) -> f64 {
     }
 }
 
+/// Whole numbers, which most are, spare it the long division.
+fn remainder(a: f64, b: f64) -> f64 {
+    let (whole_a, whole_b) = (a as i32, b as i32);
+    if f64::from(whole_a) == a && f64::from(whole_b) == b && whole_b != 0 {
+        f64::from(whole_a.wrapping_rem(whole_b)).copysign(a)
+    } else {
+        libm::fmod(a, b)
+    }
+}
+
 fn modulo(a: f64, b: f64) -> f64 {
-    match libm::fmod(a, b) {
+    match remainder(a, b) {
         0.0 => 0.0,
         rest if (rest < 0.0) != (b < 0.0) => rest + b,
         rest => rest,

@@ -41,7 +41,8 @@ enum Mode {
     Stressed(Stress),
     /// The main file is given a harmless edit, and reloaded, before every tick.
     Reloading,
-    /// The script is saved as text, and loaded into a new VM, before every tick.
+    /// The script is saved as text, and loaded into a new VM, before every tick. Every other VM compiles
+    /// it unoptimised, as a release with another optimiser might.
     Saving,
 }
 
@@ -51,11 +52,12 @@ impl Mode {
     }
 }
 
-const MODES: [(&str, Mode); 6] = [
+const MODES: [(&str, Mode); 7] = [
     ("plain", Mode::Plain),
     ("smallest_slice", Mode::Stressed(Stress::SmallestSlice)),
     ("full_collections", Mode::Stressed(Stress::FullCollections)),
     ("tiny_collections", Mode::Stressed(Stress::TinyCollections)),
+    ("unoptimised", Mode::Stressed(Stress::Unoptimised)),
     ("reloading", Mode::Reloading),
     ("saving", Mode::Saving),
 ];
@@ -349,7 +351,9 @@ impl Case {
                     );
                 }
                 Mode::Saving => {
-                    let mut next = self.stage(mode, &stage.output)?;
+                    let how =
+                        if tick % 2 == 0 { Mode::Stressed(Stress::Unoptimised) } else { mode };
+                    let mut next = self.stage(how, &stage.output)?;
                     script = stage.move_to(&mut next, script)?;
                     *stage = next;
                 }

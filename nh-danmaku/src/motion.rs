@@ -81,9 +81,14 @@ impl Approach {
     }
 }
 
+/// Taking off quarter turns is exact in degrees, and spares `sincos` its own, slower, reduction.
+#[inline]
 pub(crate) fn direction(degrees: f64) -> DVec2 {
-    let (sin, cos) = libm::sincos(degrees.to_radians());
-    DVec2::new(cos, sin)
+    let degrees = if degrees.abs() < 1e12 { degrees } else { libm::fmod(degrees, 360.0) };
+    let quarters = (degrees * (1.0 / 90.0) + 0.5_f64.copysign(degrees)) as i64;
+    let (sin, cos) = libm::sincos((degrees - quarters as f64 * 90.0).to_radians());
+    let around = [cos, 0.0 - sin, 0.0 - cos, sin];
+    DVec2::new(around[quarters as usize % 4], around[(quarters as usize).wrapping_sub(1) % 4])
 }
 
 /// From -180 to 180.
@@ -93,6 +98,7 @@ pub(crate) fn bearing(offset: DVec2) -> f64 {
 
 impl Motion {
     /// At a constant speed.
+    #[inline]
     pub fn straight(speed: f64, angle: f64) -> Self {
         Self::Polar { along: Axis::steady(speed), angle, turn: 0.0 }
     }
@@ -145,6 +151,7 @@ impl Motion {
     }
 
     /// Its velocity, and the way it faces even when it is still.
+    #[inline]
     pub(crate) fn course(&self) -> (DVec2, DVec2) {
         match self {
             Self::Polar { along, angle, .. } => {
@@ -160,6 +167,7 @@ impl Motion {
     }
 
     /// Whether every move from now on is the same.
+    #[inline]
     pub(crate) fn is_steady(&self) -> bool {
         let is_steady = |axis: &Axis| axis.acceleration == 0.0 || axis.speed == axis.limit;
         match self {

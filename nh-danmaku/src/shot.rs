@@ -97,6 +97,7 @@ pub(crate) struct Body {
 }
 
 impl Body {
+    #[inline]
     fn steer(&mut self, motion: &Motion) {
         let (velocity, facing) = motion.course();
         (self.velocity, self.facing) = (velocity, facing.as_vec2());
@@ -282,7 +283,10 @@ impl ShotMut<'_> {
     pub fn set_motion(&mut self, motion: Motion) {
         self.detail.motion = motion;
         self.body.steer(&motion);
-        self.body.state = self.detail.state();
+        // A shot that is steered in every tick is spared reading the rest of its detail.
+        if self.body.state != State::Coasting || !motion.is_steady() {
+            self.body.state = self.detail.state();
+        }
     }
 
     /// Makes it harmless, and then deletes it after 30 ticks.

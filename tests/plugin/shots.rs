@@ -77,3 +77,18 @@ fn a_danmakufu_boss_takes_an_edit_to_its_include_in_mid_pattern() {
     game.run_until(|game| game.printed.borrow().last().unwrap().starts_with("new"));
     assert!((0..).zip(game.printed.take()).all(|(i, line)| line[4..] == i.to_string()));
 }
+
+#[test]
+fn diagnostics_show_time_heap_tasks_and_shots() {
+    use nh_bevy::ScriptDiagnosticsPlugin as Paths;
+    let plugin = NhPlugin::default().with_collection_budget(std::time::Duration::from_millis(1));
+    let mut game = Game::with((plugin, ShotsPlugin, Paths), &[]);
+    game.start("#main() > /shot_ring/(/vec2/9/9)/5/0/0. /wait/99. <", ());
+    let store = game.app.world().resource::<bevy::diagnostic::DiagnosticsStore>();
+    let [time, heap, tasks, shots] = [Paths::TIME, Paths::HEAP, Paths::TASKS, Paths::SHOTS]
+        .map(|path| store.get_measurement(&path).unwrap().value);
+    assert!(
+        time > 0.0 && heap > 0.0 && (tasks, shots) == (1.0, 5.0),
+        "{time} {heap} {tasks} {shots}"
+    );
+}

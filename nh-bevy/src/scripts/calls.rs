@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use bevy::prelude::*;
-use nh_core::Error;
+use nh_core::{Error, FunctionTime};
 
 use super::host::ScriptHost;
 use super::instance::{Instance, Runner, Seen};
@@ -57,6 +57,10 @@ pub trait ScriptWorld: sealed::Sealed {
     /// Sets the level that difficulty switches test. It is an error if that is not one of the
     /// letters, or if a script is running.
     fn set_script_difficulty(&mut self, level: char) -> Result<(), Error>;
+
+    /// The time that each function has taken since this was last called, once
+    /// [`Vm::set_profiling`](nh_core::Vm::set_profiling) is on. It is an error if a script is running.
+    fn take_script_profile(&mut self) -> Result<Vec<FunctionTime>, Error>;
 
     /// Saves every script, with its tasks, GL objects and shots, and with the components that scripts
     /// may write of its `self` and of what it has spawned. It is an error if a script is running.
@@ -159,6 +163,10 @@ fn between_scripts<T>(
 }
 
 impl ScriptWorld for World {
+    fn take_script_profile(&mut self) -> Result<Vec<FunctionTime>, Error> {
+        between_scripts(self, "take the profile", |host, _| Ok(host.vm.take_profile()))
+    }
+
     fn save_scripts(&mut self) -> Result<ScriptSnapshot, Error> {
         between_scripts(self, "save", ScriptHost::save)
     }

@@ -18,7 +18,7 @@ use nh_core::{Error, Limits};
 use super::location::Location;
 use super::{arena, stats};
 use crate::arguments::{Play, Size};
-use crate::output;
+use crate::{output, profile};
 
 /// 1/60 s, rounded up so that sixty make a whole second.
 pub(super) const TICK: Duration = Duration::from_nanos(16_666_667);
@@ -104,6 +104,7 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
         .add_systems(Last, output::flush)
         .configure_scripts(|vm| {
             difficulty = vm
+                .set_profiling(arguments.profile)
                 .on_print(|_, line| output::print(line))
                 .set_difficulty(arguments.settings.difficulty());
         });
@@ -113,6 +114,15 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
         display,
         arguments.settings.difficulty(),
     );
+    if arguments.profile {
+        let report = |world: &mut World| {
+            world.take_script_profile().iter().for_each(|taken| profile::report(taken))
+        };
+        app.add_systems(
+            Last,
+            report.run_if(on_message::<AppExit>.and_then(run_once)).after(NhSystems::Exit),
+        );
+    }
     if arguments.stats {
         stats::add(&mut app);
     }

@@ -117,3 +117,19 @@ fn stats_are_one_line_of_json() {
             && stats["script_ms_worst"].as_f64() >= stats["script_ms_median"].as_f64()
     );
 }
+
+#[test]
+fn the_profile_lists_functions_with_their_calls() {
+    let folder =
+        Folder::with(&[("a.nh", "#step() => 1.\n#main() > loop 3 > /step/. /yield/. < <")]);
+    for command in ["run a.nh --profile", "play a.nh --frames 9 --profile"] {
+        let ran = folder.nh(command);
+        ran.prints("");
+        assert!(
+            ran.stderr.contains(" 3  step (a.nh:1)\n")
+                && ran.stderr.contains(" 1  main (a.nh:2)\n"),
+            "{ran:?}"
+        );
+        assert_eq!(ran.stderr.matches("calls").count(), 1);
+    }
+}

@@ -29,17 +29,19 @@ impl Default for Vm {
 }
 
 impl Vm {
-    /// Starts a frame, renewing every script's fuel and log lines.
+    /// Starts a frame, renewing every script's fuel and log lines, and the collector's budget.
     ///
     /// Until this is first called, each load, call and tick counts as a frame of its own.
     pub fn begin_frame(&mut self) {
         self.host_marks_frames = true;
-        self.frame += 1;
+        self.next_frame();
     }
 
     pub(super) fn begin_entry(&mut self) -> &mut Self {
         if self.interrupted.is_empty() {
-            self.frame += u64::from(!self.host_marks_frames);
+            if !self.host_marks_frames {
+                self.next_frame();
+            }
             while let Some(script) = self.doomed.pop() {
                 reload::unload(self, script);
             }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{
-    FrameMap, Op, OpIndex, Operand, Origin, Outline, Reg, Regs, Site, Slot, Storage, Window,
+    Fill, FrameMap, Op, OpIndex, Operand, Origin, Outline, Reg, Regs, Site, Slot, Storage, Window,
 };
 use crate::Signature;
 use crate::signature::Arity;
@@ -139,6 +139,15 @@ impl Chunk {
                 | LoadChar { .. }
                 | LoadString { .. }),
             ] => Some(op),
+            _ => None,
+        }
+    }
+
+    /// The local that an operand is a mere copy of. Code that reads it in place holds no such operand.
+    pub(crate) fn copied_local(&self, slot: &Slot) -> Option<Reg> {
+        let (Fill::Code(ops) | Fill::Latest(ops)) = &slot.fill else { return None };
+        match self.ops[ops.start.0 as usize..ops.end.0 as usize] {
+            [Op::Move { src, .. }] if slot.name.is_empty() => Some(src),
             _ => None,
         }
     }

@@ -12,7 +12,7 @@ pub(crate) use chunk::{
     Capture, Chunk, ChunkId, ChunkRole, Handler, HandlerKind, ShapeSpec, Sibling,
 };
 pub(crate) use frame_map::{Fill, FrameMap, OpIndex, Site, Slot, Storage};
-pub(crate) use op::{Axis, Control, Op, fuel_cost};
+pub(crate) use op::{Axis, Control, Measured, Op, Shortcut, fuel_cost};
 pub(crate) use operand::{
     FunctionSlot, GlobalSlot, LambdaIndex, Operand, Reg, Regs, ShapeId, ShapeIndex, SharedSlot,
     StringIndex, Target, Window,

@@ -6,6 +6,7 @@ use super::operand::{
     SharedSlot, StringIndex, Target, Window,
 };
 use crate::front::HostId;
+use crate::heap::TypeTag;
 use crate::stdlib::BuiltinId;
 use crate::syntax::ast::{Arithmetic, Comparison};
 
@@ -36,6 +37,28 @@ impl Axis {
             _ => Self::None,
         }
     }
+}
+
+/// What a built-in takes the length of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Measured {
+    Array,
+    String,
+    Either,
+}
+
+/// The built-ins whose common case has an instruction of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shortcut {
+    Length(Measured),
+    Push,
+    Element,
+    CharCode,
+    SquareRoot,
+    Absolute,
+    Floor,
+    Least,
+    Greatest,
 }
 
 macro_rules! instructions {
@@ -119,6 +142,10 @@ instructions! {
     JumpIfGreater { expect: bool, a: Reg, b: Reg, to: Target }
     JumpIfGreaterOrEqual { expect: bool, a: Reg, b: Reg, to: Target }
     JumpIfEqualInt { expect: bool, a: Reg, to: Target, b: i64 }
+    JumpIfEqualString { expect: bool, a: Reg, to: Target, b: StringIndex }
+    JumpIfNil { expect: bool, a: Reg, to: Target }
+    /// `/type/a == name`, where `tag` is the type of that name.
+    JumpIfType { expect: bool, a: Reg, tag: TypeTag, to: Target, name: StringIndex }
     JumpIfLessInt { expect: bool, a: Reg, to: Target, b: i64 }
     JumpIfLessOrEqualInt { expect: bool, a: Reg, to: Target, b: i64 }
     JumpIfGreaterInt { expect: bool, a: Reg, to: Target, b: i64 }
@@ -159,6 +186,7 @@ instructions! {
     GetField { slot: u8, dst: Reg, object: Reg, axis: Axis, through: bool, shape: ShapeId, key: StringIndex }
     SetField { slot: u8, object: Reg, src: Reg, axis: Axis, shape: ShapeId, key: StringIndex }
     GetIndex { dst: Reg, object: Reg, index: Reg }
+    GetElement { dst: Reg, object: Reg, index: u32 }
     SetIndex { object: Reg, index: Reg, src: Reg }
     Slice { dst: Reg, object: Reg, start: Reg, end: Reg }
     /// Fails if a component was just written to a vector that is stored nowhere writable.
@@ -169,6 +197,18 @@ instructions! {
     Call { keep: bool, dst: Reg, window: Window, function: FunctionSlot }
     CallValue { keep: bool, dst: Reg, window: Window }
     CallBuiltin { dst: Reg, args: Window, builtin: BuiltinId }
+    /// Likewise with two arguments, wherever they are.
+    CallWithTwo { dst: Reg, a: Reg, b: Reg, builtin: BuiltinId }
+    /// Each of these is a [`Shortcut`], and calls `builtin` for any case but the common one.
+    Length { of: Measured, dst: Reg, a: Reg, builtin: BuiltinId }
+    SquareRoot { dst: Reg, a: Reg, builtin: BuiltinId }
+    Absolute { dst: Reg, a: Reg, builtin: BuiltinId }
+    Floor { dst: Reg, a: Reg, builtin: BuiltinId }
+    Least { dst: Reg, a: Reg, b: Reg, builtin: BuiltinId }
+    Greatest { dst: Reg, a: Reg, b: Reg, builtin: BuiltinId }
+    Element { dst: Reg, a: Reg, b: Reg, builtin: BuiltinId }
+    CharCode { dst: Reg, a: Reg, b: Reg, builtin: BuiltinId }
+    Push { dst: Reg, a: Reg, b: Reg, builtin: BuiltinId }
     CallHost { dst: Reg, args: Window, host: HostId }
     Control { control: Control, dst: Reg, args: Window }
     Return { src: Reg }
@@ -197,6 +237,29 @@ impl Op {
                 | Self::ReturnNil {}
                 | Self::FinishGenerator {}
                 | Self::LeaveCleanup { .. }
+        )
+    }
+
+    /// Whether the dispatch loop has a quick way to do what the slow path also does in full.
+    pub(crate) fn has_two_paths(&self) -> bool {
+        matches!(
+            self,
+            Self::Arithmetic { .. }
+                | Self::Negate { .. }
+                | Self::Compare { .. }
+                | Self::JumpUnlessInRange { .. }
+                | Self::JumpIfRangeDone { .. }
+                | Self::RangeStep { .. }
+                | Self::EachStart { .. }
+                | Self::EachNext { .. }
+                | Self::EachPair { .. }
+                | Self::GetField { .. }
+                | Self::SetField { .. }
+                | Self::GetIndex { .. }
+                | Self::SetIndex { .. }
+                | Self::Call { .. }
+                | Self::CallValue { .. }
+                | Self::Control { .. }
         )
     }
 

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use super::{Axis, Control};
+use super::{Axis, Control, Measured};
 use crate::front::HostId;
+use crate::heap::TypeTag;
 use crate::stdlib::BuiltinId;
 use crate::syntax::ast::{Arithmetic, Comparison};
 
@@ -139,6 +140,8 @@ as_operand! {
     f64: |_| Operand::Immediate;
     ShapeId: |_| Operand::Immediate;
     BuiltinId: |_| Operand::Immediate;
+    Measured: |_| Operand::Immediate;
+    TypeTag: |_| Operand::Immediate;
     Axis: |_| Operand::Immediate;
     Control: |_| Operand::Immediate;
     Arithmetic: |_| Operand::Immediate;

@@ -1,8 +1,9 @@
 //! A whole compiled script.
 
-use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
+
+use foldhash::HashMap;
 
 use super::{Chunk, ChunkId, Sibling, Verified};
 use crate::resolve::SymbolId;

@@ -1,6 +1,6 @@
 //! Collects the instructions, registers, labels and tables of one chunk.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use crate::bytecode::{
     Atom, ChunkId, Fill, FrameMap, Handler, HandlerKind, LineId, Op, OpIndex, Operand, Outline,
@@ -40,6 +40,15 @@ pub(super) struct Builder {
 }
 
 impl Builder {
+    /// Makes room for what so much source usually needs, rather than growing step by step.
+    pub(super) fn expect_source(&mut self, span: Span) {
+        let parts = (span.range().len() / 8).min(512);
+        self.ops.reserve_exact(parts);
+        self.spans.reserve_exact(parts);
+        self.outline.terms.reserve_exact(parts * 3 / 2);
+        self.outline.lines.reserve_exact(parts / 3);
+    }
+
     pub(super) fn here(&self) -> OpIndex {
         OpIndex(self.ops.len() as u32)
     }
@@ -144,6 +153,9 @@ impl Builder {
 
     pub(super) fn release(&mut self, mark: Mark) {
         self.height = mark.height;
+        if self.open_slots.len() == mark.open_slots {
+            return;
+        }
         let end = self.here();
         for (order, sites_before, mut slot) in self.open_slots.drain(mark.open_slots..) {
             let is_live_at_a_site = match &self.map.sites[sites_before..] {

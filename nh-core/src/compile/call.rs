@@ -1,8 +1,9 @@
 //! Calls.
 
 use super::function::FunctionCompiler;
-use crate::bytecode::{Fill, FunctionSlot, Op, Reg, Window};
+use crate::bytecode::{Fill, FunctionSlot, Op, Reg, Shortcut, Window};
 use crate::resolve::Binding;
+use crate::stdlib::BuiltinId;
 use crate::syntax::ast::Call;
 
 impl<'a> FunctionCompiler<'a, '_> {
@@ -14,6 +15,11 @@ impl<'a> FunctionCompiler<'a, '_> {
             Binding::Host(host) => {
                 let (args, host) = (self.native_arguments(call, piped), self.output.host(host));
                 Op::CallHost { dst, args, host }
+            }
+            Binding::Builtin(builtin)
+                if let Some(op) = self.builtin_in_place(builtin, call, piped, dst) =>
+            {
+                return self.code.emit(span, op);
             }
             Binding::Builtin(builtin) => {
                 let args = self.native_arguments(call, piped);
@@ -37,6 +43,37 @@ impl<'a> FunctionCompiler<'a, '_> {
             }
         };
         self.code.emit_site(span, op, self.callee_atom(&call.callee), height);
+    }
+
+    /// The instruction for a call that takes its arguments from wherever they are, if there is one.
+    fn builtin_in_place(
+        &mut self,
+        builtin: BuiltinId,
+        call: &'a Call,
+        piped: Option<Reg>,
+        dst: Reg,
+    ) -> Option<Op> {
+        let (count, shortcut) =
+            (call.args.len() + usize::from(piped.is_some()), builtin.0.shortcut);
+        if !self.optimises() || !builtin.0.arity.allows(count) || (count != 2 && shortcut.is_none())
+        {
+            return None;
+        }
+        let mut args = piped.into_iter().chain(call.args.iter().map(|arg| self.operand(arg)));
+        let a = args.next()?;
+        let b = args.next().unwrap_or(a);
+        Some(match shortcut {
+            None => Op::CallWithTwo { dst, a, b, builtin },
+            Some(Shortcut::Length(of)) => Op::Length { of, dst, a, builtin },
+            Some(Shortcut::SquareRoot) => Op::SquareRoot { dst, a, builtin },
+            Some(Shortcut::Absolute) => Op::Absolute { dst, a, builtin },
+            Some(Shortcut::Floor) => Op::Floor { dst, a, builtin },
+            Some(Shortcut::Least) => Op::Least { dst, a, b, builtin },
+            Some(Shortcut::Greatest) => Op::Greatest { dst, a, b, builtin },
+            Some(Shortcut::Element) => Op::Element { dst, a, b, builtin },
+            Some(Shortcut::CharCode) => Op::CharCode { dst, a, b, builtin },
+            Some(Shortcut::Push) => Op::Push { dst, a, b, builtin },
+        })
     }
 
     fn arguments(&mut self, call: &'a Call, piped: Option<Reg>, first: Reg) -> Window {

@@ -4,15 +4,17 @@ use super::function::FunctionCompiler;
 use super::operator::Side;
 use crate::bytecode::{Op, Reg, Target, Window};
 use crate::danmakufu::Intrinsic;
+use crate::heap::TypeTag;
 use crate::number::Number;
+use crate::resolve::Binding;
 use crate::source::Span;
-use crate::syntax::ast::{Binary, Comparison, Expr, ExprKind, Logic};
+use crate::syntax::ast::{Binary, Comparison, Expr, ExprKind, Link, Literal, Logic};
 
 impl<'a> FunctionCompiler<'a, '_> {
     /// Jumps to `to` if the truth of `condition` is `expect`.
     pub(super) fn branch(&mut self, condition: &'a Expr, expect: bool, to: Target) {
         let span = condition.span;
-        if let Some(constant) = self.resolution.constant(self.unit, condition) {
+        if let Some(constant) = self.known(condition) {
             if constant.is_truthy() == expect {
                 self.code.emit(span, Op::Jump { to });
             }
@@ -35,13 +37,19 @@ impl<'a> FunctionCompiler<'a, '_> {
                 self.code.place(past);
             }
             ExprKind::Chain(first, links)
-                if let Some((last, rest)) = links.split_last()
+                if let Some((tested, tag, name, is_equal)) = self.type_test(first, links) =>
+            {
+                let (a, name) = (self.operand(tested), self.code.string(name));
+                self.code
+                    .emit(span, Op::JumpIfType { expect: expect == is_equal, a, tag, to, name });
+            }
+            ExprKind::Chain(first, links)
+                if let Some((last, rest)) = links.split_last().filter(|_| self.optimises())
                     && let Binary::Compare(comparison) = last.op =>
             {
                 let left = self.partial_chain(first, rest);
                 let a = self.in_register(span, left);
-                let right = self.side(&last.operand);
-                self.compare(last.op_span, comparison, a, right, expect, to);
+                self.compare(last.op_span, comparison, a, &last.operand, expect, to);
             }
             _ => {
                 let src = self.operand(condition);
@@ -76,9 +84,29 @@ impl<'a> FunctionCompiler<'a, '_> {
 
     pub(super) fn jump_unless_equal(&mut self, value: Reg, pattern: &'a Expr, to: Target) {
         self.scoped(|this| {
-            let right = this.side(pattern);
-            this.compare(pattern.span, Comparison::Equal, value, right, false, to);
+            this.compare(pattern.span, Comparison::Equal, value, pattern, false, to)
         });
+    }
+
+    /// For `/type/value == "name"`: the value, the type, its name, and whether it is not `!=`.
+    fn type_test(
+        &self,
+        first: &'a Expr,
+        links: &'a [Link],
+    ) -> Option<(&'a Expr, TypeTag, &'a str, bool)> {
+        let (ExprKind::Call(call), [link]) = (&first.kind, links) else { return None };
+        let callee = self.resolution.binding_of(self.unit, &call.callee);
+        let is_equal = link.op == Binary::Compare(Comparison::Equal);
+        match (callee, &call.args[..], self.known(&link.operand)?) {
+            (Binding::Builtin(builtin), [value], Literal::String(name))
+                if builtin.name() == "type"
+                    && self.optimises_nh()
+                    && (is_equal || link.op == Binary::Compare(Comparison::NotEqual)) =>
+            {
+                Some((value, TypeTag::named(name)?, name, is_equal))
+            }
+            _ => None,
+        }
     }
 
     fn compare(
@@ -86,13 +114,33 @@ impl<'a> FunctionCompiler<'a, '_> {
         span: Span,
         comparison: Comparison,
         a: Reg,
-        right: Side,
+        right: &'a Expr,
         expect: bool,
         to: Target,
     ) {
         use Comparison::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
         let expect = expect != (comparison == NotEqual);
+        let equated = self.known(right).filter(|_| matches!(comparison, Equal | NotEqual));
+        match equated {
+            Some(Literal::Nil) => return self.code.emit(span, Op::JumpIfNil { expect, a, to }),
+            Some(Literal::String(text)) => {
+                let b = self.code.string(text);
+                return self.code.emit(span, Op::JumpIfEqualString { expect, a, to, b });
+            }
+            Some(&Literal::Char(c)) if self.optimises_nh() => {
+                return self
+                    .code
+                    .emit(span, Op::JumpIfEqualInt { expect, a, to, b: u32::from(c).into() });
+            }
+            _ => {}
+        }
+        let right = self.side(right);
         let op = match (right, comparison) {
+            (Side::Register(b), Equal) if !self.optimises() => {
+                let dst = self.code.push();
+                self.code.emit(span, Op::Compare { comparison, dst, a, b });
+                Op::JumpIf { expect, src: dst, to }
+            }
             (Side::Known(Number::Int(b)), _) => match comparison {
                 Equal | NotEqual => Op::JumpIfEqualInt { expect, a, to, b },
                 Less => Op::JumpIfLessInt { expect, a, to, b },

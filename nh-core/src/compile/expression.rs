@@ -6,7 +6,7 @@ use crate::bytecode::{
 };
 use crate::resolve::{Binding, SymbolKind};
 use crate::source::Span;
-use crate::syntax::ast::{Arm, Expr, ExprKind, Pattern, Stage, StageKind, VariableKind};
+use crate::syntax::ast::{Arm, Expr, ExprKind, Literal, Pattern, Stage, StageKind, VariableKind};
 
 impl<'a> FunctionCompiler<'a, '_> {
     /// Evaluates `expr` into a new register.
@@ -21,6 +21,7 @@ impl<'a> FunctionCompiler<'a, '_> {
     pub(super) fn operand(&mut self, expr: &'a Expr) -> Reg {
         if let Binding::Local(id) = self.resolution.binding_of(self.unit, expr)
             && !self.resolution.local(id).volatile
+            && self.optimises()
             && let Some(reg) = self.register_of(id)
         {
             return reg;
@@ -72,6 +73,14 @@ impl<'a> FunctionCompiler<'a, '_> {
             ExprKind::Field { object, name } => {
                 let object = self.path(object);
                 self.get_field(span, dst, object, name, false);
+            }
+            ExprKind::Index { object, index }
+                if let Some(&Literal::Int(at)) = self.known(index)
+                    && let Ok(index) = u32::try_from(at)
+                    && self.optimises_nh() =>
+            {
+                let object = self.operand(object);
+                self.code.emit(span, Op::GetElement { dst, object, index });
             }
             ExprKind::Index { object, index } => {
                 let (object, index) = (self.operand(object), self.operand(index));

@@ -1,7 +1,8 @@
 //! Compiles one function: its parameters, its variables and what it captures.
 
-use std::collections::HashMap;
 use std::sync::Arc;
+
+use foldhash::HashMap;
 
 use super::builder::Builder;
 use super::program::Output;
@@ -14,7 +15,7 @@ use crate::front::{Role, UnitId};
 use crate::resolve::{Binding, LocalId, Resolution, SymbolId};
 use crate::source::Span;
 use crate::syntax::Fingerprint;
-use crate::syntax::ast::{Expr, Function, FunctionKind, Ident};
+use crate::syntax::ast::{Expr, Function, FunctionKind, Ident, Literal};
 
 /// Where a local is, as seen from the function being compiled.
 #[derive(Clone, Copy)]
@@ -65,7 +66,7 @@ impl<'a, 'o> FunctionCompiler<'a, 'o> {
             unit: resolution.symbol(owner).unit,
             kind: FunctionKind::Plain,
             code: Builder::default(),
-            homes: HashMap::new(),
+            homes: HashMap::default(),
             cleanups: Vec::new(),
             loops: Vec::new(),
             owner,
@@ -74,6 +75,7 @@ impl<'a, 'o> FunctionCompiler<'a, 'o> {
 
     pub(super) fn function(mut self, function: &'a Function, role: ChunkRole) -> ChunkId {
         self.kind = function.kind;
+        self.code.expect_source(function.span);
         let captured = self.resolution.captures(self.unit, function);
         self.homes.extend((0..).zip(captured).map(|(index, &id)| (id, Home::Capture(index))));
         self.begin_line(LineKind::Block, function.span);
@@ -174,6 +176,20 @@ impl<'a, 'o> FunctionCompiler<'a, 'o> {
         }
         let captures = self.code.window(first);
         self.code.emit(function.span, Op::NewClosure { dst, captures, lambda });
+    }
+
+    pub(super) fn optimises(&self) -> bool {
+        self.resolution.environment.optimises
+    }
+
+    /// Whether the code may rely on nh's own rules of comparing and indexing.
+    pub(super) fn optimises_nh(&self) -> bool {
+        self.optimises() && !self.resolution.unit(UnitId(0)).tree.language.is_danmakufu()
+    }
+
+    /// The value of `expr`, if the code may be specialised to it.
+    pub(super) fn known(&self, expr: &'a Expr) -> Option<&'a Literal> {
+        self.resolution.constant(self.unit, expr).filter(|_| self.optimises())
     }
 
     pub(super) fn storage(&self, id: LocalId) -> Storage {

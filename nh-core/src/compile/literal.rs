@@ -1,6 +1,6 @@
 //! Literals. Long ones are built in batches, so their length is not bounded by the frame.
 
-use std::collections::HashSet;
+use foldhash::HashSet;
 
 use super::function::FunctionCompiler;
 use crate::bytecode::{Fill, Op, Reg, ShapeIndex, ShapeSpec, Window};
@@ -84,7 +84,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         dst: Reg,
     ) {
         let most = if name.is_some_and(|name| name.sealed) { fields.len() } else { BATCH };
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         let keys = fields.iter().take(most).map_while(|field| match &field.key {
             Literal::String(key) if seen.insert(key) => Some(key.clone()),
             _ => None,

@@ -15,7 +15,7 @@ pub(super) enum Side {
 
 impl<'a> FunctionCompiler<'a, '_> {
     pub(super) fn side(&mut self, expr: &'a Expr) -> Side {
-        match self.resolution.constant(self.unit, expr) {
+        match self.known(expr) {
             Some(&Literal::Int(n)) => Side::Known(Number::Int(n)),
             Some(&Literal::Float(x)) => Side::Known(Number::Float(x)),
             _ => Side::Register(self.operand(expr)),
@@ -97,6 +97,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         use Side::{Known, Register};
         let swapped = matches!(left, Known(_));
         let op = match (op, left, right) {
+            (_, Register(a), Register(b)) if !self.optimises() => Op::Arithmetic { op, dst, a, b },
             (Add, Register(a), Known(Int(b))) | (Add, Known(Int(b)), Register(a)) => {
                 Op::AddInt { swapped, dst, a, b }
             }

@@ -1,7 +1,8 @@
 //! Compiles every declaration of a script.
 
-use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
+
+use foldhash::{HashMap, HashSet};
 
 use super::function::FunctionCompiler;
 use crate::bytecode::{
@@ -29,8 +30,9 @@ pub(crate) fn compile<'a>(
 ) -> Result<Program, Error> {
     let mut output =
         Output { resolution, origin: sources.files.clone().into(), chunks: vec![], hosts: vec![] };
-    let mut declarations = Vec::new();
-    let mut exports = HashMap::new();
+    output.chunks.reserve(resolution.symbols.len());
+    let mut declarations = Vec::with_capacity(resolution.symbols.len());
+    let mut exports = HashMap::default();
     for (id, symbol) in (0..).map(SymbolId).zip(&resolution.symbols) {
         let unit = resolution.unit(symbol.unit);
         let first_chunk = output.chunks.len();
@@ -85,7 +87,7 @@ pub(crate) fn compile<'a>(
         language: own.language,
         ignored_names: own.ignored_names.clone(),
         files: output.origin,
-        shot_data: sources.shot_data(),
+        shot_data: sources.shot_data().into_iter().collect(),
         chunks,
         keys: kept.map(|(id, declaration)| (declaration.key.clone(), id)).collect(),
         declarations,
@@ -98,7 +100,7 @@ pub(crate) fn compile<'a>(
 /// The fields of a table literal whose keys are all different names.
 fn distinct_fields(value: &Expr) -> Option<Vec<(&Name, &Field)>> {
     let ExprKind::Table { name: None, fields } = &value.kind else { return None };
-    let mut seen = HashSet::new();
+    let mut seen = HashSet::default();
     let named = fields.iter().map(|field| match &field.key {
         Literal::String(key) if seen.insert(key) => Some((key, field)),
         _ => None,

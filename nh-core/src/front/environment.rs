@@ -19,6 +19,8 @@ pub(crate) struct Environment {
     pub(crate) constants: BTreeMap<Name, Literal>,
     pub(crate) danmakufu_constants: BTreeMap<Name, f64>,
     pub(crate) difficulty_letters: String,
+    /// Only tests switch it off, to have something plain to compare with.
+    pub(crate) optimises: bool,
 }
 
 impl Default for Environment {
@@ -32,6 +34,7 @@ impl Default for Environment {
             constants: constants.collect(),
             danmakufu_constants: BTreeMap::new(),
             difficulty_letters: DIFFICULTY_LETTERS.to_owned(),
+            optimises: true,
         }
     }
 }

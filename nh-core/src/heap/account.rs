@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use gc_arena::{Collect, Gc, Mutation};
 
-use super::{Fault, Outcome, Shape};
+use super::{Backlog, Fault, Outcome, Shape};
 use crate::bytecode::ShapeId;
 
 /// What the collector's header and the allocator add to each allocation, roughly.
@@ -21,6 +21,7 @@ pub(crate) struct Ledger {
     allocated: Cell<u64>,
     freed: Cell<u64>,
     shapes: Cell<u32>,
+    pub(crate) backlog: Backlog,
 }
 
 impl Ledger {

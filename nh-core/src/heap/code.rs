@@ -105,13 +105,19 @@ impl<'gc> Code<'gc> {
             _ => Some(Value::UNSET),
         }
     }
+}
 
-    /// Fills the inline cache of the field access at `at`.
-    pub(crate) fn cache(&self, at: OpIndex, (id, found_at): (ShapeId, u8)) {
-        let mut op = self.op(at);
+/// The inline cache of an instruction. Nothing else in it can be changed through this.
+#[derive(Clone, Copy)]
+pub(crate) struct InlineCache<'gc>(pub(super) &'gc Cell<Op>);
+
+impl InlineCache<'_> {
+    #[inline(always)]
+    pub(crate) fn fill(self, (id, found_at): (ShapeId, u8)) {
+        let mut op = self.0.get();
         if let Op::GetField { shape, slot, .. } | Op::SetField { shape, slot, .. } = &mut op {
             (*shape, *slot) = (id, found_at);
+            self.0.set(op);
         }
-        self.ops[at.0 as usize].set(op);
     }
 }

@@ -17,8 +17,8 @@ use std::cell::Cell;
 
 use gc_arena::{Collect, Gc};
 
-use super::{Awaited, Charge, Code, Heap, Outcome, ScriptId, Value};
-use crate::bytecode::{Op, OpIndex, Reg, Target, Window};
+use super::{Awaited, Charge, Code, Heap, InlineCache, Outcome, ScriptId, Value};
+use crate::bytecode::{Op, OpIndex, Reg, Regs, Target, Window};
 use crate::{Error, Limit};
 
 #[derive(Clone, Copy, Collect)]
@@ -294,7 +294,7 @@ impl<'gc> Cursor<'_, 'gc> {
 
     /// # Safety
     /// If the last instruction was terminal, it must have been carried out. The reference must not
-    /// be used after [`Self::finish`], when an inline cache may change.
+    /// be used once its inline cache has been filled.
     #[inline(always)]
     pub(crate) unsafe fn fetch(&mut self) -> &'gc Op {
         let op = self.pc;
@@ -313,6 +313,14 @@ impl<'gc> Cursor<'_, 'gc> {
         self.pc = unsafe { self.pc.offset(target.0 as isize) };
     }
 
+    /// # Safety
+    /// See [`Cursor`]. It must not have jumped.
+    #[inline(always)]
+    pub(crate) unsafe fn cache(&self) -> InlineCache<'gc> {
+        // SAFETY: the instruction just fetched lies before `pc`, and the frame keeps its code alive.
+        InlineCache(unsafe { &*self.pc.sub(1) })
+    }
+
     #[inline(always)]
     fn place(&self, reg: Reg) -> *mut Value<'gc> {
         self.registers.cast::<u64>().wrapping_add(reg.words()).cast()
@@ -324,6 +332,22 @@ impl<'gc> Cursor<'_, 'gc> {
     pub(crate) unsafe fn get(&self, reg: Reg) -> Value<'gc> {
         // SAFETY: the verifier's rule 1, and invariant 3.
         unsafe { self.place(reg).read() }
+    }
+
+    /// # Safety
+    /// See [`Cursor`].
+    #[inline(always)]
+    pub(crate) unsafe fn get_all<const N: usize>(&self, regs: Regs<N>) -> &[Value<'gc>; N] {
+        // SAFETY: the verifier's rule 1, and invariant 3.
+        unsafe { &*self.place(regs.0).cast() }
+    }
+
+    /// # Safety
+    /// See [`Cursor`].
+    #[inline(always)]
+    pub(crate) unsafe fn peek(&self, reg: Reg) -> &Value<'gc> {
+        // SAFETY: the verifier's rule 1, and invariant 3.
+        unsafe { &*self.place(reg) }
     }
 
     /// # Safety

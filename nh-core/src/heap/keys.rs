@@ -10,8 +10,9 @@ use hashbrown::HashTable;
 use super::{Str, Value};
 use crate::number::Number;
 
-/// Up to this many keys are searched in order.
-const SCAN_LIMIT: usize = 8;
+/// Up to this many keys are indexed without an allocation.
+const FEW: usize = 16;
+const BUCKETS: usize = 2 * FEW;
 
 /// Seeded anew in each process, so a script cannot pick colliding keys. Order never depends on it.
 pub(super) fn hash_of(value: impl Hash) -> u32 {
@@ -39,6 +40,14 @@ impl<'gc> Key<'gc> {
         if let Some(string) = value.as_string() {
             return Some(string.into());
         }
+        match value.as_int() {
+            Some(int) => Some(Self { value, hash: hash_of(int) }),
+            None => Self::of_rarer_type(value),
+        }
+    }
+
+    #[inline(never)]
+    fn of_rarer_type(value: Value<'gc>) -> Option<Self> {
         let Some(number) = value.as_number() else {
             let hash = value
                 .as_handle()
@@ -61,20 +70,23 @@ impl<'gc> Key<'gc> {
         self.value.as_string().map_or(0, |string| string.len() / 64)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn matches(self, other: Value<'gc>) -> bool {
         self.value.is(other)
             || match (self.value.as_string(), other.as_string()) {
-                (Some(ours), Some(theirs)) => self.hash == theirs.hash() && ours.equals(theirs),
-                _ if let (Some(ours), Some(theirs)) =
-                    (self.value.as_object(), other.as_object()) =>
-                {
-                    ours.identity() == theirs.identity()
-                }
-                _ => self.value.as_number().zip(other.as_number()).is_some_and(|(ours, theirs)| {
-                    ours.compare(theirs).is_some_and(std::cmp::Ordering::is_eq)
-                }),
+                (Some(ours), Some(theirs)) => ours.equals(theirs),
+                _ => self.matches_another_way(other),
             }
+    }
+
+    #[inline(never)]
+    fn matches_another_way(self, other: Value<'gc>) -> bool {
+        match (self.value.as_object(), other.as_object()) {
+            (Some(ours), Some(theirs)) => ours.identity() == theirs.identity(),
+            _ => self.value.as_number().zip(other.as_number()).is_some_and(|(ours, theirs)| {
+                ours.compare(theirs).is_some_and(std::cmp::Ordering::is_eq)
+            }),
+        }
     }
 }
 
@@ -82,6 +94,11 @@ impl<'gc> Key<'gc> {
 #[inline]
 fn spread(hash: u32) -> u64 {
     u64::from(hash >> 1).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+}
+
+#[inline(always)]
+fn bucket_for(hash: u32) -> usize {
+    (hash >> 8) as usize % BUCKETS
 }
 
 #[derive(Clone, Copy)]
@@ -95,6 +112,9 @@ struct Entry {
 pub(super) struct Keys<'gc> {
     /// A removed key leaves [`Value::UNSET`], so that the others keep their slots.
     list: Vec<Value<'gc>>,
+    /// While there are few: one more than a slot, at or after the bucket for its hash; or 0.
+    #[collect(require_static)]
+    buckets: [u8; BUCKETS],
     #[collect(require_static)]
     index: HashTable<Entry>,
     removed: usize,
@@ -117,10 +137,17 @@ impl<'gc> Keys<'gc> {
         self.list.len() == self.list.capacity()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn find(&self, key: Key<'gc>) -> Option<usize> {
-        if self.list.len() <= SCAN_LIMIT {
-            return self.list.iter().position(|&other| key.matches(other));
+        if self.list.len() <= FEW {
+            let mut bucket = bucket_for(key.hash);
+            loop {
+                let slot = usize::from(self.buckets[bucket]).wrapping_sub(1);
+                if key.matches(*self.list.get(slot)?) {
+                    return Some(slot);
+                }
+                bucket = (bucket + 1) % BUCKETS;
+            }
         }
         let is_key =
             |entry: &Entry| entry.hash == key.hash && key.matches(self.list[entry.slot as usize]);
@@ -131,8 +158,12 @@ impl<'gc> Keys<'gc> {
     pub(super) fn push(&mut self, key: Key<'gc>) {
         self.list.push(key.value);
         let first_unindexed = match self.list.len() {
-            ..=SCAN_LIMIT => return,
-            len if len == SCAN_LIMIT + 1 => 0,
+            len @ ..=FEW => {
+                let mut buckets = (bucket_for(key.hash)..BUCKETS).chain(0..BUCKETS);
+                let free = buckets.find(|&bucket| self.buckets[bucket] == 0).unwrap_or_default();
+                return self.buckets[free] = len as u8;
+            }
+            len if len == FEW + 1 => 0,
             len => len - 1,
         };
         for (slot, &value) in self.list.iter().enumerate().skip(first_unindexed) {

@@ -1,10 +1,12 @@
 //! Values, and everything that the collector owns.
 //!
-//! All `unsafe` in the crate is in [`value`], [`object`] and [`fiber`] here, in the dispatch
+//! All `unsafe` in the crate is in [`value`], [`object`], [`backlog`] and [`fiber`] here, in the dispatch
 //! loop, and in the loan of the host's context. Each states its invariants at the top.
 
 mod account;
 mod array;
+#[expect(unsafe_code, reason = "pointers to objects that are half traced")]
+mod backlog;
 mod closure;
 mod code;
 mod fault;
@@ -23,9 +25,10 @@ mod value;
 
 pub(crate) use account::{Account, Charge, Heap, Ledger};
 pub(crate) use array::Array;
+pub(crate) use backlog::{Backlog, SLICE};
 pub use closure::ScriptId;
 pub(crate) use closure::{Closure, Generator, GeneratorState, Stamp, Variable};
-pub(crate) use code::Code;
+pub(crate) use code::{Code, InlineCache};
 pub use fault::Fault;
 pub(crate) use fault::{Answer, Awaited, FaultKind, Outcome, Reentry};
 pub(crate) use fiber::{Fiber, FrameView};
@@ -35,5 +38,5 @@ pub(crate) use shape::Shape;
 pub(crate) use string::Str;
 pub(crate) use table::{Refusal, Table};
 pub(crate) use task::{Cancellation, Status, Task, TaskId};
-pub(crate) use value::View;
 pub use value::{Handle, Value};
+pub(crate) use value::{TypeTag, View};

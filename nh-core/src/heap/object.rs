@@ -18,7 +18,7 @@ use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc, Mutation};
 
 use super::account::OVERHEAD;
-use super::{Account, Heap, Outcome, Value};
+use super::{Account, Heap, Outcome, SLICE, Value};
 
 const SPILLED: u32 = 1 << 31;
 const VALUE_BYTES: usize = size_of::<Value>();
@@ -38,11 +38,18 @@ struct WithRoom<'gc, H, const N: usize> {
     room: UnsafeCell<[MaybeUninit<Value<'gc>>; N]>,
 }
 
-// SAFETY: the head and every initialised slot are traced, and `drop` reads no `Gc`.
+// SAFETY: the head and every initialised slot are traced, here or from the backlog, and `drop` reads
+// no `Gc`.
 unsafe impl<'gc, H: Collect<'gc>, const N: usize> Collect<'gc> for WithRoom<'gc, H, N> {
     #[inline]
     fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
         tracer.trace(&self.header.head);
+        if self.header.len.get() as usize > SLICE {
+            // SAFETY: only the collector traces, and an object's account is one of its own VM's.
+            return unsafe {
+                self.header.account.ledger.backlog.add(&self.header.slots, &self.header.len)
+            };
+        }
         for at in 0..self.header.len.get() as usize {
             // SAFETY: invariant 2.
             tracer.trace(&unsafe { self.header.slots.get().add(at).read() });
@@ -97,7 +104,7 @@ unsafe impl<'gc, H> Collect<'gc> for Object<'gc, H> {
 
 impl<'gc, H: Collect<'gc> + 'gc> Object<'gc, H> {
     /// An object that holds `values` and has room for at least `capacity`. It does not reserve.
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(heap: &Heap<'gc>, head: H, capacity: usize, values: &[Value<'gc>]) -> Self {
         let capacity = capacity.max(values.len());
         let object = match capacity {
@@ -267,6 +274,10 @@ impl<'gc, H: 'gc> Object<'gc, H> {
             self.slot(at).copy_to(self.slot(at + 1), len - at);
             value.store(self.slot(at));
         }
+        // The backlog's invariant 3.
+        let crossing =
+            (at.next_multiple_of(SLICE)..=len).step_by(SLICE).filter_map(|at| self.get(at));
+        crossing.for_each(|value| self.adopt(heap.mc, value));
         Ok(())
     }
 

@@ -6,6 +6,7 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
+use foldhash::fast::RandomState;
 use gc_arena::barrier::unlock;
 use gc_arena::{Collect, Gc, GcWeak, Mutation, RefLock};
 
@@ -28,7 +29,7 @@ pub(crate) struct Shape<'gc> {
     pub(super) keys: RefLock<Keys<'gc>>,
     /// Shapes made from this one, by the hash of what they add. They are held weakly, so that
     /// unused ones are freed; each keeps its `parent` alive, so that it can be found again.
-    derived: RefLock<HashMap<u32, GcWeak<'gc, Shape<'gc>>>>,
+    derived: RefLock<HashMap<u32, GcWeak<'gc, Shape<'gc>>, RandomState>>,
     parent: Option<Gc<'gc, Shape<'gc>>>,
     #[collect(require_static)]
     charge: RefCell<Charge>,

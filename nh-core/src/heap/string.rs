@@ -2,22 +2,37 @@
 
 use std::cell::Cell;
 use std::ops::Range;
+use std::rc::Rc;
 
 use compact_str::CompactString;
 use gc_arena::{Collect, Gc};
 
+use super::account::OVERHEAD;
 use super::keys::hash_of;
-use super::{Charge, Heap, Outcome};
+use super::{Account, Heap, Outcome};
 
 #[derive(Collect)]
 #[collect(require_static)]
 pub(crate) struct StringData {
     text: CompactString,
+    /// With [`LITERAL`], which keeps a string within 64 bytes of the allocator's.
     chars: u32,
     /// Zero until it is needed.
     hash: Cell<u32>,
-    is_literal: bool,
-    _charge: Charge,
+    account: Rc<Account>,
+}
+
+const LITERAL: u32 = 1 << 31;
+
+fn bytes_for(text: &CompactString) -> usize {
+    OVERHEAD + size_of::<StringData>() + if text.is_heap_allocated() { text.capacity() } else { 0 }
+}
+
+impl Drop for StringData {
+    #[inline]
+    fn drop(&mut self) {
+        self.account.credit(bytes_for(&self.text));
+    }
 }
 
 #[derive(Clone, Copy, Collect)]
@@ -37,10 +52,10 @@ impl<'gc> Str<'gc> {
 
     #[inline]
     fn allocate(heap: &Heap<'gc>, text: CompactString, chars: usize, is_literal: bool) -> Self {
-        let _charge =
-            heap.charge::<StringData>(if text.is_heap_allocated() { text.capacity() } else { 0 });
-        let (chars, hash) = (chars as u32, Cell::new(0));
-        Self(Gc::new(heap.mc, StringData { text, chars, hash, is_literal, _charge }))
+        heap.account.debit(bytes_for(&text));
+        let (chars, hash) =
+            (chars as u32 & !LITERAL | if is_literal { LITERAL } else { 0 }, Cell::new(0));
+        Self(Gc::new(heap.mc, StringData { text, chars, hash, account: heap.account.clone() }))
     }
 
     /// It does not reserve.
@@ -53,7 +68,10 @@ impl<'gc> Str<'gc> {
 
     /// Text written in a script. As a key it is taken for a field name rather than for data.
     pub(crate) fn literal(heap: &Heap<'gc>, text: &str) -> Self {
-        Self::allocate(heap, text.into(), text.chars().count(), true)
+        let literal = Self::allocate(heap, text.into(), text.chars().count(), true);
+        // It will be a key, or be compared.
+        literal.hash();
+        literal
     }
 
     #[inline]
@@ -73,7 +91,7 @@ impl<'gc> Str<'gc> {
     /// In characters.
     #[inline(always)]
     pub(crate) fn len(self) -> usize {
-        self.0.chars as usize
+        (self.0.chars & !LITERAL) as usize
     }
 
     #[inline(always)]
@@ -82,13 +100,19 @@ impl<'gc> Str<'gc> {
     }
 
     pub(super) fn is_literal(self) -> bool {
-        self.0.is_literal
+        self.0.chars & LITERAL != 0
     }
 
     /// The fuel for finding character `at`, which takes a scan unless the text is ASCII.
     #[inline(always)]
     pub(crate) fn seek_cost(self, at: usize) -> usize {
         if self.is_ascii() { 0 } else { at.min(self.len()) / 16 }
+    }
+
+    /// `None` also if it would take a scan.
+    #[inline(always)]
+    pub(crate) fn ascii_at(self, at: usize) -> Option<u8> {
+        self.text().as_bytes().get(at).copied().filter(|_| self.is_ascii())
     }
 
     #[inline(always)]
@@ -124,6 +148,10 @@ impl<'gc> Str<'gc> {
 
     #[inline]
     pub(crate) fn equals(self, other: Self) -> bool {
-        Gc::ptr_eq(self.0, other.0) || self.text() == other.text()
+        let (ours, theirs) = (self.0.hash.get(), other.0.hash.get());
+        Gc::ptr_eq(self.0, other.0)
+            || (self.len() == other.len()
+                && (ours == theirs || ours & theirs & 1 == 0)
+                && self.text() == other.text())
     }
 }

@@ -96,15 +96,27 @@ impl<'gc> Table<'gc> {
         self.0.head().write_id.get() == shape && self.0.set(mc, slot.into(), value)
     }
 
-    /// What an instruction may cache about `key`.
-    pub(crate) fn cache_for(self, key: Key<'gc>) -> Option<(ShapeId, u8)> {
-        let id = Some(self.shape().id).filter(|&id| id != ShapeId::UNCACHED)?;
-        Some((id, self.slot_of(key)?.try_into().ok()?))
+    /// What an instruction may cache about a slot.
+    #[inline(always)]
+    pub(crate) fn cache_for(self, slot: usize) -> Option<(ShapeId, u8)> {
+        let id = Some(self.0.head().read_id.get()).filter(|&id| id != ShapeId::UNCACHED)?;
+        Some((id, slot.try_into().ok()?))
     }
 
-    #[inline]
-    fn slot_of(self, key: Key<'gc>) -> Option<usize> {
+    #[inline(always)]
+    pub(crate) fn slot_of(self, key: Key<'gc>) -> Option<usize> {
         self.shape().keys.borrow().find(key)
+    }
+
+    #[inline(always)]
+    pub(crate) fn get_slot(self, slot: usize) -> Option<Value<'gc>> {
+        self.0.get(slot)
+    }
+
+    /// Gives false, and does nothing, if it is frozen.
+    #[inline(always)]
+    pub(crate) fn set_slot(self, mc: &Mutation<'gc>, slot: usize, value: Value<'gc>) -> bool {
+        !self.is_frozen() && self.0.set(mc, slot, value)
     }
 
     #[inline]

@@ -28,21 +28,23 @@ pub(crate) enum Status<'gc> {
     Cancelled,
 }
 
+/// What every switch of tasks reads comes first, so that it takes few cache lines.
 #[derive(Collect)]
 #[collect(no_drop)]
+#[repr(C)]
 pub(crate) struct TaskData<'gc> {
     pub(crate) id: TaskId,
-    #[collect(require_static)]
-    pub(crate) script: ScriptId,
-    /// The tick at which it was started.
-    pub(crate) started: u64,
+    pub(crate) cancellation: Cell<Cancellation>,
     /// A script or the host holds its handle.
     pub(crate) is_named: bool,
     /// It failed, and waits in the tree for a reload to start it again.
     pub(crate) awaits_reload: Cell<bool>,
-    pub(crate) cancellation: Cell<Cancellation>,
     status: Lock<Status<'gc>>,
     fiber: RefLock<Option<Fiber<'gc>>>,
+    #[collect(require_static)]
+    pub(crate) script: ScriptId,
+    /// The tick at which it was started.
+    pub(crate) started: u64,
     family: RefLock<Family<'gc>>,
     _charge: Charge,
 }

@@ -63,6 +63,28 @@ pub struct Handle {
     pub bits: u64,
 }
 
+/// A type whose values all have one tag.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct TypeTag(u8);
+
+impl TypeTag {
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        let tags = [
+            ("nil", NIL),
+            ("bool", BOOL),
+            ("int", INT),
+            ("float", FLOAT),
+            ("char", CHAR),
+            ("vec2", VEC2),
+            ("vec3", VEC3),
+            ("string", STRING),
+            ("array", ARRAY),
+            ("table", TABLE),
+        ];
+        tags.into_iter().find(|entry| entry.0 == name).map(|(_, tag)| Self(tag as u8))
+    }
+}
+
 /// A script value.
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -151,7 +173,10 @@ impl<'gc> Value<'gc> {
     #[inline(always)]
     unsafe fn pointer<T>(self) -> Gc<'gc, T> {
         // SAFETY: invariant 2, and the caller's word on the type.
-        unsafe { Gc::from_ptr(ptr::with_exposed_provenance(self.bits as usize)) }
+        unsafe {
+            std::hint::assert_unchecked(self.bits != 0);
+            Gc::from_ptr(ptr::with_exposed_provenance(self.bits as usize))
+        }
     }
 
     pub(crate) fn function(script: ScriptId, slot: FunctionSlot) -> Self {
@@ -198,6 +223,50 @@ impl<'gc> Value<'gc> {
         }
     }
 
+    /// A vector's components. A vec2's third is zero.
+    #[inline(always)]
+    pub(crate) fn components(self) -> Option<[f32; 3]> {
+        self.is_vector().then(|| {
+            [self.bits as u32, (self.bits >> 32) as u32, self.high_half()].map(f32::from_bits)
+        })
+    }
+
+    /// A vector of the same size as this one.
+    #[inline(always)]
+    pub(crate) fn with_components(self, [x, y, z]: [f32; 3]) -> Self {
+        if self.kind() == VEC3 { Vec3::new(x, y, z).into() } else { Vec2::new(x, y).into() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_type(self, tag: TypeTag) -> bool {
+        self.kind() == tag.0.into()
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_type_of(self, other: Self) -> bool {
+        self.kind() == other.kind()
+    }
+
+    /// Whether another of its type equals it only if it has the same bits.
+    #[inline(always)]
+    pub(crate) fn is_equal_by_bits(self) -> bool {
+        const TAGS: u64 = 1 << NIL
+            | 1 << BOOL
+            | 1 << INT
+            | 1 << CHAR
+            | 1 << FUNCTION
+            | 1 << TABLE
+            | 1 << CLOSURE
+            | 1 << TASK
+            | 1 << HANDLE;
+        TAGS >> (self.kind() % 64) & 1 == 1
+    }
+
+    #[inline(always)]
+    pub(crate) fn as_char_code(self) -> Option<i64> {
+        (self.tag == CHAR).then_some(self.bits as i64)
+    }
+
     pub(crate) fn failure(heap: &Heap<'gc>, error: Error) -> Self {
         let charge = heap.charge::<Error>(error.message().len() + 256 * (1 + error.stack().len()));
         Self::pointing(FAILURE, Gc::new_static(heap.mc, (error, charge)))
@@ -216,6 +285,28 @@ impl<'gc> Value<'gc> {
     #[inline(always)]
     pub(crate) fn as_float(self) -> Option<f64> {
         (self.tag == FLOAT).then(|| f64::from_bits(self.bits))
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_int(&self) -> bool {
+        self.tag == INT
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_float(&self) -> bool {
+        self.tag == FLOAT
+    }
+
+    /// What it is if it is an int.
+    #[inline(always)]
+    pub(crate) fn int_bits(&self) -> i64 {
+        self.bits as i64
+    }
+
+    /// What it is if it is a float.
+    #[inline(always)]
+    pub(crate) fn float_bits(&self) -> f64 {
+        f64::from_bits(self.bits)
     }
 
     /// Bools and chars count as ints.

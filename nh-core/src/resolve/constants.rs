@@ -1,6 +1,6 @@
 //! Folds constants and enum members, which may mention one another in any order.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::resolver::Resolver;
 use super::{Binding, SymbolId, SymbolKind};

@@ -92,12 +92,16 @@ impl<'a> Resolver<'a, '_> {
             return Some(binding);
         }
         let symbol = |unit| self.namespace.get(&(unit, name)).copied().map(Binding::Symbol);
-        let built_in = symbol(Some(self.library())).or(stdlib::find(name).map(Binding::Builtin));
+        let built_in =
+            || symbol(Some(self.library())).or_else(|| stdlib::find(name).map(Binding::Builtin));
         if matches!(self.role(), Role::Library | Role::Data) {
-            return built_in.or_else(|| self.predefined(name));
+            return built_in().or_else(|| self.predefined(name));
         }
-        let own = symbol(Some(self.unit)).or(symbol(None));
-        own.or_else(|| self.predefined(name)).or(self.host(name)).or(built_in)
+        if let Some(own) = symbol(None) {
+            return symbol(Some(self.unit)).or(Some(own));
+        }
+        let (private, outer) = (symbol(Some(self.unit)), self.host(name).or_else(built_in));
+        private.or_else(|| self.predefined(name)).or(outer)
     }
 
     fn host(&self, name: &str) -> Option<Binding> {

@@ -1,6 +1,6 @@
 //! What the resolver learns about a program.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use crate::Signature;
 use crate::front::{Environment, HostId, Unit, UnitId};

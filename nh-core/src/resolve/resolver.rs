@@ -1,6 +1,6 @@
 //! The resolver's state, and the order of its passes.
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashSet};
 
 use super::{Binding, LocalId, Resolution, Symbol, SymbolId, SymbolKind};
 use crate::error::Errors;
@@ -29,17 +29,17 @@ pub(crate) fn resolve<'a>(
             symbols: Vec::new(),
             locals: Vec::new(),
             initialisers: Vec::new(),
-            captures: HashMap::new(),
+            captures: HashMap::default(),
             generators_defer: false,
         },
         errors,
-        namespace: HashMap::new(),
-        predefined: HashMap::new(),
-        key_counts: HashMap::new(),
-        undefined: HashSet::new(),
+        namespace: HashMap::default(),
+        predefined: HashMap::default(),
+        key_counts: HashMap::default(),
+        undefined: HashSet::default(),
         unit: UnitId(0),
         owner: SymbolId(0),
-        visible: HashMap::new(),
+        visible: HashMap::default(),
         scopes: Vec::new(),
         functions: Vec::new(),
     };
@@ -126,7 +126,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn enter_function(&mut self, kind: FunctionKind) {
-        let captures = HashMap::new();
+        let captures = HashMap::default();
         self.functions.push(FunctionState { kind, captures, in_loop: false, in_cleanup: false });
     }
 }

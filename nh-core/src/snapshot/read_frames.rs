@@ -74,6 +74,7 @@ impl<'r, 'gc> Reader<'r, 'gc> {
                 Some(value) => self.slot(code, slot, value)?,
                 None => code
                     .plain_fill(slot, *is_read)
+                    .or_else(|| registers.get(code.chunk.copied_local(slot)?.index()).copied())
                     .map(|value| slot.storage.hold(&self.heap, value)),
             };
             registers[slot.reg.index()] = value.ok_or_else(|| {

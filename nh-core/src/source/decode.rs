@@ -28,7 +28,8 @@ pub(crate) fn decode(path: &str, bytes: &[u8]) -> Result<Arc<SourceFile>, Error>
 }
 
 fn with_plain_line_ends(path: &str, text: &str) -> Arc<SourceFile> {
-    SourceFile::new(path, text.replace("\r\n", "\n").replace('\r', "\n"))
+    let unified = text.contains('\r').then(|| text.replace("\r\n", "\n").replace('\r', "\n"));
+    SourceFile::new(path, unified.unwrap_or_else(|| text.to_string()))
 }
 
 /// What is neither Unicode nor Shift-JIS is read as Windows-1252, with a warning that says so.

@@ -1,12 +1,13 @@
 //! How a built-in is declared and found.
 
-use std::collections::HashMap;
 use std::fmt;
 use std::sync::LazyLock;
 
+use foldhash::HashMap;
+
 use super::{basics, collections, copying, legacy, library, math, random, text, vectors};
 use crate::Signature;
-use crate::bytecode::Control;
+use crate::bytecode::{Control, Shortcut};
 use crate::heap::{Outcome, Value};
 use crate::signature::Arity;
 use crate::syntax::ast::Literal;
@@ -24,6 +25,7 @@ pub(crate) struct Builtin {
     pub(crate) arity: Arity,
     pub(crate) body: Body,
     control: Option<Control>,
+    pub(crate) shortcut: Option<Shortcut>,
 }
 
 pub(crate) const fn builtin(
@@ -39,7 +41,7 @@ pub(crate) const fn builtin(
             arity.most = None;
         }
     }
-    Builtin { name, params, doc, arity, body, control: None }
+    Builtin { name, params, doc, arity, body, control: None, shortcut: None }
 }
 
 const fn last_required(params: &[&'static str], arity: Arity) -> Option<&'static [u8]> {
@@ -57,6 +59,11 @@ pub(crate) const fn control(
 }
 
 impl Builtin {
+    /// Says that an instruction gives what the body would, in its common case.
+    pub(crate) const fn with(self, shortcut: Shortcut) -> Self {
+        Self { shortcut: Some(shortcut), ..self }
+    }
+
     fn signature(&self) -> Signature {
         let params = self.params.iter().map(|param| param.trim_end_matches(['?', '*']));
         Signature::new(self.name).params(params).doc(self.doc).with_arity(self.arity)

@@ -3,7 +3,7 @@
 use super::arguments::Arguments;
 use super::builtin::{Builtin, builtin};
 use super::text::needle;
-use crate::bytecode::Axis;
+use crate::bytecode::{Axis, Measured, Shortcut};
 use crate::heap::{Array, Key, Outcome, Value, View};
 use crate::vm::access::{self, frozen, position};
 use crate::vm::{Context, compare, foreign};
@@ -25,7 +25,8 @@ pub(super) static COLLECTIONS: &[Builtin] = &[
             }
             .into())
         },
-    ),
+    )
+    .with(Shortcut::Length(Measured::Either)),
     builtin(
         "push",
         &["array", "value"],
@@ -34,7 +35,8 @@ pub(super) static COLLECTIONS: &[Builtin] = &[
             let items = args.array(0)?.writable().ok_or_else(|| frozen("array"))?;
             items.push(&context.heap, args[1]).map(|()| args[0])
         },
-    ),
+    )
+    .with(Shortcut::Push),
     builtin(
         "pop",
         &["array"],

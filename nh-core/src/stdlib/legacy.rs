@@ -2,6 +2,7 @@
 //! non-string counts as `""`, a non-number as 0, and anything else amiss gives 0.
 
 use super::builtin::{Builtin, builtin};
+use crate::bytecode::{Measured, Shortcut};
 use crate::heap::{Array, Key, Outcome, Str, Table, Value};
 use crate::number::Number;
 use crate::syntax::ast::Arithmetic;
@@ -9,8 +10,10 @@ use crate::vm::Context;
 use crate::vm::format::{Printer, Style};
 
 pub(super) static LEGACY: &[Builtin] = &[
-    builtin("ds_strlen", &["s"], "A string's length in characters.", string_length),
-    builtin("ds_string_length", &["s"], "The same as `ds_strlen`.", string_length),
+    builtin("ds_strlen", &["s"], "A string's length in characters.", string_length)
+        .with(Shortcut::Length(Measured::String)),
+    builtin("ds_string_length", &["s"], "The same as `ds_strlen`.", string_length)
+        .with(Shortcut::Length(Measured::String)),
     builtin("ds_streq", &["a", "b"], "1 if the strings are equal, else 0.", |context, args| {
         context.fuel.pay(text(args[0]).len() / 64)?;
         Ok(flag(text(args[0]) == text(args[1])))
@@ -24,7 +27,8 @@ pub(super) static LEGACY: &[Builtin] = &[
         };
         context.fuel.pay(string.seek_cost(at))?;
         Ok(string.char_at(at).map_or(0, |c| c as i64).into())
-    }),
+    })
+    .with(Shortcut::CharCode),
     builtin(
         "ds_char_to_string",
         &["code"],
@@ -90,10 +94,12 @@ pub(super) static LEGACY: &[Builtin] = &[
     ),
     builtin("ds_list_get", &["list", "index"], "An array's element, or 0.", |_, args| {
         Ok(args[0].as_array().and_then(|array| array.get(index(args[1])?)).unwrap_or(Value::ZERO))
-    }),
+    })
+    .with(Shortcut::Element),
     builtin("ds_list_len", &["list"], "An array's length, or 0.", |_, args| {
         Ok(args[0].as_array().map_or(0, Array::len).into())
-    }),
+    })
+    .with(Shortcut::Length(Measured::Array)),
     builtin("ds_object_create", &["zero?"], "A new, empty table.", |context, _| {
         Ok(Table::empty(&context.heap).into())
     }),

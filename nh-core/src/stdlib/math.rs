@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use super::arguments::Arguments;
 use super::builtin::{Builtin, builtin};
+use crate::bytecode::Shortcut;
 use crate::heap::{Outcome, Value};
 use crate::number::Number;
 
@@ -21,7 +22,7 @@ pub(super) static MATH: &[Builtin] = &[
     float_function!("math_acos", ["x" 0], "The angle with this cosine.", libm::acos),
     float_function!("math_atan", ["x" 0], "The angle with this tangent.", libm::atan),
     float_function!("math_atan2", ["y" 0, "x" 1], "The angle of the point, from `-PI` to `PI`.", libm::atan2),
-    float_function!("math_sqrt", ["x" 0], "The square root.", f64::sqrt),
+    float_function!("math_sqrt", ["x" 0], "The square root.", f64::sqrt).with(Shortcut::SquareRoot),
     float_function!("math_hypot", ["x" 0, "y" 1], "The distance of the point from the origin.", libm::hypot),
     float_function!("math_pow", ["x" 0, "power" 1], "The power, as a float.", libm::pow),
     float_function!("math_exp", ["x" 0], "e to this power.", libm::exp),
@@ -37,7 +38,8 @@ pub(super) static MATH: &[Builtin] = &[
             Ok(if t == 1.0 { b } else { a + (b - a) * t }.into())
         },
     ),
-    builtin("math_floor", &["x"], "The int at or below.", |_, args| rounded(args, libm::floor)),
+    builtin("math_floor", &["x"], "The int at or below.", |_, args| rounded(args, libm::floor))
+        .with(Shortcut::Floor),
     builtin("math_ceil", &["x"], "The int at or above.", |_, args| rounded(args, libm::ceil)),
     builtin("math_round", &["x"], "The nearest int; halves go away from zero.", |_, args| {
         rounded(args, libm::round)
@@ -47,16 +49,19 @@ pub(super) static MATH: &[Builtin] = &[
             Number::Int(n) => n.wrapping_abs().into(),
             Number::Float(x) => x.abs().into(),
         })
-    }),
+    })
+    .with(Shortcut::Absolute),
     builtin("math_sign", &["x"], "-1, 0 or 1.", |_, args| {
         Ok(args.number(0)?.compare(Number::Int(0)).map_or(0, |side| side as i64).into())
     }),
     builtin("math_min", &["a", "b"], "The smaller. Two ints give an int.", |_, args| {
         Ok(extreme(args.number(0)?, args.number(1)?, Ordering::Less).into())
-    }),
+    })
+    .with(Shortcut::Least),
     builtin("math_max", &["a", "b"], "The larger. Two ints give an int.", |_, args| {
         Ok(extreme(args.number(0)?, args.number(1)?, Ordering::Greater).into())
-    }),
+    })
+    .with(Shortcut::Greatest),
     builtin(
         "math_clamp",
         &["x", "low", "high"],

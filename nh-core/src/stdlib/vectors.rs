@@ -1,10 +1,10 @@
 //! Vectors. Components are 32-bit, as glam's are; the working is done in 64 bits.
 
-use glam::{DVec3, Vec2};
+use glam::{DVec3, Vec2, Vec3};
 
 use super::arguments::Arguments;
 use super::builtin::{Builtin, builtin};
-use crate::heap::{Outcome, Value, View};
+use crate::heap::{Outcome, Value};
 
 pub(super) static VECTORS: &[Builtin] = &[
     builtin("vec2", &["x", "y"], "A vector in two dimensions.", |_, args| {
@@ -46,18 +46,16 @@ pub(super) static VECTORS: &[Builtin] = &[
     ),
 ];
 
+#[inline]
 fn vector(args: &[Value<'_>], index: usize) -> Outcome<DVec3> {
-    match args[index].view() {
-        View::Vec2(v) => Ok(v.extend(0.0).as_dvec3()),
-        View::Vec3(v) => Ok(v.as_dvec3()),
-        _ => Err(args.wrong(index, "a vector")),
-    }
+    args.typed(index, "a vector", Value::components)
+        .map(|components| Vec3::from(components).as_dvec3())
 }
 
+#[inline]
 fn pair(args: &[Value<'_>]) -> Outcome<(DVec3, DVec3)> {
     let pair = (vector(args, 0)?, vector(args, 1)?);
-    let is_same_size = args[0].type_name() == args[1].type_name();
-    if is_same_size { Ok(pair) } else { Err(args.wrong(1, &args[0].described())) }
+    if args[0].has_type_of(args[1]) { Ok(pair) } else { Err(args.wrong(1, &args[0].described())) }
 }
 
 fn length(v: DVec3) -> f64 {
@@ -66,8 +64,5 @@ fn length(v: DVec3) -> f64 {
 
 /// `v` with as many dimensions as `model`.
 fn like<'gc>(model: Value<'gc>, v: DVec3) -> Value<'gc> {
-    match model.view() {
-        View::Vec2(_) => v.as_vec3().truncate().into(),
-        _ => v.as_vec3().into(),
-    }
+    model.with_components(v.as_vec3().to_array())
 }

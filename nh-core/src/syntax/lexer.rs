@@ -16,9 +16,16 @@ pub(super) struct Lexed {
 }
 
 pub(super) fn lex(file: &Arc<SourceFile>, errors: &mut Errors) -> Lexed {
-    let mut lexer = Lexer { file, errors, at: 0, strings: Vec::new(), templates: Vec::new() };
-    let mut tokens: Vec<Token> = Vec::new();
-    while let Some(first) = lexer.rest().chars().next()
+    let mut lexer = Lexer {
+        file,
+        text: file.text(),
+        errors,
+        at: 0,
+        strings: Vec::new(),
+        templates: Vec::new(),
+    };
+    let mut tokens: Vec<Token> = Vec::with_capacity(file.text().len() / 3);
+    while let Some(first) = lexer.skip_space()
         && !lexer.errors.is_full()
     {
         let start = lexer.at;
@@ -52,6 +59,7 @@ fn continues_name(c: char) -> bool {
 
 struct Lexer<'a> {
     file: &'a Arc<SourceFile>,
+    text: &'a str,
     errors: &'a mut Errors,
     at: usize,
     strings: Vec<Name>,
@@ -67,7 +75,34 @@ struct Template {
 
 impl<'a> Lexer<'a> {
     fn rest(&self) -> &'a str {
-        &self.file.text()[self.at..]
+        &self.text[self.at..]
+    }
+
+    fn is_in_template_text(&self) -> bool {
+        self.templates.last().is_some_and(|template| template.open_braces == 0)
+    }
+
+    /// Gives the character after it.
+    fn skip_space(&mut self) -> Option<char> {
+        if !self.is_in_template_text() {
+            self.at += self.text.as_bytes()[self.at..]
+                .iter()
+                .take_while(|byte| byte.is_ascii_whitespace())
+                .count();
+        }
+        self.rest().chars().next()
+    }
+
+    fn word(&mut self) -> &'a str {
+        let start = self.at;
+        self.at += self.text.as_bytes()[start..]
+            .iter()
+            .take_while(|&&byte| byte == b'_' || byte.is_ascii_alphanumeric())
+            .count();
+        if self.text.as_bytes().get(self.at).is_some_and(|byte| !byte.is_ascii()) {
+            self.take_while(continues_name);
+        }
+        &self.text[start..self.at]
     }
 
     fn take_while(&mut self, keep: impl Fn(char) -> bool) -> &'a str {
@@ -87,10 +122,10 @@ impl<'a> Lexer<'a> {
         TokenKind::Invalid
     }
 
-    /// Consumes one token, or gives `None` for spacing and comments.
+    /// Consumes one token, or gives `None` for a comment.
     fn token(&mut self, first: char) -> Option<TokenKind> {
         let rest = self.rest();
-        if self.templates.last().is_some_and(|template| template.open_braces == 0) {
+        if self.is_in_template_text() {
             return Some(self.template_part());
         }
         match first {
@@ -98,10 +133,6 @@ impl<'a> Lexer<'a> {
                 self.templates.push(Template { start: self.at, open_braces: 0 });
                 self.at += 2;
                 Some(TokenKind::TemplateStart)
-            }
-            _ if first.is_ascii_whitespace() => {
-                self.take_while(|c| c.is_ascii_whitespace());
-                None
             }
             '/' if rest.starts_with("//") => {
                 self.take_while(|c| c != '\n');
@@ -128,7 +159,7 @@ impl<'a> Lexer<'a> {
                 Some(TokenKind::Directive)
             }
             _ if starts_name(first) => {
-                let word = self.take_while(continues_name);
+                let word = self.word();
                 Some(Keyword::from_word(word).map_or(TokenKind::Name, TokenKind::Keyword))
             }
             _ => match sign(rest.as_bytes()) {

@@ -90,7 +90,7 @@ impl Bridge {
         Self::load(fiber, &parts, if site.starts_tasks { Entry::Call } else { Entry::Task });
         fiber.realm = script;
         context.fuel.owe(8);
-        Ok(Some(Exit::ChangedRealm))
+        Ok(Some(Exit::GoOn))
     }
 
     pub(super) fn halt<'gc>(fiber: &mut Fiber<'gc>) -> Exit<'gc> {
@@ -100,6 +100,6 @@ impl Bridge {
             return Exit::Returned(fiber.get(Self::RESULT));
         }
         fiber.realm = Self::home(fiber.registers());
-        Exit::ChangedRealm
+        Exit::GoOn
     }
 }

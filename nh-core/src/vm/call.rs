@@ -17,7 +17,7 @@ use crate::{Error, Limit, Signature, reload};
 const TASK_COST: usize = 16;
 
 /// Longer than any game runs, yet far from overflowing the count of ticks.
-const LONGEST_WAIT: u64 = 1 << 40;
+pub(super) const LONGEST_WAIT: u64 = 1 << 40;
 
 /// A call whose callee and arguments are in the top frame's registers.
 #[derive(Clone, Copy)]
@@ -181,6 +181,16 @@ pub(super) fn builtin<'gc>(
     context.fuel.owe(1);
     (id.0.body)(context, args)
         .map_err(|fault| explain(context, fault, || id.signature(), allocated))
+}
+
+/// For an instruction whose shortcut did not apply.
+#[inline(never)]
+pub(super) fn builtin_apart<'gc>(
+    context: &mut Context<'_, 'gc>,
+    id: BuiltinId,
+    args: &[Value<'gc>],
+) -> Outcome<Value<'gc>> {
+    builtin(context, id, args)
 }
 
 #[inline]

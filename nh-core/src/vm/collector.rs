@@ -1,13 +1,14 @@
 //! Decides when gc-arena collects, by bytes, and whether a script is over its memory limit.
 
 use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 use gc_arena::arena::CollectionPhase;
-use gc_arena::metrics::Pacing;
+use gc_arena::metrics::{Metrics, Pacing};
 use gc_arena::{Arena, Rootable};
 
 use super::World;
-use crate::heap::{Account, Ledger};
+use crate::heap::{Account, Backlog, Ledger, SLICE};
 use crate::limits::describe_bytes;
 use crate::{Error, Limit, Limits};
 
@@ -19,8 +20,12 @@ const SMALLEST_HEAP: usize = 1 << 20;
 const LARGEST_ONE_STEP_HEAP: usize = 4 << 20;
 /// A larger one is collected a little for each so many bytes allocated.
 const STEP_BYTES: u64 = 128 << 10;
-/// gc-arena counts work in objects; allocating this many bytes owes it one more.
-const BYTES_PER_DEBT: f64 = 48.0;
+/// gc-arena counts work in objects, at about a half for each. Allocating this many bytes owes it one.
+const BYTES_PER_WORK: f64 = 40.0;
+/// For looking at one value of a large object.
+const WORK_PER_VALUE: f64 = 0.02;
+/// Under a budget, the clock is read after each so much work.
+const WORK_PER_READING: f64 = 256.0;
 
 /// Ways to run the VM that make hidden bugs show. They are for nh's own tests.
 #[doc(hidden)]
@@ -33,6 +38,8 @@ pub enum Stress {
     FullCollections,
     /// Collects a little at every safe point, which finds missing write barriers.
     TinyCollections,
+    /// Compiles the plainest code, and takes the slow path wherever there is one.
+    Unoptimised,
 }
 
 pub(super) struct Collector {
@@ -41,6 +48,15 @@ pub(super) struct Collector {
     /// Readings of [`Ledger::allocated`].
     last_step: u64,
     next_step: u64,
+    marked_at: u64,
+    /// The work that the cycle under way is behind by.
+    owed: f64,
+    debt_while_marking: Option<f64>,
+    pub(super) budget: Option<Duration>,
+    /// So far in this frame.
+    pub(super) spent: Duration,
+    /// Past this many bytes in use, the budget no longer holds.
+    most_behind: usize,
 }
 
 /// A limit is enforced only after a full collection. Allowing a little more before one keeps a
@@ -49,11 +65,71 @@ fn with_slack(limit: usize) -> usize {
     limit.saturating_add(limit / 16)
 }
 
+/// What gc-arena thinks is owed, less the one that it counts for each object.
+fn debt_beyond_objects(metrics: &Metrics) -> f64 {
+    // It shows no debt below zero, so the true one is read from far above.
+    const HEIGHT: f64 = (1_u64 << 36) as f64;
+    metrics.adjust_debt(HEIGHT);
+    let debt = metrics.allocation_debt() - HEIGHT;
+    metrics.adjust_debt(-HEIGHT);
+    debt - metrics.total_gc_count() as f64
+}
+
+fn pay_debt(arena: &mut WorldArena, backlog: &Backlog) {
+    let metrics = arena.metrics().clone();
+    while arena.collection_phase() != CollectionPhase::Sweeping {
+        if metrics.allocation_debt() <= 0.0 {
+            return;
+        }
+        match arena.mark_debt() {
+            Some(marked) if backlog.is_empty() => marked.start_sweeping(),
+            Some(_) => {
+                arena.mutate(|mc, _| backlog.mark_a_slice(mc));
+                metrics.adjust_debt(-(SLICE as f64) * WORK_PER_VALUE);
+            }
+            None => return,
+        }
+    }
+    arena.cycle_debt();
+    // glibc sets small freed blocks aside, and merges them all when it is next asked for a large one.
+    // Asking now keeps a whole sweep's worth from falling into one frame.
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(4096)));
+}
+
+fn finish_cycle(arena: &mut WorldArena, backlog: &Backlog) {
+    while arena.finish_marking().is_some() && !backlog.is_empty() {
+        arena.mutate(|mc, _| backlog.mark_a_slice(mc));
+    }
+    arena.finish_cycle();
+}
+
+fn is_asleep(arena: &WorldArena) -> bool {
+    arena.collection_phase() == CollectionPhase::Sleeping
+}
+
 impl Collector {
     pub(super) fn new(arena: &WorldArena, ledger: Rc<Ledger>) -> Self {
         // Sleeping is decided here, so gc-arena must never do so by itself.
-        arena.metrics().set_pacing(Pacing { sleep_factor: 0.0, min_sleep: 0, ..Pacing::DEFAULT });
-        Self { ledger, stress: None, last_step: 0, next_step: SMALLEST_HEAP as u64 }
+        let sleepless = Pacing { sleep_factor: 0.0, min_sleep: 0, ..Pacing::DEFAULT };
+        // Each visit to an object is likely a cache miss, even one that only keeps it.
+        arena.metrics().set_pacing(Pacing {
+            mark_factor: 0.15,
+            trace_factor: 0.15,
+            keep_factor: 0.3,
+            ..sleepless
+        });
+        Self {
+            ledger,
+            stress: None,
+            last_step: 0,
+            marked_at: 0,
+            next_step: SMALLEST_HEAP as u64,
+            owed: 0.0,
+            debt_while_marking: None,
+            budget: None,
+            spent: Duration::ZERO,
+            most_behind: LARGEST_ONE_STEP_HEAP,
+        }
     }
 
     /// The readings of [`Ledger::allocated`] at which to pause, and at which there is no more room.
@@ -68,39 +144,83 @@ impl Collector {
 
     /// Does whatever collection is due.
     pub(super) fn step(&mut self, arena: &mut WorldArena) {
-        let now = self.ledger.allocated();
-        let is_asleep = arena.collection_phase() == CollectionPhase::Sleeping;
-        let debt = match self.stress {
+        let (now, in_use) = (self.ledger.allocated(), self.ledger.in_use());
+        match self.stress {
             Some(Stress::FullCollections) => return self.collect_all(arena),
-            Some(Stress::TinyCollections) => 3.0,
+            Some(Stress::TinyCollections) => self.owed = 3.0,
             _ if now < self.next_step => return,
-            _ if is_asleep && self.ledger.in_use() <= LARGEST_ONE_STEP_HEAP => {
+            _ if !is_asleep(arena) => self.owed += (now - self.last_step) as f64 / BYTES_PER_WORK,
+            _ if in_use <= LARGEST_ONE_STEP_HEAP && self.budget.is_none() => {
                 return self.collect_all(arena);
             }
-            _ if is_asleep => STEP_BYTES as f64 / BYTES_PER_DEBT,
-            _ => (now - self.last_step) as f64 / BYTES_PER_DEBT,
-        };
-        let metrics = arena.metrics();
-        metrics.adjust_debt(debt - if is_asleep { metrics.allocation_debt() } else { 0.0 });
-        arena.cycle_debt();
+            _ => self.owed = STEP_BYTES as f64 / BYTES_PER_WORK,
+        }
+        match self.budget {
+            Some(budget) if in_use <= self.most_behind => self.work_within(arena, budget),
+            // Catching up all at once would be the very spike that a budget is meant to prevent.
+            Some(_) => self
+                .work(arena, self.owed.min(2.0 * (now - self.last_step) as f64 / BYTES_PER_WORK)),
+            None => {
+                self.work(arena, self.owed);
+                self.owed = 0.0;
+            }
+        }
         self.schedule(arena);
+    }
+
+    /// Does about so much work, or what is left of the cycle. To that it adds tracing again whatever
+    /// has been written to since the last time, without which marking might never end.
+    fn work(&mut self, arena: &mut WorldArena, amount: f64) {
+        let metrics = arena.metrics().clone();
+        if arena.collection_phase() != CollectionPhase::Sweeping {
+            self.marked_at = self.ledger.allocated();
+        }
+        let debt = debt_beyond_objects(&metrics);
+        let retracing = self.debt_while_marking.map_or(0.0, |earlier| (debt - earlier).max(0.0));
+        metrics.adjust_debt(amount + retracing - debt - metrics.total_gc_count() as f64);
+        pay_debt(arena, &self.ledger.backlog);
+        let is_marking =
+            matches!(arena.collection_phase(), CollectionPhase::Marking | CollectionPhase::Marked);
+        self.debt_while_marking = is_marking.then(|| debt_beyond_objects(&metrics));
+    }
+
+    /// A cycle that is due begins, whatever has been spent.
+    fn work_within(&mut self, arena: &mut WorldArena, budget: Duration) {
+        let (started, left) = (Instant::now(), budget.saturating_sub(self.spent));
+        let mut must_begin = is_asleep(arena);
+        while std::mem::take(&mut must_begin)
+            || (self.owed > 0.0 && !is_asleep(arena) && started.elapsed() < left)
+        {
+            self.work(arena, WORK_PER_READING);
+            self.owed -= WORK_PER_READING;
+        }
+        self.spent += started.elapsed();
     }
 
     pub(super) fn collect_all(&mut self, arena: &mut WorldArena) {
         // A cycle that is under way keeps whatever was alive when it began.
-        if arena.collection_phase() != CollectionPhase::Sleeping {
-            arena.finish_cycle();
+        if !is_asleep(arena) {
+            finish_cycle(arena, &self.ledger.backlog);
         }
-        arena.finish_cycle();
+        finish_cycle(arena, &self.ledger.backlog);
+        (self.debt_while_marking, self.marked_at) = (None, self.ledger.allocated());
         self.schedule(arena);
     }
 
     fn schedule(&mut self, arena: &WorldArena) {
-        let is_asleep = arena.collection_phase() == CollectionPhase::Sleeping;
         let in_use = self.ledger.in_use();
-        let growth = (in_use - in_use / 4).max(SMALLEST_HEAP.saturating_sub(in_use));
         self.last_step = self.ledger.allocated();
-        self.next_step = self.last_step + if is_asleep { growth as u64 } else { STEP_BYTES };
+        // What was made during the sweep is still there, alive or not.
+        let alive = in_use.saturating_sub((self.last_step - self.marked_at) as usize);
+        let growth = alive
+            .saturating_add(alive - alive / 8)
+            .max(SMALLEST_HEAP)
+            .saturating_sub(in_use)
+            .max(alive / 4);
+        if is_asleep(arena) {
+            self.most_behind = alive.saturating_mul(4).max(LARGEST_ONE_STEP_HEAP);
+        }
+        self.next_step = self.last_step + if is_asleep(arena) { growth as u64 } else { STEP_BYTES };
     }
 
     pub(super) fn is_pressed(&self, account: &Account, limits: &Limits) -> bool {

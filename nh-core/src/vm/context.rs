@@ -44,8 +44,8 @@ pub(crate) enum Exit<'gc> {
     /// The last instruction allocated, and it is the collector's turn.
     Pause,
     NextSlice,
-    /// The fiber now runs another script's code, and needs another context.
-    ChangedRealm,
+    /// Nothing is wrong. The fiber may now run another script's code, and need another context.
+    GoOn,
     Wait(u64),
     Join(Task<'gc>),
     Cancel(Task<'gc>),

@@ -12,21 +12,31 @@
 //! 6. The cursor's address is never taken, so it stays in machine registers.
 
 use std::cmp::Ordering;
+use std::hint::cold_path;
+use std::ops::{Add as _, Div as _, Mul as _, Sub as _};
+
+use gc_arena::Gc;
 
 use super::context::{Context, Exit};
+use super::profiler::Profiler;
+use super::quick::{self, componentwise, exact_float, position, scaled, to_float};
 use super::{call, step};
 use crate::bytecode::{Control, Op};
 use crate::heap::{Array, Closure, Fiber, Outcome, Table, Value, Variable};
-use crate::number::{Number, apply_to_floats, apply_to_ints};
+use crate::number::{apply_to_floats, apply_to_ints};
 use crate::syntax::ast::Arithmetic::{self, Add, Divide, Multiply, Remainder, Subtract};
 use crate::syntax::ast::Language;
 
+#[inline]
 pub(super) fn run<'gc>(
     context: &mut Context<'_, 'gc>,
     fiber: &mut Fiber<'gc>,
 ) -> Outcome<Exit<'gc>> {
+    if context.host.is_observed() {
+        return run_observed(context, fiber);
+    }
     loop {
-        if let Some(exit) = run_common_cases(context, fiber)? {
+        if let Some(exit) = run_common_cases::<false>(context, fiber)? {
             return Ok(exit);
         }
         if let Some(exit) = step::step(context, fiber)? {
@@ -35,63 +45,43 @@ pub(super) fn run<'gc>(
     }
 }
 
+/// Does nothing, where the optimiser cannot see. That stops it from sharing the ends of arms, which
+/// costs a jump, and from turning a branch, which the processor predicts, into arithmetic.
 #[inline(always)]
-fn arithmetic<'gc>(op: Arithmetic, a: Value<'gc>, b: Value<'gc>) -> Option<Value<'gc>> {
-    if let Some(b) = b.as_int() { with_int(op, a, b) } else { with_float(op, a, b.as_float()?) }
+fn keep_apart() {
+    std::hint::black_box(());
 }
 
+/// Copies word by word; see [`Value::put`].
 #[inline(always)]
-fn with_int(op: Arithmetic, a: Value<'_>, b: i64) -> Option<Value<'_>> {
-    match a.as_int() {
-        Some(a) => apply_to_ints(op, a, b).map(Value::from),
-        None => Some(apply_to_floats(op, a.as_float()?, b as f64).into()),
+fn side_by_side<const N: usize>(values: [Value<'_>; N]) -> [Value<'_>; N] {
+    let mut copies = [Value::NIL; N];
+    values.into_iter().zip(&mut copies).for_each(|(value, copy)| value.put(copy));
+    copies
+}
+
+/// Runs no further than the next call or return, so that the time belongs to one function.
+#[cold]
+fn run_observed<'gc>(context: &mut Context<'_, 'gc>, fiber: &mut Fiber<'gc>) -> Outcome<Exit<'gc>> {
+    let (code, depth, profiler) = (fiber.code(), fiber.depth(), context.host.profiler.as_ref());
+    let started = profiler.map(Profiler::start);
+    let exit = match run_common_cases::<true>(context, fiber) {
+        Ok(None) => step::step(context, fiber),
+        exit => exit,
+    };
+    if let Some((profiler, started)) = profiler.zip(started) {
+        profiler.stop(
+            started,
+            &code.chunk,
+            (fiber.depth() > depth).then(|| &Gc::as_ref(fiber.code()).chunk),
+        );
     }
-}
-
-#[inline(always)]
-fn with_float(op: Arithmetic, a: Value<'_>, b: f64) -> Option<Value<'_>> {
-    Some(apply_to_floats(op, to_float(a)?, b).into())
-}
-
-#[inline(always)]
-fn to_float(value: Value<'_>) -> Option<f64> {
-    value.as_float().or_else(|| {
-        std::hint::cold_path();
-        Some(value.as_int()? as f64)
-    })
-}
-
-/// A float that compares as `value` does. Large ints have none.
-#[inline(always)]
-fn exact_float(value: Value<'_>) -> Option<f64> {
-    value.as_float().or_else(|| Some(f64::from(i32::try_from(value.as_int()?).ok()?)))
-}
-
-#[inline(always)]
-fn equal<'gc>(a: Value<'gc>, b: Value<'gc>) -> Option<bool> {
-    if let (Some(a), Some(b)) = (a.as_int(), b.as_int()) {
-        return Some(a == b);
-    }
-    match (a.as_string(), b.as_string()) {
-        (Some(a), Some(b)) if a.len() < 64 => Some(a.equals(b)),
-        _ if a.is_nil() || b.is_nil() => Some(a.is(b)),
-        _ => Some(a.as_float()? == b.as_float()?),
-    }
-}
-
-/// A negative index comes out past the end of any array.
-#[inline(always)]
-fn position(index: Value<'_>) -> Option<usize> {
-    let whole = index.as_int().or_else(|| {
-        std::hint::cold_path();
-        index.as_float().filter(|&at| at as i64 as f64 == at).map(|at| at as i64)
-    });
-    whole.map(|at| usize::try_from(at as u64).unwrap_or(usize::MAX))
+    Ok(exit?.unwrap_or(Exit::GoOn))
 }
 
 /// Gives `None` when the instruction before the fiber's `pc` is still to be carried out.
 #[inline(never)]
-fn run_common_cases<'gc>(
+fn run_common_cases<'gc, const OBSERVED: bool>(
     context: &mut Context<'_, 'gc>,
     fiber: &mut Fiber<'gc>,
 ) -> Outcome<Option<Exit<'gc>>> {
@@ -110,6 +100,7 @@ fn run_common_cases<'gc>(
                 ($dst:expr, $value:expr) => {{
                     let value = Value::from($value);
                     cursor.set($dst, value);
+                    keep_apart();
                     continue 'run;
                 }};
             }
@@ -133,26 +124,79 @@ fn run_common_cases<'gc>(
             macro_rules! jump_if {
                 ($taken:expr, $to:expr) => {{
                     if $taken {
-                        // Keeps this a branch, which the processor can predict.
-                        std::hint::black_box(());
                         cursor.jump($to);
+                        keep_apart();
                     }
                     continue 'run;
                 }};
             }
+            // These look at the tags first, so that a float is loaded straight into a float register.
+            macro_rules! by_type {
+                ([$($x:ident: $reg:expr),*], $ints:expr, $floats:expr) => {{
+                    $(let $x = cursor.peek($reg);)*
+                    if $($x.is_int())&&* {
+                        $(let $x = $x.int_bits();)*
+                        $ints;
+                    } else if $($x.is_float())&&* {
+                        $(let $x = $x.float_bits();)*
+                        $floats;
+                    }
+                    cold_path();
+                    keep_apart();
+                }};
+            }
+            macro_rules! arithmetic {
+                ($op:expr, $dst:expr, $a:expr, $b:expr) => {{
+                    by_type!([a: $a, b: $b], try_set!($dst, apply_to_ints($op, a, b)), set!($dst, apply_to_floats($op, a, b)));
+                    try_set!($dst, quick::mixed($op, get!($a), get!($b)));
+                }};
+            }
+            macro_rules! with_int {
+                ($op:expr, $dst:expr, $a:expr, $b:expr) => {
+                    by_type!([a: $a], try_set!($dst, apply_to_ints($op, a, $b)), set!($dst, apply_to_floats($op, a, $b as f64)))
+                };
+            }
+            macro_rules! with_float {
+                ($dst:expr, $x:ident: $reg:expr, $value:expr) => {{
+                    if cursor.peek($reg).is_float() {
+                        let $x = cursor.peek($reg).float_bits();
+                        set!($dst, $value);
+                    }
+                    cold_path();
+                    keep_apart();
+                    try_set!($dst, get!($reg).as_int().map(|$x| $x as f64).map(|$x| $value));
+                }};
+            }
             macro_rules! order {
                 ($a:expr, $op:tt, $b:expr, $expect:expr, $to:expr) => {{
-                    let (a, b): (Value, Value) = ($a, $b);
-                    if let (Some(a), Some(b)) = (a.as_int(), b.as_int()) {
-                        jump_if!((a $op b) == $expect, $to)
-                    } else if let (Some(a), Some(b)) = (exact_float(a), exact_float(b)) {
-                        jump_if!((a $op b) == $expect, $to)
+                    by_type!([a: $a, b: $b], jump_if!((a $op b) == $expect, $to), jump_if!((a $op b) == $expect, $to));
+                    try_jump_if!(quick::comparable(get!($a), get!($b)).map(|(a, b)| a $op b), $expect, $to);
+                }};
+            }
+            macro_rules! order_int {
+                ($a:expr, $op:tt, $b:expr, $expect:expr, $to:expr) => {{
+                    if let Some(a) = cursor.peek($a).is_int().then(|| cursor.peek($a).int_bits()) {
+                        jump_if!((a $op $b) == $expect, $to);
                     }
+                    cold_path();
+                    keep_apart();
+                    try_jump_if!(get!($a).as_float().zip(exact_float($b.into())).map(|(a, b)| a $op b), $expect, $to);
+                }};
+            }
+            macro_rules! order_float {
+                ($a:expr, $op:tt, $b:expr, $expect:expr, $to:expr) => {{
+                    if cursor.peek($a).is_float() {
+                        jump_if!((cursor.peek($a).float_bits() $op $b) == $expect, $to);
+                    }
+                    cold_path();
+                    keep_apart();
+                    try_jump_if!(exact_float(get!($a)).map(|a| a $op $b), $expect, $to);
                 }};
             }
             macro_rules! call {
                 ($code:expr, $window:expr, $dst:expr) => {
-                    if $code.plain_window == $window.count
+                    if !OBSERVED
+                        && $code.plain_window == $window.count
                         && context.fuel.can_burn($code.cost)
                         && cursor.try_call($code, $window.first, $dst)
                     {
@@ -162,16 +206,57 @@ fn run_common_cases<'gc>(
                 };
             }
 
-            match *cursor.fetch() {
+            macro_rules! try_jump_if {
+                ($holds:expr, $expect:expr, $to:expr) => {
+                    if let Some(holds) = $holds {
+                        jump_if!(holds == $expect, $to)
+                    }
+                };
+            }
+            macro_rules! finish {
+                ($dst:expr, $outcome:expr) => {
+                    match $outcome {
+                        Ok(result) => set_allocated!($dst, result),
+                        Err(fault) => break 'run Err(fault),
+                    }
+                };
+            }
+            macro_rules! shortcut {
+                ($dst:expr, $builtin:expr, [$($arg:ident),*], $value:expr) => {{
+                    $(let $arg = get!($arg);)*
+                    try_set!($dst, $value);
+                    cold_path();
+                    finish!($dst, call::builtin_apart(context, $builtin, &side_by_side([$($arg),*])))
+                }};
+            }
+            macro_rules! give {
+                ($value:expr) => {{
+                    cursor.return_with($value);
+                    if OBSERVED {
+                        break 'run Ok(Some(Exit::GoOn));
+                    }
+                    continue 'run;
+                }};
+            }
+            macro_rules! string {
+                ($index:expr) => {
+                    cursor.code().strings.get($index.0 as usize).copied()
+                };
+            }
+
+            let op = cursor.fetch();
+            if OBSERVED && context.host.shuns_quick_paths && op.has_two_paths() {
+                break Ok(None);
+            }
+            match *op {
                 Op::Move { dst, src } => set!(dst, get!(src)),
                 Op::LoadNil { dst } => set!(dst, Value::NIL),
                 Op::LoadBool { value, dst } => set!(dst, value),
                 Op::LoadInt { dst, value } => set!(dst, value),
                 Op::LoadFloat { dst, value } => set!(dst, value),
                 Op::LoadChar { dst, value } => set!(dst, value),
-                Op::LoadString { dst, string } => {
-                    try_set!(dst, cursor.code().strings.get(string.0 as usize).copied());
-                }
+                Op::LoadString { dst, string } => try_set!(dst, string!(string)),
+                Op::LoadBuiltin { dst, builtin } => set!(dst, Value::builtin(builtin)),
                 Op::LoadFunction { dst, function } => {
                     set!(dst, Value::function(context.stamp.script(), function));
                 }
@@ -182,6 +267,16 @@ fn run_common_cases<'gc>(
                 }
                 Op::SetGlobal { src, global } => {
                     if let Some(place) = context.globals.get_mut(global.0 as usize) {
+                        get!(src).put(place);
+                        continue;
+                    }
+                }
+                Op::GetShared { dst, shared } => {
+                    let value = context.shared.get(shared.0 as usize);
+                    try_set!(dst, value.copied().filter(|value| !value.is_unset()));
+                }
+                Op::SetShared { src, shared } => {
+                    if let Some(place) = context.shared.get_mut(shared.0 as usize) {
                         get!(src).put(place);
                         continue;
                     }
@@ -212,78 +307,125 @@ fn run_common_cases<'gc>(
                     }
                 }
 
-                Op::Add { dst, a, b } => try_set!(dst, arithmetic(Add, get!(a), get!(b))),
-                Op::Subtract { dst, a, b } => try_set!(dst, arithmetic(Subtract, get!(a), get!(b))),
-                Op::Multiply { dst, a, b } => try_set!(dst, arithmetic(Multiply, get!(a), get!(b))),
-                Op::Divide { dst, a, b } => try_set!(dst, arithmetic(Divide, get!(a), get!(b))),
+                Op::Add { dst, a, b } => {
+                    arithmetic!(Add, dst, a, b);
+                    try_set!(dst, componentwise(get!(a), get!(b), f32::add));
+                    try_set!(dst, quick::with_small_int(context.language, Add, get!(a), get!(b)));
+                }
+                Op::Subtract { dst, a, b } => {
+                    arithmetic!(Subtract, dst, a, b);
+                    try_set!(dst, componentwise(get!(a), get!(b), f32::sub));
+                    try_set!(
+                        dst,
+                        quick::with_small_int(context.language, Subtract, get!(a), get!(b))
+                    );
+                }
+                Op::Multiply { dst, a, b } => {
+                    arithmetic!(Multiply, dst, a, b);
+                    try_set!(dst, to_float(get!(b)).and_then(|b| scaled(get!(a), b, f32::mul)));
+                    try_set!(dst, to_float(get!(a)).and_then(|a| scaled(get!(b), a, f32::mul)));
+                }
+                Op::Divide { dst, a, b } => {
+                    arithmetic!(Divide, dst, a, b);
+                    try_set!(dst, to_float(get!(b)).and_then(|b| scaled(get!(a), b, f32::div)));
+                }
                 Op::Remainder { dst, a, b } => {
-                    try_set!(dst, arithmetic(Remainder, get!(a), get!(b)))
+                    arithmetic!(Remainder, dst, a, b)
                 }
                 Op::Arithmetic { op, dst, a, b } if op != Arithmetic::Join => {
                     let floats = get!(a).as_float().zip(get!(b).as_float());
                     try_set!(dst, floats.map(|(a, b)| apply_to_floats(op, a, b)));
                 }
-                Op::AddInt { dst, a, b, .. } => try_set!(dst, with_int(Add, get!(a), b)),
-                Op::SubtractInt { dst, a, b } => try_set!(dst, with_int(Subtract, get!(a), b)),
-                Op::MultiplyInt { dst, a, b, .. } => try_set!(dst, with_int(Multiply, get!(a), b)),
-                Op::DivideInt { dst, a, b } => try_set!(dst, with_int(Divide, get!(a), b)),
-                Op::RemainderInt { dst, a, b } => try_set!(dst, with_int(Remainder, get!(a), b)),
-                Op::AddFloat { dst, a, b, .. } => try_set!(dst, with_float(Add, get!(a), b)),
-                Op::SubtractFloat { dst, a, b } => try_set!(dst, with_float(Subtract, get!(a), b)),
-                Op::MultiplyFloat { dst, a, b, .. } => {
-                    try_set!(dst, with_float(Multiply, get!(a), b))
+                Op::AddInt { dst, a, b, .. } => with_int!(Add, dst, a, b),
+                Op::SubtractInt { dst, a, b } => with_int!(Subtract, dst, a, b),
+                Op::MultiplyInt { dst, a, b, .. } => {
+                    with_int!(Multiply, dst, a, b);
+                    try_set!(dst, scaled(get!(a), b as f64, f32::mul));
                 }
-                Op::DivideFloat { dst, a, b } => try_set!(dst, with_float(Divide, get!(a), b)),
-                Op::FloatSubtract { dst, b, a } => try_set!(dst, to_float(get!(b)).map(|b| a - b)),
-                Op::FloatDivide { dst, b, a } => try_set!(dst, to_float(get!(b)).map(|b| a / b)),
+                Op::DivideInt { dst, a, b } => with_int!(Divide, dst, a, b),
+                Op::RemainderInt { dst, a, b } => with_int!(Remainder, dst, a, b),
+                Op::AddFloat { dst, a, b, .. } => with_float!(dst, a: a, a + b),
+                Op::SubtractFloat { dst, a, b } => with_float!(dst, a: a, a - b),
+                Op::MultiplyFloat { dst, a, b, .. } => {
+                    with_float!(dst, a: a, a * b);
+                    try_set!(dst, scaled(get!(a), b, f32::mul));
+                }
+                Op::DivideFloat { dst, a, b } => with_float!(dst, a: a, a / b),
+                Op::FloatSubtract { dst, b, a } => with_float!(dst, b: b, a - b),
+                Op::FloatDivide { dst, b, a } => with_float!(dst, b: b, a / b),
                 Op::Negate { dst, src } => {
                     try_set!(dst, get!(src).as_float().map(|x| -x));
                     try_set!(dst, get!(src).as_int().map(i64::wrapping_neg));
                 }
                 Op::Not { dst, src } => set!(dst, !get!(src).is_truthy()),
+                Op::Compare { comparison, dst, a, b } => {
+                    try_set!(dst, quick::compare(context.language, comparison, get!(a), get!(b)))
+                }
 
                 Op::Jump { to } => jump_if!(true, to),
                 Op::Loop { cost, to } if context.fuel.try_burn(cost) => jump_if!(true, to),
                 Op::JumpIf { expect, src, to } => jump_if!(get!(src).is_truthy() == expect, to),
                 Op::JumpIfEqual { expect, a, b, to } => {
-                    if let Some(equal) = equal(get!(a), get!(b)) {
-                        jump_if!(equal == expect, to);
-                    }
+                    by_type!([a: a, b: b], jump_if!((a == b) == expect, to), jump_if!((a == b) == expect, to));
+                    try_jump_if!(quick::equal(context.language, get!(a), get!(b)), expect, to)
                 }
                 Op::JumpIfEqualInt { expect, a, to, b } => {
-                    if let Some(Number::Int(a)) = get!(a).as_number() {
-                        jump_if!((a == b) == expect, to);
-                    }
+                    let a = get!(a);
+                    try_jump_if!(a.as_int().map(|a| a == b), expect, to);
+                    try_jump_if!(a.as_char_code().map(|a| a == b), expect, to);
+                    try_jump_if!(
+                        quick::equal_across_types(context.language, a, b.into()),
+                        expect,
+                        to
+                    );
                 }
-                Op::JumpIfLess { expect, a, b, to } => order!(get!(a), <, get!(b), expect, to),
+                Op::JumpIfEqualString { expect, a, to, b } => {
+                    try_jump_if!(
+                        string!(b).and_then(|b| quick::equals_text(context.language, get!(a), b)),
+                        expect,
+                        to
+                    );
+                }
+                Op::JumpIfNil { expect, a, to } => jump_if!(get!(a).is_nil() == expect, to),
+                Op::JumpIfType { expect, a, tag, to, .. } if get!(a).as_object().is_none() => {
+                    jump_if!(get!(a).has_type(tag) == expect, to)
+                }
+                Op::JumpIfLess { expect, a, b, to } => order!(a, <, b, expect, to),
                 Op::JumpIfLessOrEqual { expect, a, b, to } => {
-                    order!(get!(a), <=, get!(b), expect, to)
+                    order!(a, <=, b, expect, to)
                 }
-                Op::JumpIfGreater { expect, a, b, to } => order!(get!(a), >, get!(b), expect, to),
+                Op::JumpIfGreater { expect, a, b, to } => order!(a, >, b, expect, to),
                 Op::JumpIfGreaterOrEqual { expect, a, b, to } => {
-                    order!(get!(a), >=, get!(b), expect, to)
+                    order!(a, >=, b, expect, to)
                 }
-                Op::JumpIfLessInt { expect, a, to, b } => order!(get!(a), <, b.into(), expect, to),
+                Op::JumpIfLessInt { expect, a, to, b } => order_int!(a, <, b, expect, to),
                 Op::JumpIfLessOrEqualInt { expect, a, to, b } => {
-                    order!(get!(a), <=, b.into(), expect, to)
+                    order_int!(a, <=, b, expect, to)
                 }
                 Op::JumpIfGreaterInt { expect, a, to, b } => {
-                    order!(get!(a), >, b.into(), expect, to)
+                    order_int!(a, >, b, expect, to)
                 }
                 Op::JumpIfGreaterOrEqualInt { expect, a, to, b } => {
-                    order!(get!(a), >=, b.into(), expect, to)
+                    order_int!(a, >=, b, expect, to)
                 }
                 Op::JumpIfLessFloat { expect, a, to, b } => {
-                    order!(get!(a), <, b.into(), expect, to)
+                    order_float!(a, <, b, expect, to)
                 }
                 Op::JumpIfLessOrEqualFloat { expect, a, to, b } => {
-                    order!(get!(a), <=, b.into(), expect, to)
+                    order_float!(a, <=, b, expect, to)
                 }
                 Op::JumpIfGreaterFloat { expect, a, to, b } => {
-                    order!(get!(a), >, b.into(), expect, to)
+                    order_float!(a, >, b, expect, to)
                 }
                 Op::JumpIfGreaterOrEqualFloat { expect, a, to, b } => {
-                    order!(get!(a), >=, b.into(), expect, to)
+                    order_float!(a, >=, b, expect, to)
+                }
+                Op::JumpUnlessInRange { value, low, high, to } => {
+                    if let [Some(value), Some(low), Some(high)] =
+                        [exact_float(get!(value)), exact_float(get!(low)), exact_float(get!(high))]
+                    {
+                        jump_if!(!(low..high).contains(&value), to);
+                    }
                 }
                 Op::JumpUnlessVector { src, to } => jump_if!(!get!(src).is_vector(), to),
                 Op::JumpIfGiven { param, to } => jump_if!(!get!(param).is_unset(), to),
@@ -317,14 +459,49 @@ fn run_common_cases<'gc>(
                         jump_if!(at + 1.0 < limit, to);
                     }
                 }
+                Op::JumpIfRangeDone { reversed, state, to } => {
+                    let [at, limit, step, ..] = cursor.get_all(state);
+                    if let (Some(at), Some(limit), Some(step)) =
+                        (at.as_int(), limit.as_int(), step.as_int())
+                    {
+                        jump_if!(if step > 0 { at < limit } else { at > limit } == reversed, to);
+                    }
+                }
+                Op::RangeStep { reversed, state } => {
+                    let [counter, .., steps] = state.each();
+                    if let Some([at, taken]) = quick::range_step(cursor.get_all(state), reversed) {
+                        cursor.set(steps, taken.into());
+                        set!(counter, at);
+                    }
+                }
+                Op::EachStart { reversed: false, state } if get!(state.0).as_array().is_some() => {
+                    let [_, position, extra] = state.each();
+                    cursor.set(extra, Value::NIL);
+                    set!(position, Value::ZERO);
+                }
+                Op::EachPair { reversed: false, state, key, .. }
+                    if get!(state.0).as_array().is_some() =>
+                {
+                    try_set!(
+                        key,
+                        get!(state.each()[1]).as_int().map(|taken| taken.wrapping_sub(1))
+                    );
+                }
                 Op::EachNext { reversed: false, state, dst, to, .. } => {
-                    let [collection, position, _] = state.each();
+                    let [collection, position, offset] = state.each();
                     if let (Some(array), Some(at)) =
                         (get!(collection).as_array(), get!(position).as_int())
                     {
                         let Some(item) = array.get(at as usize) else { jump_if!(true, to) };
                         cursor.set(position, (at + 1).into());
                         set!(dst, item);
+                    } else if let (Some(text), Some(at)) =
+                        (get!(collection).as_string(), get!(position).as_int())
+                        && let Some(byte) = text.ascii_at(at as usize)
+                    {
+                        cursor.set(position, (at + 1).into());
+                        cursor.set(offset, (at + 1).into());
+                        set!(dst, char::from(byte));
                     }
                 }
 
@@ -340,48 +517,67 @@ fn run_common_cases<'gc>(
                     }
                 }
                 Op::GetField { slot, dst, object, axis, through, shape, key } => {
-                    let value = get!(object);
-                    if let Some(table) = value.as_table() {
+                    if let Some(table) = get!(object).as_table() {
                         try_set!(dst, table.get_cached(shape, slot));
-                    } else if let Some(component) = value.component(axis) {
-                        set!(dst, component);
-                    } else if let Some(handle) = value.as_handle()
-                        && let Some(proxy) = &context.host.proxy
-                        && let Some(&key) = cursor.code().strings.get(key.0 as usize)
+                        cold_path();
+                        let Some(name) = string!(key) else { break Ok(None) };
+                        try_set!(
+                            dst,
+                            quick::get_field(context, cursor.code(), cursor.cache(), table, name)
+                        );
+                    }
+                    cold_path();
+                    keep_apart();
+                    try_set!(dst, get!(object).component(axis));
+                    if let Some(handle) = get!(object).as_handle()
+                        && let (Some(proxy), Some(key)) = (&context.host.proxy, string!(key))
                     {
-                        match proxy.get(context, handle, key.into(), through) {
-                            Ok(field) => set_allocated!(dst, field),
-                            Err(fault) => break Err(fault),
-                        }
+                        finish!(dst, proxy.get(context, handle, key.into(), through))
                     }
                 }
                 Op::SetField { slot, object, src, axis, shape, key } => {
-                    let value = get!(object);
-                    if let Some(table) = value.as_table() {
+                    if let Some(table) = get!(object).as_table() {
                         if table.set_cached(context.heap.mc, shape, slot, get!(src)) {
                             continue;
                         }
-                    } else if let Some(handle) = value.as_handle()
-                        && let Some(proxy) = &context.host.proxy
-                        && let Some(&key) = cursor.code().strings.get(key.0 as usize)
+                        cold_path();
+                        let Some(name) = string!(key) else { break Ok(None) };
+                        if quick::set_field(context, cursor.cache(), table, name, get!(src)) {
+                            continue;
+                        }
+                    }
+                    cold_path();
+                    keep_apart();
+                    let (value, new) = (get!(object), get!(src));
+                    if let Some(handle) = value.as_handle()
+                        && let (Some(proxy), Some(key)) = (&context.host.proxy, string!(key))
                     {
-                        match proxy.set(context, handle, key.into(), get!(src)) {
+                        match proxy.set(context, handle, key.into(), new) {
                             Ok(()) => continue,
                             Err(fault) => break Err(fault),
                         }
-                    } else {
-                        try_set!(
-                            object,
-                            to_float(get!(src)).and_then(|x| value.with_component(axis, x))
-                        );
                     }
+                    try_set!(object, to_float(new).and_then(|x| value.with_component(axis, x)));
                 }
                 Op::GetIndex { dst, object, index } => {
-                    if let (Some(array), Some(at)) =
-                        (get!(object).as_array(), position(get!(index)))
-                    {
-                        try_set!(dst, array.get(at));
+                    try_set!(dst, quick::element(get!(object), get!(index)));
+                    cold_path();
+                    keep_apart();
+                    let (object, index) = (get!(object), get!(index));
+                    if let Some(text) = object.as_string() {
+                        try_set!(
+                            dst,
+                            position(index).and_then(|at| text.ascii_at(at)).map(char::from)
+                        );
+                    } else if let Some(table) = object.as_table() {
+                        try_set!(dst, quick::get_entry(context, cursor.code(), table, index));
                     }
+                }
+                Op::GetElement { dst, object, index } => {
+                    try_set!(
+                        dst,
+                        get!(object).as_array().and_then(|array| array.get(index as usize))
+                    );
                 }
                 Op::SetIndex { object, index, src } => {
                     if let Some(items) = get!(object).as_array().and_then(Array::writable)
@@ -391,6 +587,13 @@ fn run_common_cases<'gc>(
                             || at == items.len()
                                 && context.language == Language::Nh
                                 && items.push_within_capacity(mc, value))
+                    {
+                        continue;
+                    }
+                    cold_path();
+                    keep_apart();
+                    if let Some(table) = get!(object).as_table()
+                        && quick::set_entry(context, table, get!(index), get!(src))
                     {
                         continue;
                     }
@@ -417,32 +620,81 @@ fn run_common_cases<'gc>(
                     }
                 }
                 Op::CallBuiltin { dst, args, builtin } => {
-                    match call::builtin(context, builtin, cursor.window(args)) {
-                        Ok(result) => set_allocated!(dst, result),
-                        Err(fault) => break Err(fault),
-                    }
+                    finish!(dst, call::builtin(context, builtin, cursor.window(args)))
+                }
+                Op::CallWithTwo { dst, a, b, builtin } => {
+                    finish!(dst, call::builtin(context, builtin, &side_by_side([get!(a), get!(b)])))
+                }
+                Op::Length { of, dst, a, builtin } => {
+                    shortcut!(dst, builtin, [a], quick::length(a, of))
+                }
+                Op::SquareRoot { dst, a, builtin } => {
+                    shortcut!(dst, builtin, [a], a.as_float().map(f64::sqrt))
+                }
+                Op::Floor { dst, a, builtin } => shortcut!(dst, builtin, [a], quick::floor(a)),
+                Op::Absolute { dst, a, builtin } => {
+                    try_set!(dst, get!(a).as_int().map(i64::wrapping_abs));
+                    shortcut!(dst, builtin, [a], a.as_float().map(f64::abs))
+                }
+                Op::Least { dst, a, b, builtin } => {
+                    shortcut!(dst, builtin, [a, b], quick::lesser_first(a, b).map(|pair| pair[0]))
+                }
+                Op::Greatest { dst, a, b, builtin } => {
+                    shortcut!(dst, builtin, [a, b], quick::lesser_first(a, b).map(|pair| pair[1]))
+                }
+                Op::Element { dst, a, b, builtin } => {
+                    shortcut!(dst, builtin, [a, b], quick::element(a, b))
+                }
+                Op::CharCode { dst, a, b, builtin } => {
+                    shortcut!(dst, builtin, [a, b], quick::char_code(a, b))
+                }
+                Op::Push { dst, a, b, builtin } => {
+                    shortcut!(dst, builtin, [a, b], quick::push(context, a, b))
                 }
                 Op::CallHost { dst, args, host } => {
-                    match call::host(context, host, cursor.window(args)) {
-                        Ok(result) => set_allocated!(dst, result),
-                        Err(fault) => break Err(fault),
-                    }
+                    finish!(dst, call::host(context, host, cursor.window(args)))
                 }
                 Op::Control { control: Control::Yield, dst, .. } => {
                     cursor.set(dst, Value::NIL);
                     break Ok(Some(Exit::Wait(1)));
                 }
-                Op::Return { src } => {
-                    cursor.return_with(get!(src));
-                    continue;
+                Op::Control { control: Control::Wait, dst, args } => {
+                    if let Some(ticks @ 1..) =
+                        cursor.window(args).first().and_then(|ticks| ticks.as_int())
+                    {
+                        cursor.set(dst, Value::NIL);
+                        break Ok(Some(Exit::Wait((ticks as u64).min(call::LONGEST_WAIT))));
+                    }
                 }
-                Op::ReturnNil {} => {
-                    cursor.return_with(Value::NIL);
-                    continue;
-                }
-                _ => {}
+                Op::Return { src } => give!(get!(src)),
+                Op::ReturnNil {} => give!(Value::NIL),
+                // Naming these, rather than `_`, spares every instruction a test of its range.
+                Op::LoadHost { .. }
+                | Op::Difficulty { .. }
+                | Op::NoArm { .. }
+                | Op::JumpIfSharedIsSet { .. }
+                | Op::Arithmetic { .. }
+                | Op::JumpIfType { .. }
+                | Op::Loop { .. }
+                | Op::RangeStart { .. }
+                | Op::EachStart { .. }
+                | Op::EachNext { .. }
+                | Op::EachPair { .. }
+                | Op::CloseGenerator { .. }
+                | Op::ExtendArray { .. }
+                | Op::NewRange { .. }
+                | Op::Format { .. }
+                | Op::Slice { .. }
+                | Op::RejectVector { .. }
+                | Op::Control { .. }
+                | Op::Yield { .. }
+                | Op::FinishGenerator {}
+                | Op::EnterCleanup { .. }
+                | Op::LeaveCleanup { .. }
+                | Op::Enter { .. }
+                | Op::Halt {} => keep_apart(),
             }
-            std::hint::cold_path();
+            cold_path();
             break Ok(None);
         }
     };

@@ -8,6 +8,7 @@ use super::context::Context;
 use super::foreign::Proxy;
 use super::lent::Lent;
 use super::module::SlotTable;
+use super::profiler::Profiler;
 use crate::danmakufu::Stage;
 use crate::front::{DIFFICULTY_LETTERS, HostId};
 use crate::heap::{Outcome, ScriptId, Value};
@@ -59,6 +60,8 @@ pub(crate) struct Host {
     pub(crate) shared_names: SlotTable,
     pub(crate) loaded: BTreeSet<ScriptId>,
     pub(crate) slice: i64,
+    pub(super) profiler: Option<Profiler>,
+    pub(super) shuns_quick_paths: bool,
 }
 
 impl Host {
@@ -77,6 +80,14 @@ impl Host {
             shared_names: SlotTable::for_shared(),
             loaded: BTreeSet::new(),
             slice,
+            profiler: None,
+            shuns_quick_paths: false,
         }
+    }
+
+    /// Whether scripts run in the copy of the dispatch loop that stops to be looked at.
+    #[inline]
+    pub(super) fn is_observed(&self) -> bool {
+        self.profiler.is_some() || self.shuns_quick_paths
     }
 }

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 use std::sync::Arc;
+use std::time::Duration;
 
 use gc_arena::{Gc, Mutation};
 
@@ -73,8 +74,27 @@ impl Vm {
     }
 
     pub(crate) fn apply_stress(&mut self, stress: Stress) {
-        self.collector.stress = Some(stress);
-        self.host.slice = 0;
+        if stress == Stress::Unoptimised {
+            (Arc::make_mut(&mut self.environment).optimises, self.host.shuns_quick_paths) =
+                (false, true);
+        } else {
+            (self.collector.stress, self.host.slice) = (Some(stress), 0);
+        }
+    }
+
+    /// Caps the time that collecting garbage takes in a frame; see [`Vm::begin_frame`]. Work that does
+    /// not fit is put off, until the heap is four times what was last alive or a script nears its memory limit.
+    ///
+    /// With no budget, a heap of up to 4 MiB is collected in one go, and a larger one in step with
+    /// what scripts allocate.
+    pub fn set_collection_budget(&mut self, budget: Option<Duration>) -> &mut Self {
+        self.collector.budget = budget;
+        self
+    }
+
+    /// Renews the budgets.
+    pub(crate) fn next_frame(&mut self) {
+        (self.frame, self.collector.spent) = (self.frame + 1, Duration::ZERO);
     }
 
     /// The bytes held by all scripts and their code, including garbage not yet collected.

@@ -5,9 +5,9 @@
 //! still there if it comes back.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 use std::rc::Rc;
 
+use foldhash::HashMap;
 use gc_arena::{Collect, Gc};
 
 use super::host::Host;
@@ -142,7 +142,7 @@ impl<'gc> Module<'gc> {
             });
         let relocation = Relocation { slots: slots.collect(), hosts };
         // One object for each text lets most comparisons of names stop at the pointer.
-        let mut strings: HashMap<Name, Str> = HashMap::new();
+        let mut strings: HashMap<Name, Str> = HashMap::default();
         let mut codes = Vec::with_capacity(data.chunks.len());
         for chunk in &data.chunks {
             let lambdas = chunk.lambdas.iter().map(|id| codes[id.0 as usize]).collect();

@@ -112,7 +112,7 @@ impl<'gc> Scheduler<'gc> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn sleep(&mut self, mc: &Mutation<'gc>, task: Task<'gc>, now: u64, ticks: u64) {
         let (due, entry) = (now.saturating_add(ticks), Entry { id: task.id, task });
         task.set_status(mc, Status::Sleeping(due));
@@ -120,9 +120,13 @@ impl<'gc> Scheduler<'gc> {
             ring.push(task);
         } else if ticks == 1 {
             self.next_tick.push(entry);
-        } else if self.later_count == 0
-            && self.lone.is_none_or(|(tick, lone)| !lone.is_due_at(tick))
-        {
+        } else {
+            self.sleep_long(due, entry);
+        }
+    }
+
+    fn sleep_long(&mut self, due: u64, entry: Entry<'gc>) {
+        if self.later_count == 0 && self.lone.is_none_or(|(tick, lone)| !lone.is_due_at(tick)) {
             self.lone = Some((due, entry));
         } else {
             self.later.entry(due).or_default().push(entry);

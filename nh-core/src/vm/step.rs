@@ -4,7 +4,7 @@ use super::bridge::Bridge;
 use super::call::{self, CallSite};
 use super::context::{Context, Exit};
 use super::format::Printer;
-use super::{access, compare, generator, iterate, operators, unwind};
+use super::{access, compare, foreign, generator, iterate, operators, unwind};
 use crate::Error;
 use crate::bytecode::{Op, OpIndex, Reg, StringIndex, Target};
 use crate::danmakufu::{self, sequence};
@@ -110,7 +110,6 @@ impl<'gc> Stepper<'_, '_, 'gc> {
     fn instruction(&mut self) -> Step<'gc> {
         let is_danmakufu = self.context.language.is_danmakufu();
         match self.fiber.op() {
-            Op::LoadBuiltin { dst, builtin } => self.set(dst, Value::builtin(builtin)),
             Op::LoadHost { dst, host } => self.set(dst, Value::host(host)),
             Op::Difficulty { dst, letters } => {
                 self.set(dst, self.string(letters).text().contains(self.context.difficulty()))
@@ -123,15 +122,8 @@ impl<'gc> Stepper<'_, '_, 'gc> {
             Op::GetGlobal { global, .. } => {
                 Err(uninitialised(self.context.module.layout.borrow().globals.name(global.0)))
             }
-            Op::GetShared { dst, shared } => match self.context.shared[shared.0 as usize] {
-                value if value.is_unset() => {
-                    Err(uninitialised(self.context.host.shared_names.name(shared.0)))
-                }
-                value => self.set(dst, value),
-            },
-            Op::SetShared { src, shared } => {
-                self.context.shared[shared.0 as usize] = self.get(src);
-                Ok(None)
+            Op::GetShared { shared, .. } => {
+                Err(uninitialised(self.context.host.shared_names.name(shared.0)))
             }
             Op::JumpIfSharedIsSet { shared, to } => {
                 self.jump_if(!self.context.shared[shared.0 as usize].is_unset(), to)
@@ -193,6 +185,14 @@ impl<'gc> Stepper<'_, '_, 'gc> {
                 self.branch(GreaterOrEqual, a, self.get(b), expect, to)
             }
             Op::JumpIfEqualInt { expect, a, to, b } => self.branch(Equal, a, b.into(), expect, to),
+            Op::JumpIfEqualString { expect, a, to, b } => {
+                self.branch(Equal, a, self.string(b).into(), expect, to)
+            }
+            Op::JumpIfType { expect, a, to, name, .. } => {
+                let found = foreign::class_name(self.context, self.get(a))
+                    .unwrap_or(self.get(a).type_name());
+                self.jump_if((found == self.string(name).text()) == expect, to)
+            }
             Op::JumpIfLessInt { expect, a, to, b } => self.branch(Less, a, b.into(), expect, to),
             Op::JumpIfLessOrEqualInt { expect, a, to, b } => {
                 self.branch(LessOrEqual, a, b.into(), expect, to)
@@ -290,7 +290,6 @@ impl<'gc> Stepper<'_, '_, 'gc> {
                 } else {
                     access::get_field(self.context, object, name, self.fiber.code().chunk.strict)?
                 };
-                self.cache(object, name);
                 self.set(dst, value)
             }
             Op::SetField { object, src, key, .. } => {
@@ -299,17 +298,11 @@ impl<'gc> Stepper<'_, '_, 'gc> {
                     sequence::check_has_fields(self.get(object), name)?;
                 }
                 let updated = access::set_field(self.context, self.fiber.get(object), name, value)?;
-                self.cache(updated, name);
                 self.set(object, updated)
             }
-            Op::GetIndex { dst, object, index } => {
-                let (object, index) = (self.get(object), self.get(index));
-                let value = if is_danmakufu {
-                    sequence::get_index(self.context, object, index)?
-                } else {
-                    access::get_index(self.context, object, index, self.fiber.code().chunk.strict)?
-                };
-                self.set(dst, value)
+            Op::GetIndex { dst, object, index } => self.get_index(dst, object, self.get(index)),
+            Op::GetElement { dst, object, index } => {
+                self.get_index(dst, object, i64::from(index).into())
             }
             Op::SetIndex { object, index, src } => {
                 let [object, index, value] = [object, index, src].map(|reg| self.get(reg));
@@ -355,10 +348,15 @@ impl<'gc> Stepper<'_, '_, 'gc> {
         }
     }
 
-    fn cache(&self, object: Value<'gc>, name: Str<'gc>) {
-        if let Some(cache) = object.as_table().and_then(|table| table.cache_for(name.into())) {
-            self.fiber.code().cache(self.fiber.op_index(), cache);
-        }
+    fn get_index(&mut self, dst: Reg, object: Reg, index: Value<'gc>) -> Step<'gc> {
+        let object = self.get(object);
+        let value = match self.context.language {
+            Language::Nh => {
+                access::get_index(self.context, object, index, self.fiber.code().chunk.strict)?
+            }
+            _ => sequence::get_index(self.context, object, index)?,
+        };
+        self.set(dst, value)
     }
 }
 

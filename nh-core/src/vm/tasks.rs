@@ -72,11 +72,14 @@ impl<'gc> Tasks<'_, 'gc> {
                 Some(fiber) => dispatch::run(context, fiber),
                 None => unreachable!("an active task has a fiber"),
             };
+            if let Ok(Exit::Wait(ticks)) = exit
+                && task != self.caller
+            {
+                self.active.pop();
+                self.scheduler.sleep(mc, task, context.state.tick, ticks);
+                continue;
+            }
             match exit {
-                Ok(Exit::Wait(ticks)) if task != self.caller => {
-                    self.active.pop();
-                    self.scheduler.sleep(mc, task, context.state.tick, ticks);
-                }
                 Ok(Exit::Wait(rounds)) => match &mut self.scheduler.ring {
                     Some(ring) if self.takes_due_tasks => {
                         ring.rounds_owed = Some(rounds);
@@ -94,7 +97,7 @@ impl<'gc> Tasks<'_, 'gc> {
                 Ok(Exit::Join(other)) => self.join(context, task, other),
                 Ok(Exit::Cancel(other)) => self.cancel(context, other),
                 Ok(Exit::Unwind(reason)) => self.unwind(context, task, reason),
-                Ok(Exit::ChangedRealm) => {}
+                Ok(Exit::GoOn) => {}
                 Ok(Exit::Answered(answer)) => self.answer(context, task, answer),
                 Ok(Exit::Pause) if context.warning.is_some() => {
                     self.warn(context, task);

@@ -1,5 +1,6 @@
 //! Tests of the VM through its Rust API, for what a script case cannot say.
 
+mod collector;
 mod diagnostics;
 mod embedding;
 mod files;
@@ -7,6 +8,7 @@ mod hosting;
 mod isolation;
 mod large;
 mod properties;
+mod random_programs;
 mod reload_code;
 mod reload_frames;
 mod reload_globals;

@@ -1,6 +1,6 @@
 //! Wand calls: `/callee/argument/argument`.
 
-use super::cursor::{Context, Parsed, Parser};
+use super::cursor::{Context, Parsed, Parser, PushSnugly};
 use crate::syntax::ast::{Call, Expr};
 use crate::syntax::token::TokenKind;
 
@@ -23,7 +23,7 @@ impl Parser<'_> {
             if !self.at_argument(args.is_empty()) {
                 break;
             }
-            args.push(self.argument()?);
+            args.push_snugly(self.argument()?);
         }
         Ok(Call { callee, args, span: self.since(start) })
     }

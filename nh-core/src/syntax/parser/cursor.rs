@@ -16,6 +16,20 @@ pub(super) struct Reported;
 
 pub(super) type Parsed<T> = Result<T, Reported>;
 
+/// Most lists in a tree have one or two items, and `push` would make room for four.
+pub(super) trait PushSnugly<T> {
+    fn push_snugly(&mut self, item: T);
+}
+
+impl<T> PushSnugly<T> for Vec<T> {
+    fn push_snugly(&mut self, item: T) {
+        if self.len() == self.capacity() {
+            self.reserve_exact(self.len().max(1));
+        }
+        self.push(item);
+    }
+}
+
 pub(super) struct Parser<'a> {
     file: &'a Arc<SourceFile>,
     errors: &'a mut Errors,
@@ -174,7 +188,7 @@ impl<'a> Parser<'a> {
     ) -> Parsed<Vec<T>> {
         let mut items = Vec::new();
         while !self.eat(close) {
-            items.push(item(self)?);
+            items.push_snugly(item(self)?);
             if self.peek() != close {
                 self.expect(TokenKind::Comma, wanted)?;
             }

@@ -1,6 +1,6 @@
 //! Variables, functions, types and hints, which may stand in a file or in a block.
 
-use super::cursor::{Context, Parsed, Parser};
+use super::cursor::{Context, Parsed, Parser, PushSnugly};
 use super::expression::labelled;
 use crate::source::Span;
 use crate::syntax::ast::{
@@ -33,7 +33,7 @@ impl Parser<'_> {
         };
         let mut names = Vec::new();
         while names.is_empty() || self.at_declared_name() {
-            names.push((self.ident("a name")?, self.optional_hint()?));
+            names.push_snugly((self.ident("a name")?, self.optional_hint()?));
             if !self.eat(TokenKind::Declare) {
                 let help = "a declaration is `name := value.` or `name: type := value.`";
                 return Err(self.expected_with_help("`:=`", help));
@@ -47,7 +47,7 @@ impl Parser<'_> {
             let mention = ExprKind::Name(self.synthetic(&name.name, name.span));
             let value = std::mem::replace(&mut value, Expr { kind: mention, span: name.span });
             let value = labelled(value, &name.name);
-            variables.push(Variable { kind, name, hint, value, fingerprint });
+            variables.push_snugly(Variable { kind, name, hint, value, fingerprint });
         }
         Ok(variables)
     }

@@ -1,6 +1,6 @@
 //! Operators, from assignment down to `[i]` and `->f`.
 
-use super::cursor::{Parsed, Parser};
+use super::cursor::{Parsed, Parser, PushSnugly};
 use crate::source::Span;
 use crate::syntax::ast::{
     Arithmetic, Binary, Comparison, Expr, ExprKind, Link, Literal, Logic, Name,
@@ -53,12 +53,12 @@ fn append(left: Expr, infix: Infix, op_span: Span, operand: Expr) -> Expr {
     let span = left.span.to(operand.span);
     let kind = match (infix, left.kind) {
         (Infix::Logic(op), ExprKind::Logic(same, mut operands)) if same == op => {
-            operands.push(operand);
+            operands.push_snugly(operand);
             ExprKind::Logic(op, operands)
         }
         (Infix::Logic(op), kind) => ExprKind::Logic(op, vec![Expr { kind, ..left }, operand]),
         (Infix::Binary(op), ExprKind::Chain(first, mut links)) => {
-            links.push(Link { op, op_span, operand });
+            links.push_snugly(Link { op, op_span, operand });
             ExprKind::Chain(first, links)
         }
         (Infix::Binary(op), kind) => {
@@ -123,7 +123,7 @@ impl Parser<'_> {
             };
             self.advance();
             let next = self.labelled_expression(label)?;
-            targets.push(std::mem::replace(&mut value, next));
+            targets.push_snugly(std::mem::replace(&mut value, next));
         }
         if targets.is_empty() {
             return Ok(value);
@@ -144,7 +144,7 @@ impl Parser<'_> {
                 let help = "write `a if c else b`; to run a statement only sometimes, use `when`";
                 return Err(self.expected_with_help("`else`", help));
             }
-            branches.push((condition, value));
+            branches.push_snugly((condition, value));
             value = self.operators(Level::Any)?;
         }
         if branches.is_empty() {

@@ -1,7 +1,7 @@
 //! `loop` and `for`. Their bodies take no `@finally`: one written after a loop belongs to the
 //! whole statement, and runs once.
 
-use super::cursor::{Context, Parsed, Parser};
+use super::cursor::{Context, Parsed, Parser, PushSnugly};
 use super::expression::split_range;
 use crate::error::count_of;
 use crate::syntax::ast::{Expr, For, Literal, Source, SourceKind, StmtKind};
@@ -48,7 +48,7 @@ impl Parser<'_> {
     fn separated<T>(&mut self, item: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.eat(TokenKind::Comma) {
-            items.push(item(self)?);
+            items.push_snugly(item(self)?);
         }
         Ok(items)
     }

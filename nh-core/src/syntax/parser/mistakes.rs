@@ -304,8 +304,11 @@ impl Parser<'_> {
     }
 
     fn indentation(&self, span: Span) -> usize {
-        let line = &self.file().text()[self.file().line_range(self.line_of(span))];
-        line.bytes().take(256).take_while(u8::is_ascii_whitespace).count()
+        const LONGEST_LINE: usize = 256;
+        let before = &self.file().text().as_bytes()[..span.start as usize];
+        let near = &before[before.len().saturating_sub(LONGEST_LINE)..];
+        let line = near.rsplit(|&byte| byte == b'\n').next().unwrap_or(near);
+        line.iter().take_while(|byte| byte.is_ascii_whitespace()).count()
     }
 
     /// Remembers the block just closed if its `<` seems to belong to an outer one.

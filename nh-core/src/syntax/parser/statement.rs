@@ -1,6 +1,6 @@
 //! Blocks and statements.
 
-use super::cursor::{Context, Parsed, Parser};
+use super::cursor::{Context, Parsed, Parser, PushSnugly};
 use crate::source::Span;
 use crate::syntax::ast::{Block, Expr, ExprKind, Literal, Stmt, StmtKind};
 use crate::syntax::token::{Keyword, TokenKind};
@@ -112,13 +112,13 @@ impl Parser<'_> {
             return self.declaration(block);
         }
         if let Some(definition) = self.type_definition()? {
-            block.push(Stmt { kind: StmtKind::Define(Box::new(definition)), span: start });
+            block.push_snugly(Stmt { kind: StmtKind::Define(Box::new(definition)), span: start });
             return Ok(());
         }
         if self.eat_directive("@defer") {
             // The rest of the block lies inside the deferral.
             self.descend()?;
-            block.push(self.deferral(start)?);
+            block.push_snugly(self.deferral(start)?);
             return Ok(());
         }
 
@@ -137,7 +137,7 @@ impl Parser<'_> {
         if is_simple || condition.is_some() {
             self.terminator()?;
         }
-        block.push(match condition {
+        block.push_snugly(match condition {
             Some(condition) => {
                 Stmt { span: statement.span, kind: only_if(condition, vec![statement]) }
             }
@@ -168,7 +168,7 @@ impl Parser<'_> {
                 let branches = vec![(condition, variable.value)];
                 variable.value = Expr { kind: ExprKind::Choice { branches, otherwise }, span };
             }
-            block.push(Stmt { kind: StmtKind::Declare(Box::new(variable)), span });
+            block.push_snugly(Stmt { kind: StmtKind::Declare(Box::new(variable)), span });
         }
         Ok(())
     }
@@ -226,7 +226,7 @@ impl Parser<'_> {
         let mut branches = Vec::new();
         while self.eat(TokenKind::Keyword(Keyword::If)) {
             let condition = self.within(Context::Header, Self::expression)?;
-            branches.push((condition, self.block()?));
+            branches.push_snugly((condition, self.block()?));
             if !self.eat(TokenKind::Keyword(Keyword::Else)) {
                 return Ok(StmtKind::If { branches, otherwise: Block::new() });
             }

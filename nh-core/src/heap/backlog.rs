@@ -1,0 +1,66 @@
+//! Large objects whose values are marked a slice at a time. gc-arena traces an object in one go, and
+//! for an array of a million that would take several frames' time.
+//!
+//! # Invariants
+//! 1. An object is entered when it is traced, in place of its values. It is black from then on, so it
+//!    outlives its entry, and what is written to it passes the barrier.
+//! 2. The collector starts no sweep until the backlog is empty.
+//! 3. The values that may be unmarked lie below `unmarked`, a multiple of [`SLICE`]. Whatever moves
+//!    values up within an object marks those that land on such a multiple.
+
+use std::cell::{Cell, RefCell};
+use std::ptr::NonNull;
+
+use gc_arena::Mutation;
+
+use super::Value;
+
+/// An object with more values than this goes on the backlog.
+pub(crate) const SLICE: usize = 512;
+
+struct Entry {
+    slots: NonNull<Cell<NonNull<()>>>,
+    len: NonNull<Cell<u32>>,
+    unmarked: usize,
+}
+
+#[derive(Default)]
+pub(crate) struct Backlog(RefCell<Vec<Entry>>);
+
+impl Backlog {
+    /// # Safety
+    /// These must be the fields of an object that the collector of this backlog's VM is tracing.
+    pub(super) unsafe fn add(&self, slots: &Cell<NonNull<Value<'_>>>, len: &Cell<u32>) {
+        let unmarked = (len.get() as usize).next_multiple_of(SLICE);
+        self.0.borrow_mut().push(Entry {
+            slots: NonNull::from(slots).cast(),
+            len: len.into(),
+            unmarked,
+        });
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.borrow().is_empty()
+    }
+
+    /// `mc` is that of this backlog's VM.
+    pub(crate) fn mark_a_slice<'gc>(&self, mc: &Mutation<'gc>) {
+        let mut entries = self.0.borrow_mut();
+        let Some(entry) = entries.last_mut() else { return };
+        // SAFETY: invariant 1.
+        let (slots, len) = unsafe {
+            (entry.slots.as_ref().get().cast::<Value<'gc>>(), entry.len.as_ref().get() as usize)
+        };
+        let end = entry.unmarked.min(len);
+        entry.unmarked = end.saturating_sub(1) / SLICE * SLICE;
+        for at in entry.unmarked..end {
+            // SAFETY: an object's first `len` values are initialised, and by invariants 1 and 2 alive.
+            if let Some(child) = unsafe { slots.add(at).read() }.as_gc() {
+                mc.forward_barrier(None, child);
+            }
+        }
+        if entry.unmarked == 0 {
+            entries.pop();
+        }
+    }
+}

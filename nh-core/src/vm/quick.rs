@@ -1,0 +1,268 @@
+//! The common cases of operations, for the dispatch loop. Each gives `None` or `false`, having changed
+//! nothing, to leave the case to the slow path. What is true of only one language asks which it is.
+
+use gc_arena::Gc;
+
+use super::context::Context;
+use crate::bytecode::Measured;
+use crate::heap::{Code, InlineCache, Key, Str, Table, Value};
+use crate::number::apply_to_floats;
+use crate::syntax::ast::{Arithmetic, Comparison, Language};
+
+/// Comparing or hashing a longer string costs fuel.
+const LONGEST_FREE_STRING: usize = 63;
+
+/// An int with a float.
+#[inline(always)]
+pub(super) fn mixed<'gc>(op: Arithmetic, a: Value<'gc>, b: Value<'gc>) -> Option<f64> {
+    let (a, b) = match (a.as_float(), b.as_float()) {
+        (Some(a), _) => (a, b.as_int()? as f64),
+        (_, b) => (a.as_int()? as f64, b?),
+    };
+    Some(apply_to_floats(op, a, b))
+}
+
+/// Floats that are in the same order as two numbers, or two chars.
+#[inline(always)]
+pub(super) fn comparable<'gc>(a: Value<'gc>, b: Value<'gc>) -> Option<(f64, f64)> {
+    let codes = a.as_char_code().zip(b.as_char_code()).map(|(a, b)| (a as f64, b as f64));
+    codes.or_else(|| exact_float(a).zip(exact_float(b)))
+}
+
+/// Two vectors of one size.
+#[inline(always)]
+pub(super) fn componentwise<'gc>(
+    a: Value<'gc>,
+    b: Value<'gc>,
+    op: impl Fn(f32, f32) -> f32,
+) -> Option<Value<'gc>> {
+    let (left, right) = (a.components()?, b.components().filter(|_| a.has_type_of(b))?);
+    Some(a.with_components([0, 1, 2].map(|at| op(left[at], right[at]))))
+}
+
+#[inline(always)]
+pub(super) fn scaled(
+    vector: Value<'_>,
+    by: f64,
+    op: impl Fn(f32, f32) -> f32,
+) -> Option<Value<'_>> {
+    Some(vector.with_components(vector.components()?.map(|part| op(part, by as f32))))
+}
+
+/// With a char or a bool, which nh takes for an int.
+#[inline(never)]
+pub(super) fn with_small_int<'gc>(
+    language: Language,
+    op: Arithmetic,
+    a: Value<'gc>,
+    b: Value<'gc>,
+) -> Option<Value<'gc>> {
+    a.as_number().filter(|_| language == Language::Nh)?.apply(op, b.as_number()?).map(Value::from)
+}
+
+#[inline(always)]
+pub(super) fn to_float(value: Value<'_>) -> Option<f64> {
+    value.as_float().or_else(|| {
+        std::hint::cold_path();
+        Some(value.as_int()? as f64)
+    })
+}
+
+/// A float that compares as `value` does. Large ints have none.
+#[inline(always)]
+pub(super) fn exact_float(value: Value<'_>) -> Option<f64> {
+    value.as_float().or_else(|| Some(f64::from(i32::try_from(value.as_int()?).ok()?)))
+}
+
+#[inline(always)]
+pub(super) fn equal<'gc>(language: Language, a: Value<'gc>, b: Value<'gc>) -> Option<bool> {
+    if let (Some(a), Some(b)) = (a.as_int(), b.as_int()) {
+        Some(a == b)
+    } else if !a.has_type_of(b) {
+        equal_across_types(language, a, b)
+    } else if a.is_equal_by_bits() {
+        Some(a.is(b))
+    } else if let Some(b) = b.as_string() {
+        equals_text(language, a, b)
+    } else {
+        Some(a.as_float()? == b.as_float()?)
+    }
+}
+
+#[inline(never)]
+pub(super) fn equal_across_types<'gc>(
+    language: Language,
+    a: Value<'gc>,
+    b: Value<'gc>,
+) -> Option<bool> {
+    let numbers = a.as_number().zip(b.as_number());
+    let is_equal = numbers.is_some_and(|(a, b)| Comparison::Equal.holds(a.compare(b)));
+    (language == Language::Nh).then_some(is_equal)
+}
+
+#[inline(always)]
+pub(super) fn equals_text<'gc>(language: Language, a: Value<'gc>, b: Str<'gc>) -> Option<bool> {
+    match a.as_string() {
+        Some(a) => (b.len() <= LONGEST_FREE_STRING).then(|| a.equals(b)),
+        None => (language == Language::Nh).then_some(false),
+    }
+}
+
+#[inline(always)]
+pub(super) fn compare<'gc>(
+    language: Language,
+    test: Comparison,
+    a: Value<'gc>,
+    b: Value<'gc>,
+) -> Option<bool> {
+    // A bit for less, one for equal and one for greater, so that no test needs a branch.
+    let wanted: u8 = match test {
+        Comparison::Less => 0b001,
+        Comparison::LessOrEqual => 0b011,
+        Comparison::Greater => 0b100,
+        Comparison::GreaterOrEqual => 0b110,
+        Comparison::Equal | Comparison::NotEqual => {
+            return Some(equal(language, a, b)? == (test == Comparison::Equal));
+        }
+    };
+    let found = match a.as_int().zip(b.as_int()) {
+        Some((a, b)) => [a < b, a == b, a > b],
+        None => exact_float(a).zip(exact_float(b)).map(|(a, b)| [a < b, a == b, a > b])?,
+    };
+    Some(wanted & (u8::from(found[0]) | u8::from(found[1]) << 1 | u8::from(found[2]) << 2) != 0)
+}
+
+/// A negative index comes out past the end of any array.
+#[inline(always)]
+pub(super) fn position(index: Value<'_>) -> Option<usize> {
+    let whole = index.as_int().or_else(|| {
+        std::hint::cold_path();
+        index.as_float().filter(|&at| at as i64 as f64 == at).map(|at| at as i64)
+    });
+    whole.map(|at| usize::try_from(at as u64).unwrap_or(usize::MAX))
+}
+
+#[inline(always)]
+pub(super) fn length(value: Value<'_>, of: Measured) -> Option<usize> {
+    match value.as_array() {
+        Some(array) => (of != Measured::String).then(|| array.len()),
+        None => value.as_string().filter(|_| of != Measured::Array).map(Str::len),
+    }
+}
+
+#[inline(always)]
+pub(super) fn floor(value: Value<'_>) -> Option<i64> {
+    let x = value.as_float().filter(|x| x.abs() < 1e18)?;
+    Some(x as i64 - i64::from(x as i64 as f64 > x))
+}
+
+/// Two ints, or two floats that differ.
+#[inline(always)]
+pub(super) fn lesser_first<'gc>(a: Value<'gc>, b: Value<'gc>) -> Option<[Value<'gc>; 2]> {
+    if let (Some(a), Some(b)) = (a.as_int(), b.as_int()) {
+        return Some([a.min(b), a.max(b)].map(Value::from));
+    }
+    let (a, b) = a.as_float().zip(b.as_float()).filter(|(a, b)| (a - b).abs() > 0.0)?;
+    Some(if a < b { [a, b] } else { [b, a] }.map(Value::from))
+}
+
+#[inline(always)]
+pub(super) fn element<'gc>(array: Value<'gc>, index: Value<'gc>) -> Option<Value<'gc>> {
+    array.as_array()?.get(position(index)?)
+}
+
+#[inline(always)]
+pub(super) fn char_code(text: Value<'_>, index: Value<'_>) -> Option<i64> {
+    text.as_string()?.ascii_at(position(index)?).map(i64::from)
+}
+
+#[inline(always)]
+pub(super) fn push<'gc>(
+    context: &Context<'_, 'gc>,
+    array: Value<'gc>,
+    item: Value<'gc>,
+) -> Option<Value<'gc>> {
+    array.as_array()?.writable()?.push_within_capacity(context.heap.mc, item).then_some(array)
+}
+
+#[inline(always)]
+fn free_key(value: Value<'_>) -> Option<Key<'_>> {
+    Key::new(value).filter(|key| key.cost() == 0)
+}
+
+/// What a table gives for a key that it lacks, unless that is an error.
+fn absent<'gc>(
+    context: &Context<'_, 'gc>,
+    code: Gc<'gc, Code<'gc>>,
+    table: Table<'gc>,
+) -> Option<Value<'gc>> {
+    (context.language == Language::Nh && !code.chunk.strict && !table.is_sealed())
+        .then_some(Value::ZERO)
+}
+
+/// For when the inline cache has missed.
+#[inline(never)]
+pub(super) fn get_field<'gc>(
+    context: &Context<'_, 'gc>,
+    code: Gc<'gc, Code<'gc>>,
+    cache: InlineCache<'gc>,
+    table: Table<'gc>,
+    name: Str<'gc>,
+) -> Option<Value<'gc>> {
+    let Some(slot) = table.slot_of(free_key(name.into())?) else {
+        return absent(context, code, table);
+    };
+    table.cache_for(slot).into_iter().for_each(|found| cache.fill(found));
+    table.get_slot(slot)
+}
+
+/// Likewise.
+#[inline(never)]
+pub(super) fn set_field<'gc>(
+    context: &Context<'_, 'gc>,
+    cache: InlineCache<'gc>,
+    table: Table<'gc>,
+    name: Str<'gc>,
+    value: Value<'gc>,
+) -> bool {
+    free_key(name.into()).and_then(|key| table.slot_of(key)).is_some_and(|slot| {
+        table.cache_for(slot).into_iter().for_each(|found| cache.fill(found));
+        table.set_slot(context.heap.mc, slot, value)
+    })
+}
+
+#[inline(never)]
+pub(super) fn get_entry<'gc>(
+    context: &Context<'_, 'gc>,
+    code: Gc<'gc, Code<'gc>>,
+    table: Table<'gc>,
+    key: Value<'gc>,
+) -> Option<Value<'gc>> {
+    table
+        .slot_of(free_key(key)?)
+        .map_or_else(|| absent(context, code, table), |slot| table.get_slot(slot))
+}
+
+#[inline(never)]
+pub(super) fn set_entry<'gc>(
+    context: &Context<'_, 'gc>,
+    table: Table<'gc>,
+    key: Value<'gc>,
+    value: Value<'gc>,
+) -> bool {
+    free_key(key)
+        .and_then(|key| table.slot_of(key))
+        .is_some_and(|slot| table.set_slot(context.heap.mc, slot, value))
+}
+
+/// The next counter and count of a range of ints, unless the script has assigned its variable.
+#[inline(always)]
+pub(super) fn range_step(
+    [counter, _, step, first, steps]: &[Value<'_>; 5],
+    reversed: bool,
+) -> Option<[i64; 2]> {
+    let (at, by, taken) = (counter.as_int()?, step.as_int()?, steps.as_int()?);
+    let way = if reversed { -1 } else { 1 };
+    let is_on_course = first.as_int()?.checked_add(by.checked_mul(taken)?)? == at;
+    is_on_course.then_some([at.checked_add(by.checked_mul(way)?)?, taken.checked_add(way)?])
+}
