@@ -54,7 +54,7 @@ fn remember(world: &mut World) -> Result {
 fn rewind(world: &mut World) -> Result {
     let past = &mut world.resource_mut::<Past>().0;
     let then = if past.len() > 1 { past.pop_back() } else { past.back().cloned() };
-    Ok(then.map_or(Ok(()), |then| world.load_scripts(&then))?)
+    Ok(then.map_or(Ok(()), |then| world.restore_scripts(&then))?)
 }
 
 /// The rename means that a crash cannot leave half a save.
@@ -65,5 +65,5 @@ fn quick_save(world: &mut World) -> Result {
 }
 
 fn quick_load(world: &mut World) -> Result {
-    Ok(world.load_scripts(&ScriptSnapshot::from_ron(&fs::read_to_string(FILE)?)?)?)
+    Ok(world.restore_scripts(&ScriptSnapshot::from_ron(&fs::read_to_string(FILE)?)?)?)
 }

@@ -37,12 +37,19 @@ pub use nh_core;
 pub use plugin::{NhPlugin, NhSystems};
 pub use reflect::ScriptValue;
 #[cfg(feature = "render")]
-pub use render::{CanvasCamera, CanvasFonts, PaintTo, canvas_images_are_loaded, gl_pipelines};
+pub use render::{CanvasCamera, CanvasFonts, PaintTo, canvas_images_are_loaded};
 pub use scripts::{
     Script, ScriptCommands, ScriptGlobals, ScriptOf, ScriptOrder, ScriptPaused, ScriptSnapshot,
     ScriptStats, ScriptWorld, Scripts,
 };
 pub use shots::{PlayerGrazed, PlayerHit, ShotEnemy, ShotField, ShotSheet, ShotsPlugin};
+
+/// For nh's own tests. **It is not part of the stable API, and may change in any release.**
+#[cfg(feature = "render")]
+#[doc(hidden)]
+pub mod raw {
+    pub use crate::render::gl_pipelines;
+}
 
 /// What most games need.
 pub mod prelude {

@@ -41,7 +41,7 @@ impl Terminal {
     /// Goes on to the next tick in which something happens.
     pub(crate) fn tick(&mut self, script: ScriptId) {
         if self.engine.shots().scene().is_still() {
-            self.vm.skip_idle_ticks(script);
+            nh_core::raw::skip_idle_ticks(&mut self.vm, script);
         }
         self.vm.tick_script(script);
         self.engine.shots().scene().tick(&mut Vec::new());

@@ -57,6 +57,4 @@ pub use limits::{Limit, Limits};
 pub use reload::{Reload, Restart};
 pub use signature::Signature;
 pub use snapshot::Snapshot;
-#[doc(hidden)]
-pub use vm::Stress;
 pub use vm::{FunctionTime, Vm};

@@ -9,7 +9,7 @@ use crate::syntax::ast::Language;
 ///
 /// ```
 /// # use nh_core::Signature;
-/// let heal = Signature::new("heal").params(["amount"]).doc("Gives the player hit points.");
+/// let heal = Signature::new("heal").with_params(["amount"]).with_doc("Gives the player hit points.");
 /// assert_eq!(heal.to_string(), "/heal/amount");
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,14 +45,14 @@ impl Signature {
     }
 
     /// Names the parameters, for error messages and documentation.
-    pub fn params(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+    pub fn with_params(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.params = names.into_iter().map(Into::into).collect();
         self.arity = Arity::exactly(self.params.len());
         self
     }
 
     /// Says in a line what the function does.
-    pub fn doc(mut self, doc: impl Into<String>) -> Self {
+    pub fn with_doc(mut self, doc: impl Into<String>) -> Self {
         self.doc = doc.into();
         self
     }
@@ -63,7 +63,7 @@ impl Signature {
     }
 
     /// The line of documentation.
-    pub fn documentation(&self) -> &str {
+    pub fn doc(&self) -> &str {
         &self.doc
     }
 

@@ -25,9 +25,8 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use libtest_mimic::{Arguments, Failed, Trial};
-use nh_core::{
-    Error, ErrorKind, Limits, Printed, Program, ScriptId, Snapshot, Sources, Stress, Vm,
-};
+use nh_core::raw::{self, Stress};
+use nh_core::{Error, ErrorKind, Limits, Printed, Program, ScriptId, Snapshot, Sources, Vm};
 use nh_engine::{Engine, ScriptIo};
 
 /// No case may need more ticks than this.
@@ -282,7 +281,7 @@ impl Case {
         vm.on_print(move |_, text| sink.borrow_mut().extend(text.split('\n').map(str::to_owned)));
         vm.set_difficulty(self.difficulty.unwrap_or('N'))?;
         if let Mode::Stressed(stress) = mode {
-            vm.set_stress(stress);
+            raw::set_stress(&mut vm, stress);
         }
         let stage = Stage { engine: Engine::install(&mut vm), vm, output: output.clone() };
         stage.put_on(stage.engine.new_script());

@@ -30,7 +30,7 @@ macro_rules! raw_functions {
         let (shots, required) = ($shots.clone(), [$(stringify!($param)),*]);
         let params = required.into_iter()$(.chain([stringify!($style)]))?;
         let arity = (required.len(), Some(params.clone().count()));
-        raw::register($vm, Signature::new(stringify!($name)).params(params).doc($doc), arity, move |$scope, args| {
+        raw::register($vm, Signature::new(stringify!($name)).with_params(params).with_doc($doc), arity, move |$scope, args| {
             let ($field, mut position) = (&mut *shots.field(), 0..);
             $(let $param = <$type>::read($scope, &$field.sheet, args, position.next().unwrap_or(0))?;)*
             $(let $style = Style::for_firing($scope, &$field.sheet, args.get(position.start))?;)?

@@ -1,7 +1,7 @@
 //! Reads the table of options that a script gives with a shot or a change.
 
 use glam::{DVec2, Vec2};
-use nh_core::raw::{self, Kind, Scope, Stop, Value};
+use nh_core::raw::{Kind, Scope, Stop, Value, unknown};
 use nh_core::{Error, FromScript};
 
 use crate::graphic::{Graphic, Restyle, Shape, Tint};
@@ -30,16 +30,6 @@ pub(crate) struct Style {
     heading: Option<Heading>,
 }
 
-fn not_one_of<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Stop {
-    let help = raw::nearest(name, known.clone()).map_or_else(
-        || format!("it is one of `{}`", known.collect::<Vec<_>>().join("`, `")),
-        |near| format!("did you mean `{near}`?"),
-    );
-    Error::runtime(format!("there is no {what} `{}`", &name[..name.floor_char_boundary(60)]))
-        .with_help(help)
-        .into()
-}
-
 /// By name, or by a number that wraps around, so that a loop's counter can choose.
 fn choose<T: Copy>(what: &str, named: &[(&'static str, T)], value: Value<'_>) -> Result<T, Stop> {
     match (value.as_text(), value.as_f64()) {
@@ -47,7 +37,7 @@ fn choose<T: Copy>(what: &str, named: &[(&'static str, T)], value: Value<'_>) ->
             let found = named.iter().find(|entry| entry.0 == name);
             found
                 .map(|entry| entry.1)
-                .ok_or_else(|| not_one_of(what, name, named.iter().map(|entry| entry.0)))
+                .ok_or_else(|| unknown("the field", what, name, named.iter().map(|entry| entry.0)))
         }
         (_, Some(number)) => {
             Ok(named[(number.floor() as i64).rem_euclid(named.len() as i64) as usize].1)
@@ -61,9 +51,12 @@ fn choose_shape(sheet: &Sheet, value: Value<'_>) -> Result<Shape, Stop> {
     let built_in = Shape::NAMED.iter().map(|entry| entry.0);
     match value.as_text() {
         Some(name) if let Some(&own) = sheet.names.get(name) => Ok(Shape::Own(own)),
-        Some(name) if !built_in.clone().any(|other| other == name) => {
-            Err(not_one_of("shape", name, built_in.chain(sheet.names.keys().map(String::as_str))))
-        }
+        Some(name) if !built_in.clone().any(|other| other == name) => Err(unknown(
+            "the field",
+            "shape",
+            name,
+            built_in.chain(sheet.names.keys().map(String::as_str)),
+        )),
         _ => choose("shape", Shape::NAMED, value),
     }
 }
@@ -100,7 +93,7 @@ impl Style {
         for (key, value) in table.entries() {
             let name = key.as_text().unwrap_or_default();
             if !allowed.contains(&name) {
-                return Err(not_one_of("option", name, allowed.iter().copied()));
+                return Err(unknown("the field", "option", name, allowed.iter().copied()));
             }
             style.set(scope, sheet, name, value).map_err(|stop| stop.about(name))?;
         }

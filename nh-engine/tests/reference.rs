@@ -94,8 +94,8 @@ fn page(
     call: fn(&Signature) -> String,
 ) -> String {
     let row = |function: &Signature| {
-        assert!(!function.documentation().is_empty(), "{function} has no documentation");
-        format!("| `{}` | {} |\n", call(function), function.documentation())
+        assert!(!function.doc().is_empty(), "{function} has no documentation");
+        format!("| `{}` | {} |\n", call(function), function.doc())
     };
     let sections = groups.into_iter().map(|(title, functions)| {
         let rows: String = functions.iter().map(row).collect();

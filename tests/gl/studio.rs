@@ -124,7 +124,7 @@ impl Studio {
     }
 
     pub(crate) fn pipelines(&self) -> (usize, usize) {
-        nh_bevy::gl_pipelines(self.app.sub_app(RenderApp).world())
+        nh_bevy::raw::gl_pipelines(self.app.sub_app(RenderApp).world())
     }
 
     pub(crate) fn run_until(&mut self, mut is_done: impl FnMut(&mut Self) -> bool) {

@@ -6,6 +6,7 @@ mod hooks;
 mod hot_reload;
 mod input;
 mod isolation;
+mod limits;
 mod lives;
 mod shots;
 mod snapshots;

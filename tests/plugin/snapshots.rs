@@ -56,7 +56,7 @@ impl Game {
     }
 
     fn restore(&mut self, snapshot: &ScriptSnapshot) {
-        self.app.world_mut().load_scripts(snapshot).unwrap();
+        self.app.world_mut().restore_scripts(snapshot).unwrap();
     }
 
     fn count<C: Component>(&mut self) -> usize {
@@ -137,7 +137,7 @@ fn the_games_entities_are_found_by_name_or_by_the_game_or_are_gone() {
     world.spawn(at(99.0));
     world.spawn((at(10.0), Name::new("hero")));
     world
-        .load_scripts_with(&through_text(&first.save()), |saved| {
+        .restore_scripts_with(&through_text(&first.save()), |saved| {
             (saved == unnamed).then_some(stand_in)
         })
         .unwrap();
@@ -194,7 +194,7 @@ fn a_refused_snapshot_changes_nothing() {
     let mut second = Game::with(NhPlugin::default().with_limits(limits), &[]);
     second.start("n := 0. #game_tick() > /print/(n += 1). <", ());
     let entities = second.app.world().entities().count_spawned();
-    assert!(second.app.world_mut().load_scripts(&first.save()).is_err());
+    assert!(second.app.world_mut().restore_scripts(&first.save()).is_err());
     assert_eq!(
         (second.app.world().entities().count_spawned(), second.frames(1)),
         (entities, "2".to_owned())

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use bevy::asset::io::{AssetReaderError, Reader};
 use bevy::asset::{AssetLoadError, AssetLoader, AssetPath, LoadContext, LoadDirectError};
 use bevy::prelude::*;
-use nh_core::{Compiler, Error, Program};
+use nh_core::{Compiler, Error, Program, raw};
 
 use super::files::{UsedFile, Version, read_capped};
 use super::spelling::Speller;
@@ -34,7 +34,7 @@ impl NhScript {
 
     /// A file that is empty here but has text in `running`, as an editor leaves one while saving.
     pub(crate) fn emptied_file(&self, running: &Program) -> Option<&str> {
-        self.blank_files.iter().map(String::as_str).find(|path| running.has_text_in(path))
+        self.blank_files.iter().map(String::as_str).find(|path| raw::has_text_in(running, path))
     }
 }
 
@@ -144,7 +144,7 @@ impl AssetLoader for ScriptLoader {
                 Err(reason) => sources.refuse(reason),
             }
         }
-        let blank_files = sources.blank_files().map(str::to_owned).collect();
+        let blank_files = raw::blank_files(&sources);
         Ok(NhScript {
             compiled: compiler.compile_sources(sources),
             version: Version::of(&files),

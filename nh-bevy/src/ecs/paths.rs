@@ -7,11 +7,11 @@ use std::rc::Rc;
 use bevy::math::Vec3;
 use bevy::reflect::TypeInfo;
 use nh_core::Error;
-use nh_core::raw::{Handle, Kind, Scope, Stop, Value};
+use nh_core::raw::{Handle, Kind, Scope, Stop, Value, unknown};
 
 use super::exposed::Exposed;
 use super::steps::{Step, field_name};
-use crate::reflect::{Leaf, unknown};
+use crate::reflect::Leaf;
 
 /// Paths through lists and maps depend on data, so only the latest this many are kept.
 const MOST_PASSING: usize = 1 << 16;

@@ -5,9 +5,9 @@ use std::rc::Rc;
 use bevy::reflect::enums::VariantType;
 use bevy::reflect::{PartialReflect, ReflectMut, ReflectRef, TypeInfo};
 use nh_core::Error;
-use nh_core::raw::{Kind, Scope, Stop, Value};
+use nh_core::raw::{Kind, Scope, Stop, Value, unknown};
 
-use crate::reflect::{Builder, Types, is_option, unknown, unwrap};
+use crate::reflect::{Builder, Types, is_option, unwrap};
 
 #[derive(Clone)]
 pub(super) enum Step {

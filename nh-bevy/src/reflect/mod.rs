@@ -15,7 +15,7 @@ pub(crate) use leaves::{Axis, Leaf, entity_of, entity_value, set_number};
 use nh_core::raw::{Scope, Stop, Value};
 use nh_core::{Args, FromScript, IntoScript};
 pub(crate) use reading::{copy, is_hidden, is_option, unwrap};
-pub(crate) use writing::{Builder, Patch, unknown};
+pub(crate) use writing::{Builder, Patch};
 
 /// A type and those within it. Only their defaults need it, so it is rarely built.
 pub(crate) type Types = LazyCell<TypeRegistry>;

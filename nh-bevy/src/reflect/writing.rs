@@ -14,7 +14,7 @@ use bevy::reflect::tuple_struct::DynamicTupleStruct;
 use bevy::reflect::{
     NamedField, PartialReflect, ReflectFromReflect, ReflectMut, TypeInfo, UnnamedField,
 };
-use nh_core::raw::{self, Kind, Scope, Stop, Value};
+use nh_core::raw::{Kind, Scope, Stop, Value, unknown};
 use nh_core::{Error, FromScript};
 
 use super::leaves::Made;
@@ -70,25 +70,6 @@ impl Patch {
             }
         }
     }
-}
-
-/// `owner` has no such `what`, as in "field".
-#[cold]
-pub(crate) fn unknown<'a>(
-    owner: &str,
-    what: &str,
-    name: &str,
-    known: impl IntoIterator<Item = &'a str>,
-) -> Stop {
-    let known: Vec<_> = known.into_iter().collect();
-    let help = match raw::nearest(name, known.iter().copied()) {
-        Some(near) => format!("did you mean `{near}`?"),
-        None if known.is_empty() => "it has none".to_owned(),
-        None => format!("it has `{}`", known.join("`, `")),
-    };
-    Error::runtime(format!("{owner} has no {what} `{}`", &name[..name.floor_char_boundary(60)]))
-        .with_help(help)
-        .into()
 }
 
 fn short_name(info: &TypeInfo) -> &'static str {

@@ -36,7 +36,6 @@ struct Destination<'a> {
 }
 
 /// For tests: how many GL pipelines a render world has made, and how many wgpu has refused.
-#[doc(hidden)]
 pub fn gl_pipelines(render_world: &World) -> (usize, usize) {
     render_world.get_resource::<Painter>().map_or((0, 0), |painter| painter.gl.pipeline_counts())
 }

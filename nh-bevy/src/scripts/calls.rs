@@ -71,12 +71,12 @@ pub trait ScriptWorld: sealed::Sealed {
     /// nothing has changed.
     ///
     /// Each saved entity is looked for by its id, its [`Name`] and its script.
-    fn load_scripts(&mut self, snapshot: &ScriptSnapshot) -> Result<(), Error> {
-        self.load_scripts_with(snapshot, |_| None)
+    fn restore_scripts(&mut self, snapshot: &ScriptSnapshot) -> Result<(), Error> {
+        self.restore_scripts_with(snapshot, |_| None)
     }
 
     /// Likewise, for a game that restores entities of its own. `find` may say what a saved entity is now.
-    fn load_scripts_with(
+    fn restore_scripts_with(
         &mut self,
         snapshot: &ScriptSnapshot,
         find: impl FnMut(Entity) -> Option<Entity>,
@@ -171,7 +171,7 @@ impl ScriptWorld for World {
         between_scripts(self, "save", ScriptHost::save)
     }
 
-    fn load_scripts_with(
+    fn restore_scripts_with(
         &mut self,
         snapshot: &ScriptSnapshot,
         mut find: impl FnMut(Entity) -> Option<Entity>,

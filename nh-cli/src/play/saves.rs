@@ -42,7 +42,7 @@ impl SavedGame {
     ) -> Result<(), Error> {
         let (carrier, first) = (world.spawn(script).id(), self.snapshot.carriers().next());
         let loaded = self.snapshot.game_data().and_then(|arena| {
-            world.load_scripts_with(&self.snapshot, |saved| {
+            world.restore_scripts_with(&self.snapshot, |saved| {
                 (Some(saved) == first).then_some(carrier)
             })?;
             arena::restore(world, arena, difficulty)

@@ -153,7 +153,8 @@ impl<T: 'static> Class<'_, T> {
 
     /// Lets scripts assign `object->name`.
     pub fn setter<V: FromScript>(mut self, name: &str, set: impl Fn(&mut T, V) + 'static) -> Self {
-        let (spelling, signature) = (format!("{name} = …"), Signature::new(name).params([name]));
+        let (spelling, signature) =
+            (format!("{name} = …"), Signature::new(name).with_params([name]));
         let id = self.member(&spelling, signature, move |object: Object<T>, value: V| {
             set(&mut object.borrow_mut(), value)
         });

@@ -20,10 +20,10 @@ pub use crate::snapshot::{Loader, Saver, Sealed, damaged, is_default};
 use crate::source::Span;
 use crate::syntax::ast::Language;
 pub use crate::syntax::danmakufu::{ShotData, ShotRecord};
-pub use crate::vm::Context as Scope;
 pub use crate::vm::foreign::Proxy;
+pub use crate::vm::{Context as Scope, Stress};
 use crate::vm::{access, foreign};
-use crate::{Error, Limits, Program, Reload, ScriptId, Signature, Vm};
+use crate::{Error, Limits, Program, Reload, ScriptId, Signature, Sources, Vm};
 use crate::{Snapshot, snapshot};
 
 /// What a value is, as far as a host needs to know.
@@ -303,7 +303,7 @@ pub fn ignored_summary(program: &Program) -> Option<String> {
 
 /// A function's declaration.
 pub fn signature(name: &str, params: &[&str], doc: &str) -> Signature {
-    Signature::new(name).params(params.iter().copied()).doc(doc)
+    Signature::new(name).with_params(params.iter().copied()).with_doc(doc)
 }
 
 /// [`Vm::save`], for a host with entities.
@@ -336,6 +336,26 @@ pub fn resealed(text: &str) -> Result<Snapshot, Error> {
     Snapshot::resealed(text)
 }
 
+/// Makes hidden bugs show, for nh's own tests.
+pub fn set_stress(vm: &mut Vm, stress: Stress) {
+    vm.apply_stress(stress);
+}
+
+/// Passes over the ticks in which none of a script's tasks is due.
+pub fn skip_idle_ticks(vm: &mut Vm, script: ScriptId) {
+    vm.skip_idle_ticks(script);
+}
+
+/// The paths of the files so far that hold nothing but space.
+pub fn blank_files(sources: &Sources) -> Vec<String> {
+    sources.blank_files().map(str::to_owned).collect()
+}
+
+/// Whether the program has a file of this path that is not blank.
+pub fn has_text_in(program: &Program, path: &str) -> bool {
+    program.has_text_in(path)
+}
+
 /// Sets what handles mean.
 pub fn set_proxy(vm: &mut Vm, proxy: impl Proxy + 'static) {
     vm.host.proxy = Some(Box::new(proxy));
@@ -346,9 +366,21 @@ pub fn edited_strings(reload: &Reload) -> &[(Arc<str>, Arc<str>)] {
     &reload.edited_strings
 }
 
-/// The closest of `candidates` to a misspelt name.
-pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    crate::error::nearest(name, candidates)
+/// `owner` has no such `what`, as in "field". The help offers the nearest of `known`, or all of them.
+#[cold]
+pub fn unknown<'a>(
+    owner: &str,
+    what: &str,
+    name: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Stop {
+    let known: Vec<_> = known.into_iter().collect();
+    let help = match crate::error::nearest(name, known.iter().copied()) {
+        Some(near) => format!("did you mean `{near}`?"),
+        None if known.is_empty() => "it has none".to_owned(),
+        None => format!("it has `{}`", known.join("`, `")),
+    };
+    Error::runtime(format!("{owner} has no {what} `{}`", shorten(name, 60))).with_help(help).into()
 }
 
 /// Points `error` at line `line`, from 1, of `text`, if that text stands in a string of `program`.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Constant, HostFn};
 use crate::front::{Environment, HostId};
 use crate::heap::Fault;
-use crate::vm::{HostBody, HostFunction, Stress};
+use crate::vm::{HostBody, HostFunction};
 use crate::{Compiler, Error, Limits, ScriptId, Signature, Vm};
 
 impl Vm {
@@ -38,7 +38,7 @@ impl Vm {
     /// let mut vm = Vm::new();
     /// vm.register("double", |n: i64| n * 2);
     /// vm.register(
-    ///     Signature::new("parse").params(["text"]).doc("Reads an int."),
+    ///     Signature::new("parse").with_params(["text"]).with_doc("Reads an int."),
     ///     |text: String| text.parse::<i64>(),
     /// );
     /// let script = vm.load_source("demo.nh", r#"#answer() => /double/(/parse/"21")."#)?;
@@ -148,10 +148,5 @@ impl Vm {
         }
         self.host.difficulty = level;
         Ok(())
-    }
-
-    #[doc(hidden)]
-    pub fn set_stress(&mut self, stress: Stress) {
-        self.apply_stress(stress);
     }
 }

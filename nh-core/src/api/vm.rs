@@ -286,7 +286,7 @@ impl Vm {
 
     /// Passes over the ticks in which none of a script's tasks is due, for a host with no clock to
     /// keep to.
-    pub fn skip_idle_ticks(&mut self, script: ScriptId) {
+    pub(super) fn skip_idle_ticks(&mut self, script: ScriptId) {
         if self.has_blocks_to_run(script) != Some(false) {
             return;
         }

@@ -118,7 +118,7 @@ impl Program {
     ///
     /// An editor may leave a file empty while it saves. A host that finds such a file among
     /// [`Sources::blank_files`](crate::Sources::blank_files) should wait for the next change.
-    pub fn has_text_in(&self, path: &str) -> bool {
+    pub(crate) fn has_text_in(&self, path: &str) -> bool {
         self.0.files.iter().any(|file| file.path() == path && !file.is_blank())
     }
 

@@ -272,7 +272,7 @@ impl Sources {
     }
 
     /// The paths of the files supplied so far that hold nothing but white space.
-    pub fn blank_files(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn blank_files(&self) -> impl Iterator<Item = &str> {
         self.files.iter().filter(|file| file.is_blank()).map(|file| file.path())
     }
 }

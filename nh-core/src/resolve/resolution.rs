@@ -185,6 +185,6 @@ impl Function {
             Some(name) if param.default.is_some() && self.kind == FunctionKind::Plain => name,
             _ => param.name.name.as_str(),
         });
-        Signature::new(self.display_name()).params(params).with_arity(self.arity())
+        Signature::new(self.display_name()).with_params(params).with_arity(self.arity())
     }
 }

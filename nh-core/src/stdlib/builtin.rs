@@ -66,7 +66,7 @@ impl Builtin {
 
     fn signature(&self) -> Signature {
         let params = self.params.iter().map(|param| param.trim_end_matches(['?', '*']));
-        Signature::new(self.name).params(params).doc(self.doc).with_arity(self.arity)
+        Signature::new(self.name).with_params(params).with_doc(self.doc).with_arity(self.arity)
     }
 }
 

@@ -36,7 +36,7 @@ pub(super) fn signatures() -> Vec<Signature> {
     let signatures = tree.items.iter().filter_map(|item| {
         let ItemKind::Definition(Definition::Function(function)) = &item.kind else { return None };
         let comment = &file.text()[file.line_range(file.line_of(function.span) - 1)];
-        Some(function.signature().doc(comment.trim_start_matches("// ")))
+        Some(function.signature().with_doc(comment.trim_start_matches("// ")))
     });
     signatures.collect()
 }

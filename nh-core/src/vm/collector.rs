@@ -28,7 +28,6 @@ const WORK_PER_VALUE: f64 = 0.02;
 const WORK_PER_READING: f64 = 256.0;
 
 /// Ways to run the VM that make hidden bugs show. They are for nh's own tests.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stress {

@@ -58,7 +58,7 @@ fn a_script_of_another_vm_or_an_unloaded_one_is_an_error() {
 fn a_declaration_gives_the_arity_check_and_the_messages() {
     let mut vm = Vm::new();
     vm.register(
-        Signature::new("hurt").params(["amount", "cause"]),
+        Signature::new("hurt").with_params(["amount", "cause"]),
         |amount: i64, cause: Option<String>| format!("{amount} {cause:?}"),
     );
     let too_many = vm.load_source("a.nh", "#f() => /hurt/1/2/3.").unwrap_err();

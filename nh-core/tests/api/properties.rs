@@ -1,6 +1,7 @@
 //! Seeded property tests.
 
-use nh_core::{Limits, Stress, Vm};
+use nh_core::raw::{self, Stress};
+use nh_core::{Limits, Vm};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
@@ -34,7 +35,7 @@ fn damaged_source_gives_errors_not_panics() {
         }
         let (mut vm, mut limits, source) = (Vm::new(), Limits::default(), damaged.join(" "));
         (limits.fuel_per_frame, limits.memory_bytes) = (Some(2000), 1 << 20);
-        vm.set_limits(limits).set_stress(Stress::TinyCollections);
+        raw::set_stress(vm.set_limits(limits), Stress::TinyCollections);
         let mut sources = vm.compiler().sources("main.nh");
         sources.supply(source.as_bytes());
         let mut errors = vm.compiler().check(sources);
@@ -66,7 +67,7 @@ fn damaged_danmakufu_script_gives_errors_not_panics() {
         }
         let (mut vm, mut limits) = (Vm::new(), Limits::default());
         (limits.fuel_per_frame, limits.memory_bytes) = (Some(2000), 1 << 20);
-        vm.set_limits(limits).set_stress(Stress::TinyCollections);
+        raw::set_stress(vm.set_limits(limits), Stress::TinyCollections);
         let header = if is_ph3 { "#TouhouDanmakufu[Single]\n" } else { "" };
         let mut game = Game::of_file(vm, "main.dnh", &format!("{header}{DANMAKUFU_SAMPLE}"));
         let mut errors =

@@ -1,6 +1,7 @@
 //! Saving and loading. The script suite also saves every case at every tick.
 
-use nh_core::{ErrorKind, Limits, Object, Snapshot, Stress, Vm, raw};
+use nh_core::raw::{self, Stress};
+use nh_core::{ErrorKind, Limits, Object, Snapshot, Vm};
 use proptest::prelude::*;
 
 use crate::properties::holds_for;
@@ -197,7 +198,7 @@ fn the_state_does_not_depend_on_frames_or_collections() {
         [(Stress::FullCollections, 1), (Stress::TinyCollections, 3), (Stress::SmallestSlice, 30)]
     {
         let mut vm = Vm::new();
-        vm.set_stress(stress);
+        raw::set_stress(&mut vm, stress);
         let mut game = Game::in_vm(vm, RICH);
         for _ in 0..30 / ticks_a_frame {
             game.vm.begin_frame();
@@ -256,7 +257,7 @@ fn a_mutated_snapshot_is_refused_or_runs_soundly() {
             let Ok(snapshot) = raw::resealed(&mutated.concat()) else { return };
             let (mut vm, mut limits) = (Vm::new(), Limits::default());
             (limits.fuel_per_frame, limits.memory_bytes) = (Some(20_000), 1 << 20);
-            vm.set_limits(limits).set_stress(Stress::TinyCollections);
+            raw::set_stress(vm.set_limits(limits), Stress::TinyCollections);
             let mut game = Game::in_vm(vm, "n := 1.");
             if game.load(&snapshot).is_err() {
                 return assert_eq!(game.global("n"), "1");

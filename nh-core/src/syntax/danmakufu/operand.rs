@@ -199,7 +199,7 @@ impl<'a> Parser<'a> {
                     return Ok(Base::Variable(id));
                 };
                 let signature = Signature::new(name)
-                    .params(self.parameter_names(list, parameters))
+                    .with_params(self.parameter_names(list, parameters))
                     .with_arity(Arity::exactly(parameters));
                 let (callee, args) =
                     (self.place(id, span), self.checked_arguments(&signature, span)?);
