@@ -53,15 +53,10 @@ impl Game {
     }
 
     pub fn hear(&mut self, error: &Error) {
+        let is_bug = error.message().starts_with("the host's function panicked")
+            || error.help() == Some("this is a bug in nh; please report it");
         let text = error.to_string();
-        let is_scripts_own = error.kind() == ErrorKind::Runtime
-            && !error.message().contains("host's function panicked");
-        assert!(
-            is_scripts_own
-                || !(error.message().contains("panicked")
-                    || error.help() == Some("this is a bug in nh; please report it")),
-            "{text}"
-        );
+        assert!(!is_bug, "{text}");
         self.has_hit_a_limit |= matches!(error.kind(), ErrorKind::Limit(_));
     }
 

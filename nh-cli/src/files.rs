@@ -51,7 +51,12 @@ impl Files {
         }
         match read(path, sources.bytes_left() as u64 + 1) {
             Ok(bytes) => sources.supply(&bytes),
-            Err(error) => sources.refuse(describe(&error)),
+            Err(error) => match in_any_case(path).filter(|real| real != path) {
+                Some(real) => {
+                    sources.refuse(format!("letter case matters; the file is `{}`", real.display()))
+                }
+                None => sources.refuse(describe(&error)),
+            },
         }
     }
 }

@@ -67,6 +67,10 @@ impl Signature {
         &self.doc
     }
 
+    pub(crate) fn params(&self) -> &[String] {
+        &self.params
+    }
+
     pub(crate) fn renamed(self, name: String) -> Self {
         Self { name, ..self }
     }

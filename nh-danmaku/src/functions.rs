@@ -19,7 +19,9 @@ const WARNING_TICKS: u32 = 40;
 impl From<FieldFull> for Stop {
     fn from(_: FieldFull) -> Self {
         Error::limit(Limit::Shots, "the field is full of shots")
-            .with_help("fire fewer, or limit how long the slow ones last")
+            .with_help(
+                "a loop that fires needs a wait; or fire fewer, or limit how long slow ones last",
+            )
             .into()
     }
 }

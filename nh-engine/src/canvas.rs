@@ -197,14 +197,22 @@ impl Canvas {
         self.counted(calls).map(drop)
     }
 
+    /// Leaves no draw calls for the rest of the frame.
+    pub(crate) fn use_up(&mut self) {
+        _ = self.count(self.limit.saturating_sub(self.calls_made()));
+    }
+
+    fn calls_made(&self) -> usize {
+        self.layers.iter().map(|layer| layer.calls).sum()
+    }
+
     /// The path of every image that the script has drawn, from the root of its asset source.
     pub fn images(&self) -> &[String] {
         &self.images
     }
 
     fn counted(&mut self, calls: usize) -> Result<&mut Layer, Error> {
-        let made: usize = self.layers.iter().map(|layer| layer.calls).sum();
-        if made.saturating_add(calls) > self.limit {
+        if self.calls_made().saturating_add(calls) > self.limit {
             let message =
                 format!("this passes the limit of {} draw calls in one frame", self.limit);
             return Err(Error::limit(Limit::DrawCalls, message).with_help(

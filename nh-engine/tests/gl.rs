@@ -149,7 +149,16 @@ fn a_shader_cannot_exhaust_the_compiler() {
     let macros: String = (1..60).map(|n| format!("#define M{n} (M{0} + M{0})\n", n - 1)).collect();
     let calls: String =
         (1..60).map(|n| format!("float f{n}() {{ return f{0}() + f{0}(); }}\n", n - 1)).collect();
+    let redefined: String = (1..60)
+        .map(|n| format!("#define M{n}(M{0}) 1\n#undef M{n}\n#define M{n} M{0} M{0}\n", n - 1))
+        .collect();
+    let structs: String = (1..60).map(|n| format!("struct S{n} {{ S{} a, b; }};", n - 1)).collect();
+    let (word, many) = ("w".repeat(100_000), |name: &str| format!("{name} ").repeat(300));
     for source in [
+        format!("#define M0 x\n{redefined} M59"),
+        format!("#define A {word}\n#define B {}\n#define C {}\nC", many("A"), many("B")),
+        format!("struct S0 {{ float a; }}; {structs} void main() {{}}"),
+        format!("void main() {{ struct S0 {{ float a; }}; {structs} }}"),
         format!("#define M0 1.0\n{macros} void main() {{ float x = M59; }}"),
         format!("float f0() {{ return 1.0; }} {calls} void main() {{ f59(); }}"),
         format!("void main() {{ float x = {}1.0; }}", "- ".repeat(20_000)),
@@ -158,6 +167,14 @@ fn a_shader_cannot_exhaust_the_compiler() {
         let ran = run(&format!("<< (/shader/GL_VERTEX_SHADER/\"#version 300 es\n{source}\")[1]."));
         assert_eq!((&*ran.result.unwrap(), ran.warnings.len()), ("0", 1));
     }
+}
+
+#[test]
+fn a_shader_costs_what_its_macros_expand_to() {
+    let many = |name: &str| format!("{name} ").repeat(100);
+    let source = format!("#define A {}\n#define B {}\nB B B B", many("word"), many("A"));
+    let ran = run(&format!("loop 6 > /shader/GL_VERTEX_SHADER/\"{source}\". <"));
+    assert_eq!(ran.result.unwrap_err().kind(), ErrorKind::Limit(Limit::DrawCalls));
 }
 
 #[test]

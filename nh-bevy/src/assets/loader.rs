@@ -11,7 +11,7 @@ use bevy::prelude::*;
 use nh_core::{Compiler, Error, Program, raw};
 
 use super::files::{UsedFile, Version, read_capped};
-use super::spelling::Speller;
+use super::spelling::{Listings, Speller};
 
 /// A compiled script, loaded from a `.nh` file, or from a `.dnh` or `.txt` file of Danmakufu script.
 ///
@@ -125,6 +125,7 @@ impl AssetLoader for ScriptLoader {
         let bytes = read_capped(reader, &self.compiler).await?;
         let mut files = vec![(own.clone(), Some(Version::of(&bytes)))];
         sources.supply(&bytes);
+        let mut listings = Listings::default();
         while let Some(path) = sources.wanted() {
             let in_source = |path: &str| {
                 AssetPath::from_path_buf(PathBuf::from(path))
@@ -132,7 +133,7 @@ impl AssetLoader for ScriptLoader {
             };
             let mut used = in_source(path);
             if sources.ignores_case()
-                && let Some(real) = self.speller.real_path(&used).await
+                && let Some(real) = self.speller.real_path(&used, &mut listings).await
             {
                 sources.respell(&real);
                 used = in_source(&real);

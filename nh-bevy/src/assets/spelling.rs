@@ -1,5 +1,6 @@
 //! Finds a file whose path is written in the wrong letter case, as Danmakufu script allows.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -10,6 +11,10 @@ use bevy::tasks::futures_lite::StreamExt;
 /// Lets a loader list folders, which only the asset server can do.
 #[derive(Clone)]
 pub(super) struct Speller(Arc<Mutex<Option<AssetServer>>>);
+
+/// The folders that one load has listed, each with its entries by their names in lower case.
+#[derive(Default)]
+pub(super) struct Listings(HashMap<PathBuf, HashMap<String, Vec<PathBuf>>>);
 
 /// The server owns its loaders, so one that kept the server would keep it for ever.
 #[derive(Resource)]
@@ -29,7 +34,11 @@ impl Speller {
     }
 
     /// `None` if there is no such file in any case, or the source cannot list its folders.
-    pub(super) async fn real_path(&self, wanted: &AssetPath<'_>) -> Option<String> {
+    pub(super) async fn real_path(
+        &self,
+        wanted: &AssetPath<'_>,
+        listings: &mut Listings,
+    ) -> Option<String> {
         let server = self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()?;
         let reader =
             server.get_source(wanted.source()).ok().filter(|_| !wanted.is_unapproved())?.reader();
@@ -37,10 +46,16 @@ impl Speller {
             |path: &Path| path.file_name().map(|name| name.to_string_lossy().to_lowercase());
         let mut real = PathBuf::new();
         for part in wanted.path() {
-            let (exact, entries) = (real.join(part), reader.read_directory(&real).await.ok()?);
-            let alike: Vec<_> =
-                entries.filter(|entry| lower(entry) == lower(&exact)).collect().await;
-            real = alike.into_iter().min_by_key(|entry| (*entry != exact, entry.clone()))?;
+            if !listings.0.contains_key(&real) {
+                let mut entries = reader.read_directory(&real).await.ok()?;
+                let listing = listings.0.entry(real.clone()).or_default();
+                while let Some(entry) = entries.next().await {
+                    listing.entry(lower(&entry)?).or_default().push(entry);
+                }
+            }
+            let exact = real.join(part);
+            let alike = listings.0[&real].get(&lower(&exact)?)?;
+            real = alike.iter().min_by_key(|&entry| (*entry != exact, entry))?.clone();
         }
         Some(real.to_string_lossy().replace('\\', "/"))
     }

@@ -21,7 +21,11 @@ pub(crate) fn play(arguments: &Play) -> Outcome {
     quieten_driver();
     let location = Location::find(&arguments.file, arguments.root.as_deref())?;
     let saved = arguments.load.as_deref().map(SavedGame::read).transpose()?;
-    arguments.save.as_deref().map(saves::check_destination).transpose()?;
+    arguments
+        .save
+        .as_deref()
+        .map(|file| saves::check_destination(file, &arguments.file))
+        .transpose()?;
     if let Some(frames) = arguments.frames {
         return frames::run(arguments, &location, saved.as_ref(), frames);
     }

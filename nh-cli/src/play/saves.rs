@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use bevy::prelude::*;
 use nh_bevy::prelude::*;
-use nh_core::Error;
+use nh_core::{Error, raw};
 
 use super::arena;
 use crate::files::describe;
@@ -27,7 +27,7 @@ impl SavedGame {
     pub(super) fn read(file: &Path) -> Result<Self, Error> {
         let bytes =
             fs::read(file).map_err(|error| refusal("load", file, &describe(&error), None))?;
-        let snapshot = ScriptSnapshot::from_ron(&String::from_utf8_lossy(&bytes));
+        let snapshot = raw::decode(&bytes).and_then(|text| ScriptSnapshot::from_ron(&text));
         let snapshot =
             snapshot.map_err(|error| refusal("load", file, error.message(), error.help()))?;
         Ok(Self { file: file.to_owned(), snapshot })
@@ -52,9 +52,15 @@ impl SavedGame {
 }
 
 /// Finds out before the game is played, rather than after.
-pub(super) fn check_destination(file: &Path) -> Result<(), Error> {
+pub(super) fn check_destination(file: &Path, script: &Path) -> Result<(), Error> {
+    let extension = file.extension().map(|extension| extension.to_ascii_lowercase());
+    let is_script = extension.is_some_and(|extension| extension == "nh" || extension == "dnh")
+        || file.canonicalize().is_ok_and(|file| script.canonicalize().is_ok_and(|it| it == file));
     let folder = file.parent().filter(|folder| !folder.as_os_str().is_empty());
     match folder {
+        _ if is_script => {
+            Err(refusal("save to", file, "that is the name of a script", Some("end it in `.ron`")))
+        }
         _ if file.is_dir() => Err(refusal("save to", file, "it is a folder", None)),
         Some(folder) if !folder.is_dir() => {
             Err(refusal("save to", file, "there is no such folder", None))

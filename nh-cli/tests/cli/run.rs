@@ -67,3 +67,17 @@ fn the_repl_takes_entries_over_several_lines_and_survives_errors() {
     ran.prints("9\n");
     assert!(ran.stderr.contains("undefined name `nope`"));
 }
+
+#[test]
+fn an_extension_that_an_editor_added_changes_nothing() {
+    Folder::with(&[("a.nh.txt", "#main() => /print/1.")]).nh("run a.nh.txt").prints("1\n");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_path_written_for_windows_is_explained() {
+    let (wrong_case, backslash) = ("@use \"Tools.nh\".", "@use \"lib\\tools.nh\".");
+    let folder = Folder::with(&[("a.nh", wrong_case), ("b.nh", backslash), ("tools.nh", "")]);
+    folder.nh("run a.nh").fails_with(&["a.nh:1", "letter case", "`tools.nh`"]);
+    folder.nh("run b.nh").fails_with(&["b.nh:1", "write `/` between folders"]);
+}

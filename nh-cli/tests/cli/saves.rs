@@ -125,8 +125,21 @@ fn a_bad_save_is_named_and_nothing_runs() {
     }
     folder.nh("play a.nh --frames 1 --load none.ron").fails_with(&["none.ron", "no such file"]);
     folder.nh("play a.nh --frames 1 --save nowhere/s.ron").fails_with(&["no such folder"]);
+    folder.nh("play a.nh --frames 1 --save a.nh").fails_with(&["name of a script"]);
     assert_eq!(fs::read_to_string(folder.path("s.ron")).unwrap(), text);
     assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 3);
+}
+
+#[test]
+fn a_save_that_an_editor_has_saved_again_still_loads() {
+    let folder = Folder::with(&[("a.nh", "n := 5. #game_tick() => /print/(n += 1).")]);
+    folder.nh("play a.nh --frames 1 --save s.ron").prints("6\n");
+    let text = fs::read_to_string(folder.path("s.ron")).unwrap().replace('\n', "\r\n");
+    let wide = format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [wide, text.into_bytes()] {
+        fs::write(folder.path("s.ron"), bytes).unwrap();
+        folder.nh("play a.nh --frames 1 --load s.ron").prints("7\n");
+    }
 }
 
 #[cfg(unix)]

@@ -410,3 +410,8 @@ pub fn point_into_string(error: Error, program: &Program, text: &str, line: usiz
     });
     best.into_iter().fold(error, Error::at)
 }
+
+/// The text of a file in any encoding that a script may have.
+pub fn decode(bytes: &[u8]) -> Result<String, Error> {
+    crate::source::decode("", bytes).map(|file| file.text().to_owned())
+}

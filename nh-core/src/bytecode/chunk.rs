@@ -39,7 +39,7 @@ pub(crate) struct Chunk {
     /// These are compiled first, so their ids are lower than this chunk's.
     pub(crate) lambdas: Vec<ChunkId>,
     pub(crate) captures: Vec<Capture>,
-    /// Inner ones first.
+    /// In the order that they end, inner ones first.
     pub(crate) handlers: Vec<Handler>,
     pub(crate) map: FrameMap,
     pub(crate) outline: Outline,
@@ -154,6 +154,10 @@ impl Chunk {
 
     /// Whether a frame that goes on from `site` may use `slot` before it is given a value anew.
     pub(crate) fn is_read_after(&self, site: &Site, slot: &Slot) -> bool {
+        // Asking this of every slot takes quadratic time, and saying yes is always safe.
+        if site.height.index() * self.outline.terms.len() > 1 << 24 {
+            return true;
+        }
         let (start, site, end) =
             (slot.ops.start.0 as usize, site.op.0 as usize, slot.ops.end.0 as usize);
         let mut from = site + 1;
@@ -176,6 +180,13 @@ impl Chunk {
         slot.name.is_empty()
             || slot.name.starts_with('(')
             || self.ops[from.min(end)..end].iter().copied().any(names_it)
+    }
+
+    /// The handlers that cover `op`, innermost first.
+    pub(crate) fn handlers_at(&self, op: OpIndex) -> impl Iterator<Item = &Handler> {
+        let first = self.handlers.get(self.handlers.partition_point(|it| it.ops.end <= op));
+        std::iter::successors(first, |inner| self.handlers.get(inner.outer?))
+            .filter(move |handler| handler.ops.contains(&op))
     }
 
     pub(crate) fn is_lambda(&self) -> bool {
@@ -209,6 +220,8 @@ pub(crate) struct ShapeSpec {
 pub(crate) struct Handler {
     pub(crate) ops: Range<OpIndex>,
     pub(crate) kind: HandlerKind,
+    /// The position of the innermost handler around this one.
+    pub(crate) outer: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -43,7 +43,8 @@ pub(crate) enum Fill {
     Omitted,
     /// What these instructions make.
     Code(Range<OpIndex>),
-    /// Likewise; and if that is a constant, it comes before what the frame had.
+    /// Likewise; and if that is a constant, it comes before what the frame had, unless the frame had
+    /// changed it.
     Latest(Range<OpIndex>),
 }
 
@@ -60,6 +61,14 @@ pub(crate) struct Slot {
     pub(crate) storage: Storage,
     pub(crate) fill: Fill,
     pub(crate) ops: Range<OpIndex>,
+}
+
+impl Slot {
+    /// Those of loops that only count are variables too, under names that a script cannot write.
+    pub(crate) fn is_variable(&self) -> bool {
+        matches!(&*self.name, "(count)" | "(pass)")
+            || !(self.name.is_empty() || self.name.starts_with('('))
+    }
 }
 
 #[derive(Debug, Default)]

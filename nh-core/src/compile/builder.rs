@@ -31,6 +31,8 @@ pub(super) struct Builder {
     /// Past [`Reg::COUNT`], registers wrap around and the chunk is refused.
     pub(super) frame_size: usize,
     height: usize,
+    /// The handlers that no other covers yet.
+    outermost: Vec<usize>,
     string_indexes: HashMap<Name, StringIndex>,
     labels: Vec<OpIndex>,
     /// Each with how many slots and how many sites came before it.
@@ -92,7 +94,14 @@ impl Builder {
 
     /// Adds a handler for the instructions from `start` to here.
     pub(super) fn handle(&mut self, start: OpIndex, kind: HandlerKind) {
-        self.handlers.push(Handler { ops: start..self.here(), kind });
+        let at = self.handlers.len();
+        while let Some(inner) =
+            self.outermost.pop_if(|last| self.handlers[*last].ops.start >= start)
+        {
+            self.handlers[inner].outer = Some(at);
+        }
+        self.outermost.push(at);
+        self.handlers.push(Handler { ops: start..self.here(), kind, outer: None });
     }
 
     pub(super) fn string(&mut self, text: &str) -> StringIndex {

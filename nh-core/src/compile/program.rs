@@ -21,6 +21,9 @@ pub(super) struct Output<'a> {
     pub(super) resolution: &'a Resolution<'a>,
     pub(super) origin: Origin,
     pub(super) chunks: Vec<Chunk>,
+    pub(super) cleanups_entered: usize,
+    /// Set if the code would be too large, and has been left unfinished.
+    pub(super) excess: Option<Error>,
     hosts: Vec<Name>,
 }
 
@@ -28,8 +31,14 @@ pub(crate) fn compile<'a>(
     resolution: &'a Resolution<'a>,
     sources: &Sources,
 ) -> Result<Program, Error> {
-    let mut output =
-        Output { resolution, origin: sources.files.clone().into(), chunks: vec![], hosts: vec![] };
+    let mut output = Output {
+        resolution,
+        origin: sources.files.clone().into(),
+        chunks: vec![],
+        cleanups_entered: 0,
+        excess: None,
+        hosts: vec![],
+    };
     output.chunks.reserve(resolution.symbols.len());
     let mut declarations = Vec::with_capacity(resolution.symbols.len());
     let mut exports = HashMap::default();
@@ -71,6 +80,7 @@ pub(crate) fn compile<'a>(
             lambdas: output.introduce_lambdas(first_chunk),
         });
     }
+    output.excess.map_or(Ok(()), Err)?;
     let mut errors = Errors::default();
     let chunks = output
         .chunks

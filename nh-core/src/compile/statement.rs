@@ -1,6 +1,7 @@
 //! Statements, and the deferred blocks that run on the way out of them.
 
 use super::function::{Cleanup, FunctionCompiler};
+use crate::Error;
 use crate::bytecode::{
     Atom, Fill, GlobalSlot, HandlerKind, LineKind, Op, Reg, Regs, SharedSlot, Storage, Target,
 };
@@ -9,6 +10,9 @@ use crate::source::Span;
 use crate::syntax::ast::{
     Block, Expr, ExprKind, FunctionKind, Ident, Stmt, StmtKind, Variable, VariableKind,
 };
+
+/// Each way out of a scope enters all its deferred blocks, so a short source can ask for a great many.
+const MOST_CLEANUPS_ENTERED: usize = 1_000_000;
 
 impl<'a> FunctionCompiler<'a, '_> {
     pub(super) fn block(&mut self, block: &'a Block) {
@@ -68,6 +72,17 @@ impl<'a> FunctionCompiler<'a, '_> {
 
     /// Runs the pending cleanups, innermost first, down to and including the one at `first`.
     fn run_cleanups(&mut self, first: usize, span: Span) {
+        self.output.cleanups_entered += self.cleanups.len() - first;
+        if self.output.cleanups_entered > MOST_CLEANUPS_ENTERED {
+            let message = "this script has too many ways out of deferred blocks";
+            let error = || {
+                Error::compile(message)
+                    .with_help("put the code that they guard in a function of its own")
+                    .at(self.resolution.unit(self.unit).file.locate(span))
+            };
+            self.output.excess.get_or_insert_with(error);
+            return;
+        }
         for &Cleanup { state, entry, .. } in self.cleanups[first..].iter().rev() {
             let op = Op::EnterCleanup { link: state.0, to: entry };
             self.code.emit_site(span, op, Atom::of("@defer"), state.0.plus(2));
@@ -168,9 +183,11 @@ impl<'a> FunctionCompiler<'a, '_> {
         self.terms(&variable.value);
         self.term(Atom::of(&variable.name.name), span);
         match self.resolution.binding(self.unit, &variable.name) {
-            Binding::Local(_) => {
+            Binding::Local(id) => {
                 let reg = self.push_expr(&variable.value);
-                self.bind(&variable.name, reg, Fill::Code(first..self.code.here()));
+                let fill =
+                    if self.resolution.local(id).assigned { Fill::Code } else { Fill::Latest };
+                self.bind(&variable.name, reg, fill(first..self.code.here()));
             }
             Binding::Symbol(id) if variable.kind == VariableKind::Shared => {
                 let (shared, done) = (SharedSlot(id.0), self.code.label());

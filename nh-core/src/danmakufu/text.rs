@@ -63,10 +63,13 @@ pub(super) static TEXT: &[Builtin] = &[
         "A real padded with zeros to a pattern such as `\"000.00\"`.",
         |context, args| {
             let pattern = text_argument(args, 0)?;
+            context.fuel.pay(pattern.len() / 16)?;
             let (whole, fraction) = pattern.split_once('.').unwrap_or((pattern, ""));
             let [whole, decimals] = [whole, fraction].map(|part| part.len().min(WIDEST));
             let width = whole + decimals + usize::from(decimals > 0);
-            context.string(&format!("{:0width$.decimals$}", args.float(1)?))
+            let text = format!("{:0width$.decimals$}", args.float(1)?);
+            context.fuel.pay(8 + text.len())?;
+            context.string(&text)
         },
     ),
     builtin(
@@ -158,6 +161,7 @@ fn formatted<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcom
         Some('f') => write!(text, "{:.decimals$}", args.float(1)?),
         _ => text.write_str(&Printer::join(context, &args[1..], "")?),
     };
+    context.fuel.pay(8 + text.len())?;
     let (sign, digits) = text.split_at(usize::from(text.starts_with('-')));
     context.string(&match (format.starts_with('-'), width.starts_with('0')) {
         (true, _) => format!("{text:<size$}"),

@@ -96,12 +96,13 @@ impl Sources {
         self.want(Wanted { path: normalize_path(path), role, used_at: None });
     }
 
-    /// The file's extension picks the language.
+    /// The file's extension picks the language. Some editors add `.txt` to every name.
     pub(crate) fn start_script(&mut self, path: &str) {
-        match path.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase()).as_deref()
-        {
-            Some("dnh" | "txt") => self.includes = Some(Includes::new(path)),
-            _ => self.start_at(path, Role::Code),
+        let name = path.to_ascii_lowercase();
+        if name.ends_with(".dnh") || name.ends_with(".txt") && !name.ends_with(".nh.txt") {
+            self.includes = Some(Includes::new(path));
+        } else {
+            self.start_at(path, Role::Code);
         }
     }
 
@@ -240,6 +241,9 @@ impl Sources {
     fn follow(&mut self, location: Location, written: &str, has_alias: bool) {
         let is_data = written.to_ascii_lowercase().ends_with(".ron");
         let (message, help) = match resolve_use(location.file.path(), written) {
+            _ if written.contains(['\t', '\n', '\r']) => {
+                ("a backslash in this path makes an escape", "write `/` between folders")
+            }
             Some(path) if is_data == has_alias => {
                 let role = if is_data { Role::Data } else { Role::Code };
                 return self.want(Wanted { path, role, used_at: Some(location) });

@@ -189,6 +189,11 @@ impl<'gc> Table<'gc> {
         self.shape().keys.borrow().len()
     }
 
+    /// The slots of removed entries, which a walk through the table steps over.
+    pub(crate) fn gaps(self) -> usize {
+        self.0.len() - self.len()
+    }
+
     /// The first entry at or after `slot`, with its own slot.
     pub(crate) fn entry_from(self, slot: usize) -> Option<(usize, Value<'gc>, Value<'gc>)> {
         let shape = self.shape();

@@ -1,7 +1,7 @@
 //! Finds the code that a frame has left behind, and whether an edit has touched it.
 
 use super::alignment::{Alignment, Renames};
-use crate::bytecode::{Atom, Chunk, Fill, LineId, LineKind, Outline, Site, Term};
+use crate::bytecode::{Atom, Chunk, Fill, LineId, LineKind, Outline, Site, Slot, Term};
 use crate::heap::Code;
 use crate::source::{Location, Span};
 
@@ -111,12 +111,15 @@ fn leading_to(Position { code, site }: Position<'_, '_>, stop: Option<LineId>) -
                 _ => head.len(),
             };
         let is_renewed = |term: &&Term| {
-            term.atom != Atom::of(("for", false))
-                && renewed.iter().any(|slot| {
-                    slot.line == line
-                        && slot.span.contains(term.span)
-                        && slot.span != head[head.len() - 1].span
-                })
+            // A step that is not written has the span of the whole range.
+            let is_written =
+                |slot: &Slot| slot.name == "(limit)" || slot.span != head[head.len() - 1].span;
+            let gives = |slot: &&Slot| {
+                slot.line == line && slot.span.contains(term.span) && is_written(slot)
+            };
+            kind == LineKind::For
+                && term.atom != Atom::of(("for", false))
+                && renewed.iter().any(gives)
         };
         terms.extend(head[..done].iter().filter(|term| !is_renewed(term)));
         let mut sibling = LineId(line.0 + 1);

@@ -1,10 +1,8 @@
-//! Finds what a lambda has become, and gives its live closures the new body.
-
-use std::collections::HashSet;
+//! Gives live closures their new bodies.
 
 use gc_arena::Gc;
 
-use crate::bytecode::{Chunk, ChunkRole, DeclarationKind, Sibling};
+use crate::bytecode::{Chunk, ChunkRole, DeclarationKind};
 use crate::heap::{Closure, Code, Value};
 use crate::vm::Context;
 
@@ -40,41 +38,9 @@ pub(super) fn successor<'gc>(
     let chunk = match (&old.role, &owner.kind) {
         (ChunkRole::Function, DeclarationKind::Function(chunk)) => *chunk,
         (ChunkRole::Lambda { position, siblings }, _) => {
-            context.fuel.owe((siblings.len() + owner.lambdas.len()) / 4);
-            counterpart(siblings, *position, &owner.lambdas)?.chunk
+            module.lambda_pairs.successor(siblings, *position, &owner.lambdas)?
         }
         _ => return None,
     };
     Some(module.codes[chunk.0 as usize])
-}
-
-/// Lambdas have no names, so they are paired by what they have: their text, the variable or field
-/// they are stored in, and their order. When that leaves a doubt there is no pair.
-fn counterpart<'n>(old: &[Sibling], position: usize, new: &'n [Sibling]) -> Option<&'n Sibling> {
-    let this = &old[position];
-    let identity = |lambda: &Sibling| (lambda.label.clone(), lambda.fingerprint);
-    // The one at the same place among those that pass `test`, if there are as many as before.
-    let by_order = |test: &dyn Fn(&Sibling) -> bool| {
-        let rank = old[..position].iter().filter(|lambda| test(lambda)).count();
-        let candidates: Vec<_> = new.iter().filter(|lambda| test(lambda)).collect();
-        (old.iter().filter(|lambda| test(lambda)).count() == candidates.len())
-            .then(|| candidates[rank])
-    };
-    let is_twin =
-        |lambda: &Sibling| lambda.label == this.label && lambda.fingerprint == this.fingerprint;
-    let has_label = |lambda: &Sibling| lambda.label == this.label;
-    let is_edited = |lambda: &Sibling, others: &HashSet<_>| {
-        has_label(lambda) && !others.contains(&identity(lambda))
-    };
-    by_order(&is_twin)
-        .or_else(|| by_order(&has_label))
-        .or_else(|| new.iter().find(|lambda| is_twin(lambda)))
-        .or_else(|| {
-            // Others with its label were added or removed, but only one was edited.
-            let (before, after) =
-                (old.iter().map(identity).collect(), new.iter().map(identity).collect());
-            let mut appeared = new.iter().filter(|lambda| is_edited(lambda, &before));
-            let is_alone = old.iter().filter(|lambda| is_edited(lambda, &after)).count() == 1;
-            appeared.next().filter(|_| is_alone && appeared.next().is_none())
-        })
 }

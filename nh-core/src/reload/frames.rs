@@ -6,10 +6,11 @@ use std::sync::Arc;
 
 use gc_arena::Gc;
 
+use super::arguments::follow_parameters;
 use super::behind::Past;
 use super::closures::{successor, update_closure};
 use super::landing::{Landing, Landings, Moved};
-use crate::bytecode::{Chunk, OpIndex, Slot};
+use crate::bytecode::{Chunk, Op, OpIndex, Slot};
 use crate::heap::{Fiber, Generator, GeneratorState, Value};
 use crate::source::Location;
 use crate::syntax::ast::FunctionKind;
@@ -64,6 +65,17 @@ fn passed(edit: &Location) -> String {
     format!("it had already run {}:{}, which was edited", edit.file.path(), edit.line())
 }
 
+/// A call that is under way gives its result, where the caller's new code expects a task.
+fn result_differs(stack: &[Part<'_>], landing: &Landing<'_>) -> Option<String> {
+    let [.., Part::Frame(caller), Part::Frame(frame)] = stack else { return None };
+    let is_kept = matches!(
+        caller.code.op(caller.op),
+        Op::Call { keep: true, .. } | Op::CallValue { keep: true, .. }
+    );
+    (is_kept && landing.code.chunk.kind == FunctionKind::Task)
+        .then(|| format!("it was inside `{}`, which is now a task", name_of(frame)))
+}
+
 fn lacks(name: &str) -> String {
     match name {
         "" | "_" => "the statement that it was in has changed".to_owned(),
@@ -115,6 +127,7 @@ impl<'gc> Mover<'_, '_, 'gc> {
         plan: &mut Plan<'gc>,
     ) -> Result<Fiber<'gc>, String> {
         let (mut parts, mut is_own) = (take_apart(fiber), true);
+        follow_parameters(self.context, &mut parts);
         let mut moving = Vec::new();
         for (depth, part) in parts.iter().enumerate() {
             match part {
@@ -124,6 +137,10 @@ impl<'gc> Mover<'_, '_, 'gc> {
                 }
                 Part::Frame(_) => {}
             }
+        }
+        if let Some(reason) = moving.iter().find_map(|(at, to)| result_differs(&parts[..=*at], to))
+        {
+            return Err(reason);
         }
         let pasts: Vec<_> = moving.iter().map(|(_, landing)| &landing.past).collect();
         if let Some(edit) = edit_left_behind(&pasts, false) {

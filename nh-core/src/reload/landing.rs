@@ -9,7 +9,7 @@ use gc_arena::Gc;
 
 use super::alignment::{Alignment, Renames};
 use super::behind::{Past, Position};
-use crate::bytecode::{Chunk, Fill, Op, OpIndex, Site, Slot, Storage};
+use crate::bytecode::{Chunk, Fill, LineId, LineKind, Op, OpIndex, Site, Slot, Storage};
 use crate::heap::{Code, Heap, Value};
 use crate::vm::{Activation, Link};
 
@@ -17,8 +17,8 @@ pub(super) struct Landing<'gc> {
     pub(super) code: Gc<'gc, Code<'gc>>,
     pub(super) past: Past,
     site: &'gc Site,
-    /// Each live slot, with the old register that holds its value, and whether it is read again.
-    slots: Vec<(&'gc Slot, Option<usize>, bool)>,
+    /// Each live slot, with the old one that holds its value, and whether it is read again.
+    slots: Vec<(&'gc Slot, Option<&'gc Slot>, bool)>,
     /// The deferred blocks that are pending are the same ones.
     keeps_defers: bool,
     alignment: Rc<Alignment>,
@@ -86,12 +86,19 @@ impl<'gc> Landing<'gc> {
         let mut registers = vec![Value::NIL; self.site.height.index()];
         let mut unfilled = Vec::new();
         for &(slot, source, is_read) in &self.slots {
-            let had = source.map(|at| old.registers[at]).filter(|value| !value.is_unset());
+            let had =
+                source.map(|was| old.registers[was.reg.index()]).filter(|value| !value.is_unset());
             registers[slot.reg.index()] = match (had, &slot.fill) {
                 (Some(link), _) if slot.storage == Storage::Link => {
                     self.relink(old, link, slot, renames).ok_or("@defer")?
                 }
-                (_, Fill::Latest(ops)) if let Some(constant) = self.code.constant(ops) => constant,
+                (_, Fill::Latest(ops))
+                    if let Some(constant) = self.code.constant(ops)
+                        && (!slot.is_variable()
+                            || source.is_some_and(|was| is_untouched(old, was))) =>
+                {
+                    constant
+                }
                 (Some(value), _) => slot.storage.hold(heap, value),
                 (None, _) if let Some(value) = self.code.plain_fill(slot, is_read) => {
                     slot.storage.hold(heap, value)
@@ -121,6 +128,16 @@ impl<'gc> Landing<'gc> {
         let site = counterpart(from, &self.code.chunk, &self.alignment, renames, enters_it)?;
         Some(Link::From(site.op).value())
     }
+}
+
+/// Whether a variable holds the constant that it was declared with, and no code assigns it.
+fn is_untouched(frame: &Activation<'_>, slot: &Slot) -> bool {
+    let (Fill::Latest(ops), held) = (&slot.fill, frame.registers[slot.reg.index()]) else {
+        return false;
+    };
+    frame.code.constant(ops).is_some_and(|first| {
+        first.is(held) || first.as_text().is_some_and(|text| held.as_text() == Some(text))
+    })
 }
 
 /// The site in `new` that `from` has become.
@@ -165,13 +182,13 @@ fn counterpart<'n>(
         .or_else(|| by_order(&is_unpaired, &|site| alignment.is_new(site.line)))
 }
 
-/// For each new slot, the register of the old one that it continues.
-fn pair_slots(
-    (old, was): (&Chunk, &[&Slot]),
+/// For each new slot, the old one that it continues.
+fn pair_slots<'old>(
+    (old, was): (&Chunk, &[&'old Slot]),
     (new, is): (&Chunk, &[&Slot]),
     alignment: &Alignment,
     renames: &Renames,
-) -> Vec<Option<usize>> {
+) -> Vec<Option<&'old Slot>> {
     // A variable is known by its name, and part of an expression by its text.
     let identity = |chunk: &Chunk, slot: &Slot| {
         let terms = chunk
@@ -192,7 +209,26 @@ fn pair_slots(
                 Some(line) => line == slot.line,
                 None => !needs_same_line && alignment.is_new(slot.line),
             };
-            *source = alike.iter().position(fits).map(|at| alike.remove(at).reg.index());
+            *source = alike.iter().position(fits).map(|at| alike.remove(at));
+        }
+    }
+    // Parameters and a loop's variables may have been renamed, and are then known by their order.
+    let mut left: Vec<_> = unpaired.into_values().flatten().collect();
+    left.sort_by_key(|slot| slot.reg);
+    let mut heads: Vec<_> = left.iter().map(|slot| slot.line).collect();
+    heads.dedup();
+    heads.retain(|&line| line == LineId(0) || old.outline.line(line).kind == LineKind::For);
+    for head in heads {
+        let successor = if head == LineId(0) { Some(head) } else { alignment.successor(head) };
+        let were: Vec<_> = left.iter().filter(|slot| slot.line == head).collect();
+        let are = is.iter().zip(&mut sources);
+        let are: Vec<_> =
+            are.filter(|(slot, source)| source.is_none() && Some(slot.line) == successor).collect();
+        if were.len() == are.len()
+            && were.iter().all(|slot| slot.is_variable())
+            && are.iter().all(|(slot, _)| slot.is_variable())
+        {
+            are.into_iter().zip(were).for_each(|((_, source), old)| *source = Some(*old));
         }
     }
     sources

@@ -1,5 +1,6 @@
 //! What a reload did.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::sync::Arc;
 
@@ -25,7 +26,7 @@ pub struct Reload {
     pub tasks_kept: usize,
     /// The functions whose tasks start again, each named once.
     pub restarted: Vec<Restart>,
-    /// The functions whose tasks could not start again, being gone or taking other arguments now.
+    /// The functions whose tasks were ended, and could not start again.
     pub cancelled: Vec<String>,
     /// The functions of which some call, closure or generator could not move, and runs on in the old code.
     pub outdated: Vec<String>,
@@ -44,10 +45,14 @@ pub struct Restart {
 }
 
 impl Reload {
-    pub(super) fn note_outdated(&mut self, function: String) {
-        if !self.outdated.contains(&function) {
-            self.outdated.push(function);
+    pub(super) fn name_each_function_once(&mut self) {
+        fn keep_first<T>(list: &mut Vec<T>, name: impl Fn(&T) -> &String) {
+            let mut seen = HashSet::new();
+            list.retain(|item| seen.insert(name(item).clone()));
         }
+        keep_first(&mut self.restarted, |restart| &restart.function);
+        keep_first(&mut self.cancelled, |name| name);
+        keep_first(&mut self.outdated, |name| name);
     }
 }
 

@@ -152,9 +152,9 @@ fn update_data(
 ) -> Result<(), Error> {
     let (first, last): (Vec<_>, Vec<_>) =
         structs::grown(&old.0, &new.0).into_iter().partition(|grown| grown.is_self_contained);
-    first.iter().try_for_each(|grown| grown.update(vm, script, report))?;
+    structs::update(&first, vm, script, report)?;
     globals::initialise(vm, script, new, Some(old), report)?;
-    last.iter().try_for_each(|grown| grown.update(vm, script, report))
+    structs::update(&last, vm, script, report)
 }
 
 fn replaced(old: &ProgramData, new: &ProgramData) -> Vec<String> {

@@ -1,6 +1,9 @@
 //! Gives live structs the fields that an edit has added. One that it has removed stays, so that a
 //! slip in a field's name loses nothing.
 
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
+
 use gc_arena::Gc;
 
 use super::Reload;
@@ -44,17 +47,55 @@ pub(super) fn grown<'a>(old: &'a ProgramData, new: &'a ProgramData) -> Vec<Grown
     changed.collect()
 }
 
+pub(super) fn update(
+    structs: &[Grown<'_>],
+    vm: &mut Vm,
+    script: ScriptId,
+    report: &mut Reload,
+) -> Result<(), Error> {
+    if structs.is_empty() {
+        return Ok(());
+    }
+    // The scratch stack gets the instances, then a struct's defaults, then one instance's new values.
+    let instances: Vec<_> = vm.enter(script, |context, tasks| {
+        let mut by_name: HashMap<_, Vec<_>> = HashMap::new();
+        let tables = all_of_script(context, tasks).into_iter().filter_map(Value::as_table);
+        for table in tables.filter(|table| table.is_sealed()) {
+            by_name.entry(table.name()).or_default().push(table);
+        }
+        let push_instances = |grown: &Grown<'_>| {
+            let had: Vec<_> =
+                fields(grown.old).map(|field| Str::literal(&context.heap, field)).collect();
+            let named = by_name.get(&Some(grown.new.1.signature.name())).into_iter().flatten();
+            let alike =
+                named.filter(|table| had.iter().all(|&key| table.get(key.into()).is_some()));
+            let first = tasks.scratch.len();
+            tasks.scratch.extend(alike.copied().map(Value::from));
+            first..tasks.scratch.len()
+        };
+        structs.iter().map(push_instances).collect()
+    });
+    if structs.iter().any(|grown| !grown.is_self_contained) {
+        vm.with_checkpoint(|heap, checkpoint, _| checkpoint.save_everything(heap));
+    }
+    let mut each = structs.iter().zip(instances).filter(|(_, instances)| !instances.is_empty());
+    let updated =
+        each.try_for_each(|(grown, instances)| grown.update(vm, script, instances, report));
+    vm.edit(|_, world| world.scratch.clear());
+    updated
+}
+
 impl Grown<'_> {
-    pub(super) fn update(
+    fn update(
         &self,
         vm: &mut Vm,
         script: ScriptId,
+        instances: Range<usize>,
         report: &mut Reload,
     ) -> Result<(), Error> {
         let (id, chunk) = self.new;
         let (name, names): (_, Vec<_>) = (chunk.signature.name(), fields(chunk).collect());
-        // The scratch stack gets a default for each field, then the instances, then one's new values.
-        let instances = vm.enter(script, |context, tasks| {
+        let defaults = vm.enter(script, |context, tasks| {
             let (code, mut excerpts) = (context.module.codes[id.0 as usize], Excerpts::default());
             for (at, ops) in Gc::as_ref(code).chunk.map.defaults.iter().enumerate() {
                 let excerpt =
@@ -63,50 +104,33 @@ impl Grown<'_> {
                     Closure::new(&context.heap, code, context.stamp, &[]).into()
                 }));
             }
-            let had: Vec<_> =
-                fields(self.old).map(|field| Str::literal(&context.heap, field)).collect();
-            let mut found = all_of_script(context, tasks);
-            found.retain(|value| {
-                value.as_table().is_some_and(|table| {
-                    table.is_sealed()
-                        && table.name() == Some(name)
-                        && had.iter().all(|&key| table.get(key.into()).is_some())
-                })
-            });
-            tasks.scratch.extend(&found);
-            names.len()..names.len() + found.len()
+            tasks.scratch.len() - names.len()
         });
-        if !self.is_self_contained {
-            vm.with_checkpoint(|heap, checkpoint, _| checkpoint.save_everything(heap));
-        }
-        let updated = instances.clone().try_for_each(|instance| {
+        for instance in instances {
             for (at, field) in names.iter().enumerate() {
-                push_field(vm, script, instance, at, field)?;
+                push_field(vm, script, [instance, defaults + at], at, field)?;
             }
             vm.with_checkpoint(|heap, checkpoint, scratch| {
                 checkpoint.save_even_if_frozen(heap, scratch[instance])
             });
             reshape(vm, script, instance, name, &names);
-            Ok(())
-        });
-        vm.edit(|_, world| world.scratch.clear());
-        let added = names
-            .iter()
-            .filter(|&&field| !instances.is_empty() && fields(self.old).all(|had| had != field));
+        }
+        let had: HashSet<_> = fields(self.old).collect();
+        let added = names.iter().filter(|field| !had.contains(*field));
         report.added.extend(added.map(|field| format!("{name}->{field}")));
-        updated
+        Ok(())
     }
 }
 
 fn push_field(
     vm: &mut Vm,
     script: ScriptId,
-    instance: usize,
+    [instance, default]: [usize; 2],
     at: usize,
     field: &str,
 ) -> Result<(), Error> {
     let is_ready = vm.enter(script, |context, tasks| {
-        let (table, default) = (tasks.scratch[instance].as_table(), tasks.scratch[at]);
+        let (table, default) = (tasks.scratch[instance].as_table(), tasks.scratch[default]);
         let had = table.and_then(|table| table.get(Str::literal(&context.heap, field).into()));
         match had.or(default.as_closure().is_none().then_some(default)) {
             Some(value) => tasks.scratch.push(value),

@@ -6,6 +6,7 @@
 
 use gc_arena::Gc;
 
+use super::arguments::follow_parameters;
 use super::catch_up::{CatchUp, Excerpts};
 use super::closures::update_closure;
 use super::frames::{Mover, Plan};
@@ -15,7 +16,7 @@ use super::{Reload, Restart};
 use crate::bytecode::Atom;
 use crate::heap::{Cancellation, Code, Fiber, ScriptId, Task, TaskId, Value, View};
 use crate::syntax::ast::FunctionKind;
-use crate::vm::{Bridge, Context, Entry, Tasks, Vm};
+use crate::vm::{Bridge, Context, Entry, Part, Tasks, Vm, take_apart};
 
 /// Tasks started after `last_old` were started by the new code.
 pub(super) fn migrate(vm: &mut Vm, script: ScriptId, last_old: TaskId, report: &mut Reload) {
@@ -38,6 +39,7 @@ pub(super) fn migrate(vm: &mut Vm, script: ScriptId, last_old: TaskId, report: &
         vm.drive(script);
     }
     vm.edit(|_, world| world.scratch.clear());
+    report.name_each_function_once();
 }
 
 fn move_all<'gc>(
@@ -66,7 +68,7 @@ fn move_all<'gc>(
                          mut plan: Plan<'gc>,
                          report: &mut Reload| {
         plan.move_generators(context);
-        plan.outdated.into_iter().for_each(|name| report.note_outdated(name));
+        report.outdated.append(&mut plan.outdated);
         catch_ups.extend(
             plan.unfilled
                 .into_iter()
@@ -101,7 +103,7 @@ fn move_all<'gc>(
             let mut plan = Plan::default();
             match mover.generators_in(&[generator.into()], true, &mut plan) {
                 Ok(()) => carry_out(mover.context, &mut *tasks.scratch, None, plan, report),
-                Err(_) => report.note_outdated(generator.code().chunk.signature.name().to_owned()),
+                Err(_) => report.outdated.push(generator.code().chunk.signature.name().to_owned()),
             }
         }
     }
@@ -116,25 +118,25 @@ fn restart<'gc>(
     report: &mut Reload,
 ) {
     let mc = context.heap.mc;
-    let Some((parts, realm)) = task.fiber(mc).as_mut().map(|fiber| {
-        let bottom = fiber.frames().last().map_or(0, |frame| frame.base);
-        let registers = &fiber.stack()[bottom..];
-        (Bridge::parts(registers).to_vec(), Bridge::home(registers))
-    }) else {
-        return;
-    };
-    let (name, can_start) = entry_point(context, &parts);
-    if !can_start {
-        if !report.cancelled.contains(&name) {
-            report.cancelled.push(name);
-        }
+    let Some(mut stack) = task.fiber(mc).as_ref().map(take_apart) else { return };
+    let has_arguments = follow_parameters(context, &mut stack);
+    let Some(Part::Call { parts, realm, .. }) = stack.first() else { return };
+    let (name, can_start) = entry_point(context, parts);
+    // A closure or a generator has moved on without its frame.
+    let can_stay = |part: &Part<'_>| !matches!(part, Part::Frame(frame) if !frame.callee.is_nil());
+    if !has_arguments && !task.awaits_reload.get() && stack.iter().all(can_stay) {
+        // Its function is still there, so running on loses less than ending it.
+        report.tasks_kept += 1;
+        return report.outdated.push(name);
+    } else if !(has_arguments && can_start) {
+        report.cancelled.push(name);
         return tasks.cancel(context, task);
-    } else if report.restarted.iter().all(|earlier| earlier.function != name) {
-        report.restarted.push(Restart { function: name, reason });
     }
+    report.restarted.push(Restart { function: name, reason });
 
-    let mut fresh = Fiber::new(&context.heap, context.bridge, realm, Bridge::room_for(parts.len()));
-    Bridge::load(&mut fresh, &parts, Entry::Task);
+    let mut fresh =
+        Fiber::new(&context.heap, context.bridge, *realm, Bridge::room_for(parts.len()));
+    Bridge::load(&mut fresh, parts, Entry::Task);
     let old = task.fiber(mc).replace(fresh);
     let descendants = task.with_descendants().into_iter().filter(|&other| other != task);
     if task.awaits_reload.replace(false) {

@@ -7,7 +7,7 @@ use super::{Binding, SymbolId, SymbolKind};
 use crate::number::Number;
 use crate::syntax::ast::{Arithmetic, Binary, Expr, ExprKind, Literal, Logic, Variable};
 
-/// Longer strings are joined at load instead, where the memory limit applies.
+/// A longer string is not folded, which would copy it into every function that names it.
 const LONGEST_STRING: usize = 256;
 
 #[derive(Clone, Copy)]
@@ -116,7 +116,7 @@ impl<'a> Resolver<'a, '_> {
             }
             Recipe::Member(value) => self.evaluate(value).ok_or((
                 format!("the value of `{name}` is not a constant"),
-                "use literals, operators and other constants",
+                "use literals, operators and other constants; a string may have 256 bytes",
             )),
             Recipe::After(None) => Ok(Literal::Int(0)),
             Recipe::After(Some(previous)) => match self.out.symbol(previous).kind {
@@ -140,6 +140,7 @@ impl<'a> Resolver<'a, '_> {
     fn evaluate(&mut self, expr: &'a Expr) -> Option<Literal> {
         let is_danmakufu = self.out.unit(self.unit).tree.language.is_danmakufu();
         Some(match &expr.kind {
+            ExprKind::Literal(Literal::String(text)) if text.len() > LONGEST_STRING => return None,
             ExprKind::Literal(literal) => literal.clone(),
             ExprKind::Name(ident) => {
                 let Binding::Symbol(id) = self.lookup(&ident.name)? else { return None };

@@ -10,6 +10,9 @@ use crate::syntax::ast::{FunctionKind, Hint, Ident, NATIVE_MARK, VariableKind};
 use crate::syntax::foreign_word_help;
 use crate::{danmakufu, stdlib};
 
+/// Nested functions each capture what the innermost names, so a short source can ask for a great many.
+const MOST_CAPTURES: usize = 1_000_000;
+
 /// How a name is being used.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Access {
@@ -153,11 +156,18 @@ impl<'a> Resolver<'a, '_> {
         local.read |= access == Access::Read;
         let between = &mut self.functions[local.level..];
         local.captured |= !between.is_empty();
-        for function in between.iter_mut() {
-            let next = function.captures.len();
-            function.captures.entry(id).or_insert(next);
+        let lacking = between.iter_mut().rev().take_while(|it| !it.captures.contains_key(&id));
+        let had_room = self.capture_count < MOST_CAPTURES;
+        for function in lacking.take_while(|_| had_room) {
+            function.captures.insert(id, function.captures.len());
+            self.capture_count += 1;
         }
-        if between.iter().any(|function| function.kind == FunctionKind::Struct) {
+        let is_in_struct = between.iter().any(|function| function.kind == FunctionKind::Struct);
+        if had_room && self.capture_count >= MOST_CAPTURES {
+            let message =
+                format!("this script's functions capture {MOST_CAPTURES} variables in all");
+            self.fail(ident.span, message, "nest functions less deeply, or pass a table");
+        } else if is_in_struct {
             let message = format!("a struct's default cannot use the local `{}`", ident.name);
             self.fail(ident.span, message, "pass it as an argument when you build the struct");
         }

@@ -42,6 +42,7 @@ pub(crate) fn resolve<'a>(
         visible: HashMap::default(),
         scopes: Vec::new(),
         functions: Vec::new(),
+        capture_count: 0,
     };
     let declared = resolver.declare_files(sources);
     for &id in &declared {
@@ -68,6 +69,7 @@ pub(super) struct Resolver<'a, 'e> {
     pub(super) visible: HashMap<&'a str, Vec<(usize, Binding)>>,
     pub(super) scopes: Vec<Vec<&'a str>>,
     pub(super) functions: Vec<FunctionState>,
+    pub(super) capture_count: usize,
 }
 
 pub(super) struct FunctionState {

@@ -41,11 +41,13 @@ pub(super) struct Index {
     ids: HashMap<(u32, u64), ObjectId, foldhash::fast::RandomState>,
     origins: HashMap<usize, SourceId>,
     sources: Vec<(Origin, saved::Source)>,
+    /// Of the names written for frames so far.
+    pub(super) name_bytes: usize,
 }
 
 pub(super) struct Writer<'w, 'a, 'gc> {
     pub(super) context: &'w mut Context<'a, 'gc>,
-    index: &'w mut Index,
+    pub(super) index: &'w mut Index,
     saver: &'w mut dyn Saver,
     /// Each object found here, with the one that holds it.
     found: Vec<(Value<'gc>, Option<usize>, Step<'gc>)>,

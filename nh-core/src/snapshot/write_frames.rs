@@ -10,6 +10,9 @@ use crate::bytecode::{Slot, Storage};
 use crate::heap::{Cancellation, Generator, GeneratorState, Status, Task, Value};
 use crate::vm::{Activation, Entry, Link, Part, take_apart};
 
+/// Each frame repeats its names, so they can take far more room than the frames do in the VM.
+const MOST_NAME_BYTES: usize = 256 << 20;
+
 impl<'gc> Writer<'_, '_, 'gc> {
     pub(super) fn task(&mut self, task: Task<'gc>) -> Result<saved::Task, Error> {
         let script = self.owner(task.script, Step::Unnamed)?;
@@ -102,8 +105,15 @@ impl<'gc> Writer<'_, '_, 'gc> {
                 "this is a bug in nh; please report it",
             ));
         };
-        let (mut locals, mut pending) = (Vec::new(), Vec::new());
-        for slot in chunk.map.live(site) {
+        let (live, mut locals, mut pending) = (chunk.map.live(site), Vec::new(), Vec::new());
+        self.index.name_bytes +=
+            chunk.owner.len() + live.iter().map(|slot| slot.name.len()).sum::<usize>();
+        if self.index.name_bytes > MOST_NAME_BYTES {
+            let what =
+                "passes the limit of 256 MiB for the names of waiting calls and their variables";
+            return Err(self.refusal(Step::Unnamed, what, "look for a recursion that never ends"));
+        }
+        for slot in live {
             let (name, value) = (slot.name.to_string(), self.slot(frame, slot)?);
             if is_local(slot) {
                 locals.push((name, value));

@@ -118,7 +118,10 @@ pub(super) static COLLECTIONS: &[Builtin] = &[
         "Whether an array or a table holds the value, or a string holds the text.",
         |context, args| match foreign::contents(context, args[0])?.view() {
             View::Array(array) => holds(context, array.iter(), args[1]),
-            View::Table(table) => holds(context, table.values(), args[1]),
+            View::Table(table) => {
+                context.fuel.owe(table.gaps() / 8);
+                holds(context, table.values(), args[1])
+            }
             View::String(string) => {
                 let part = needle(context, args, 1)?;
                 context.fuel.pay(string.text().len() / 8)?;

@@ -160,6 +160,10 @@ impl<'a> Lexer<'a> {
             }
             _ if starts_name(first) => {
                 let word = self.word();
+                if word.len() > super::LONGEST_NAME {
+                    let (message, help) = super::NAME_TOO_LONG;
+                    return Some(self.report(self.at - word.len(), message, help));
+                }
                 Some(Keyword::from_word(word).map_or(TokenKind::Name, TokenKind::Keyword))
             }
             _ => match sign(rest.as_bytes()) {

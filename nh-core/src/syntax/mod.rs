@@ -15,3 +15,7 @@ pub(crate) use fingerprint::Fingerprint;
 pub(crate) use lexer::is_name;
 pub(crate) use parser::{is_unfinished, parse, parse_entry};
 pub(crate) use stray::foreign_word_help;
+
+/// Names are copied into errors, functions and snapshots, so their length is bounded.
+const LONGEST_NAME: usize = 1024;
+const NAME_TOO_LONG: (&str, &str) = ("this name is longer than 1024 bytes", "shorten it");

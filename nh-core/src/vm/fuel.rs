@@ -71,6 +71,10 @@ impl Fuel {
         if self.is_exhausted() { Err(self.exhausted().into()) } else { Ok(()) }
     }
 
+    pub(crate) fn has_some(&self) -> Result<(), Error> {
+        if self.slice + self.tank > 0 { Ok(()) } else { Err(self.exhausted()) }
+    }
+
     #[inline(always)]
     pub(crate) fn is_exhausted(&self) -> bool {
         self.slice + self.tank < 0

@@ -115,10 +115,9 @@ fn has_deferred<'gc>(context: &mut Context<'_, 'gc>, root: Generator<'gc>) -> Ou
     while let Some(generator) = pending.pop() {
         let GeneratorState::Suspended(OpIndex(next @ 1..)) = generator.state() else { continue };
         let code = generator.code();
-        context.fuel.pay(4 + code.chunk.handlers.len())?;
-        for handler in
-            code.chunk.handlers.iter().filter(|handler| handler.ops.contains(&OpIndex(next - 1)))
-        {
+        context.fuel.pay(4)?;
+        for handler in code.chunk.handlers_at(OpIndex(next - 1)) {
+            context.fuel.pay(1)?;
             match handler.kind {
                 HandlerKind::Cleanup { closes: None, .. } => return Ok(true),
                 HandlerKind::Cleanup { closes: Some(source), .. } => {

@@ -21,6 +21,8 @@ use crate::{Error, Limit, Program};
 
 /// The interpreter comes out after this much fuel, even if it allocates nothing.
 const SLICE: i64 = 1 << 20;
+/// A collection that a script forces costs it a unit of fuel for this many bytes.
+const TRACED_PER_FUEL: usize = 32;
 /// These are the only calls that nest on the native stack.
 const MOST_REENTRIES: usize = 32;
 
@@ -324,9 +326,15 @@ impl Vm {
         })
     }
 
-    /// Collects everything, and says whether the script may then have `bytes` more.
+    /// Collects everything, at the script's expense, and says whether it may then have `bytes` more.
     fn make_room(&mut self, script: ScriptId, bytes: usize) -> Result<(), Error> {
+        let account = self.read(|world| world.runners[&script].state.account.clone());
+        // What could never fit needs no collection to refuse.
+        if bytes > self.host.limits.memory_bytes {
+            return self.collector.admit(&account, &self.host.limits, bytes);
+        }
         self.edit(|mc, world| {
+            world.runners[&script].state.fuel.has_some()?;
             for task in &world.active {
                 if let Some(fiber) =
                     task.fiber(mc).as_mut().filter(|fiber| !fiber.code().chunk.is_bridge())
@@ -334,12 +342,16 @@ impl Vm {
                     fiber.clear_dead_registers();
                 }
             }
+            Ok::<_, Error>(())
+        })?;
+        self.collect_garbage();
+        let admitted = self.collector.admit(&account, &self.host.limits, bytes);
+        // While all goes well, a script's fuel does not depend on what others hold.
+        let traced = if admitted.is_ok() { account.in_use() / 4 } else { self.heap_bytes() };
+        self.edit(|_, world| {
+            let runner = world.runners.get_mut(&script);
+            runner.into_iter().for_each(|runner| runner.state.fuel.owe(traced / TRACED_PER_FUEL));
         });
-        let account = self.read(|world| world.runners[&script].state.account.clone());
-        // What could never fit needs no collection to refuse.
-        if bytes <= self.host.limits.memory_bytes {
-            self.collect_garbage();
-        }
-        self.collector.admit(&account, &self.host.limits, bytes)
+        admitted
     }
 }

@@ -14,6 +14,7 @@ use super::host::Host;
 use crate::bytecode::{Declaration, DeclarationKind, Global, Operand, ProgramData, Verified};
 use crate::danmakufu::{COMMON_KEY, COMMON_SLOT};
 use crate::heap::{Code, Heap, Str};
+use crate::reload::LambdaPairs;
 use crate::resolve::SymbolId;
 use crate::syntax::ast::{Name, VariableKind};
 use crate::{Error, Program};
@@ -111,6 +112,8 @@ pub(crate) struct Module<'gc> {
     pub(crate) functions: Box<[Option<Gc<'gc, Code<'gc>>>]>,
     #[collect(require_static)]
     relocation: Relocation,
+    #[collect(require_static)]
+    pub(crate) lambda_pairs: LambdaPairs,
 }
 
 impl<'gc> Module<'gc> {
@@ -160,7 +163,8 @@ impl<'gc> Module<'gc> {
             }
         }
         let (program, codes, functions) = (program.clone(), codes.into(), functions.into());
-        Ok(Gc::new(heap.mc, Self { program, layout, codes, functions, relocation }))
+        let lambda_pairs = LambdaPairs::default();
+        Ok(Gc::new(heap.mc, Self { program, layout, codes, functions, relocation, lambda_pairs }))
     }
 
     /// Links a chunk that was made from one of the program's.

@@ -3,12 +3,10 @@
 //! A deferred block runs as ordinary code, and may even wait. Meanwhile its two state registers
 //! remember why: the link holds either the site to go on from, or a marker for a [`Reason`].
 
-use gc_arena::Gc;
-
 use super::bridge::Bridge;
 use super::fuel::Fuel;
 use super::generator;
-use crate::bytecode::{HandlerKind, OpIndex, Regs};
+use crate::bytecode::{Handler, HandlerKind, OpIndex, Regs};
 use crate::error::STACK_ENDS;
 use crate::heap::{Fiber, FrameView, Heap, Shape, Str, Table, Value};
 use crate::syntax::ast::FunctionKind;
@@ -104,8 +102,8 @@ pub(super) fn unwind<'gc>(
     let runs_handlers = !matches!(&reason, Reason::Error(error) if is_fatal(error));
     loop {
         let (code, op) = (fiber.code(), fiber.op_index());
-        fuel.owe(code.chunk.handlers.len() / 8);
-        for handler in code.chunk.handlers.iter().filter(|h| runs_handlers && h.ops.contains(&op)) {
+        for handler in code.chunk.handlers_at(op).take_while(|_| runs_handlers) {
+            fuel.owe(1);
             match (handler.kind, reason) {
                 (HandlerKind::Recover { error: reg, at }, Reason::Error(error)) => {
                     fiber.set(reg, as_table(heap, &error));
@@ -141,13 +139,11 @@ pub(super) fn unwind<'gc>(
 /// cancellation. Gives whether it did.
 pub(super) fn cancel_after_cleanup(fiber: &mut Fiber<'_>, report: &mut dyn FnMut(Error)) -> bool {
     let running = fiber.frames().filter_map(|frame| {
-        let mut handlers =
-            Gc::as_ref(frame.code).chunk.handlers.iter().filter(|h| h.ops.contains(&frame.op));
-        match handlers.rfind(|handler| matches!(handler.kind, HandlerKind::InCleanup { .. }))?.kind
-        {
+        let state = |handler: &Handler| match handler.kind {
             HandlerKind::InCleanup { state } => Some(frame.base + state.0.index()),
             _ => None,
-        }
+        };
+        frame.code.chunk.handlers_at(frame.op).filter_map(state).last()
     });
     let Some(outermost) = running.last() else { return false };
     let [link, outgoing, ..] = &mut fiber.stack()[outermost..] else { return false };

@@ -3,6 +3,7 @@
 mod collector;
 mod diagnostics;
 mod embedding;
+mod excesses;
 mod files;
 mod hosting;
 mod isolation;

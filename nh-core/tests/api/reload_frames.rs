@@ -153,6 +153,48 @@ fn a_task_restarts_when_the_edit_could_not_show_otherwise() {
     restarts(COUNTER, &[("/wait/1.", ">>.")], "1", "wait");
 }
 
+#[test]
+fn a_restart_gives_each_argument_to_its_own_parameter() {
+    let source =
+        "@task #show(a, b) > n := 0. loop > /print/a/n. /wait/9. < < #main() > /show/1/2. <";
+    for params in ["(b, a)", "(a)"] {
+        restarts(
+            source,
+            &[("(a, b)", params), ("/show/1/2.", ""), ("n := 0", "n := 5")],
+            "1 5",
+            "edited",
+        );
+    }
+    // The parameters change places in one edit, and the task restarts in the next.
+    let mut game = Game::new(source);
+    let swapped = source.replace("(a, b)", "(b, a)");
+    assert_eq!(game.edit(&swapped).restarted, []);
+    game.edit(&swapped.replace("n := 0", "n := 5"));
+    assert_eq!(game.ticks(1), "1 0 1 5");
+}
+
+#[test]
+fn parameters_and_loop_variables_are_renamed() {
+    let source = "@task #go(step) > loop > for k in 0..99 > /print/(k * step). /yield/. < < < #main() > /go/2. <";
+    runs_on(source, &[("step", "by")], "8 10 12");
+    runs_on(source, &[("for k", "for lap"), ("(k *", "(lap *")], "8 10 12");
+    let source = "#main() > loop > /print/\"lap\". loop 5 > /yield/. < < <";
+    runs_on(source, &[("loop 5 >", "for k in 0..5 > /print/k.")], "4 lap 0 1");
+}
+
+#[test]
+fn a_local_that_only_names_a_constant_follows_it() {
+    let source = "@const A := 1. #main() > a := A. b := A. loop > b += 1. /print/a/b. /yield/. < <";
+    runs_on(source, &[("A := 1", "A := 9")], "9 6 9 7 9 8");
+}
+
+#[test]
+fn a_helper_becomes_a_task() {
+    let source = "#slow() > /wait/2. << 7. < #main() > loop > got := /slow/. /print/got. < <";
+    let edits = [("#slow", "@task #slow"), ("/print/got", "/print/(/join/got)")];
+    restarts(source, &edits, "7", "now a task");
+}
+
 const DANMAKU: &str = "#TouhouDanmakufu[Single]
 @Initialize { Count(1); }
 @MainLoop { yield; }
@@ -178,6 +220,8 @@ fn danmakufu_script_moves_by_the_same_rules() {
     check(&[("{ yield; } }", "{ yield; WriteLog(\"y\"); } }")], "y 5 y 6 y 7", 0);
     check(&[("Count", "Tally")], "5 6 7", 0);
     check(&[("n = 0", "n = 50")], "51 52 53", 1);
+    let counted = DANMAKU.replace("loop {", "loop(8) {");
+    assert_eq!(after_edit("main.dnh", &counted, &[("(8)", "(5)")]), ("5".to_owned(), Vec::new()));
 }
 
 #[test]

@@ -54,14 +54,14 @@ fn a_task_waiting_in_a_changed_helper_restarts() {
 }
 
 #[test]
-fn a_task_that_cannot_start_again_is_cancelled() {
-    let mut game =
-        Game::new("@task #a() > /wait/9. < @task #b(x) > /wait/9. < #main() > /a/. /b/1. <");
-    let reload = game.edit("@task #b(x, y) > /wait/9. /print/y. < #main() > <");
-    assert_eq!(
-        (reload.cancelled, game.vm.task_count(game.script)),
-        (vec!["a".into(), "b".into()], 0)
+fn a_task_that_cannot_start_again_runs_on_unless_its_function_is_gone() {
+    let mut game = Game::new(
+        "@task #a() > /wait/9. < @task #b(x) > /wait/2. /print/x. < #main() > /a/. /b/1. <",
     );
+    let reload = game.edit("@task #b(x, y) > /wait/2. /print/y. < #main() > <");
+    assert_eq!((reload.cancelled, reload.outdated), (vec!["a".into()], vec!["b".into()]));
+    assert_eq!(game.ticks(9), "1");
+    assert_eq!(game.vm.task_count(game.script), 0);
 }
 
 #[test]

@@ -8,7 +8,7 @@ use super::constants::{ENUMERATED, FIRST_TEXTURE_UNIT, OTHERS, TEXTURE_UNITS};
 use super::context::{Gl, region};
 use super::failure::{Attempt, Cause, Failure};
 use super::objects::Handle;
-use super::programs::{COMPILE_COST, Complaint};
+use super::programs::{Complaint, count_translation};
 use super::textures::Texture;
 use super::uniforms::Given;
 use crate::Canvas;
@@ -112,7 +112,7 @@ fn register_programs(vm: &mut Vm, engine: &Engine) {
             let (shader, source) =
                 (i64::from_arguments(scope, args, 0)?, String::from_arguments(scope, args, 1)?);
             this.gl_compile(scope, "gl_shader_source_compile", |gl, canvas| {
-                canvas.count(COMPILE_COST + source.len() / 16)?;
+                count_translation(canvas, [source.as_str()])?;
                 gl.programs.compile(&gl.budget, shader, &source)
             })
         },
@@ -126,7 +126,7 @@ fn register_programs(vm: &mut Vm, engine: &Engine) {
         move |scope, args| {
             let program = i64::from_arguments(scope, args, 0)?;
             this.gl_compile(scope, "gl_link_program", |gl, canvas| {
-                canvas.count(COMPILE_COST + gl.programs.source_bytes(program) / 16)?;
+                count_translation(canvas, gl.programs.attached_sources(program))?;
                 gl.programs.link(&gl.budget, program)
             })
         },

@@ -14,7 +14,7 @@ use super::uniforms::{Given, Uniforms};
 use crate::Canvas;
 
 /// Compiling a shader or a pipeline takes milliseconds, so it counts as this many draw calls.
-pub(super) const COMPILE_COST: usize = 500;
+const COMPILE_COST: usize = 500;
 /// What a compiled program and a pipeline are taken to hold in the driver.
 const PROGRAM_BYTES: usize = 128 << 10;
 const PIPELINE_BYTES: usize = 64 << 10;
@@ -95,6 +95,18 @@ pub(super) struct Program {
 
 pub(super) fn charge_for_program(budget: &Budget, sources: &[String; 2]) -> Attempt<Charge> {
     budget.charge(PROGRAM_BYTES + 16 * (sources[0].len() + sources[1].len()))
+}
+
+/// Finding the cost is work too, so a script that cannot pay it may not ask again in that frame.
+pub(super) fn count_translation<'s>(
+    canvas: &mut Canvas,
+    sources: impl IntoIterator<Item = &'s str>,
+) -> Result<(), Error> {
+    canvas.count(COMPILE_COST)?;
+    for source in sources {
+        canvas.count(shader::cost(source)).inspect_err(|_| canvas.use_up())?;
+    }
+    Ok(())
 }
 
 fn slot(stage: Stage) -> usize {
@@ -183,7 +195,7 @@ impl Programs {
         Ok(())
     }
 
-    pub(super) fn source_bytes(&self, program: i64) -> usize {
+    pub(super) fn attached_sources(&self, program: i64) -> impl Iterator<Item = &str> {
         let attached = self
             .programs
             .get(Handle(program))
@@ -192,8 +204,7 @@ impl Programs {
             .flatten();
         attached
             .flat_map(|(handle, copy)| &self.shaders.get(*handle).unwrap_or(copy).source)
-            .map(|source| source.0.len())
-            .sum()
+            .map(|source| source.0.as_str())
     }
 
     pub(super) fn link(&mut self, budget: &Budget, program: i64) -> Attempt<Result<(), Complaint>> {

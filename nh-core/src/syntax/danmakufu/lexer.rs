@@ -8,6 +8,7 @@ use crate::error::Errors;
 use crate::source::{SourceFile, Span};
 use crate::syntax::ast::{Language, Name};
 use crate::syntax::stray;
+use crate::syntax::{LONGEST_NAME, NAME_TOO_LONG};
 
 const HEADERS: [&str; 12] = [
     "TouhouDanmakufu",
@@ -123,6 +124,9 @@ impl<'a> Lexer<'a> {
             }
             _ if first.is_alphabetic() || first == '_' => {
                 let word = word_at(rest);
+                if word.len() > LONGEST_NAME {
+                    return self.fail(word.len(), NAME_TOO_LONG.0, NAME_TOO_LONG.1);
+                }
                 self.push(Word::from_text(word).map_or(Kind::Name, Kind::Word), word.len());
             }
             _ => match sign(rest.as_bytes()) {

@@ -3,6 +3,7 @@
 //! A script has no way to read a file as it runs. Real ones build such a path from strings, the
 //! script's folder, and variables that hold those, which is all that is followed here.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 
 use super::Pasted;
@@ -12,6 +13,8 @@ use crate::source::{Location, folder_of};
 
 /// The most terms that one path may be built from.
 const MOST_TERMS: usize = 64;
+const MOST_TERMS_IN_ALL: usize = 1 << 20;
+const LONGEST_PATH: usize = 1024;
 const MOST_GUESSES: usize = 16;
 
 /// Each path as the script will give it, where it stands, and whether it is sure to be loaded.
@@ -25,10 +28,16 @@ pub(crate) fn shot_data_paths(script: &Pasted) -> Vec<(String, Location, bool)> 
         matches!(script.text(at), "LoadEnemyShotData" | "ReloadEnemyShotData")
             && script.kind(at + 1) == Kind::LeftParen
     });
+    let terms_in_all = Cell::new(0);
     let path_from = |at: usize| {
+        if terms_in_all.get() > MOST_TERMS_IN_ALL {
+            return None;
+        }
         let mut builder =
             Builder { script, assignments: &assignments, path: String::new(), terms: 0 };
-        builder.expression(at).map(|()| builder.path)
+        let built = builder.expression(at);
+        terms_in_all.update(|terms| terms + builder.terms + builder.path.len() / 16);
+        built.map(|()| builder.path)
     };
     let locate = |at: usize| script.file.locate(script.tokens[at].span);
     let loads: Vec<_> = loads.map(|at| Some((path_from(at + 2)?, locate(at), true))).collect();
@@ -74,7 +83,7 @@ impl Builder<'_> {
     fn term(&mut self, at: usize) -> Option<usize> {
         let (script, text) = (self.script, self.script.text(at));
         self.terms += 1;
-        if self.terms > MOST_TERMS || text.len() > 1024 {
+        if self.terms > MOST_TERMS || self.path.len() + text.len() > LONGEST_PATH {
             return None;
         }
         match script.kind(at) {

@@ -13,6 +13,7 @@ use super::constants::Stage;
 /// A slot holds a vector or a matrix's column. This many fill the smallest uniform buffer there is.
 pub const MOST_UNIFORM_SLOTS: usize = 1024;
 pub(super) const LONGEST_SOURCE: usize = 256 << 10;
+const LONGEST_EXPANDED: usize = 256 << 10;
 
 pub(super) type AttributeLocations = BTreeMap<String, u32>;
 
@@ -91,6 +92,15 @@ pub struct Linked {
     pub(super) attribute_locations: Vec<u32>,
     pub(super) has_flat_inputs: bool,
     pub(super) writes_color: bool,
+}
+
+/// The draw calls that translating `source` counts as, beyond those of any shader.
+pub(super) fn cost(source: &str) -> usize {
+    #[cfg(feature = "shaders")]
+    let bytes = translate::expanded_length(source).unwrap_or(0).max(source.len());
+    #[cfg(not(feature = "shaders"))]
+    let bytes = source.len();
+    bytes.min(LONGEST_EXPANDED) / 4
 }
 
 #[cfg(not(feature = "shaders"))]

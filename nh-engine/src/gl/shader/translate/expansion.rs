@@ -1,17 +1,15 @@
 //! Refuses a shader whose macros would expand without bound, before the preprocessor tries. It
 //! works out an upper limit on the number of tokens, without expanding anything.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::{Checked, problem};
 
 const MOST_TOKENS: f64 = 200_000.0;
 const MOST_NESTING: usize = 100;
 
-#[derive(Default)]
 struct Definition<'a> {
-    params: Vec<&'a str>,
-    /// One name may be defined differently under `#if`, so all its bodies count.
+    params: HashSet<&'a str>,
     body: Vec<&'a str>,
 }
 
@@ -56,9 +54,10 @@ fn without_comments(source: &str) -> String {
     text + rest
 }
 
-pub(super) fn check(source: &str) -> Checked<()> {
+/// Gives the upper limit.
+pub(super) fn check(source: &str) -> Checked<usize> {
     let text = without_comments(source);
-    let (mut definitions, mut code): (HashMap<_, Definition>, _) = (HashMap::new(), Vec::new());
+    let (mut definitions, mut code): (HashMap<_, Vec<_>>, _) = (HashMap::new(), Vec::new());
     for line in text.lines() {
         match &tokens(line).collect::<Vec<_>>()[..] {
             ["#", "define", ..] if line.contains("##") => {
@@ -73,37 +72,41 @@ pub(super) fn check(source: &str) -> Checked<()> {
                         .filter(|_| is_call)
                         .map_or(0, |at| at + 1),
                 );
-                let definition = definitions.entry(*name).or_default();
-                definition
-                    .params
-                    .extend(params.iter().filter(|token| !matches!(**token, "(" | ")" | ",")));
-                definition.body.extend(body);
+                let params = params.iter().filter(|token| !matches!(**token, "(" | ")" | ","));
+                let (params, body) = (params.copied().collect(), body.to_vec());
+                definitions.entry(*name).or_default().push(Definition { params, body });
             }
             other => code.extend(other),
         }
     }
-    let mut scale = Scale { definitions: &definitions, weights: HashMap::new(), depth: 0 };
-    if scale.weigh(&code, &[])?.tokens > MOST_TOKENS {
+    let mut scale =
+        Scale { definitions: &definitions, weights: HashMap::new(), depth: 0, innermost: "" };
+    let tokens = scale.weigh(&code, &HashSet::new())?.tokens;
+    if tokens > MOST_TOKENS {
         return problem(None, format!("its macros expand to more than {MOST_TOKENS} tokens"));
     }
-    Ok(())
+    Ok(tokens as usize)
 }
 
 struct Scale<'d, 'a> {
-    definitions: &'d HashMap<&'a str, Definition<'a>>,
+    /// One name may be defined several times, under `#if` or after `#undef`.
+    definitions: &'d HashMap<&'a str, Vec<Definition<'a>>>,
     /// `None` while it is being weighed.
     weights: HashMap<&'a str, Option<Weight>>,
     depth: usize,
+    /// The macro whose body is being weighed.
+    innermost: &'a str,
 }
 
 impl<'a> Scale<'_, 'a> {
     fn of_word(&mut self, word: &'a str) -> Checked<Weight> {
-        const PLAIN: Weight = Weight { tokens: 1.0, copies: 1.0 };
-        let Some(definition) = self.definitions.get(word) else { return Ok(PLAIN) };
+        // Each copy of a long word takes the memory of several.
+        let plain = Weight { tokens: word.len().div_ceil(32) as f64, copies: 1.0 };
+        let Some(definitions) = self.definitions.get(word) else { return Ok(plain) };
         match self.weights.get(word) {
             Some(Some(weight)) => return Ok(*weight),
             // A macro is not expanded inside itself.
-            Some(None) if self.depth == 1 || definition.body.contains(&word) => return Ok(PLAIN),
+            Some(None) if self.innermost == word => return Ok(plain),
             Some(None) => {
                 return problem(None, format!("the macro `{word}` is defined in terms of itself"));
             }
@@ -113,14 +116,19 @@ impl<'a> Scale<'_, 'a> {
             None => {}
         }
         self.weights.insert(word, None);
+        let (outer, mut weight) = (std::mem::replace(&mut self.innermost, word), plain);
         self.depth += 1;
-        let weight = self.weigh(&definition.body, &definition.params)?;
-        self.depth -= 1;
+        for Definition { params, body } in definitions {
+            let Weight { tokens, copies } = self.weigh(body, params)?;
+            weight =
+                Weight { tokens: weight.tokens.max(tokens), copies: weight.copies.max(copies) };
+        }
+        (self.depth, self.innermost) = (self.depth - 1, outer);
         self.weights.insert(word, Some(weight));
         Ok(weight)
     }
 
-    fn weigh(&mut self, tokens: &[&'a str], params: &[&str]) -> Checked<Weight> {
+    fn weigh(&mut self, tokens: &[&'a str], params: &HashSet<&str>) -> Checked<Weight> {
         let (mut total, mut uses) = (0.0, HashMap::new());
         // For each open parenthesis, how often its contents are repeated.
         let (mut open, mut next_copies) = (vec![1.0], 1.0_f64);

@@ -147,7 +147,7 @@ impl Interface {
     ) -> Checked<()> {
         let (qualifier, specifier) = (list.head.ty.qualifier.as_ref(), &list.head.ty.ty);
         if let TypeSpecifierNonArrayData::Struct(structure) = &*specifier.ty {
-            known.declare_struct(structure);
+            known.declare_struct(structure)?;
         }
         let (storage, mut location, mut is_flat) = (storage(stage, qualifier), None, false);
         for spec in qualifier.iter().flat_map(|qualifier| &qualifier.qualifiers) {

@@ -77,7 +77,7 @@ impl Unit {
             if original.len() > LONGEST_SOURCE {
                 return problem(None, format!("it is longer than {LONGEST_SOURCE} bytes"));
             }
-            expansion::check(original).and_then(|()| preprocess::expand(original))
+            expansion::check(original).and_then(|_| preprocess::expand(original))
         };
         let source = expand().map_err(|problem| locate(stage, original, problem))?;
         let parse = || {
@@ -157,6 +157,18 @@ fn isolated<T: Send>(
             Err(_) => work(),
         }
     })
+}
+
+/// `None` if it is refused before any macro is expanded.
+pub(super) fn expanded_length(source: &str) -> Option<usize> {
+    if source.len() > LONGEST_SOURCE || !source.contains("define") {
+        return None;
+    }
+    let length = || {
+        let estimate = expansion::check(source).ok()?;
+        Some(preprocess::expand(source).map_or(estimate * 4, |text| text.len()))
+    };
+    isolated(Stage::Vertex, || Ok(length())).ok()?
 }
 
 pub(in crate::gl) fn check(stage: Stage, source: &str) -> Result<(), ShaderError> {

@@ -7,6 +7,7 @@ use pp_rs::pp::Preprocessor;
 use pp_rs::token::{PreprocessorError, Punct, TokenValue};
 
 use super::{Checked, problem};
+use crate::gl::shader::LONGEST_EXPANDED;
 
 const PREDEFINED: [(&str, &str); 3] =
     [("GL_ES", "1"), ("GL_FRAGMENT_PRECISION_HIGH", "1"), ("__VERSION__", "300")];
@@ -75,6 +76,12 @@ pub(super) fn expand(source: &str) -> Checked<String> {
         }
         // Writing to a string cannot fail.
         _ = write_token(&mut text, &token.value);
+        if text.len() > LONGEST_EXPANDED {
+            return problem(
+                None,
+                format!("with its macros expanded, it is longer than {LONGEST_EXPANDED} bytes"),
+            );
+        }
         if matches!(token.value, TokenValue::Version(_))
             && let Some(end) = source[reached..].find('\n')
         {

@@ -12,6 +12,7 @@ use super::{Checked, position, problem};
 use crate::gl::shader::{Basic, MOST_UNIFORM_SLOTS, Scalar};
 
 pub(super) const LONGEST_ARRAY: usize = 4096;
+const MOST_STRUCTS: usize = 128;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Type {
@@ -72,6 +73,7 @@ pub(super) struct Known {
     pub(super) ints: HashMap<String, i64>,
     /// `None` for one that is too large, or too odd, to be a uniform or a varying.
     structs: HashMap<String, Option<Type>>,
+    struct_count: usize,
 }
 
 impl Known {
@@ -117,10 +119,17 @@ impl Known {
         }
     }
 
-    pub(super) fn declare_struct(&mut self, specifier: &StructSpecifier) {
-        if let Some(name) = &specifier.name {
+    pub(super) fn declare_struct(&mut self, specifier: &StructSpecifier) -> Checked<()> {
+        self.struct_count += 1;
+        if self.struct_count > MOST_STRUCTS {
+            return problem(
+                position(specifier),
+                format!("there are more than {MOST_STRUCTS} structs"),
+            );
+        } else if let Some(name) = &specifier.name {
             self.structs.insert(name.as_str().to_owned(), self.structure(specifier).ok());
         }
+        Ok(())
     }
 
     fn structure(&self, specifier: &StructSpecifier) -> Checked<Type> {

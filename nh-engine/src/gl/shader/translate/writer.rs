@@ -1,6 +1,6 @@
 //! The text being written, where each part of it came from, and the names in scope.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 use glsl_lang::ast::{
     ArraySpecifier, ExternalDeclarationData, StructSpecifier, TypeSpecifier,
@@ -15,6 +15,8 @@ use super::{Checked, Unit, functions, position, problem, repairs};
 pub(super) const PREFIX: &str = "own_0";
 /// naga and the drivers recurse over statements and expressions.
 const DEEPEST: usize = 256;
+/// naga walks every value of a struct, and an array of such structs must have a size that fits 32 bits.
+const LARGEST_STRUCT: usize = 8192;
 
 /// What a name in scope stands for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,6 +45,8 @@ pub(super) struct Writer<'a> {
     marks: Vec<(usize, Option<usize>)>,
     pub(super) depth: usize,
     stand_ins: BTreeSet<&'a str>,
+    /// How many values the largest struct of each name holds.
+    struct_sizes: HashMap<String, usize>,
 }
 
 /// `write!` for a [`Writer`], which cannot fail.
@@ -71,6 +75,7 @@ impl<'a> Writer<'a> {
             marks: Vec::new(),
             depth: 0,
             stand_ins: BTreeSet::new(),
+            struct_sizes: HashMap::new(),
         };
         writer.preamble();
         let after_preamble = writer.text.len();
@@ -154,17 +159,24 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn structure(&mut self, structure: &StructSpecifier) -> Checked<()> {
+        let mut values = 0;
         put!(self, "struct {} {{", struct_name(structure));
         for field in &structure.fields {
             for name in &field.identifiers {
-                let brackets = self.brackets(
-                    name.array_spec.as_ref().or(field.ty.array_specifier.as_ref()),
-                    None,
-                )?;
-                put!(self, " {} {}{brackets};", self.type_name(&field.ty)?, name.ident.as_str());
+                let array = name.array_spec.as_ref().or(field.ty.array_specifier.as_ref());
+                let (ty, brackets) = (self.type_name(&field.ty)?, self.brackets(array, None)?);
+                let length = array.map(|array| self.known.length(array)).transpose()?.flatten();
+                values += self.struct_sizes.get(&ty).unwrap_or(&1) * length.unwrap_or(1);
+                if values > LARGEST_STRUCT {
+                    let message = format!("this struct holds more than {LARGEST_STRUCT} values");
+                    return problem(position(structure), message);
+                }
+                put!(self, " {ty} {}{brackets};", name.ident.as_str());
             }
         }
         put!(self, " }};\n");
+        let size = self.struct_sizes.entry(struct_name(structure)).or_default();
+        *size = values.max(*size);
         Ok(())
     }
 }
