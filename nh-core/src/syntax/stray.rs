@@ -104,7 +104,6 @@ pub(crate) fn foreign_word_help(word: &str) -> Option<&'static str> {
         "then" | "do" | "end" => "a block is written `> … <`",
         "null" | "undefined" | "None" | "NULL" => "write `nil`",
         "True" | "False" => "write `true` and `false` in lower case",
-        "eq" | "ne" => "write `==` or `!=`",
         "switch" => "write `value | > pattern => result <`",
         "import" | "require" | "include" => "write `@use \"file.nh\".`",
         "range" => "a range is written `0..10`",

@@ -175,12 +175,17 @@ impl Parser<'_> {
         }
     }
 
+    /// Having learnt `lt` and `gt`, people guess the other two.
+    fn comparison_help(&self) -> Option<&'static str> {
+        matches!(self.text(self.span()), "eq" | "ne").then_some("write `==` or `!=`")
+    }
+
     /// The nh spelling of what a statement that goes on too long was probably meant to be.
     pub(super) fn unfinished_statement_help(&self) -> String {
         let word = self.text(self.previous().span);
         let is_first_word = self.previous().kind == TokenKind::Name
             && matches!(self.behind(2).kind, TokenKind::Dot | TokenKind::Open | TokenKind::Close);
-        let help = match (self.peek(), foreign_word_help(word)) {
+        let help = match (self.peek(), foreign_word_help(word).or(self.comparison_help())) {
             (TokenKind::Close, _) => "add `.` before the `<`",
             (_, Some(help)) => help,
             (TokenKind::Assign, _) => "to compare, write `==`",
