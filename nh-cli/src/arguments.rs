@@ -85,8 +85,12 @@ pub(crate) struct Settings {
     #[arg(long, value_name = "MIB", value_parser = value_parser!(u32).range(1..))]
     max_memory: Option<u32>,
     /// The level that difficulty switches test: one of ENHLXPOZ [default: N, or that of a loaded game]
-    #[arg(long, value_name = "LETTER")]
+    #[arg(long, value_name = "LETTER", value_parser = one_letter)]
     difficulty: Option<char>,
+}
+
+fn one_letter(text: &str) -> Result<char, &'static str> {
+    text.parse().or(Err("give one of the letters ENHLXPOZ"))
 }
 
 impl Settings {

@@ -51,12 +51,7 @@ impl Files {
         }
         match read(path, sources.bytes_left() as u64 + 1) {
             Ok(bytes) => sources.supply(&bytes),
-            Err(error) => match in_any_case(path).filter(|real| real != path) {
-                Some(real) => {
-                    sources.refuse(format!("letter case matters; the file is `{}`", real.display()))
-                }
-                None => sources.refuse(describe(&error)),
-            },
+            Err(error) => sources.refuse(describe_for(path, &error)),
         }
     }
 }
@@ -80,6 +75,17 @@ fn in_any_case(wanted: &Path) -> Option<PathBuf> {
 fn read(path: &Path, most_bytes: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     File::open(path)?.take(most_bytes).read_to_end(&mut bytes).map(|_| bytes)
+}
+
+/// Also names a file that differs in letter case, or by the `.txt` that some editors add.
+pub(crate) fn describe_for(path: &Path, error: &io::Error) -> String {
+    let similar = in_any_case(path).or_else(|| in_any_case(&path.with_added_extension("txt")));
+    match similar.filter(|_| error.kind() == io::ErrorKind::NotFound) {
+        Some(real) if real != path => {
+            format!("{}, but there is `{}`", describe(error), real.display())
+        }
+        _ => describe(error),
+    }
 }
 
 pub(crate) fn describe(error: &io::Error) -> String {

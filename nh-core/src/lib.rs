@@ -52,6 +52,8 @@ pub use api::{
 pub use bytecode::Program;
 pub use error::{Error, ErrorKind, StackFrame, escape_controls};
 pub use front::{Compiler, Sources};
+/// The crate of the `Vec2` and `Vec3` that scripts and hosts exchange.
+pub use glam;
 pub use heap::ScriptId;
 pub use limits::{Limit, Limits};
 pub use reload::{Reload, Restart};

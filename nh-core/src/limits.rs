@@ -7,6 +7,14 @@ const MIB: usize = 1 << 20;
 /// How much a script may use. The defaults are far above what real scripts need.
 ///
 /// Passing a limit is an error that names it. It ends one task or call, and no other script.
+///
+/// More may be added, so start from the defaults:
+///
+/// ```
+/// let mut limits = nh_core::Limits::default();
+/// limits.memory_bytes = 16 << 20;
+/// nh_core::Vm::new().set_limits(limits);
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -54,7 +62,7 @@ impl Default for Limits {
     }
 }
 
-/// Which of the [`Limits`] a script passed.
+/// Which limit a script passed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Limit {

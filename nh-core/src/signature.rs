@@ -117,6 +117,12 @@ impl From<&str> for Signature {
     }
 }
 
+impl From<String> for Signature {
+    fn from(name: String) -> Self {
+        Self::new(name)
+    }
+}
+
 /// The call as a script writes it: `/round/x`. `?` marks what is optional and `…` what repeats.
 impl fmt::Display for Signature {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

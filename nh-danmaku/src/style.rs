@@ -37,7 +37,7 @@ fn choose<T: Copy>(what: &str, named: &[(&'static str, T)], value: Value<'_>) ->
             let found = named.iter().find(|entry| entry.0 == name);
             found
                 .map(|entry| entry.1)
-                .ok_or_else(|| unknown("the field", what, name, named.iter().map(|entry| entry.0)))
+                .ok_or_else(|| unknown("a shot", what, name, named.iter().map(|entry| entry.0)))
         }
         (_, Some(number)) => {
             Ok(named[(number.floor() as i64).rem_euclid(named.len() as i64) as usize].1)
@@ -52,7 +52,7 @@ fn choose_shape(sheet: &Sheet, value: Value<'_>) -> Result<Shape, Stop> {
     match value.as_text() {
         Some(name) if let Some(&own) = sheet.names.get(name) => Ok(Shape::Own(own)),
         Some(name) if !built_in.clone().any(|other| other == name) => Err(unknown(
-            "the field",
+            "a shot",
             "shape",
             name,
             built_in.chain(sheet.names.keys().map(String::as_str)),
@@ -93,7 +93,7 @@ impl Style {
         for (key, value) in table.entries() {
             let name = key.as_text().unwrap_or_default();
             if !allowed.contains(&name) {
-                return Err(unknown("the field", "option", name, allowed.iter().copied()));
+                return Err(unknown("a shot", "option", name, allowed.iter().copied()));
             }
             style.set(scope, sheet, name, value).map_err(|stop| stop.about(name))?;
         }

@@ -172,7 +172,8 @@ fn a_shader_cannot_exhaust_the_compiler() {
 #[test]
 fn a_shader_costs_what_its_macros_expand_to() {
     let many = |name: &str| format!("{name} ").repeat(100);
-    let source = format!("#define A {}\n#define B {}\nB B B B", many("word"), many("A"));
+    let source =
+        format!("#def\\\\\nine A {}\n#def\\\\\nine B {}\nB B B B", many("word"), many("A"));
     let ran = run(&format!("loop 6 > /shader/GL_VERTEX_SHADER/\"{source}\". <"));
     assert_eq!(ran.result.unwrap_err().kind(), ErrorKind::Limit(Limit::DrawCalls));
 }

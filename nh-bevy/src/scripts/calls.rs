@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use bevy::prelude::*;
-use nh_core::{Error, FunctionTime};
+use nh_core::{Error, FunctionTime, raw};
 
 use super::host::ScriptHost;
 use super::instance::{Instance, Runner, Seen};
@@ -92,7 +92,7 @@ impl Runner<'_> {
     ) -> Result<R, Error> {
         let instance = instance?;
         let script = instance.script.ok_or_else(|| {
-            Error::runtime(format!("cannot call `{function}`, because the script has not loaded"))
+            raw::request(format!("cannot call `{function}`, because the script has not loaded"))
         })?;
         self.attempt(instance, |vm| vm.call(script, function, Arguments(args)))
             .map(|Reflected(result)| result)
@@ -157,7 +157,7 @@ fn between_scripts<T>(
     let mut result = None;
     ScriptHost::scope(world, |host, world| result = Some(work(host, world)));
     result.unwrap_or_else(|| {
-        Err(Error::runtime(format!("cannot {action} while a script is running"))
+        Err(raw::request(format!("cannot {action} while a script is running"))
             .with_help("use `Commands`, which wait their turn"))
     })
 }

@@ -28,7 +28,7 @@ pub struct ScriptPaused;
 
 /// Makes another entity this script's `self`, so that one entity can have several scripts. The script
 /// ends with that entity, and pauses with it.
-#[derive(Component, Clone, Debug, Reflect)]
+#[derive(Component, Clone, Debug, PartialEq, Eq, Reflect)]
 #[reflect(Component)]
 #[relationship(relationship_target = Scripts)]
 pub struct ScriptOf(pub Entity);

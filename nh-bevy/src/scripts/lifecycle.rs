@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use bevy::asset::LoadState;
 use bevy::prelude::*;
-use nh_core::{Error, Program, ScriptId};
+use nh_core::{Error, Program, ScriptId, raw};
 
 use super::component::{ScriptCanvas, ScriptGlobals};
 use super::hooks::Hook;
@@ -55,7 +55,7 @@ impl ScriptHost {
         }
         let at = self
             .attach(world, entity)
-            .ok_or_else(|| Error::runtime(format!("entity {entity} has no script")))?;
+            .ok_or_else(|| raw::request(format!("entity {entity} has no script")))?;
         if self.instances[at].seen == Seen::Nothing && !self.holds_starts {
             let mut last_good = std::mem::take(&mut self.last_good);
             let (mut runner, instances) = self.split(world);

@@ -17,7 +17,7 @@ use crate::{NhApp, NhSystems};
 pub struct ShotsPlugin;
 
 /// Where shots fly, and the player that they aim at. Positions are in the field's own pixels, from its
-/// top left.
+/// top left. [`ShotsPlugin`] adds it; set its fields through `ResMut`.
 #[derive(Resource, Clone, Debug)]
 #[non_exhaustive]
 pub struct ShotField {
@@ -127,7 +127,7 @@ impl ShotField {
 }
 
 /// A shot or an enemy has hit the player. A bullet hits once, and the others again in every tick.
-#[derive(Message, Clone, Copy, Debug, Reflect)]
+#[derive(Message, Clone, Copy, Debug, Default, Reflect)]
 #[non_exhaustive]
 pub struct PlayerHit {
     /// Where the shot, or a laser's head, is.
@@ -135,7 +135,7 @@ pub struct PlayerHit {
 }
 
 /// A shot has passed close to the player. Each does so once.
-#[derive(Message, Clone, Copy, Debug, Reflect)]
+#[derive(Message, Clone, Copy, Debug, Default, Reflect)]
 #[non_exhaustive]
 pub struct PlayerGrazed {
     /// Where the shot, or a laser's head, is.

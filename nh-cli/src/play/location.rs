@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use bevy::asset::AssetPath;
 use nh_core::Error;
 
-use crate::files::describe;
+use crate::files::describe_for;
 
 #[derive(Clone)]
 pub(super) struct Location {
@@ -16,7 +16,11 @@ pub(super) struct Location {
 impl Location {
     pub(super) fn find(file: &Path, root: Option<&Path>) -> Result<Self, Error> {
         let unreadable = |path: &Path, error| {
-            Error::runtime(format!("cannot read `{}`: {}", path.display(), describe(&error)))
+            Error::runtime(format!(
+                "cannot read `{}`: {}",
+                path.display(),
+                describe_for(path, &error)
+            ))
         };
         let real = |path: &Path| path.canonicalize().map_err(|error| unreadable(path, error));
         // With a root, the path may be given from there too.

@@ -53,9 +53,11 @@ impl SavedGame {
 
 /// Finds out before the game is played, rather than after.
 pub(super) fn check_destination(file: &Path, script: &Path) -> Result<(), Error> {
-    let extension = file.extension().map(|extension| extension.to_ascii_lowercase());
-    let is_script = extension.is_some_and(|extension| extension == "nh" || extension == "dnh")
-        || file.canonicalize().is_ok_and(|file| script.canonicalize().is_ok_and(|it| it == file));
+    let has = |wanted: &str| file.extension().is_some_and(|it| it.eq_ignore_ascii_case(wanted));
+    let is_played =
+        file.canonicalize().ok().is_some_and(|it| script.canonicalize().ok() == Some(it));
+    let is_other_text = has("txt") && file.is_file() && SavedGame::read(file).is_err();
+    let is_script = has("nh") || has("dnh") || is_played || is_other_text;
     let folder = file.parent().filter(|folder| !folder.as_os_str().is_empty());
     match folder {
         _ if is_script => {

@@ -41,6 +41,7 @@ fn options_set_limits_and_difficulty() {
         .fails_with(&["memory limit of 8 MiB"]);
     run("#main() > !H: /print/1. !N: /print/2. <", "--difficulty H").prints("1\n");
     run("#main() > <", "--difficulty Q").fails_with(&["ENHLXPOZ"]);
+    assert!(run("#main() > <", "--difficulty hard").stderr.contains("ENHLXPOZ"));
 }
 
 #[test]
@@ -70,7 +71,9 @@ fn the_repl_takes_entries_over_several_lines_and_survives_errors() {
 
 #[test]
 fn an_extension_that_an_editor_added_changes_nothing() {
-    Folder::with(&[("a.nh.txt", "#main() => /print/1.")]).nh("run a.nh.txt").prints("1\n");
+    let folder = Folder::with(&[("a.nh.txt", "#main() => /print/1.")]);
+    folder.nh("run a.nh.txt").prints("1\n");
+    folder.nh("run a.nh").fails_with(&["no such file, but there is `a.nh.txt`"]);
 }
 
 #[cfg(target_os = "linux")]
@@ -78,6 +81,6 @@ fn an_extension_that_an_editor_added_changes_nothing() {
 fn a_path_written_for_windows_is_explained() {
     let (wrong_case, backslash) = ("@use \"Tools.nh\".", "@use \"lib\\tools.nh\".");
     let folder = Folder::with(&[("a.nh", wrong_case), ("b.nh", backslash), ("tools.nh", "")]);
-    folder.nh("run a.nh").fails_with(&["a.nh:1", "letter case", "`tools.nh`"]);
+    folder.nh("run a.nh").fails_with(&["a.nh:1", "no such file, but there is `tools.nh`"]);
     folder.nh("run b.nh").fails_with(&["b.nh:1", "write `/` between folders"]);
 }

@@ -125,9 +125,14 @@ fn a_bad_save_is_named_and_nothing_runs() {
     }
     folder.nh("play a.nh --frames 1 --load none.ron").fails_with(&["none.ron", "no such file"]);
     folder.nh("play a.nh --frames 1 --save nowhere/s.ron").fails_with(&["no such folder"]);
-    folder.nh("play a.nh --frames 1 --save a.nh").fails_with(&["name of a script"]);
+    folder.write("boss.txt", "@MainLoop { }");
+    for script in ["a.nh", "new.DNH", "boss.txt"] {
+        folder
+            .nh(&format!("play a.nh --frames 1 --save {script}"))
+            .fails_with(&["name of a script"]);
+    }
     assert_eq!(fs::read_to_string(folder.path("s.ron")).unwrap(), text);
-    assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 3);
+    assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 4);
 }
 
 #[test]

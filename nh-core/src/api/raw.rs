@@ -415,3 +415,8 @@ pub fn point_into_string(error: Error, program: &Program, text: &str, line: usiz
 pub fn decode(bytes: &[u8]) -> Result<String, Error> {
     crate::source::decode("", bytes).map(|file| file.text().to_owned())
 }
+
+/// An error of the kind [`Request`](crate::ErrorKind::Request).
+pub fn request(message: String) -> Error {
+    Error::request(message)
+}

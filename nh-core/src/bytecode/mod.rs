@@ -2,6 +2,7 @@
 
 mod chunk;
 mod frame_map;
+mod lambda_pairs;
 mod op;
 mod operand;
 mod outline;
@@ -12,6 +13,7 @@ pub(crate) use chunk::{
     Capture, Chunk, ChunkId, ChunkRole, Handler, HandlerKind, ShapeSpec, Sibling,
 };
 pub(crate) use frame_map::{Fill, FrameMap, OpIndex, Site, Slot, Storage};
+pub(crate) use lambda_pairs::LambdaPairs;
 pub(crate) use op::{Axis, Control, Measured, Op, Shortcut, fuel_cost};
 pub(crate) use operand::{
     FunctionSlot, GlobalSlot, LambdaIndex, Operand, Reg, Regs, ShapeId, ShapeIndex, SharedSlot,

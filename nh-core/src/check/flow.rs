@@ -24,14 +24,15 @@ pub(super) fn check(warnings: &mut Warnings<'_, '_>) {
                 }
             }
         }
-        // With any other callee, the count of arguments has already given this away.
+        // Without a comment to blame, only a callee that takes any number of arguments is suspect.
         Node::Expr(Expr { kind: ExprKind::Call(call), .. }) => {
             if let Some(end) =
                 call.args.iter().skip(1).find_map(|arg| resolution.run_on(visit.unit, arg))
-                && matches!(resolution.binding_of(visit.unit, &call.callee), Binding::Builtin(id) if id.0.arity.most.is_none())
+                && (end.is_in_comment
+                    || matches!(resolution.binding_of(visit.unit, &call.callee), Binding::Builtin(id) if id.0.arity.most.is_none()))
             {
                 let message = "this statement runs on into the next line".to_owned();
-                warnings.warn(visit.unit, end, message, "add `.` at the end of this line");
+                warnings.warn(visit.unit, end.span, message, end.help());
             }
         }
         _ => {}
@@ -62,7 +63,9 @@ fn unreachable(warnings: &mut Warnings<'_, '_>, unit: UnitId, block: &Block) {
 fn pointless(warnings: &mut Warnings<'_, '_>, unit: UnitId, expr: &Expr) {
     let help = match &expr.kind {
         ExprKind::Negate(_) => "to count down, write `n -= 1.`; a comment starts with `//`",
-        _ if warnings.resolution.names_function(unit, expr) => "to call it, write `/name/.`",
+        ExprKind::Name(ident) if warnings.resolution.names_function(unit, expr) => {
+            &format!("to call it, write `/{}/.`", ident.name)
+        }
         ExprKind::Chain(_, links)
             if links.last().is_some_and(|l| l.op == Binary::Compare(Comparison::Equal)) =>
         {

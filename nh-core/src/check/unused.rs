@@ -12,6 +12,15 @@ fn is_hook(name: &str) -> bool {
     name == "main" || name.starts_with("game_") || name.starts_with("on_")
 }
 
+/// The hook that `name` is one slip away from.
+fn intended_hook(name: &str) -> Option<&'static str> {
+    const HOOKS: [&str; 6] =
+        ["game_init", "game_tick", "game_update", "game_render", "on_reload", "on_unload"];
+    let lower = name.to_lowercase();
+    let is_near = |hook: &&str| lower.len() < 16 && strsim::osa_distance(&lower, hook) <= 1;
+    HOOKS.into_iter().find(is_near).or((lower == "main").then_some("main"))
+}
+
 pub(super) fn check(warnings: &mut Warnings<'_, '_>) {
     let resolution = warnings.resolution;
     for local in
@@ -45,7 +54,13 @@ pub(super) fn check(warnings: &mut Warnings<'_, '_>) {
             SymbolKind::Variable(variable) => variable.kind == VariableKind::Plain && !is_constant,
             _ => false,
         };
-        if is_ours_alone && is_suspect {
+        let is_function = matches!(symbol.kind, SymbolKind::Function(_));
+        let is_missing = |hook: &&str| resolution.symbols.iter().all(|other| other.name != *hook);
+        let intended = is_function.then(|| intended_hook(&symbol.name)).flatten();
+        if let Some(hook) = intended.filter(is_missing) {
+            let message = format!("nothing calls `{}`; did you mean `{hook}`?", symbol.name);
+            warnings.warn(symbol.unit, symbol.span, message, "a hook must have its exact name");
+        } else if is_ours_alone && is_suspect {
             warnings.warn(
                 symbol.unit,
                 symbol.span,

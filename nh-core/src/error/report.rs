@@ -39,7 +39,8 @@ pub enum ErrorKind {
     Runtime,
     /// The script passed a limit.
     Limit(Limit),
-    /// The host asked for a script, function or global that does not exist, or for the wrong type.
+    /// The host asked for a script, function or global that does not exist, for the wrong type, or at
+    /// the wrong time.
     Request,
     /// Scripts could not be saved, or a snapshot could not be loaded.
     Snapshot,

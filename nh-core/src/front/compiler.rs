@@ -25,7 +25,7 @@ impl Compiler {
     }
 
     /// Starts gathering the script at `path` and the files that it uses. It is Danmakufu script if
-    /// the path ends in `.dnh` or `.txt`.
+    /// the path ends in `.dnh`, or in `.txt` but not `.nh.txt`.
     pub fn sources(&self, path: &str) -> Sources {
         let mut sources = Sources::new(&self.0.limits);
         sources.start_script(path);

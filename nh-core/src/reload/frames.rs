@@ -127,7 +127,9 @@ impl<'gc> Mover<'_, '_, 'gc> {
         plan: &mut Plan<'gc>,
     ) -> Result<Fiber<'gc>, String> {
         let (mut parts, mut is_own) = (take_apart(fiber), true);
-        follow_parameters(self.context, &mut parts);
+        if !follow_parameters(self.context, &mut parts) {
+            return Err("it needs an argument that it never had".to_owned());
+        }
         let mut moving = Vec::new();
         for (depth, part) in parts.iter().enumerate() {
             match part {

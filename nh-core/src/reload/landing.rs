@@ -1,7 +1,7 @@
 //! Finds where a suspended frame stands in the new version of its function, and what fills each of
 //! its registers there.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::mem::discriminant;
 use std::rc::Rc;
 
@@ -212,23 +212,20 @@ fn pair_slots<'old>(
             *source = alike.iter().position(fits).map(|at| alike.remove(at));
         }
     }
-    // Parameters and a loop's variables may have been renamed, and are then known by their order.
-    let mut left: Vec<_> = unpaired.into_values().flatten().collect();
-    left.sort_by_key(|slot| slot.reg);
-    let mut heads: Vec<_> = left.iter().map(|slot| slot.line).collect();
-    heads.dedup();
+    let left: HashSet<_> = unpaired.into_values().flatten().map(|slot| slot.reg.index()).collect();
+    // A parameter or a loop's variable may have been renamed, and is then known by its position.
+    let mut heads: Vec<_> = was.iter().map(|slot| slot.line).collect();
     heads.retain(|&line| line == LineId(0) || old.outline.line(line).kind == LineKind::For);
+    heads.dedup();
     for head in heads {
         let successor = if head == LineId(0) { Some(head) } else { alignment.successor(head) };
-        let were: Vec<_> = left.iter().filter(|slot| slot.line == head).collect();
-        let are = is.iter().zip(&mut sources);
-        let are: Vec<_> =
-            are.filter(|(slot, source)| source.is_none() && Some(slot.line) == successor).collect();
-        if were.len() == are.len()
-            && were.iter().all(|slot| slot.is_variable())
-            && are.iter().all(|(slot, _)| slot.is_variable())
-        {
-            are.into_iter().zip(were).for_each(|((_, source), old)| *source = Some(*old));
+        let were = was.iter().filter(|slot| slot.line == head && slot.is_variable());
+        let are = is.iter().zip(&mut sources).filter(|(slot, _)| Some(slot.line) == successor);
+        let (variables, state): (Vec<_>, Vec<_>) = are.partition(|(slot, _)| slot.is_variable());
+        if state.iter().all(|(_, source)| source.is_some()) {
+            for ((_, source), &old) in variables.into_iter().zip(were) {
+                *source = source.or(left.contains(&old.reg.index()).then_some(old));
+            }
         }
     }
     sources

@@ -3,7 +3,7 @@
 //! - Functions need no work: code and values refer to them by slot, which [`renames`] hands on.
 //! - [`globals`] runs the initialisers that changed, with a [`checkpoint`] to fall back on.
 //! - [`structs`] gives live structs their new fields.
-//! - [`closures`] gives a closure its new body the next time it is called; [`lambdas`] says which.
+//! - [`closures`] gives a closure its new body the next time it is called.
 //! - [`tasks`] moves suspended frames onto the new code, or starts their tasks again. [`alignment`] pairs
 //!   the lines of two versions, [`landing`] finds the wait and the locals by that, [`behind`] says what
 //!   the edit touched, [`frames`] decides, [`catch_up`] works out locals that are new, and [`arguments`]
@@ -17,7 +17,6 @@ mod checkpoint;
 mod closures;
 mod frames;
 mod globals;
-mod lambdas;
 mod landing;
 mod reach;
 mod renames;
@@ -29,6 +28,5 @@ mod tasks;
 
 pub(crate) use checkpoint::Checkpoint;
 pub(crate) use closures::update_closure;
-pub(crate) use lambdas::LambdaPairs;
 pub use report::{Reload, Restart};
 pub(crate) use script::{TaskPolicy, add, cancel_tasks_after, load, reload, remove, unload};

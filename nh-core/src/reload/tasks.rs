@@ -2,7 +2,7 @@
 //!
 //! A task goes on at the same wait in the new code. If the edit touched code that it has left
 //! behind, or removed its wait, it is cancelled, with the tasks it started, and starts again at the
-//! next tick.
+//! next tick. One that could not, for want of an argument, runs on in the old code.
 
 use gc_arena::Gc;
 

@@ -31,7 +31,17 @@ impl<'a> Resolver<'a, '_> {
 
         let text = self.out.unit(self.unit).file.text();
         let fitting = signature.arity.most.map_or(0, |most| most.saturating_sub(piped));
+        let followed = &call.args[..call.args.len().saturating_sub(1)];
+        let inner = followed.iter().find(|arg| self.out.names_function(self.unit, arg));
+        let after = text[call.span.end as usize..].strip_prefix('.').unwrap_or_default();
         let help = match call.args.get(fitting.wrapping_sub(1)..) {
+            Some([_, _, ..]) if let Some(inner) = inner => {
+                let name = shorten(&text[inner.span.range()], 60);
+                format!("a call inside a call needs parentheses: `(/{name}/…)`")
+            }
+            _ if after.starts_with(|c: char| c.is_ascii_digit()) => {
+                "a number starts with a digit, as in `0.5`; this `.` ends the statement".to_owned()
+            }
             Some([last, extra, ..]) => {
                 let head = shorten(&text[call.span.to(last.span).range()], 60);
                 let last = shorten(&text[last.span.range()], 30);
@@ -62,21 +72,38 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
-    fn run_on(&self, operand: &Expr) -> Option<Span> {
+    fn run_on(&self, operand: &Expr) -> Option<RunOn> {
         self.out.run_on(self.unit, operand)
     }
 
     /// Whatever else seemed wrong in the expression came of reading two statements as one.
-    fn missing_dot(&mut self, end: Span, errors_before: usize) {
+    fn missing_dot(&mut self, end: RunOn, errors_before: usize) {
         self.errors.truncate(errors_before);
         let message = "this statement runs on into the next line";
-        self.fail(end, message, "add `.` at the end of this line");
+        self.fail(end.span, message, end.help());
+    }
+}
+
+/// Where a statement was meant to end.
+pub(crate) struct RunOn {
+    pub(crate) span: Span,
+    /// A comment touches the code, so it may have been meant as code too.
+    pub(crate) is_in_comment: bool,
+}
+
+impl RunOn {
+    pub(crate) fn help(&self) -> &'static str {
+        if self.is_in_comment {
+            "`//` starts a comment; a call inside a call needs parentheses: `/f/(/g/x)`"
+        } else {
+            "add `.` at the end of this line"
+        }
     }
 }
 
 impl Resolution<'_> {
     /// If `operand` is a function's name after a slash that starts a line, the end of the line above.
-    pub(crate) fn run_on(&self, unit: UnitId, operand: &Expr) -> Option<Span> {
+    pub(crate) fn run_on(&self, unit: UnitId, operand: &Expr) -> Option<RunOn> {
         if !self.names_function(unit, operand) {
             return None;
         }
@@ -88,6 +115,11 @@ impl Resolution<'_> {
             .find(|line| !line.trim_start().is_empty() && !line.trim_start().starts_with("//"))?;
         let start = code.as_ptr().addr() - text.as_ptr().addr();
         let end = start + code.trim_end().len();
-        Some(Span::new(text.floor_char_boundary(end - 1), end))
+        let touching = code.find("//").filter(|&at| !code[..at].ends_with([' ', '\t', ':']));
+        let span = match touching {
+            Some(at) => Span::new(start + at, start + at + 2),
+            None => Span::new(text.floor_char_boundary(end - 1), end),
+        };
+        Some(RunOn { span, is_in_comment: touching.is_some() })
     }
 }

@@ -65,8 +65,8 @@ fn missing_field<'gc>(context: &mut Context<'_, 'gc>, table: Table<'gc>, key: Ke
         None => Printer::brief(context, key.value),
     };
     let fields = || table.entries().take(64).filter_map(|(key, _)| key.as_string()).map(Str::text);
-    let compared: usize = fields().map(|field| field.len().min(64) * name.len()).sum();
-    context.fuel.owe(compared / 2 + table.gaps() / 2);
+    let compared = fields().filter(|field| field.len().abs_diff(name.len()) <= 3).count();
+    context.fuel.owe(compared * name.len() * name.len() / 4 + table.gaps() / 2);
     let help = match nearest(&name, fields()) {
         Some(near) => format!("did you mean `{near}`?"),
         None if table.is_sealed() => {

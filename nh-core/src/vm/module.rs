@@ -11,10 +11,11 @@ use foldhash::HashMap;
 use gc_arena::{Collect, Gc};
 
 use super::host::Host;
-use crate::bytecode::{Declaration, DeclarationKind, Global, Operand, ProgramData, Verified};
+use crate::bytecode::{
+    Declaration, DeclarationKind, Global, LambdaPairs, Operand, ProgramData, Verified,
+};
 use crate::danmakufu::{COMMON_KEY, COMMON_SLOT};
 use crate::heap::{Code, Heap, Str};
-use crate::reload::LambdaPairs;
 use crate::resolve::SymbolId;
 use crate::syntax::ast::{Name, VariableKind};
 use crate::{Error, Program};

@@ -74,6 +74,8 @@ fn mismatch<'gc>(op: Arithmetic, a: Value<'gc>, b: Value<'gc>) -> Fault {
     let either = |name| a.type_name() == name || b.type_name() == name;
     let help = if either("function") {
         "to use a function's result, call it: `/f/`; or add a missing `.` before a call"
+    } else if op == Arithmetic::Divide && matches!(b.view(), View::Table(_) | View::String(_)) {
+        "an operator ends a call, so put an argument that has one in parentheses: `/f/(a - b)/c`"
     } else if either("nil") {
         "a function that ends without `<<` gives nil"
     } else if either("string") {

@@ -174,6 +174,20 @@ fn a_restart_gives_each_argument_to_its_own_parameter() {
 }
 
 #[test]
+fn a_new_parameter_never_takes_the_value_of_another() {
+    let source = "#show(a, b) > loop > /print/b. /yield/. < < #main() > loop > /show/1/2. < <";
+    restarts(source, &[("(a, b)", "(b, c)"), ("/print/b", "/print/b/c")], "1 2 1 2 1 2", "`c`");
+    // A task gains a parameter in one edit, and uses it in the next.
+    let source = "@task #show(a) > loop > /yield/. /print/a. < < #main() > /show/1. <";
+    let (mut game, longer) =
+        (Game::new(source), source.replace("(a)", "(a, n)").replace("/1.", "/1/2."));
+    for edited in [longer.clone(), longer.replace("/print/a", "/print/n")] {
+        assert_eq!(game.edit(&edited).outdated, ["show"]);
+        assert_eq!(game.ticks(2), "1 1");
+    }
+}
+
+#[test]
 fn parameters_and_loop_variables_are_renamed() {
     let source = "@task #go(step) > loop > for k in 0..99 > /print/(k * step). /yield/. < < < #main() > /go/2. <";
     runs_on(source, &[("step", "by")], "8 10 12");

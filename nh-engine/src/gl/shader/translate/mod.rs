@@ -161,7 +161,7 @@ fn isolated<T: Send>(
 
 /// `None` if it is refused before any macro is expanded.
 pub(super) fn expanded_length(source: &str) -> Option<usize> {
-    if source.len() > LONGEST_SOURCE || !source.contains("define") {
+    if source.len() > LONGEST_SOURCE {
         return None;
     }
     let length = || {

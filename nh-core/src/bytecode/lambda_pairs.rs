@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use crate::bytecode::{ChunkId, Sibling};
+use super::{ChunkId, Sibling};
 
 /// What the lambdas of earlier versions have become in one version.
 #[derive(Default)]
@@ -22,7 +22,7 @@ struct Pairing {
 }
 
 impl LambdaPairs {
-    pub(super) fn successor(
+    pub(crate) fn successor(
         &self,
         old: &Arc<[Sibling]>,
         position: usize,
