@@ -16,6 +16,14 @@ pub(super) struct Mark {
     open_slots: usize,
 }
 
+/// Empties `list` into one of just the right size. It keeps its own room, for the next chunk.
+pub(super) fn take_snugly<T>(list: &mut Vec<T>) -> Vec<T> {
+    let mut taken = Vec::with_capacity(list.len());
+    taken.append(list);
+    taken
+}
+
+/// One is used for chunk after chunk, since growing its lists is much of the work.
 #[derive(Default)]
 pub(super) struct Builder {
     pub(super) ops: Vec<Op>,
@@ -42,15 +50,6 @@ pub(super) struct Builder {
 }
 
 impl Builder {
-    /// Makes room for what so much source usually needs, rather than growing step by step.
-    pub(super) fn expect_source(&mut self, span: Span) {
-        let parts = (span.range().len() / 8).min(512);
-        self.ops.reserve_exact(parts);
-        self.spans.reserve_exact(parts);
-        self.outline.terms.reserve_exact(parts * 3 / 2);
-        self.outline.lines.reserve_exact(parts / 3);
-    }
-
     pub(super) fn here(&self) -> OpIndex {
         OpIndex(self.ops.len() as u32)
     }
@@ -184,6 +183,12 @@ impl Builder {
         self.closed_slots.sort_unstable_by_key(|closed| closed.0);
         self.map.slots = self.closed_slots.drain(..).map(|closed| closed.1).collect();
         self.resolve_labels();
+        self.labels.clear();
+        self.outermost.clear();
+        self.string_indexes.clear();
+        // Clearing a map takes time in proportion to its room.
+        self.string_indexes.shrink_to(64);
+        (self.slot_count, self.line) = (0, LineId::default());
     }
 
     /// Turns labels into distances.

@@ -1,15 +1,16 @@
 //! Compiles one function: its parameters, its variables and what it captures.
 
+use std::mem::take;
 use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::builder::Builder;
+use super::builder::{Builder, take_snugly};
 use super::program::Output;
 use crate::Signature;
 use crate::bytecode::{
-    Capture, Chunk, ChunkId, ChunkRole, Fill, LambdaIndex, LineId, LineKind, Op, OpIndex, Reg,
-    Regs, Storage, Target,
+    Capture, Chunk, ChunkId, ChunkRole, Fill, FrameMap, LambdaIndex, LineId, LineKind, Op, OpIndex,
+    Outline, Reg, Regs, Storage, Target,
 };
 use crate::front::{Role, UnitId};
 use crate::resolve::{Binding, LocalId, Resolution, SymbolId};
@@ -61,11 +62,11 @@ impl<'a, 'o> FunctionCompiler<'a, 'o> {
     pub(super) fn new(output: &'o mut Output<'a>, owner: SymbolId) -> Self {
         let resolution = output.resolution;
         Self {
+            code: output.spare_builders.pop().unwrap_or_default(),
             output,
             resolution,
             unit: resolution.symbol(owner).unit,
             kind: FunctionKind::Plain,
-            code: Builder::default(),
             homes: HashMap::default(),
             cleanups: Vec::new(),
             loops: Vec::new(),
@@ -75,7 +76,6 @@ impl<'a, 'o> FunctionCompiler<'a, 'o> {
 
     pub(super) fn function(mut self, function: &'a Function, role: ChunkRole) -> ChunkId {
         self.kind = function.kind;
-        self.code.expect_source(function.span);
         let captured = self.resolution.captures(self.unit, function);
         self.homes.extend((0..).zip(captured).map(|(index, &id)| (id, Home::Capture(index))));
         self.begin_line(LineKind::Block, function.span);
@@ -130,7 +130,7 @@ impl<'a, 'o> FunctionCompiler<'a, 'o> {
         captures: Vec<Capture>,
     ) -> ChunkId {
         self.code.finish();
-        let (code, unit) = (self.code, self.resolution.unit(self.unit));
+        let (mut code, unit) = (self.code, self.resolution.unit(self.unit));
         let chunk = Chunk {
             signature,
             kind: self.kind,
@@ -142,17 +142,25 @@ impl<'a, 'o> FunctionCompiler<'a, 'o> {
             origin: self.output.origin.clone(),
             strict: unit.tree.strict,
             is_library: unit.role == Role::Library,
-            frame_size: code.frame_size,
-            ops: code.ops,
-            spans: code.spans,
-            strings: code.strings,
-            shapes: code.shapes,
-            lambdas: code.lambdas,
+            frame_size: take(&mut code.frame_size),
+            ops: take_snugly(&mut code.ops),
+            spans: take_snugly(&mut code.spans),
+            strings: take_snugly(&mut code.strings),
+            shapes: take_snugly(&mut code.shapes),
+            lambdas: take_snugly(&mut code.lambdas),
             captures,
-            handlers: code.handlers,
-            map: code.map,
-            outline: code.outline,
+            handlers: take_snugly(&mut code.handlers),
+            map: FrameMap {
+                sites: take_snugly(&mut code.map.sites),
+                slots: take(&mut code.map.slots),
+                defaults: take_snugly(&mut code.map.defaults),
+            },
+            outline: Outline {
+                lines: take_snugly(&mut code.outline.lines),
+                terms: take_snugly(&mut code.outline.terms),
+            },
         };
+        self.output.spare_builders.push(code);
         self.output.chunks.push(chunk);
         ChunkId(self.output.chunks.len() as u32 - 1)
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
+use super::builder::Builder;
 use super::function::FunctionCompiler;
 use crate::bytecode::{
     Chunk, ChunkId, ChunkRole, Declaration, DeclarationKind, Global, Initialiser, Origin, Program,
@@ -21,6 +22,7 @@ pub(super) struct Output<'a> {
     pub(super) resolution: &'a Resolution<'a>,
     pub(super) origin: Origin,
     pub(super) chunks: Vec<Chunk>,
+    pub(super) spare_builders: Vec<Builder>,
     pub(super) cleanups_entered: usize,
     /// Set if the code would be too large, and has been left unfinished.
     pub(super) excess: Option<Error>,
@@ -35,6 +37,7 @@ pub(crate) fn compile<'a>(
         resolution,
         origin: sources.files.clone().into(),
         chunks: vec![],
+        spare_builders: vec![],
         cleanups_entered: 0,
         excess: None,
         hosts: vec![],

@@ -8,9 +8,11 @@ pub(crate) struct Fingerprint(u64);
 impl Fingerprint {
     pub(crate) fn of<'a>(tokens: impl Iterator<Item = &'a str>) -> Self {
         // 0xFF occurs in no UTF-8 text, so it keeps `a b` apart from `ab`.
-        let bytes = tokens.flat_map(|token| token.bytes().chain([0xFF]));
-        Self(bytes.fold(0xCBF2_9CE4_8422_2325, |hash, byte| {
-            (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01B3)
-        }))
+        let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01B3);
+        Self(
+            tokens.fold(0xCBF2_9CE4_8422_2325, |hash, token| {
+                mix(token.bytes().fold(hash, mix), 0xFF)
+            }),
+        )
     }
 }

@@ -120,6 +120,7 @@ impl Keyword {
 }
 
 /// The longest sign at the start of `text`, and its length.
+#[inline]
 pub(super) fn sign(text: &[u8]) -> Option<(TokenKind, usize)> {
     use TokenKind::*;
     Some(match text {

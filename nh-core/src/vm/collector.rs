@@ -20,8 +20,11 @@ const SMALLEST_HEAP: usize = 1 << 20;
 const LARGEST_ONE_STEP_HEAP: usize = 4 << 20;
 /// A larger one is collected a little for each so many bytes allocated.
 const STEP_BYTES: u64 = 128 << 10;
-/// gc-arena counts work in objects, at about a half for each. Allocating this many bytes owes it one.
-const BYTES_PER_WORK: f64 = 40.0;
+/// gc-arena counts work in objects, at about a half for each. Allocating an object of the mean size owes it
+/// this much: enough to keep up, and little enough that a cycle is spread over most of the time between two.
+const WORK_PER_OBJECT: f64 = 1.25;
+/// A few huge objects say nothing of the size of the next ones.
+const LARGEST_MEAN_BYTES: f64 = 200.0;
 /// For looking at one value of a large object.
 const WORK_PER_VALUE: f64 = 0.02;
 /// Under a budget, the clock is read after each so much work.
@@ -144,21 +147,23 @@ impl Collector {
     /// Does whatever collection is due.
     pub(super) fn step(&mut self, arena: &mut WorldArena) {
         let (now, in_use) = (self.ledger.allocated(), self.ledger.in_use());
+        let mean_bytes = in_use as f64 / arena.metrics().total_gc_count().max(1) as f64;
+        let work_for =
+            |bytes: u64| bytes as f64 * WORK_PER_OBJECT / mean_bytes.clamp(1.0, LARGEST_MEAN_BYTES);
         match self.stress {
             Some(Stress::FullCollections) => return self.collect_all(arena),
             Some(Stress::TinyCollections) => self.owed = 3.0,
             _ if now < self.next_step => return,
-            _ if !is_asleep(arena) => self.owed += (now - self.last_step) as f64 / BYTES_PER_WORK,
+            _ if !is_asleep(arena) => self.owed += work_for(now - self.last_step),
             _ if in_use <= LARGEST_ONE_STEP_HEAP && self.budget.is_none() => {
                 return self.collect_all(arena);
             }
-            _ => self.owed = STEP_BYTES as f64 / BYTES_PER_WORK,
+            _ => self.owed = work_for(STEP_BYTES),
         }
         match self.budget {
             Some(budget) if in_use <= self.most_behind => self.work_within(arena, budget),
             // Catching up all at once would be the very spike that a budget is meant to prevent.
-            Some(_) => self
-                .work(arena, self.owed.min(2.0 * (now - self.last_step) as f64 / BYTES_PER_WORK)),
+            Some(_) => self.work(arena, self.owed.min(2.0 * work_for(now - self.last_step))),
             None => {
                 self.work(arena, self.owed);
                 self.owed = 0.0;

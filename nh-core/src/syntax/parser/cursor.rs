@@ -41,6 +41,7 @@ pub(super) struct Parser<'a> {
     failed_at: Option<usize>,
     pub(super) skipped: Vec<Span>,
     pub(super) context: Context,
+    pub(super) is_in_function: bool,
     /// The first `>` of this declaration whose `<` is indented less than it: if a `<` is missing,
     /// it is probably that block's.
     pub(super) misaligned_block: Option<Span>,
@@ -71,6 +72,7 @@ impl<'a> Parser<'a> {
             failed_at: None,
             skipped: Vec::new(),
             context: Context::Statement,
+            is_in_function: false,
             misaligned_block: None,
         }
     }
@@ -130,6 +132,7 @@ impl<'a> Parser<'a> {
         span
     }
 
+    #[inline]
     pub(super) fn eat(&mut self, kind: TokenKind) -> bool {
         let found = self.peek() == kind;
         if found {
@@ -138,14 +141,17 @@ impl<'a> Parser<'a> {
         found
     }
 
+    #[inline]
     pub(super) fn expect(&mut self, kind: TokenKind, wanted: &str) -> Parsed<Span> {
         if self.peek() == kind { Ok(self.advance()) } else { Err(self.expected(wanted)) }
     }
 
+    #[inline]
     pub(super) fn is_directive(&self, word: &str) -> bool {
         self.peek() == TokenKind::Directive && self.text(self.span()) == word
     }
 
+    #[inline]
     pub(super) fn eat_directive(&mut self, word: &str) -> bool {
         self.is_directive(word) && self.eat(TokenKind::Directive)
     }
@@ -177,6 +183,11 @@ impl<'a> Parser<'a> {
     /// The fingerprint of the tokens consumed since position `first`.
     pub(super) fn fingerprint(&self, first: usize) -> Fingerprint {
         Fingerprint::of(self.lexed.tokens[first..self.at].iter().map(|t| self.text(t.span)))
+    }
+
+    /// Likewise for an initial value. Only those outside any function are ever compared.
+    pub(super) fn initialiser_fingerprint(&self, first: usize) -> Fingerprint {
+        self.fingerprint(if self.is_in_function { self.at } else { first })
     }
 
     /// Parses comma-separated items up to and including `close`. A trailing comma is allowed.

@@ -41,7 +41,7 @@ impl Parser<'_> {
         }
         let first = self.at;
         let mut value = self.assignment()?;
-        let fingerprint = self.fingerprint(first);
+        let fingerprint = self.initialiser_fingerprint(first);
         let mut variables = Vec::new();
         for (name, hint) in names.into_iter().rev() {
             let mention = ExprKind::Name(self.synthetic(&name.name, name.span));
@@ -66,12 +66,14 @@ impl Parser<'_> {
             Ok(Param { name, hint: parser.optional_hint()?, default: None })
         })?;
         let result = self.optional_hint()?;
+        let outer = std::mem::replace(&mut self.is_in_function, true);
         let body = if self.eat(TokenKind::FatArrow) {
-            vec![returning(self.expression()?)]
+            self.expression().map(|value| vec![returning(value)])
         } else {
-            self.within(Context::Statement, Self::block)?
+            self.within(Context::Statement, Self::block)
         };
-        let fingerprint = self.fingerprint(first);
+        self.is_in_function = outer;
+        let (body, fingerprint) = (body?, self.fingerprint(first));
         Ok(Function { id: self.node_id(), name, span, kind, params, result, body, fingerprint })
     }
 

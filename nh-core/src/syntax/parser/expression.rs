@@ -157,7 +157,7 @@ impl Parser<'_> {
     /// Parses operators that bind more tightly than `floor`.
     fn operators(&mut self, floor: Level) -> Parsed<Expr> {
         let mut left = self.unary()?;
-        while let Some((level, infix)) = infix(self.mistaken_comparison().unwrap_or(self.peek()))
+        while let Some((level, infix)) = infix(self.meant_operator())
             && level > floor
             && !self.at_arm()
         {

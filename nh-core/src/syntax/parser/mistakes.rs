@@ -51,6 +51,17 @@ impl Parser<'_> {
         is_comparison.then_some(TokenKind::Keyword(strict))
     }
 
+    /// The current token, or the comparison that it was meant to be.
+    #[inline]
+    pub(super) fn meant_operator(&self) -> TokenKind {
+        match self.peek() {
+            sign @ (TokenKind::Open | TokenKind::Close) => {
+                self.mistaken_comparison().unwrap_or(sign)
+            }
+            other => other,
+        }
+    }
+
     /// Whether another `>` comes before anything that could be a statement.
     pub(super) fn block_opens_later(&self) -> bool {
         let stop = (1..REACH).map(|distance| self.ahead(distance).kind).find(|kind| {
@@ -66,7 +77,10 @@ impl Parser<'_> {
 
     /// Consumes an infix operator, reporting it if it is a mistaken comparison.
     pub(super) fn operator(&mut self) -> Span {
-        let Some(meant) = self.mistaken_comparison() else { return self.advance() };
+        let meant = self.meant_operator();
+        if meant == self.peek() {
+            return self.advance();
+        }
         let start = self.advance();
         self.eat(TokenKind::Assign);
         let span = self.since(start);

@@ -92,7 +92,11 @@ impl Parser<'_> {
         }
         let first = self.at;
         let value = self.labelled_expression(&name)?;
-        Ok(Field { key: Literal::String(name), value, fingerprint: self.fingerprint(first) })
+        Ok(Field {
+            key: Literal::String(name),
+            value,
+            fingerprint: self.initialiser_fingerprint(first),
+        })
     }
 
     /// `@async > … <` is a call of a nameless task function.
