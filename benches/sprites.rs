@@ -19,7 +19,7 @@ use nh_bevy::prelude::*;
 use self::studio::Studio;
 
 const SHOTS: usize = 100_000;
-const FRAMES: usize = 20;
+const FRAMES: usize = 60;
 /// Slow enough for all to stay in view.
 const SPEED: f32 = 0.5;
 
@@ -94,10 +94,8 @@ fn main() {
             .world_mut()
             .spawn_batch(shots);
     });
-    let [few, many, sprites] = [few, many, sprites].map(|time| time - none);
     println!(
-        "Beyond an empty frame of {none:.2} ms: {many:.2} ms for {SHOTS} shots, against {sprites:.1} ms for sprites, or {:.3}.",
-        many / sprites
+        "A frame: {none:.2} ms with no shots, {few:.2} ms with a tenth, {many:.2} ms with {SHOTS}."
     );
-    println!("A tenth of the shots take {few:.2} ms.");
+    println!("With sprites: {sprites:.1} ms, so the ratio is {:.3}.", many / sprites);
 }

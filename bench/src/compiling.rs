@@ -66,7 +66,7 @@ fn repeated(function: &str, lines: usize) -> String {
 
 fn main() {
     let (ours, theirs) = (Vm::new().compiler(), mlua::chunk::Compiler::new());
-    let [[nh, luau], [nh_long, _]] = [20_000, 200_000].map(|lines| {
+    let [[nh, luau], [nh_long, luau_long]] = [20_000, 200_000].map(|lines| {
         let (nh, luau) = (repeated(NH, lines), repeated(LUAU, lines));
         best_of_each(ROUNDS, || {
             let mut program = None;
@@ -82,5 +82,9 @@ fn main() {
         luau * 1e3,
         nh / luau
     );
-    println!("200,000 lines: {:.0} ms, or {:.1} times as long.", nh_long * 1e3, nh_long / nh);
+    println!(
+        "200,000 lines: {:.1} times as long, and for Luau {:.1}.",
+        nh_long / nh,
+        luau_long / luau
+    );
 }
