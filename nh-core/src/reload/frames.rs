@@ -51,7 +51,7 @@ fn edit_left_behind<'p>(pasts: &[&'p Past], is_repeated: bool) -> Option<&'p Loc
             .enumerate()
             .flat_map(|(depth, past)| past.loops.iter().map(move |around| (depth, around)))
     };
-    let endless = loops().filter(|(_, around)| around.is_endless).last();
+    let endless = loops().rfind(|(_, around)| around.is_endless);
     if endless.is_none() && is_repeated {
         return None;
     }

@@ -61,7 +61,9 @@ fn pieces(lens: Lens, arena: &Arena, field: &ShotField, darts: &Darts) -> Vec<(S
         let bar = |part: f32| Rect::new(8.0, top, 8.0 + width * part, top + 3.0);
         pieces.push(lens.bar(bar(1.0), color(50, 40, 70), 102.0));
         pieces.push(lens.bar(
-            bar((boss.life / boss.full_life).max(0.0).min(1.0)),
+            bar(
+                Some(boss.life / boss.full_life).filter(|left| *left > 0.0).unwrap_or(0.0).min(1.0),
+            ),
             color(255, 150, 170),
             103.0,
         ));
