@@ -60,13 +60,8 @@ fn pieces(lens: Lens, arena: &Arena, field: &ShotField, darts: &Darts) -> Vec<(S
         let (top, width) = (6.0 + 6.0 * f32::from(row), field.size.x - 52.0);
         let bar = |part: f32| Rect::new(8.0, top, 8.0 + width * part, top + 3.0);
         pieces.push(lens.bar(bar(1.0), color(50, 40, 70), 102.0));
-        pieces.push(lens.bar(
-            bar(
-                Some(boss.life / boss.full_life).filter(|left| *left > 0.0).unwrap_or(0.0).min(1.0),
-            ),
-            color(255, 150, 170),
-            103.0,
-        ));
+        let left = if boss.life > 0.0 { (boss.life / boss.full_life).min(1.0) } else { 0.0 };
+        pieces.push(lens.bar(bar(left), color(255, 150, 170), 103.0));
     }
     pieces
 }
