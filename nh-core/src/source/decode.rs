@@ -47,16 +47,32 @@ pub(crate) fn decode_danmakufu(
     }
     let japanese = SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes);
     if let Some(text) = japanese.filter(|text| !looks_western(text)) {
-        return Ok(with_plain_line_ends(path, &text));
+        let file = with_plain_line_ends(path, &text);
+        let doubt = "this file is read as Shift-JIS, but may be in another code page, such as GBK";
+        warnings.extend(is_mostly_half_width(&text).then(|| guessed(&file, doubt)));
+        return Ok(file);
     }
     let file = with_plain_line_ends(path, &WINDOWS_1252.decode_without_bom_handling(bytes).0);
-    let at = file.text().find(|c: char| !c.is_ascii()).unwrap_or(0);
-    warnings.push(
-        Error::warning("this file is not Unicode or Shift-JIS, so it is read as Windows-1252")
-            .with_help("if its text looks wrong, save it again with the encoding UTF-8")
-            .at(file.locate(Span::new(at, at))),
-    );
+    let doubt = "this file is not Unicode or Shift-JIS, so it is read as Windows-1252";
+    warnings.push(guessed(&file, doubt));
     Ok(file)
+}
+
+fn guessed(file: &Arc<SourceFile>, message: &str) -> Error {
+    let at = file.text().find(|c: char| !c.is_ascii()).unwrap_or(0);
+    Error::warning(message)
+        .with_help("if its text looks wrong, save it again with the encoding UTF-8")
+        .at(file.locate(Span::new(at, at)))
+}
+
+fn is_half_width_kana(c: char) -> bool {
+    matches!(c, '\u{FF61}'..='\u{FF9F}')
+}
+
+/// Chinese and Korean text is often valid Shift-JIS, but nearly all of it reads as half-width kana.
+fn is_mostly_half_width(text: &str) -> bool {
+    let wide = || text.chars().filter(|c| !c.is_ascii());
+    wide().filter(|&c| is_half_width_kana(c)).count() * 2 > wide().count()
 }
 
 /// An accented letter and the letter after it often make one valid Shift-JIS character. It then
@@ -66,8 +82,9 @@ fn looks_western(text: &str) -> bool {
     let mut wide = chars.windows(3).filter(|around| !around[1].is_ascii());
     wide.all(|around| {
         let is_in_word = around[0].is_ascii_alphabetic() || around[2].is_ascii_alphabetic();
-        let is_half_width_kana = matches!(around[1], '\u{FF61}'..='\u{FF9F}');
-        around[0].is_ascii() && around[2].is_ascii() && (is_in_word || is_half_width_kana)
+        around[0].is_ascii()
+            && around[2].is_ascii()
+            && (is_in_word || is_half_width_kana(around[1]))
     })
 }
 
