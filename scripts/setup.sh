@@ -6,6 +6,13 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 # Outside the checkout, so that every clone shares one build of Bevy.
 export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/nh/target}"
 
+# Cargo goes by file times, and would take what another clone built later for this one's build.
+mkdir -p "$CARGO_TARGET_DIR"
+if [[ "$(cat "$CARGO_TARGET_DIR/last-clone" 2>/dev/null)" != "$PWD" ]]; then
+    find . -name target -prune -o -name '*.rs' -exec touch {} +
+    echo "$PWD" >"$CARGO_TARGET_DIR/last-clone"
+fi
+
 BUILDING=(build-essential)
 DRAWING=(mesa-vulkan-drivers libvulkan1 libxkbcommon-x11-0 libxcursor1 libxi6 libxrandr2 libx11-xcb1)
 
