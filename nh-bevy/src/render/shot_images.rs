@@ -1,10 +1,11 @@
-//! Loads the images that scripts' shot data names. One that is missing or too large is left out, and
-//! its shots are drawn as built-in shapes.
+//! Loads the images that scripts' shot data names. One that is missing or too large is left out with a
+//! warning, and its shots are drawn as built-in shapes.
 
 use std::path::PathBuf;
 
 use bevy::asset::{AssetPath, LoadState};
 use bevy::prelude::*;
+use nh_core::escape_controls;
 
 use super::images::refuse_if_too_large;
 use crate::scripts::ScriptHost;
@@ -37,7 +38,7 @@ pub(super) fn load(world: &mut World) {
             let path = AssetPath::from_path_buf(PathBuf::from(path))
                 .with_source(source.unwrap_or_default());
             if path.is_unapproved() {
-                ShotImage::Missing
+                leave_out(&path, "it is outside the asset folder")
             } else {
                 ShotImage::Loading(server.load(path))
             }
@@ -53,16 +54,23 @@ pub(super) fn load(world: &mut World) {
         let share = budget / images.0.len();
         for image in &mut images.0 {
             let ShotImage::Loading(handle) = image else { continue };
-            *image = match server.load_state(&*handle) {
-                LoadState::Loaded
-                    if refuse_if_too_large(world, handle.id())
-                        .is_ok_and(|bytes| bytes <= share) =>
-                {
-                    ShotImage::Ready(handle.clone())
-                }
-                LoadState::Loaded | LoadState::Failed(_) => ShotImage::Missing,
+            let bytes = match server.load_state(&*handle) {
+                LoadState::Loaded => refuse_if_too_large(world, handle.id()),
+                LoadState::Failed(reason) => Err(reason.to_string()),
                 _ => continue,
+            };
+            let path = handle.path().cloned().unwrap_or_default();
+            *image = match bytes {
+                Ok(bytes) if bytes <= share => ShotImage::Ready(handle.clone()),
+                Ok(_) => leave_out(&path, &format!("it passes its {share} bytes of GPU memory")),
+                Err(reason) => leave_out(&path, &reason),
             };
         }
     });
+}
+
+fn leave_out(path: &AssetPath, reason: &str) -> ShotImage {
+    let problem = format!("cannot load the `shot_image` `{path}`: {reason}");
+    warn!("{}; its shots are drawn as built-in shapes", escape_controls(&problem));
+    ShotImage::Missing
 }

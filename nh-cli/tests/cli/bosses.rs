@@ -2,6 +2,8 @@
 
 use std::fs;
 
+use image::{Rgb, RgbImage};
+
 use crate::{Folder, Ran, assets};
 
 #[test]
@@ -34,6 +36,31 @@ fn includes_are_found_in_any_encoding_case_and_slash() {
     fs::write(folder.path("lib/sjis.txt"), b"let sjis = \"\x96\x8b\x82\xc5\x82\xb7\";").unwrap();
     folder.nh("run boss.txt").prints("弾幕です\n");
     folder.nh("play boss.txt --frames 2").prints("弾幕です\n");
+}
+
+#[test]
+fn a_shot_image_is_drawn_or_the_log_says_why_not() {
+    let boss = "#TouhouDanmakufu[Single]\n@MainLoop { yield; } @Initialize {
+        LoadEnemyShotData(GetCurrentScriptDirectory ~ \"data.txt\");
+        CreateShotA1(200, 100, 0, 0, 301, 0); }";
+    let data = "shot_image = \"./i.png\" ShotData { id = 301 rect = (0, 0, 32, 32) }";
+    let folder = Folder::with(&[("a.dnh", boss), ("data.txt", data)]);
+    let green = Rgb([0, 200, 0]);
+    let play = || {
+        let ran = folder.nh("play a.dnh --frames 9 --size 384x448 --screenshot a.png");
+        ran.prints("");
+        (*image::open(folder.path("a.png")).unwrap().into_rgb8().get_pixel(200, 100), ran.stderr)
+    };
+    let is_left_out = |reason| {
+        let (pixel, log) = play();
+        let parts = ["`shot_image` `i.png`", reason, "built-in shapes"];
+        assert!(pixel != green && parts.iter().all(|part| log.contains(part)), "{log}");
+    };
+    is_left_out("not found");
+    RgbImage::from_pixel(70_000, 1, green).save(folder.path("i.png")).unwrap();
+    is_left_out("70000 by 1");
+    RgbImage::from_pixel(32, 32, green).save(folder.path("i.png")).unwrap();
+    assert_eq!(play(), (green, "loaded a.dnh\n".to_owned()));
 }
 
 #[test]
