@@ -1,6 +1,8 @@
 //! Puts together a Bevy app with no more in it than a run needs.
 
 use std::io::IsTerminal;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use bevy::app::{ScheduleRunnerPlugin, TerminalCtrlCHandlerPlugin};
@@ -14,6 +16,7 @@ use bevy::window::ExitCondition;
 use bevy::winit::WinitPlugin;
 use nh_bevy::prelude::*;
 use nh_core::{Error, Limits};
+use signal_hook::consts::SIGTERM;
 
 use super::location::Location;
 use super::{arena, stats};
@@ -126,7 +129,21 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
     if arguments.stats {
         stats::add(&mut app);
     }
+    if arguments.save.is_some() {
+        exit_in_order_when_killed(&mut app)?;
+    }
     difficulty.map(|()| app)
+}
+
+/// Bevy sees to Ctrl-C, but `kill` would end the game before it is saved.
+fn exit_in_order_when_killed(app: &mut App) -> Result<(), Error> {
+    const STATUS: u8 = 128 + SIGTERM as u8;
+    let is_killed = Arc::new(AtomicBool::new(false));
+    signal_hook::flag::register(SIGTERM, is_killed.clone())
+        .map_err(|error| Error::runtime(format!("cannot listen for signals: {error}")))?;
+    let exit = |mut exits: MessageWriter<AppExit>| _ = exits.write(AppExit::from_code(STATUS));
+    app.add_systems(Update, exit.run_if(move || is_killed.load(Ordering::Relaxed)));
+    Ok(())
 }
 
 fn require_display() -> Result<(), Error> {

@@ -94,7 +94,7 @@ fn replace(file: &Path, text: &str) -> io::Result<()> {
     write().inspect_err(|_| _ = fs::remove_file(&draft))
 }
 
-/// Saves when the window is closed, or at Ctrl-C.
+/// Saves when the window is closed, or at Ctrl-C or `kill`.
 pub(super) fn save_on_exit(app: &mut App, file: PathBuf) {
     let save = move |world: &mut World| {
         if let Err(error) = save(world, &file) {

@@ -7,6 +7,8 @@ use std::time::{Duration, Instant};
 
 use crate::Folder;
 
+const PATIENCE: Duration = Duration::from_secs(60);
+
 /// A process that ends with the test, and the lines that it prints.
 pub(crate) struct Running(Child, Receiver<String>);
 
@@ -20,18 +22,25 @@ impl Running {
         Self(child, lines)
     }
 
-    /// As Ctrl-C does. It returns once the process has ended.
+    /// Sends a signal, and gives the status that the process then ends with.
     #[cfg(unix)]
-    pub(crate) fn interrupt(&mut self) {
-        let signal = format!("kill -INT {}", self.0.id());
-        assert!(std::process::Command::new("sh").args(["-c", &signal]).status().unwrap().success());
-        self.0.wait().unwrap();
+    pub(crate) fn stop(&mut self, signal: i32) -> Option<i32> {
+        let kill = format!("kill -{signal} {}", self.0.id());
+        assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        let deadline = Instant::now() + PATIENCE;
+        loop {
+            if let Some(status) = self.0.try_wait().unwrap() {
+                return status.code();
+            }
+            assert!(Instant::now() < deadline, "signal {signal} did not end the process");
+            std::thread::sleep(Duration::from_millis(10));
+        }
     }
 
     /// The next line that starts with `start`, without it.
     #[track_caller]
     pub(crate) fn next(&self, start: &str) -> String {
-        let deadline = Instant::now() + Duration::from_secs(60);
+        let deadline = Instant::now() + PATIENCE;
         loop {
             let line = self.1.recv_timeout(deadline.saturating_duration_since(Instant::now()));
             if let Some(rest) =

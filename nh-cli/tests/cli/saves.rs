@@ -150,16 +150,23 @@ fn a_save_that_an_editor_has_saved_again_still_loads() {
 #[cfg(unix)]
 #[test]
 fn a_game_that_is_stopped_is_saved_before_it_unloads() {
+    use signal_hook::consts::{SIGINT, SIGTERM};
+    use signal_hook::flag::register_conditional_default;
+
     let folder = Folder::with(&[(
         "a.nh",
         "n := 0. #game_tick() => /print/\"n\"/(n += 1). #on_unload() > n = -9. /print/\"end\". <",
     )]);
-    let mut game = crate::play::Running::new(
-        folder.command("play a.nh --headless --save s.ron").spawn().unwrap(),
-    );
-    game.next("n 5");
-    game.interrupt();
-    game.next("end");
-    let ran = folder.nh("play a.nh --frames 1 --load s.ron");
-    assert!(ran.stdout.lines().next().unwrap()[2..].parse::<i64>().unwrap() > 5, "{ran:?}");
+    // A background job ignores Ctrl-C, and its children would too unless it has a handler.
+    register_conditional_default(SIGINT, std::sync::Arc::new(true.into())).unwrap();
+    for (signal, status) in [(SIGINT, 130), (SIGTERM, 143)] {
+        let mut game = crate::play::Running::new(
+            folder.command(&format!("play a.nh --headless --save {signal}.ron")).spawn().unwrap(),
+        );
+        game.next("n 5");
+        assert_eq!(game.stop(signal), Some(status));
+        game.next("end");
+        let ran = folder.nh(&format!("play a.nh --frames 1 --load {signal}.ron"));
+        assert!(ran.stdout.lines().next().unwrap()[2..].parse::<i64>().unwrap() > 5, "{ran:?}");
+    }
 }
