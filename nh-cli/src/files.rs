@@ -79,13 +79,14 @@ fn read(path: &Path, most_bytes: u64) -> io::Result<Vec<u8>> {
 
 /// Also names a file that differs in letter case, or by the `.txt` that some editors add.
 pub(crate) fn describe_for(path: &Path, error: &io::Error) -> String {
-    let similar = in_any_case(path).or_else(|| in_any_case(&path.with_added_extension("txt")));
-    match similar.filter(|_| error.kind() == io::ErrorKind::NotFound) {
-        Some(real) if real != path => {
-            format!("{}, but there is `{}`", describe(error), real.display())
-        }
-        _ => describe(error),
+    if error.kind() == io::ErrorKind::NotFound
+        && let Some(real) =
+            in_any_case(path).or_else(|| in_any_case(&path.with_added_extension("txt")))
+        && real != path
+    {
+        return format!("{}, but there is `{}`", describe(error), real.display());
     }
+    describe(error)
 }
 
 pub(crate) fn describe(error: &io::Error) -> String {

@@ -4,7 +4,7 @@ mod nearest;
 mod render;
 mod report;
 
-pub(crate) use nearest::nearest;
+pub(crate) use nearest::{MOST_SLIPS, nearest};
 pub use render::escape_controls;
 pub(crate) use render::{count_of, shorten, with_article};
 pub use report::{Error, ErrorKind, StackFrame};

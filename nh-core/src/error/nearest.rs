@@ -1,5 +1,8 @@
 //! Finds what a misspelt name was meant to be.
 
+/// No name is mistaken for one that is further from it than this.
+pub(crate) const MOST_SLIPS: usize = 3;
+
 /// The candidate closest to `name`, if one is close enough to be a typing slip.
 pub(crate) fn nearest<'a>(
     name: &str,
@@ -11,7 +14,7 @@ pub(crate) fn nearest<'a>(
     if name.len() > LONGEST {
         return None;
     }
-    let allowed = name.len().div_ceil(3).min(3);
+    let allowed = name.len().div_ceil(3).min(MOST_SLIPS);
     let lower = name.to_lowercase();
     candidates
         .into_iter()

@@ -5,7 +5,7 @@ use super::context::Context;
 use super::foreign;
 use super::format::Printer;
 use crate::bytecode::Axis;
-use crate::error::{nearest, shorten};
+use crate::error::{MOST_SLIPS, nearest, shorten};
 use crate::heap::{Array, Fault, Key, Outcome, Refusal, Str, Table, Value, View};
 
 const STRICT_HELP: &str = "this file is `@strict`; test with `/has/`, or read with `/get/`";
@@ -65,7 +65,7 @@ fn missing_field<'gc>(context: &mut Context<'_, 'gc>, table: Table<'gc>, key: Ke
         None => Printer::brief(context, key.value),
     };
     let fields = || table.entries().take(64).filter_map(|(key, _)| key.as_string()).map(Str::text);
-    let compared = fields().filter(|field| field.len().abs_diff(name.len()) <= 3).count();
+    let compared = fields().filter(|field| field.len().abs_diff(name.len()) <= MOST_SLIPS).count();
     context.fuel.owe(compared * name.len() * name.len() / 4 + table.gaps() / 2);
     let help = match nearest(&name, fields()) {
         Some(near) => format!("did you mean `{near}`?"),
