@@ -1,5 +1,6 @@
 //! Times the boundary between scripts and Rust beside mlua with Luau, and how nh scales in Bevy.
 
+mod luau;
 mod timing;
 
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -89,7 +90,7 @@ fn compare(title: &str, ours: [&str; 2], theirs: [&str; 2]) {
         ours[0], ours[1]
     ));
     let entity = app.world_mut().spawn((script, Body::default())).id();
-    let lua = Lua::new();
+    let lua = luau::optimising_luau();
     lua.globals()
         .set("add", lua.create_function(|_, (a, b): (i64, i64)| Ok(a + b)).unwrap())
         .unwrap();

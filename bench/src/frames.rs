@@ -1,6 +1,8 @@
 //! Times the frames of a game that holds a million objects and makes steady garbage, beside Luau.
 //! Each run has a process of its own, so that none inherits another's allocator.
 
+mod luau;
+
 use std::process::Command;
 use std::time::{Duration, Instant};
 
@@ -49,8 +51,7 @@ fn nh(budget: Option<Duration>) -> Box<dyn FnMut() -> i64> {
 }
 
 fn luau() -> Box<dyn FnMut() -> i64> {
-    let lua = mlua::Lua::new();
-    lua.set_compiler(mlua::chunk::Compiler::new().set_optimization_level(2));
+    let lua = luau::optimising_luau();
     lua.sandbox(true).unwrap();
     let frame: mlua::Function = lua.load(LUAU).eval().unwrap();
     std::mem::forget(lua);

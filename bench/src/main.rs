@@ -11,25 +11,40 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 struct Language {
     name: &'static str,
     feature: &'static str,
-    extension: &'static str,
+    /// The extensions of its twins. It runs the first that a workload has, so that it can use what
+    /// its own dialect offers.
+    extensions: &'static [&'static str],
     options: &'static [&'static str],
     /// The best of this many runs counts. The languages take turns, so noise falls on all alike.
     rounds: usize,
 }
 
-const fn lua(name: &'static str, feature: &'static str) -> Language {
-    Language { name, feature, extension: "lua", options: &[], rounds: 5 }
+const fn language(
+    name: &'static str,
+    feature: &'static str,
+    extensions: &'static [&'static str],
+) -> Language {
+    Language { name, feature, extensions, options: &[], rounds: 5 }
+}
+
+impl Language {
+    fn twin_of(&self, workload: &Path) -> Option<PathBuf> {
+        self.extensions
+            .iter()
+            .map(|extension| workload.with_extension(extension))
+            .find(|twin| twin.exists())
+    }
 }
 
 const LANGUAGES: [Language; 7] = [
-    Language { extension: "nh", ..lua("nh", "") },
-    lua("Luau", "luau"),
-    lua("Lua 5.4", "lua54"),
-    Language { options: &["--no-jit"], ..lua("LuaJIT interpreter", "luajit") },
-    lua("Luau native", "luau-native"),
-    lua("LuaJIT", "luajit"),
+    language("nh", "", &["nh"]),
+    language("Luau", "luau", &["luau", "lua"]),
+    language("Lua 5.4", "lua54", &["lua54", "lua"]),
+    Language { options: &["--no-jit"], ..language("LuaJIT interpreter", "luajit", &["lua"]) },
+    language("Luau native", "luau-native", &["luau", "lua"]),
+    language("LuaJIT", "luajit", &["lua"]),
     // It takes too long to repeat.
-    Language { extension: "rhai", rounds: 1, ..lua("Rhai", "rhai") },
+    Language { rounds: 1, ..language("Rhai", "rhai", &["rhai"]) },
 ];
 
 #[derive(Clone, Copy)]
@@ -79,8 +94,10 @@ fn best_costs(runners: &[PathBuf], workload: &Path) -> Result<Vec<Option<Cost>>>
     let mut costs = vec![None::<Cost>; LANGUAGES.len()];
     for round in 0..LANGUAGES[0].rounds {
         for ((language, runner), best) in LANGUAGES.iter().zip(runners).zip(&mut costs) {
-            if round < language.rounds && workload.with_extension(language.extension).exists() {
-                let cost = measure(language, runner, workload)?;
+            if round < language.rounds
+                && let Some(twin) = language.twin_of(workload)
+            {
+                let cost = measure(language, runner, workload, &twin)?;
                 *best = best.filter(|best| best.seconds < cost.seconds).or(Some(cost));
             }
         }
@@ -121,21 +138,18 @@ fn build(language: &Language) -> Result<PathBuf> {
         std::env::current_exe()
             .map(|this| this.with_file_name(format!("{name}{}", std::env::consts::EXE_SUFFIX)))
     };
-    let copy = beside_this(&format!("peer-{}{}", language.extension, language.feature))?;
+    let copy = beside_this(&format!("peer-{}{}", language.extensions[0], language.feature))?;
     fs::copy(beside_this("peer")?, &copy)?;
     Ok(copy)
 }
 
-fn measure(language: &Language, runner: &Path, workload: &Path) -> Result<Cost> {
+fn measure(language: &Language, runner: &Path, workload: &Path, twin: &Path) -> Result<Cost> {
     let source = fs::read_to_string(workload)?;
     let answer = source
         .lines()
         .find_map(|line| line.strip_prefix("// expect: "))
         .ok_or("a workload has no answer")?;
-    let output = Command::new(runner)
-        .arg(workload.with_extension(language.extension))
-        .args(language.options)
-        .output()?;
+    let output = Command::new(runner).arg(twin).args(language.options).output()?;
     let [stdout, stderr] =
         [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
     match stderr.trim().split_once(' ') {

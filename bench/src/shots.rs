@@ -1,12 +1,13 @@
 //! Times tasks that each steer a shot, beside Luau coroutines, and how a field of shots scales.
 
+mod luau;
 mod timing;
 
 use std::hint::black_box;
 
 use mlua::Lua;
 use nh_core::{Limits, Vm};
-use nh_danmaku::{Motion, ShotId, Shots};
+use nh_shots::{Motion, ShotId, Shots};
 
 use self::timing::{best_of_each, seconds};
 
@@ -45,7 +46,7 @@ fn milliseconds(work: impl FnOnce()) -> f64 {
 fn main() {
     let (mut vm, script, ours, ids) = fired(TASKS, 0.0);
     vm.call::<()>(script, "start", (ids.clone(),)).unwrap();
-    let (lua, theirs) = (Lua::new(), fired(TASKS, 0.0).2);
+    let (lua, theirs) = (luau::optimising_luau(), fired(TASKS, 0.0).2);
     let steered = theirs.clone();
     let steer = lua.create_function(move |_, (id, speed, angle): (i64, f64, f64)| {
         _ = steered

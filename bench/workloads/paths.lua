@@ -1,10 +1,11 @@
--- A* over a walled grid of uneven ground, with a binary heap.
+-- A* over a walled grid of uneven ground, with a binary heap. This twin is for LuaJIT, which has no `//`.
 local N = 180
 local SIDE = 128
 local WALL = 0
 local FAR = 1000000
 local STEPS = { 1, -1, SIDE, -SIDE }
 local abs, floor = math.abs, math.floor
+local table_new = require("table.new")
 local seed = 1
 local expanded = 0
 
@@ -48,7 +49,7 @@ end
 -- The cost of the cheapest path, or 0 if there is none. Cells count from 1.
 local function search(grid, start, goal)
   local goal_x, goal_y = goal % SIDE, floor(goal / SIDE)
-  local best = {}
+  local best = table_new(SIDE * SIDE, 0)
   for cell = 1, SIDE * SIDE do best[cell] = FAR end
   best[start] = 0
   local open = { { cell = start, cost = 0, rank = 0 } }

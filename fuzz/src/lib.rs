@@ -3,8 +3,8 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use nh_core::raw::{self, Stress};
-use nh_core::{Error, ErrorKind, Limits, Program, ScriptId, Sources, Vm};
+use nh_core::raw::testing::Stress;
+use nh_core::{Error, ErrorKind, Limits, Program, ScriptId, Sources, Vm, raw};
 use nh_engine::{Engine, ScriptIo};
 
 /// Parts of an input are set apart by this byte.
@@ -26,7 +26,7 @@ impl Game {
         (limits.source_bytes, limits.draw_calls_per_frame) = (1 << 16, 2000);
         let sink = printed.clone();
         vm.set_limits(limits).on_print(move |_, line| sink.borrow_mut().push(line.to_owned()));
-        stress.into_iter().for_each(|stress| raw::set_stress(&mut vm, stress));
+        stress.into_iter().for_each(|stress| raw::testing::set_stress(&mut vm, stress));
         let game = Self { engine: Engine::install(&mut vm), vm, printed, has_hit_a_limit: false };
         game.put_on(game.engine.new_script());
         game
@@ -104,8 +104,9 @@ impl Game {
     /// The checksum is made good, so that a mutation reaches the code behind it.
     pub fn restore(&mut self, text: &str) -> Result<Vec<ScriptId>, Error> {
         let mut parts = text.split(char::from(BETWEEN));
-        let scripts = self.vm.restore(&raw::resealed(parts.next().unwrap_or_default())?, &[])?;
-        if let Some(Ok(scene)) = parts.next().map(ron::from_str::<nh_danmaku::SavedScene>) {
+        let scripts =
+            self.vm.restore(&raw::testing::resealed(parts.next().unwrap_or_default())?, &[])?;
+        if let Some(Ok(scene)) = parts.next().map(ron::from_str::<nh_shots::SavedScene>) {
             let scene = scene.restore(&self.engine.shots().scene())?;
             *self.engine.shots().scene() = scene.with_scripts(&scripts);
         }

@@ -1,7 +1,7 @@
 //! Runs the first half of the input, edits it into the second and back, and saves it.
 #![no_main]
 
-use nh_core::raw::Stress;
+use nh_core::raw::testing::Stress;
 use nh_fuzz::Game;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {

@@ -1,7 +1,7 @@
 //! Compiles and runs a script, which must print the same without optimisations.
 #![no_main]
 
-use nh_core::raw::Stress;
+use nh_core::raw::testing::Stress;
 use nh_fuzz::Game;
 
 fn output(input: &[u8], stress: Stress) -> Option<Vec<String>> {

@@ -1,7 +1,7 @@
 //! Loads a snapshot, plays on, and saves again.
 #![no_main]
 
-use nh_core::raw::Stress;
+use nh_core::raw::testing::Stress;
 use nh_fuzz::Game;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {

@@ -4,7 +4,7 @@ use bevy::input::keyboard::KeyboardInput;
 use bevy::input::mouse::{AccumulatedMouseScroll, MouseScrollUnit};
 use bevy::prelude::*;
 use bevy::window::PrimaryWindow;
-use nh_engine::{Button, Key};
+use nh_canvas::{Button, Key};
 
 use crate::scripts::ScriptHost;
 

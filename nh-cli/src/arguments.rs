@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use clap::{Args, Parser, value_parser};
 use nh_core::Limits;
+use nh_core::raw::{DEFAULT_DIFFICULTY, DIFFICULTY_LETTERS};
 
 /// Runs, checks and plays nh scripts.
 #[derive(Parser)]
@@ -84,13 +85,19 @@ pub(crate) struct Settings {
     /// The memory a script may hold, in MiB [default: 256 in `play`, else 1024]
     #[arg(long, value_name = "MIB", value_parser = value_parser!(u32).range(1..))]
     max_memory: Option<u32>,
-    /// The level that difficulty switches test: one of ENHLXPOZ [default: N, or that of a loaded game]
-    #[arg(long, value_name = "LETTER", value_parser = one_letter)]
+    #[arg(long, value_name = "LETTER", value_parser = one_letter, help = difficulty_help())]
     difficulty: Option<char>,
 }
 
-fn one_letter(text: &str) -> Result<char, &'static str> {
-    text.parse().or(Err("give one of the letters ENHLXPOZ"))
+fn difficulty_help() -> String {
+    format!(
+        "The level that difficulty switches test: one of {DIFFICULTY_LETTERS} \
+         [default: {DEFAULT_DIFFICULTY}, or that of a loaded game]"
+    )
+}
+
+fn one_letter(text: &str) -> Result<char, String> {
+    text.parse().map_err(|_| format!("give one of the letters {DIFFICULTY_LETTERS}"))
 }
 
 impl Settings {
@@ -106,7 +113,7 @@ impl Settings {
     }
 
     pub(crate) fn difficulty(&self) -> char {
-        self.chosen_difficulty().unwrap_or('N')
+        self.chosen_difficulty().unwrap_or(DEFAULT_DIFFICULTY)
     }
 
     pub(crate) fn chosen_difficulty(&self) -> Option<char> {

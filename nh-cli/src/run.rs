@@ -3,6 +3,7 @@
 use std::process::ExitCode;
 use std::time::Instant;
 
+use nh_core::raw::{self, Hook};
 use nh_core::{Error, ErrorKind, Limits, Printed, ScriptId, Task, Vm};
 use nh_engine::Engine;
 
@@ -24,7 +25,7 @@ pub(crate) fn terminal_vm(settings: &Settings) -> Result<Terminal, Error> {
             "it needs a game around it: use `nh play`, with `--headless` for no window",
         );
     }
-    engine.shots().register(&mut vm);
+    engine.register_shots(&mut vm);
     vm.set_limits(settings.adjust(limits))
         .on_print(|_, line| output::print(line))
         .set_clock(move || started.elapsed().as_millis() as i64)
@@ -41,7 +42,7 @@ impl Terminal {
     /// Goes on to the next tick in which something happens.
     pub(crate) fn tick(&mut self, script: ScriptId) {
         if self.engine.shots().scene().is_still() {
-            nh_core::raw::skip_idle_ticks(&mut self.vm, script);
+            raw::skip_idle_ticks(&mut self.vm, script);
         }
         self.vm.tick_script(script);
         self.engine.shots().scene().tick(&mut Vec::new());
@@ -68,10 +69,8 @@ pub(crate) fn run(arguments: &Run) -> Outcome {
 fn run_in(terminal: &mut Terminal, arguments: &Run) -> Outcome {
     let compiler = terminal.vm.compiler();
     let program = compiler.compile_sources(files::gather(&compiler, &arguments.file))?;
-    if !program.is_danmakufu() && !program.has_function("main") {
-        let is_game = ["game_init", "game_tick", "game_update", "game_render"]
-            .iter()
-            .any(|hook| program.has_function(hook));
+    if !program.is_danmakufu() && !program.has_function(Hook::Main.name()) {
+        let is_game = Hook::OF_A_GAME.iter().any(|hook| program.has_function(hook.name()));
         let help = if is_game {
             "this is a game, so use `nh play`"
         } else {
@@ -81,12 +80,13 @@ fn run_in(terminal: &mut Terminal, arguments: &Run) -> Outcome {
         return Err(Error::runtime(message).with_help(help).into());
     }
 
-    nh_core::raw::ignored_summary(&program).into_iter().for_each(output::report);
+    raw::danmakufu::ignored_summary(&program).into_iter().for_each(output::report);
     let loaded = terminal.vm.load(&program);
     let mut has_failed = report_errors(&mut terminal.vm);
     let script = loaded?;
-    let main =
-        (!program.is_danmakufu()).then(|| terminal.vm.start(script, "main", ())).transpose()?;
+    let main = (!program.is_danmakufu())
+        .then(|| terminal.vm.start(script, Hook::Main.name(), ()))
+        .transpose()?;
     loop {
         has_failed |= report_errors(&mut terminal.vm);
         match (terminal.vm.is_running(script), has_failed, &main) {

@@ -25,38 +25,25 @@
 //! ```
 
 mod api;
-mod bytecode;
-mod check;
-mod compile;
 mod danmakufu;
-mod error;
-mod front;
 mod heap;
-mod limits;
-mod number;
+#[doc(hidden)]
+pub mod raw;
 mod reload;
-mod resolve;
-mod signature;
 mod snapshot;
-mod source;
 mod stdlib;
-mod syntax;
 mod vm;
 
-#[doc(hidden)]
-pub use api::raw;
 pub use api::{
     Answer, Args, Caller, Class, Constant, FromScript, Function, HostFn, HostResult, IntoScript,
     Object, Pending, Printed, Serde, Session, StartingValues, Table, Task, Variadic,
 };
-pub use bytecode::Program;
-pub use error::{Error, ErrorKind, StackFrame, escape_controls};
-pub use front::{Compiler, Sources};
 /// The crate of the `Vec2` and `Vec3` that scripts and hosts exchange.
 pub use glam;
-pub use heap::ScriptId;
-pub use limits::{Limit, Limits};
+pub use nh_compiler::error::{StackFrame, escape_controls};
+pub use nh_compiler::{
+    Compiler, Error, ErrorKind, Limit, Limits, Program, ScriptId, Signature, Sources,
+};
 pub use reload::{Reload, Restart};
-pub use signature::Signature;
 pub use snapshot::Snapshot;
 pub use vm::{FunctionTime, Vm};

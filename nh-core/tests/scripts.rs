@@ -25,8 +25,8 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use libtest_mimic::{Arguments, Failed, Trial};
-use nh_core::raw::{self, Stress};
-use nh_core::{Error, ErrorKind, Limits, Printed, Program, ScriptId, Snapshot, Sources, Vm};
+use nh_core::raw::testing::Stress;
+use nh_core::{Error, ErrorKind, Limits, Printed, Program, ScriptId, Snapshot, Sources, Vm, raw};
 use nh_engine::{Engine, ScriptIo};
 
 /// No case may need more ticks than this.
@@ -129,13 +129,13 @@ fn main() {
 }
 
 /// A VM and the engine around it.
-struct Stage {
+struct Rig {
     vm: Vm,
     engine: Engine,
     output: Rc<RefCell<Vec<String>>>,
 }
 
-impl Stage {
+impl Rig {
     fn put_on(&self, mut io: ScriptIo) {
         let screen = [1280.0, 720.0].into();
         self.engine.input().screen = screen;
@@ -275,27 +275,27 @@ impl Case {
         vm.compiler().compile_sources(self.sources(vm, addition))
     }
 
-    fn stage(&self, mode: Mode, output: &Rc<RefCell<Vec<String>>>) -> Result<Stage, Error> {
+    fn rig(&self, mode: Mode, output: &Rc<RefCell<Vec<String>>>) -> Result<Rig, Error> {
         let (mut vm, sink) = (Vm::new(), output.clone());
         vm.set_limits(self.limits.clone());
         vm.on_print(move |_, text| sink.borrow_mut().extend(text.split('\n').map(str::to_owned)));
         vm.set_difficulty(self.difficulty.unwrap_or('N'))?;
         if let Mode::Stressed(stress) = mode {
-            raw::set_stress(&mut vm, stress);
+            raw::testing::set_stress(&mut vm, stress);
         }
-        let stage = Stage { engine: Engine::install(&mut vm), vm, output: output.clone() };
-        stage.put_on(stage.engine.new_script());
-        Ok(stage)
+        let rig = Rig { engine: Engine::install(&mut vm), vm, output: output.clone() };
+        rig.put_on(rig.engine.new_script());
+        Ok(rig)
     }
 
     fn run(&self, mode: Mode) -> Result<(), Failed> {
         let (output, mut errors) = (Rc::default(), Vec::new());
-        let mut stage = self.stage(mode, &output)?;
-        let result = self.execute(&mut stage, mode, &mut errors).unwrap_or_else(|error| {
-            errors.extend(stage.vm.take_errors().into_iter().chain([error]));
+        let mut rig = self.rig(mode, &output)?;
+        let result = self.execute(&mut rig, mode, &mut errors).unwrap_or_else(|error| {
+            errors.extend(rig.vm.take_errors().into_iter().chain([error]));
             None
         });
-        let vm = stage.vm;
+        let vm = rig.vm;
         let errors = errors.iter().flat_map(|error| std::iter::once(error).chain(error.others()));
         self.compare(Severity::Error, errors.cloned().collect())?;
         if self.checks_warnings {
@@ -322,17 +322,17 @@ impl Case {
     /// Gives what `main` returned.
     fn execute(
         &self,
-        stage: &mut Stage,
+        rig: &mut Rig,
         mode: Mode,
         errors: &mut Vec<Error>,
     ) -> Result<Option<String>, Error> {
-        let program = self.compile(&stage.vm, "")?;
-        let mut script = stage.vm.load(&program)?;
+        let program = self.compile(&rig.vm, "")?;
+        let mut script = rig.vm.load(&program)?;
         let has_main = !program.is_danmakufu() && program.has_function("main");
-        let main = has_main.then(|| stage.vm.start(script, "main", ())).transpose()?;
+        let main = has_main.then(|| rig.vm.start(script, "main", ())).transpose()?;
         for tick in 0.. {
-            errors.extend(stage.vm.take_errors());
-            if !stage.vm.is_running(script) {
+            errors.extend(rig.vm.take_errors());
+            if !rig.vm.is_running(script) {
                 break;
             }
             assert!(tick < MOST_TICKS, "its tasks never end");
@@ -340,8 +340,8 @@ impl Case {
                 _ if tick >= MOST_DISTURBED_TICKS => {}
                 // A reload starts failed tasks again, which would rightly change the output.
                 Mode::Reloading if errors.is_empty() => {
-                    let edited = self.compile(&stage.vm, &harmless_edit(&program, tick))?;
-                    let reload = stage.vm.reload(script, &edited)?;
+                    let edited = self.compile(&rig.vm, &harmless_edit(&program, tick))?;
+                    let reload = rig.vm.reload(script, &edited)?;
                     assert!(
                         reload.reset.is_empty()
                             && reload.restarted.is_empty()
@@ -352,17 +352,17 @@ impl Case {
                 Mode::Saving => {
                     let how =
                         if tick % 2 == 0 { Mode::Stressed(Stress::Unoptimised) } else { mode };
-                    let mut next = self.stage(how, &stage.output)?;
-                    script = stage.move_to(&mut next, script)?;
-                    *stage = next;
+                    let mut next = self.rig(how, &rig.output)?;
+                    script = rig.move_to(&mut next, script)?;
+                    *rig = next;
                 }
                 _ => {}
             }
-            stage.vm.tick_script(script);
-            stage.engine.shots().scene().tick(&mut Vec::new());
+            rig.vm.tick_script(script);
+            rig.engine.shots().scene().tick(&mut Vec::new());
         }
         let main = main.filter(|_| self.result.is_some() && mode != Mode::Saving);
-        let result = main.map(|main| stage.vm.result::<Printed>(&main)).transpose()?;
+        let result = main.map(|main| rig.vm.result::<Printed>(&main)).transpose()?;
         Ok(result.flatten().map(|result| result.to_string()))
     }
 

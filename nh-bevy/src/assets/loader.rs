@@ -3,13 +3,14 @@
 use std::collections::{HashMap, HashSet};
 use std::io;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use bevy::asset::io::{AssetReaderError, Reader};
 use bevy::asset::{AssetLoadError, AssetLoader, AssetPath, LoadContext, LoadDirectError};
 use bevy::prelude::*;
-use nh_core::{Compiler, Error, Program, raw};
+use nh_core::{Error, Program, raw};
 
+use super::SharedCompiler;
 use super::files::{UsedFile, Version, read_capped};
 use super::spelling::{Listings, Speller};
 
@@ -34,25 +35,10 @@ impl NhScript {
 
     /// A file that is empty here but has text in `running`, as an editor leaves one while saving.
     pub(crate) fn emptied_file(&self, running: &Program) -> Option<&str> {
-        self.blank_files.iter().map(String::as_str).find(|path| raw::has_text_in(running, path))
-    }
-}
-
-/// The VM's compiler, kept up to date for the loader's threads.
-#[derive(Resource, Clone)]
-pub(crate) struct SharedCompiler(Arc<Mutex<Compiler>>);
-
-impl SharedCompiler {
-    pub(super) fn new(compiler: Compiler) -> Self {
-        Self(Arc::new(Mutex::new(compiler)))
-    }
-
-    pub(super) fn get(&self) -> Compiler {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
-    }
-
-    pub(crate) fn replace(&self, compiler: Compiler) {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = compiler;
+        self.blank_files
+            .iter()
+            .map(String::as_str)
+            .find(|path| raw::text::has_text_in(running, path))
     }
 }
 
@@ -145,7 +131,7 @@ impl AssetLoader for ScriptLoader {
                 Err(reason) => sources.refuse(reason),
             }
         }
-        let blank_files = raw::blank_files(&sources);
+        let blank_files = raw::text::blank_files(&sources);
         Ok(NhScript {
             compiled: compiler.compile_sources(sources),
             version: Version::of(&files),

@@ -1,13 +1,14 @@
 //! Scripts as assets.
 
+mod compiler;
 mod files;
 mod loader;
 mod recheck;
 mod spelling;
 
 use bevy::prelude::*;
+pub(crate) use compiler::SharedCompiler;
 pub use loader::NhScript;
-pub(crate) use loader::SharedCompiler;
 use nh_core::Compiler;
 
 pub(crate) fn register(app: &mut App, compiler: Compiler) {

@@ -5,9 +5,9 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use bevy::prelude::*;
 use bevy::reflect::{ReflectMut, TypeInfo};
 use nh_core::Error;
-use nh_core::raw::{Handle, Kind, Scope, Stop, Value};
+use nh_core::raw::{Context, Fault, Handle, Kind, Value};
 
-use super::Bridge;
+use super::EcsAccess;
 use super::paths::PathId;
 use super::proxy::{entity, gone};
 use super::steps::{Step, ends_in_variant, follow, follow_mut, unwrap_all};
@@ -56,24 +56,25 @@ impl Place {
     }
 }
 
-impl Bridge {
+impl EcsAccess {
     #[inline(never)]
     pub(super) fn assign<'gc>(
         &self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         handle: Handle,
         key: Value<'gc>,
         value: Value<'gc>,
-    ) -> Result<(), Stop> {
-        let (entity, is_whole, value) = (entity(handle), handle.kind == 0, scope.contents(value)?);
+    ) -> Result<(), Fault> {
+        let (entity, is_whole, value) =
+            (entity(handle), handle.kind == 0, context.contents(value)?);
         let paths = self.paths.borrow();
         let parent = if is_whole { paths.component(key)? } else { PathId(handle.kind) };
         let (path, root) = (paths.get(parent), paths.get(parent).root.clone());
         let (writing, label) =
             (root.writing()?, if is_whole { path.label.clone() } else { path.label_of(key) });
-        let Place { steps, info, kind } = scope.with_lent(|scope, world: &mut World| {
+        let Place { steps, info, kind } = context.with_lent(|context, world: &mut World| {
             let steps =
-                if is_whole { Vec::new() } else { path.steps_to(scope, world, entity, key)? };
+                if is_whole { Vec::new() } else { path.steps_to(context, world, entity, key)? };
             let misplaced = || {
                 Error::runtime(format!("`{label}` cannot be assigned"))
                     .with_help("assign the whole enum, as in `{ Variant: contents }`")
@@ -82,18 +83,18 @@ impl Bridge {
         })?;
         drop(paths);
 
-        let mut builder = Builder::new(scope, &root.types);
+        let mut builder = Builder::new(context, &root.types);
         let change = match (kind, value.sort()) {
             (PlaceKind::Entry, Kind::Nil) => Ok(Change::RemoveEntry),
             (PlaceKind::Entry, _) => builder.make_finished(value, Some(info)).map(Change::SetEntry),
             _ => builder.patch(value, Some(info)).map(Change::Patch),
         };
-        let change = change.map_err(|stop| stop.about(&label))?;
+        let change = change.map_err(|fault| fault.about(&label))?;
         let bytes =
             builder.bytes + if matches!(change, Change::SetEntry(_)) { label.len() } else { 0 };
-        scope.with_lent(|scope, world: &mut World| {
+        context.with_lent(|context, world: &mut World| {
             self.with_holdings(|holdings| {
-                holdings.make_room_for_bytes(scope, world, bytes)?;
+                holdings.make_room_for_bytes(context, world, bytes)?;
                 match kind {
                     // The fields that it leaves alone keep their bytes, so it must not replace the count.
                     PlaceKind::Within => {
@@ -107,7 +108,7 @@ impl Bridge {
                     }
                     _ => holdings.record(entity, place_of(&label), bytes),
                 }
-                Ok::<_, Stop>(())
+                Ok::<_, Fault>(())
             })?;
             let mut component = (writing.get_mut)(world, entity).ok_or_else(|| gone(&label))?;
             change.apply(&mut *component, &steps).ok_or_else(|| gone(&label))

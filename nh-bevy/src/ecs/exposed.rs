@@ -5,7 +5,7 @@ use bevy::ecs::resource::IsResource;
 use bevy::prelude::*;
 use bevy::reflect::{Reflectable, TypeInfo};
 use nh_core::Error;
-use nh_core::raw::{Stop, Value};
+use nh_core::raw::{Fault, Value};
 
 use super::steps::{Step, follow_mut};
 use crate::reflect::{Axis, Builder, ScriptValue, Types, set_number, types_of};
@@ -18,7 +18,7 @@ type QuickWrite = fn(&mut World, Entity, &[Step], Option<Axis>, Value<'_>) -> Op
 pub(super) struct Writing {
     pub(super) quickly: QuickWrite,
     pub(super) get_mut: fn(&mut World, Entity) -> Option<Mut<'_, dyn PartialReflect>>,
-    pub(super) make: for<'gc> fn(&mut Builder<'_, '_, 'gc>, Value<'gc>) -> Result<Insertion, Stop>,
+    pub(super) make: for<'gc> fn(&mut Builder<'_, '_, 'gc>, Value<'gc>) -> Result<Insertion, Fault>,
 }
 
 pub(crate) struct Exposed {
@@ -74,7 +74,7 @@ impl Exposed {
         Self { writing: Some(writing), ..Self::read_only::<T>(world) }
     }
 
-    pub(super) fn writing(&self) -> Result<&Writing, Stop> {
+    pub(super) fn writing(&self) -> Result<&Writing, Fault> {
         let refusal = || {
             Error::runtime(format!("`{}` is read-only", self.name))
                 .with_help("the game does not let scripts change it")
@@ -85,7 +85,7 @@ impl Exposed {
 
     /// Why `entity` does not have it.
     #[cold]
-    pub(super) fn missing(&self, world: &World, entity: Entity) -> Stop {
+    pub(super) fn missing(&self, world: &World, entity: Entity) -> Fault {
         let (name, subject) = (self.name, format!("entity {entity}"));
         match world.get_entity(entity) {
             _ if self.is_resource => {
@@ -101,7 +101,7 @@ impl Exposed {
 }
 
 #[cold]
-pub(super) fn dead(entity: Entity) -> Stop {
+pub(super) fn dead(entity: Entity) -> Fault {
     Error::runtime(format!("entity {entity} has been despawned"))
         .with_help("`ecs_alive` tells whether it is still there")
         .into()

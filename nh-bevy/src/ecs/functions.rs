@@ -4,20 +4,20 @@ use std::rc::Rc;
 
 use bevy::ecs::entity_disabling::DefaultQueryFilters;
 use bevy::prelude::*;
-use nh_core::raw::{self, Kind, Scope, Stop, Value};
+use nh_core::raw::{self, Context, Fault, Kind, Value};
 use nh_core::{Error, Vm};
 use nh_engine::EcsFunction;
 
 use super::assigning::place_of;
 use super::exposed::{Exposed, Insertion, dead};
 use super::paths::not_exposed;
-use super::{Bridge, SpawnOrder};
+use super::{EcsAccess, SpawnOrder};
 use crate::reflect::{Builder, entity_of, entity_value};
 
 /// What moving an entity between archetypes, or sending a message, costs.
 const STRUCTURAL_FUEL: usize = 200;
 
-type Called<'gc> = Result<Value<'gc>, Stop>;
+type Called<'gc> = Result<Value<'gc>, Fault>;
 
 /// A component that has been built, with the bytes of its strings and lists.
 struct Ready {
@@ -26,48 +26,49 @@ struct Ready {
     bytes: usize,
 }
 
-pub(super) fn register(vm: &mut Vm, bridge: &Rc<Bridge>) {
+pub(super) fn register(vm: &mut Vm, bridge: &Rc<EcsAccess>) {
     for function in EcsFunction::ALL {
         let bridge = bridge.clone();
         // The game's hooks and observers run inside these calls.
-        function
-            .register(vm, move |scope, args| raw::guarded(|| bridge.call(scope, function, args)));
+        function.register(vm, move |context, args| {
+            raw::guarded(|| bridge.call(context, function, args))
+        });
     }
 }
 
 fn with_world<'gc, T>(
-    scope: &mut Scope<'_, 'gc>,
-    work: impl FnOnce(&mut Scope<'_, 'gc>, &mut World) -> Result<T, Stop>,
-) -> Result<T, Stop> {
-    scope.with_lent(work)
+    context: &mut Context<'_, 'gc>,
+    work: impl FnOnce(&mut Context<'_, 'gc>, &mut World) -> Result<T, Fault>,
+) -> Result<T, Fault> {
+    context.with_lent(work)
 }
 
-impl Bridge {
+impl EcsAccess {
     fn call<'gc>(
         &self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         function: EcsFunction,
         args: &[Value<'gc>],
     ) -> Called<'gc> {
         let [first, second] = [0, 1].map(|at| args.get(at).copied().unwrap_or(Value::NIL));
         match function {
-            EcsFunction::Spawn => self.insert(scope, None, first),
+            EcsFunction::Spawn => self.insert(context, None, first),
             EcsFunction::Insert => self
-                .insert(scope, Some(entity_of(first)?), second)
-                .map_err(|stop| stop.at_argument(1)),
-            EcsFunction::Despawn => self.despawn(scope, entity_of(first)?).map(|()| Value::NIL),
+                .insert(context, Some(entity_of(first)?), second)
+                .map_err(|fault| fault.at_argument(1)),
+            EcsFunction::Despawn => self.despawn(context, entity_of(first)?).map(|()| Value::NIL),
             // A table's missing field reads as 0.
             EcsFunction::Alive | EcsFunction::Has
                 if matches!(first.sort(), Kind::Nil | Kind::Int(0)) =>
             {
                 Ok(false.into())
             }
-            EcsFunction::Alive => {
-                with_world(scope, |_, world| Ok(world.get_entity(entity_of(first)?).is_ok().into()))
-            }
+            EcsFunction::Alive => with_world(context, |_, world| {
+                Ok(world.get_entity(entity_of(first)?).is_ok().into())
+            }),
             EcsFunction::Has => {
                 let (entity, id) = (entity_of(first)?, self.component(second, 1)?.id);
-                with_world(scope, |_, world| {
+                with_world(context, |_, world| {
                     Ok(world.get_entity(entity).is_ok_and(|found| found.contains_id(id)).into())
                 })
             }
@@ -75,8 +76,8 @@ impl Bridge {
                 let (entity, component) = (entity_of(first)?, self.component(second, 1)?);
                 component.writing()?;
                 self.with_holdings(|holdings| holdings.record(entity, place_of(component.name), 0));
-                scope.pay(STRUCTURAL_FUEL)?;
-                with_world(scope, |_, world| {
+                context.pay(STRUCTURAL_FUEL)?;
+                with_world(context, |_, world| {
                     world
                         .get_entity_mut(entity)
                         .map(|mut found| _ = found.remove_by_id(component.id))
@@ -84,41 +85,41 @@ impl Bridge {
                 })?;
                 Ok(Value::NIL)
             }
-            EcsFunction::Query => self.query(scope, args),
-            EcsFunction::Resource => with_world(scope, |scope, world| {
+            EcsFunction::Query => self.query(context, args),
+            EcsFunction::Resource => with_world(context, |context, world| {
                 let id = self.paths.borrow().resource(first)?;
                 let entity = world
                     .resource_entities()
                     .get(self.paths.borrow().get(id).root.id)
                     .unwrap_or(Entity::PLACEHOLDER);
-                Ok(self.read(scope, world, entity, id)?.unwrap_or(Value::NIL))
+                Ok(self.read(context, world, entity, id)?.unwrap_or(Value::NIL))
             }),
-            EcsFunction::Send => self.send(scope, first, second).map(|()| Value::NIL),
+            EcsFunction::Send => self.send(context, first, second).map(|()| Value::NIL),
         }
     }
 
-    fn component(&self, name: Value<'_>, position: usize) -> Result<Rc<Exposed>, Stop> {
+    fn component(&self, name: Value<'_>, position: usize) -> Result<Rc<Exposed>, Fault> {
         let paths = self.paths.borrow();
         Ok(paths
-            .get(paths.component(name).map_err(|stop| stop.at_argument(position))?)
+            .get(paths.component(name).map_err(|fault| fault.at_argument(position))?)
             .root
             .clone())
     }
 
     fn build<'gc>(
         &self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         components: Value<'gc>,
-    ) -> Result<Vec<Ready>, Stop> {
+    ) -> Result<Vec<Ready>, Fault> {
         if !matches!(components.sort(), Kind::Table(_) | Kind::Nil) {
-            return Err(Stop::mismatch("a table of components", components));
+            return Err(Fault::mismatch("a table of components", components));
         }
         let build = |(name, value)| {
             let exposed = self.component(name, 0)?;
-            scope.pay(STRUCTURAL_FUEL)?;
-            let mut builder = Builder::new(scope, &exposed.types);
+            context.pay(STRUCTURAL_FUEL)?;
+            let mut builder = Builder::new(context, &exposed.types);
             let insert = (exposed.writing()?.make)(&mut builder, value)
-                .map_err(|stop| stop.about(exposed.name))?;
+                .map_err(|fault| fault.about(exposed.name))?;
             Ok(Ready { name: exposed.name, insert, bytes: builder.bytes })
         };
         components.entries().map(build).collect()
@@ -127,23 +128,23 @@ impl Bridge {
     /// With no entity, it spawns one. Nothing changes unless every component is sound.
     fn insert<'gc>(
         &self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         entity: Option<Entity>,
         components: Value<'gc>,
     ) -> Called<'gc> {
-        scope.pay(STRUCTURAL_FUEL)?;
-        let components = self.build(scope, components)?;
-        with_world(scope, |scope, world| {
+        context.pay(STRUCTURAL_FUEL)?;
+        let components = self.build(context, components)?;
+        with_world(context, |context, world| {
             let entity = self.with_holdings(|holdings| {
                 holdings.make_room_for_bytes(
-                    scope,
+                    context,
                     world,
                     components.iter().map(|ready| ready.bytes).sum(),
                 )?;
                 let entity = match entity {
                     Some(entity) => world.get_entity(entity).map_err(|_| dead(entity))?.id(),
                     None => {
-                        holdings.make_room_for_entity(scope, world)?;
+                        holdings.make_room_for_entity(context, world)?;
                         let entity = world.spawn(self.next_spawn()).id();
                         holdings.spawned.insert(entity);
                         entity
@@ -152,7 +153,7 @@ impl Bridge {
                 components
                     .iter()
                     .for_each(|ready| holdings.record(entity, place_of(ready.name), ready.bytes));
-                Ok::<_, Stop>(entity)
+                Ok::<_, Fault>(entity)
             })?;
             for ready in components {
                 // An observer may despawn it halfway.
@@ -164,9 +165,9 @@ impl Bridge {
         })
     }
 
-    fn despawn(&self, scope: &mut Scope<'_, '_>, entity: Entity) -> Result<(), Stop> {
-        scope.pay(STRUCTURAL_FUEL)?;
-        with_world(scope, |scope, world| {
+    fn despawn(&self, context: &mut Context<'_, '_>, entity: Entity) -> Result<(), Fault> {
+        context.pay(STRUCTURAL_FUEL)?;
+        with_world(context, |context, world| {
             let running = self.running.get();
             let is_own = self.with_holdings(|holdings| holdings.spawned.remove(&entity))
                 || entity == running.this;
@@ -181,19 +182,19 @@ impl Bridge {
                 found.despawn();
             }
             if world.get_entity(running.carrier).is_err() {
-                scope.skip_due_tasks();
+                context.skip_due_tasks();
             }
             Ok(())
         })
     }
 
-    fn query<'gc>(&self, scope: &mut Scope<'_, 'gc>, names: &[Value<'gc>]) -> Called<'gc> {
+    fn query<'gc>(&self, context: &mut Context<'_, 'gc>, names: &[Value<'gc>]) -> Called<'gc> {
         let ids: Vec<_> = names
             .iter()
             .enumerate()
             .map(|(at, &name)| Ok(self.component(name, at)?.id))
-            .collect::<Result<_, Stop>>()?;
-        with_world(scope, |scope, world| {
+            .collect::<Result<_, Fault>>()?;
+        with_world(context, |context, world| {
             let disabling: Vec<_> = world
                 .get_resource::<DefaultQueryFilters>()
                 .into_iter()
@@ -207,22 +208,22 @@ impl Bridge {
                 .flat_map(|archetype| archetype.entities())
                 .map(|found| found.id())
                 .collect();
-            scope.pay(4 * entities.len() + ids.len() * world.archetypes().len())?;
+            context.pay(4 * entities.len() + ids.len() * world.archetypes().len())?;
             // The order must not depend on their other components, or on the ids that a load gives them.
             entities.sort_by_cached_key(|&entity| {
                 (world.get::<SpawnOrder>(entity).copied(), entity.index_u32())
             });
-            Ok(scope.array(&entities.into_iter().map(entity_value).collect::<Vec<_>>()))
+            Ok(context.array(&entities.into_iter().map(entity_value).collect::<Vec<_>>()))
         })
     }
 
     fn send<'gc>(
         &self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         name: Value<'gc>,
         fields: Value<'gc>,
-    ) -> Result<(), Stop> {
-        let name = name.as_text().ok_or_else(|| Stop::mismatch("a message's name", name))?;
+    ) -> Result<(), Fault> {
+        let name = name.as_text().ok_or_else(|| Fault::mismatch("a message's name", name))?;
         let messages = self.messages.borrow();
         let message = messages.iter().find(|message| message.name == name);
         let message = message.ok_or_else(|| {
@@ -232,10 +233,10 @@ impl Bridge {
             Error::runtime(format!("scripts may not send `{name}`"))
                 .with_help("the game only lets them hear it")
         })?;
-        scope.pay(STRUCTURAL_FUEL)?;
-        let send = make(&mut Builder::new(scope, &message.types), fields)
-            .map_err(|stop| stop.about(name))?;
-        with_world(scope, |_, world| {
+        context.pay(STRUCTURAL_FUEL)?;
+        let send = make(&mut Builder::new(context, &message.types), fields)
+            .map_err(|fault| fault.about(name))?;
+        with_world(context, |_, world| {
             send(world);
             Ok(())
         })

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use bevy::ecs::entity::EntityHashSet;
 use bevy::prelude::*;
-use nh_core::raw::{Scope, Stop};
+use nh_core::raw::{Context, Fault};
 use nh_core::{Error, Limit};
 
 /// What an entry of the ledger itself counts as.
@@ -25,12 +25,12 @@ impl Holdings {
     fn sweep_if(
         &mut self,
         is_full: bool,
-        scope: &mut Scope<'_, '_>,
+        context: &mut Context<'_, '_>,
         world: &World,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Fault> {
         let entries = self.spawned.len() + self.written.len();
         if is_full || entries > 2 * self.survivors + 64 {
-            scope.pay(4 * entries)?;
+            context.pay(4 * entries)?;
             self.spawned.retain(|&entity| world.get_entity(entity).is_ok());
             self.written.retain(|&(entity, _), _| world.get_entity(entity).is_ok());
             (self.bytes, self.survivors) =
@@ -41,11 +41,11 @@ impl Holdings {
 
     pub(super) fn make_room_for_entity(
         &mut self,
-        scope: &mut Scope<'_, '_>,
+        context: &mut Context<'_, '_>,
         world: &World,
-    ) -> Result<(), Stop> {
-        let limit = scope.limits().entities;
-        self.sweep_if(self.spawned.len() >= limit, scope, world)?;
+    ) -> Result<(), Fault> {
+        let limit = context.limits().entities;
+        self.sweep_if(self.spawned.len() >= limit, context, world)?;
         if self.spawned.len() >= limit {
             let error =
                 Error::limit(Limit::Entities, format!("this passes the limit of {limit} entities"));
@@ -56,15 +56,15 @@ impl Holdings {
 
     pub(super) fn make_room_for_bytes(
         &mut self,
-        scope: &mut Scope<'_, '_>,
+        context: &mut Context<'_, '_>,
         world: &World,
         bytes: usize,
-    ) -> Result<(), Stop> {
-        let limit = scope.limits().memory_bytes;
+    ) -> Result<(), Fault> {
+        let limit = context.limits().memory_bytes;
         if bytes == 0 {
             return Ok(());
         }
-        self.sweep_if(self.bytes + bytes > limit, scope, world)?;
+        self.sweep_if(self.bytes + bytes > limit, context, world)?;
         if self.bytes + bytes > limit {
             let error = Error::limit(
                 Limit::Memory,

@@ -2,12 +2,12 @@
 
 use bevy::ecs::message::MessageCursor;
 use bevy::prelude::*;
-use nh_core::raw::{Stop, Value};
+use nh_core::raw::{Fault, Value};
 
 use crate::reflect::{Builder, ScriptValue, Types, types_of};
 
 type Sending = Box<dyn FnOnce(&mut World)>;
-type Maker = for<'gc> fn(&mut Builder<'_, '_, 'gc>, Value<'gc>) -> Result<Sending, Stop>;
+type Maker = for<'gc> fn(&mut Builder<'_, '_, 'gc>, Value<'gc>) -> Result<Sending, Fault>;
 type Reader = Box<dyn FnMut(&World) -> Vec<Box<dyn PartialReflect>>>;
 
 pub(crate) struct ExposedMessage {

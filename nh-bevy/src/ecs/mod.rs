@@ -38,7 +38,7 @@ pub(crate) struct Running {
 }
 
 /// What the ECS functions of one VM share. The `World` itself is lent for each run.
-pub(crate) struct Bridge {
+pub(crate) struct EcsAccess {
     pub(crate) running: Cell<Running>,
     pub(crate) messages: RefCell<Vec<ExposedMessage>>,
     paths: RefCell<Paths>,
@@ -48,7 +48,7 @@ pub(crate) struct Bridge {
     may_despawn_any: bool,
 }
 
-impl Bridge {
+impl EcsAccess {
     pub(crate) fn install(vm: &mut Vm, may_despawn_any: bool) -> Rc<Self> {
         let running =
             Cell::new(Running { carrier: Entity::PLACEHOLDER, this: Entity::PLACEHOLDER });

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use bevy::math::Vec3;
 use bevy::reflect::TypeInfo;
 use nh_core::Error;
-use nh_core::raw::{Handle, Kind, Scope, Stop, Value, unknown};
+use nh_core::raw::{Context, Fault, Handle, Kind, Value, unknown};
 
 use super::exposed::Exposed;
 use super::steps::{Step, field_name};
@@ -45,9 +45,9 @@ impl Key {
         })
     }
 
-    pub(super) fn value<'gc>(&self, scope: &Scope<'_, 'gc>) -> Value<'gc> {
+    pub(super) fn value<'gc>(&self, context: &Context<'_, 'gc>) -> Value<'gc> {
         match *self {
-            Self::Text(ref text) => scope.text(text),
+            Self::Text(ref text) => context.text(text),
             Self::Plain(Kind::Bool(b)) => b.into(),
             Self::Plain(Kind::Int(n)) => n.into(),
             Self::Plain(Kind::Float(x)) => x.into(),
@@ -152,7 +152,7 @@ impl Paths {
 
     /// A script may have kept a handle whose path has expired.
     #[inline]
-    pub(super) fn of(&self, handle: Handle) -> Result<&Path, Stop> {
+    pub(super) fn of(&self, handle: Handle) -> Result<&Path, Fault> {
         let id = PathId(handle.kind);
         if id.is_passing() && self.age_rank(id) >= self.passing.len() {
             return Err(Error::runtime("this path into a list or a map has expired")
@@ -213,7 +213,7 @@ impl Paths {
         key: Value<'_>,
         steps: Vec<Step>,
         info: Option<&TypeInfo>,
-    ) -> Result<PathId, Stop> {
+    ) -> Result<PathId, Fault> {
         let (from, label) = (self.get(parent), self.get(parent).label_of(key));
         if let Some(known) =
             from.field(key).or_else(|| self.by_label.get(&(parent, label.clone())).copied())
@@ -251,7 +251,7 @@ impl Paths {
     }
 
     #[inline]
-    pub(super) fn component(&self, name: Value<'_>) -> Result<PathId, Stop> {
+    pub(super) fn component(&self, name: Value<'_>) -> Result<PathId, Fault> {
         root(&self.components, "component", name)
     }
 
@@ -269,14 +269,14 @@ impl Paths {
         PathId(PASSING | self.expired.wrapping_sub(1))
     }
 
-    pub(super) fn resource(&self, name: Value<'_>) -> Result<PathId, Stop> {
+    pub(super) fn resource(&self, name: Value<'_>) -> Result<PathId, Fault> {
         root(&self.resources, "resource", name)
     }
 }
 
 #[inline]
-fn root(roots: &[(Box<str>, PathId)], what: &str, name: Value<'_>) -> Result<PathId, Stop> {
-    let name = name.as_text().ok_or_else(|| Stop::mismatch(&format!("a {what}'s name"), name))?;
+fn root(roots: &[(Box<str>, PathId)], what: &str, name: Value<'_>) -> Result<PathId, Fault> {
+    let name = name.as_text().ok_or_else(|| Fault::mismatch(&format!("a {what}'s name"), name))?;
     find(roots, name).ok_or_else(|| not_exposed(what, name, roots.iter().map(|(name, _)| &**name)))
 }
 
@@ -285,6 +285,6 @@ pub(super) fn not_exposed<'a>(
     what: &str,
     name: &str,
     exposed: impl Iterator<Item = &'a str>,
-) -> Stop {
+) -> Fault {
     unknown("this game", &format!("exposed {what}"), name, exposed)
 }

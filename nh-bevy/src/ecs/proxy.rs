@@ -6,9 +6,9 @@ use bevy::prelude::*;
 use bevy::reflect::ReflectRef;
 use bevy::reflect::enums::VariantType;
 use nh_core::Error;
-use nh_core::raw::{self, Handle, Kind, Scope, Stop, Value};
+use nh_core::raw::{self, Context, Fault, Handle, Kind, Value};
 
-use super::Bridge;
+use super::EcsAccess;
 use super::paths::{Path, PathId};
 use super::steps::{self, Step, ends_in_variant, field_name, follow, innermost};
 use crate::reflect::{Axis, Leaf, copy, is_hidden};
@@ -17,7 +17,7 @@ use crate::reflect::{Axis, Leaf, copy, is_hidden};
 const FUEL: usize = 8;
 const SLOW_FUEL: usize = 64;
 
-pub(super) struct Proxy(pub(super) Rc<Bridge>);
+pub(super) struct Proxy(pub(super) Rc<EcsAccess>);
 
 pub(super) fn entity(handle: Handle) -> Entity {
     Entity::try_from_bits(handle.bits).unwrap_or(Entity::PLACEHOLDER)
@@ -41,7 +41,7 @@ fn is_plain(value: &dyn PartialReflect) -> bool {
 }
 
 #[cold]
-pub(super) fn gone(label: &str) -> Stop {
+pub(super) fn gone(label: &str) -> Fault {
     Error::runtime(format!("`{label}` is not there now"))
         .with_help("its list, map, option or variant has changed")
         .into()
@@ -53,26 +53,26 @@ impl Path {
         &self,
         world: &'w World,
         entity: Entity,
-    ) -> Result<&'w dyn PartialReflect, Stop> {
+    ) -> Result<&'w dyn PartialReflect, Fault> {
         (self.root.get)(world, entity).ok_or_else(|| self.root.missing(world, entity))
     }
 
-    fn value<'w>(&self, world: &'w World, entity: Entity) -> Result<&'w dyn PartialReflect, Stop> {
+    fn value<'w>(&self, world: &'w World, entity: Entity) -> Result<&'w dyn PartialReflect, Fault> {
         follow(self.component(world, entity)?, &self.steps).ok_or_else(|| gone(&self.label))
     }
 
     /// The steps from the component to the part `key` of this path.
     pub(super) fn steps_to<'gc>(
         &self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         world: &World,
         entity: Entity,
         key: Value<'gc>,
-    ) -> Result<Vec<Step>, Stop> {
+    ) -> Result<Vec<Step>, Fault> {
         let mut steps = self.steps.clone();
-        scope.pay(SLOW_FUEL)?;
+        context.pay(SLOW_FUEL)?;
         steps::extend(
-            scope,
+            context,
             &self.root.types,
             &mut steps,
             (self.value(world, entity)?, &self.label),
@@ -82,24 +82,24 @@ impl Path {
     }
 }
 
-impl Bridge {
+impl EcsAccess {
     /// What a script gets for a path: a plain value, or else the path.
     pub(super) fn read<'gc>(
         &self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         world: &World,
         entity: Entity,
         id: PathId,
-    ) -> Result<Option<Value<'gc>>, Stop> {
+    ) -> Result<Option<Value<'gc>>, Fault> {
         let paths = self.paths.borrow();
         let path = paths.get(id);
-        scope.pay(FUEL)?;
+        context.pay(FUEL)?;
         let Some(value) = follow(path.component(world, entity)?, &path.steps) else {
             return Ok(None);
         };
         match path.leaf.zip(value.try_as_reflect()) {
-            Some((leaf, value)) => (leaf.read)(scope, value.as_any()),
-            None if is_plain(value) => copy(scope, value),
+            Some((leaf, value)) => (leaf.read)(context, value.as_any()),
+            None if is_plain(value) => copy(context, value),
             None => Ok(live(entity, id)),
         }
         .map(Some)
@@ -108,27 +108,31 @@ impl Bridge {
     #[inline(never)]
     fn look<'gc>(
         &self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         handle: Handle,
         key: Value<'gc>,
         through: bool,
-    ) -> Result<Value<'gc>, Stop> {
+    ) -> Result<Value<'gc>, Fault> {
         let paths = self.paths.borrow();
         let known = match handle.kind {
-            0 => Some(paths.component(key).map_err(|stop| stop.about("an entity"))?),
+            0 => Some(paths.component(key).map_err(|fault| fault.about("an entity"))?),
             _ => paths.of(handle)?.field(key),
         };
         drop(paths);
-        scope.with_lent(|scope, world: &mut World| {
+        context.with_lent(|context, world: &mut World| {
             match known
-                .map(|id| self.arrive(scope, world, entity(handle), id, through))
+                .map(|id| self.arrive(context, world, entity(handle), id, through))
                 .transpose()?
                 .flatten()
             {
                 Some(value) => Ok(value),
-                None => {
-                    self.explore(scope, world, (entity(handle), PathId(handle.kind)), key, through)
-                }
+                None => self.explore(
+                    context,
+                    world,
+                    (entity(handle), PathId(handle.kind)),
+                    key,
+                    through,
+                ),
             }
         })
     }
@@ -136,14 +140,14 @@ impl Bridge {
     /// Reads a part that has no path yet, or whose path leads nowhere.
     fn explore<'gc>(
         &self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         world: &World,
         (entity, parent): (Entity, PathId),
         key: Value<'gc>,
         through: bool,
-    ) -> Result<Value<'gc>, Stop> {
+    ) -> Result<Value<'gc>, Fault> {
         let paths = self.paths.borrow();
-        let steps = paths.get(parent).steps_to(scope, world, entity, key)?;
+        let steps = paths.get(parent).steps_to(context, world, entity, key)?;
         let Some(value) = follow(paths.get(parent).component(world, entity)?, &steps) else {
             return Ok(Value::NIL);
         };
@@ -151,22 +155,22 @@ impl Bridge {
         let is_vector = matches!(value.reflect_ref(), ReflectRef::Struct(_)) && through;
         let is_field = field_name(key, &steps).is_some();
         if is_plain(value) && !is_vector && !is_field {
-            return copy(scope, value);
+            return copy(context, value);
         }
         let id =
             self.paths.borrow_mut().add(parent, key, steps, value.get_represented_type_info())?;
-        self.arrive(scope, world, entity, id, through).map(|value| value.unwrap_or(Value::NIL))
+        self.arrive(context, world, entity, id, through).map(|value| value.unwrap_or(Value::NIL))
     }
 
     fn arrive<'gc>(
         &self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         world: &World,
         entity: Entity,
         id: PathId,
         through: bool,
-    ) -> Result<Option<Value<'gc>>, Stop> {
-        let value = self.read(scope, world, entity, id)?;
+    ) -> Result<Option<Value<'gc>>, Fault> {
+        let value = self.read(context, world, entity, id)?;
         // A vector in a newtype or an `Option` must still be written through.
         Ok(value.map(|value| {
             if through && matches!(value.sort(), Kind::Vec2(_) | Kind::Vec3(_)) {
@@ -181,24 +185,24 @@ impl Bridge {
 impl raw::Proxy for Proxy {
     fn get<'gc>(
         &self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         handle: Handle,
         key: Value<'gc>,
         through: bool,
-    ) -> Result<Value<'gc>, Stop> {
+    ) -> Result<Value<'gc>, Fault> {
         match through.then(|| self.0.paths.borrow().struct_within(handle, key)).flatten() {
             Some(id) => Ok(Handle { kind: id.0, ..handle }.into()),
-            None => self.0.look(scope, handle, key, through),
+            None => self.0.look(context, handle, key, through),
         }
     }
 
     fn set<'gc>(
         &self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         handle: Handle,
         key: Value<'gc>,
         value: Value<'gc>,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Fault> {
         let paths = self.0.paths.borrow();
         if handle.kind != 0 {
             let parent = paths.of(handle)?;
@@ -207,28 +211,28 @@ impl raw::Proxy for Proxy {
                 None => parent.field(key).map(|id| (paths.get(id), None)),
             };
             if let (Some((path, axis)), Some(writing)) = (known, &parent.root.writing)
-                && scope
+                && context
                     .with_lent(|_, world| {
                         Ok((writing.quickly)(world, entity(handle), &path.steps, axis, value))
                     })?
                     .is_some()
             {
-                return scope.pay(FUEL);
+                return context.pay(FUEL);
             }
         }
         drop(paths);
-        self.0.assign(scope, handle, key, value)
+        self.0.assign(context, handle, key, value)
     }
 
     fn contents<'gc>(
         &self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         handle: Handle,
-    ) -> Result<Value<'gc>, Stop> {
+    ) -> Result<Value<'gc>, Fault> {
         let paths = self.0.paths.borrow();
         let path = paths.of(handle)?;
-        let whole = scope.with_lent(|scope, world: &mut World| {
-            copy(scope, path.value(world, entity(handle))?)
+        let whole = context.with_lent(|context, world: &mut World| {
+            copy(context, path.value(world, entity(handle))?)
         })?;
         Ok(whole
             .entries()
@@ -237,13 +241,13 @@ impl raw::Proxy for Proxy {
             .map_or(whole, |(_, fields)| fields))
     }
 
-    fn len(&self, scope: &mut Scope<'_, '_>, handle: Handle) -> Result<Option<usize>, Stop> {
+    fn len(&self, context: &mut Context<'_, '_>, handle: Handle) -> Result<Option<usize>, Fault> {
         let paths = self.0.paths.borrow();
         let count = |path: &Path, world: &World| {
             Ok(steps::len(innermost(path.value(world, entity(handle))?)))
         };
         (handle.kind != 0)
-            .then(|| scope.with_lent(|_, world: &mut World| count(paths.of(handle)?, world)))
+            .then(|| context.with_lent(|_, world: &mut World| count(paths.of(handle)?, world)))
             .transpose()
     }
 

@@ -1,9 +1,9 @@
 //! What a snapshot needs of the ECS: exposed components, live paths, and who has spawned what.
 
 use bevy::prelude::*;
-use nh_core::raw::{Handle, Scope, Stop, Value};
+use nh_core::raw::{Context, Fault, Handle, Value};
 
-use super::Bridge;
+use super::EcsAccess;
 use super::assigning::place_of;
 use super::exposed::Insertion;
 use super::paths::PathId;
@@ -24,7 +24,7 @@ pub(crate) struct Restoration {
     pub(crate) skipped: Vec<String>,
 }
 
-impl Bridge {
+impl EcsAccess {
     pub(crate) fn next_spawn(&self) -> SpawnOrder {
         SpawnOrder(self.spawned_ever.replace(self.spawned_ever.get() + 1))
     }
@@ -62,23 +62,23 @@ impl Bridge {
     /// A table of the entity's components that scripts may write.
     pub(crate) fn components_of<'gc>(
         &self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         world: &World,
         entity: Entity,
-    ) -> Result<Value<'gc>, Stop> {
+    ) -> Result<Value<'gc>, Fault> {
         let mut components = Vec::new();
         for exposed in self.paths.borrow().writable() {
             if let Some(component) = (exposed.get)(world, entity) {
-                components.push((scope.name(exposed.name), copy(scope, component)?));
+                components.push((context.name(exposed.name), copy(context, component)?));
             }
         }
-        scope.table(&components)
+        context.table(&components)
     }
 
-    /// `saved` is from [`Bridge::components_of`].
+    /// `saved` is from [`EcsAccess::components_of`].
     pub(crate) fn restoration<'gc>(
         &self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         world: &World,
         entity: Entity,
         saved: Value<'gc>,
@@ -86,8 +86,8 @@ impl Bridge {
         let (paths, mut restoration) = (self.paths.borrow(), Restoration::default());
         for exposed in paths.writable() {
             let (id, Some(writing)) = (exposed.id, &exposed.writing) else { continue };
-            let (get_mut, earlier) = (writing.get_mut, scope.field(saved, exposed.name));
-            let mut builder = Builder::new(scope, &exposed.types);
+            let (get_mut, earlier) = (writing.get_mut, context.field(saved, exposed.name));
+            let mut builder = Builder::new(context, &exposed.types);
             let change: Result<Option<Insertion>, _> = match (earlier, (exposed.get)(world, entity))
             {
                 (None, None) => continue,
@@ -142,24 +142,28 @@ impl Bridge {
     }
 
     /// Its root's name and then its keys, or nothing if it has expired.
-    pub(crate) fn keys_of<'gc>(&self, scope: &Scope<'_, 'gc>, handle: Handle) -> Vec<Value<'gc>> {
+    pub(crate) fn keys_of<'gc>(
+        &self,
+        context: &Context<'_, 'gc>,
+        handle: Handle,
+    ) -> Vec<Value<'gc>> {
         let paths = self.paths.borrow();
         let Ok(path) = paths.of(handle) else { return Vec::new() };
-        [scope.text(path.root.name)]
+        [context.text(path.root.name)]
             .into_iter()
-            .chain(path.keys.iter().map(|key| key.value(scope)))
+            .chain(path.keys.iter().map(|key| key.value(context)))
             .collect()
     }
 
-    /// The inverse of [`Bridge::keys_of`]. A path that leads nowhere comes back expired.
+    /// The inverse of [`EcsAccess::keys_of`]. A path that leads nowhere comes back expired.
     pub(crate) fn path_along<'gc>(
         &self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         world: &World,
         entity: Entity,
         keys: &[Value<'gc>],
     ) -> Handle {
-        let found = self.follow_keys(scope, world, entity, keys);
+        let found = self.follow_keys(context, world, entity, keys);
         let (entity, PathId(kind)) =
             found.unwrap_or_else(|| (entity, self.paths.borrow().expired()));
         Handle { kind, bits: entity.to_bits() }
@@ -167,7 +171,7 @@ impl Bridge {
 
     fn follow_keys<'gc>(
         &self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         world: &World,
         entity: Entity,
         keys: &[Value<'gc>],
@@ -191,7 +195,7 @@ impl Bridge {
             id = match path.field(key) {
                 Some(known) => known,
                 None => {
-                    let steps = path.steps_to(scope, world, entity, key).ok()?;
+                    let steps = path.steps_to(context, world, entity, key).ok()?;
                     let info = follow(path.component(world, entity).ok()?, &steps)
                         .and_then(PartialReflect::get_represented_type_info);
                     paths.add(id, key, steps, info).ok()?

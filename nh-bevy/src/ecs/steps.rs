@@ -5,7 +5,7 @@ use std::rc::Rc;
 use bevy::reflect::enums::VariantType;
 use bevy::reflect::{PartialReflect, ReflectMut, ReflectRef, TypeInfo};
 use nh_core::Error;
-use nh_core::raw::{Kind, Scope, Stop, Value, unknown};
+use nh_core::raw::{Context, Fault, Kind, Value, unknown};
 
 use crate::reflect::{Builder, Types, is_option, unwrap};
 
@@ -134,16 +134,16 @@ pub(super) fn ends_in_variant(steps: &[Step]) -> bool {
 /// Adds the steps from `value`, which a script calls `label`, to its part `key`. They lead nowhere
 /// if that is a map's missing entry, or a variant other than the present one.
 pub(super) fn extend<'gc>(
-    scope: &mut Scope<'_, 'gc>,
+    context: &mut Context<'_, 'gc>,
     types: &Types,
     steps: &mut Vec<Step>,
     (value, label): (&dyn PartialReflect, &str),
     key: Value<'gc>,
-) -> Result<(), Stop> {
+) -> Result<(), Fault> {
     let is_in_variant = ends_in_variant(steps);
     let value = if is_in_variant { value } else { unwrap_all(value, steps) };
     let owner = || format!("`{label}`");
-    let wrong = |wanted| Stop::mismatch(wanted, key).about(label);
+    let wrong = |wanted| Fault::mismatch(wanted, key).about(label);
     match (value.get_represented_type_info().filter(|_| !is_in_variant), parts(value)) {
         (Some(info), _) if is_option(info) => {
             return Err(Error::runtime(format!("`{label}` is nil, so it has no fields"))
@@ -169,8 +169,8 @@ pub(super) fn extend<'gc>(
             {
                 return Err(wrong("a plain value as its key"));
             }
-            let mut builder = Builder::new(scope, types);
-            let key = builder.make_key(key, map.key_info()).map_err(|stop| stop.about(label))?;
+            let mut builder = Builder::new(context, types);
+            let key = builder.make_key(key, map.key_info()).map_err(|fault| fault.about(label))?;
             steps.push(Step::Entry(builder.concrete(key, map.key_info()).into()));
         }
         (_, Parts::Named(names)) => {

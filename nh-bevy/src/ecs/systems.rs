@@ -9,10 +9,10 @@ use bevy::ecs::system::{
 use bevy::prelude::*;
 use bevy::reflect::tuple::{DynamicTuple, Tuple};
 use bevy::reflect::{Reflectable, TypeInfo, Typed};
-use nh_core::raw::{self, Scope, Stop, Value};
+use nh_core::raw::{self, Context, Fault, Value};
 use nh_core::{Error, Pending, Signature, Vm};
 
-use super::Bridge;
+use super::EcsAccess;
 use crate::reflect::{Builder, ScriptValue, Types, copy, is_option, set_number, types_of};
 
 /// What running a system costs, apart from its arguments.
@@ -26,11 +26,11 @@ pub struct CallingScript(Entity);
 /// Implementing it is not supported.
 pub trait ScriptOutput<Marker>: 'static {
     #[doc(hidden)]
-    fn into_value<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop>;
+    fn into_value<'gc>(self, context: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault>;
 }
 
 impl<T: PartialReflect> ScriptOutput<()> for T {
-    fn into_value<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
+    fn into_value<'gc>(self, context: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
         // A `Result` whose error is reflected, such as a `String`, comes this way too.
         let is_result = self.reflect_type_path().starts_with("core::result::Result<");
         match self
@@ -40,31 +40,31 @@ impl<T: PartialReflect> ScriptOutput<()> for T {
             .filter(|_| is_result)
             .and_then(|result| Some((result.variant_name(), result.field_at(0)?)))
         {
-            Some(("Ok", value)) => copy(scope, value),
+            Some(("Ok", value)) => copy(context, value),
             Some((_, error)) => Err(Error::runtime(
-                copy(scope, error)?.as_text().map_or_else(|| format!("{error:?}"), str::to_owned),
+                copy(context, error)?.as_text().map_or_else(|| format!("{error:?}"), str::to_owned),
             )
             .into()),
-            None => copy(scope, &self),
+            None => copy(context, &self),
         }
     }
 }
 
 impl<T: ScriptOutput<Marker>, Marker> ScriptOutput<Pending<Marker>> for Pending<T> {
-    fn into_value<'gc>(self, _: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
+    fn into_value<'gc>(self, _: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
         Err(self.suspend(T::into_value))
     }
 }
 
 impl<T: ScriptOutput<Marker>, Marker> ScriptOutput<(Error, Marker)> for Result<T, Error> {
-    fn into_value<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
-        self?.into_value(scope)
+    fn into_value<'gc>(self, context: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
+        self?.into_value(context)
     }
 }
 
 impl<T: ScriptOutput<Marker>, Marker> ScriptOutput<(BevyError, Marker)> for Result<T> {
-    fn into_value<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
-        self.map_err(|error| script_error(&error))?.into_value(scope)
+    fn into_value<'gc>(self, context: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
+        self.map_err(|error| script_error(&error))?.into_value(context)
     }
 }
 
@@ -106,7 +106,8 @@ pub trait ScriptFn<Marker> {
     fn into_body(self) -> Body;
 }
 
-type Call = dyn for<'gc> Fn(&mut Scope<'_, 'gc>, &[Value<'gc>], Entity) -> Result<Value<'gc>, Stop>;
+type Call =
+    dyn for<'gc> Fn(&mut Context<'_, 'gc>, &[Value<'gc>], Entity) -> Result<Value<'gc>, Fault>;
 
 /// Other crates cannot name this, which seals [`ScriptFn`].
 pub struct Body {
@@ -151,10 +152,10 @@ struct Inputs {
 impl Inputs {
     fn make<'gc, T: ScriptValue>(
         &self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         args: &[Value<'gc>],
-    ) -> Result<T, Stop> {
-        let mut builder = Builder::new(scope, &self.types);
+    ) -> Result<T, Fault> {
+        let mut builder = Builder::new(context, &self.types);
         let mut args = args.iter().copied().chain(std::iter::repeat(Value::NIL));
         let Ok(fields) = self.info.as_tuple() else {
             return builder.finished(args.next().unwrap_or(Value::NIL));
@@ -185,10 +186,10 @@ where
 {
     let (state, parameters) = (RefCell::new((system, false)), <I::Data as Typed>::type_info());
     let inputs = Inputs { types: types_of::<I::Data>(), info: parameters, spare: default() };
-    let call: Box<Call> = Box::new(move |scope, args, caller| {
-        scope.pay(FUEL)?;
-        let input = <I as ScriptInput>::wrap(inputs.make(scope, args)?);
-        let output = scope.with_lent(|_, world: &mut World| {
+    let call: Box<Call> = Box::new(move |context, args, caller| {
+        context.pay(FUEL)?;
+        let input = <I as ScriptInput>::wrap(inputs.make(context, args)?);
+        let output = context.with_lent(|_, world: &mut World| {
             let (system, is_ready) = &mut *state.borrow_mut();
             if !std::mem::replace(is_ready, true) {
                 system.initialize(world);
@@ -204,14 +205,14 @@ where
             world.flush();
             Ok(output.map_err(|error| error.with_help("the game cannot run this function now"))?)
         })?;
-        output.into_value(scope)
+        output.into_value(context)
     });
     Body { parameters, call }
 }
 
 pub(crate) fn register_system<Marker>(
     vm: &mut Vm,
-    bridge: Rc<Bridge>,
+    bridge: Rc<EcsAccess>,
     signature: Signature,
     system: impl ScriptFn<Marker>,
 ) {
@@ -222,7 +223,7 @@ pub(crate) fn register_system<Marker>(
     };
     let least =
         parameters.iter().rposition(|info| !info.is_some_and(is_option)).map_or(0, |last| last + 1);
-    raw::register(vm, signature, (least, Some(parameters.len())), move |scope, args| {
-        raw::guarded(|| call(scope, args, bridge.running.get().this))
+    raw::register(vm, signature, (least, Some(parameters.len())), move |context, args| {
+        raw::guarded(|| call(context, args, bridge.running.get().this))
     });
 }

@@ -2,7 +2,7 @@
 //! or make, such as an asset's handle, so stays as it is.
 
 use bevy::reflect::{PartialReflect, ReflectRef};
-use nh_core::raw::{Kind, Stop, Value};
+use nh_core::raw::{Fault, Kind, Value};
 
 use super::{Builder, Leaf, Patch, copy, unwrap};
 
@@ -12,20 +12,20 @@ impl<'gc> Builder<'_, '_, 'gc> {
         &mut self,
         earlier: Value<'gc>,
         present: &dyn PartialReflect,
-    ) -> Result<Option<Patch>, Stop> {
+    ) -> Result<Option<Patch>, Fault> {
         let parts: Vec<_> = match (unwrap(present), present.reflect_ref(), earlier.sort()) {
             (Some(inner), _, kind) if !matches!(kind, Kind::Nil) => vec![(0, earlier, inner)],
             (_, ReflectRef::Struct(fields), Kind::Table(_)) if Leaf::of(present).is_none() => {
                 let part = |at| {
                     Some((
                         at,
-                        self.scope.field(earlier, fields.name_at(at)?)?,
+                        self.context.field(earlier, fields.name_at(at)?)?,
                         fields.field_at(at)?,
                     ))
                 };
                 (0..fields.field_len()).filter_map(part).collect()
             }
-            _ if is_same(copy(self.scope, present)?, earlier) => return Ok(None),
+            _ if is_same(copy(self.context, present)?, earlier) => return Ok(None),
             _ => return self.patch(earlier, present.get_represented_type_info()).map(Some),
         };
         let mut patches = Vec::new();

@@ -8,60 +8,60 @@ use std::time::Duration;
 use bevy::math::{DVec2, DVec3, Vec3A};
 use bevy::prelude::*;
 use bevy::utils::TypeIdMap;
-use nh_core::raw::{Handle, Kind, Scope, Stop, Value};
+use nh_core::raw::{Context, Fault, Handle, Kind, Value};
 use nh_core::{FromScript, IntoScript};
 
 pub(crate) fn entity_value<'gc>(entity: Entity) -> Value<'gc> {
     Handle { kind: 0, bits: entity.to_bits() }.into()
 }
 
-pub(crate) fn entity_of(value: Value<'_>) -> Result<Entity, Stop> {
+pub(crate) fn entity_of(value: Value<'_>) -> Result<Entity, Fault> {
     let entity = value
         .as_handle()
         .filter(|handle| handle.kind == 0)
         .and_then(|handle| Entity::try_from_bits(handle.bits));
-    entity.ok_or_else(|| Stop::mismatch("an entity", value))
+    entity.ok_or_else(|| Fault::mismatch("an entity", value))
 }
 
-pub(super) type Made = Result<Box<dyn PartialReflect>, Stop>;
+pub(super) type Made = Result<Box<dyn PartialReflect>, Fault>;
 
 /// How one type is converted.
 pub(crate) struct Leaf {
-    pub(crate) read: for<'gc> fn(&mut Scope<'_, 'gc>, &dyn Any) -> Result<Value<'gc>, Stop>,
-    pub(super) make: for<'gc> fn(&mut Scope<'_, 'gc>, Value<'gc>) -> Made,
+    pub(crate) read: for<'gc> fn(&mut Context<'_, 'gc>, &dyn Any) -> Result<Value<'gc>, Fault>,
+    pub(super) make: for<'gc> fn(&mut Context<'_, 'gc>, Value<'gc>) -> Made,
 }
 
 macro_rules! leaves {
-    ($($plain:ty),*; $($type:ty: |$this:ident, $scope:ident| $read:expr, |$value:ident| $make:expr;)*) => {
-        leaves!($($plain: |this, scope| (*this).into_script(scope), |value| <$plain>::from_script(scope, value);)*
-            $($type: |$this, $scope| $read, |$value| $make;)*)
+    ($($plain:ty),*; $($type:ty: |$this:ident, $context:ident| $read:expr, |$value:ident| $make:expr;)*) => {
+        leaves!($($plain: |this, context| (*this).into_script(context), |value| <$plain>::from_script(context, value);)*
+            $($type: |$this, $context| $read, |$value| $make;)*)
     };
-    ($($type:ty: |$this:ident, $scope:ident| $read:expr, |$value:ident| $make:expr;)*) => {
+    ($($type:ty: |$this:ident, $context:ident| $read:expr, |$value:ident| $make:expr;)*) => {
         [$((TypeId::of::<$type>(), Leaf {
-            #[allow(unused_variables, reason = "some need no scope")]
-            read: |$scope, any| any.downcast_ref::<$type>().map_or(Ok(Value::NIL), |$this| $read),
-            #[allow(unused_variables, reason = "some need no scope")]
-            make: |$scope, $value| Ok(Box::<$type>::new($make?)),
+            #[allow(unused_variables, reason = "some need no context")]
+            read: |$context, any| any.downcast_ref::<$type>().map_or(Ok(Value::NIL), |$this| $read),
+            #[allow(unused_variables, reason = "some need no context")]
+            make: |$context, $value| Ok(Box::<$type>::new($make?)),
         }),)*]
     };
 }
 
-fn text<'gc>(scope: &mut Scope<'_, 'gc>, text: &str) -> Result<Value<'gc>, Stop> {
-    scope.pay(text.len() / 8).map(|()| scope.text(text))
+fn text<'gc>(context: &mut Context<'_, 'gc>, text: &str) -> Result<Value<'gc>, Fault> {
+    context.pay(text.len() / 8).map(|()| context.text(text))
 }
 
 static LEAVES: LazyLock<TypeIdMap<Leaf>> = LazyLock::new(|| {
     TypeIdMap::from_iter(leaves! {
         (), bool, char, f32, f64, i8, i16, i32, i64, isize, u8, u16, u32, u64, usize,
         Vec2, Vec3, Vec3A, DVec2, DVec3, IVec2, IVec3, UVec2, UVec3;
-        String: |this, scope| text(scope, this), |value| String::from_script(scope, value);
-        Cow<'static, str>: |this, scope| text(scope, this), |value| String::from_script(scope, value).map(Cow::from);
-        &'static str: |this, scope| text(scope, this), |value| Err(Stop::mismatch("text that is built into the game", value));
-        Name: |this, scope| text(scope, this), |value| String::from_script(scope, value).map(Name::new);
-        Entity: |this, scope| Ok(entity_value(*this)), |value| entity_of(value);
-        Duration: |this, scope| Ok(this.as_secs_f64().into()), |value| {
+        String: |this, context| text(context, this), |value| String::from_script(context, value);
+        Cow<'static, str>: |this, context| text(context, this), |value| String::from_script(context, value).map(Cow::from);
+        &'static str: |this, context| text(context, this), |value| Err(Fault::mismatch("text that is built into the game", value));
+        Name: |this, context| text(context, this), |value| String::from_script(context, value).map(Name::new);
+        Entity: |this, context| Ok(entity_value(*this)), |value| entity_of(value);
+        Duration: |this, context| Ok(this.as_secs_f64().into()), |value| {
             let seconds = value.as_f64().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-            seconds.ok_or_else(|| Stop::mismatch("a number of seconds, 0 or more", value))
+            seconds.ok_or_else(|| Fault::mismatch("a number of seconds, 0 or more", value))
         };
     })
 });

@@ -12,7 +12,7 @@ use std::cell::LazyCell;
 
 use bevy::reflect::{FromReflect, PartialReflect, Reflectable, TypeRegistry};
 pub(crate) use leaves::{Axis, Leaf, entity_of, entity_value, set_number};
-use nh_core::raw::{Scope, Stop, Value};
+use nh_core::raw::{Context, Fault, Value};
 use nh_core::{Args, FromScript, IntoScript};
 pub(crate) use reading::{copy, is_hidden, is_option, unwrap};
 pub(crate) use writing::{Builder, Patch};
@@ -38,14 +38,14 @@ impl<T: FromReflect + Reflectable> ScriptValue for T {}
 pub(crate) struct Reflected<T>(pub(crate) T);
 
 impl<T: PartialReflect> IntoScript for Reflected<T> {
-    fn into_script<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
-        copy(scope, &self.0)
+    fn into_script<'gc>(self, context: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
+        copy(context, &self.0)
     }
 }
 
 impl<T: ScriptValue> FromScript for Reflected<T> {
-    fn from_script<'gc>(scope: &mut Scope<'_, 'gc>, value: Value<'gc>) -> Result<Self, Stop> {
-        Builder::new(scope, &types_of::<T>()).finished(value).map(Self)
+    fn from_script<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Result<Self, Fault> {
+        Builder::new(context, &types_of::<T>()).finished(value).map(Self)
     }
 }
 
@@ -55,14 +55,14 @@ pub(crate) struct Arguments<'a>(pub(crate) &'a dyn PartialReflect);
 impl Args for Arguments<'_> {
     fn push_to<'gc>(
         self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         values: &mut Vec<Value<'gc>>,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Fault> {
         match self.0.reflect_ref().as_tuple() {
             Ok(tuple) => tuple
                 .iter_fields()
-                .try_for_each(|field| copy(scope, field).map(|value| values.push(value))),
-            Err(_) => copy(scope, self.0).map(|value| values.push(value)),
+                .try_for_each(|field| copy(context, field).map(|value| values.push(value))),
+            Err(_) => copy(context, self.0).map(|value| values.push(value)),
         }
     }
 }
@@ -71,7 +71,7 @@ impl Args for Arguments<'_> {
 pub(crate) struct One<'a>(pub(crate) &'a dyn PartialReflect);
 
 impl IntoScript for One<'_> {
-    fn into_script<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
-        copy(scope, self.0)
+    fn into_script<'gc>(self, context: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
+        copy(context, self.0)
     }
 }

@@ -2,7 +2,7 @@
 
 use bevy::reflect::enums::{Enum, VariantType};
 use bevy::reflect::{PartialReflect, ReflectRef, TypeInfo};
-use nh_core::raw::{Scope, Stop, Value};
+use nh_core::raw::{Context, Fault, Value};
 
 use super::Leaf;
 
@@ -34,70 +34,70 @@ pub(crate) fn unwrap(value: &dyn PartialReflect) -> Option<&dyn PartialReflect> 
 }
 
 fn array<'a, 'gc>(
-    scope: &mut Scope<'_, 'gc>,
+    context: &mut Context<'_, 'gc>,
     items: impl Iterator<Item = &'a dyn PartialReflect>,
-) -> Result<Value<'gc>, Stop> {
-    let items: Vec<_> = items.map(|item| copy(scope, item)).collect::<Result<_, _>>()?;
-    Ok(scope.array(&items))
+) -> Result<Value<'gc>, Fault> {
+    let items: Vec<_> = items.map(|item| copy(context, item)).collect::<Result<_, _>>()?;
+    Ok(context.array(&items))
 }
 
 fn table<'a, 'gc>(
-    scope: &mut Scope<'_, 'gc>,
+    context: &mut Context<'_, 'gc>,
     fields: impl Iterator<Item = (&'a str, &'a dyn PartialReflect)>,
-) -> Result<Value<'gc>, Stop> {
+) -> Result<Value<'gc>, Fault> {
     let fields: Vec<_> = fields
-        .map(|(name, field)| Ok((scope.name(name), copy(scope, field)?)))
-        .collect::<Result<_, Stop>>()?;
-    scope.table(&fields)
+        .map(|(name, field)| Ok((context.name(name), copy(context, field)?)))
+        .collect::<Result<_, Fault>>()?;
+    context.table(&fields)
 }
 
-fn variant<'gc>(scope: &mut Scope<'_, 'gc>, value: &dyn Enum) -> Result<Value<'gc>, Stop> {
+fn variant<'gc>(context: &mut Context<'_, 'gc>, value: &dyn Enum) -> Result<Value<'gc>, Fault> {
     let contents = match (value.variant_type(), value.field_at(0)) {
-        (VariantType::Unit, _) => return Ok(scope.text(value.variant_name())),
-        (VariantType::Tuple, Some(only)) if value.field_len() == 1 => copy(scope, only)?,
-        (VariantType::Tuple, _) => array(scope, value.iter_fields().map(|field| field.value()))?,
+        (VariantType::Unit, _) => return Ok(context.text(value.variant_name())),
+        (VariantType::Tuple, Some(only)) if value.field_len() == 1 => copy(context, only)?,
+        (VariantType::Tuple, _) => array(context, value.iter_fields().map(|field| field.value()))?,
         (VariantType::Struct, _) => table(
-            scope,
+            context,
             value.iter_fields().map(|field| (field.name().unwrap_or(""), field.value())),
         )?,
     };
-    scope.table(&[(scope.name(value.variant_name()), contents)])
+    context.table(&[(context.name(value.variant_name()), contents)])
 }
 
 /// What reflection cannot see into is `nil`.
 pub(crate) fn copy<'gc>(
-    scope: &mut Scope<'_, 'gc>,
+    context: &mut Context<'_, 'gc>,
     value: &dyn PartialReflect,
-) -> Result<Value<'gc>, Stop> {
-    scope.pay(FUEL_PER_VALUE)?;
+) -> Result<Value<'gc>, Fault> {
+    context.pay(FUEL_PER_VALUE)?;
     if let Some((leaf, any)) = Leaf::of(value) {
-        return (leaf.read)(scope, any);
+        return (leaf.read)(context, any);
     }
     if let Some(inner) = unwrap(value) {
-        return copy(scope, inner);
+        return copy(context, inner);
     }
     match value.reflect_ref() {
         ReflectRef::Struct(fields) => table(
-            scope,
+            context,
             (0..fields.field_len()).filter_map(|at| fields.name_at(at).zip(fields.field_at(at))),
         ),
-        ReflectRef::TupleStruct(fields) => array(scope, fields.iter_fields()),
-        ReflectRef::Tuple(fields) => array(scope, fields.iter_fields()),
-        ReflectRef::List(items) => array(scope, items.iter()),
-        ReflectRef::Array(items) => array(scope, items.iter()),
-        ReflectRef::Set(items) => array(scope, items.iter()),
+        ReflectRef::TupleStruct(fields) => array(context, fields.iter_fields()),
+        ReflectRef::Tuple(fields) => array(context, fields.iter_fields()),
+        ReflectRef::List(items) => array(context, items.iter()),
+        ReflectRef::Array(items) => array(context, items.iter()),
+        ReflectRef::Set(items) => array(context, items.iter()),
         ReflectRef::Map(map) => {
             let entries =
-                map.iter().map(|(key, value)| Ok((copy(scope, key)?, copy(scope, value)?)));
-            let entries: Vec<_> = entries.collect::<Result<_, Stop>>()?;
-            scope.table(&entries)
+                map.iter().map(|(key, value)| Ok((copy(context, key)?, copy(context, value)?)));
+            let entries: Vec<_> = entries.collect::<Result<_, Fault>>()?;
+            context.table(&entries)
         }
         ReflectRef::Enum(found)
             if !value
                 .get_represented_type_info()
                 .is_some_and(|info| is_option(info) || is_hidden(info)) =>
         {
-            variant(scope, found)
+            variant(context, found)
         }
         _ => Ok(Value::NIL),
     }

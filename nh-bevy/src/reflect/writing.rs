@@ -14,7 +14,7 @@ use bevy::reflect::tuple_struct::DynamicTupleStruct;
 use bevy::reflect::{
     NamedField, PartialReflect, ReflectFromReflect, ReflectMut, TypeInfo, UnnamedField,
 };
-use nh_core::raw::{Kind, Scope, Stop, Value, unknown};
+use nh_core::raw::{Context, Fault, Kind, Value, unknown};
 use nh_core::{Error, FromScript};
 
 use super::leaves::Made;
@@ -76,14 +76,14 @@ fn short_name(info: &TypeInfo) -> &'static str {
     info.type_path_table().short_path()
 }
 
-fn opaque(name: &str) -> Stop {
+fn opaque(name: &str) -> Fault {
     Error::runtime(format!("a script cannot make a `{name}`"))
         .with_help("only the game can set this")
         .into()
 }
 
 pub(crate) struct Builder<'a, 's, 'gc> {
-    pub(super) scope: &'a mut Scope<'s, 'gc>,
+    pub(super) context: &'a mut Context<'s, 'gc>,
     types: &'a Types,
     depth: usize,
     /// What the strings and lists that it has made take up.
@@ -91,19 +91,19 @@ pub(crate) struct Builder<'a, 's, 'gc> {
 }
 
 impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
-    pub(crate) fn new(scope: &'a mut Scope<'s, 'gc>, types: &'a Types) -> Self {
-        Self { scope, types, depth: 0, bytes: 0 }
+    pub(crate) fn new(context: &'a mut Context<'s, 'gc>, types: &'a Types) -> Self {
+        Self { context, types, depth: 0, bytes: 0 }
     }
 
-    pub(crate) fn finished<T: ScriptValue>(&mut self, value: Value<'gc>) -> Result<T, Stop> {
+    pub(crate) fn finished<T: ScriptValue>(&mut self, value: Value<'gc>) -> Result<T, Fault> {
         T::take_from_reflect(self.make(value, Some(T::type_info()))?)
             .map_err(|_| opaque(T::short_type_path()))
     }
 
     /// A table for a struct changes only the fields that it names. A rotation may also be an angle
     /// about the z axis, or an array.
-    pub(crate) fn patch(&mut self, value: Value<'gc>, info: Info) -> Result<Patch, Stop> {
-        let value = self.scope.contents(value)?;
+    pub(crate) fn patch(&mut self, value: Value<'gc>, info: Info) -> Result<Patch, Fault> {
+        let value = self.context.contents(value)?;
         // What a script cannot see reads as `nil`, and writing that back must not reset it.
         if matches!(value.sort(), Kind::Nil) && info.is_some_and(is_hidden) {
             return Ok(Patch::Fields(Vec::new()));
@@ -111,13 +111,13 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
         if info.is_some_and(TypeInfo::is::<Quat>) && !matches!(value.sort(), Kind::Table(_)) {
             let turn = value.as_f64().map(|angle| Ok(Quat::from_rotation_z(angle as f32)));
             return turn
-                .unwrap_or_else(|| Quat::from_script(self.scope, value))
+                .unwrap_or_else(|| Quat::from_script(self.context, value))
                 .map(|rotation| Patch::Whole(Box::new(rotation)));
         }
         let fields: Vec<_> = match info {
             Some(whole @ TypeInfo::Struct(fields)) if Leaf::for_type(whole.type_id()).is_none() => {
                 if matches!(value.sort(), Kind::Nil) {
-                    return Err(Stop::mismatch("a table", value));
+                    return Err(Fault::mismatch("a table", value));
                 }
                 let fields: Vec<_> = fields.iter().collect();
                 let given = self.named(value, short_name(whole), &fields)?.into_iter();
@@ -125,7 +125,7 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
                     Ok((
                         at,
                         self.patch(value, fields[at].type_info())
-                            .map_err(|stop| stop.about(fields[at].name()))?,
+                            .map_err(|fault| fault.about(fields[at].name()))?,
                     ))
                 };
                 return given.map(patch).collect::<Result<_, _>>().map(Patch::Fields);
@@ -159,11 +159,11 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
 
     pub(crate) fn make(&mut self, value: Value<'gc>, info: Info) -> Made {
         let info = info.ok_or_else(|| opaque("dynamic value"))?;
-        self.scope.pay(FUEL_PER_VALUE)?;
-        let value = self.scope.contents(value)?;
+        self.context.pay(FUEL_PER_VALUE)?;
+        let value = self.context.contents(value)?;
         if let Some(leaf) = Leaf::for_type(info.type_id()) {
             self.grow(value.as_text().map_or(0, str::len))?;
-            return (leaf.make)(self.scope, value);
+            return (leaf.make)(self.context, value);
         }
         if self.depth >= DEEPEST {
             return Err(Error::runtime(format!("this is nested more than {DEEPEST} deep"))
@@ -177,9 +177,9 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
     }
 
     /// The game may keep these bytes, so they cost fuel too.
-    fn grow(&mut self, bytes: usize) -> Result<(), Stop> {
+    fn grow(&mut self, bytes: usize) -> Result<(), Fault> {
         self.bytes += bytes;
-        self.scope.pay(bytes)
+        self.context.pay(bytes)
     }
 
     fn make_compound(&mut self, value: Value<'gc>, info: &'static TypeInfo) -> Made {
@@ -237,7 +237,7 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
                 }
                 Box::new(map)
             }
-            TypeInfo::Map(_) => return Err(Stop::mismatch("a table", value)),
+            TypeInfo::Map(_) => return Err(Fault::mismatch("a table", value)),
             TypeInfo::Enum(variants) if is_option(info) => {
                 Box::new(match (value.sort(), variants.variant("Some")) {
                     (Kind::Nil, _) | (_, None) => DynamicEnum::new("None", ()),
@@ -265,8 +265,8 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
         &mut self,
         value: Value<'gc>,
         info: Info,
-    ) -> Result<Vec<Box<dyn PartialReflect>>, Stop> {
-        let Kind::Array(len) = value.sort() else { return Err(Stop::mismatch("an array", value)) };
+    ) -> Result<Vec<Box<dyn PartialReflect>>, Fault> {
+        let Kind::Array(len) = value.sort() else { return Err(Fault::mismatch("an array", value)) };
         self.grow(len * BYTES_PER_ITEM)?;
         value.items().map(|item| self.make_finished(item, info)).collect()
     }
@@ -285,12 +285,12 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
         value: Value<'gc>,
         owner: &str,
         fields: &[&NamedField],
-    ) -> Result<Vec<(usize, Value<'gc>)>, Stop> {
+    ) -> Result<Vec<(usize, Value<'gc>)>, Fault> {
         if !matches!(value.sort(), Kind::Table(_) | Kind::Nil) {
-            return Err(Stop::mismatch("a table", value));
+            return Err(Fault::mismatch("a table", value));
         }
         let place = |(key, item): (Value<'gc>, _)| {
-            let name = key.as_text().ok_or_else(|| Stop::mismatch("names as its keys", key))?;
+            let name = key.as_text().ok_or_else(|| Fault::mismatch("names as its keys", key))?;
             let at = fields.iter().position(|field| field.name() == name);
             at.map(|at| (at, item)).ok_or_else(|| {
                 unknown(
@@ -309,7 +309,7 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
         value: Value<'gc>,
         owner: &str,
         fields: &[&NamedField],
-    ) -> Result<DynamicStruct, Stop> {
+    ) -> Result<DynamicStruct, Fault> {
         let (given, mut made) = (self.named(value, owner, fields)?, DynamicStruct::default());
         for (at, field) in fields.iter().enumerate() {
             let item = given.iter().find(|(position, _)| *position == at).map(|&(_, item)| item);
@@ -323,7 +323,7 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
                 })?;
             made.insert_boxed(
                 field.name(),
-                self.make(item, field.type_info()).map_err(|stop| stop.about(field.name()))?,
+                self.make(item, field.type_info()).map_err(|fault| fault.about(field.name()))?,
             );
         }
         Ok(made)
@@ -333,12 +333,12 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
         &mut self,
         items: impl Iterator<Item = Value<'gc>>,
         fields: impl Iterator<Item = &'f UnnamedField>,
-    ) -> Result<DynamicTuple, Stop> {
+    ) -> Result<DynamicTuple, Fault> {
         items
             .zip(fields)
             .enumerate()
             .map(|(at, (item, field))| {
-                self.make(item, field.type_info()).map_err(|stop| stop.at_argument(at))
+                self.make(item, field.type_info()).map_err(|fault| fault.at_argument(at))
             })
             .collect()
     }
@@ -348,7 +348,7 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
         &mut self,
         value: Value<'gc>,
         fields: &[&UnnamedField],
-    ) -> Result<DynamicTuple, Stop> {
+    ) -> Result<DynamicTuple, Fault> {
         let items: Vec<_> =
             if fields.len() == 1 { vec![value] } else { exactly(fields.len(), value)?.collect() };
         self.make_tuple(items.into_iter(), fields.iter().copied())
@@ -359,14 +359,16 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
         value: Value<'gc>,
         owner: &str,
         variants: &EnumInfo,
-    ) -> Result<DynamicEnum, Stop> {
+    ) -> Result<DynamicEnum, Fault> {
         let mut entries = value.entries();
         let (name, contents) = match (value.sort(), entries.next(), entries.next()) {
             (Kind::String(name), ..) => (name, Value::NIL),
             // RON data names its variants.
             (Kind::Table(Some(name)), ..) if variants.contains_variant(name) => (name, value),
             (_, Some((key, contents)), None) if let Some(name) = key.as_text() => (name, contents),
-            _ => return Err(Stop::mismatch("a variant's name, or `{ Variant: contents }`", value)),
+            _ => {
+                return Err(Fault::mismatch("a variant's name, or `{ Variant: contents }`", value));
+            }
         };
         let variant = variants.variant(name).ok_or_else(|| {
             unknown(
@@ -379,15 +381,15 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
         if REFUSED_VARIANTS.contains(&(owner, name)) {
             return Err(opaque(&format!("{owner}::{name}")));
         }
-        let contents = self.scope.contents(contents)?;
-        self.make_variant(contents, variant).map_err(|stop| stop.about(name))
+        let contents = self.context.contents(contents)?;
+        self.make_variant(contents, variant).map_err(|fault| fault.about(name))
     }
 
     fn make_variant(
         &mut self,
         contents: Value<'gc>,
         variant: &VariantInfo,
-    ) -> Result<DynamicEnum, Stop> {
+    ) -> Result<DynamicEnum, Fault> {
         let made: DynamicVariant = match variant {
             VariantInfo::Unit(_) => ().into(),
             VariantInfo::Tuple(fields) => {
@@ -401,9 +403,9 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
     }
 }
 
-fn exactly(len: usize, value: Value<'_>) -> Result<impl Iterator<Item = Value<'_>>, Stop> {
+fn exactly(len: usize, value: Value<'_>) -> Result<impl Iterator<Item = Value<'_>>, Fault> {
     match value.sort() {
         Kind::Array(found) if found == len => Ok(value.items()),
-        _ => Err(Stop::mismatch(&format!("an array of {len}"), value)),
+        _ => Err(Fault::mismatch(&format!("an array of {len}"), value)),
     }
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use bevy::prelude::*;
 use bevy::text::DEFAULT_FONT_DATA;
 use guillotiere::{AtlasAllocator, size2};
-use nh_engine::{Align, Area, Color};
+use nh_canvas::{Align, Area, Color};
 use swash::FontRef;
 use swash::scale::{Render, ScaleContext, Source};
 

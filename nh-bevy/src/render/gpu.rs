@@ -10,21 +10,12 @@ use bevy::render::render_resource::*;
 use bevy::render::renderer::{RenderDevice, RenderQueue};
 use bevy::render::texture::GpuImage;
 
-use super::painting::Painting;
-use super::pass::Painter;
-
 /// What drawing needs from the render world.
 #[derive(SystemParam)]
 pub(super) struct Gpu<'w> {
     pub(super) device: Res<'w, RenderDevice>,
     pub(super) queue: Res<'w, RenderQueue>,
     pub(super) images: Res<'w, RenderAssets<GpuImage>>,
-}
-
-/// Runs again if the device is lost and replaced.
-pub(super) fn create(mut commands: Commands, gpu: Gpu, mut painting: ResMut<Painting>) {
-    *painting = default();
-    commands.insert_resource(Painter::new(&gpu));
 }
 
 /// `source` may use the conversions of `color.wgsl`.

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use bevy::asset::{AssetPath, LoadState};
 use bevy::prelude::*;
-use bevy::render::renderer::RenderDevice;
 use nh_core::Error;
 
+use super::image_size::refuse_if_too_large;
 use super::shot_images::ShotImages;
 use crate::Script;
 use crate::scripts::{ScriptCanvas, ScriptHost};
@@ -102,18 +102,4 @@ impl CanvasImages {
         self.handles[at] = Handle::Uuid(AssetId::<Image>::INVALID_UUID, default());
         Err((reason, "use smaller images"))
     }
-}
-
-/// Gives the bytes of an image that has just loaded, or why the GPU cannot take it.
-pub(super) fn refuse_if_too_large(world: &mut World, id: AssetId<Image>) -> Result<usize, String> {
-    let size = world.resource::<Assets<Image>>().get(id).map_or(UVec2::ZERO, Image::size);
-    let longest = world
-        .get_resource::<RenderDevice>()
-        .map_or(u32::MAX, |device| device.limits().max_texture_dimension_2d);
-    if size.max_element() <= longest {
-        return Ok(4 * size.x as usize * size.y as usize);
-    }
-    // Bevy would upload it at the end of this frame, and wgpu's refusal would end the game.
-    _ = world.resource_mut::<Assets<Image>>().insert(id, Image::transparent());
-    Err(format!("it is {} by {}, and this GPU takes sides up to {longest}", size.x, size.y))
 }

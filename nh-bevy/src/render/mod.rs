@@ -10,6 +10,7 @@ mod canvas;
 mod gl;
 mod glyphs;
 mod gpu;
+mod image_size;
 mod images;
 mod layer;
 mod overlay;
@@ -38,7 +39,7 @@ pub(crate) fn register(app: &mut App) {
     let Some(render_app) = app.get_sub_app_mut(RenderApp) else { return };
     render_app
         .init_resource::<painting::Painting>()
-        .add_systems(RenderStartup, gpu::create)
+        .add_systems(RenderStartup, pass::create_painter)
         .add_systems(ExtractSchedule, (painting::extract, painting::note_changed_images))
         .add_systems(Render, pass::paint_images.in_set(RenderSystems::PrepareBindGroups))
         .add_systems(Core2d, pass::paint.in_set(Core2dSystems::PostProcess).after(tonemapping))

@@ -1,8 +1,9 @@
 //! Shows the latest error over the game.
 
 use bevy::prelude::*;
+use nh_canvas::{Align, Area, Color, Shape};
 use nh_core::Limits;
-use nh_engine::{Align, Area, Canvas, Color, Shape};
+use nh_engine::Canvas;
 
 use crate::scripts::ScriptHost;
 

@@ -7,8 +7,9 @@ use bevy::platform::cell::SyncCell;
 use bevy::prelude::*;
 use bevy::render::Extract;
 use bevy::render::sync_world::RenderEntity;
-use nh_engine::gl::Draw;
-use nh_engine::{Area, Canvas, Shape};
+use nh_canvas::{Area, Shape};
+use nh_engine::Canvas;
+use nh_gl::Draw;
 
 use super::glyphs::{CanvasFonts, Face, Glyphs, Text};
 use super::images::CanvasImages;

@@ -35,13 +35,19 @@ struct Destination<'a> {
     outward: Conversion,
 }
 
+/// Runs again if the device is lost and replaced.
+pub(super) fn create_painter(mut commands: Commands, gpu: Gpu, mut painting: ResMut<Painting>) {
+    *painting = default();
+    commands.insert_resource(Painter::new(&gpu));
+}
+
 /// For tests: how many GL pipelines a render world has made, and how many wgpu has refused.
 pub fn gl_pipelines(render_world: &World) -> (usize, usize) {
     render_world.get_resource::<Painter>().map_or((0, 0), |painter| painter.gl.pipeline_counts())
 }
 
 impl Painter {
-    pub(super) fn new(gpu: &Gpu<'_>) -> Self {
+    fn new(gpu: &Gpu<'_>) -> Self {
         Self {
             layers: HashMap::new(),
             copier: Copier::new(&gpu.device),

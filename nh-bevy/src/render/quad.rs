@@ -3,7 +3,7 @@
 use bevy::math::Vec2;
 use bevy::render::render_resource::{VertexAttribute, VertexFormat};
 use bytemuck::{Pod, Zeroable};
-use nh_engine::{Area, Color};
+use nh_canvas::{Area, Color};
 
 /// How the fragment shader fills a quad. The numbers are the shader's too.
 #[derive(Clone, Copy)]

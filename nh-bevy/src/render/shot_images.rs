@@ -7,7 +7,7 @@ use bevy::asset::{AssetPath, LoadState};
 use bevy::prelude::*;
 use nh_core::escape_controls;
 
-use super::images::refuse_if_too_large;
+use super::image_size::refuse_if_too_large;
 use crate::scripts::ScriptHost;
 
 pub(super) enum ShotImage {
@@ -16,7 +16,7 @@ pub(super) enum ShotImage {
     Missing,
 }
 
-/// In the order of [`nh_danmaku::Sheet::images`].
+/// In the order of [`nh_shots::Sheet::images`].
 #[derive(Resource, Default)]
 pub(super) struct ShotImages(pub(super) Vec<ShotImage>);
 

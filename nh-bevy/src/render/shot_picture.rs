@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bevy::prelude::*;
 use bytemuck::{Pod, Zeroable};
-use nh_danmaku::{Look, Picture, Shape, Sprite};
+use nh_shots::{Look, Picture, Shape, Sprite};
 
 use super::shot_images::{ShotImage, ShotImages};
 use crate::ShotField;

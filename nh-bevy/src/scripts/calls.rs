@@ -6,13 +6,15 @@ use bevy::prelude::*;
 use nh_core::{Error, FunctionTime, raw};
 
 use super::host::ScriptHost;
-use super::instance::{Instance, Runner, Seen};
+use super::instance::{Instance, Seen};
+use super::runner::InstanceRunner;
 use super::snapshot::ScriptSnapshot;
 use crate::reflect::{Arguments, Reflected, ScriptValue};
 
 /// What a call gives back, to be handed on once the host is in the world again.
 type Reply = Box<dyn FnOnce(&mut World)>;
-type Call = Box<dyn FnOnce(&mut Runner<'_>, Result<&Instance, Error>) -> Reply + Send + Sync>;
+type Call =
+    Box<dyn FnOnce(&mut InstanceRunner<'_>, Result<&Instance, Error>) -> Reply + Send + Sync>;
 
 /// Calls that wait for their script to load, or for the running script to finish.
 #[derive(Resource, Default)]
@@ -83,7 +85,7 @@ pub trait ScriptWorld: sealed::Sealed {
     ) -> Result<(), Error>;
 }
 
-impl Runner<'_> {
+impl InstanceRunner<'_> {
     fn call_function<R: ScriptValue>(
         &mut self,
         instance: Result<&Instance, Error>,

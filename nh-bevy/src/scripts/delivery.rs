@@ -1,28 +1,30 @@
 //! Hands the frame's messages to the scripts that have a hook for them.
 
 use bevy::prelude::*;
+use nh_core::raw::Hook;
 
-use super::instance::{Instance, Runner};
-use crate::ecs::Bridge;
+use super::instance::Instance;
+use super::runner::InstanceRunner;
+use crate::ecs::EcsAccess;
 use crate::reflect::One;
 
 /// For each type that has messages, its hook's name and the messages.
 pub(super) struct Unread(Vec<(String, Vec<Box<dyn PartialReflect>>)>);
 
 impl Unread {
-    pub(super) fn take(bridge: &Bridge, world: &World) -> Self {
+    pub(super) fn take(bridge: &EcsAccess, world: &World) -> Self {
         let mut types = bridge.messages.borrow_mut();
         let unread = types.iter_mut().map(|exposed| (exposed.name, (exposed.take_unread)(world)));
         Self(
             unread
                 .filter(|(_, messages)| !messages.is_empty())
-                .map(|(name, messages)| (format!("on_{name}"), messages))
+                .map(|(name, messages)| (format!("{}{name}", Hook::MESSAGE_PREFIX), messages))
                 .collect(),
         )
     }
 
     /// Gives whether the instance is still attached afterwards.
-    pub(super) fn deliver(&self, runner: &mut Runner<'_>, instance: &Instance) -> bool {
+    pub(super) fn deliver(&self, runner: &mut InstanceRunner<'_>, instance: &Instance) -> bool {
         let Some(script) = instance.script.filter(|_| !self.0.is_empty()) else { return true };
         let Some(program) = runner.vm.program(script) else { return true };
         for (hook, messages) in self.0.iter().filter(|(hook, _)| program.has_function(hook)) {

@@ -5,11 +5,12 @@ use std::time::Duration;
 use bevy::platform::time::Instant;
 use bevy::prelude::*;
 use bevy::time::TimeUpdateStrategy;
-use nh_engine::{Canvas, Phase};
+use nh_canvas::Phase;
+use nh_core::raw::Hook;
+use nh_engine::Canvas;
 
 use super::component::CanvasSize;
 use super::delivery::Unread;
-use super::hooks::Hook;
 use super::host::{Clock, ScriptHost};
 use crate::Script;
 

@@ -1,43 +1,7 @@
 //! The functions that the plugin calls, if a script has them.
 
 use nh_core::Program;
-use serde::{Deserialize, Serialize};
-
-/// Snapshots hold these names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) enum Hook {
-    Init,
-    Main,
-    Tick,
-    Update,
-    Render,
-    Reload,
-    Unload,
-}
-
-impl Hook {
-    pub(super) const ALL: [Self; 7] = [
-        Self::Init,
-        Self::Main,
-        Self::Tick,
-        Self::Update,
-        Self::Render,
-        Self::Reload,
-        Self::Unload,
-    ];
-
-    pub(super) fn name(self) -> &'static str {
-        match self {
-            Self::Init => "game_init",
-            Self::Main => "main",
-            Self::Tick => "game_tick",
-            Self::Update => "game_update",
-            Self::Render => "game_render",
-            Self::Reload => "on_reload",
-            Self::Unload => "on_unload",
-        }
-    }
-}
+use nh_core::raw::Hook;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct HookSet(u8);

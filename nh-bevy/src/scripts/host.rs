@@ -12,10 +12,11 @@ use nh_core::{Limits, Program, Vm, escape_controls};
 use nh_engine::Engine;
 use serde::{Deserialize, Serialize};
 
-use super::instance::{Instance, Runner};
+use super::instance::Instance;
 use super::reporter::Reporter;
+use super::runner::InstanceRunner;
 use crate::NhScript;
-use crate::ecs::Bridge;
+use crate::ecs::EcsAccess;
 
 /// The log shows this many bytes of a printed line.
 const LONGEST_LOG_LINE: usize = 16 << 10;
@@ -41,7 +42,7 @@ pub(crate) struct ScriptHost {
     pub(crate) vm: Vm,
     pub(crate) engine: Engine,
     pub(crate) reporter: Reporter,
-    pub(crate) bridge: Rc<Bridge>,
+    pub(crate) bridge: Rc<EcsAccess>,
     /// In the order they run.
     pub(super) instances: Vec<Instance>,
     /// Where each entity's instance is among them.
@@ -70,7 +71,7 @@ impl ScriptHost {
                 as i64
         });
         Self {
-            bridge: Bridge::install(&mut vm, may_despawn_any),
+            bridge: EcsAccess::install(&mut vm, may_despawn_any),
             vm,
             engine,
             reporter: Reporter::new(error_overlay),
@@ -107,16 +108,16 @@ impl ScriptHost {
     pub(super) fn split<'a>(
         &'a mut self,
         world: &'a mut World,
-    ) -> (Runner<'a>, &'a mut [Instance]) {
+    ) -> (InstanceRunner<'a>, &'a mut [Instance]) {
         let Self { vm, engine, bridge, reporter, instances, .. } = self;
-        (Runner { vm, engine, bridge, reporter, world }, instances)
+        (InstanceRunner { vm, engine, bridge, reporter, world }, instances)
     }
 
     /// Runs `work` on each instance whose entity still has its script.
     pub(super) fn for_each(
         &mut self,
         world: &mut World,
-        mut work: impl FnMut(&mut Runner<'_>, &mut Instance),
+        mut work: impl FnMut(&mut InstanceRunner<'_>, &mut Instance),
     ) {
         let (mut runner, instances) = self.split(world);
         for instance in instances {

@@ -4,12 +4,13 @@ use std::collections::HashMap;
 
 use bevy::asset::LoadState;
 use bevy::prelude::*;
-use nh_core::{Error, Program, ScriptId, raw};
+use nh_core::raw::{self, Hook};
+use nh_core::{Error, Program, ScriptId};
 
 use super::component::{ScriptCanvas, ScriptGlobals};
-use super::hooks::Hook;
 use super::host::ScriptHost;
-use super::instance::{Instance, Runner, Seen};
+use super::instance::{Instance, Seen};
+use super::runner::InstanceRunner;
 use crate::NhScript;
 
 impl ScriptHost {
@@ -101,7 +102,7 @@ impl ScriptHost {
     }
 }
 
-impl Runner<'_> {
+impl InstanceRunner<'_> {
     fn follow_asset(
         &mut self,
         instance: &mut Instance,

@@ -9,6 +9,7 @@ mod host;
 mod instance;
 mod lifecycle;
 mod reporter;
+mod runner;
 mod snapshot;
 mod stats;
 

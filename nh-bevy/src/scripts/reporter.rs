@@ -69,7 +69,8 @@ impl Reporter {
     }
 
     pub(super) fn loaded(&mut self, world: &mut World, instance: &Instance, program: &Program) {
-        let ignored = nh_core::raw::ignored_summary(program).map(|summary| format!("; {summary}"));
+        let ignored =
+            nh_core::raw::danmakufu::ignored_summary(program).map(|summary| format!("; {summary}"));
         self.announce(world, instance, "loaded", &ignored.unwrap_or_default());
         world.write_message(ScriptLoaded { entity: instance.entity, is_restored: false });
     }

@@ -3,7 +3,7 @@
 mod sheet;
 
 use bevy::prelude::*;
-use nh_danmaku::{Circle, Player, Scene, Touch};
+use nh_shots::{Circle, Player, Scene, Touch};
 
 pub use self::sheet::ShotSheet;
 #[cfg(feature = "render")]
@@ -62,7 +62,7 @@ pub struct ShotEnemy {
 
 impl Default for ShotField {
     fn default() -> Self {
-        let field = nh_danmaku::Field::default();
+        let field = nh_shots::Field::default();
         Self {
             size: field.size.as_vec2(),
             area: None,
@@ -146,8 +146,8 @@ impl Plugin for ShotsPlugin {
     fn build(&self, app: &mut App) {
         let host =
             app.world().get_non_send::<ScriptHost>().expect("add ShotsPlugin after NhPlugin");
-        let shots = host.engine.shots().clone();
-        app.configure_scripts(|vm| shots.register(vm))
+        let engine = host.engine.clone();
+        app.configure_scripts(|vm| engine.register_shots(vm))
             .init_resource::<ShotField>()
             .init_resource::<sheet::Cells>()
             .init_asset::<ShotSheet>()

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use bevy::asset::io::Reader;
 use bevy::asset::{AssetLoader, LoadContext, LoadState};
 use bevy::prelude::*;
-use nh_danmaku::OwnShape;
+use nh_shots::OwnShape;
 use serde::Deserialize;
 
 use super::ShotField;
@@ -61,7 +61,7 @@ impl Cell {
     }
 
     fn hit_radius(&self) -> f32 {
-        self.hit_radius.unwrap_or(nh_danmaku::default_hit_radius(self.rect))
+        self.hit_radius.unwrap_or(nh_shots::default_hit_radius(self.rect))
     }
 }
 

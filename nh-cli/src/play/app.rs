@@ -18,6 +18,7 @@ use nh_bevy::prelude::*;
 use nh_core::{Error, Limits};
 use signal_hook::consts::SIGTERM;
 
+use super::display::Display;
 use super::location::Location;
 use super::{arena, stats};
 use crate::arguments::{Play, Size};
@@ -25,15 +26,6 @@ use crate::{output, profile};
 
 /// 1/60 s, rounded up so that sixty make a whole second.
 pub(super) const TICK: Duration = Duration::from_nanos(16_666_667);
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Display {
-    Window,
-    /// Renders to an image.
-    Offscreen,
-    /// Needs no GPU.
-    None,
-}
 
 fn log() -> LogPlugin {
     LogPlugin {
@@ -163,4 +155,13 @@ fn require_gpu() -> Result<(), Error> {
         Error::runtime("there is no graphics driver to draw with")
             .with_help("install a Vulkan driver; on Debian, `mesa-vulkan-drivers` and `libvulkan1` work without a GPU")
     })
+}
+
+/// Goes round until something on another thread is done.
+pub(super) fn update_until(app: &mut App, mut is_done: impl FnMut(&mut World) -> bool) {
+    app.update();
+    while !is_done(app.world_mut()) && app.should_exit().is_none() {
+        std::thread::sleep(Duration::from_millis(1));
+        app.update();
+    }
 }

@@ -8,7 +8,8 @@ use bevy::prelude::*;
 use bevy::time::TimeUpdateStrategy;
 use nh_bevy::prelude::*;
 
-use super::app::{self, Display, TICK};
+use super::app::{self, TICK, update_until};
+use super::display::Display;
 use super::location::Location;
 use super::saves::{self, SavedGame};
 use super::screenshot::Photographer;
@@ -38,15 +39,6 @@ fn set_running(app: &mut App, is_running: bool) {
     let step = if is_running { TICK } else { Duration::ZERO };
     app.insert_resource(ScriptsRun(is_running))
         .insert_resource(TimeUpdateStrategy::ManualDuration(step));
-}
-
-/// Goes round until something on another thread is done.
-pub(super) fn update_until(app: &mut App, mut is_done: impl FnMut(&mut World) -> bool) {
-    app.update();
-    while !is_done(app.world_mut()) && app.should_exit().is_none() {
-        std::thread::sleep(Duration::from_millis(1));
-        app.update();
-    }
 }
 
 pub(super) fn run(

@@ -2,6 +2,7 @@
 
 mod app;
 mod arena;
+mod display;
 mod frames;
 mod location;
 mod saves;
@@ -11,7 +12,7 @@ mod stats;
 use bevy::prelude::*;
 use nh_bevy::prelude::*;
 
-use self::app::Display;
+use self::display::Display;
 use self::location::Location;
 use self::saves::SavedGame;
 use crate::Outcome;

@@ -27,7 +27,7 @@ impl SavedGame {
     pub(super) fn read(file: &Path) -> Result<Self, Error> {
         let bytes =
             fs::read(file).map_err(|error| refusal("load", file, &describe(&error), None))?;
-        let snapshot = raw::decode(&bytes).and_then(|text| ScriptSnapshot::from_ron(&text));
+        let snapshot = raw::text::decode(&bytes).and_then(|text| ScriptSnapshot::from_ron(&text));
         let snapshot =
             snapshot.map_err(|error| refusal("load", file, error.message(), error.help()))?;
         Ok(Self { file: file.to_owned(), snapshot })

@@ -11,7 +11,7 @@ use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
 use image::ImageFormat;
 use nh_bevy::{CanvasCamera, canvas_images_are_loaded};
 
-use super::frames::update_until;
+use super::app::update_until;
 use crate::arguments::Size;
 
 #[derive(Resource)]

@@ -7,6 +7,8 @@ mod check;
 mod picture;
 #[cfg(feature = "play")]
 mod play;
+#[cfg(feature = "play")]
+mod released;
 mod run;
 #[cfg(feature = "play")]
 mod saves;

@@ -87,9 +87,10 @@ fn the_first_format_opens() {
 #[test]
 fn two_runs_save_the_same_text() {
     let folder = stage();
-    let [first, second] = [(); 2].map(|()| {
-        folder.nh("play stage.nh --frames 60 --save a.ron");
-        fs::read_to_string(folder.path("a.ron")).unwrap()
+    let [first, second] = ["first.ron", "second.ron"].map(|file| {
+        let ran = folder.nh(&format!("play stage.nh --frames 60 --save {file}"));
+        assert_eq!(ran.status, Some(0), "{ran:?}");
+        fs::read_to_string(folder.path(file)).unwrap()
     });
     assert_eq!(first, second);
 }

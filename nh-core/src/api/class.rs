@@ -5,16 +5,15 @@ use std::cell::{Ref, RefCell, RefMut};
 use std::marker::PhantomData;
 use std::rc::Rc;
 
+use nh_compiler::environment::HostId;
+use nh_compiler::error::with_article;
+use nh_compiler::signature::{Arity, HostKind};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::raw::{Scope, Stop, Value};
 use super::{FromScript, HostFn, IntoScript};
-use crate::error::with_article;
-use crate::front::HostId;
-use crate::heap::HostObject;
-use crate::signature::{Arity, HostKind};
-use crate::vm::{ClassInfo, Saving};
+use crate::heap::{HostObject, Value};
+use crate::vm::{ClassInfo, Context, Fault, Saving};
 use crate::{Signature, Vm};
 
 /// A Rust value shared with scripts. [`Vm::class`] says what they may do with it; until then they
@@ -46,14 +45,14 @@ impl<T> Object<T> {
 }
 
 impl<T: 'static> FromScript for Object<T> {
-    fn from_script<'gc>(scope: &mut Scope<'_, 'gc>, value: Value<'gc>) -> Result<Self, Stop> {
+    fn from_script<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Result<Self, Fault> {
         value
             .as_object()
             .and_then(|object| object.contents().clone().downcast().ok())
             .map(Self)
             .ok_or_else(|| {
-                let class = scope.host.classes.get(&TypeId::of::<RefCell<T>>());
-                Stop::mismatch(
+                let class = context.host.classes.get(&TypeId::of::<RefCell<T>>());
+                Fault::mismatch(
                     &with_article(class.map_or(type_name::<T>(), |class| &class.name)),
                     value,
                 )
@@ -62,8 +61,8 @@ impl<T: 'static> FromScript for Object<T> {
 }
 
 impl<T: 'static> IntoScript for Object<T> {
-    fn into_script<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
-        Ok(HostObject::new(&scope.heap, self.0).into())
+    fn into_script<'gc>(self, context: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
+        Ok(HostObject::new(&context.heap, self.0).into())
     }
 }
 

@@ -4,8 +4,9 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::hash::{BuildHasher, Hash};
 
-use super::raw::{Count, Kind, Scope, Stop, Value};
-use super::{Args, FromScript, IntoScript};
+use super::{Args, Count, FromScript, IntoScript, Kind};
+use crate::heap::Value;
+use crate::vm::{Context, Fault};
 
 /// Any number of arguments: as a host function's last parameter, or as the arguments of a call.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -14,17 +15,17 @@ pub struct Variadic<T>(pub Vec<T>);
 impl<T: FromScript> FromScript for Variadic<T> {
     const COUNT: Count = Count::Any;
 
-    fn from_script<'gc>(scope: &mut Scope<'_, 'gc>, value: Value<'gc>) -> Result<Self, Stop> {
-        Vec::from_script(scope, value).map(Self)
+    fn from_script<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Result<Self, Fault> {
+        Vec::from_script(context, value).map(Self)
     }
 
     fn from_arguments<'gc>(
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         args: &[Value<'gc>],
         position: usize,
-    ) -> Result<Self, Stop> {
+    ) -> Result<Self, Fault> {
         (position..args.len())
-            .map(|at| T::from_arguments(scope, args, at))
+            .map(|at| T::from_arguments(context, args, at))
             .collect::<Result<_, _>>()
             .map(Self)
     }
@@ -33,46 +34,46 @@ impl<T: FromScript> FromScript for Variadic<T> {
 impl<T: IntoScript> Args for Variadic<T> {
     fn push_to<'gc>(
         self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         values: &mut Vec<Value<'gc>>,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Fault> {
         self.0
             .into_iter()
-            .try_for_each(|item| item.into_script(scope).map(|value| values.push(value)))
+            .try_for_each(|item| item.into_script(context).map(|value| values.push(value)))
     }
 }
 
 impl<T: FromScript> FromScript for Option<T> {
     const COUNT: Count = Count::Optional;
 
-    fn from_script<'gc>(scope: &mut Scope<'_, 'gc>, value: Value<'gc>) -> Result<Self, Stop> {
-        (!value.is_nil()).then(|| T::from_script(scope, value)).transpose()
+    fn from_script<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Result<Self, Fault> {
+        (!value.is_nil()).then(|| T::from_script(context, value)).transpose()
     }
 }
 
 impl<T: IntoScript> IntoScript for Option<T> {
-    fn into_script<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
-        self.map_or(Ok(Value::NIL), |value| value.into_script(scope))
+    fn into_script<'gc>(self, context: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
+        self.map_or(Ok(Value::NIL), |value| value.into_script(context))
     }
 }
 
 fn from_array<'gc, T: FromScript, C: FromIterator<T> + IntoIterator<Item = T>>(
-    scope: &mut Scope<'_, 'gc>,
+    context: &mut Context<'_, 'gc>,
     value: Value<'gc>,
-) -> Result<C, Stop> {
-    let value = scope.contents(value)?;
-    let Kind::Array(len) = value.sort() else { return Err(Stop::mismatch("an array", value)) };
-    scope.pay(1 + len * size_of::<T>().div_ceil(8).max(1))?;
-    value.items().map(|item| T::from_script(scope, item)).collect()
+) -> Result<C, Fault> {
+    let value = context.contents(value)?;
+    let Kind::Array(len) = value.sort() else { return Err(Fault::mismatch("an array", value)) };
+    context.pay(1 + len * size_of::<T>().div_ceil(8).max(1))?;
+    value.items().map(|item| T::from_script(context, item)).collect()
 }
 
 fn into_array<'gc>(
-    scope: &mut Scope<'_, 'gc>,
+    context: &mut Context<'_, 'gc>,
     items: impl IntoIterator<Item: IntoScript>,
-) -> Result<Value<'gc>, Stop> {
+) -> Result<Value<'gc>, Fault> {
     let items =
-        items.into_iter().map(|item| item.into_script(scope)).collect::<Result<Vec<_>, _>>()?;
-    Ok(scope.array(&items))
+        items.into_iter().map(|item| item.into_script(context)).collect::<Result<Vec<_>, _>>()?;
+    Ok(context.array(&items))
 }
 
 fn from_table<
@@ -81,40 +82,40 @@ fn from_table<
     V: FromScript,
     C: FromIterator<(K, V)> + IntoIterator<Item = (K, V)>,
 >(
-    scope: &mut Scope<'_, 'gc>,
+    context: &mut Context<'_, 'gc>,
     value: Value<'gc>,
-) -> Result<C, Stop> {
-    let value = scope.contents(value)?;
-    let table = value.as_table().ok_or_else(|| Stop::mismatch("a table", value))?;
-    scope.pay(1 + table.len() * (2 + size_of::<(K, V)>() / 8))?;
+) -> Result<C, Fault> {
+    let value = context.contents(value)?;
+    let table = value.as_table().ok_or_else(|| Fault::mismatch("a table", value))?;
+    context.pay(1 + table.len() * (2 + size_of::<(K, V)>() / 8))?;
     table
         .entries()
-        .map(|(key, item)| Ok((K::from_script(scope, key)?, V::from_script(scope, item)?)))
+        .map(|(key, item)| Ok((K::from_script(context, key)?, V::from_script(context, item)?)))
         .collect()
 }
 
 fn into_table<'gc, K: IntoScript, V: IntoScript>(
-    scope: &mut Scope<'_, 'gc>,
+    context: &mut Context<'_, 'gc>,
     entries: impl IntoIterator<Item = (K, V)>,
-) -> Result<Value<'gc>, Stop> {
+) -> Result<Value<'gc>, Fault> {
     let entries = entries
         .into_iter()
-        .map(|(key, item)| Ok((key.into_script(scope)?, item.into_script(scope)?)));
-    let entries = entries.collect::<Result<Vec<_>, Stop>>()?;
-    scope.table(&entries)
+        .map(|(key, item)| Ok((key.into_script(context)?, item.into_script(context)?)));
+    let entries = entries.collect::<Result<Vec<_>, Fault>>()?;
+    context.table(&entries)
 }
 
 macro_rules! containers {
     ($($type:ty: $from:ident [$($from_bounds:tt)*], $into:ident [$($into_bounds:tt)*];)*) => {$(
         impl<$($from_bounds)*> FromScript for $type {
-            fn from_script<'gc>(scope: &mut Scope<'_, 'gc>, value: Value<'gc>) -> Result<Self, Stop> {
-                $from(scope, value)
+            fn from_script<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Result<Self, Fault> {
+                $from(context, value)
             }
         }
 
         impl<$($into_bounds)*> IntoScript for $type {
-            fn into_script<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
-                $into(scope, self)
+            fn into_script<'gc>(self, context: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
+                $into(context, self)
             }
         }
     )*};
@@ -131,10 +132,10 @@ containers! {
 
 /// The elements of an array that must have exactly `N`.
 fn exactly<'gc, const N: usize>(
-    scope: &mut Scope<'_, 'gc>,
+    context: &mut Context<'_, 'gc>,
     value: Value<'gc>,
-) -> Result<[Value<'gc>; N], Stop> {
-    let value = scope.contents(value)?;
+) -> Result<[Value<'gc>; N], Fault> {
+    let value = context.contents(value)?;
     let found = match value.sort() {
         Kind::Array(len) if len == N => {
             let mut items = value.items();
@@ -143,25 +144,25 @@ fn exactly<'gc, const N: usize>(
         Kind::Array(len) => format!("one of {len}"),
         _ => value.described(),
     };
-    Err(Stop::argument(0, &format!("an array of {N}"), found))
+    Err(Fault::argument(0, &format!("an array of {N}"), found))
 }
 
 impl<T: FromScript, const N: usize> FromScript for [T; N] {
-    fn from_script<'gc>(scope: &mut Scope<'_, 'gc>, value: Value<'gc>) -> Result<Self, Stop> {
-        exactly::<N>(scope, value)?;
-        Vec::from_script(scope, value)?.try_into().map_err(|_| Stop::mismatch("an array", value))
+    fn from_script<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Result<Self, Fault> {
+        exactly::<N>(context, value)?;
+        Vec::from_script(context, value)?.try_into().map_err(|_| Fault::mismatch("an array", value))
     }
 }
 
 impl<T: IntoScript, const N: usize> IntoScript for [T; N] {
-    fn into_script<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
-        into_array(scope, self)
+    fn into_script<'gc>(self, context: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
+        into_array(context, self)
     }
 }
 
 impl<T: IntoScript + Clone> IntoScript for &[T] {
-    fn into_script<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
-        into_array(scope, self.iter().cloned())
+    fn into_script<'gc>(self, context: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
+        into_array(context, self.iter().cloned())
     }
 }
 
@@ -169,16 +170,16 @@ impl<T: IntoScript + Clone> IntoScript for &[T] {
 macro_rules! tuples {
     ($($len:literal: $($item:ident $index:tt)*;)*) => {$(
         impl<$($item: FromScript),*> FromScript for ($($item,)*) {
-            fn from_script<'gc>(scope: &mut Scope<'_, 'gc>, value: Value<'gc>) -> Result<Self, Stop> {
-                let items = exactly::<$len>(scope, value)?;
-                Ok(($($item::from_script(scope, items[$index])?,)*))
+            fn from_script<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Result<Self, Fault> {
+                let items = exactly::<$len>(context, value)?;
+                Ok(($($item::from_script(context, items[$index])?,)*))
             }
         }
 
         impl<$($item: IntoScript),*> IntoScript for ($($item,)*) {
-            fn into_script<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
-                let items = [$(self.$index.into_script(scope)?),*];
-                Ok(scope.array(&items))
+            fn into_script<'gc>(self, context: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
+                let items = [$(self.$index.into_script(context)?),*];
+                Ok(context.array(&items))
             }
         }
     )*};

@@ -6,11 +6,11 @@ use std::ops::Deref;
 
 use compact_str::CompactString;
 use glam::{DVec2, DVec3, IVec2, IVec3, Quat, UVec2, UVec3, Vec2, Vec3, Vec3A, Vec4};
+use nh_compiler::language::Literal;
 
-use super::raw::{Scope, Stop, Value};
-use crate::heap::{Str, View};
-use crate::syntax::ast::Literal;
+use crate::heap::{Str, Value, View};
 use crate::vm::format::Printer;
+use crate::vm::{Context, Fault};
 
 /// A Rust type that a script value can become. For a type of your own, use [`Serde`](crate::Serde)
 /// or [`Object`](crate::Object); implementing this trait is not supported.
@@ -24,17 +24,17 @@ pub trait FromScript: Sized {
     const COUNT: Count = Count::One;
 
     #[doc(hidden)]
-    fn from_script<'gc>(scope: &mut Scope<'_, 'gc>, value: Value<'gc>) -> Result<Self, Stop>;
+    fn from_script<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Result<Self, Fault>;
 
     /// As the parameter at `position`.
     #[doc(hidden)]
     #[inline]
     fn from_arguments<'gc>(
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         args: &[Value<'gc>],
         position: usize,
-    ) -> Result<Self, Stop> {
-        Self::from_script(scope, args.get(position).copied().unwrap_or(Value::NIL))
+    ) -> Result<Self, Fault> {
+        Self::from_script(context, args.get(position).copied().unwrap_or(Value::NIL))
             .map_err(|stop| stop.at_argument(position))
     }
 }
@@ -51,7 +51,7 @@ pub enum Count {
 /// A Rust type that can become a script value. Implementing it is not supported.
 pub trait IntoScript {
     #[doc(hidden)]
-    fn into_script<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop>;
+    fn into_script<'gc>(self, context: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault>;
 }
 
 /// The arguments of a call into a script: a tuple of [`IntoScript`] values, such as `()` or `(1,)`,
@@ -60,9 +60,9 @@ pub trait Args {
     #[doc(hidden)]
     fn push_to<'gc>(
         self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         values: &mut Vec<Value<'gc>>,
-    ) -> Result<(), Stop>;
+    ) -> Result<(), Fault>;
 }
 
 /// A Rust value that can be a script constant: a number, a bool, a char or a string.
@@ -93,10 +93,10 @@ impl fmt::Display for Printed {
 }
 
 macro_rules! from_script {
-    ($($type:ty: |$scope:pat_param, $value:pat_param| $convert:expr;)*) => {$(
+    ($($type:ty: |$context:pat_param, $value:pat_param| $convert:expr;)*) => {$(
         impl FromScript for $type {
             #[inline]
-            fn from_script<'gc>($scope: &mut Scope<'_, 'gc>, $value: Value<'gc>) -> Result<Self, Stop> {
+            fn from_script<'gc>($context: &mut Context<'_, 'gc>, $value: Value<'gc>) -> Result<Self, Fault> {
                 $convert
             }
         }
@@ -106,35 +106,35 @@ macro_rules! from_script {
 from_script! {
     (): |_, _| Ok(());
     bool: |_, value| Ok(value.is_truthy());
-    f64: |_, value| value.as_f64().ok_or_else(|| Stop::mismatch("a number", value));
-    f32: |scope, value| f64::from_script(scope, value).map(|x| x as f32);
+    f64: |_, value| value.as_f64().ok_or_else(|| Fault::mismatch("a number", value));
+    f32: |context, value| f64::from_script(context, value).map(|x| x as f32);
     char: |_, value| {
         let code = value.as_number().and_then(|n| u32::try_from(n.to_int()).ok());
-        code.and_then(char::from_u32).ok_or_else(|| Stop::mismatch("a char", value))
+        code.and_then(char::from_u32).ok_or_else(|| Fault::mismatch("a char", value))
     };
-    Vec2: |_, value| if let View::Vec2(v) = value.view() { Ok(v) } else { Err(Stop::mismatch("a vec2", value)) };
-    Vec3: |_, value| if let View::Vec3(v) = value.view() { Ok(v) } else { Err(Stop::mismatch("a vec3", value)) };
-    Vec3A: |scope, value| Vec3::from_script(scope, value).map(Self::from);
-    DVec2: |scope, value| Vec2::from_script(scope, value).map(|v| v.as_dvec2());
-    DVec3: |scope, value| Vec3::from_script(scope, value).map(|v| v.as_dvec3());
-    IVec2: |scope, value| Vec2::from_script(scope, value).map(|v| v.as_ivec2());
-    IVec3: |scope, value| Vec3::from_script(scope, value).map(|v| v.as_ivec3());
-    UVec2: |scope, value| Vec2::from_script(scope, value).map(|v| v.as_uvec2());
-    UVec3: |scope, value| Vec3::from_script(scope, value).map(|v| v.as_uvec3());
-    Vec4: |scope, value| <[f32; 4]>::from_script(scope, value).map(Self::from_array);
-    Quat: |scope, value| <[f32; 4]>::from_script(scope, value).map(Self::from_array);
-    Printed: |scope, value| Printer::join(scope, &[value], "").map(Printed);
-    String: |scope, value| {
-        let text = value.as_text().ok_or_else(|| Stop::mismatch("a string", value))?;
-        scope.pay(text.len() / 8).map(|()| text.to_owned())
+    Vec2: |_, value| if let View::Vec2(v) = value.view() { Ok(v) } else { Err(Fault::mismatch("a vec2", value)) };
+    Vec3: |_, value| if let View::Vec3(v) = value.view() { Ok(v) } else { Err(Fault::mismatch("a vec3", value)) };
+    Vec3A: |context, value| Vec3::from_script(context, value).map(Self::from);
+    DVec2: |context, value| Vec2::from_script(context, value).map(|v| v.as_dvec2());
+    DVec3: |context, value| Vec3::from_script(context, value).map(|v| v.as_dvec3());
+    IVec2: |context, value| Vec2::from_script(context, value).map(|v| v.as_ivec2());
+    IVec3: |context, value| Vec3::from_script(context, value).map(|v| v.as_ivec3());
+    UVec2: |context, value| Vec2::from_script(context, value).map(|v| v.as_uvec2());
+    UVec3: |context, value| Vec3::from_script(context, value).map(|v| v.as_uvec3());
+    Vec4: |context, value| <[f32; 4]>::from_script(context, value).map(Self::from_array);
+    Quat: |context, value| <[f32; 4]>::from_script(context, value).map(Self::from_array);
+    Printed: |context, value| Printer::join(context, &[value], "").map(Printed);
+    String: |context, value| {
+        let text = value.as_text().ok_or_else(|| Fault::mismatch("a string", value))?;
+        context.pay(text.len() / 8).map(|()| text.to_owned())
     };
 }
 
 macro_rules! into_script {
-    ($($type:ty: |$this:ident, $scope:pat_param| $convert:expr;)*) => {$(
+    ($($type:ty: |$this:ident, $context:pat_param| $convert:expr;)*) => {$(
         impl IntoScript for $type {
             #[inline]
-            fn into_script<'gc>(self, $scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
+            fn into_script<'gc>(self, $context: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
                 let $this = self;
                 Ok($convert.into())
             }
@@ -157,22 +157,22 @@ into_script! {
     IVec3: |v, _| v.as_vec3();
     UVec2: |v, _| v.as_vec2();
     UVec3: |v, _| v.as_vec3();
-    Vec4: |v, scope| v.to_array().into_script(scope)?;
-    Quat: |q, scope| q.to_array().into_script(scope)?;
-    &str: |text, scope| Str::new(&scope.heap, text);
-    &String: |text, scope| Str::new(&scope.heap, text.as_str());
-    Cow<'_, str>: |text, scope| Str::new(&scope.heap, text);
-    String: |text, scope| Str::new(&scope.heap, text);
+    Vec4: |v, context| v.to_array().into_script(context)?;
+    Quat: |q, context| q.to_array().into_script(context)?;
+    &str: |text, context| Str::new(&context.heap, text);
+    &String: |text, context| Str::new(&context.heap, text.as_str());
+    Cow<'_, str>: |text, context| Str::new(&context.heap, text);
+    String: |text, context| Str::new(&context.heap, text);
 }
 
 macro_rules! integers {
     ($($type:ty)*) => {$(
         impl FromScript for $type {
             #[inline]
-            fn from_script<'gc>(_: &mut Scope<'_, 'gc>, value: Value<'gc>) -> Result<Self, Stop> {
-                let int = value.as_number().ok_or_else(|| Stop::mismatch("a number", value))?.to_int();
+            fn from_script<'gc>(_: &mut Context<'_, 'gc>, value: Value<'gc>) -> Result<Self, Fault> {
+                let int = value.as_number().ok_or_else(|| Fault::mismatch("a number", value))?.to_int();
                 Self::try_from(int).map_err(|_| {
-                    Stop::argument(0, &format!("a number from {} to {}", Self::MIN, Self::MAX), int.to_string())
+                    Fault::argument(0, &format!("a number from {} to {}", Self::MIN, Self::MAX), int.to_string())
                 })
             }
         }
@@ -180,7 +180,7 @@ macro_rules! integers {
         /// A value too large for a script's int keeps its bits, and reads as negative.
         impl IntoScript for $type {
             #[inline]
-            fn into_script<'gc>(self, _: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
+            fn into_script<'gc>(self, _: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
                 Ok((self as i64).into())
             }
         }

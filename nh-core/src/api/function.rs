@@ -5,11 +5,11 @@ use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 
-use super::raw::{Count, Scope, Stop, Value};
-use super::{Args, Caller, FromScript, IntoScript};
-use crate::heap::{Answer, FaultKind};
-use crate::signature::Arity;
-use crate::vm::HostBody;
+use nh_compiler::signature::Arity;
+
+use super::{Args, Caller, Count, FromScript, IntoScript};
+use crate::heap::Value;
+use crate::vm::{Context, Fault, FaultKind, HostBody, Reply};
 use crate::{Error, Vm};
 
 /// A closure that scripts can call: up to twelve [`FromScript`] parameters, and a [`HostResult`].
@@ -38,34 +38,34 @@ pub struct Native {
 /// An `Err` becomes an error at the script's call. An [`Error`] keeps its kind and its help.
 pub trait HostResult {
     #[doc(hidden)]
-    fn into_result<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop>;
+    fn into_result<'gc>(self, context: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault>;
 }
 
 impl<T: IntoScript> HostResult for T {
     #[inline]
-    fn into_result<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
-        self.into_script(scope)
+    fn into_result<'gc>(self, context: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
+        self.into_script(context)
     }
 }
 
 impl<T: HostResult, E: Into<Box<dyn std::error::Error>>> HostResult for Result<T, E> {
     #[inline]
-    fn into_result<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
+    fn into_result<'gc>(self, context: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
         let as_error = |error: E| {
             error
                 .into()
                 .downcast()
                 .map_or_else(|other| Error::runtime(other.to_string()), |own| *own)
         };
-        self.map_err(as_error)?.into_result(scope)
+        self.map_err(as_error)?.into_result(context)
     }
 }
 
 #[cold]
-fn panicked(payload: Box<dyn Any + Send>) -> Stop {
+fn panicked(payload: Box<dyn Any + Send>) -> Fault {
     let text =
         payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref().copied());
-    Stop::new(
+    Fault::new(
         format!("the host's function panicked: {}", text.unwrap_or("")),
         "this is a bug in the game",
     )
@@ -73,7 +73,7 @@ fn panicked(payload: Box<dyn Any + Send>) -> Stop {
 
 /// Turns a panic in the host's code into an error in the script.
 #[inline(always)]
-pub fn guarded<T>(call: impl FnOnce() -> Result<T, Stop>) -> Result<T, Stop> {
+pub fn guarded<T>(call: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
     catch_unwind(AssertUnwindSafe(call)).unwrap_or_else(|payload| Err(panicked(payload)))
 }
 
@@ -92,9 +92,9 @@ macro_rules! tuples {
         {
             fn into_native(self) -> Native {
                 let function = RefCell::new(self);
-                let body: HostBody = Box::new(move |scope, _args| guarded(|| {
-                    let _args = ($($param::from_arguments(scope, _args, $index)?,)*);
-                    function.borrow_mut()($(_args.$index),*).into_result(scope)
+                let body: HostBody = Box::new(move |context, _args| guarded(|| {
+                    let _args = ($($param::from_arguments(context, _args, $index)?,)*);
+                    function.borrow_mut()($(_args.$index),*).into_result(context)
                 }));
                 Native { arity: arity(&[$($param::COUNT),*]), body }
             }
@@ -108,10 +108,10 @@ macro_rules! tuples {
         {
             fn into_native(self) -> Native {
                 let function = RefCell::new(self);
-                let body: HostBody = Box::new(move |scope, _args| guarded(|| {
-                    let _args = ($($param::from_arguments(scope, _args, $index)?,)*);
-                    let result = function.borrow_mut()(&mut scope.caller(), $(_args.$index),*);
-                    result.into_result(scope)
+                let body: HostBody = Box::new(move |context, _args| guarded(|| {
+                    let _args = ($($param::from_arguments(context, _args, $index)?,)*);
+                    let result = function.borrow_mut()(&mut context.caller(), $(_args.$index),*);
+                    result.into_result(context)
                 }));
                 Native { arity: arity(&[$($param::COUNT),*]), body }
             }
@@ -126,13 +126,13 @@ macro_rules! tuples {
         {
             fn into_native(self) -> Native {
                 let function = Rc::new(self);
-                let body: HostBody = Box::new(move |scope, _args| {
-                    let _args = guarded(|| Ok(($($param::from_arguments(scope, _args, $index)?,)*)))?;
+                let body: HostBody = Box::new(move |context, _args| {
+                    let _args = guarded(|| Ok(($($param::from_arguments(context, _args, $index)?,)*)))?;
                     let function = function.clone();
-                    scope.pay(32)?;
-                    Err(FaultKind::Reenter(Box::new(move |vm| -> Answer {
+                    context.pay(32)?;
+                    Err(FaultKind::Reenter(Box::new(move |vm| -> Reply {
                         let result = guarded(|| Ok(function(vm, $(_args.$index),*)));
-                        Box::new(|scope| guarded(|| result?.into_result(scope)))
+                        Box::new(|context| guarded(|| result?.into_result(context)))
                     })).into())
                 });
                 Native { arity: arity(&[$($param::COUNT),*]), body }
@@ -140,7 +140,7 @@ macro_rules! tuples {
         }
 
         impl<$($param: IntoScript),*> Args for ($($param,)*) {
-            fn push_to<'gc>(self, _scope: &mut Scope<'_, 'gc>, _values: &mut Vec<Value<'gc>>) -> Result<(), Stop> {
+            fn push_to<'gc>(self, _scope: &mut Context<'_, 'gc>, _values: &mut Vec<Value<'gc>>) -> Result<(), Fault> {
                 $(_values.push(self.$index.into_script(_scope)?);)*
                 Ok(())
             }

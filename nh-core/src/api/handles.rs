@@ -4,10 +4,9 @@ use std::fmt;
 
 use gc_arena::{DynamicRoot, Gc, Rootable};
 
-use super::raw::{Scope, Stop, Value};
 use super::{Args, FromScript, IntoScript};
-use crate::heap::Key;
-use crate::vm::access;
+use crate::heap::{Key, Value};
+use crate::vm::{Context, Fault, access};
 use crate::{Error, ScriptId, Vm};
 
 #[derive(Clone)]
@@ -18,15 +17,15 @@ struct Rooted {
 }
 
 impl Rooted {
-    fn new<'gc>(scope: &Scope<'_, 'gc>, value: Value<'gc>) -> Self {
+    fn new<'gc>(context: &Context<'_, 'gc>, value: Value<'gc>) -> Self {
         Self {
-            script: scope.state.script,
-            root: scope.handles.stash(scope.heap.mc, Gc::new(scope.heap.mc, value)),
+            script: context.state.script,
+            root: context.handles.stash(context.heap.mc, Gc::new(context.heap.mc, value)),
         }
     }
 
-    fn get<'gc>(&self, scope: &Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
-        let value = scope.handles.try_fetch(&self.root).map(|value| *value);
+    fn get<'gc>(&self, context: &Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
+        let value = context.handles.try_fetch(&self.root).map(|value| *value);
         value.map_err(|_| {
             Error::request("this handle belongs to another VM")
                 .with_help("a value cannot move between VMs")
@@ -46,7 +45,7 @@ pub struct Table(Rooted);
 impl Function {
     /// Calls it. It must finish without waiting.
     pub fn call<R: FromScript>(&self, vm: &mut Vm, args: impl Args) -> Result<R, Error> {
-        vm.call_value(self.0.script, |scope| self.0.get(scope), args)
+        vm.call_value(self.0.script, |context| self.0.get(context), args)
     }
 }
 
@@ -54,10 +53,11 @@ impl Table {
     /// A field. One that is absent reads as nil, so ask for an `Option` if it may be.
     pub fn get<R: FromScript>(&self, vm: &mut Vm, key: impl IntoScript) -> Result<R, Error> {
         vm.begin_entry().prepare(self.0.script)?;
-        vm.attempt_once(self.0.script, |scope, _| {
-            let (table, key) = (self.0.get(scope)?.as_table(), Key::new(key.into_script(scope)?));
+        vm.attempt_once(self.0.script, |context, _| {
+            let (table, key) =
+                (self.0.get(context)?.as_table(), Key::new(key.into_script(context)?));
             R::from_script(
-                scope,
+                context,
                 table.zip(key).and_then(|(table, key)| table.get(key)).unwrap_or(Value::NIL),
             )
         })
@@ -71,37 +71,37 @@ impl Table {
         value: impl IntoScript,
     ) -> Result<(), Error> {
         vm.begin_entry().prepare(self.0.script)?;
-        vm.attempt_once(self.0.script, |scope, _| {
+        vm.attempt_once(self.0.script, |context, _| {
             let (table, key, value) =
-                (self.0.get(scope)?, key.into_script(scope)?, value.into_script(scope)?);
-            access::set_index(scope, table, key, value)
+                (self.0.get(context)?, key.into_script(context)?, value.into_script(context)?);
+            access::set_index(context, table, key, value)
         })
     }
 
     /// The whole table as a Rust value, such as a `HashMap` or a [`Serde`](crate::Serde) type.
     pub fn convert<R: FromScript>(&self, vm: &mut Vm) -> Result<R, Error> {
         vm.begin_entry().prepare(self.0.script)?;
-        vm.attempt(self.0.script, |scope, _| R::from_script(scope, self.0.get(scope)?))
+        vm.attempt(self.0.script, |context, _| R::from_script(context, self.0.get(context)?))
     }
 }
 
 macro_rules! handles {
     ($($type:ident $name:literal $wanted:literal;)*) => {$(
         impl FromScript for $type {
-            fn from_script<'gc>(scope: &mut Scope<'_, 'gc>, value: Value<'gc>) -> Result<Self, Stop> {
-                if value.type_name() == $name { Ok(Self(Rooted::new(scope, value))) } else { Err(Stop::mismatch($wanted, value)) }
+            fn from_script<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Result<Self, Fault> {
+                if value.type_name() == $name { Ok(Self(Rooted::new(context, value))) } else { Err(Fault::mismatch($wanted, value)) }
             }
         }
 
         impl IntoScript for &$type {
-            fn into_script<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
-                self.0.get(scope)
+            fn into_script<'gc>(self, context: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
+                self.0.get(context)
             }
         }
 
         impl IntoScript for $type {
-            fn into_script<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
-                self.0.get(scope)
+            fn into_script<'gc>(self, context: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
+                self.0.get(context)
             }
         }
 

@@ -4,14 +4,15 @@ mod caller;
 mod class;
 mod collections;
 mod convert;
+mod exports;
 mod function;
 mod handles;
 mod pending;
-pub mod raw;
 mod serde;
 mod session;
 mod setup;
 mod starting;
+mod values;
 mod vm;
 
 pub use caller::Caller;
@@ -26,3 +27,6 @@ pub use starting::StartingValues;
 pub use vm::Task;
 
 pub use self::serde::Serde;
+pub use convert::Count;
+pub use function::guarded;
+pub use values::Kind;

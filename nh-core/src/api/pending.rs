@@ -4,8 +4,8 @@ use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::HostResult;
-use super::raw::{Scope, Stop, Value};
-use crate::heap::{self, FaultKind};
+use crate::heap::Value;
+use crate::vm::{Context, Fault, FaultKind};
 
 type Slot<T> = Arc<Mutex<Option<T>>>;
 
@@ -44,17 +44,20 @@ impl<T> Pending<T> {
     #[doc(hidden)]
     pub fn suspend(
         self,
-        convert: for<'gc> fn(T, &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop>,
-    ) -> Stop
+        convert: for<'gc> fn(T, &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault>,
+    ) -> Fault
     where
         T: 'static,
     {
-        let poll = move || -> Option<heap::Answer> {
+        let poll = move || -> Option<crate::vm::Reply> {
             let is_abandoned = Arc::strong_count(&self.0) == 1;
             match self.0.lock().unwrap_or_else(PoisonError::into_inner).take() {
-                Some(value) => Some(Box::new(move |scope| convert(value, scope))),
+                Some(value) => Some(Box::new(move |context| convert(value, context))),
                 None if is_abandoned => Some(Box::new(|_| {
-                    Err(Stop::new("the host will never answer this call", "it dropped the request"))
+                    Err(Fault::new(
+                        "the host will never answer this call",
+                        "it dropped the request",
+                    ))
                 })),
                 None => None,
             }
@@ -64,7 +67,7 @@ impl<T> Pending<T> {
 }
 
 impl<T: HostResult + 'static> HostResult for Pending<T> {
-    fn into_result<'gc>(self, _: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
+    fn into_result<'gc>(self, _: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
         Err(self.suspend(T::into_result))
     }
 }

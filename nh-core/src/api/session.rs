@@ -1,9 +1,8 @@
 //! A script that grows one entry at a time, for a prompt or an in-game console.
 
 use super::Task;
-use crate::front::Role;
 use crate::reload::TaskPolicy;
-use crate::{Error, ScriptId, Sources, Vm, syntax};
+use crate::{Error, ScriptId, Sources, Vm};
 
 /// Runs statements and declarations as they are typed.
 ///
@@ -28,7 +27,7 @@ pub struct Session {
 impl Session {
     /// Whether `text` leaves a block, bracket or string open, so that more lines should be read.
     pub fn is_unfinished(text: &str) -> bool {
-        syntax::is_unfinished(text)
+        nh_compiler::is_unfinished(text)
     }
 
     /// The script that the entries make up, once one has compiled.
@@ -51,7 +50,7 @@ impl Session {
             .loaded
             .as_ref()
             .map_or_else(|| Sources::new(vm.limits()), |loaded| loaded.1.clone());
-        sources.start_at(&name, Role::Entry);
+        sources.start_entry(&name);
         sources.supply(format!("{text}\n.").as_bytes());
         while sources.wanted().is_some() {
             read(&mut sources);

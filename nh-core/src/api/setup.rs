@@ -2,14 +2,28 @@
 
 use std::sync::Arc;
 
+use nh_compiler::catalogue::Family;
+use nh_compiler::environment::{Environment, HostId};
+
 use super::{Constant, HostFn};
-use crate::front::{Environment, HostId};
-use crate::heap::Fault;
-use crate::vm::{HostBody, HostFunction};
-use crate::{Compiler, Error, Limits, ScriptId, Signature, Vm};
+use crate::vm::{Fault, HostBody, HostFunction, Languages};
+use crate::{Compiler, Error, Limits, ScriptId, Signature, Vm, danmakufu, stdlib};
+
+static LANGUAGES: Languages = Languages {
+    bodies: stdlib::in_catalogue_order(&[
+        (Family::Nh, stdlib::BODIES),
+        (Family::Danmakufu, danmakufu::BODIES),
+    ]),
+    guest: &danmakufu::DanmakufuRules,
+};
 
 impl Vm {
-    pub(super) fn environment_mut(&mut self) -> &mut Environment {
+    /// A VM with the built-in functions and the default [`Limits`].
+    pub fn new() -> Self {
+        Self::with_languages(LANGUAGES)
+    }
+
+    pub(crate) fn environment_mut(&mut self) -> &mut Environment {
         Arc::make_mut(&mut self.environment)
     }
 
@@ -55,7 +69,7 @@ impl Vm {
         self
     }
 
-    pub(super) fn install(&mut self, signature: Signature, body: HostBody) -> HostId {
+    pub(crate) fn install(&mut self, signature: Signature, body: HostBody) -> HostId {
         let id = self.environment_mut().declare(signature.clone());
         let (functions, function) = (&mut self.host.functions, HostFunction { signature, body });
         match functions.get_mut(id.0 as usize) {

@@ -4,11 +4,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::IntoScript;
-use super::raw::{Scope, Stop, Value};
-use super::vm::global_place;
+use super::exports::global_place;
+use crate::heap::Value;
+use crate::vm::{Context, Fault};
 use crate::{Error, ScriptId, Vm};
 
-type Maker = Arc<dyn for<'gc> Fn(&mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> + Send + Sync>;
+type Maker = Arc<dyn for<'gc> Fn(&mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> + Send + Sync>;
 
 /// Values for some of a script's globals, which stand in for their initialisers. Later initialisers
 /// see them, and no reload resets them.
@@ -27,15 +28,15 @@ impl StartingValues {
         global: impl Into<String>,
         value: impl IntoScript + Clone + Send + Sync + 'static,
     ) -> Self {
-        self.0.push((global.into(), Arc::new(move |scope| value.clone().into_script(scope))));
+        self.0.push((global.into(), Arc::new(move |context| value.clone().into_script(context))));
         self
     }
 
     pub(crate) fn install(&self, vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
         for (name, make) in &self.0 {
-            let key = vm.attempt_once(script, |scope, _| {
-                let value = make(scope)?;
-                let (key, place) = global_place(scope, name)?;
+            let key = vm.attempt_once(script, |context, _| {
+                let value = make(context)?;
+                let (key, place) = global_place(context, name)?;
                 *place = value;
                 Ok(key)
             })?;

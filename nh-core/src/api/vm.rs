@@ -4,15 +4,11 @@ use std::fmt;
 
 use gc_arena::{DynamicRoot, Gc, Rootable};
 
+use super::exports::{export, global_place};
 use super::{Args, FromScript, IntoScript, StartingValues};
-use crate::bytecode::{DeclarationKind, FunctionSlot};
-use crate::danmakufu::lifecycle;
-use crate::error::nearest;
-use crate::heap::{self, Outcome, Status, Value};
+use crate::heap::{self, Status, Value};
 use crate::reload::{self, TaskPolicy};
-use crate::stdlib::Random;
-use crate::syntax::ast::{Name, VariableKind};
-use crate::vm::{Context, Vm};
+use crate::vm::{Context, Outcome, Random, Vm};
 use crate::{Error, Program, Reload, ScriptId, Snapshot, snapshot};
 
 /// A task that the host started, with [`Vm::start`].
@@ -64,7 +60,7 @@ impl Vm {
         starting: &StartingValues,
     ) -> Result<ScriptId, Error> {
         let random = Random::for_script(self.seed, self.scripts_loaded);
-        reload::load(self.begin_entry(), program, random, starting)
+        reload::load(self.begin_entry(), program, random, |vm, script| starting.install(vm, script))
             .inspect(|_| self.scripts_loaded += 1)
     }
 
@@ -237,7 +233,9 @@ impl Vm {
     /// Advances every script by one tick, in the order they were loaded, and takes the errors.
     #[must_use = "these are the only report of tasks that failed"]
     pub fn tick(&mut self) -> Vec<Error> {
-        for script in self.read(|world| world.runners.keys().copied().collect::<Vec<_>>()) {
+        for script in
+            self.read(|world| world.runners.keys().map(|script| script.0).collect::<Vec<_>>())
+        {
             self.tick_script(script);
         }
         self.take_errors()
@@ -249,24 +247,8 @@ impl Vm {
         if !self.interrupted.is_empty() {
             return;
         }
-        let vm = self.begin_entry();
-        let is_danmakufu = vm.read(|world| world.runners.get(&script)?.state.danmakufu).is_some();
-        if !is_danmakufu {
-            vm.run_due_tasks(script);
-        } else if vm.prepare(script).is_ok() {
-            lifecycle::tick(vm, script);
-        }
-    }
-
-    pub(crate) fn run_due_tasks(&mut self, script: ScriptId) {
-        let has_work = self.edit(|_, world| {
-            world.runners.get_mut(&script).is_some_and(|runner| {
-                runner.state.tick += 1;
-                runner.scheduler.begin_tick(runner.state.tick)
-            })
-        });
-        if has_work && self.prepare(script).is_ok() {
-            self.drive(script);
+        if let Some(rules) = self.begin_entry().rules_of(script) {
+            rules.tick(self, script);
         }
     }
 
@@ -277,16 +259,12 @@ impl Vm {
     }
 
     fn has_blocks_to_run(&self, script: ScriptId) -> Option<bool> {
-        self.read(|world| {
-            world.runners.get(&script)?.state.danmakufu.map_or(Some(false), |progress| {
-                lifecycle::has_blocks_to_run(progress, &world.realms[&script].module.program)
-            })
-        })
+        self.rules_of(script)?.has_blocks_to_run(self, script)
     }
 
     /// Passes over the ticks in which none of a script's tasks is due, for a host with no clock to
     /// keep to.
-    pub(super) fn skip_idle_ticks(&mut self, script: ScriptId) {
+    pub(crate) fn skip_idle_ticks(&mut self, script: ScriptId) {
         if self.has_blocks_to_run(script) != Some(false) {
             return;
         }
@@ -314,53 +292,6 @@ impl Vm {
     pub fn task_count(&self, script: ScriptId) -> usize {
         self.read(|world| world.runners.get(&script).map_or(0, |runner| runner.state.tasks_alive))
     }
-}
-
-/// The value that a script's file-level name has now.
-fn export<'gc>(context: &Context<'_, 'gc>, name: &str, wanted: &str) -> Result<Value<'gc>, Error> {
-    let program = &context.module.program.0;
-    let Some(&id) = program.exports.get(name) else {
-        let error = Error::request(format!("the script has no {wanted} `{name}`"));
-        return Err(match nearest(name, program.exports.keys().map(|name| name.as_str())) {
-            Some(near) => error.with_help(format!("did you mean `{near}`?")),
-            None => error,
-        });
-    };
-    let slot = context.module.slot(id);
-    Ok(match &program.declaration(id).kind {
-        DeclarationKind::Function(_) => Value::function(context.stamp.script(), FunctionSlot(slot)),
-        DeclarationKind::Global(global) if global.kind == VariableKind::Shared => {
-            context.shared[slot as usize]
-        }
-        DeclarationKind::Global(_) => context.globals[slot as usize],
-        DeclarationKind::Constant(literal) => context.literal(literal),
-        DeclarationKind::LocalShared | DeclarationKind::Erased => Value::NIL,
-    })
-}
-
-/// The key and the place of a global that may be assigned.
-pub(super) fn global_place<'c, 'gc>(
-    context: &'c mut Context<'_, 'gc>,
-    name: &str,
-) -> Result<(Name, &'c mut Value<'gc>), Error> {
-    export(context, name, "global")?;
-    let module = Gc::as_ref(context.module);
-    let id = module.program.0.exports[name];
-    let (declaration, slot) = (module.program.0.declaration(id), module.slot(id) as usize);
-    let place = match &declaration.kind {
-        DeclarationKind::Global(global) if global.kind == VariableKind::Plain => {
-            &mut context.globals[slot]
-        }
-        DeclarationKind::Global(global) if global.kind == VariableKind::Shared => {
-            &mut context.shared[slot]
-        }
-        _ => {
-            let error = Error::request(format!("`{name}` is not a variable"))
-                .at(declaration.location.clone());
-            return Err(error.with_help(format!("declare it as `{name} := …`")));
-        }
-    };
-    Ok((declaration.key.clone(), place))
 }
 
 fn call_parts<'gc>(

@@ -3,11 +3,12 @@
 //! An array is copied when an element is written, not when it is assigned. The copy is marked as
 //! owned, so that later writes can be made in place, until its variable is next read as a whole.
 
-use super::operators::described;
+use nh_compiler::language::Language;
+
 use super::sequence::{Sequence, as_char, build, not_indexable, position};
-use crate::heap::{Array, Fault, Outcome, Value};
-use crate::syntax::ast::Language;
-use crate::vm::Context;
+use super::types::described;
+use crate::heap::{Array, Value};
+use crate::vm::{Context, Fault, Outcome};
 
 /// Deeper than this, which only a cycle from an SV4 script could be, types are taken to agree.
 const DEEPEST_TYPE: usize = 64;

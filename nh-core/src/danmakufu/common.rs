@@ -1,14 +1,10 @@
 //! Common data: values that all the Danmakufu scripts of a VM share, by area and key.
 
 use super::sequence::Sequence;
-use crate::heap::{Array, Key, Outcome, Str, Table, Value};
-use crate::stdlib::{Builtin, builtin};
-use crate::vm::{Context, access};
+use crate::heap::{Array, Key, Str, Table, Value};
+use crate::stdlib::{Named, body};
+use crate::vm::{COMMON_SLOT, Context, Outcome, access};
 
-/// Among the VM's shared variables, a table of tables.
-pub(crate) const COMMON_SLOT: usize = 0;
-
-pub(crate) const COMMON_KEY: &str = "(common data)";
 const AREAS: &str = "areas";
 
 /// The table that `parent` has under `key`, which is made if need be.
@@ -111,43 +107,20 @@ fn existing_area<'gc>(
     Ok(common_table(context, AREAS)?.get(name).and_then(Value::as_table))
 }
 
-pub(super) static COMMON_DATA: &[Builtin] = &[
-    builtin(
-        "SetCommonData",
-        &["key", "value"],
-        "Stores a value for every script to read.",
-        set::<0>,
-    ),
-    builtin("GetCommonData", &["key", "default?"], "A stored value, or `default`.", get::<0>),
-    builtin("DeleteCommonData", &["key"], "Removes a stored value.", delete::<0>),
-    builtin("ClearCommonData", &[], "Removes all that `SetCommonData` has stored.", clear),
-    builtin(
-        "SetAreaCommonData",
-        &["area", "key", "value"],
-        "Stores a value in a named area.",
-        set::<1>,
-    ),
-    builtin(
-        "GetAreaCommonData",
-        &["area", "key", "default?"],
-        "A value from an area, or `default`.",
-        get::<1>,
-    ),
-    builtin("DeleteAreaCommonData", &["area", "key"], "Removes a value from an area.", delete::<1>),
-    builtin("ClearAreaCommonData", &["area"], "Empties an area.", clear),
-    builtin(
-        "CreateCommonDataArea",
-        &["area"],
-        "Makes an area, unless it exists.",
-        |context, args| area(context, args, true).map(|_| Value::NIL),
-    ),
-    builtin(
-        "IsCommonDataAreaExists",
-        &["area"],
-        "Whether an area has been made.",
-        |context, args| Ok(existing_area(context, args)?.is_some().into()),
-    ),
-    builtin("GetCommonDataValueKeyList", &["area"], "An area's keys.", |context, args| {
+pub(super) const COMMON_DATA: &[Named] = &[
+    body("SetCommonData", set::<0>),
+    body("GetCommonData", get::<0>),
+    body("DeleteCommonData", delete::<0>),
+    body("ClearCommonData", clear),
+    body("SetAreaCommonData", set::<1>),
+    body("GetAreaCommonData", get::<1>),
+    body("DeleteAreaCommonData", delete::<1>),
+    body("ClearAreaCommonData", clear),
+    body("CreateCommonDataArea", |context, args| area(context, args, true).map(|_| Value::NIL)),
+    body("IsCommonDataAreaExists", |context, args| {
+        Ok(existing_area(context, args)?.is_some().into())
+    }),
+    body("GetCommonDataValueKeyList", |context, args| {
         let area = existing_area(context, args)?;
         let keys = area.into_iter().flat_map(Table::entries).map(|(key, _)| key);
         Ok(Array::collect(&context.heap, area.map_or(0, Table::len), keys)?.into())

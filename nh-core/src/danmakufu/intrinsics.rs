@@ -1,55 +1,20 @@
-//! The steps that the front end adds to a script. They are built-ins that no script can name.
+//! The bodies of the steps that the front end adds to a script, which no script can name.
+
+use nh_compiler::error::shorten;
 
 use super::arrays::{self, described_whole, have_same_type};
-use super::operators::{described, is_true};
-use crate::bytecode::Control;
-use crate::error::shorten;
-use crate::heap::{Fault, Outcome, Value, View};
-use crate::stdlib::{Arguments, Builtin, BuiltinId, builtin, control};
-use crate::syntax::ast::{Expr, ExprKind, NATIVE_MARK};
+use super::types::{described, is_true};
+use crate::heap::{Value, View};
+use crate::stdlib::{Arguments, Named, body};
+use crate::vm::{Fault, Outcome};
 
-/// In the order of [`INTRINSICS`].
-#[derive(Clone, Copy)]
-pub(crate) enum Intrinsic {
-    Yield,
-    Truth,
-    Ignore,
-    Real,
-    Passes,
-    Bound,
-    Collection,
-    LacksStartingValue,
-    RequireSet,
-    KeepType,
-    Uniform,
-    Share,
-    WithElement,
-}
-
-impl Intrinsic {
-    pub(crate) fn id(self) -> BuiltinId {
-        BuiltinId(&INTRINSICS[self as usize])
-    }
-
-    pub(crate) fn name(self) -> &'static str {
-        self.id().name()
-    }
-
-    pub(crate) fn is_named_by(self, callee: &Expr) -> bool {
-        matches!(&callee.kind, ExprKind::Name(ident) if ident.name.strip_prefix(NATIVE_MARK) == Some(self.name()))
-    }
-}
-
-pub(super) static INTRINSICS: &[Builtin] = &[
-    control("(yield)", &[], "", Control::Yield),
-    builtin("(truth)", &["value"], "", |_, args| Ok(is_true(args[0]).into())),
-    builtin("(ignored)", &["arguments*"], "", |_, _| Ok(Value::ZERO)),
-    builtin("(real)", &["value"], "", |_, args| {
-        Ok(args[0].as_int().map_or(args[0], |whole| (whole as f64).into()))
-    }),
-    builtin("(passes)", &["count"], "", |_, args| Ok((counted(args[0])?.ceil() as i64).into())),
-    builtin("(bound)", &["bound"], "", |_, args| counted(args[0]).map(Value::from)),
-    builtin("(collection)", &["value"], "", |context, args| match args[0].view() {
+pub(super) const INTRINSICS: &[Named] = &[
+    body("(truth)", |_, args| Ok(is_true(args[0]).into())),
+    body("(ignored)", |_, _| Ok(Value::ZERO)),
+    body("(real)", |_, args| Ok(args[0].as_int().map_or(args[0], |whole| (whole as f64).into()))),
+    body("(passes)", |_, args| Ok((counted(args[0])?.ceil() as i64).into())),
+    body("(bound)", |_, args| counted(args[0]).map(Value::from)),
+    body("(collection)", |context, args| match args[0].view() {
         View::Array(_) | View::String(_) | View::Table(_) | View::Handle(_) => Ok(args[0]),
         View::Int(_) => context.string(""),
         _ => Err(Fault::new(
@@ -57,11 +22,11 @@ pub(super) static INTRINSICS: &[Builtin] = &[
             "give a range such as `0..n`, an array, a string or a table",
         )),
     }),
-    builtin("(lacks starting value)", &["name"], "", |context, args| {
+    body("(lacks starting value)", |context, args| {
         let name = args.string(0)?.text();
         Ok(context.given.iter().all(|given| given != name).into())
     }),
-    builtin("(require set)", &["value", "name"], "", |_, args| {
+    body("(require set)", |_, args| {
         if !args[0].is_nil() {
             return Ok(args[0]);
         }
@@ -69,7 +34,7 @@ pub(super) static INTRINSICS: &[Builtin] = &[
         let help = format!("assign it first, as in `let {name} = 0;`");
         Err(Fault::new(format!("`{name}` is read before it has a value"), help))
     }),
-    builtin("(keep type)", &["new", "old", "name"], "", |_, args| {
+    body("(keep type)", |_, args| {
         if args[0].as_float().is_some() && args[1].as_float().is_some()
             || have_same_type(args[0], args[1])
         {
@@ -83,12 +48,12 @@ pub(super) static INTRINSICS: &[Builtin] = &[
         let help = "in ph3, a variable keeps the type of its first value; use another variable";
         Err(Fault::new(format!("`{name}` is {old}, so it cannot become {new}"), help))
     }),
-    builtin("(uniform)", &["array"], "", |context, args| arrays::uniform(context, args.array(0)?)),
-    builtin("(share)", &["value"], "", |context, args| {
+    body("(uniform)", |context, args| arrays::uniform(context, args.array(0)?)),
+    body("(share)", |context, args| {
         arrays::share(context, args[0]);
         Ok(args[0])
     }),
-    builtin("(with element)", &["index", "value", "array", "more*"], "", |context, args| {
+    body("(with element)", |context, args| {
         let [indexes @ .., value, array] = args else { return Ok(Value::NIL) };
         arrays::with_element(context, *array, indexes, *value)
     }),

@@ -3,70 +3,19 @@
 //! These all run on the main coroutine, which is the host's own call. It never waits for a later
 //! frame: a `yield` there runs one round of the script's tasks, and then goes on.
 
-use serde::{Deserialize, Serialize};
+use nh_compiler::bytecode::FunctionSlot;
+use nh_compiler::language::{EventBlock, TOP_LEVEL};
 
-use crate::bytecode::FunctionSlot;
-use crate::heap::{ScriptId, TaskId, Value};
-use crate::syntax::danmakufu::TOP_LEVEL;
-use crate::vm::Vm;
-use crate::{Error, ErrorKind, Limit, Program, reload};
+use crate::heap::{TaskId, Value};
+use crate::vm::{Phase, Progress, Vm};
+use crate::{Error, ErrorKind, Limit, Program, ScriptId, reload};
 
-/// The game around a script: it has events for `@Event`, and keeps objects for each script.
-pub trait Stage {
-    /// A Danmakufu script has run its `@Loading`, and may now be asked what it is.
-    fn open(&self, script: ScriptId);
-    /// Makes the script's next event the present one, if it has any.
-    fn next_event(&self, script: ScriptId) -> bool;
-    /// The script has new code.
-    fn reloaded(&self, script: ScriptId, program: &Program);
-    /// The script, in either language, has closed or been unloaded.
-    fn close(&self, script: ScriptId);
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum EventBlock {
-    Loading,
-    Event,
-    Initialize,
-    MainLoop,
-    Finalize,
-}
-
-impl EventBlock {
-    pub(crate) const ALL: [Self; 5] =
-        [Self::Loading, Self::Event, Self::Initialize, Self::MainLoop, Self::Finalize];
-
-    pub(crate) fn name(self) -> &'static str {
-        ["@Loading", "@Event", "@Initialize", "@MainLoop", "@Finalize"][self as usize]
-    }
-}
-
-/// What the script does next. Snapshots hold these names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Phase {
-    Loading,
-    Answering,
-    Initialising,
-    Playing,
-    Ended,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Progress {
-    /// What `GetOwnScriptID` gives.
-    pub(crate) number: f64,
-    pub(crate) phase: Phase,
-    pub(crate) is_closing: bool,
-    /// A block has failed, so nothing runs until a reload.
-    pub(crate) has_stalled: bool,
-}
-
-fn progress(vm: &Vm, script: ScriptId) -> Option<Progress> {
-    vm.read(|world| world.runners.get(&script)?.state.danmakufu)
+pub(super) fn progress(vm: &Vm, script: ScriptId) -> Option<Progress> {
+    vm.read(|world| world.runners.get(&script)?.state.progress)
 }
 
 fn update(vm: &mut Vm, script: ScriptId, change: impl FnOnce(&mut Progress)) {
-    vm.edit(|_, world| world.runners.get_mut(&script)?.state.danmakufu.as_mut().map(change));
+    vm.edit(|_, world| world.runners.get_mut(&script)?.state.progress.as_mut().map(change));
 }
 
 /// Gives whether the script has the function.
@@ -81,11 +30,11 @@ fn call(vm: &mut Vm, script: ScriptId, name: &str) -> Result<bool, Error> {
 
 /// Runs a script that has just been made as far as its first frame. Only an error at the top level
 /// keeps it from loading.
-pub(crate) fn begin(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
+pub(super) fn begin(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
     let number = (vm.scripts_loaded + 1) as f64;
     vm.enter(script, |context, _| {
         let phase = Phase::Loading;
-        context.state.danmakufu =
+        context.state.progress =
             Some(Progress { number, phase, is_closing: false, has_stalled: false });
         let unset = context.globals.iter_mut().filter(|global| global.is_unset());
         unset.for_each(|global| *global = Value::NIL);
@@ -110,7 +59,7 @@ fn open(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
                 call(vm, script, EventBlock::Loading.name()).map(|_| Phase::Answering)?
             }
             Some(Phase::Answering) => {
-                vm.host.stage.iter().for_each(|stage| stage.open(script));
+                vm.host.scene.iter().for_each(|scene| scene.open(script));
                 send_events(vm, script).map(|()| Phase::Initialising)?
             }
             Some(Phase::Initialising) => {
@@ -123,14 +72,14 @@ fn open(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
 }
 
 fn send_events(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
-    while vm.host.stage.as_ref().is_some_and(|stage| stage.next_event(script)) {
+    while vm.host.scene.as_ref().is_some_and(|scene| scene.next_event(script)) {
         call(vm, script, EventBlock::Event.name())?;
     }
     Ok(())
 }
 
 /// Runs one frame of a prepared script.
-pub(crate) fn tick(vm: &mut Vm, script: ScriptId) {
+pub(super) fn tick(vm: &mut Vm, script: ScriptId) {
     if progress(vm, script).is_some_and(|now| !now.has_stalled && now.phase != Phase::Ended) {
         let outcome = open(vm, script).and_then(|()| frame(vm, script));
         settle(vm, script, outcome);
@@ -142,7 +91,7 @@ fn frame(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
         let finalised = call(vm, script, EventBlock::Finalize.name());
         reload::cancel_tasks_after(vm, script, TaskId::default());
         update(vm, script, |progress| progress.phase = Phase::Ended);
-        vm.host.stage.iter().for_each(|stage| stage.close(script));
+        (vm.host.on_close)(script);
         return finalised.map(drop);
     }
     send_events(vm, script)?;
@@ -154,7 +103,7 @@ fn frame(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
 
 /// Whether a later tick would run any of the script's blocks. `None` if none ever will, and its
 /// tasks stand still too.
-pub(crate) fn has_blocks_to_run(progress: Progress, program: &Program) -> Option<bool> {
+pub(super) fn has_blocks_to_run(progress: Progress, program: &Program) -> Option<bool> {
     let runs = progress.is_closing
         || progress.phase != Phase::Playing
         || program.has_function(EventBlock::MainLoop.name());
@@ -162,7 +111,7 @@ pub(crate) fn has_blocks_to_run(progress: Progress, program: &Program) -> Option
 }
 
 /// Puts the advice of a limit in Danmakufu's words.
-pub(crate) fn reword(error: Error) -> Error {
+pub(super) fn reword(error: Error) -> Error {
     match error.kind() {
         ErrorKind::Limit(Limit::Fuel) => {
             error.with_help("a loop that never ends must be in a task, and have `yield;` in it")

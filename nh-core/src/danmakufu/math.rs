@@ -1,43 +1,43 @@
 //! Maths, in degrees.
 
-use crate::stdlib::{Arguments, Builtin, builtin};
+use crate::heap::Value;
+use crate::stdlib::{Arguments, Named, body};
+use crate::vm::Outcome;
 
-macro_rules! maths {
-    ($($name:literal $doc:literal |$($param:ident),*| $value:expr;)*) => {
-        pub(super) static MATHS: &[Builtin] = &[
-            $(builtin($name, &[$(stringify!($param)),*], $doc, |_, args| {
-                let mut position = 0..;
-                $(let $param = args.float(position.next().unwrap_or(0))?;)*
-                Ok(f64::into($value))
-            }),)*
-            builtin("rand", &["a", "b"], "A real from `a` to `b`, given in either order.", |context, args| {
-                let (a, b) = (args.float(0)?, args.float(1)?);
-                Ok((a.min(b) + (a - b).abs() * context.state.random.fraction()).into())
-            }),
-        ];
-    };
+pub(super) const MATHS: &[Named] = &[
+    body("round", |_, args| of_one(args, |x| (x + 0.5).floor())),
+    body("truncate", |_, args| of_one(args, f64::trunc)),
+    body("trunc", |_, args| of_one(args, f64::trunc)),
+    body("floor", |_, args| of_one(args, f64::floor)),
+    body("ceil", |_, args| of_one(args, f64::ceil)),
+    body("absolute", |_, args| of_one(args, f64::abs)),
+    body("abs", |_, args| of_one(args, f64::abs)),
+    body("min", |_, args| of_two(args, f64::min)),
+    body("max", |_, args| of_two(args, f64::max)),
+    body("power", |_, args| of_two(args, libm::pow)),
+    body("sqrt", |_, args| of_one(args, f64::sqrt)),
+    body("modc", |_, args| of_two(args, libm::fmod)),
+    body("log", |_, args| of_one(args, libm::log)),
+    body("log10", |_, args| of_one(args, libm::log10)),
+    body("sin", |_, args| of_one(args, |degrees| libm::sin(degrees.to_radians()))),
+    body("cos", |_, args| of_one(args, |degrees| libm::cos(degrees.to_radians()))),
+    body("tan", |_, args| of_one(args, |degrees| libm::tan(degrees.to_radians()))),
+    body("asin", |_, args| of_one(args, |x| libm::asin(x).to_degrees())),
+    body("acos", |_, args| of_one(args, |x| libm::acos(x).to_degrees())),
+    body("atan", |_, args| of_one(args, |x| libm::atan(x).to_degrees())),
+    body("atan2", |_, args| of_two(args, |y, x| libm::atan2(y, x).to_degrees())),
+    body("rand", |context, args| {
+        let (a, b) = (args.float(0)?, args.float(1)?);
+        Ok((a.min(b) + (a - b).abs() * context.state.random.fraction()).into())
+    }),
+];
+
+#[inline(always)]
+fn of_one<'gc>(args: &[Value<'gc>], function: impl Fn(f64) -> f64) -> Outcome<Value<'gc>> {
+    Ok(function(args.float(0)?).into())
 }
 
-maths! {
-    "round" "The nearest whole number. A half goes up." |x| (x + 0.5).floor();
-    "truncate" "The whole number toward zero." |x| x.trunc();
-    "trunc" "The same as `truncate`." |x| x.trunc();
-    "floor" "The whole number below." |x| x.floor();
-    "ceil" "The whole number above." |x| x.ceil();
-    "absolute" "Without its sign." |x| x.abs();
-    "abs" "The same as `absolute`." |x| x.abs();
-    "min" "The lesser." |a, b| a.min(b);
-    "max" "The greater." |a, b| a.max(b);
-    "power" "`a` to the power of `b`." |a, b| libm::pow(a, b);
-    "sqrt" "The square root." |x| x.sqrt();
-    "modc" "The remainder, with the sign of `a`." |a, b| libm::fmod(a, b);
-    "log" "The natural logarithm." |x| libm::log(x);
-    "log10" "The logarithm to base 10." |x| libm::log10(x);
-    "sin" "The sine." |degrees| libm::sin(degrees.to_radians());
-    "cos" "The cosine." |degrees| libm::cos(degrees.to_radians());
-    "tan" "The tangent." |degrees| libm::tan(degrees.to_radians());
-    "asin" "The angle with this sine, in degrees." |x| libm::asin(x).to_degrees();
-    "acos" "The angle with this cosine, in degrees." |x| libm::acos(x).to_degrees();
-    "atan" "The angle with this tangent, in degrees." |x| libm::atan(x).to_degrees();
-    "atan2" "The angle of a point, from -180 to 180." |y, x| libm::atan2(y, x).to_degrees();
+#[inline(always)]
+fn of_two<'gc>(args: &[Value<'gc>], function: impl Fn(f64, f64) -> f64) -> Outcome<Value<'gc>> {
+    Ok(function(args.float(0)?, args.float(1)?).into())
 }

@@ -8,14 +8,23 @@ mod arrays;
 mod builtins;
 mod common;
 mod intrinsics;
-pub(crate) mod lifecycle;
+mod lifecycle;
 mod math;
-pub(crate) mod operators;
-pub(crate) mod sequence;
-pub(crate) mod text;
+mod operators;
+mod rules;
+mod sequence;
+mod text;
+mod types;
 
-pub(crate) use builtins::{builtins, catalogue, find, names};
-pub(crate) use common::{COMMON_KEY, COMMON_SLOT, common_table};
-pub(crate) use intrinsics::Intrinsic;
-pub use lifecycle::Stage;
-pub(crate) use lifecycle::{EventBlock, Phase, Progress};
+pub(crate) use common::common_table;
+pub(crate) use rules::DanmakufuRules;
+pub(crate) use types::is_true;
+
+pub(crate) const BODIES: &[&[crate::stdlib::Named]] = &[
+    builtins::SCRIPT,
+    builtins::ARRAYS,
+    text::TEXT,
+    math::MATHS,
+    common::COMMON_DATA,
+    intrinsics::INTRINSICS,
+];

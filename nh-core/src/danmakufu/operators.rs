@@ -3,32 +3,16 @@
 use std::cmp::Ordering;
 use std::collections::HashSet;
 
+use nh_compiler::language::{Arithmetic, Comparison, Language, apply_to_floats};
+
 use super::arrays::check_neighbours;
 use super::sequence::{Sequence, build};
-use crate::heap::{Array, Fault, Outcome, Str, Value, View};
-use crate::number::apply_to_floats;
+use super::types::described;
+use crate::heap::{Array, Str, Value, View};
 use crate::stdlib::deep_copy;
-use crate::syntax::ast::{Arithmetic, Comparison, Language};
-use crate::vm::{Context, compare, operators};
+use crate::vm::{Context, Fault, Outcome, compare, operators};
 
-/// The value's type, with its article.
-pub(crate) fn described(value: Value<'_>) -> String {
-    match value.view() {
-        View::Int(_) | View::Float(_) => "a real".to_owned(),
-        _ => value.described(),
-    }
-}
-
-pub(crate) fn is_true(value: Value<'_>) -> bool {
-    match value.view() {
-        View::Char(c) => c != '\0',
-        View::Array(array) => array.len() > 0,
-        View::String(text) => text.len() > 0,
-        _ => value.is_truthy(),
-    }
-}
-
-pub(crate) fn negate(value: Value<'_>) -> Outcome<Value<'_>> {
+pub(super) fn negate(value: Value<'_>) -> Outcome<Value<'_>> {
     match value.as_f64() {
         Some(x) => Ok((-x).into()),
         None if value.is_vector() => operators::negate(value),
@@ -36,7 +20,7 @@ pub(crate) fn negate(value: Value<'_>) -> Outcome<Value<'_>> {
     }
 }
 
-pub(crate) fn arithmetic<'gc>(
+pub(super) fn arithmetic<'gc>(
     context: &mut Context<'_, 'gc>,
     op: Arithmetic,
     a: Value<'gc>,
@@ -118,10 +102,10 @@ fn join<'gc>(context: &mut Context<'_, 'gc>, a: Value<'gc>, b: Value<'gc>) -> Ou
             return build(context, left.is_text() || right.is_text(), len, items);
         }
     };
-    Str::join(&context.heap, &[left, right]).map(Value::from)
+    Ok(Str::join(&context.heap, &[left, right])?.into())
 }
 
-pub(crate) fn holds<'gc>(
+pub(super) fn holds<'gc>(
     context: &mut Context<'_, 'gc>,
     test: Comparison,
     a: Value<'gc>,

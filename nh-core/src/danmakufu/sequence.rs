@@ -1,12 +1,13 @@
 //! Arrays and strings, which Danmakufu script treats much alike, and the fields of tables.
 
-use super::operators::described;
-use crate::heap::{Array, Fault, Outcome, Str, Value, View};
-use crate::syntax::ast::Language;
-use crate::vm::{Context, access, foreign};
+use nh_compiler::language::Language;
+
+use super::types::described;
+use crate::heap::{Array, Str, Value, View};
+use crate::vm::{Context, Fault, Outcome, access, foreign};
 
 #[derive(Clone, Copy)]
-pub(crate) enum Sequence<'gc> {
+pub(super) enum Sequence<'gc> {
     Array(Array<'gc>),
     Text(Str<'gc>),
     /// What an ignored name gives.
@@ -88,12 +89,12 @@ pub(super) fn not_indexable(object: Value<'_>) -> Fault {
 }
 
 fn no_fields(object: Value<'_>, name: Str<'_>) -> Fault {
-    let name = crate::error::shorten(name.text(), 60);
+    let name = nh_compiler::error::shorten(name.text(), 60);
     let help = "only a table has fields; an absent one is nil";
     Fault::new(format!("{} has no field `{name}`", described(object)), help)
 }
 
-pub(crate) fn get_field<'gc>(
+pub(super) fn get_field<'gc>(
     context: &mut Context<'_, 'gc>,
     object: Value<'gc>,
     name: Str<'gc>,
@@ -107,13 +108,13 @@ pub(crate) fn get_field<'gc>(
     }
 }
 
-pub(crate) fn check_has_fields(object: Value<'_>, name: Str<'_>) -> Outcome<()> {
+pub(super) fn check_has_fields(object: Value<'_>, name: Str<'_>) -> Outcome<()> {
     let has_fields =
         object.as_table().is_some() || object.is_vector() || foreign::is_foreign(object);
     if has_fields { Ok(()) } else { Err(no_fields(object, name)) }
 }
 
-pub(crate) fn get_index<'gc>(
+pub(super) fn get_index<'gc>(
     context: &mut Context<'_, 'gc>,
     object: Value<'gc>,
     index: Value<'gc>,
@@ -134,7 +135,7 @@ pub(crate) fn get_index<'gc>(
 }
 
 /// For SV4, whose arrays are shared.
-pub(crate) fn set_index<'gc>(
+pub(super) fn set_index<'gc>(
     context: &mut Context<'_, 'gc>,
     object: Value<'gc>,
     index: Value<'gc>,
@@ -152,7 +153,7 @@ pub(crate) fn set_index<'gc>(
     access::set_index(context, object, index, value)
 }
 
-pub(crate) fn slice<'gc>(
+pub(super) fn slice<'gc>(
     context: &mut Context<'_, 'gc>,
     object: Value<'gc>,
     start: Value<'gc>,

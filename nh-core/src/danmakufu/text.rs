@@ -3,18 +3,18 @@
 use std::fmt::Write;
 
 use compact_str::{CompactString, format_compact};
+use nh_compiler::error::shorten;
+use nh_compiler::language::Language;
 
 use super::sequence::{Sequence, as_char, build};
 use crate::Error;
-use crate::error::shorten;
-use crate::heap::{Array, Outcome, Str, Value};
-use crate::stdlib::{Arguments, Builtin, builtin};
-use crate::syntax::ast::Language;
-use crate::vm::Context;
+use crate::heap::{Array, Str, Value};
+use crate::stdlib::{Arguments, Named, body};
 use crate::vm::format::Printer;
+use crate::vm::{Context, Outcome};
 
 /// Six decimals. SV4 leaves out the zeros at the end, but for one.
-pub(crate) fn real_text(x: f64, language: Language) -> CompactString {
+pub(super) fn real_text(x: f64, language: Language) -> CompactString {
     let mut text = format_compact!("{:.6}", if x.abs() <= 5e-7 { 0.0 } else { x });
     while language == Language::Sv4 && text.ends_with('0') && !text.ends_with(".0") {
         text.pop();
@@ -22,92 +22,54 @@ pub(crate) fn real_text(x: f64, language: Language) -> CompactString {
     text
 }
 
-pub(super) static TEXT: &[Builtin] = &[
-    builtin(
-        "WriteLog",
-        &["values*"],
-        "Prints one line: the values, joined by spaces.",
-        |context, args| {
-            let line = Printer::join(context, args, " ")?;
-            context.print(&line).map(|()| Value::NIL)
-        },
-    ),
-    builtin("RaiseError", &["text"], "Fails with this message.", |context, args| {
-        fail(context, args[0])
+pub(super) const TEXT: &[Named] = &[
+    body("WriteLog", |context, args| {
+        let line = Printer::join(context, args, " ")?;
+        context.print(&line).map(|()| Value::NIL)
     }),
-    builtin(
-        "assert",
-        &["condition", "text"],
-        "Fails with `text` unless the condition is true.",
-        |context, args| {
-            if super::operators::is_true(args[0]) { Ok(Value::NIL) } else { fail(context, args[1]) }
-        },
-    ),
-    builtin("ToString", &["value"], "The value as `WriteLog` shows it.", to_string),
-    builtin("rtoa", &["x"], "The same as `ToString`.", to_string),
-    builtin("IntToString", &["x"], "A real, truncated, with no decimals.", int_to_string),
-    builtin("itoa", &["x"], "The same as `IntToString`.", int_to_string),
-    builtin(
-        "atoi",
-        &["text"],
-        "The whole number that the text starts with, or 0.",
-        |context, args| Ok(leading_number(context, args, |c| c.is_ascii_digit())?.into()),
-    ),
-    builtin("ator", &["text"], "The real that the text starts with, or 0.", |context, args| {
+    body("RaiseError", |context, args| fail(context, args[0])),
+    body("assert", |context, args| {
+        if super::types::is_true(args[0]) { Ok(Value::NIL) } else { fail(context, args[1]) }
+    }),
+    body("ToString", to_string),
+    body("rtoa", to_string),
+    body("IntToString", int_to_string),
+    body("itoa", int_to_string),
+    body("atoi", |context, args| Ok(leading_number(context, args, |c| c.is_ascii_digit())?.into())),
+    body("ator", |context, args| {
         Ok(leading_number(context, args, |c| matches!(c, '0'..='9' | '.' | 'e' | 'E' | '+' | '-'))?
             .into())
     }),
-    builtin(
-        "rtos",
-        &["pattern", "x"],
-        "A real padded with zeros to a pattern such as `\"000.00\"`.",
-        |context, args| {
-            let pattern = text_argument(args, 0)?;
-            context.fuel.pay(pattern.len() / 16)?;
-            let (whole, fraction) = pattern.split_once('.').unwrap_or((pattern, ""));
-            let [whole, decimals] = [whole, fraction].map(|part| part.len().min(WIDEST));
-            let width = whole + decimals + usize::from(decimals > 0);
-            let text = format!("{:0width$.decimals$}", args.float(1)?);
-            context.fuel.pay(8 + text.len())?;
-            context.string(&text)
-        },
-    ),
-    builtin(
-        "vtos",
-        &["format", "value"],
-        "A value as C's `printf` shows it, with a format such as `\"03d\"` or `\"5.2f\"`.",
-        formatted,
-    ),
-    builtin("TrimString", &["text"], "Without the white space at its ends.", |context, args| {
+    body("rtos", |context, args| {
+        let pattern = text_argument(args, 0)?;
+        context.fuel.pay(pattern.len() / 16)?;
+        let (whole, fraction) = pattern.split_once('.').unwrap_or((pattern, ""));
+        let [whole, decimals] = [whole, fraction].map(|part| part.len().min(WIDEST));
+        let width = whole + decimals + usize::from(decimals > 0);
+        let text = format!("{:0width$.decimals$}", args.float(1)?);
+        context.fuel.pay(8 + text.len())?;
+        context.string(&text)
+    }),
+    body("vtos", formatted),
+    body("TrimString", |context, args| {
         let text = text_argument(args, 0)?;
         context.fuel.pay(text.len() / 16)?;
         context.string(text.trim())
     }),
-    builtin(
-        "SplitString",
-        &["text", "separators"],
-        "The parts between any of these characters.",
-        |context, args| {
-            let (text, separators) = (text_argument(args, 0)?, text_argument(args, 1)?);
-            context.fuel.pay(text.len().saturating_mul(1 + separators.len() / 16) / 4)?;
-            let parts = || text.split(|c| separators.contains(c)).filter(|part| !part.is_empty());
-            context.heap.reserve(text.len() + 128 * parts().count())?;
-            let strings = parts().map(|part| Str::new(&context.heap, part).into());
-            Ok(Array::collect(&context.heap, parts().count(), strings)?.into())
-        },
-    ),
-    builtin(
-        "string",
-        &["value"],
-        "An array of chars joined, or anything else as `ToString` shows it.",
-        |context, args| match args[0]
-            .as_array()
-            .filter(|array| array.iter().all(|item| as_char(item).is_some()))
-        {
+    body("SplitString", |context, args| {
+        let (text, separators) = (text_argument(args, 0)?, text_argument(args, 1)?);
+        context.fuel.pay(text.len().saturating_mul(1 + separators.len() / 16) / 4)?;
+        let parts = || text.split(|c| separators.contains(c)).filter(|part| !part.is_empty());
+        context.heap.reserve(text.len() + 128 * parts().count())?;
+        let strings = parts().map(|part| Str::new(&context.heap, part).into());
+        Ok(Array::collect(&context.heap, parts().count(), strings)?.into())
+    }),
+    body("string", |context, args| {
+        match args[0].as_array().filter(|array| array.iter().all(|item| as_char(item).is_some())) {
             Some(chars) => build(context, true, chars.len(), chars.iter()),
             None => to_string(context, args),
-        },
-    ),
+        }
+    }),
 ];
 
 /// No number is padded to more than this.

@@ -5,15 +5,20 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use gc_arena::{Collect, Gc, Mutation};
+use nh_compiler::bytecode::ShapeId;
 
-use super::{Backlog, Fault, Outcome, Shape};
-use crate::bytecode::ShapeId;
+use super::{Backlog, Shape};
 
 /// What the collector's header and the allocator add to each allocation, roughly.
 pub(super) const OVERHEAD: usize = 32;
 
 /// No single string or array may be larger, whatever the limits; lengths are 32-bit.
 const LARGEST_OBJECT: usize = i32::MAX as usize;
+
+/// An allocation was refused, and nothing was changed. It may succeed once this many bytes are free.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+#[error("there is no room for {0} bytes")]
+pub(crate) struct NoRoom(pub(crate) usize);
 
 /// The totals of one VM.
 #[derive(Default)]
@@ -137,11 +142,11 @@ impl<'gc> Heap<'gc> {
     }
 
     #[inline]
-    pub(crate) fn reserve(&self, bytes: usize) -> Outcome<()> {
+    pub(crate) fn reserve(&self, bytes: usize) -> Result<(), NoRoom> {
         if bytes > LARGEST_OBJECT {
-            Err(Fault::needs_memory(usize::MAX))
+            Err(NoRoom(usize::MAX))
         } else if self.allocated() + bytes as u64 > self.full_at {
-            Err(Fault::needs_memory(bytes))
+            Err(NoRoom(bytes))
         } else {
             Ok(())
         }

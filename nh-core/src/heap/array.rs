@@ -5,13 +5,13 @@ use std::cell::Cell;
 use gc_arena::Collect;
 
 use super::object::{Object, object_type};
-use super::{Heap, Outcome, Value};
+use super::{Heap, NoRoom, Value};
 
 #[derive(Collect, Default)]
 #[collect(require_static)]
 pub(crate) struct ArrayHead {
     frozen: Cell<bool>,
-    /// In ph3, only one variable holds it, so it may be changed in place.
+    /// Only one variable holds the array, so a language whose arrays are values may change it in place.
     is_owned: Cell<bool>,
 }
 
@@ -29,7 +29,7 @@ impl<'gc> Array<'gc> {
         heap: &Heap<'gc>,
         len: usize,
         items: impl IntoIterator<Item = Value<'gc>>,
-    ) -> Outcome<Self> {
+    ) -> Result<Self, NoRoom> {
         heap.reserve(len.saturating_mul(size_of::<Value>()))?;
         let array = Object::new(heap, ArrayHead::default(), len, &[]);
         items.into_iter().take(len).for_each(|item| _ = array.push_within_capacity(heap.mc, item));

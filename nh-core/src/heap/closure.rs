@@ -1,29 +1,14 @@
 //! Code together with state: closures, the variables they share, and generators.
 
 use std::cell::Cell;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use gc_arena::barrier::unlock;
 use gc_arena::{Collect, Gc, Lock, Mutation};
+use nh_compiler::bytecode::{OpIndex, Storage};
 
 use super::object::{Object, object_type};
 use super::{Code, Heap, Value};
-use crate::bytecode::{OpIndex, Storage};
-
-/// One loaded instance of a script, with its own globals and tasks.
-///
-/// An id is never used again, by this VM or any other, so a stale one is only ever an error.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ScriptId(pub(crate) u64);
-
-gc_arena::static_collect!(ScriptId);
-
-impl ScriptId {
-    pub(crate) fn unique() -> Self {
-        static NEXT: AtomicU64 = AtomicU64::new(1);
-        Self(NEXT.fetch_add(1, Ordering::Relaxed))
-    }
-}
+use crate::ScriptId;
 
 /// A script and how many times it has been reloaded, in one word. One comparison tells a call that
 /// a closure belongs to the running script and has its current code.
@@ -130,13 +115,13 @@ impl<'gc> Variable<'gc> {
     }
 }
 
-impl Storage {
-    /// A variable's value or its cell, as a register or a capture of this storage holds it.
-    pub(crate) fn hold<'gc>(self, heap: &Heap<'gc>, held: Value<'gc>) -> Value<'gc> {
-        match (held.as_cell(), self) {
-            (None, Self::Cell) if !held.is_unset() => Variable::new(heap, held).into(),
-            (Some(cell), Self::Direct) => cell.get(),
-            _ => held,
+impl<'gc> Value<'gc> {
+    /// Takes a variable's value or its cell, and gives what a register or capture of `storage` holds.
+    pub(crate) fn stored(self, storage: Storage, heap: &Heap<'gc>) -> Self {
+        match (self.as_cell(), storage) {
+            (None, Storage::Cell) if !self.is_unset() => Variable::new(heap, self).into(),
+            (Some(cell), Storage::Direct) => cell.get(),
+            _ => self,
         }
     }
 }

@@ -4,10 +4,10 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use gc_arena::{Collect, Gc};
+use nh_compiler::bytecode::{Fill, Op, OpIndex, Operand, ShapeId, Slot, Verified, fuel_cost};
+use nh_compiler::language::FunctionKind;
 
 use super::{Charge, Heap, Shape, Str, Value};
-use crate::bytecode::{Fill, Op, OpIndex, Operand, ShapeId, Slot, Verified, fuel_cost};
-use crate::syntax::ast::FunctionKind;
 
 /// The interpreter relies on `ops` being the verified ones. They differ only in slots and inline
 /// caches, which it checks as it runs.
@@ -54,7 +54,8 @@ impl<'gc> Code<'gc> {
         let is_plain = matches!(chunk.kind, FunctionKind::Plain | FunctionKind::Struct);
         let window = chunk.signature.arity.most.unwrap_or(0) as u16 + 1;
         // The chunk counts too: it stays alive for as long as this does.
-        let bytes = chunk.ops.len() * (2 * size_of::<Op>() + size_of::<crate::source::Span>());
+        let bytes =
+            chunk.ops.len() * (2 * size_of::<Op>() + size_of::<nh_compiler::source::Span>());
         let code = Self {
             ops: ops.collect(),
             frame_size: chunk.frame_size,

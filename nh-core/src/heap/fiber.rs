@@ -13,13 +13,14 @@
 //! 5. Every element of `values` is traced, dead or not, so a stale register is still a valid value.
 //! 6. `frame_limit` is at most the capacity of `frames`.
 
+use std::any::Any;
 use std::cell::Cell;
 
 use gc_arena::{Collect, Gc};
+use nh_compiler::bytecode::{Op, OpIndex, Reg, Regs, Target, Window};
 
-use super::{Awaited, Charge, Code, Heap, InlineCache, Outcome, ScriptId, Value};
-use crate::bytecode::{Op, OpIndex, Reg, Regs, Target, Window};
-use crate::{Error, Limit};
+use super::{Charge, Code, Heap, InlineCache, NoRoom, Value};
+use crate::ScriptId;
 
 #[derive(Clone, Copy, Collect)]
 #[collect(require_static)]
@@ -69,10 +70,19 @@ pub(crate) struct Fiber<'gc> {
     /// The script whose globals and functions the top frame sees.
     #[collect(require_static)]
     pub(crate) realm: ScriptId,
-    /// The call to the host that it is waiting in.
+    /// The call to the host that the fiber is waiting in. Only the VM knows its type, and polls it.
     #[collect(require_static)]
-    pub(crate) awaited: Option<Awaited>,
+    pub(crate) awaited: Option<Box<dyn Any>>,
     charge: Charge,
+}
+
+/// Why a call could not be entered.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum NoFrame {
+    #[error("this call passes the call depth limit of {0}")]
+    TooDeep(usize),
+    #[error(transparent)]
+    NoRoom(#[from] NoRoom),
 }
 
 impl<'gc> Fiber<'gc> {
@@ -183,7 +193,7 @@ impl<'gc> Fiber<'gc> {
     }
 
     /// Makes [`Self::registers`] at least `count` long.
-    pub(crate) fn make_room(&mut self, heap: &Heap<'gc>, count: usize) -> Outcome<()> {
+    pub(crate) fn make_room(&mut self, heap: &Heap<'gc>, count: usize) -> Result<(), NoRoom> {
         let (have, need) = (self.values.len(), self.base + count);
         if need > have {
             let len = need.max(have + have / 2);
@@ -207,14 +217,12 @@ impl<'gc> Fiber<'gc> {
         callee: usize,
         result: Reg,
         most_calls: usize,
-    ) -> Outcome<()> {
+    ) -> Result<(), NoFrame> {
         let caller = self.code();
         let returns_to_code = (self.pc.index_in(&caller) as usize) < caller.ops().len();
         assert!(returns_to_code && result.index() < caller.frame_size(), "a call can return");
         if self.depth() >= most_calls {
-            let message = format!("this call passes the call depth limit of {most_calls}");
-            let help = "make sure that the recursion has a case that stops it";
-            return Err(Error::limit(Limit::CallDepth, message).with_help(help).into());
+            return Err(NoFrame::TooDeep(most_calls));
         }
         self.make_room(heap, callee + 1 + code.frame_size())?;
         if self.frames.len() == self.frames.capacity() {

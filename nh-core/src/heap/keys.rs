@@ -6,9 +6,9 @@ use std::sync::LazyLock;
 use foldhash::fast::RandomState;
 use gc_arena::Collect;
 use hashbrown::HashTable;
+use nh_compiler::language::Number;
 
 use super::{Str, Value};
-use crate::number::Number;
 
 /// Up to this many keys are indexed without an allocation.
 const FEW: usize = 16;

@@ -9,7 +9,6 @@ mod array;
 mod backlog;
 mod closure;
 mod code;
-mod fault;
 #[expect(unsafe_code, reason = "the interpreter's registers and instruction pointer")]
 mod fiber;
 mod host_object;
@@ -23,20 +22,17 @@ mod task;
 #[expect(unsafe_code, reason = "the layout of a value")]
 mod value;
 
-pub(crate) use account::{Account, Charge, Heap, Ledger};
+pub(crate) use account::{Account, Charge, Heap, Ledger, NoRoom};
 pub(crate) use array::Array;
 pub(crate) use backlog::{Backlog, SLICE};
-pub use closure::ScriptId;
 pub(crate) use closure::{Closure, Generator, GeneratorState, Stamp, Variable};
 pub(crate) use code::{Code, InlineCache};
-pub use fault::Fault;
-pub(crate) use fault::{Answer, Awaited, FaultKind, Outcome, Reentry};
-pub(crate) use fiber::{Fiber, FrameView};
+pub(crate) use fiber::{Fiber, FrameView, NoFrame};
 pub(crate) use host_object::HostObject;
 pub(crate) use keys::Key;
 pub(crate) use shape::Shape;
 pub(crate) use string::Str;
 pub(crate) use table::{Refusal, Table};
 pub(crate) use task::{Cancellation, Status, Task, TaskId};
+pub(crate) use value::View;
 pub use value::{Handle, Value};
-pub(crate) use value::{TypeTag, View};

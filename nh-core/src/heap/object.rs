@@ -18,7 +18,7 @@ use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc, Mutation};
 
 use super::account::OVERHEAD;
-use super::{Account, Heap, Outcome, SLICE, Value};
+use super::{Account, Heap, NoRoom, SLICE, Value};
 
 const SPILLED: u32 = 1 << 31;
 const VALUE_BYTES: usize = size_of::<Value>();
@@ -220,7 +220,7 @@ impl<'gc, H: 'gc> Object<'gc, H> {
     }
 
     #[inline]
-    pub(crate) fn push(self, heap: &Heap<'gc>, value: Value<'gc>) -> Outcome<()> {
+    pub(crate) fn push(self, heap: &Heap<'gc>, value: Value<'gc>) -> Result<(), NoRoom> {
         self.make_room(heap, self.len() + 1)?;
         self.push_within_capacity(heap.mc, value);
         Ok(())
@@ -228,12 +228,12 @@ impl<'gc, H: 'gc> Object<'gc, H> {
 
     /// Makes sure that it can hold `len` values.
     #[inline]
-    pub(crate) fn make_room(self, heap: &Heap<'gc>, len: usize) -> Outcome<()> {
+    pub(crate) fn make_room(self, heap: &Heap<'gc>, len: usize) -> Result<(), NoRoom> {
         if len <= self.capacity() { Ok(()) } else { self.grow(heap, len) }
     }
 
     #[cold]
-    fn grow(self, heap: &Heap<'gc>, len: usize) -> Outcome<()> {
+    fn grow(self, heap: &Heap<'gc>, len: usize) -> Result<(), NoRoom> {
         let old = self.capacity();
         let reserve = |capacity: usize| {
             let capacity =
@@ -266,7 +266,12 @@ impl<'gc, H: 'gc> Object<'gc, H> {
     }
 
     /// Moves the values from `at` on up by one. Past the end, it appends.
-    pub(crate) fn insert(self, heap: &Heap<'gc>, at: usize, value: Value<'gc>) -> Outcome<()> {
+    pub(crate) fn insert(
+        self,
+        heap: &Heap<'gc>,
+        at: usize,
+        value: Value<'gc>,
+    ) -> Result<(), NoRoom> {
         let (len, at) = (self.len(), at.min(self.len()));
         self.push(heap, value)?;
         // SAFETY: both ranges are within the `len + 1` values that there now are.

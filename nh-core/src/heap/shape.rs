@@ -9,11 +9,11 @@ use std::collections::HashMap;
 use foldhash::fast::RandomState;
 use gc_arena::barrier::unlock;
 use gc_arena::{Collect, Gc, GcWeak, Mutation, RefLock};
+use nh_compiler::bytecode::ShapeId;
+use nh_compiler::language::TableName;
 
 use super::keys::{Keys, hash_of};
 use super::{Charge, Heap, Key, Str, Value};
-use crate::bytecode::ShapeId;
-use crate::syntax::ast::TableName;
 
 /// A table that gains more fields than this, one at a time, is taken for a map.
 const MOST_ADDED_FIELDS: usize = 64;

@@ -9,7 +9,7 @@ use gc_arena::{Collect, Gc};
 
 use super::account::OVERHEAD;
 use super::keys::hash_of;
-use super::{Account, Heap, Outcome};
+use super::{Account, Heap, NoRoom};
 
 #[derive(Collect)]
 #[collect(require_static)]
@@ -75,7 +75,7 @@ impl<'gc> Str<'gc> {
     }
 
     #[inline]
-    pub(crate) fn join(heap: &Heap<'gc>, parts: &[&str]) -> Outcome<Self> {
+    pub(crate) fn join(heap: &Heap<'gc>, parts: &[&str]) -> Result<Self, NoRoom> {
         let bytes = parts.iter().map(|part| part.len()).sum();
         heap.reserve(bytes)?;
         let mut text = CompactString::with_capacity(bytes);

@@ -4,10 +4,10 @@ use std::cell::Cell;
 
 use gc_arena::barrier::unlock;
 use gc_arena::{Collect, Gc, Lock, Mutation};
+use nh_compiler::bytecode::ShapeId;
 
 use super::object::{Object, object_type};
-use super::{Heap, Key, Outcome, Shape, Value};
-use crate::bytecode::ShapeId;
+use super::{Heap, Key, NoRoom, Shape, Value};
 
 #[derive(Collect)]
 #[collect(no_drop)]
@@ -49,7 +49,7 @@ impl<'gc> Table<'gc> {
     }
 
     /// A copy that is not frozen, with the same values.
-    pub(crate) fn duplicate(self, heap: &Heap<'gc>) -> Outcome<Self> {
+    pub(crate) fn duplicate(self, heap: &Heap<'gc>) -> Result<Self, NoRoom> {
         heap.reserve(self.0.len() * 3 * size_of::<Value>())?;
         Ok(self.duplicate_unreserved(heap))
     }
@@ -130,7 +130,7 @@ impl<'gc> Table<'gc> {
         heap: &Heap<'gc>,
         key: Key<'gc>,
         value: Value<'gc>,
-    ) -> Outcome<Result<(), Refusal>> {
+    ) -> Result<Result<(), Refusal>, NoRoom> {
         if self.is_frozen() {
             return Ok(Err(Refusal::Frozen));
         }
@@ -142,7 +142,7 @@ impl<'gc> Table<'gc> {
         Ok(Ok(()))
     }
 
-    fn add(self, heap: &Heap<'gc>, key: Key<'gc>, value: Value<'gc>) -> Outcome<()> {
+    fn add(self, heap: &Heap<'gc>, key: Key<'gc>, value: Value<'gc>) -> Result<(), NoRoom> {
         self.0.make_room(heap, self.0.len() + 1)?;
         if let Some(shape) = Shape::extended(heap, self.shape(), key) {
             self.reshape(heap.mc, shape);

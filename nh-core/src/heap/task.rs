@@ -8,7 +8,8 @@ use std::cell::{Cell, Ref, RefMut};
 use gc_arena::barrier::unlock;
 use gc_arena::{Collect, Gc, Lock, Mutation, RefLock};
 
-use super::{Charge, Fiber, Heap, ScriptId, Value};
+use super::{Charge, Fiber, Heap, Value};
+use crate::ScriptId;
 
 /// Counts up within a script, so it gives the order in which tasks were started.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Collect)]
@@ -45,7 +46,7 @@ pub(crate) struct TaskData<'gc> {
     pub(crate) script: ScriptId,
     /// The tick at which it was started.
     pub(crate) started: u64,
-    family: RefLock<Family<'gc>>,
+    relatives: RefLock<Relatives<'gc>>,
     _charge: Charge,
 }
 
@@ -61,7 +62,7 @@ pub(crate) enum Cancellation {
 
 #[derive(Collect, Default)]
 #[collect(no_drop)]
-struct Family<'gc> {
+struct Relatives<'gc> {
     parent: Option<Task<'gc>>,
     /// Where it is among its parent's children.
     position: usize,
@@ -113,7 +114,7 @@ impl<'gc> Task<'gc> {
             cancellation: Cell::new(Cancellation::None),
             status: Lock::new(Status::Active),
             fiber: RefLock::new(Some(fiber)),
-            family: RefLock::default(),
+            relatives: RefLock::default(),
             // The extra is for its entries in the scheduler and in its parent.
             _charge: heap.charge::<TaskData>(48),
         };
@@ -150,23 +151,23 @@ impl<'gc> Task<'gc> {
         unlock!(Gc::write(mc, self.0), TaskData, fiber).borrow_mut()
     }
 
-    fn family(self) -> Ref<'gc, Family<'gc>> {
-        Gc::as_ref(self.0).family.borrow()
+    fn relatives(self) -> Ref<'gc, Relatives<'gc>> {
+        Gc::as_ref(self.0).relatives.borrow()
     }
 
-    fn family_mut(self, mc: &Mutation<'gc>) -> RefMut<'gc, Family<'gc>> {
-        unlock!(Gc::write(mc, self.0), TaskData, family).borrow_mut()
+    fn relatives_mut(self, mc: &Mutation<'gc>) -> RefMut<'gc, Relatives<'gc>> {
+        unlock!(Gc::write(mc, self.0), TaskData, relatives).borrow_mut()
     }
 
     pub(crate) fn parent(self) -> Option<Self> {
-        self.family().parent
+        self.relatives().parent
     }
 
     pub(crate) fn adopt(self, mc: &Mutation<'gc>, child: Self) {
-        let mut family = self.family_mut(mc);
-        let mut childs = child.family_mut(mc);
-        (childs.parent, childs.position) = (Some(self), family.children.len());
-        family.children.push(child);
+        let mut relatives = self.relatives_mut(mc);
+        let mut childs = child.relatives_mut(mc);
+        (childs.parent, childs.position) = (Some(self), relatives.children.len());
+        relatives.children.push(child);
     }
 
     /// This task and all below it, in the order they were started.
@@ -174,7 +175,7 @@ impl<'gc> Task<'gc> {
         let mut tasks = vec![self];
         let mut next = 0;
         while let Some(&task) = tasks.get(next) {
-            tasks.extend(&task.family().children);
+            tasks.extend(&task.relatives().children);
             next += 1;
         }
         tasks.sort_unstable_by_key(|task| task.id);
@@ -185,19 +186,19 @@ impl<'gc> Task<'gc> {
     pub(crate) fn prune(self, mc: &Mutation<'gc>) {
         let mut task = self;
         while task.has_ended() && !task.awaits_reload.get() {
-            let (parent, heir) = match (task.family().parent, &task.family().children[..]) {
+            let (parent, heir) = match (task.relatives().parent, &task.relatives().children[..]) {
                 (Some(parent), []) => (parent, None),
                 (parent, &[only]) if !task.is_named => match parent {
                     Some(parent) => (parent, Some(only)),
-                    None => return only.family_mut(mc).parent = None,
+                    None => return only.relatives_mut(mc).parent = None,
                 },
                 _ => return,
             };
-            let position = std::mem::take(&mut *task.family_mut(mc)).position;
-            let mut siblings = parent.family_mut(mc);
+            let position = std::mem::take(&mut *task.relatives_mut(mc)).position;
+            let mut siblings = parent.relatives_mut(mc);
             siblings.children.swap_remove(position);
             if let Some(moved) = siblings.children.get(position) {
-                moved.family_mut(mc).position = position;
+                moved.relatives_mut(mc).position = position;
             }
             drop(siblings);
             heir.into_iter().for_each(|heir| parent.adopt(mc, heir));
@@ -210,7 +211,7 @@ impl<'gc> Task<'gc> {
     }
 
     pub(crate) fn add_joiner(self, mc: &Mutation<'gc>, joiner: Self) {
-        let joiners = &mut self.family_mut(mc).joiners;
+        let joiners = &mut self.relatives_mut(mc).joiners;
         if joiners.len() == joiners.capacity() {
             joiners.retain(|other| other.is_joining(self));
             joiners.reserve(joiners.len());
@@ -220,7 +221,7 @@ impl<'gc> Task<'gc> {
 
     /// The tasks that are waiting for this one, each once.
     pub(crate) fn joiners(self) -> Vec<Self> {
-        let mut joiners = self.family().joiners.clone();
+        let mut joiners = self.relatives().joiners.clone();
         joiners.retain(|joiner| joiner.is_joining(self));
         joiners.sort_unstable_by_key(|joiner| joiner.id);
         joiners.dedup();
@@ -229,7 +230,7 @@ impl<'gc> Task<'gc> {
 
     pub(crate) fn take_joiners(self, mc: &Mutation<'gc>) -> Vec<Self> {
         let joiners = self.joiners();
-        self.family_mut(mc).joiners = Vec::new();
+        self.relatives_mut(mc).joiners = Vec::new();
         joiners
     }
 }

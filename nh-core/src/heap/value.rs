@@ -7,7 +7,7 @@
 //! 1. The low half of `tag` is one of the constants below. The high half is zero, except for a
 //!    vec3 (its `z`), a function (its slot), a handle (its kind) and a method (its function).
 //! 2. For a heap tag, `bits` is the exposed address of a live `Gc` of that tag's type, in the arena
-//!    that `'gc` brands. For `BUILTIN` it is the address of a `&'static Builtin`.
+//!    that `'gc` brands.
 //!
 //! The fields are private, and only the constructors here write them.
 
@@ -17,32 +17,30 @@ use std::ptr;
 use gc_arena::collect::Trace;
 use gc_arena::{Collect, Gc};
 use glam::{Vec2, Vec3};
+use nh_compiler::bytecode::{Axis, FunctionSlot, TypeTag};
+use nh_compiler::catalogue::BuiltinId;
+use nh_compiler::environment::HostId;
+use nh_compiler::language::Number;
 
-use super::{
-    Array, Charge, Closure, Generator, Heap, HostObject, ScriptId, Str, Table, Task, Variable,
-};
-use crate::Error;
-use crate::bytecode::{Axis, FunctionSlot};
-use crate::front::HostId;
-use crate::number::Number;
-use crate::stdlib::BuiltinId;
+use super::{Array, Charge, Closure, Generator, Heap, HostObject, Str, Table, Task, Variable};
+use crate::{Error, ScriptId};
 
 // The first three are false exactly when `bits` is zero.
-const NIL: u64 = 0;
-const BOOL: u64 = 1;
-const INT: u64 = 2;
-const FLOAT: u64 = 3;
-const CHAR: u64 = 4;
-const VEC2: u64 = 5;
-const VEC3: u64 = 6;
+const NIL: u64 = TypeTag::Nil as u64;
+const BOOL: u64 = TypeTag::Bool as u64;
+const INT: u64 = TypeTag::Int as u64;
+const FLOAT: u64 = TypeTag::Float as u64;
+const CHAR: u64 = TypeTag::Char as u64;
+const VEC2: u64 = TypeTag::Vec2 as u64;
+const VEC3: u64 = TypeTag::Vec3 as u64;
 const FUNCTION: u64 = 7;
 const BUILTIN: u64 = 8;
 const HOST: u64 = 9;
 const UNSET: u64 = 10;
 const HANDLE: u64 = 11;
-const STRING: u64 = 12;
-const ARRAY: u64 = 13;
-const TABLE: u64 = 14;
+const STRING: u64 = TypeTag::String as u64;
+const ARRAY: u64 = TypeTag::Array as u64;
+const TABLE: u64 = TypeTag::Table as u64;
 const CLOSURE: u64 = 15;
 const TASK: u64 = 16;
 const GENERATOR: u64 = 17;
@@ -61,28 +59,6 @@ pub struct Handle {
     pub kind: u32,
     /// Which one.
     pub bits: u64,
-}
-
-/// A type whose values all have one tag.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct TypeTag(u8);
-
-impl TypeTag {
-    pub(crate) fn named(name: &str) -> Option<Self> {
-        let tags = [
-            ("nil", NIL),
-            ("bool", BOOL),
-            ("int", INT),
-            ("float", FLOAT),
-            ("char", CHAR),
-            ("vec2", VEC2),
-            ("vec3", VEC3),
-            ("string", STRING),
-            ("array", ARRAY),
-            ("table", TABLE),
-        ];
-        tags.into_iter().find(|entry| entry.0 == name).map(|(_, tag)| Self(tag as u8))
-    }
 }
 
 /// A script value.
@@ -184,7 +160,7 @@ impl<'gc> Value<'gc> {
     }
 
     pub(crate) fn builtin(builtin: BuiltinId) -> Self {
-        Self::new(BUILTIN, ptr::from_ref(builtin.0).expose_provenance() as u64)
+        Self::new(BUILTIN, builtin.0.into())
     }
 
     pub(crate) fn host(host: HostId) -> Self {
@@ -239,7 +215,7 @@ impl<'gc> Value<'gc> {
 
     #[inline(always)]
     pub(crate) fn has_type(self, tag: TypeTag) -> bool {
-        self.kind() == tag.0.into()
+        self.kind() == tag as u64
     }
 
     #[inline(always)]
@@ -409,7 +385,7 @@ impl<'gc> Value<'gc> {
                 VEC2 => View::Vec2(xy()),
                 VEC3 => View::Vec3(xy().extend(f32::from_bits(self.high_half()))),
                 FUNCTION => View::Function(ScriptId(self.bits), FunctionSlot(self.high_half())),
-                BUILTIN => View::Builtin(BuiltinId(&*ptr::with_exposed_provenance(self.address()))),
+                BUILTIN => View::Builtin(BuiltinId(self.bits as u16)),
                 HOST => View::Host(HostId(self.bits as u32)),
                 HANDLE => View::Handle(Handle { kind: self.high_half(), bits: self.bits }),
                 OBJECT => View::Object(HostObject::from_gc(self.pointer())),
@@ -454,7 +430,7 @@ impl<'gc> Value<'gc> {
 
     /// The type's name with its article: "an int", "a table", "nil".
     pub fn described(self) -> String {
-        crate::error::with_article(self.type_name())
+        nh_compiler::error::with_article(self.type_name())
     }
 }
 

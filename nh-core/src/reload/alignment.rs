@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::bytecode::{Atom, LineId, LineKind, Outline, Term};
+use nh_compiler::bytecode::{Atom, LineId, LineKind, Outline, Term};
 
 /// Pairing takes time in proportion to the product of the two stretches that differ. Above this,
 /// their lines stay unpaired.

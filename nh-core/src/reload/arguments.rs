@@ -1,8 +1,8 @@
 //! Keeps the arguments that a task would start again with in step with its function's parameters.
 
-use super::closures::successor;
 use crate::Signature;
 use crate::heap::Value;
+use crate::vm::closures::successor;
 use crate::vm::{Context, Part};
 
 /// Rearranges the call at the bottom of `stack` for the present version of the function above it.

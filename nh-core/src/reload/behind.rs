@@ -1,9 +1,11 @@
 //! Finds the code that a frame has left behind, and whether an edit has touched it.
 
+use nh_compiler::bytecode::{Atom, Chunk, Fill, LineId, LineKind, Outline, Site, Slot, Term};
+use nh_compiler::language::Hidden;
+use nh_compiler::source::{Location, Span};
+
 use super::alignment::{Alignment, Renames};
-use crate::bytecode::{Atom, Chunk, Fill, LineId, LineKind, Outline, Site, Slot, Term};
 use crate::heap::Code;
-use crate::source::{Location, Span};
 
 /// A loop around a wait.
 pub(super) struct Around {
@@ -98,7 +100,7 @@ fn leading_to(Position { code, site }: Position<'_, '_>, stop: Option<LineId>) -
     // A running loop takes its new limit and step if they are constants.
     let mut renewed = chunk.map.live(site);
     renewed.retain(|slot| {
-        !slot.name.is_empty()
+        !slot.is_operand()
             && matches!(&slot.fill, Fill::Latest(ops) if chunk.constant(ops).is_some())
     });
     for (at, &line) in path.iter().enumerate() {
@@ -113,7 +115,7 @@ fn leading_to(Position { code, site }: Position<'_, '_>, stop: Option<LineId>) -
         let is_renewed = |term: &&Term| {
             // A step that is not written has the span of the whole range.
             let is_written =
-                |slot: &Slot| slot.name == "(limit)" || slot.span != head[head.len() - 1].span;
+                |slot: &Slot| slot.holds(Hidden::Limit) || slot.span != head[head.len() - 1].span;
             let gives = |slot: &&Slot| {
                 slot.line == line && slot.span.contains(term.span) && is_written(slot)
             };

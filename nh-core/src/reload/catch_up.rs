@@ -7,12 +7,12 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use gc_arena::Gc;
+use nh_compiler::bytecode::{Fill, OpIndex, Reg, verify};
 
 use super::frames::Unfilled;
-use crate::Error;
-use crate::bytecode::{Fill, OpIndex, Reg, verify};
-use crate::heap::{Cancellation, Closure, Code, FrameView, ScriptId, Task, Value};
+use crate::heap::{Cancellation, Closure, Code, FrameView, Task, Value};
 use crate::vm::{Context, Tasks, Vm};
+use crate::{Error, ScriptId};
 
 /// Links excerpts of the present code, each once.
 #[derive(Default)]

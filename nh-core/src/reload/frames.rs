@@ -5,15 +5,15 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use gc_arena::Gc;
+use nh_compiler::bytecode::{Chunk, Op, OpIndex, Slot, SlotName};
+use nh_compiler::language::{FunctionKind, Hidden};
+use nh_compiler::source::Location;
 
 use super::arguments::follow_parameters;
 use super::behind::Past;
-use super::closures::{successor, update_closure};
 use super::landing::{Landing, Landings, Moved};
-use crate::bytecode::{Chunk, Op, OpIndex, Slot};
 use crate::heap::{Fiber, Generator, GeneratorState, Value};
-use crate::source::Location;
-use crate::syntax::ast::FunctionKind;
+use crate::vm::closures::{successor, update_closure};
 use crate::vm::{Activation, Context, Part, assemble, take_apart};
 
 /// A slot that is to be filled by running the code that would have made its value.
@@ -76,12 +76,17 @@ fn result_differs(stack: &[Part<'_>], landing: &Landing<'_>) -> Option<String> {
         .then(|| format!("it was inside `{}`, which is now a task", name_of(frame)))
 }
 
-fn lacks(name: &str) -> String {
+/// Says why a frame cannot move onto new code that needs a value for `name`.
+fn lacks(name: &SlotName) -> String {
     match name {
-        "" | "_" => "the statement that it was in has changed".to_owned(),
-        "@defer" | "(link)" => "it was leaving a block whose clean-up has changed".to_owned(),
-        _ if name.starts_with('(') => "it is now inside a loop that it never began".to_owned(),
-        _ => format!("it has no value for `{name}`"),
+        SlotName::Local(name) if name != "_" => format!("it has no value for `{name}`"),
+        SlotName::Local(_) | SlotName::Operand => {
+            "the statement that it was in has changed".to_owned()
+        }
+        SlotName::Hidden(Hidden::Link) => {
+            "it was leaving a block whose clean-up has changed".to_owned()
+        }
+        SlotName::Hidden(_) => "it is now inside a loop that it never began".to_owned(),
     }
 }
 

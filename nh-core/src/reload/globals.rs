@@ -5,15 +5,16 @@
 
 use std::collections::HashMap;
 
-use super::Reload;
-use crate::bytecode::{
-    ChunkId, Declaration, DeclarationKind, Global, Initialiser, ProgramData, Recipe,
+use nh_compiler::bytecode::{
+    ChunkId, Declaration, DeclarationKind, Global, Initialiser, ProgramData, Recipe, SymbolId,
+    dependents,
 };
-use crate::heap::{Closure, Key, ScriptId, Shape, Str, Table, Value, View};
-use crate::resolve::{SymbolId, dependents};
-use crate::syntax::ast::{Name, VariableKind};
+use nh_compiler::language::{Name, VariableKind};
+
+use super::Reload;
+use crate::heap::{Closure, Key, Shape, Str, Table, Value, View};
 use crate::vm::{Context, Vm, access};
-use crate::{Error, Program};
+use crate::{Error, Program, ScriptId};
 
 /// A table literal with more fields than this is built as a map.
 const MOST_SHAPED_FIELDS: usize = 64;

@@ -6,10 +6,13 @@ use std::mem::discriminant;
 use std::rc::Rc;
 
 use gc_arena::Gc;
+use nh_compiler::bytecode::{
+    Chunk, Fill, LineId, LineKind, Op, OpIndex, Site, Slot, SlotName, Storage,
+};
+use nh_compiler::language::Hidden;
 
 use super::alignment::{Alignment, Renames};
 use super::behind::{Past, Position};
-use crate::bytecode::{Chunk, Fill, LineId, LineKind, Op, OpIndex, Site, Slot, Storage};
 use crate::heap::{Code, Heap, Value};
 use crate::vm::{Activation, Link};
 
@@ -57,7 +60,7 @@ impl<'gc> Landings<'gc> {
             let (was, is) = (old.chunk.map.live(from.site), new.chunk.map.live(site));
             let sources = pair_slots((&old.chunk, &was), (&new.chunk, &is), alignment, renames);
             let defers =
-                |slots: &[&Slot]| slots.iter().filter(|slot| slot.name == "(outgoing)").count();
+                |slots: &[&Slot]| slots.iter().filter(|slot| slot.holds(Hidden::Outgoing)).count();
             Some(Rc::new(Landing {
                 code,
                 past: Past::new(from, to, alignment, renames),
@@ -82,7 +85,7 @@ impl<'gc> Landing<'gc> {
         heap: &Heap<'gc>,
         old: &Activation<'gc>,
         renames: &Renames,
-    ) -> Result<Moved<'gc>, &'gc str> {
+    ) -> Result<Moved<'gc>, &'gc SlotName> {
         let mut registers = vec![Value::NIL; self.site.height.index()];
         let mut unfilled = Vec::new();
         for &(slot, source, is_read) in &self.slots {
@@ -90,7 +93,7 @@ impl<'gc> Landing<'gc> {
                 source.map(|was| old.registers[was.reg.index()]).filter(|value| !value.is_unset());
             registers[slot.reg.index()] = match (had, &slot.fill) {
                 (Some(link), _) if slot.storage == Storage::Link => {
-                    self.relink(old, link, slot, renames).ok_or("@defer")?
+                    self.relink(old, link, slot, renames).ok_or(&slot.name)?
                 }
                 (_, Fill::Latest(ops))
                     if let Some(constant) = self.code.constant(ops)
@@ -99,13 +102,13 @@ impl<'gc> Landing<'gc> {
                 {
                     constant
                 }
-                (Some(value), _) => slot.storage.hold(heap, value),
+                (Some(value), _) => value.stored(slot.storage, heap),
                 (None, _) if let Some(value) = self.code.plain_fill(slot, is_read) => {
-                    slot.storage.hold(heap, value)
+                    value.stored(slot.storage, heap)
                 }
                 (None, Fill::Code(_) | Fill::Latest(_)) => {
                     unfilled.push(slot);
-                    slot.storage.hold(heap, Value::NIL)
+                    Value::NIL.stored(slot.storage, heap)
                 }
                 (None, _) => return Err(&slot.name),
             };
@@ -195,7 +198,7 @@ fn pair_slots<'old>(
             .outline
             .terms_of(slot.line)
             .iter()
-            .filter(|term| slot.name.is_empty() && slot.span.contains(term.span));
+            .filter(|term| slot.is_operand() && slot.span.contains(term.span));
         (slot.name.clone(), terms.map(|term| renames.apply(term.atom)).collect::<Vec<_>>())
     };
     let mut unpaired: HashMap<_, Vec<&Slot>> = HashMap::new();
@@ -205,7 +208,7 @@ fn pair_slots<'old>(
         for (slot, source) in is.iter().zip(&mut sources).filter(|(_, source)| source.is_none()) {
             let Some(alike) = unpaired.get_mut(&identity(new, slot)) else { continue };
             let fits = |old: &&Slot| match alignment.successor(old.line) {
-                _ if !needs_same_line && !slot.name.starts_with('(') => true,
+                _ if !needs_same_line && !matches!(slot.name, SlotName::Hidden(_)) => true,
                 Some(line) => line == slot.line,
                 None => !needs_same_line && alignment.is_new(slot.line),
             };

@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
+use nh_compiler::bytecode::{Atom, Chunk, Declaration, DeclarationKind, ProgramData};
+use nh_compiler::language::FunctionKind;
+
 use super::alignment::{Renames, likeness};
-use crate::bytecode::{Atom, Chunk, Declaration, DeclarationKind, ProgramData};
-use crate::syntax::ast::FunctionKind;
 
 /// One that is renamed and edited at once must be this long, and keep this much of its text.
 const LEAST_TERMS: usize = 12;

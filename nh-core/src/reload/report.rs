@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::fmt;
 use std::sync::Arc;
 
-use crate::error::{count_of, shorten};
+use nh_compiler::error::{count_of, shorten};
 
 /// What [`Vm::reload`](crate::Vm::reload) kept and what it changed. `Display` gives one line.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -2,14 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::checkpoint::Checkpoint;
+use nh_compiler::bytecode::{DeclarationKind, ProgramData};
+
 use super::{Reload, globals, renames, strings, structs, tasks};
-use crate::bytecode::{DeclarationKind, ProgramData};
-use crate::danmakufu::lifecycle;
-use crate::heap::{ScriptId, Stamp, TaskId, Value};
-use crate::stdlib::Random;
-use crate::vm::{Realm, Runner, Vm};
-use crate::{Error, Program, StartingValues};
+use crate::heap::{Stamp, TaskId, Value};
+use crate::vm::{Checkpoint, Random, Realm, Runner, Vm};
+use crate::{Error, Program, ScriptId};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum TaskPolicy {
@@ -21,11 +19,12 @@ pub(crate) enum TaskPolicy {
 /// Makes an instance with no values and no tasks.
 pub(crate) fn add(vm: &mut Vm, program: &Program, random: Random) -> Result<ScriptId, Error> {
     let (script, account) = (ScriptId::unique(), vm.new_account());
+    let rules = vm.host.languages.rules(program.0.language);
     vm.link(program, None, |world, module| {
         let globals = vec![Value::UNSET; module.layout.borrow().globals.len()];
         let (stamp, retired, given) = (Stamp::first(script), HashMap::new(), Vec::new());
-        world.realms.insert(script, Realm { module, globals, stamp, retired, given });
-        world.runners.insert(script, Runner::new(script, account, random, program.0.language));
+        world.realms.insert(script.into(), Realm { module, globals, stamp, retired, given });
+        world.runners.insert(script.into(), Runner::new(script, account, random, rules));
     })?;
     vm.host.loaded.insert(script);
     vm.prepare(script).map(|()| script)
@@ -45,15 +44,14 @@ pub(crate) fn load(
     vm: &mut Vm,
     program: &Program,
     random: Random,
-    starting: &StartingValues,
+    give_starting_values: impl FnOnce(&mut Vm, ScriptId) -> Result<(), Error>,
 ) -> Result<ScriptId, Error> {
     let script = add(vm, program, random)?;
-    let started = starting.install(vm, script).and_then(|()| {
-        if program.is_danmakufu() {
-            lifecycle::begin(vm, script)
-        } else {
+    let started = give_starting_values(vm, script).and_then(|()| {
+        let opened = vm.host.languages.rules(program.0.language).open(vm, script);
+        opened.unwrap_or_else(|| {
             globals::initialise(vm, script, program, None, &mut Reload::default())
-        }
+        })
     });
     match started {
         Ok(()) => Ok(script),
@@ -70,7 +68,7 @@ pub(crate) fn unload(vm: &mut Vm, script: ScriptId) {
         vm.doomed.push(script);
     } else if vm.prepare(script).is_ok() {
         cancel_tasks_after(vm, script, TaskId::default());
-        vm.host.stage.iter().for_each(|stage| stage.close(script));
+        (vm.host.on_close)(script);
         remove(vm, script);
     }
 }
@@ -101,7 +99,7 @@ pub(crate) fn reload(
     });
     if old.has_same_source(program) {
         return Ok(Reload::default());
-    } else if old.is_danmakufu() != program.is_danmakufu() {
+    } else if !old.0.language.is_akin_to(program.0.language) {
         return Err(Error::request("a script cannot be reloaded as another language")
             .with_help("unload it, and load the new one"));
     }
@@ -133,7 +131,7 @@ pub(crate) fn reload(
         vm.edit(|mc, world| world.checkpoint.take().map(|saved| saved.restore(mc, world, script)));
     } else {
         commit(vm, script, &old, program);
-        vm.host.stage.iter().for_each(|stage| stage.reloaded(script, program));
+        vm.host.scene.iter().for_each(|scene| scene.reloaded(script, program));
         report.edited_strings.extend(strings::edits(&old.0, &program.0));
         if policy == TaskPolicy::MoveOrRestart {
             tasks::migrate(vm, script, last_task, &mut report);
@@ -181,7 +179,7 @@ fn commit(vm: &mut Vm, script: ScriptId, old: &Program, new: &Program) {
         }
         if let Some(runner) = world.runners.get_mut(&script) {
             runner.state.warned.clear();
-            runner.state.danmakufu.iter_mut().for_each(|progress| progress.has_stalled = false);
+            runner.state.progress.iter_mut().for_each(|progress| progress.has_stalled = false);
         }
         let Some(realm) = world.realms.get_mut(&script) else { return };
         realm.retired.retain(|key, _| !is_global(key));

@@ -4,8 +4,8 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use crate::bytecode::{DeclarationKind, Initialiser, ProgramData, Recipe};
-use crate::syntax::ast::Literal;
+use nh_compiler::bytecode::{DeclarationKind, Initialiser, ProgramData, Recipe};
+use nh_compiler::language::Literal;
 
 /// Pairing takes time quadratic in the number of changed strings, so only the longest are paired.
 const MOST_PAIRED: usize = 64;

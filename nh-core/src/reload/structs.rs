@@ -5,15 +5,15 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use gc_arena::Gc;
+use nh_compiler::bytecode::{Chunk, ChunkId, DeclarationKind, ProgramData, Reg};
+use nh_compiler::language::{FunctionKind, TableName};
 
 use super::Reload;
 use super::catch_up::Excerpts;
-use super::reach::all_of_script;
-use crate::Error;
-use crate::bytecode::{Chunk, ChunkId, DeclarationKind, ProgramData, Reg};
-use crate::heap::{Closure, ScriptId, Shape, Str, Table, Value};
-use crate::syntax::ast::{FunctionKind, TableName};
+use crate::heap::{Closure, Shape, Str, Table, Value};
 use crate::vm::Vm;
+use crate::vm::reach::all_of_script;
+use crate::{Error, ScriptId};
 
 /// A struct whose list of fields has changed.
 pub(super) struct Grown<'a> {

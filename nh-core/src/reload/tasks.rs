@@ -5,17 +5,18 @@
 //! next tick. One that could not, for want of an argument, runs on in the old code.
 
 use gc_arena::Gc;
+use nh_compiler::bytecode::Atom;
+use nh_compiler::language::FunctionKind;
 
 use super::arguments::follow_parameters;
 use super::catch_up::{CatchUp, Excerpts};
-use super::closures::update_closure;
 use super::frames::{Mover, Plan};
 use super::landing::Landings;
-use super::reach::all_of_script;
 use super::{Reload, Restart};
-use crate::bytecode::Atom;
-use crate::heap::{Cancellation, Code, Fiber, ScriptId, Task, TaskId, Value, View};
-use crate::syntax::ast::FunctionKind;
+use crate::ScriptId;
+use crate::heap::{Cancellation, Code, Fiber, Task, TaskId, Value, View};
+use crate::vm::closures::update_closure;
+use crate::vm::reach::all_of_script;
 use crate::vm::{Bridge, Context, Entry, Part, Tasks, Vm, take_apart};
 
 /// Tasks started after `last_old` were started by the new code.

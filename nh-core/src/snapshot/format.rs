@@ -5,10 +5,14 @@
 
 use std::collections::BTreeMap;
 
+use nh_compiler::catalogue::{BuiltinId, Family};
 use serde::{Deserialize, Serialize};
 
 use super::is_default;
-use crate::danmakufu::Phase;
+use crate::vm::{Phase, Progress};
+
+/// No game runs this long, and counting on from here cannot overflow.
+pub(super) const LATEST: u64 = 1 << 60;
 
 /// Names an object, in whichever list it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -59,8 +63,8 @@ pub(super) struct Script {
     pub(super) tasks_started: u64,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) difficulty: Option<char>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(super) danmakufu: Option<Danmakufu>,
+    #[serde(rename = "danmakufu", default, skip_serializing_if = "Option::is_none")]
+    pub(super) progress: Option<Danmakufu>,
     pub(super) globals: BTreeMap<String, Value>,
     /// The globals that the host gave starting values.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -274,5 +278,34 @@ impl State {
         lists
             .chain([(None, &self.objects)])
             .flat_map(|(payer, list)| list.iter().map(move |(&id, object)| (payer, id, object)))
+    }
+}
+
+impl Value {
+    pub(super) fn builtin(id: BuiltinId) -> Self {
+        match id.family() {
+            Family::Nh => Self::Builtin(id.name().to_owned()),
+            Family::Danmakufu => Self::DanmakufuBuiltin(id.name().to_owned()),
+        }
+    }
+
+    pub(super) fn as_builtin(&self) -> Option<(Family, &str)> {
+        match self {
+            Self::Builtin(name) => Some((Family::Nh, name)),
+            Self::DanmakufuBuiltin(name) => Some((Family::Danmakufu, name)),
+            _ => None,
+        }
+    }
+}
+
+impl From<Progress> for Danmakufu {
+    fn from(Progress { number, phase, is_closing, has_stalled }: Progress) -> Self {
+        Self { id: number, phase, is_closing, has_stalled }
+    }
+}
+
+impl From<Danmakufu> for Progress {
+    fn from(Danmakufu { id, phase, is_closing, has_stalled }: Danmakufu) -> Self {
+        Self { number: id, phase, is_closing, has_stalled }
     }
 }

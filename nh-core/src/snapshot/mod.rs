@@ -11,6 +11,7 @@ mod read;
 mod read_frames;
 mod restore;
 mod sealed;
+mod sites;
 mod sources;
 mod write;
 mod write_frames;
@@ -19,8 +20,8 @@ pub(crate) use restore::restore;
 pub use sealed::{Sealed, Snapshot};
 pub(crate) use write::save;
 
-use crate::heap::{Fault, Handle, Value};
-use crate::vm::Context;
+use crate::heap::{Handle, Value};
+use crate::vm::{Context, Fault};
 use crate::{Error, ErrorKind};
 
 /// What a host with entities adds to saving.
@@ -71,7 +72,7 @@ pub fn damaged(what: impl std::fmt::Display) -> Error {
     let what = what.to_string();
     Error::new(
         ErrorKind::Snapshot,
-        format!("this snapshot is damaged: {}", crate::error::shorten(&what, 300)),
+        format!("this snapshot is damaged: {}", nh_compiler::error::shorten(&what, 300)),
     )
     .with_help("load an earlier save")
 }

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
+use nh_compiler::bytecode::{Chunk, Op, Site};
+use nh_compiler::source::{Location, SourceFile, Span};
+
 use super::format::{Place, WaitKind};
-use crate::bytecode::{Chunk, Op, Site, Slot};
-use crate::source::{Location, SourceFile, Span};
 
 impl Place {
     pub(super) fn of(Location { file, span }: &Location) -> Self {
@@ -51,9 +52,4 @@ impl WaitKind {
             _ => Some(Self::Call),
         }
     }
-}
-
-/// Whether a slot is one of the script's own variables.
-pub(super) fn is_local(slot: &Slot) -> bool {
-    !slot.name.is_empty() && !slot.name.starts_with('(')
 }

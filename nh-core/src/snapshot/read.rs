@@ -8,20 +8,20 @@ use std::sync::Arc;
 
 use gc_arena::{Gc, Mutation};
 use glam::{vec2, vec3};
+use nh_compiler::bytecode::{DeclarationKind, FunctionSlot};
+use nh_compiler::environment::HostId;
+use nh_compiler::language::{FunctionKind, TableName};
+use nh_compiler::signature::HostKind;
 
 use super::format::{self as saved, Object, ObjectId, Owner, Place, SourceId, State};
-use super::read_frames::Sites;
+use super::sites::Sites;
 use super::{Loader, damaged};
-use crate::bytecode::{DeclarationKind, FunctionSlot};
-use crate::front::HostId;
 use crate::heap::{
-    Account, Array, Closure, Code, Fault, Generator, Handle, Heap, HostObject, Key, ScriptId,
-    Shape, Stamp, Str, Table, Value, Variable, View,
+    Account, Array, Closure, Code, Generator, Handle, Heap, HostObject, Key, Shape, Stamp, Str,
+    Table, Value, Variable, View,
 };
-use crate::signature::HostKind;
-use crate::syntax::ast::{FunctionKind, TableName};
-use crate::vm::{Host, Module, World};
-use crate::{Error, ErrorKind, Program, danmakufu, stdlib};
+use crate::vm::{Fault, Host, Module, World};
+use crate::{Error, ErrorKind, Program, ScriptId};
 
 /// A table with more keys than this is taken for a map.
 const MOST_SHAPED_FIELDS: usize = 32;
@@ -82,7 +82,7 @@ pub(super) fn read<'gc>(
     reader.everything()
 }
 
-pub(super) fn too_large(_: Fault) -> Error {
+pub(super) fn too_large(_: impl Into<Fault>) -> Error {
     Error::new(
         ErrorKind::Snapshot,
         "this snapshot needs more memory or deeper calls than the limits allow",
@@ -309,7 +309,7 @@ impl<'r, 'gc> Reader<'r, 'gc> {
                     let value = saved
                         .get(&*wanted.name)
                         .ok_or_else(|| damaged(format!("a closure lacks `{}`", wanted.name)))?;
-                    self.variable(value).map(|value| wanted.storage.hold(&self.heap, value))
+                    self.variable(value).map(|value| value.stored(wanted.storage, &self.heap))
                 });
                 closure.rebuild(mc, code, &values.collect::<Result<Vec<_>, _>>()?);
             }
@@ -358,8 +358,9 @@ impl<'r, 'gc> Reader<'r, 'gc> {
                     });
                     Some(Value::function(script, FunctionSlot(slot)))
                 }
-                saved::Value::Builtin(name) => stdlib::find(name).map(Value::builtin),
-                saved::Value::DanmakufuBuiltin(name) => danmakufu::find(name).map(Value::builtin),
+                _ if let Some((family, name)) = value.as_builtin() => {
+                    family.find(name).map(Value::builtin)
+                }
                 saved::Value::Host(name) => Some(Value::host(self.host_function(name, false)?)),
                 saved::Value::Method(id, name) => {
                     let function = self.host_function(name, true)?;
@@ -404,7 +405,7 @@ impl<'r, 'gc> Reader<'r, 'gc> {
         let present = self.world.realms.get(&self.script(owner)?).map(|realm| realm.module);
         let module = match present {
             Some(module) if Arc::ptr_eq(&module.program.0, &program.0) => module,
-            Some(module) if module.program.is_danmakufu() != program.is_danmakufu() => {
+            Some(module) if !module.program.0.language.is_akin_to(program.0.language) => {
                 return Err(damaged("a script has two languages"));
             }
             _ => {

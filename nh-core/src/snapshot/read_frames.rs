@@ -1,50 +1,19 @@
 //! Builds tasks and generators, through the frame maps of their code.
 
 use std::collections::{HashMap, HashSet, VecDeque};
-use std::rc::Rc;
 
 use gc_arena::Gc;
+use nh_compiler::bytecode::{Op, OpIndex, Site, Slot, SlotName, Storage};
+use nh_compiler::language::{FunctionKind, Hidden};
 
 use super::damaged;
-use super::format::{self as saved, Frame, Object, Place, Wait, WaitKind};
-use super::places::is_local;
+use super::format::{self as saved, Frame, LATEST, Object, Place, Wait, WaitKind};
 use super::read::{Reader, too_large};
-use super::restore::LATEST;
-use crate::bytecode::{Op, OpIndex, Site, Slot, Storage};
 use crate::heap::{
     Cancellation, Code, Fiber, Generator, GeneratorState, Status, Task, TaskId, Value,
 };
-use crate::syntax::ast::FunctionKind;
 use crate::vm::{Activation, Entry, Link, Part, assemble};
 use crate::{Error, Limit, ScriptId};
-
-/// A site, and each slot that is live there, with its place and whether it is read again.
-type Layout<'gc> = (&'gc Site, Vec<(&'gc Slot, Place, bool)>);
-
-/// By the address of their code.
-#[derive(Default)]
-pub(super) struct Sites<'gc> {
-    by_place: HashMap<usize, HashMap<(WaitKind, Place), &'gc Site>>,
-    layouts: HashMap<(usize, OpIndex), Rc<Layout<'gc>>>,
-}
-
-impl<'gc> Sites<'gc> {
-    fn find(&mut self, code: Gc<'gc, Code<'gc>>, wait: &Wait) -> Option<Rc<Layout<'gc>>> {
-        let (address, chunk) = (Gc::as_ptr(code).addr(), &*Gc::as_ref(code).chunk);
-        let keyed =
-            |site| Some(((WaitKind::of(chunk, site)?, Place::in_chunk(chunk, site.span)), site));
-        let sites = self
-            .by_place
-            .entry(address)
-            .or_insert_with(|| chunk.map.sites.iter().filter_map(keyed).collect());
-        let site = *sites.get(&(wait.kind, wait.at.clone()))?;
-        let describe = |slot: &'gc Slot| {
-            (slot, Place::in_chunk(chunk, slot.span), chunk.is_read_after(site, slot))
-        };
-        let layout = || Rc::new((site, chunk.map.live(site).into_iter().map(describe).collect()));
-        Some(self.layouts.entry((address, site.op)).or_insert_with(layout).clone())
-    }
-}
 
 impl<'r, 'gc> Reader<'r, 'gc> {
     fn activation(
@@ -63,19 +32,19 @@ impl<'r, 'gc> Reader<'r, 'gc> {
         for (name, place, value) in
             locals.chain(wait.pending.iter().map(|(name, place, value)| (name, Some(place), value)))
         {
-            held.entry((name.as_str(), place)).or_default().push_back(value);
+            held.entry((SlotName::spelled(name), place)).or_default().push_back(value);
         }
         let mut registers = vec![Value::NIL; site.height.index()];
         for (slot, place, is_read) in slots {
             let value = held
-                .get_mut(&(&*slot.name, (!is_local(slot)).then_some(place)))
+                .get_mut(&(slot.name.clone(), slot.local().is_none().then_some(place)))
                 .and_then(VecDeque::pop_front);
             let value = match value.filter(|value| **value != saved::Value::Unset) {
                 Some(value) => self.slot(code, slot, value)?,
                 None => code
                     .plain_fill(slot, *is_read)
                     .or_else(|| registers.get(code.chunk.copied_local(slot)?.index()).copied())
-                    .map(|value| slot.storage.hold(&self.heap, value)),
+                    .map(|value| value.stored(slot.storage, &self.heap)),
             };
             registers[slot.reg.index()] = value.ok_or_else(|| {
                 damaged(format!("the frame at {} lacks `{}` of {place}", wait.at, slot.name))
@@ -92,14 +61,14 @@ impl<'r, 'gc> Reader<'r, 'gc> {
     ) -> Result<Option<Value<'gc>>, Error> {
         let link = match value {
             saved::Value::Object(id)
-                if slot.name == "(outgoing)" && self.object(*id)?.as_failure().is_some() =>
+                if slot.holds(Hidden::Outgoing) && self.object(*id)?.as_failure().is_some() =>
             {
                 return self.object(*id).map(Some);
             }
             _ if slot.storage != Storage::Link => {
                 return self
                     .variable(value)
-                    .map(|value| Some(slot.storage.hold(&self.heap, value)));
+                    .map(|value| Some(value.stored(slot.storage, &self.heap)));
             }
             saved::Value::Leaving(place) => {
                 let enters_it = |site: &&Site| matches!(code.op(site.op), Op::EnterCleanup { link, .. } if link == slot.reg);

@@ -2,17 +2,14 @@
 
 use std::collections::HashMap;
 
-use super::format::{self as saved, Object, ObjectId, State};
+use nh_compiler::language::Language;
+
+use super::format::{LATEST, Object, ObjectId, State};
 use super::read::{self, Plan};
 use super::{Loader, Snapshot, damaged};
-use crate::danmakufu::Progress;
-use crate::heap::{Fault, Handle, ScriptId, TaskId, Value};
-use crate::stdlib::Random;
-use crate::vm::Vm;
-use crate::{Error, Program, reload};
-
-/// No game runs this long, and counting on from here cannot overflow.
-pub(super) const LATEST: u64 = 1 << 60;
+use crate::heap::{Handle, TaskId, Value};
+use crate::vm::{Fault, Random, Vm};
+use crate::{Error, Program, ScriptId, reload};
 
 /// Gives the new scripts, in the order they were saved. They take the place of `replaced`.
 pub(crate) fn restore(
@@ -53,7 +50,7 @@ pub(crate) fn restore(
 
 /// Frees a script without running any of its code.
 fn discard(vm: &mut Vm, script: ScriptId) {
-    vm.host.stage.iter().for_each(|stage| stage.close(script));
+    (vm.host.on_close)(script);
     reload::remove(vm, script);
 }
 
@@ -69,7 +66,7 @@ fn build(
         let program =
             programs.get(script.source.0).ok_or_else(|| damaged("a script has no source"))?;
         if script.tick.max(script.tasks_started) > LATEST
-            || script.danmakufu.is_some() != program.is_danmakufu()
+            || script.progress.is_some() == (program.0.language == Language::Nh)
         {
             return Err(damaged("a script's clock or language is wrong"));
         }
@@ -78,10 +75,7 @@ fn build(
             let own = &mut *context.state;
             (own.tick, own.last_task, own.difficulty) =
                 (script.tick, TaskId(script.tasks_started), script.difficulty);
-            own.danmakufu =
-                script.danmakufu.map(|saved::Danmakufu { id, phase, is_closing, has_stalled }| {
-                    Progress { number: id, phase, is_closing, has_stalled }
-                });
+            own.progress = script.progress.map(Into::into);
         });
     }
     let Some(&first) = scripts.first() else { return Ok(()) };

@@ -1,16 +1,16 @@
 //! Compiles the text in a snapshot.
 
-use std::sync::Arc;
+use nh_compiler::front::library_text;
 
 use super::damaged;
 use super::format::Source;
 use crate::vm::Vm;
-use crate::{Error, Program, stdlib};
+use crate::{Error, Program};
 
 impl Source {
     /// Uses a program that is loaded already, if one has this text.
     pub(super) fn program(&self, vm: &Vm) -> Result<Program, Error> {
-        let library = self.library.as_deref().filter(|&text| text != stdlib::library().file.text());
+        let library = self.library.as_deref().filter(|&text| text != library_text());
         let has_text = |program: &Program| {
             let files = program.0.files.iter().map(|file| (file.path(), file.text()));
             library.is_none() && files.eq(self.files.iter().map(|(path, text)| (&**path, &**text)))
@@ -30,10 +30,7 @@ impl Source {
         let (own, _) = self.files.first().ok_or_else(|| damaged("a script has no file"))?;
         let compiler = vm.compiler();
         let mut sources = compiler.sources(own);
-        // The game may have dropped a function since. The reload that follows replaces its callers.
-        sources.errors.forgive_host_changes();
-        sources.library =
-            library.map(stdlib::parse_library).transpose().map_err(refusal)?.map(Arc::new);
+        sources.expect_saved_text(library).map_err(refusal)?;
         while let Some(wanted) = sources.wanted() {
             let exact = self.files.iter().find(|(path, _)| path == wanted);
             let alike =

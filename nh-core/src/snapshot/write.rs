@@ -6,20 +6,18 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use gc_arena::Gc;
+use nh_compiler::bytecode::{Capture, Chunk, DeclarationKind, Global, Origin, SymbolId};
+use nh_compiler::environment::HostId;
+use nh_compiler::error::shorten;
+use nh_compiler::language::VariableKind;
+use nh_compiler::source::Location;
 
 use super::format::{self as saved, Object, ObjectId, Objects, Owner, Place, SourceId, State};
 use super::{Saver, Sealed, Snapshot};
-use crate::bytecode::{Capture, Chunk, DeclarationKind, Global, Origin};
-use crate::danmakufu::{COMMON_KEY, COMMON_SLOT};
-use crate::error::shorten;
-use crate::front::HostId;
-use crate::heap::{Fault, Handle, HostObject, ScriptId, Value, View};
-use crate::resolve::SymbolId;
-use crate::source::Location;
-use crate::syntax::ast::VariableKind;
+use crate::heap::{Handle, HostObject, Value, View};
 use crate::vm::format::Printer;
-use crate::vm::{Context, Layout, Tasks, Vm, foreign};
-use crate::{Error, ErrorKind, reload, stdlib};
+use crate::vm::{COMMON_KEY, COMMON_SLOT, Context, Fault, Layout, Tasks, Vm, closures, foreign};
+use crate::{Error, ErrorKind, ScriptId};
 
 /// A string up to this long is written wherever it stands.
 const LONGEST_REPEATED: usize = 64;
@@ -154,12 +152,7 @@ impl<'gc> Writer<'_, '_, 'gc> {
             random: state.random.state(),
             tasks_started: state.last_task.0,
             difficulty: state.difficulty,
-            danmakufu: state.danmakufu.map(|own| saved::Danmakufu {
-                id: own.number,
-                phase: own.phase,
-                is_closing: own.is_closing,
-                has_stalled: own.has_stalled,
-            }),
+            progress: state.progress.map(Into::into),
             given: self.context.given.iter().map(|key| key.to_string()).collect(),
             renamed: layout
                 .functions
@@ -186,7 +179,7 @@ impl<'gc> Writer<'_, '_, 'gc> {
         let declared =
             declared.map(|(id, shared)| (&*shared.key, module.slot(SymbolId(id)) as usize));
         for (key, slot) in declared
-            .chain(self.context.language.is_danmakufu().then_some((COMMON_KEY, COMMON_SLOT)))
+            .chain(self.context.rules().has_common_data().then_some((COMMON_KEY, COMMON_SLOT)))
         {
             let value = self.context.shared[slot];
             let saved = if value.is_unset() {
@@ -266,10 +259,7 @@ impl<'gc> Writer<'_, '_, 'gc> {
                     .map(|(_, layout)| layout.borrow().functions.key(slot.0).to_owned());
                 saved::Value::Function(owner, key.unwrap_or_default())
             }
-            View::Builtin(id) if stdlib::find(id.name()) == Some(id) => {
-                saved::Value::Builtin(id.name().to_owned())
-            }
-            View::Builtin(id) => saved::Value::DanmakufuBuiltin(id.name().to_owned()),
+            View::Builtin(id) => saved::Value::builtin(id),
             View::Host(id) => saved::Value::Host(host_name(id)),
             View::Method(object, id) => {
                 let name = host_name(id);
@@ -304,7 +294,7 @@ impl<'gc> Writer<'_, '_, 'gc> {
             }
             View::Closure(closure) => {
                 if closure.stamp().script() == self.context.stamp.script() {
-                    reload::update_closure(self.context, closure);
+                    closures::update_closure(self.context, closure);
                 }
                 let chunk = &Gc::as_ref(closure.code()).chunk;
                 let capture = |(capture, value): (&'gc Capture, _)| {

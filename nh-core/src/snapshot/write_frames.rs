@@ -1,12 +1,11 @@
 //! Writes tasks and generators, through the frame maps of their code.
 
 use gc_arena::Gc;
+use nh_compiler::bytecode::{Slot, Storage};
 
 use super::format::{self as saved, Frame, Object, Place, Wait, WaitKind};
-use super::places::is_local;
 use super::write::{Step, Writer};
 use crate::Error;
-use crate::bytecode::{Slot, Storage};
 use crate::heap::{Cancellation, Generator, GeneratorState, Status, Task, Value};
 use crate::vm::{Activation, Entry, Link, Part, take_apart};
 
@@ -106,16 +105,16 @@ impl<'gc> Writer<'_, '_, 'gc> {
             ));
         };
         let (live, mut locals, mut pending) = (chunk.map.live(site), Vec::new(), Vec::new());
-        self.index.name_bytes +=
-            chunk.owner.len() + live.iter().map(|slot| slot.name.len()).sum::<usize>();
+        let names: Vec<_> = live.iter().map(|slot| slot.name.to_string()).collect();
+        self.index.name_bytes += chunk.owner.len() + names.iter().map(String::len).sum::<usize>();
         if self.index.name_bytes > MOST_NAME_BYTES {
             let what =
                 "passes the limit of 256 MiB for the names of waiting calls and their variables";
             return Err(self.refusal(Step::Unnamed, what, "look for a recursion that never ends"));
         }
-        for slot in live {
-            let (name, value) = (slot.name.to_string(), self.slot(frame, slot)?);
-            if is_local(slot) {
+        for (slot, name) in live.into_iter().zip(names) {
+            let value = self.slot(frame, slot)?;
+            if slot.local().is_some() {
                 locals.push((name, value));
             } else {
                 pending.push((name, Place::in_chunk(chunk, slot.span), value));
@@ -140,10 +139,7 @@ impl<'gc> Writer<'_, '_, 'gc> {
             Some(Link::Failing) => saved::Value::Failing,
             Some(Link::Cancelling) => saved::Value::Cancelling,
             Some(Link::Closing) => saved::Value::Closing,
-            None => self.value(
-                value,
-                if is_local(slot) { Step::Variable(&slot.name) } else { Step::Unnamed },
-            )?,
+            None => self.value(value, slot.local().map_or(Step::Unnamed, Step::Variable))?,
         })
     }
 }

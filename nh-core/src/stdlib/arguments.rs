@@ -1,7 +1,9 @@
 //! Typed access to a built-in's arguments.
 
-use crate::heap::{Array, Fault, Outcome, Str, Table, Value};
-use crate::number::Number;
+use nh_compiler::language::Number;
+
+use crate::heap::{Array, Str, Table, Value};
+use crate::vm::{Fault, Outcome};
 
 pub(crate) trait Arguments<'gc> {
     /// The error for argument `index` not being what is `wanted`.

@@ -1,135 +1,83 @@
 //! Arrays and tables.
 
-use super::arguments::Arguments;
-use super::builtin::{Builtin, builtin};
-use super::text::needle;
-use crate::bytecode::{Axis, Measured, Shortcut};
-use crate::heap::{Array, Key, Outcome, Value, View};
-use crate::vm::access::{self, frozen, position};
-use crate::vm::{Context, compare, foreign};
+use nh_compiler::bytecode::Axis;
 
-pub(super) static COLLECTIONS: &[Builtin] = &[
-    builtin(
-        "len",
-        &["collection"],
-        "How many elements, characters or fields it has.",
-        |context, args| {
-            Ok(match args[0].view() {
-                View::Array(array) => array.len(),
-                View::String(string) => string.len(),
-                View::Table(table) => table.len(),
-                View::Handle(_) if let Some(len) = crate::vm::foreign::len(context, args[0])? => {
-                    len
-                }
-                _ => return Err(args.wrong(0, "an array, a string or a table")),
-            }
-            .into())
-        },
-    )
-    .with(Shortcut::Length(Measured::Either)),
-    builtin(
-        "push",
-        &["array", "value"],
-        "Adds a value at the end; gives the array.",
-        |context, args| {
-            let items = args.array(0)?.writable().ok_or_else(|| frozen("array"))?;
-            items.push(&context.heap, args[1]).map(|()| args[0])
-        },
-    )
-    .with(Shortcut::Push),
-    builtin(
-        "pop",
-        &["array"],
-        "Removes and gives the last element, or 0 if there is none.",
-        |_, args| {
-            let items = args.array(0)?.writable().ok_or_else(|| frozen("array"))?;
-            Ok(items.remove(items.len().wrapping_sub(1)).unwrap_or(Value::ZERO))
-        },
-    ),
-    builtin(
-        "insert",
-        &["array", "index", "value"],
-        "Puts a value at an index, moving later ones up; gives the array.",
-        |context, args| {
-            let items = args.array(0)?.writable().ok_or_else(|| frozen("array"))?;
-            let at = position(args[1])?;
-            if at < items.len() {
-                context.fuel.pay((items.len() - at) / 16)?;
-                items.insert(&context.heap, at, args[2])?;
-            } else {
-                access::set_index(context, args[0], args[1], args[2])?;
-            }
-            Ok(args[0])
-        },
-    ),
-    builtin(
-        "remove",
-        &["collection", "key"],
-        "Removes and gives an array's element or a table's field, or 0 if it is absent.",
-        remove,
-    ),
-    builtin(
-        "keys",
-        &["collection"],
-        "A table's keys in order, or an array's indexes.",
-        |context, args| {
-            Ok(match foreign::contents(context, args[0])?.view() {
-                View::Table(table) => {
-                    Array::collect(&context.heap, table.len(), table.entries().map(|entry| entry.0))
-                }
-                View::Array(array) => {
-                    Array::collect(&context.heap, array.len(), (0_i64..).map(Value::from))
-                }
-                _ => Err(args.wrong(0, "a table or an array")),
-            }?
-            .into())
-        },
-    ),
-    builtin(
-        "values",
-        &["collection"],
-        "A new array of a table's or an array's values.",
-        |context, args| {
-            Ok(match foreign::contents(context, args[0])?.view() {
-                View::Table(table) => Array::collect(&context.heap, table.len(), table.values()),
-                View::Array(array) => Array::collect(&context.heap, array.len(), array.iter()),
-                _ => Err(args.wrong(0, "a table or an array")),
-            }?
-            .into())
-        },
-    ),
-    builtin(
-        "has",
-        &["collection", "key"],
-        "Whether the key or index is there. Never fails.",
-        |context, args| Ok(look_up(context, args[0], args[1]).is_some().into()),
-    ),
-    builtin(
-        "get",
-        &["collection", "key", "default?"],
-        "What is at the key or index, or else the default, or 0. Never fails.",
-        |context, args| {
-            Ok(look_up(context, args[0], args[1]).or(args.get(2).copied()).unwrap_or(Value::ZERO))
-        },
-    ),
-    builtin(
-        "contains",
-        &["collection", "value"],
-        "Whether an array or a table holds the value, or a string holds the text.",
-        |context, args| match foreign::contents(context, args[0])?.view() {
-            View::Array(array) => holds(context, array.iter(), args[1]),
+use super::arguments::Arguments;
+use super::bodies::{Named, body};
+use super::text::needle;
+use crate::heap::{Array, Key, Value, View};
+use crate::vm::access::{self, frozen, position};
+use crate::vm::{Context, Outcome, compare, foreign};
+
+pub(super) const COLLECTIONS: &[Named] = &[
+    body("len", |context, args| {
+        Ok(match args[0].view() {
+            View::Array(array) => array.len(),
+            View::String(string) => string.len(),
+            View::Table(table) => table.len(),
+            View::Handle(_) if let Some(len) = crate::vm::foreign::len(context, args[0])? => len,
+            _ => return Err(args.wrong(0, "an array, a string or a table")),
+        }
+        .into())
+    }),
+    body("push", |context, args| {
+        let items = args.array(0)?.writable().ok_or_else(|| frozen("array"))?;
+        items.push(&context.heap, args[1])?;
+        Ok(args[0])
+    }),
+    body("pop", |_, args| {
+        let items = args.array(0)?.writable().ok_or_else(|| frozen("array"))?;
+        Ok(items.remove(items.len().wrapping_sub(1)).unwrap_or(Value::ZERO))
+    }),
+    body("insert", |context, args| {
+        let items = args.array(0)?.writable().ok_or_else(|| frozen("array"))?;
+        let at = position(args[1])?;
+        if at < items.len() {
+            context.fuel.pay((items.len() - at) / 16)?;
+            items.insert(&context.heap, at, args[2])?;
+        } else {
+            access::set_index(context, args[0], args[1], args[2])?;
+        }
+        Ok(args[0])
+    }),
+    body("remove", remove),
+    body("keys", |context, args| {
+        Ok(match foreign::contents(context, args[0])?.view() {
             View::Table(table) => {
-                context.fuel.owe(table.gaps() / 8);
-                holds(context, table.values(), args[1])
+                Array::collect(&context.heap, table.len(), table.entries().map(|entry| entry.0))
             }
-            View::String(string) => {
-                let part = needle(context, args, 1)?;
-                context.fuel.pay(string.text().len() / 8)?;
-                Ok(string.text().contains(part.text()).into())
+            View::Array(array) => {
+                Array::collect(&context.heap, array.len(), (0_i64..).map(Value::from))
             }
-            _ => Err(args.wrong(0, "an array, a table or a string")),
-        },
-    ),
+            _ => return Err(args.wrong(0, "a table or an array")),
+        }?
+        .into())
+    }),
+    body("values", |context, args| {
+        Ok(match foreign::contents(context, args[0])?.view() {
+            View::Table(table) => Array::collect(&context.heap, table.len(), table.values()),
+            View::Array(array) => Array::collect(&context.heap, array.len(), array.iter()),
+            _ => return Err(args.wrong(0, "a table or an array")),
+        }?
+        .into())
+    }),
+    body("has", |context, args| Ok(look_up(context, args[0], args[1]).is_some().into())),
+    body("get", |context, args| {
+        Ok(look_up(context, args[0], args[1]).or(args.get(2).copied()).unwrap_or(Value::ZERO))
+    }),
+    body("contains", |context, args| match foreign::contents(context, args[0])?.view() {
+        View::Array(array) => holds(context, array.iter(), args[1]),
+        View::Table(table) => {
+            context.fuel.owe(table.gaps() / 8);
+            holds(context, table.values(), args[1])
+        }
+        View::String(string) => {
+            let part = needle(context, args, 1)?;
+            context.fuel.pay(string.text().len() / 8)?;
+            Ok(string.text().contains(part.text()).into())
+        }
+        _ => Err(args.wrong(0, "an array, a table or a string")),
+    }),
 ];
 
 fn remove<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Value<'gc>> {

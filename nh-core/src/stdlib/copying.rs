@@ -3,50 +3,30 @@
 use std::collections::HashMap;
 
 use super::arguments::Arguments;
-use super::builtin::{Builtin, builtin};
-use crate::heap::{Array, Fault, Outcome, Value, View};
-use crate::vm::{Context, access, foreign};
+use super::bodies::{Named, body};
+use crate::heap::{Array, Value, View};
+use crate::vm::{Context, Fault, Outcome, access, foreign};
 
-pub(super) static COPYING: &[Builtin] = &[
-    builtin(
-        "copy",
-        &["value"],
-        "A deep copy that is not frozen. What was shared or cyclic within it still is.",
-        |context, args| deep_copy(context, args[0]),
-    ),
-    builtin(
-        "freeze",
-        &["value"],
-        "Makes it, and all within it, unchangeable; gives it back.",
-        freeze,
-    ),
-    builtin(
-        "with",
-        &["table", "changes"],
-        "A shallow copy of a table or a vector, with these fields set.",
-        |context, args| {
-            let changes = args.table(1)?;
-            let mut copy = match args[0].as_table() {
-                Some(table) => table.duplicate(&context.heap)?.into(),
-                None if args[0].is_vector() => args[0],
-                None => return Err(args.wrong(0, "a table or a vector")),
-            };
-            context.fuel.pay(2 * changes.len())?;
-            for (key, value) in changes.entries() {
-                match key.as_string() {
-                    Some(name) => copy = access::set_field(context, copy, name, value)?,
-                    None => access::set_index(context, copy, key, value)?,
-                }
+pub(super) const COPYING: &[Named] = &[
+    body("copy", |context, args| deep_copy(context, args[0])),
+    body("freeze", freeze),
+    body("with", |context, args| {
+        let changes = args.table(1)?;
+        let mut copy = match args[0].as_table() {
+            Some(table) => table.duplicate(&context.heap)?.into(),
+            None if args[0].is_vector() => args[0],
+            None => return Err(args.wrong(0, "a table or a vector")),
+        };
+        context.fuel.pay(2 * changes.len())?;
+        for (key, value) in changes.entries() {
+            match key.as_string() {
+                Some(name) => copy = access::set_field(context, copy, name, value)?,
+                None => access::set_index(context, copy, key, value)?,
             }
-            Ok(copy)
-        },
-    ),
-    builtin(
-        "array_of",
-        &["fill", "length", "lengths*"],
-        "An array, or arrays of arrays, with a copy of `fill` in every place.",
-        array_of,
-    ),
+        }
+        Ok(copy)
+    }),
+    body("array_of", array_of),
 ];
 
 pub(crate) fn deep_copy<'gc>(

@@ -1,138 +1,83 @@
 //! The `ds_` family, which older programs use everywhere. Short of a limit, these never fail: a
 //! non-string counts as `""`, a non-number as 0, and anything else amiss gives 0.
 
-use super::builtin::{Builtin, builtin};
-use crate::bytecode::{Measured, Shortcut};
-use crate::heap::{Array, Key, Outcome, Str, Table, Value};
-use crate::number::Number;
-use crate::syntax::ast::Arithmetic;
-use crate::vm::Context;
-use crate::vm::format::{Printer, Style};
+use nh_compiler::language::{Arithmetic, Number};
 
-pub(super) static LEGACY: &[Builtin] = &[
-    builtin("ds_strlen", &["s"], "A string's length in characters.", string_length)
-        .with(Shortcut::Length(Measured::String)),
-    builtin("ds_string_length", &["s"], "The same as `ds_strlen`.", string_length)
-        .with(Shortcut::Length(Measured::String)),
-    builtin("ds_streq", &["a", "b"], "1 if the strings are equal, else 0.", |context, args| {
+use super::bodies::{Named, body};
+use crate::heap::{Array, Key, Str, Table, Value};
+use crate::vm::format::{Printer, Style};
+use crate::vm::{Context, Outcome};
+
+pub(super) const LEGACY: &[Named] = &[
+    body("ds_strlen", string_length),
+    body("ds_string_length", string_length),
+    body("ds_streq", |context, args| {
         context.fuel.pay(text(args[0]).len() / 64)?;
         Ok(flag(text(args[0]) == text(args[1])))
     }),
-    builtin("ds_string_concat", &["a", "b"], "Two strings joined.", |context, args| {
+    body("ds_string_concat", |context, args| {
         Ok(Str::join(&context.heap, &[text(args[0]), text(args[1])])?.into())
     }),
-    builtin("ds_string_at", &["s", "index"], "The code of a character, or 0.", |context, args| {
+    body("ds_string_at", |context, args| {
         let (Some(string), Some(at)) = (args[0].as_string(), index(args[1])) else {
             return Ok(Value::ZERO);
         };
         context.fuel.pay(string.seek_cost(at))?;
         Ok(string.char_at(at).map_or(0, |c| c as i64).into())
-    })
-    .with(Shortcut::CharCode),
-    builtin(
-        "ds_char_to_string",
-        &["code"],
-        "A string of one character; `\"\"` for code 0.",
-        |context, args| context.string(character(args[0], &mut [0; 4])),
-    ),
-    builtin(
-        "ds_substring",
-        &["s", "start", "length"],
-        "Part of a string, cut to fit.",
-        |context, args| {
-            let start = index(args[1]).unwrap_or(0);
-            let end = start.saturating_add(index(args[2]).unwrap_or(0));
-            let [_, middle, _] = cut(context, args[0], start, end)?;
-            context.string(middle)
-        },
-    ),
-    builtin(
-        "ds_string_insert_char",
-        &["s", "position", "code"],
-        "The string with a character put in; the position is clamped.",
-        |context, args| {
-            let at = index(args[1]).unwrap_or(0);
-            let [before, _, after] = cut(context, args[0], at, at)?;
-            Ok(Str::join(&context.heap, &[before, character(args[2], &mut [0; 4]), after])?.into())
-        },
-    ),
-    builtin(
-        "ds_string_delete_char",
-        &["s", "position"],
-        "The string without one character; unchanged if there is none there.",
-        |context, args| {
-            let at = index(args[1]).unwrap_or(usize::MAX);
-            let [before, _, after] = cut(context, args[0], at, at.saturating_add(1))?;
-            Ok(Str::join(&context.heap, &[before, after])?.into())
-        },
-    ),
-    builtin("ds_int_to_string", &["n"], "An int as text; true gives `\"1\"`.", |context, args| {
+    }),
+    body("ds_char_to_string", |context, args| context.string(character(args[0], &mut [0; 4]))),
+    body("ds_substring", |context, args| {
+        let start = index(args[1]).unwrap_or(0);
+        let end = start.saturating_add(index(args[2]).unwrap_or(0));
+        let [_, middle, _] = cut(context, args[0], start, end)?;
+        context.string(middle)
+    }),
+    body("ds_string_insert_char", |context, args| {
+        let at = index(args[1]).unwrap_or(0);
+        let [before, _, after] = cut(context, args[0], at, at)?;
+        Ok(Str::join(&context.heap, &[before, character(args[2], &mut [0; 4]), after])?.into())
+    }),
+    body("ds_string_delete_char", |context, args| {
+        let at = index(args[1]).unwrap_or(usize::MAX);
+        let [before, _, after] = cut(context, args[0], at, at.saturating_add(1))?;
+        Ok(Str::join(&context.heap, &[before, after])?.into())
+    }),
+    body("ds_int_to_string", |context, args| {
         Ok(Str::new(&context.heap, itoa::Buffer::new().format(number(args[0]).to_int())).into())
     }),
-    builtin(
-        "ds_val_to_string",
-        &["value"],
-        "Any value as text: strings quoted but not escaped, bools as 1 and 0, `...` past depth 10.",
-        to_text,
-    ),
-    builtin("ds_json_encode", &["value"], "The same as `ds_val_to_string`.", to_text),
-    builtin("ds_list_to_string", &["list"], "The same as `ds_val_to_string`.", to_text),
-    builtin("ds_object_to_string", &["object"], "The same as `ds_val_to_string`.", to_text),
-    builtin("ds_list_create", &[], "A new, empty array.", |context, _| {
-        Ok(Array::new(&context.heap, &[]).into())
+    body("ds_val_to_string", to_text),
+    body("ds_json_encode", to_text),
+    body("ds_list_to_string", to_text),
+    body("ds_object_to_string", to_text),
+    body("ds_list_create", |context, _| Ok(Array::new(&context.heap, &[]).into())),
+    body("ds_list_push", |context, args| {
+        if let Some(items) = args[0].as_array().and_then(Array::writable) {
+            items.push(&context.heap, args[1])?;
+        }
+        Ok(Value::ZERO)
     }),
-    builtin(
-        "ds_list_push",
-        &["list", "value"],
-        "Adds a value at the end of an array.",
-        |context, args| {
-            if let Some(items) = args[0].as_array().and_then(Array::writable) {
-                items.push(&context.heap, args[1])?;
-            }
-            Ok(Value::ZERO)
-        },
-    ),
-    builtin("ds_list_get", &["list", "index"], "An array's element, or 0.", |_, args| {
+    body("ds_list_get", |_, args| {
         Ok(args[0].as_array().and_then(|array| array.get(index(args[1])?)).unwrap_or(Value::ZERO))
-    })
-    .with(Shortcut::Element),
-    builtin("ds_list_len", &["list"], "An array's length, or 0.", |_, args| {
-        Ok(args[0].as_array().map_or(0, Array::len).into())
-    })
-    .with(Shortcut::Length(Measured::Array)),
-    builtin("ds_object_create", &["zero?"], "A new, empty table.", |context, _| {
-        Ok(Table::empty(&context.heap).into())
     }),
-    builtin("ds_object_get", &["object", "key"], "A table's field, or 0.", |context, args| {
+    body("ds_list_len", |_, args| Ok(args[0].as_array().map_or(0, Array::len).into())),
+    body("ds_object_create", |context, _| Ok(Table::empty(&context.heap).into())),
+    body("ds_object_get", |context, args| {
         let key = key(context, args[1])?;
         Ok(args[0].as_table().and_then(|table| table.get(key)).unwrap_or(Value::ZERO))
     }),
-    builtin(
-        "ds_set_prop",
-        &["object", "key", "value"],
-        "Sets a table's field, if it may be set.",
-        |context, args| {
-            let key = key(context, args[1])?;
-            if let Some(table) = args[0].as_table() {
-                let _refused = table.set(&context.heap, key, args[2])?;
-            }
-            Ok(Value::ZERO)
-        },
-    ),
-    builtin("ds_is_list", &["value"], "1 for an array, else 0.", |_, args| {
-        Ok(flag(args[0].as_array().is_some()))
+    body("ds_set_prop", |context, args| {
+        let key = key(context, args[1])?;
+        if let Some(table) = args[0].as_table() {
+            let _refused = table.set(&context.heap, key, args[2])?;
+        }
+        Ok(Value::ZERO)
     }),
-    builtin("ds_is_object", &["value"], "1 for a table, else 0.", |_, args| {
-        Ok(flag(args[0].as_table().is_some()))
-    }),
-    builtin("ds_is_string", &["value"], "1 for a string, else 0.", is_string),
-    builtin("ds_is_string_like", &["value"], "The same as `ds_is_string`.", is_string),
-    builtin("ds_div", &["a", "b"], "`a / b`, or 0 if `b` is zero.", |_, args| {
-        Ok(divided(Arithmetic::Divide, args))
-    }),
-    builtin("ds_mod", &["a", "b"], "`a % b`, or 0 if `b` is zero.", |_, args| {
-        Ok(divided(Arithmetic::Remainder, args))
-    }),
+    body("ds_is_list", |_, args| Ok(flag(args[0].as_array().is_some()))),
+    body("ds_is_object", |_, args| Ok(flag(args[0].as_table().is_some()))),
+    body("ds_is_string", is_string),
+    body("ds_is_string_like", is_string),
+    body("ds_div", |_, args| Ok(divided(Arithmetic::Divide, args))),
+    body("ds_mod", |_, args| Ok(divided(Arithmetic::Remainder, args))),
 ];
 
 #[inline(always)]

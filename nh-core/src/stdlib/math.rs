@@ -2,97 +2,64 @@
 
 use std::cmp::Ordering;
 
+use nh_compiler::language::Number;
+
 use super::arguments::Arguments;
-use super::builtin::{Builtin, builtin};
-use crate::bytecode::Shortcut;
-use crate::heap::{Outcome, Value};
-use crate::number::Number;
+use super::bodies::{Named, body};
+use crate::heap::Value;
+use crate::vm::Outcome;
 
-macro_rules! float_function {
-    ($name:literal, [$($param:literal $index:literal),*], $doc:literal, $function:expr) => {
-        builtin($name, &[$($param),*], $doc, |_, args| Ok($function($(args.float($index)?),*).into()))
-    };
-}
-
-pub(super) static MATH: &[Builtin] = &[
-    float_function!("math_sin", ["radians" 0], "The sine.", libm::sin),
-    float_function!("math_cos", ["radians" 0], "The cosine.", libm::cos),
-    float_function!("math_tan", ["radians" 0], "The tangent.", libm::tan),
-    float_function!("math_asin", ["x" 0], "The angle with this sine.", libm::asin),
-    float_function!("math_acos", ["x" 0], "The angle with this cosine.", libm::acos),
-    float_function!("math_atan", ["x" 0], "The angle with this tangent.", libm::atan),
-    float_function!("math_atan2", ["y" 0, "x" 1], "The angle of the point, from `-PI` to `PI`.", libm::atan2),
-    float_function!("math_sqrt", ["x" 0], "The square root.", f64::sqrt).with(Shortcut::SquareRoot),
-    float_function!("math_hypot", ["x" 0, "y" 1], "The distance of the point from the origin.", libm::hypot),
-    float_function!("math_pow", ["x" 0, "power" 1], "The power, as a float.", libm::pow),
-    float_function!("math_exp", ["x" 0], "e to this power.", libm::exp),
-    float_function!("math_log", ["x" 0], "The natural logarithm.", libm::log),
-    float_function!("math_radians", ["degrees" 0], "Degrees as radians.", f64::to_radians),
-    float_function!("math_degrees", ["radians" 0], "Radians as degrees.", f64::to_degrees),
-    builtin(
-        "math_lerp",
-        &["a", "b", "t"],
-        "`a` at 0, `b` at 1, and in a line between and beyond.",
-        |_, args| {
-            let (a, b, t) = (args.float(0)?, args.float(1)?, args.float(2)?);
-            Ok(if t == 1.0 { b } else { a + (b - a) * t }.into())
-        },
-    ),
-    builtin("math_floor", &["x"], "The int at or below.", |_, args| rounded(args, libm::floor))
-        .with(Shortcut::Floor),
-    builtin("math_ceil", &["x"], "The int at or above.", |_, args| rounded(args, libm::ceil)),
-    builtin("math_round", &["x"], "The nearest int; halves go away from zero.", |_, args| {
-        rounded(args, libm::round)
+pub(super) const MATH: &[Named] = &[
+    body("math_sin", |_, args| Ok(libm::sin(args.float(0)?).into())),
+    body("math_cos", |_, args| Ok(libm::cos(args.float(0)?).into())),
+    body("math_tan", |_, args| Ok(libm::tan(args.float(0)?).into())),
+    body("math_asin", |_, args| Ok(libm::asin(args.float(0)?).into())),
+    body("math_acos", |_, args| Ok(libm::acos(args.float(0)?).into())),
+    body("math_atan", |_, args| Ok(libm::atan(args.float(0)?).into())),
+    body("math_atan2", |_, args| Ok(libm::atan2(args.float(0)?, args.float(1)?).into())),
+    body("math_sqrt", |_, args| Ok(f64::sqrt(args.float(0)?).into())),
+    body("math_hypot", |_, args| Ok(libm::hypot(args.float(0)?, args.float(1)?).into())),
+    body("math_pow", |_, args| Ok(libm::pow(args.float(0)?, args.float(1)?).into())),
+    body("math_exp", |_, args| Ok(libm::exp(args.float(0)?).into())),
+    body("math_log", |_, args| Ok(libm::log(args.float(0)?).into())),
+    body("math_radians", |_, args| Ok(f64::to_radians(args.float(0)?).into())),
+    body("math_degrees", |_, args| Ok(f64::to_degrees(args.float(0)?).into())),
+    body("math_lerp", |_, args| {
+        let (a, b, t) = (args.float(0)?, args.float(1)?, args.float(2)?);
+        Ok(if t == 1.0 { b } else { a + (b - a) * t }.into())
     }),
-    builtin("math_abs", &["x"], "The size, without the sign. An int stays an int.", |_, args| {
+    body("math_floor", |_, args| rounded(args, libm::floor)),
+    body("math_ceil", |_, args| rounded(args, libm::ceil)),
+    body("math_round", |_, args| rounded(args, libm::round)),
+    body("math_abs", |_, args| {
         Ok(match args.number(0)? {
             Number::Int(n) => n.wrapping_abs().into(),
             Number::Float(x) => x.abs().into(),
         })
-    })
-    .with(Shortcut::Absolute),
-    builtin("math_sign", &["x"], "-1, 0 or 1.", |_, args| {
+    }),
+    body("math_sign", |_, args| {
         Ok(args.number(0)?.compare(Number::Int(0)).map_or(0, |side| side as i64).into())
     }),
-    builtin("math_min", &["a", "b"], "The smaller. Two ints give an int.", |_, args| {
-        Ok(extreme(args.number(0)?, args.number(1)?, Ordering::Less).into())
-    })
-    .with(Shortcut::Least),
-    builtin("math_max", &["a", "b"], "The larger. Two ints give an int.", |_, args| {
-        Ok(extreme(args.number(0)?, args.number(1)?, Ordering::Greater).into())
-    })
-    .with(Shortcut::Greatest),
-    builtin(
-        "math_clamp",
-        &["x", "low", "high"],
-        "The nearest value within bounds. Ints give an int.",
-        |_, args| {
-            let at_least = extreme(args.number(0)?, args.number(1)?, Ordering::Greater);
-            Ok(extreme(at_least, args.number(2)?, Ordering::Less).into())
-        },
+    body(
+        "math_min",
+        |_, args| Ok(extreme(args.number(0)?, args.number(1)?, Ordering::Less).into()),
     ),
+    body("math_max", |_, args| {
+        Ok(extreme(args.number(0)?, args.number(1)?, Ordering::Greater).into())
+    }),
+    body("math_clamp", |_, args| {
+        let at_least = extreme(args.number(0)?, args.number(1)?, Ordering::Greater);
+        Ok(extreme(at_least, args.number(2)?, Ordering::Less).into())
+    }),
 ];
 
-pub(super) static BITS: &[Builtin] = &[
-    builtin("bit_and", &["a", "b"], "The bits set in both.", |_, args| {
-        Ok((args.int(0)? & args.int(1)?).into())
-    }),
-    builtin("bit_or", &["a", "b"], "The bits set in either.", |_, args| {
-        Ok((args.int(0)? | args.int(1)?).into())
-    }),
-    builtin("bit_xor", &["a", "b"], "The bits set in just one.", |_, args| {
-        Ok((args.int(0)? ^ args.int(1)?).into())
-    }),
-    builtin("bit_not", &["a"], "Every bit flipped.", |_, args| Ok((!args.int(0)?).into())),
-    builtin(
-        "bit_shl",
-        &["a", "places"],
-        "Shifted left; negative places shift right.",
-        |_, args| Ok(shifted_left(args.int(0)?, args.int(1)?).into()),
-    ),
-    builtin("bit_shr", &["a", "places"], "Shifted right, keeping the sign.", |_, args| {
-        Ok(shifted_left(args.int(0)?, args.int(1)?.saturating_neg()).into())
-    }),
+pub(super) const BITS: &[Named] = &[
+    body("bit_and", |_, args| Ok((args.int(0)? & args.int(1)?).into())),
+    body("bit_or", |_, args| Ok((args.int(0)? | args.int(1)?).into())),
+    body("bit_xor", |_, args| Ok((args.int(0)? ^ args.int(1)?).into())),
+    body("bit_not", |_, args| Ok((!args.int(0)?).into())),
+    body("bit_shl", |_, args| Ok(shifted_left(args.int(0)?, args.int(1)?).into())),
+    body("bit_shr", |_, args| Ok(shifted_left(args.int(0)?, args.int(1)?.saturating_neg()).into())),
 ];
 
 #[inline(always)]

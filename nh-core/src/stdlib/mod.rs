@@ -1,12 +1,12 @@
-//! The built-in functions. Each is declared once, in its group's table.
+//! The bodies of nh's built-in functions. The compiler's catalogue has their parameters and
+//! documentation.
 
 mod arguments;
 mod basics;
-mod builtin;
+mod bodies;
 mod collections;
 mod copying;
 mod legacy;
-mod library;
 mod math;
 mod random;
 mod text;
@@ -14,7 +14,17 @@ mod vectors;
 
 pub(crate) use arguments::Arguments;
 pub(crate) use basics::LONGEST_MESSAGE;
-pub(crate) use builtin::{Builtin, BuiltinId, CONSTANTS, builtin, catalogue, control, find, names};
+pub(crate) use bodies::{Named, body, in_catalogue_order};
 pub(crate) use copying::deep_copy;
-pub(crate) use library::{library, parse_library};
-pub(crate) use random::Random;
+
+pub(crate) const BODIES: &[&[Named]] = &[
+    basics::BASICS,
+    collections::COLLECTIONS,
+    copying::COPYING,
+    text::TEXT,
+    math::MATH,
+    math::BITS,
+    vectors::VECTORS,
+    random::RANDOM,
+    legacy::LEGACY,
+];

@@ -1,66 +1,47 @@
 //! Strings.
 
 use super::arguments::Arguments;
-use super::builtin::{Builtin, builtin};
-use crate::heap::{Array, Outcome, Str, Value, View};
-use crate::vm::Context;
+use super::bodies::{Named, body};
+use crate::heap::{Array, Str, Value, View};
 use crate::vm::format::Printer;
+use crate::vm::{Context, Outcome};
 
-pub(super) static TEXT: &[Builtin] = &[
-    builtin("chars", &["text"], "An array of the string's characters.", |context, args| {
+pub(super) const TEXT: &[Named] = &[
+    body("chars", |context, args| {
         let string = args.string(0)?;
         Ok(Array::collect(&context.heap, string.len(), string.text().chars().map(Value::from))?
             .into())
     }),
-    builtin(
-        "split",
-        &["text", "separator?"],
-        "The pieces between separators: by default white space, and for `\"\"` each character.",
-        |context, args| {
-            let text = scanned(context, args)?;
-            match args.get(1).map(|_| needle(context, args, 1)).transpose()?.map(Str::text) {
-                None => pieces(context, text.split_whitespace()),
-                Some("") => pieces(context, text.split_inclusive(|_| true)),
-                Some(separator) => pieces(context, text.split(separator)),
-            }
-        },
-    ),
-    builtin(
-        "join_with",
-        &["array", "separator"],
-        "The elements as `print` shows them, with the separator between.",
-        |context, args| {
-            let (items, separator) =
-                (args.array(0)?.iter().collect::<Vec<_>>(), needle(context, args, 1)?);
-            let text = Printer::join(context, &items, separator.text())?;
-            Ok(Str::new(&context.heap, text).into())
-        },
-    ),
-    builtin(
-        "replace",
-        &["text", "old", "new"],
-        "The text with every `old` changed to `new`.",
-        |context, args| {
-            let text = scanned(context, args)?;
-            let (old, new) = (needle(context, args, 1)?.text(), needle(context, args, 2)?.text());
-            let count = if old.is_empty() { 0 } else { text.matches(old).count() };
-            context.heap.reserve(
-                (text.len() - count * old.len()).saturating_add(count.saturating_mul(new.len())),
-            )?;
-            context.fuel.pay(count)?;
-            Ok(Str::new(&context.heap, text.replacen(old, new, count)).into())
-        },
-    ),
-    builtin("trim", &["text"], "The text without white space at either end.", |context, args| {
+    body("split", |context, args| {
+        let text = scanned(context, args)?;
+        match args.get(1).map(|_| needle(context, args, 1)).transpose()?.map(Str::text) {
+            None => pieces(context, text.split_whitespace()),
+            Some("") => pieces(context, text.split_inclusive(|_| true)),
+            Some(separator) => pieces(context, text.split(separator)),
+        }
+    }),
+    body("join_with", |context, args| {
+        let (items, separator) =
+            (args.array(0)?.iter().collect::<Vec<_>>(), needle(context, args, 1)?);
+        let text = Printer::join(context, &items, separator.text())?;
+        Ok(Str::new(&context.heap, text).into())
+    }),
+    body("replace", |context, args| {
+        let text = scanned(context, args)?;
+        let (old, new) = (needle(context, args, 1)?.text(), needle(context, args, 2)?.text());
+        let count = if old.is_empty() { 0 } else { text.matches(old).count() };
+        context.heap.reserve(
+            (text.len() - count * old.len()).saturating_add(count.saturating_mul(new.len())),
+        )?;
+        context.fuel.pay(count)?;
+        Ok(Str::new(&context.heap, text.replacen(old, new, count)).into())
+    }),
+    body("trim", |context, args| {
         let text = scanned(context, args)?;
         context.string(text.trim())
     }),
-    builtin("upper", &["text"], "A string or a char in upper case.", |context, args| {
-        recase(context, args, str::to_uppercase)
-    }),
-    builtin("lower", &["text"], "A string or a char in lower case.", |context, args| {
-        recase(context, args, str::to_lowercase)
-    }),
+    body("upper", |context, args| recase(context, args, str::to_uppercase)),
+    body("lower", |context, args| recase(context, args, str::to_lowercase)),
 ];
 
 /// The first argument, having paid to read it through.

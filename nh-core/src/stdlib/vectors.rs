@@ -3,47 +3,27 @@
 use glam::{DVec3, Vec2, Vec3};
 
 use super::arguments::Arguments;
-use super::builtin::{Builtin, builtin};
-use crate::heap::{Outcome, Value};
+use super::bodies::{Named, body};
+use crate::heap::Value;
+use crate::vm::Outcome;
 
-pub(super) static VECTORS: &[Builtin] = &[
-    builtin("vec2", &["x", "y"], "A vector in two dimensions.", |_, args| {
-        Ok(Vec2::new(args.float(0)? as f32, args.float(1)? as f32).into())
-    }),
-    builtin("vec3", &["x", "y", "z"], "A vector in three dimensions.", |_, args| {
+pub(super) const VECTORS: &[Named] = &[
+    body("vec2", |_, args| Ok(Vec2::new(args.float(0)? as f32, args.float(1)? as f32).into())),
+    body("vec3", |_, args| {
         Ok(DVec3::new(args.float(0)?, args.float(1)?, args.float(2)?).as_vec3().into())
     }),
-    builtin(
-        "length",
-        &["v"],
-        "A vector's length. For an array or a string, use `len`.",
-        |_, args| Ok(length(vector(args, 0)?).into()),
-    ),
-    builtin(
-        "normalize",
-        &["v"],
-        "The same direction with length 1. Zero stays zero.",
-        |_, args| {
-            let v = vector(args, 0)?;
-            Ok(like(args[0], if length(v) > 0.0 { v / length(v) } else { DVec3::ZERO }))
-        },
-    ),
-    builtin("dot", &["a", "b"], "The dot product.", |_, args| {
-        pair(args).map(|(a, b)| a.dot(b).into())
+    body("length", |_, args| Ok(length(vector(args, 0)?).into())),
+    body("normalize", |_, args| {
+        let v = vector(args, 0)?;
+        Ok(like(args[0], if length(v) > 0.0 { v / length(v) } else { DVec3::ZERO }))
     }),
-    builtin("distance", &["a", "b"], "How far apart two points are.", |_, args| {
-        pair(args).map(|(a, b)| length(a - b).into())
-    }),
-    builtin("rotate", &["v", "radians"], "Turned from the x axis toward the y axis.", |_, args| {
+    body("dot", |_, args| pair(args).map(|(a, b)| a.dot(b).into())),
+    body("distance", |_, args| pair(args).map(|(a, b)| length(a - b).into())),
+    body("rotate", |_, args| {
         let (v, (sin, cos)) = (vector(args, 0)?, libm::sincos(args.float(1)?));
         Ok(like(args[0], DVec3::new(v.x * cos - v.y * sin, v.x * sin + v.y * cos, v.z)))
     }),
-    builtin(
-        "angle",
-        &["v"],
-        "Its direction in radians, from the x axis toward the y axis.",
-        |_, args| vector(args, 0).map(|v| libm::atan2(v.y, v.x).into()),
-    ),
+    body("angle", |_, args| vector(args, 0).map(|v| libm::atan2(v.y, v.x).into())),
 ];
 
 #[inline]

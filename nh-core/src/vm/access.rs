@@ -1,12 +1,13 @@
 //! Reading and writing fields, elements and slices. What is absent reads as 0, unless the file is
 //! strict.
 
+use nh_compiler::bytecode::Axis;
+use nh_compiler::error::{MOST_SLIPS, nearest, shorten};
+
 use super::context::Context;
-use super::foreign;
 use super::format::Printer;
-use crate::bytecode::Axis;
-use crate::error::{MOST_SLIPS, nearest, shorten};
-use crate::heap::{Array, Fault, Key, Outcome, Refusal, Str, Table, Value, View};
+use super::{Fault, Outcome, foreign};
+use crate::heap::{Array, Key, Refusal, Str, Table, Value, View};
 
 const STRICT_HELP: &str = "this file is `@strict`; test with `/has/`, or read with `/get/`";
 

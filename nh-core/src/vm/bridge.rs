@@ -4,11 +4,13 @@
 //! Its registers are the result, the realm to go back to, and then the callee and its arguments.
 //! It calls a copy of those, so a task's original arguments are there if it must start again.
 
+use nh_compiler::bytecode::{Chunk, Reg};
+
 use super::call::{self, CallSite};
 use super::context::{Context, Exit};
 use super::step::Step;
-use crate::bytecode::{Chunk, Reg};
-use crate::heap::{Fiber, ScriptId, Value};
+use crate::ScriptId;
+use crate::heap::{Fiber, Value};
 
 const HOME: Reg = Reg::new(1);
 const PARTS: usize = 2;

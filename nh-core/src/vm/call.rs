@@ -1,17 +1,18 @@
 //! Calls of every sort: functions, closures, tasks, generators, built-ins and the host's.
 
 use gc_arena::Gc;
+use nh_compiler::bytecode::{Reg, Window};
+use nh_compiler::catalogue::{BuiltinId, Control};
+use nh_compiler::environment::HostId;
+use nh_compiler::language::{FunctionKind, Language};
+use nh_compiler::signature::HostKind;
 
 use super::bridge::{Bridge, Entry};
 use super::context::{Context, Exit};
 use super::step::{Step, burn};
-use crate::bytecode::{Control, Reg, Window};
-use crate::front::HostId;
-use crate::heap::{Code, Fault, FaultKind, Fiber, Generator, Outcome, Task, Value, View};
-use crate::signature::HostKind;
-use crate::stdlib::BuiltinId;
-use crate::syntax::ast::{FunctionKind, Language};
-use crate::{Error, Limit, Signature, reload};
+use super::{Fault, FaultKind, Outcome, closures};
+use crate::heap::{Code, Fiber, Generator, Task, Value, View};
+use crate::{Error, Limit, Signature};
 
 /// The fuel for starting a task, beyond that of the call.
 const TASK_COST: usize = 16;
@@ -70,11 +71,11 @@ pub(super) fn invoke<'gc>(
             return enter(context, fiber, site, code);
         }
         View::Closure(closure) => {
-            reload::update_closure(context, closure);
+            closures::update_closure(context, closure);
             return enter(context, fiber, site, closure.code());
         }
         View::Builtin(id) => {
-            if !id.0.arity.allows(args.len()) {
+            if !id.arity().allows(args.len()) {
                 return Err(wrong_count(context.language, id.signature(), args.len()).into());
             }
             if let Some(kind) = id.control() {
@@ -117,7 +118,8 @@ fn enter<'gc>(
         let mut error = wrong_count(context.language, &chunk.signature, given);
         if fiber.depth() == 0 {
             // The host made the call, so the declaration is the only line to show.
-            let help = format!("declare it with {}", crate::error::count_of(given, "parameter"));
+            let help =
+                format!("declare it with {}", nh_compiler::error::count_of(given, "parameter"));
             error = error.with_help(help).at(chunk.file.locate(chunk.span));
         }
         return Err(error.into());
@@ -179,7 +181,7 @@ pub(super) fn builtin<'gc>(
 ) -> Outcome<Value<'gc>> {
     let allocated = context.heap.allocated();
     context.fuel.owe(1);
-    (id.0.body)(context, args)
+    (context.host.languages.bodies[id.index()])(context, args)
         .map_err(|fault| explain(context, fault, || id.signature(), allocated))
 }
 
@@ -226,10 +228,7 @@ fn explain<'s>(
                 "`{}` needs {wanted} for `{}`, not {}",
                 signature.name(),
                 signature.param(index),
-                match found.as_str() {
-                    "a float" | "an int" if context.language.is_danmakufu() => "a real",
-                    found => found,
-                }
+                context.rules().type_word(found)
             ),
             format!("call it as `{}`", signature.written_in(context.language)),
         ),

@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 use gc_arena::arena::CollectionPhase;
 use gc_arena::metrics::{Metrics, Pacing};
 use gc_arena::{Arena, Rootable};
+use nh_compiler::limits::describe_bytes;
 
 use super::World;
 use crate::heap::{Account, Backlog, Ledger, SLICE};
-use crate::limits::describe_bytes;
 use crate::{Error, Limit, Limits};
 
 pub(super) type WorldArena = Arena<Rootable![World<'_>]>;

@@ -3,9 +3,11 @@
 use std::cmp::Ordering;
 use std::collections::HashSet;
 
+use nh_compiler::language::Comparison;
+
 use super::context::Context;
-use crate::heap::{Array, Fault, Outcome, Value, View};
-use crate::syntax::ast::Comparison;
+use super::{Fault, Outcome};
+use crate::heap::{Array, Value, View};
 
 pub(crate) fn holds<'gc>(
     context: &mut Context<'_, 'gc>,

@@ -1,13 +1,14 @@
 //! What an instruction or a built-in can reach.
 
 use gc_arena::{DynamicRootSet, Gc};
+use nh_compiler::language::{Language, Literal, Name};
 
 use super::fuel::Fuel;
 use super::host::Host;
 use super::module::Module;
 use super::world::ScriptState;
-use crate::heap::{Answer, Code, Heap, Outcome, Stamp, Str, Task, Value};
-use crate::syntax::ast::{Language, Literal, Name};
+use super::{Outcome, Reply, Rules};
+use crate::heap::{Code, Heap, Stamp, Str, Task, Value};
 use crate::{Error, Limit};
 
 /// The running script, as native code sees it.
@@ -50,7 +51,7 @@ pub(crate) enum Exit<'gc> {
     Join(Task<'gc>),
     Cancel(Task<'gc>),
     /// The host has answered the call that the task was waiting in.
-    Answered(Answer),
+    Answered(Reply),
     /// A new task is to run until it first waits.
     Started(Task<'gc>),
     Unwind(super::unwind::Reason),
@@ -94,10 +95,13 @@ impl<'gc> Context<'_, 'gc> {
 
     /// The value's type, with its article, as the running language names it.
     pub(crate) fn described(&self, value: Value<'gc>) -> String {
-        match self.language {
-            Language::Nh => value.described(),
-            _ => crate::danmakufu::operators::described(value),
-        }
+        self.rules().type_word(value.described())
+    }
+
+    /// The rules of the language that is running.
+    #[inline]
+    pub(crate) fn rules(&self) -> &'static dyn Rules {
+        self.host.languages.rules(self.language)
     }
 
     pub(crate) fn difficulty(&self) -> char {
@@ -114,7 +118,7 @@ impl<'gc> Context<'_, 'gc> {
     /// A string of any size that the script chose.
     #[inline]
     pub(crate) fn string(&self, text: &str) -> Outcome<Value<'gc>> {
-        Str::join(&self.heap, &[text]).map(Value::from)
+        Ok(Str::join(&self.heap, &[text])?.into())
     }
 
     pub(crate) fn literal(&self, literal: &Literal) -> Value<'gc> {

@@ -16,16 +16,16 @@ use std::hint::cold_path;
 use std::ops::{Add as _, Div as _, Mul as _, Sub as _};
 
 use gc_arena::Gc;
+use nh_compiler::bytecode::Op;
+use nh_compiler::catalogue::Control;
+use nh_compiler::language::Arithmetic::{self, Add, Divide, Multiply, Remainder, Subtract};
+use nh_compiler::language::{Language, apply_to_floats, apply_to_ints};
 
 use super::context::{Context, Exit};
 use super::profiler::Profiler;
 use super::quick::{self, componentwise, exact_float, position, scaled, to_float};
-use super::{call, step};
-use crate::bytecode::{Control, Op};
-use crate::heap::{Array, Closure, Fiber, Outcome, Table, Value, Variable};
-use crate::number::{apply_to_floats, apply_to_ints};
-use crate::syntax::ast::Arithmetic::{self, Add, Divide, Multiply, Remainder, Subtract};
-use crate::syntax::ast::Language;
+use super::{Outcome, call, step};
+use crate::heap::{Array, Closure, Fiber, Table, Value, Variable};
 
 #[inline]
 pub(super) fn run<'gc>(

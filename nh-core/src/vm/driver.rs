@@ -6,8 +6,9 @@ use super::context::Context;
 use super::host::Host;
 use super::tasks::Tasks;
 use super::world::{Runner, World};
-use crate::Error;
-use crate::heap::{Answer, Heap, Reentry, ScriptId};
+use super::{Reentry, Reply};
+use crate::heap::Heap;
+use crate::{Error, ScriptId};
 
 /// Allocating this many bytes costs a unit of fuel.
 const BYTES_PER_FUEL: u64 = 32;
@@ -56,7 +57,7 @@ pub(super) enum Resume {
     Retry,
     Fail(Error),
     /// With what a host function that took the whole VM has returned.
-    Answer(Answer),
+    Reply(Reply),
 }
 
 pub(crate) struct Driver<'a, 'gc> {

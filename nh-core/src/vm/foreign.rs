@@ -1,11 +1,12 @@
 //! Fields of values that belong to the host: objects, through their class, and handles, through the
 //! proxy.
 
-use super::call;
+use nh_compiler::error::{nearest, shorten};
+
 use super::context::Context;
 use super::host::ClassInfo;
-use crate::error::{nearest, shorten};
-use crate::heap::{Fault, Handle, HostObject, Outcome, Value, View};
+use super::{Fault, Outcome, call};
+use crate::heap::{Handle, HostObject, Value, View};
 
 /// Gives handles their meaning. A handle of kind 0 is a thing in itself, an entity; any other is a
 /// path to data, which is copied when a script prints, copies or loops over it.

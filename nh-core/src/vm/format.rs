@@ -5,13 +5,12 @@ use std::collections::HashSet;
 use std::fmt::Write;
 
 use compact_str::CompactString;
+use nh_compiler::error::shorten;
+use nh_compiler::is_name;
 
 use super::context::Context;
-use super::foreign;
-use crate::danmakufu::text::real_text;
-use crate::error::shorten;
-use crate::heap::{Handle, Outcome, Value, View};
-use crate::syntax::is_name;
+use super::{Outcome, foreign};
+use crate::heap::{Handle, Value, View};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Style {
@@ -105,8 +104,8 @@ impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
                 continue;
             };
             self.open.push((container, at + 1));
-            let is_danmakufu = self.context.language.is_danmakufu();
-            let separator = if is_danmakufu && key.is_none() { "," } else { ", " };
+            let marks = self.context.rules().punctuation();
+            let separator = if key.is_none() { marks.between_elements } else { ", " };
             self.push(if slot > 0 { separator } else { "" })?;
             if let Some(key) = key {
                 match key.as_string().map(|key| key.text()) {
@@ -115,7 +114,7 @@ impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
                     }
                     _ => self.value(key)?,
                 }
-                self.push(if is_danmakufu { " = " } else { ": " })?;
+                self.push(marks.after_key)?;
             }
             self.value(item)?;
         }
@@ -128,19 +127,17 @@ impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
         if is_legacy && self.open.len() > LEGACY_DEPTH {
             return self.push("...");
         }
-        let (text, language) = (&mut self.text, self.context.language);
+        let (text, rules) = (&mut self.text, self.context.rules());
         // Writing to a string cannot fail.
         _ = match value.view() {
             View::Nil | View::Internal => text.write_str("nil"),
             View::Bool(b) if is_legacy => write!(text, "{}", u8::from(b)),
             View::Bool(b) => write!(text, "{b}"),
-            View::Int(_) | View::Float(_) if language.is_danmakufu() => {
-                text.write_str(&real_text(value.as_f64().unwrap_or(0.0), language))
+            _ if let Some(own) = rules.leaf_text(self.context.language, value) => {
+                text.write_str(&own)
             }
-            View::Char(c) if language.is_danmakufu() => text.write_char(c),
-            View::String(string) if language.is_danmakufu() => return self.push(string.text()),
-            View::Closure(closure) if language.is_danmakufu() => {
-                write!(text, "<function {}>", closure.code().chunk.signature.name())
+            View::String(string) if !rules.punctuation().quotes_strings => {
+                return self.push(string.text());
             }
             View::Int(n) => text.write_str(itoa::Buffer::new().format(n)),
             View::Float(x) => write!(text, "{}", float_text(x)),

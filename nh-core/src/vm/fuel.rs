@@ -2,7 +2,7 @@
 
 use gc_arena::Collect;
 
-use crate::heap::Outcome;
+use super::Outcome;
 use crate::{Error, Limit};
 
 /// As good as no limit, with room to add to it.

@@ -2,11 +2,13 @@
 
 use std::collections::HashSet;
 
+use nh_compiler::bytecode::{HandlerKind, OpIndex, Reg, Regs, Target, Window};
+
 use super::context::{Context, Exit};
 use super::step::Step;
 use super::unwind::Reason;
-use crate::bytecode::{HandlerKind, OpIndex, Reg, Regs, Target, Window};
-use crate::heap::{Fault, Fiber, Generator, GeneratorState, Outcome, Value};
+use super::{Fault, Outcome};
+use crate::heap::{Fiber, Generator, GeneratorState, Value};
 
 pub(super) fn next<'gc>(
     context: &mut Context<'_, 'gc>,

@@ -4,16 +4,17 @@ use std::any::{Any, TypeId};
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
+use nh_compiler::environment::HostId;
+use nh_compiler::language::{DEFAULT_DIFFICULTY, DIFFICULTY_LETTERS, Name};
+
 use super::context::Context;
 use super::foreign::Proxy;
 use super::lent::Lent;
 use super::module::SlotTable;
 use super::profiler::Profiler;
-use crate::danmakufu::Stage;
-use crate::front::{DIFFICULTY_LETTERS, HostId};
-use crate::heap::{Outcome, ScriptId, Value};
-use crate::syntax::ast::Name;
-use crate::{Limits, Signature};
+use super::{Languages, Outcome, SceneHooks};
+use crate::heap::Value;
+use crate::{Limits, ScriptId, Signature};
 
 pub(crate) type HostBody =
     Box<dyn for<'gc> Fn(&mut Context<'_, 'gc>, &[Value<'gc>]) -> Outcome<Value<'gc>>>;
@@ -56,7 +57,10 @@ pub(crate) struct Host {
     pub(crate) clock: Option<Box<dyn Fn() -> i64>>,
     pub(crate) difficulty: char,
     pub(crate) difficulty_letters: String,
-    pub(crate) stage: Option<Box<dyn Stage>>,
+    pub(crate) scene: Option<Box<dyn SceneHooks>>,
+    /// Hears of each script that has closed or been unloaded.
+    pub(crate) on_close: Box<dyn Fn(ScriptId)>,
+    pub(crate) languages: Languages,
     pub(crate) shared_names: SlotTable,
     pub(crate) loaded: BTreeSet<ScriptId>,
     pub(crate) slice: i64,
@@ -65,7 +69,7 @@ pub(crate) struct Host {
 }
 
 impl Host {
-    pub(super) fn new(slice: i64) -> Self {
+    pub(super) fn new(slice: i64, languages: Languages) -> Self {
         Self {
             limits: Limits::default(),
             functions: Vec::new(),
@@ -74,9 +78,11 @@ impl Host {
             lent: Lent::default(),
             print: Box::new(|_, _| {}),
             clock: None,
-            difficulty: 'N',
+            difficulty: DEFAULT_DIFFICULTY,
             difficulty_letters: DIFFICULTY_LETTERS.to_owned(),
-            stage: None,
+            scene: None,
+            on_close: Box::new(|_| {}),
+            languages,
             shared_names: SlotTable::for_shared(),
             loaded: BTreeSet::new(),
             slice,

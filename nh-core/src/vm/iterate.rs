@@ -2,12 +2,12 @@
 
 use std::cmp::Ordering;
 
+use nh_compiler::bytecode::Regs;
+use nh_compiler::language::{Arithmetic, Number};
+
 use super::context::Context;
-use super::foreign;
-use crate::bytecode::Regs;
-use crate::heap::{Array, Fault, Fiber, Key, Outcome, Value, View};
-use crate::number::Number;
-use crate::syntax::ast::Arithmetic;
+use super::{Fault, Outcome, foreign};
+use crate::heap::{Array, Fiber, Key, Value, View};
 
 fn number(value: Value<'_>) -> Outcome<Number> {
     value.as_number().ok_or_else(|| {
@@ -119,11 +119,11 @@ pub(super) fn range_as_array<'gc>(
     let (first, one) = (number(a)?, Number::Int(1));
     let len = usize::try_from(count(first, number(b)?, one)).unwrap_or(usize::MAX);
     context.fuel.owe(16);
-    Array::collect(
+    Ok(Array::collect(
         &context.heap,
         len,
         (0..).map_while(|steps| advance(first, one, steps)).map(Value::from),
-    )
+    )?)
 }
 
 pub(super) fn start_each<'gc>(

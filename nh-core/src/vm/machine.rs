@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use gc_arena::{Gc, Mutation};
+use nh_compiler::environment::Environment;
 
 use super::collector::{Collector, Stress, WorldArena};
 use super::context::Context;
@@ -14,10 +15,9 @@ use super::host::Host;
 use super::module::Module;
 use super::tasks::Tasks;
 use super::world::World;
-use crate::front::Environment;
-use crate::heap::{Account, Fault, FaultKind, Heap, Ledger, Outcome, Reentry, ScriptId, Value};
-use crate::reload::Checkpoint;
-use crate::{Error, Limit, Program};
+use super::{Checkpoint, Fault, FaultKind, Languages, Outcome, Reentry, Rules};
+use crate::heap::{Account, Heap, Ledger, Value};
+use crate::{Error, Limit, Program, ScriptId};
 
 /// The interpreter comes out after this much fuel, even if it allocates nothing.
 const SLICE: i64 = 1 << 20;
@@ -51,12 +51,11 @@ pub struct Vm {
 }
 
 impl Vm {
-    /// A VM with the built-in functions and the default [`Limits`](crate::Limits).
-    pub fn new() -> Self {
+    pub(crate) fn with_languages(languages: Languages) -> Self {
         let ledger = Rc::new(Ledger::default());
         let account = Account::new(&ledger);
         let arena = WorldArena::new(|mc| World::new(mc, &account));
-        let host = Host::new(SLICE);
+        let host = Host::new(SLICE, languages);
         let collector = Collector::new(&arena, ledger);
         Self {
             host,
@@ -243,6 +242,25 @@ impl Vm {
         })
     }
 
+    pub(crate) fn run_due_tasks(&mut self, script: ScriptId) {
+        let has_work = self.edit(|_, world| {
+            world.runners.get_mut(&script).is_some_and(|runner| {
+                runner.state.tick += 1;
+                runner.scheduler.begin_tick(runner.state.tick)
+            })
+        });
+        if has_work && self.prepare(script).is_ok() {
+            self.drive(script);
+        }
+    }
+
+    /// The rules of a script's language, if the script is loaded.
+    pub(crate) fn rules_of(&self, script: ScriptId) -> Option<&'static dyn Rules> {
+        let language =
+            self.read(|world| Some(world.realms.get(&script)?.module.program.0.language));
+        language.map(|language| self.host.languages.rules(language))
+    }
+
     /// Runs the active and due tasks of a prepared script until there are none.
     pub(crate) fn drive(&mut self, script: ScriptId) {
         assert!(
@@ -299,7 +317,7 @@ impl Vm {
             "a host function replaced the VM that called it"
         );
         self.edit(|_, world| world.take_up());
-        Resume::Answer(answer)
+        Resume::Reply(answer)
     }
 
     /// Drives the host's own call to its end. Its result is then the caller task's.

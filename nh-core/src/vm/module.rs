@@ -9,16 +9,19 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 use gc_arena::{Collect, Gc};
+use nh_compiler::bytecode::{
+    Declaration, DeclarationKind, Global, LambdaPairs, Operand, ProgramData, SymbolId, Verified,
+};
+use nh_compiler::language::{Name, VariableKind};
 
 use super::host::Host;
-use crate::bytecode::{
-    Declaration, DeclarationKind, Global, LambdaPairs, Operand, ProgramData, Verified,
-};
-use crate::danmakufu::{COMMON_KEY, COMMON_SLOT};
 use crate::heap::{Code, Heap, Str};
-use crate::resolve::SymbolId;
-use crate::syntax::ast::{Name, VariableKind};
 use crate::{Error, Program};
+
+/// The first shared slot holds the common data: a table of tables that lasts as long as the VM.
+pub(crate) const COMMON_SLOT: usize = 0;
+/// The name under which a snapshot stores the common data.
+pub(crate) const COMMON_KEY: &str = "(common data)";
 
 /// Gives each key a slot, for good. A renamed function's old key and new key share one.
 #[derive(Default)]
@@ -29,7 +32,7 @@ pub(crate) struct SlotTable {
 }
 
 impl SlotTable {
-    /// The first shared slot holds Danmakufu's common data.
+    /// The table of shared variables, with [`COMMON_SLOT`] already taken.
     pub(super) fn for_shared() -> Self {
         let mut table = Self::default();
         assert_eq!(table.slot(COMMON_KEY, "common data") as usize, COMMON_SLOT);

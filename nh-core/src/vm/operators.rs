@@ -3,10 +3,11 @@
 use std::ops::{Add, Div, Mul, Sub};
 
 use glam::{Vec2, Vec3};
+use nh_compiler::language::Arithmetic;
 
 use super::context::Context;
-use crate::heap::{Array, Fault, Outcome, Str, Value, View};
-use crate::syntax::ast::Arithmetic;
+use super::{Fault, Outcome};
+use crate::heap::{Array, Str, Value, View};
 
 pub(crate) fn arithmetic<'gc>(
     context: &Context<'_, 'gc>,

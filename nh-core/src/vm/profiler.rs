@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 use foldhash::fast::RandomState;
+use nh_compiler::bytecode::{Chunk, Verified};
 
 use super::Vm;
-use crate::bytecode::{Chunk, Verified};
 
 /// What one function has cost, from [`Vm::take_profile`].
 #[derive(Clone, Debug)]

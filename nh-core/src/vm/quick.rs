@@ -2,12 +2,11 @@
 //! nothing, to leave the case to the slow path. What is true of only one language asks which it is.
 
 use gc_arena::Gc;
+use nh_compiler::catalogue::Measured;
+use nh_compiler::language::{Arithmetic, Comparison, Language, apply_to_floats};
 
 use super::context::Context;
-use crate::bytecode::Measured;
 use crate::heap::{Code, InlineCache, Key, Str, Table, Value};
-use crate::number::apply_to_floats;
-use crate::syntax::ast::{Arithmetic, Comparison, Language};
 
 /// Comparing or hashing a longer string costs fuel.
 const LONGEST_FREE_STRING: usize = 63;

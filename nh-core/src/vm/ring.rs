@@ -1,4 +1,4 @@
-//! Danmakufu's order of tasks. A new task stands just before the one that started it, and a round
+//! The order of tasks in a language that has a ring. A new task stands just before the one that started it, and a round
 //! gives each its turn.
 //!
 //! No links are needed for that. A task runs at once, so it first waits before its starter does,

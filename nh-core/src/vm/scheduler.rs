@@ -58,7 +58,7 @@ pub(crate) struct Scheduler<'gc> {
     later: BTreeMap<u64, Vec<Entry<'gc>>>,
     later_count: usize,
     is_ticking: bool,
-    /// A Danmakufu script keeps its tasks here instead, and its ticks are rounds.
+    /// If its language has a ring, a script keeps its tasks here instead, and its ticks are rounds.
     pub(crate) ring: Option<Box<Ring<'gc>>>,
 }
 

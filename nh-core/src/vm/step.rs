@@ -1,17 +1,16 @@
 //! Carries out one instruction in full generality, when the dispatch loop could not.
 
+use nh_compiler::bytecode::{Op, OpIndex, Reg, StringIndex, Target};
+use nh_compiler::language::Arithmetic::{self, Add, Divide, Multiply, Remainder, Subtract};
+use nh_compiler::language::Comparison::{self, Equal, Greater, GreaterOrEqual, Less, LessOrEqual};
+
 use super::bridge::Bridge;
 use super::call::{self, CallSite};
 use super::context::{Context, Exit};
 use super::format::Printer;
-use super::{access, compare, foreign, generator, iterate, operators, unwind};
+use super::{Fault, Outcome, access, compare, foreign, generator, iterate, unwind};
 use crate::Error;
-use crate::bytecode::{Op, OpIndex, Reg, StringIndex, Target};
-use crate::danmakufu::{self, sequence};
-use crate::heap::{Fault, Fiber, Outcome, Str, Value};
-use crate::syntax::ast::Arithmetic::{self, Add, Divide, Multiply, Remainder, Subtract};
-use crate::syntax::ast::Comparison::{self, Equal, Greater, GreaterOrEqual, Less, LessOrEqual};
-use crate::syntax::ast::Language;
+use crate::heap::{Fiber, Str, Value};
 
 /// `None` means that the fiber runs on.
 pub(super) type Step<'gc> = Outcome<Option<Exit<'gc>>>;
@@ -68,18 +67,12 @@ impl<'gc> Stepper<'_, '_, 'gc> {
     }
 
     fn arithmetic(&mut self, op: Arithmetic, dst: Reg, a: Value<'gc>, b: Value<'gc>) -> Step<'gc> {
-        let result = match self.context.language {
-            Language::Nh => operators::arithmetic(self.context, op, a, b),
-            _ => danmakufu::operators::arithmetic(self.context, op, a, b),
-        };
-        self.set(dst, result?)
+        let result = self.context.rules().arithmetic(self.context, op, a, b)?;
+        self.set(dst, result)
     }
 
     fn holds(&mut self, test: Comparison, a: Value<'gc>, b: Value<'gc>) -> Outcome<bool> {
-        match self.context.language {
-            Language::Nh => compare::holds(self.context, test, a, b),
-            _ => danmakufu::operators::holds(self.context, test, a, b),
-        }
+        self.context.rules().holds(self.context, test, a, b)
     }
 
     fn with_constant(
@@ -108,7 +101,6 @@ impl<'gc> Stepper<'_, '_, 'gc> {
 
     #[inline(always)]
     fn instruction(&mut self) -> Step<'gc> {
-        let is_danmakufu = self.context.language.is_danmakufu();
         match self.fiber.op() {
             Op::LoadHost { dst, host } => self.set(dst, Value::host(host)),
             Op::Difficulty { dst, letters } => {
@@ -160,10 +152,7 @@ impl<'gc> Stepper<'_, '_, 'gc> {
                 self.arithmetic(Subtract, dst, a.into(), self.get(b))
             }
             Op::FloatDivide { dst, b, a } => self.arithmetic(Divide, dst, a.into(), self.get(b)),
-            Op::Negate { dst, src } if is_danmakufu => {
-                self.set(dst, danmakufu::operators::negate(self.get(src))?)
-            }
-            Op::Negate { dst, src } => self.set(dst, operators::negate(self.get(src))?),
+            Op::Negate { dst, src } => self.set(dst, self.context.rules().negate(self.get(src))?),
             Op::Compare { comparison, dst, a, b } => {
                 let holds = self.holds(comparison, self.get(a), self.get(b))?;
                 self.set(dst, holds)
@@ -285,19 +274,18 @@ impl<'gc> Stepper<'_, '_, 'gc> {
             }
             Op::GetField { dst, object, key, .. } => {
                 let (object, name) = (self.get(object), self.string(key));
-                let value = if is_danmakufu {
-                    sequence::get_field(self.context, object, name)?
-                } else {
-                    access::get_field(self.context, object, name, self.fiber.code().chunk.strict)?
-                };
+                let strict = self.fiber.code().chunk.strict;
+                let value = self.context.rules().get_field(self.context, object, name, strict)?;
                 self.set(dst, value)
             }
             Op::SetField { object, src, key, .. } => {
                 let (name, value) = (self.string(key), self.get(src));
-                if is_danmakufu {
-                    sequence::check_has_fields(self.get(object), name)?;
-                }
-                let updated = access::set_field(self.context, self.fiber.get(object), name, value)?;
+                let updated = self.context.rules().set_field(
+                    self.context,
+                    self.fiber.get(object),
+                    name,
+                    value,
+                )?;
                 self.set(object, updated)
             }
             Op::GetIndex { dst, object, index } => self.get_index(dst, object, self.get(index)),
@@ -306,13 +294,11 @@ impl<'gc> Stepper<'_, '_, 'gc> {
             }
             Op::SetIndex { object, index, src } => {
                 let [object, index, value] = [object, index, src].map(|reg| self.get(reg));
-                let set = if is_danmakufu { sequence::set_index } else { access::set_index };
-                set(self.context, object, index, value).map(|()| None)
+                self.context.rules().set_index(self.context, object, index, value).map(|()| None)
             }
             Op::Slice { dst, object, start, end } => {
                 let [object, start, end] = [object, start, end].map(|reg| self.get(reg));
-                let slice = if is_danmakufu { sequence::slice } else { access::slice };
-                let slice = slice(self.context, object, start, end)?;
+                let slice = self.context.rules().slice(self.context, object, start, end)?;
                 self.set(dst, slice)
             }
             Op::RejectVector { .. } => Err(Fault::new(
@@ -349,13 +335,8 @@ impl<'gc> Stepper<'_, '_, 'gc> {
     }
 
     fn get_index(&mut self, dst: Reg, object: Reg, index: Value<'gc>) -> Step<'gc> {
-        let object = self.get(object);
-        let value = match self.context.language {
-            Language::Nh => {
-                access::get_index(self.context, object, index, self.fiber.code().chunk.strict)?
-            }
-            _ => sequence::get_index(self.context, object, index)?,
-        };
+        let (object, strict) = (self.get(object), self.fiber.code().chunk.strict);
+        let value = self.context.rules().get_index(self.context, object, index, strict)?;
         self.set(dst, value)
     }
 }

@@ -1,11 +1,13 @@
 //! Takes a suspended fiber apart into its frames, and puts one together from them.
 
 use gc_arena::Gc;
+use nh_compiler::bytecode::{Chunk, Op, OpIndex, Reg};
+use nh_compiler::language::FunctionKind;
 
+use super::Outcome;
 use super::bridge::{Bridge, Entry};
-use crate::bytecode::{Chunk, Op, OpIndex, Reg};
-use crate::heap::{Code, Fiber, Heap, Outcome, ScriptId, Value};
-use crate::syntax::ast::FunctionKind;
+use crate::ScriptId;
+use crate::heap::{Code, Fiber, Heap, Value};
 
 /// A frame that is in the middle of an instruction.
 pub(crate) struct Activation<'gc> {

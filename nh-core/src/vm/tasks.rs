@@ -7,12 +7,9 @@ use super::context::{Context, Exit};
 use super::driver::{Break, Reports, Resume};
 use super::scheduler::Scheduler;
 use super::unwind::{self, Reason, Unwound};
-use super::{call, dispatch};
-use crate::danmakufu::lifecycle;
-use crate::heap::{
-    Answer, Cancellation, FaultKind, Fiber, Heap, Outcome, ScriptId, Status, Task, Value,
-};
-use crate::{Error, ErrorKind, Limit};
+use super::{Awaited, FaultKind, Outcome, Reply, call, dispatch};
+use crate::heap::{Cancellation, Fiber, Heap, Status, Task, Value};
+use crate::{Error, ErrorKind, Limit, ScriptId};
 
 /// So many failed tasks of a script are kept for a reload to start again.
 const MOST_FAILED_TASKS: usize = 256;
@@ -42,7 +39,7 @@ impl<'gc> Tasks<'_, 'gc> {
         match (resume, self.active.last()) {
             (Some(Resume::Retry), Some(task)) => task.fiber(mc).iter_mut().for_each(Fiber::rewind),
             (Some(Resume::Fail(error)), Some(&task)) => self.raise(context, task, error),
-            (Some(Resume::Answer(answer)), Some(&task)) => self.answer(context, task, answer),
+            (Some(Resume::Reply(answer)), Some(&task)) => self.answer(context, task, answer),
             _ => {}
         }
         loop {
@@ -125,8 +122,8 @@ impl<'gc> Tasks<'_, 'gc> {
         }
     }
 
-    /// If a Danmakufu script's main coroutine is waiting, starts the next round that it has asked
-    /// for, or lets it go on. Gives whether it was.
+    /// If the host's own call is waiting for rounds of the ring, starts the next round or lets the
+    /// call go on. Gives `false` if it was not waiting.
     #[cold]
     fn go_on_after_round(&mut self, context: &mut Context<'_, 'gc>) -> bool {
         let Some(ring) = &mut self.scheduler.ring else { return false };
@@ -148,19 +145,20 @@ impl<'gc> Tasks<'_, 'gc> {
     /// A task that waits for the host asks again at every tick.
     #[cold]
     fn poll(fiber: &mut Fiber<'gc>) -> Outcome<Exit<'gc>> {
-        let answer = fiber.awaited.as_ref().and_then(|poll| poll());
+        let answer =
+            fiber.awaited.as_ref().and_then(|awaited| awaited.downcast_ref::<Awaited>()?());
         fiber.awaited.take_if(|_| answer.is_some());
         Ok(answer.map_or(Exit::Wait(1), Exit::Answered))
     }
 
     /// Ends the call to the host that `task` is in.
-    fn answer(&mut self, context: &mut Context<'_, 'gc>, task: Task<'gc>, answer: Answer) {
+    fn answer(&mut self, context: &mut Context<'_, 'gc>, task: Task<'gc>, answer: Reply) {
         match context.unlimited(answer).map_err(|fault| *fault.0) {
             Ok(value) => deliver(context.heap.mc, task, value),
             Err(FaultKind::Error(error)) => self.raise(context, task, error),
             Err(FaultKind::Await(awaited)) => {
                 if let Some(fiber) = &mut *task.fiber(context.heap.mc) {
-                    fiber.awaited = Some(awaited);
+                    fiber.awaited = Some(Box::new(awaited));
                 }
             }
             Err(_) => self.raise(context, task, Error::runtime("the host's answer is too large")),
@@ -218,7 +216,7 @@ impl<'gc> Tasks<'_, 'gc> {
             Some(Some(fiber)) => unwind::locate(error, fiber, &mut context.fuel),
             _ => error,
         };
-        let error = if context.language.is_danmakufu() { lifecycle::reword(error) } else { error };
+        let error = context.rules().reword(error);
         let is_runaway = error.kind() == ErrorKind::Limit(Limit::Fuel);
         self.unwind(context, task, Reason::Error(error));
         if is_runaway {

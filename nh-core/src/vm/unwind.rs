@@ -3,13 +3,14 @@
 //! A deferred block runs as ordinary code, and may even wait. Meanwhile its two state registers
 //! remember why: the link holds either the site to go on from, or a marker for a [`Reason`].
 
+use nh_compiler::bytecode::{Handler, HandlerKind, OpIndex, Regs};
+use nh_compiler::error::STACK_ENDS;
+use nh_compiler::language::FunctionKind;
+
 use super::bridge::Bridge;
 use super::fuel::Fuel;
 use super::generator;
-use crate::bytecode::{Handler, HandlerKind, OpIndex, Regs};
-use crate::error::STACK_ENDS;
 use crate::heap::{Fiber, FrameView, Heap, Shape, Str, Table, Value};
-use crate::syntax::ast::FunctionKind;
 use crate::{Error, ErrorKind, Limit, StackFrame};
 
 const FAILING: i64 = -1;
@@ -80,7 +81,7 @@ pub(super) fn locate(mut error: Error, fiber: &Fiber<'_>, fuel: &mut Fuel) -> Er
     }
     let describe = |FrameView { code, op, .. }| {
         let (function, at) = (code.chunk.signature.name().to_owned(), code.chunk.locate(op));
-        StackFrame { function, file: at.file.path().to_owned(), line: at.line() }
+        StackFrame::new(function, &at)
     };
     let omitted = frames().count().saturating_sub(2 * STACK_ENDS);
     let ends = frames().take(STACK_ENDS).chain(frames().skip(STACK_ENDS + omitted));

@@ -3,25 +3,24 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::rc::Rc;
 
-use gc_arena::{Collect, DynamicRootSet, Gc, Mutation};
+use gc_arena::{Collect, DynamicRootSet, Gc, Mutation, Static};
+use nh_compiler::bytecode::{Chunk, Initialiser, verify};
+use nh_compiler::language::Name;
 
 use super::fuel::Fuel;
 use super::module::Module;
 use super::scheduler::Scheduler;
-use crate::bytecode::{Chunk, Initialiser, verify};
-use crate::danmakufu::Progress;
-use crate::heap::{Account, Code, Fiber, Heap, ScriptId, Shape, Stamp, Str, Task, TaskId, Value};
-use crate::reload::Checkpoint;
-use crate::stdlib::Random;
-use crate::syntax::ast::{Language, Name};
+use super::{Checkpoint, Progress, Random, Rules};
+use crate::ScriptId;
+use crate::heap::{Account, Code, Fiber, Heap, Shape, Stamp, Str, Task, TaskId, Value};
 
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct World<'gc> {
     /// These two have the same keys. They are apart because a task of one script may run the code
     /// of another.
-    pub(crate) realms: BTreeMap<ScriptId, Realm<'gc>>,
-    pub(crate) runners: BTreeMap<ScriptId, Box<Runner<'gc>>>,
+    pub(crate) realms: BTreeMap<Static<ScriptId>, Realm<'gc>>,
+    pub(crate) runners: BTreeMap<Static<ScriptId>, Box<Runner<'gc>>>,
     /// Each with the number of realms that use it.
     pub(crate) modules: Vec<(Gc<'gc, Module<'gc>>, usize)>,
     pub(crate) shared: Vec<Value<'gc>>,
@@ -87,7 +86,8 @@ pub(crate) struct ScriptState {
     pub(crate) random: Random,
     pub(crate) tick: u64,
     pub(crate) tasks_alive: usize,
-    pub(crate) danmakufu: Option<Progress>,
+    /// Where the script is among its blocks, if its language has any.
+    pub(crate) progress: Option<Progress>,
     /// The level that the script has set for itself.
     pub(crate) difficulty: Option<char>,
     /// It is about to be unloaded, so no more of its tasks are woken.
@@ -119,7 +119,7 @@ impl Runner<'_> {
         script: ScriptId,
         account: Rc<Account>,
         random: Random,
-        language: Language,
+        rules: &dyn Rules,
     ) -> Box<Self> {
         let state = ScriptState {
             script,
@@ -127,7 +127,7 @@ impl Runner<'_> {
             random,
             tick: 0,
             tasks_alive: 0,
-            danmakufu: None,
+            progress: None,
             difficulty: None,
             is_leaving: false,
             last_task: TaskId::default(),
@@ -137,7 +137,7 @@ impl Runner<'_> {
             warned: HashSet::new(),
         };
         let mut scheduler = Scheduler::default();
-        scheduler.ring = language.is_danmakufu().then(Box::default);
+        scheduler.ring = rules.has_ring().then(Box::default);
         Box::new(Self { scheduler, failed: Vec::new(), state })
     }
 }

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use nh_core::Vm;
-use nh_core::raw::{self, Stress};
+use nh_core::raw::testing::Stress;
+use nh_core::{Vm, raw};
 
 use crate::{Game, settled_heap};
 
@@ -11,7 +11,7 @@ use crate::{Game, settled_heap};
 #[test]
 fn a_large_array_loses_nothing_while_it_is_half_marked() {
     let mut vm = Vm::new();
-    raw::set_stress(&mut vm, Stress::TinyCollections);
+    raw::testing::set_stress(&mut vm, Stress::TinyCollections);
     let source = "#f() >
         all := /map/(0..2000)/\\(n) => [n].
         loop 30000 >

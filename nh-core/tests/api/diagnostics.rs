@@ -32,12 +32,12 @@ fn findings_in(folder: &str) -> String {
 
 #[test]
 fn mistakes() {
-    expect_file!["../../../tests/snapshots/mistakes.txt"].assert_eq(&findings_in("mistakes"));
+    expect_file!["../../../tests/diagnostics/mistakes.txt"].assert_eq(&findings_in("mistakes"));
 }
 
 #[test]
 fn warnings() {
-    expect_file!["../../../tests/snapshots/warnings.txt"].assert_eq(&findings_in("warnings"));
+    expect_file!["../../../tests/diagnostics/warnings.txt"].assert_eq(&findings_in("warnings"));
 }
 
 #[test]

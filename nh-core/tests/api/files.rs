@@ -28,25 +28,6 @@ fn every_encoding_and_line_end_gives_the_same_script() {
 }
 
 #[test]
-fn a_guess_at_the_code_page_of_danmakufu_script_is_named() {
-    let compiler = Vm::new().compiler();
-    let cases: [(&[u8], &[&str]); 3] = [
-        (b"\x92\x65\x96\x8B", &[]),
-        (b"\xB5\xAF\xC4\xBB", &["GBK"]),
-        (b"caf\xE9", &["Windows-1252"]),
-    ];
-    for (word, names) in cases {
-        let mut sources = compiler.sources("a.dnh");
-        sources.supply(&[b"\nWriteLog(\"", word, b"\");"].concat());
-        let warnings = compiler.check(sources);
-        assert_eq!(warnings.len(), names.len());
-        for (warning, name) in warnings.iter().zip(names) {
-            assert!(warning.message().contains(name) && warning.line() == Some(2), "{warning}");
-        }
-    }
-}
-
-#[test]
 fn a_legacy_code_page_is_refused_by_name() {
     let cases: [(&[u8], &str); 2] =
         [(b"\nt := \"caf\xE9\".", "Windows-1252"), (b"\nt := \"\x82\xA0\x82\xA2\".", "Shift-JIS")];

@@ -7,7 +7,7 @@ use nh_core::{ErrorKind, Limit, Limits, Vm};
 
 use crate::Game;
 
-fn on_small_stack(test: impl FnOnce() + Send + 'static) {
+pub(crate) fn on_small_stack(test: impl FnOnce() + Send + 'static) {
     std::thread::Builder::new().stack_size(2 << 20).spawn(test).unwrap().join().unwrap();
 }
 
@@ -98,46 +98,6 @@ fn every_sort_of_nesting_stops_at_the_limit() {
                 }
             }
             assert!((25..200).contains(&accepted), "{open} stopped at {accepted}");
-        });
-    }
-}
-
-#[test]
-fn every_sort_of_danmakufu_nesting_stops_at_the_limit() {
-    let expressions = [
-        ("(", ")"),
-        ("[", "]"),
-        ("- ", ""),
-        ("!", ""),
-        ("f(", ")"),
-        ("x[", "]"),
-        ("(|", "|)"),
-        ("x ^ ", ""),
-    ];
-    let statements = [
-        ("local {", "}"),
-        ("if (x) ", ""),
-        ("loop(2) {", "}"),
-        ("function g {", "}"),
-        ("alternative (x) case (1) {", "}"),
-    ];
-    let expressions = expressions.map(|(open, close)| ("return ", open, "x", close, ";"));
-    let statements = statements.map(|(open, close)| ("", open, "x = 1;", close, ""));
-    for (start, open, middle, close, end) in expressions.into_iter().chain(statements) {
-        on_small_stack(move || {
-            let compiler = Vm::new().compiler();
-            for depth in (1..=Limits::default().nesting).chain([100_000]) {
-                let body =
-                    format!("{start}{}{middle}{}{end}", open.repeat(depth), close.repeat(depth));
-                let source = format!("#TouhouDanmakufu\nfunction f(x) {{ {body} }}");
-                match compiler.compile("a.dnh", source) {
-                    Ok(_) => assert!(depth < 100_000, "{open}"),
-                    Err(error) => assert!(
-                        depth > 25 && error.kind() == ErrorKind::Limit(Limit::Nesting),
-                        "{open} {error}"
-                    ),
-                }
-            }
         });
     }
 }

@@ -1,6 +1,7 @@
 //! Tests of the VM through its Rust API, for what a script case cannot say.
 
 mod collector;
+mod danmakufu;
 mod diagnostics;
 mod embedding;
 mod excesses;

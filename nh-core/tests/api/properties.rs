@@ -1,7 +1,7 @@
 //! Seeded property tests.
 
-use nh_core::raw::{self, Stress};
-use nh_core::{Limits, Vm};
+use nh_core::raw::testing::Stress;
+use nh_core::{Limits, Vm, raw};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
@@ -35,7 +35,7 @@ fn damaged_source_gives_errors_not_panics() {
         }
         let (mut vm, mut limits, source) = (Vm::new(), Limits::default(), damaged.join(" "));
         (limits.fuel_per_frame, limits.memory_bytes) = (Some(2000), 1 << 20);
-        raw::set_stress(vm.set_limits(limits), Stress::TinyCollections);
+        raw::testing::set_stress(vm.set_limits(limits), Stress::TinyCollections);
         let mut sources = vm.compiler().sources("main.nh");
         sources.supply(source.as_bytes());
         let mut errors = vm.compiler().check(sources);
@@ -47,33 +47,6 @@ fn damaged_source_gives_errors_not_panics() {
         for text in errors.iter().map(ToString::to_string) {
             assert!(!text.contains("bug in nh") && !text.contains("was changed while"), "{text}");
         }
-    });
-}
-
-const DANMAKUFU_SAMPLE: &str = r#"let log = [ 1 , 2 ] ; let name = "é" ~ "b" ; @Initialize { Fly ( 3 ) ; } @MainLoop { yield ; }
-function twice ( x ) { result = x * 2 ; return result ; } sub note { log = log ~ [ length ( name ) ] ; }
-task Fly ( n ) { ascent ( i in 0 .. n ) { alternative ( i ) case ( 0 , 1 ) { note ; } others { break ; }
-if ( i == 1 && ! false ) { log [ 0 ] += twice ( - i ) ; } else { local { let b = log [ 0 .. 1 ] ; n -- ; } }
-loop ( 2 ) { yield ; } } while ( n > 0 ) { n -= 1 ; function inner { return n ; } WriteLog ( inner ) ; } }"#;
-
-#[test]
-fn damaged_danmakufu_script_gives_errors_not_panics() {
-    let words: Vec<_> = DANMAKUFU_SAMPLE.split(' ').collect();
-    let edit = (0..words.len(), proptest::option::of(0..words.len()));
-    holds_for(3000, (proptest::collection::vec(edit, 1..4), any::<bool>()), |(edits, is_ph3)| {
-        let mut damaged = words.clone();
-        for (at, replacement) in edits {
-            damaged[at] = replacement.map_or("", |other| words[other]);
-        }
-        let (mut vm, mut limits) = (Vm::new(), Limits::default());
-        (limits.fuel_per_frame, limits.memory_bytes) = (Some(2000), 1 << 20);
-        raw::set_stress(vm.set_limits(limits), Stress::TinyCollections);
-        let header = if is_ph3 { "#TouhouDanmakufu[Single]\n" } else { "" };
-        let mut game = Game::of_file(vm, "main.dnh", &format!("{header}{DANMAKUFU_SAMPLE}"));
-        let mut errors =
-            Vec::from_iter(game.try_edit(&format!("{header}{}", damaged.join(" "))).err());
-        errors.extend((0..8).flat_map(|_| game.vm.tick()));
-        assert!(errors.iter().all(|error| !error.to_string().contains("bug in nh")), "{errors:?}");
     });
 }
 

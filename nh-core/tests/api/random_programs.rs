@@ -2,8 +2,8 @@
 
 use std::cell::Cell;
 
-use nh_core::raw::{self, Stress};
-use nh_core::{ErrorKind, Limits, Vm};
+use nh_core::raw::testing::Stress;
+use nh_core::{ErrorKind, Limits, Vm, raw};
 use proptest::prelude::*;
 use proptest::sample::select;
 
@@ -171,7 +171,7 @@ fn output(source: &str, optimises: bool) -> Option<Vec<String>> {
     (limits.fuel_per_frame, limits.memory_bytes) = (Some(100_000), 1 << 20);
     vm.set_limits(limits);
     if !optimises {
-        raw::set_stress(&mut vm, Stress::Unoptimised);
+        raw::testing::set_stress(&mut vm, Stress::Unoptimised);
     }
     let mut game = Game::in_vm(vm, source);
     let errors: Vec<_> = (0..100).flat_map(|_| game.vm.tick()).collect();

@@ -6,7 +6,11 @@ use crate::{Game, settled_heap};
 
 /// Runs `source` for three ticks, makes the replacements, and gives what the next three print.
 #[track_caller]
-fn after_edit(file: &'static str, source: &str, edits: &[(&str, &str)]) -> (String, Vec<String>) {
+pub(crate) fn after_edit(
+    file: &'static str,
+    source: &str,
+    edits: &[(&str, &str)],
+) -> (String, Vec<String>) {
     let mut game = Game::of_file(Vm::new(), file, source);
     game.ticks(3);
     let edited = edits.iter().fold(source.to_owned(), |text, (old, new)| {
@@ -207,35 +211,6 @@ fn a_helper_becomes_a_task() {
     let source = "#slow() > /wait/2. << 7. < #main() > loop > got := /slow/. /print/got. < <";
     let edits = [("#slow", "@task #slow"), ("/print/got", "/print/(/join/got)")];
     restarts(source, &edits, "7", "now a task");
-}
-
-const DANMAKU: &str = "#TouhouDanmakufu[Single]
-@Initialize { Count(1); }
-@MainLoop { yield; }
-task Count(step) {
-    let n = 0;
-    loop {
-        n += step;
-        WriteLog(IntToString(n));
-        pause(1);
-    }
-}
-function pause(frames) { loop(frames) { yield; } }";
-
-#[test]
-fn danmakufu_script_moves_by_the_same_rules() {
-    let check = |edits: &[_], expected: &str, restarts| {
-        let (printed, reasons) = after_edit("main.dnh", DANMAKU, edits);
-        assert_eq!((printed.as_str(), reasons.len()), (expected, restarts));
-    };
-    check(&[("n += step", "n += step * 10")], "14 24 34", 0);
-    check(&[("WriteLog(IntToString(n));", "let m = -n; WriteLog(IntToString(m));")], "-5 -6 -7", 0);
-    check(&[("pause(1);", "pause(1); WriteLog(\"b\"); yield;")], "b 5 b", 0);
-    check(&[("{ yield; } }", "{ yield; WriteLog(\"y\"); } }")], "y 5 y 6 y 7", 0);
-    check(&[("Count", "Tally")], "5 6 7", 0);
-    check(&[("n = 0", "n = 50")], "51 52 53", 1);
-    let counted = DANMAKU.replace("loop {", "loop(8) {");
-    assert_eq!(after_edit("main.dnh", &counted, &[("(8)", "(5)")]), ("5".to_owned(), Vec::new()));
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Saving and loading. The script suite also saves every case at every tick.
 
-use nh_core::raw::{self, Stress};
-use nh_core::{ErrorKind, Limits, Object, Snapshot, Vm};
+use nh_core::raw::testing::Stress;
+use nh_core::{ErrorKind, Limits, Object, Snapshot, Vm, raw};
 use proptest::prelude::*;
 
 use crate::properties::holds_for;
@@ -157,7 +157,8 @@ fn text_that_is_cut_altered_or_newer_is_refused() {
 fn a_failed_load_leaves_the_game_as_it_was() {
     let mut game = rich_after(3);
     let (before, heap) = (game.saved(), settled_heap(&mut game.vm));
-    let damaged = raw::resealed(&RICH_SAVED.replacen("Object(2)", "Object(9999)", 1)).unwrap();
+    let damaged =
+        raw::testing::resealed(&RICH_SAVED.replacen("Object(2)", "Object(9999)", 1)).unwrap();
     assert!(game.load(&damaged).unwrap_err().message().contains("damaged"));
     assert_eq!((game.saved(), settled_heap(&mut game.vm)), (before, heap));
 }
@@ -198,7 +199,7 @@ fn the_state_does_not_depend_on_frames_or_collections() {
         [(Stress::FullCollections, 1), (Stress::TinyCollections, 3), (Stress::SmallestSlice, 30)]
     {
         let mut vm = Vm::new();
-        raw::set_stress(&mut vm, stress);
+        raw::testing::set_stress(&mut vm, stress);
         let mut game = Game::in_vm(vm, RICH);
         for _ in 0..30 / ticks_a_frame {
             game.vm.begin_frame();
@@ -254,10 +255,10 @@ fn a_mutated_snapshot_is_refused_or_runs_soundly() {
                     .find(|other| is_number(other) == is_number(&at));
                 mutated[at] = odd.unwrap_or(words[*like.unwrap_or(&from)]);
             }
-            let Ok(snapshot) = raw::resealed(&mutated.concat()) else { return };
+            let Ok(snapshot) = raw::testing::resealed(&mutated.concat()) else { return };
             let (mut vm, mut limits) = (Vm::new(), Limits::default());
             (limits.fuel_per_frame, limits.memory_bytes) = (Some(20_000), 1 << 20);
-            raw::set_stress(vm.set_limits(limits), Stress::TinyCollections);
+            raw::testing::set_stress(vm.set_limits(limits), Stress::TinyCollections);
             let mut game = Game::in_vm(vm, "n := 1.");
             if game.load(&snapshot).is_err() {
                 return assert_eq!(game.global("n"), "1");

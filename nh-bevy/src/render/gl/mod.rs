@@ -10,7 +10,7 @@ use bevy::prelude::*;
 use bevy::render::render_resource::binding_types::uniform_buffer_sized;
 use bevy::render::render_resource::*;
 use bevy::render::renderer::RenderDevice;
-use nh_engine::gl::{Blob, Draw, Elements, MOST_UNIFORM_SLOTS, Region, Topology};
+use nh_gl::{Blob, Draw, Elements, MOST_UNIFORM_SLOTS, Region, Topology};
 
 use self::pipelines::Pipelines;
 use self::textures::Textures;

@@ -10,7 +10,7 @@ use bevy::render::render_resource::*;
 use bevy::render::renderer::RenderDevice;
 use bevy::tasks::{block_on, poll_once};
 use nh_core::escape_controls;
-use nh_engine::gl::{self, Comparison, Faces, Format, Pipeline, Topology};
+use nh_gl::{self as gl, Comparison, Faces, Format, Pipeline, Topology};
 
 use crate::render::layer::{DEPTH_FORMAT, LAYER_FORMAT};
 

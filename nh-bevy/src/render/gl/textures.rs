@@ -6,8 +6,8 @@ use bevy::prelude::*;
 use bevy::render::render_resource::binding_types::{sampler, texture_2d};
 use bevy::render::render_resource::*;
 use bevy::render::renderer::RenderDevice;
-use nh_engine::ImageId;
-use nh_engine::gl::{self, Filter, Wrap};
+use nh_canvas::ImageId;
+use nh_gl::{self as gl, Filter, Wrap};
 
 use crate::render::gpu::{self, Gpu};
 use crate::render::layer::{self, Conversion, Copier, LAYER_FORMAT, Route};

@@ -6,10 +6,10 @@ use bevy::ecs::entity::EntityHashSet;
 use bevy::prelude::*;
 
 use super::format::{Likeness, Owned, Saved, SavedId};
-use crate::ecs::{Bridge, SpawnOrder};
+use crate::ecs::{EcsAccess, SpawnOrder};
 use crate::{Script, ScriptOf};
 
-pub(super) fn likeness(bridge: &Bridge, world: &World, entity: Entity) -> Option<Likeness> {
+pub(super) fn likeness(bridge: &EcsAccess, world: &World, entity: Entity) -> Option<Likeness> {
     let found = world.get_entity(entity).ok()?;
     Some(Likeness {
         name: found.get::<Name>().map(Name::to_string),
@@ -28,7 +28,7 @@ pub(super) struct Entities {
 impl Entities {
     /// `is_same_world` says that ids mean what they did.
     pub(super) fn find(
-        bridge: &Bridge,
+        bridge: &EcsAccess,
         world: &mut World,
         saved: &Saved,
         is_same_world: bool,
@@ -68,7 +68,7 @@ impl Entities {
         }
     }
 
-    fn find_by_likeness(&mut self, bridge: &Bridge, world: &mut World, saved: &Saved) {
+    fn find_by_likeness(&mut self, bridge: &EcsAccess, world: &mut World, saved: &Saved) {
         let spawned = saved.owned.iter().filter(|owned| matches!(owned, Owned::Spawned(..)));
         let mut wanted = saved.entities.clone();
         spawned.for_each(|owned| _ = wanted.remove(&owned.parts().1));

@@ -6,12 +6,12 @@ use std::collections::BTreeMap;
 
 use bevy::prelude::*;
 use nh_core::Snapshot;
-use nh_core::raw::is_default;
-use nh_danmaku::SavedScene;
+use nh_core::raw::Hook;
+use nh_core::raw::saving::is_default;
 use nh_engine::SavedIo;
+use nh_shots::SavedScene;
 use serde::{Deserialize, Serialize};
 
-use crate::scripts::hooks::Hook;
 use crate::scripts::host::Times;
 
 /// An entity as it was numbered when it was saved.

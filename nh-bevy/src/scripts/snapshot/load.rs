@@ -4,21 +4,22 @@ use std::collections::HashSet;
 
 use bevy::asset::AssetPath;
 use bevy::prelude::*;
-use nh_core::raw::{self, Handle, Scope, Stop, Value, damaged};
+use nh_core::raw::saving::damaged;
+use nh_core::raw::{self, Context, Fault, Handle, Value};
 use nh_core::{Error, ScriptId};
-use nh_danmaku::RestoredScene;
 use nh_engine::ScriptIo;
+use nh_shots::RestoredScene;
 
 use super::ScriptSnapshot;
 use super::entities::Entities;
 use super::format::{Owned, Saved, SavedId, SavedInstance};
-use crate::ecs::{Bridge, Restoration};
+use crate::ecs::{EcsAccess, Restoration};
 use crate::scripts::component::ScriptCanvas;
 use crate::scripts::host::{Clock, ScriptHost};
 use crate::{Script, ScriptLoaded, ScriptOf, ScriptOrder, ScriptPaused, ShotField};
 
 struct Loader<'a> {
-    bridge: &'a Bridge,
+    bridge: &'a EcsAccess,
     world: &'a mut World,
     saved: &'a Saved,
     entities: Entities,
@@ -27,28 +28,28 @@ struct Loader<'a> {
     restorations: Vec<Restoration>,
 }
 
-impl raw::Loader for Loader<'_> {
+impl raw::saving::Loader for Loader<'_> {
     fn entity(&mut self, saved: u64) -> u64 {
         self.entities.or_despawned(self.world, SavedId(saved), self.is_same_world).to_bits()
     }
 
     fn path<'gc>(
         &mut self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         entity: u64,
         keys: &[Value<'gc>],
     ) -> Handle {
-        self.bridge.path_along(scope, self.world, SavedId(entity).entity(), keys)
+        self.bridge.path_along(context, self.world, SavedId(entity).entity(), keys)
     }
 
     fn roots<'gc>(
         &mut self,
-        scope: &mut Scope<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         components: &[Value<'gc>],
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Fault> {
         let restoration = |(owned, &components): (&Owned, _)| {
             self.bridge.restoration(
-                scope,
+                context,
                 self.world,
                 self.entities.of(owned.parts().1),
                 components,
@@ -91,7 +92,7 @@ impl ScriptHost {
             is_same_world,
             restorations: Vec::new(),
         };
-        let mut scripts = raw::restore(&mut self.vm, &saved.vm, &replaced, &mut loader)
+        let mut scripts = raw::saving::restore(&mut self.vm, &saved.vm, &replaced, &mut loader)
             .inspect_err(|_| {
                 loader.entities.new.iter().for_each(|&entity| _ = loader.world.despawn(entity))
             })?;
@@ -117,9 +118,9 @@ impl ScriptHost {
             bridge.restore(loader.world, carrier, entity, restoration);
         }
         // Only now is there something for paths into those components to lead to.
-        if raw::has_paths(&saved.vm) {
-            scripts =
-                raw::restore(&mut self.vm, &saved.vm, &scripts, &mut loader).unwrap_or(scripts);
+        if raw::saving::has_paths(&saved.vm) {
+            scripts = raw::saving::restore(&mut self.vm, &saved.vm, &scripts, &mut loader)
+                .unwrap_or(scripts);
         }
 
         let mut started = scripts.iter().copied();
@@ -145,7 +146,7 @@ impl ScriptHost {
     fn check(&self, world: &World, saved: &Saved) -> Result<Checked, Error> {
         let started = saved.instances.iter().filter(|instance| instance.has_started).count();
         let mut carriers = HashSet::new();
-        let is_whole = started == raw::script_count(&saved.vm)
+        let is_whole = started == raw::saving::script_count(&saved.vm)
             && saved.owned.iter().all(|owned| owned.parts().0 < saved.instances.len())
             && saved.instances.iter().all(|instance| carriers.insert(instance.entity))
             && saved.instances.iter().all(|instance| instance.of != Some(instance.entity));

@@ -9,7 +9,7 @@ use std::fmt;
 
 use bevy::ecs::world::WorldId;
 use nh_core::Error;
-use nh_core::raw::{Sealed, damaged};
+use nh_core::raw::saving::{Sealed, damaged};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 

@@ -5,30 +5,31 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use bevy::prelude::*;
 use nh_core::Error;
-use nh_core::raw::{self, Handle, Scope, Sealed, Stop, Value};
+use nh_core::raw::saving::Sealed;
+use nh_core::raw::{self, Context, Fault, Handle, Hook, Value};
 
 use super::ScriptSnapshot;
 use super::entities::likeness;
 use super::format::{Likeness, Owned, Saved, SavedId, SavedInstance};
-use crate::ecs::Bridge;
+use crate::ecs::EcsAccess;
 use crate::scripts::component::ScriptCanvas;
-use crate::scripts::hooks::{Hook, HookSet};
+use crate::scripts::hooks::HookSet;
 use crate::scripts::host::ScriptHost;
 use crate::scripts::instance::Instance;
 use crate::{ScriptPaused, ShotField};
 
 struct Saver<'a> {
-    bridge: &'a Bridge,
+    bridge: &'a EcsAccess,
     world: &'a World,
     owned: &'a [Owned],
     met: BTreeSet<SavedId>,
 }
 
-impl raw::Saver for Saver<'_> {
-    fn roots<'gc>(&mut self, scope: &mut Scope<'_, 'gc>) -> Result<Vec<Value<'gc>>, Stop> {
+impl raw::saving::Saver for Saver<'_> {
+    fn roots<'gc>(&mut self, context: &mut Context<'_, 'gc>) -> Result<Vec<Value<'gc>>, Fault> {
         self.owned
             .iter()
-            .map(|owned| self.bridge.components_of(scope, self.world, owned.parts().1.entity()))
+            .map(|owned| self.bridge.components_of(context, self.world, owned.parts().1.entity()))
             .collect()
     }
 
@@ -36,8 +37,12 @@ impl raw::Saver for Saver<'_> {
         self.met.insert(SavedId(bits));
     }
 
-    fn path_keys<'gc>(&mut self, scope: &mut Scope<'_, 'gc>, handle: Handle) -> Vec<Value<'gc>> {
-        self.bridge.keys_of(scope, handle)
+    fn path_keys<'gc>(
+        &mut self,
+        context: &mut Context<'_, 'gc>,
+        handle: Handle,
+    ) -> Vec<Value<'gc>> {
+        self.bridge.keys_of(context, handle)
     }
 }
 
@@ -53,7 +58,7 @@ impl ScriptHost {
             instances.iter().flat_map(|instance| [Some(instance.entity), instance.of]).flatten();
         let met = carriers.collect();
         let mut saver = Saver { bridge: &self.bridge, world, owned: &owned, met };
-        let vm = raw::save(&mut self.vm, &scripts, &mut saver)?;
+        let vm = raw::saving::save(&mut self.vm, &scripts, &mut saver)?;
         let spawned = owned.iter().filter(|owned| matches!(owned, Owned::Spawned(..)));
         let mut entities: BTreeMap<_, _> =
             spawned.map(|owned| (owned.parts().1, Likeness::default())).collect();

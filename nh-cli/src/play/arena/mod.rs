@@ -10,7 +10,7 @@ use nh_bevy::prelude::*;
 use nh_core::Error;
 use serde::{Deserialize, Serialize};
 
-use super::app::Display;
+use super::display::Display;
 
 #[derive(Resource)]
 struct Arena {

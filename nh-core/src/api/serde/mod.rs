@@ -8,9 +8,10 @@ use std::fmt;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::raw::{Scope, Stop, Value};
 use super::{FromScript, IntoScript};
 use crate::Error;
+use crate::heap::Value;
+use crate::vm::{Context, Fault};
 
 /// Passes a serde type to or from a script, by copying.
 ///
@@ -28,10 +29,13 @@ pub struct Serde<T>(pub T);
 /// A recursive Rust type follows a script's value on the native stack, and that may be cyclic.
 const MOST_DEPTH: usize = 64;
 
+#[derive(thiserror::Error)]
 enum Failure {
     /// With the fields and indexes that lead to the fault, innermost first.
+    #[error("{0}")]
     Message(String, Vec<String>),
-    Stop(Stop),
+    #[error("a limit was passed")]
+    Fault(Fault),
 }
 
 impl Failure {
@@ -42,10 +46,10 @@ impl Failure {
         self
     }
 
-    fn into_stop<T>(self) -> Stop {
+    fn into_fault<T>(self) -> Fault {
         let (message, path) = match self {
             Self::Message(message, path) => (message, path),
-            Self::Stop(stop) => return stop,
+            Self::Fault(fault) => return fault,
         };
         let name = std::any::type_name::<T>()
             .split('<')
@@ -55,19 +59,9 @@ impl Failure {
         let path: String = path.into_iter().rev().take(8).collect();
         Error::runtime(format!(
             "cannot convert `{name}{path}`: {}",
-            crate::error::shorten(&message, 400)
+            nh_compiler::error::shorten(&message, 400)
         ))
         .into()
-    }
-}
-
-impl fmt::Display for Failure {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if let Self::Message(message, _) = self {
-            message
-        } else {
-            "a limit was passed"
-        })
     }
 }
 
@@ -76,8 +70,6 @@ impl fmt::Debug for Failure {
         fmt::Display::fmt(self, f)
     }
 }
-
-impl std::error::Error for Failure {}
 
 impl serde::de::Error for Failure {
     fn custom<T: fmt::Display>(message: T) -> Self {
@@ -92,16 +84,16 @@ impl serde::ser::Error for Failure {
 }
 
 impl<T: DeserializeOwned> FromScript for Serde<T> {
-    fn from_script<'gc>(scope: &mut Scope<'_, 'gc>, value: Value<'gc>) -> Result<Self, Stop> {
-        let value = scope.contents(value)?;
-        T::deserialize(read::Reader { scope, value, depth: 0 })
+    fn from_script<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Result<Self, Fault> {
+        let value = context.contents(value)?;
+        T::deserialize(read::Reader { context, value, depth: 0 })
             .map(Self)
-            .map_err(Failure::into_stop::<T>)
+            .map_err(Failure::into_fault::<T>)
     }
 }
 
 impl<T: Serialize> IntoScript for Serde<T> {
-    fn into_script<'gc>(self, scope: &mut Scope<'_, 'gc>) -> Result<Value<'gc>, Stop> {
-        self.0.serialize(write::Writer(scope)).map_err(Failure::into_stop::<T>)
+    fn into_script<'gc>(self, context: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
+        self.0.serialize(write::Writer(context)).map_err(Failure::into_fault::<T>)
     }
 }

@@ -1,16 +1,18 @@
 //! A serde `Deserializer` over a script value.
 
+use nh_compiler::error::shorten;
 use serde::de::value::{SeqDeserializer, StrDeserializer};
 use serde::de::{self, DeserializeSeed, Error as _, Visitor};
 
 use super::{Failure, MOST_DEPTH};
-use crate::api::raw::{Kind, Scope, Value};
-use crate::error::shorten;
+use crate::api::Kind;
+use crate::heap::Value;
+use crate::vm::Context;
 
 type Read<T> = Result<T, Failure>;
 
 pub(super) struct Reader<'r, 'a, 'gc> {
-    pub(super) scope: &'r mut Scope<'a, 'gc>,
+    pub(super) context: &'r mut Context<'a, 'gc>,
     pub(super) value: Value<'gc>,
     pub(super) depth: usize,
 }
@@ -22,11 +24,11 @@ impl<'a, 'gc> Reader<'_, 'a, 'gc> {
                 "it is nested more than {MOST_DEPTH} deep, or holds itself"
             )));
         }
-        self.scope
+        self.context
             .pay(4 + value.as_text().map_or(0, |text| text.len() / 8))
-            .map_err(Failure::Stop)?;
-        let value = self.scope.contents(value).map_err(Failure::Stop)?;
-        Ok(Reader { scope: self.scope, value, depth: self.depth + 1 })
+            .map_err(Failure::Fault)?;
+        let value = self.context.contents(value).map_err(Failure::Fault)?;
+        Ok(Reader { context: self.context, value, depth: self.depth + 1 })
     }
 
     /// Reads the values of an array, or of a RON tuple variant, which is a table.

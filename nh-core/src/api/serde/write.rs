@@ -4,15 +4,16 @@ use glam::{Vec2, Vec3};
 use serde::{Serialize, ser};
 
 use super::Failure;
-use crate::api::raw::{Scope, Value};
+use crate::heap::Value;
+use crate::vm::Context;
 
 type Written<'gc> = Result<Value<'gc>, Failure>;
 
-pub(super) struct Writer<'w, 'a, 'gc>(pub(super) &'w mut Scope<'a, 'gc>);
+pub(super) struct Writer<'w, 'a, 'gc>(pub(super) &'w mut Context<'a, 'gc>);
 
 /// An array or a table in the making.
 pub(super) struct Builder<'w, 'a, 'gc> {
-    scope: &'w mut Scope<'a, 'gc>,
+    context: &'w mut Context<'a, 'gc>,
     /// For a table, keys and values in turn.
     values: Vec<Value<'gc>>,
     /// The name of its tuple struct.
@@ -26,27 +27,27 @@ impl<'w, 'a, 'gc> Writer<'w, 'a, 'gc> {
         name: &'static str,
         variant: Option<&'static str>,
     ) -> Result<Builder<'w, 'a, 'gc>, Failure> {
-        Ok(Builder { scope: self.0, values: Vec::new(), name, variant })
+        Ok(Builder { context: self.0, values: Vec::new(), name, variant })
     }
 }
 
 fn tagged<'gc>(
-    scope: &mut Scope<'_, 'gc>,
+    context: &mut Context<'_, 'gc>,
     variant: Option<&str>,
     contents: Value<'gc>,
 ) -> Written<'gc> {
     variant.map_or(Ok(contents), |variant| {
-        scope.table(&[(scope.name(variant), contents)]).map_err(Failure::Stop)
+        context.table(&[(context.name(variant), contents)]).map_err(Failure::Fault)
     })
 }
 
 impl<'gc> Builder<'_, '_, 'gc> {
     fn push<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Failure> {
-        value.serialize(Writer(self.scope)).map(|value| self.values.push(value))
+        value.serialize(Writer(self.context)).map(|value| self.values.push(value))
     }
 
     fn field<T: Serialize + ?Sized>(&mut self, name: &str, value: &T) -> Result<(), Failure> {
-        self.values.push(self.scope.name(name));
+        self.values.push(self.context.name(name));
         self.push(value)
     }
 
@@ -55,16 +56,16 @@ impl<'gc> Builder<'_, '_, 'gc> {
         let array = match (self.name, floats.collect::<Option<Vec<_>>>().as_deref()) {
             ("Vec2", Some(&[x, y])) => Vec2::new(x, y).into(),
             ("Vec3" | "Vec3A", Some(&[x, y, z])) => Vec3::new(x, y, z).into(),
-            _ => self.scope.array(&self.values),
+            _ => self.context.array(&self.values),
         };
-        tagged(self.scope, self.variant, array)
+        tagged(self.context, self.variant, array)
     }
 
     fn table(self) -> Written<'gc> {
         let entries: Vec<_> =
             self.values.as_chunks().0.iter().map(|&[key, value]| (key, value)).collect();
-        let table = self.scope.table(&entries).map_err(Failure::Stop)?;
-        tagged(self.scope, self.variant, table)
+        let table = self.context.table(&entries).map_err(Failure::Fault)?;
+        tagged(self.context, self.variant, table)
     }
 }
 

@@ -1,0 +1,266 @@
+//! Records what a script paints, in order, for a renderer to draw.
+
+use glam::Vec2;
+use nh_core::raw::saving::damaged;
+use nh_core::{Error, Limit, Limits};
+
+use crate::marks::{Align, Area, Color, ImageId, Mark, Shape};
+
+/// A script may use this many different images.
+const MOST_IMAGES: usize = 1024;
+/// A large shape counts as one more draw call for each so many pixels that it covers, so the limit
+/// bounds the GPU's work too.
+const PIXELS_PER_CALL: f32 = 4096.0;
+
+#[derive(Debug)]
+struct Layer<Draw> {
+    marks: Vec<Mark>,
+    text: String,
+    draws: Vec<Draw>,
+    /// Counts toward the limit: marks, characters and clips.
+    calls: usize,
+}
+
+impl<Draw> Layer<Draw> {
+    fn new() -> Self {
+        Self { marks: Vec::new(), text: String::new(), draws: Vec::new(), calls: 0 }
+    }
+
+    fn clear(&mut self) {
+        self.marks.clear();
+        self.text.clear();
+        self.draws.clear();
+        self.calls = 0;
+    }
+}
+
+/// When something was painted, in the order of a frame.
+#[derive(Clone, Copy, Debug, Default)]
+enum Moment {
+    #[default]
+    BeforeTicks,
+    Tick,
+    AfterTicks,
+}
+
+/// One script's picture.
+///
+/// A frame may have no tick, or several. So that painting from a task neither flickers nor doubles,
+/// what a tick paints stays until the next tick. Everything else lasts one frame.
+///
+/// `Draw` is what another part of the engine, which is GL, records beneath the marks.
+#[derive(Debug)]
+pub struct Canvas<Draw> {
+    /// One for each moment, once anything has been painted. Most scripts never paint.
+    layers: Vec<Layer<Draw>>,
+    moment: Moment,
+    clips: Vec<Area>,
+    images: Vec<String>,
+    limit: usize,
+    gpu_bytes: usize,
+    screen: Vec2,
+}
+
+impl<Draw> Default for Canvas<Draw> {
+    fn default() -> Self {
+        Self {
+            layers: Vec::new(),
+            moment: Moment::default(),
+            clips: Vec::new(),
+            images: Vec::new(),
+            limit: 0,
+            gpu_bytes: 0,
+            screen: Vec2::ZERO,
+        }
+    }
+}
+
+impl<Draw> Canvas<Draw> {
+    /// A blank canvas that knows the [`images`](Self::images) of a saved one.
+    pub fn restored(images: &[String]) -> Result<Self, Error> {
+        let mut canvas = Self::default();
+        for path in images {
+            canvas.image(path).map_err(|error| damaged(error.message()))?;
+        }
+        Ok(canvas)
+    }
+
+    /// Starts a frame on a picture of this size in logical pixels.
+    pub fn begin_frame(&mut self, limits: &Limits, screen: Vec2) {
+        (self.limit, self.gpu_bytes, self.screen) =
+            (limits.draw_calls_per_frame, limits.gpu_bytes, screen);
+        self.begin(Moment::AfterTicks);
+        self.begin(Moment::BeforeTicks);
+    }
+
+    /// Discards what the last tick painted.
+    pub fn begin_tick(&mut self) {
+        self.begin(Moment::Tick);
+    }
+
+    /// What follows is painted over the ticks' work.
+    pub fn end_ticks(&mut self) {
+        self.begin(Moment::AfterTicks);
+    }
+
+    fn begin(&mut self, moment: Moment) {
+        self.moment = moment;
+        self.layers.get_mut(moment as usize).into_iter().for_each(Layer::clear);
+        self.clips.clear();
+    }
+
+    /// Everything painted, bottom first, each with its text if it is one.
+    pub fn marks(&self) -> impl Iterator<Item = (&Mark, &str)> {
+        self.layers.iter().flat_map(|layer| {
+            layer.marks.iter().map(|mark| match &mark.shape {
+                Shape::Text { text, .. } => (mark, &layer.text[text.clone()]),
+                _ => (mark, ""),
+            })
+        })
+    }
+
+    /// The GL draws, in order. They lie beneath the marks.
+    pub fn draws(&self) -> impl Iterator<Item = &Draw> {
+        self.layers.iter().flat_map(|layer| &layer.draws)
+    }
+
+    /// The picture's size in logical pixels.
+    pub fn size(&self) -> Vec2 {
+        self.screen
+    }
+
+    /// The most bytes that the script may hold for drawing.
+    pub fn gpu_bytes(&self) -> usize {
+        self.gpu_bytes
+    }
+
+    /// Adds a draw that counts as `calls` draw calls.
+    pub fn record(&mut self, draw: Draw, calls: usize) -> Result<(), Error> {
+        self.counted(calls).map(|layer| layer.draws.push(draw))
+    }
+
+    /// Counts work other than painting toward the limit.
+    pub fn count(&mut self, calls: usize) -> Result<(), Error> {
+        self.counted(calls).map(drop)
+    }
+
+    /// Leaves no draw calls for the rest of the frame.
+    pub fn use_up(&mut self) {
+        _ = self.count(self.limit.saturating_sub(self.calls_made()));
+    }
+
+    fn calls_made(&self) -> usize {
+        self.layers.iter().map(|layer| layer.calls).sum()
+    }
+
+    /// The path of every image that the script has drawn, from the root of its asset source.
+    pub fn images(&self) -> &[String] {
+        &self.images
+    }
+
+    fn counted(&mut self, calls: usize) -> Result<&mut Layer<Draw>, Error> {
+        if self.calls_made().saturating_add(calls) > self.limit {
+            let message =
+                format!("this passes the limit of {} draw calls in one frame", self.limit);
+            return Err(Error::limit(Limit::DrawCalls, message).with_help(
+                "a character counts as one, and a large shape or a GL call as several; draw less",
+            ));
+        }
+        self.layers.resize_with(Moment::AfterTicks as usize + 1, Layer::new);
+        let layer = &mut self.layers[self.moment as usize];
+        layer.calls += calls;
+        Ok(layer)
+    }
+
+    fn clip(&self) -> Area {
+        self.clips.last().copied().unwrap_or(Area::EVERYTHING)
+    }
+
+    /// The draw calls that a shape of this size counts as.
+    pub fn cost(&self, size: Vec2) -> usize {
+        1 + (size.abs().element_product().min(self.screen.element_product()) / PIXELS_PER_CALL)
+            as usize
+    }
+
+    /// Paints anything but text.
+    pub fn paint(&mut self, shape: Shape, color: Color) -> Result<(), Error> {
+        let size = match shape {
+            Shape::Rect(area) => (area.max - area.min).min(self.screen),
+            Shape::Capsule { from, to, radius } => {
+                Vec2::new(from.distance(to).min(self.screen.length()), 0.0) + 2.0 * radius
+            }
+            Shape::Image { size, .. } => size.abs().min(self.screen),
+            Shape::Text { .. } => return Ok(()),
+        };
+        let clip = self.clip();
+        self.counted(self.cost(size))?.marks.push(Mark { shape, color, clip });
+        Ok(())
+    }
+
+    /// Paints text. With no `font`, it is in the default one.
+    pub fn write(
+        &mut self,
+        at: Vec2,
+        size: f32,
+        color: Color,
+        font: Option<usize>,
+        align: Align,
+        text: &str,
+    ) -> Result<(), Error> {
+        let clip = self.clip();
+        let layer =
+            self.counted(text.chars().count().max(1).saturating_mul(self.cost(Vec2::splat(size))))?;
+        let range = layer.text.len()..layer.text.len() + text.len();
+        layer.text.push_str(text);
+        layer.marks.push(Mark {
+            shape: Shape::Text { at, size, font, align, text: range },
+            color,
+            clip,
+        });
+        Ok(())
+    }
+
+    pub(crate) fn push_clip(&mut self, area: Area) -> Result<(), Error> {
+        self.count(1)?;
+        self.clips.push(self.clip().intersect(area));
+        Ok(())
+    }
+
+    pub(crate) fn pop_clip(&mut self) {
+        self.clips.pop();
+    }
+
+    /// Discards the marks. They still count toward the limit.
+    pub(crate) fn clear(&mut self) {
+        for layer in &mut self.layers {
+            layer.marks.clear();
+            layer.text.clear();
+        }
+    }
+
+    /// The id of the image at `path`, which must lie inside the asset folder.
+    pub fn image(&mut self, path: &str) -> Result<ImageId, Error> {
+        const LONGEST_PATH: usize = 1024;
+        let path = path.replace('\\', "/");
+        if let Some(known) = self.images.iter().position(|known| *known == path) {
+            return Ok(ImageId(known));
+        }
+        let leaves_root = path.starts_with('/') || path.split('/').any(|part| part == "..");
+        if path.is_empty()
+            || path.len() > LONGEST_PATH
+            || leaves_root
+            || path.contains([':', '#', '\0'])
+        {
+            let help = "write it from the root of the assets, such as `\"images/ship.png\"`";
+            return Err(
+                Error::runtime("an image's path must stay inside the asset folder").with_help(help)
+            );
+        }
+        if self.images.len() >= MOST_IMAGES {
+            let message = format!("this passes the limit of {MOST_IMAGES} different images");
+            return Err(Error::limit(Limit::DrawCalls, message).with_help("use fewer image files"));
+        }
+        self.images.push(path);
+        Ok(ImageId(self.images.len() - 1))
+    }
+}

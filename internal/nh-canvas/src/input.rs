@@ -1,0 +1,184 @@
+//! The keyboard and mouse, as scripts see them in frames and in ticks.
+
+use std::collections::{HashMap, HashSet, VecDeque};
+
+use glam::Vec2;
+
+/// A script that does not read typed characters loses the oldest beyond this many.
+const TYPED_CAPACITY: usize = 256;
+/// Presses wait for ticks, but not without bound while ticks are paused.
+const MOST_WAITING_PRESSES: u8 = 4;
+
+/// The keys that scripts can ask about. Letters and digits are positions on the keyboard.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[expect(missing_docs, reason = "the names say it")]
+pub enum Key {
+    Left,
+    Right,
+    Up,
+    Down,
+    Space,
+    Enter,
+    Tab,
+    Backspace,
+    Delete,
+    Home,
+    End,
+    Escape,
+    /// From 0 for A.
+    Letter(u8),
+    Digit(u8),
+}
+
+/// Anything that is pressed and released.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[expect(missing_docs, reason = "the names say it")]
+pub enum Button {
+    Key(Key),
+    Shift,
+    LeftMouse,
+}
+
+/// Whether scripts are running for a frame or for a tick, which see "just" differently.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[expect(missing_docs, reason = "the names say it")]
+pub enum Phase {
+    #[default]
+    Frame,
+    Tick,
+}
+
+/// Presses, or releases. A frame sees those of that frame; a tick takes one that no tick has seen.
+#[derive(Debug, Default)]
+struct Edges {
+    frame: HashSet<Button>,
+    tick: HashSet<Button>,
+    waiting: HashMap<Button, u8>,
+}
+
+impl Edges {
+    fn add(&mut self, button: Button) {
+        self.frame.insert(button);
+        let waiting = self.waiting.entry(button).or_default();
+        *waiting = (*waiting + 1).min(MOST_WAITING_PRESSES);
+    }
+
+    fn begin_tick(&mut self) {
+        self.tick.clear();
+        self.tick.extend(self.waiting.keys());
+        self.waiting.retain(|_, waiting| {
+            *waiting -= 1;
+            *waiting > 0
+        });
+    }
+
+    fn has(&self, phase: Phase, button: Button) -> bool {
+        match phase {
+            Phase::Frame => self.frame.contains(&button),
+            Phase::Tick => self.tick.contains(&button),
+        }
+    }
+}
+
+/// How much of the typing and scrolling one script has consumed. Each has its own, so that none
+/// can take input from another.
+#[derive(Debug, Default)]
+pub struct InputCursor {
+    typed: u64,
+    scrolled: f64,
+}
+
+/// The state of the input devices and the screen.
+#[derive(Debug, Default)]
+pub struct Input {
+    /// The size of the screen's canvas, in logical pixels.
+    pub screen: Vec2,
+    /// Where the pointer was last seen, on the canvas.
+    pub pointer: Vec2,
+    /// What scripts are running for.
+    pub phase: Phase,
+    held: HashSet<Button>,
+    presses: Edges,
+    releases: Edges,
+    typed: VecDeque<char>,
+    typed_ever: u64,
+    scrolled_ever: f64,
+}
+
+impl Input {
+    /// Starts a frame with these buttons held. Presses and releases are reported after this.
+    pub fn begin_frame(&mut self, held: impl IntoIterator<Item = Button>) {
+        self.held.clear();
+        self.held.extend(held);
+        self.presses.frame.clear();
+        self.releases.frame.clear();
+    }
+
+    /// Gives the coming tick its presses and releases.
+    pub fn begin_tick(&mut self) {
+        self.presses.begin_tick();
+        self.releases.begin_tick();
+    }
+
+    /// Reports that a button went down in this frame.
+    pub fn press(&mut self, button: Button) {
+        self.presses.add(button);
+    }
+
+    /// Reports that a button came up in this frame.
+    pub fn release(&mut self, button: Button) {
+        self.releases.add(button);
+    }
+
+    /// Reports typed text, of which the printable characters are queued.
+    pub fn type_text(&mut self, text: &str) {
+        for character in text.chars().filter(|c| !c.is_control()) {
+            if self.typed.len() == TYPED_CAPACITY {
+                self.typed.pop_front();
+            }
+            self.typed.push_back(character);
+            self.typed_ever += 1;
+        }
+    }
+
+    /// Reports scrolling in pixels, positive down.
+    pub fn scroll(&mut self, pixels: f32) {
+        self.scrolled_ever += f64::from(pixels);
+    }
+
+    pub(crate) fn is_held(&self, button: Button) -> bool {
+        self.held.contains(&button)
+    }
+
+    pub(crate) fn was_just_pressed(&self, button: Button) -> bool {
+        self.presses.has(self.phase, button)
+    }
+
+    pub(crate) fn was_just_released(&self, button: Button) -> bool {
+        self.releases.has(self.phase, button)
+    }
+
+    /// The cursor of a script that starts now, and so has missed what was typed before.
+    pub fn cursor_at_end(&self) -> InputCursor {
+        InputCursor { typed: self.typed_ever, scrolled: self.scrolled_ever }
+    }
+
+    pub(crate) fn has_typed(&self, cursor: &InputCursor) -> bool {
+        cursor.typed < self.typed_ever
+    }
+
+    pub(crate) fn take_typed(&self, cursor: &mut InputCursor) -> Option<char> {
+        let oldest = self.typed_ever - self.typed.len() as u64;
+        cursor.typed = cursor.typed.max(oldest);
+        self.typed.get((cursor.typed - oldest) as usize).copied().inspect(|_| cursor.typed += 1)
+    }
+
+    pub(crate) fn scrolled(&self, cursor: &InputCursor) -> i64 {
+        (self.scrolled_ever - cursor.scrolled) as i64
+    }
+
+    /// Takes the whole pixels only, so that slow scrolling on a touchpad still adds up.
+    pub(crate) fn clear_scroll(&self, cursor: &mut InputCursor) {
+        cursor.scrolled += self.scrolled(cursor) as f64;
+    }
+}

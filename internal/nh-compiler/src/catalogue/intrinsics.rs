@@ -1,0 +1,44 @@
+//! The steps that the Danmakufu front end adds to a script. They are built-ins that no script can name.
+
+use super::entry::{Control, Entry, control, entry};
+
+/// In the order of [`INTRINSICS`].
+#[derive(Clone, Copy)]
+pub(crate) enum Intrinsic {
+    Yield,
+    Truth,
+    Ignore,
+    Real,
+    Passes,
+    Bound,
+    Collection,
+    LacksStartingValue,
+    RequireSet,
+    KeepType,
+    Uniform,
+    Share,
+    WithElement,
+}
+
+impl Intrinsic {
+    pub(crate) fn name(self) -> &'static str {
+        INTRINSICS[self as usize].name
+    }
+}
+
+#[rustfmt::skip]
+pub(super) const INTRINSICS: &[Entry] = &[
+    control("(yield)", &[], "Runs one round of tasks, or waits for the next.", Control::Yield),
+    entry("(truth)", &["value"], "Whether the value counts as true."),
+    entry("(ignored)", &["arguments*"], "Stands for a name that is not simulated, and gives 0."),
+    entry("(real)", &["value"], "Turns a host's int into a real."),
+    entry("(passes)", &["count"], "How many passes `loop (count)` makes."),
+    entry("(bound)", &["bound"], "Checks a bound of `ascent` or `descent`."),
+    entry("(collection)", &["value"], "Checks what a loop goes through."),
+    entry("(lacks starting value)", &["name"], "Whether the host gave this global no starting value."),
+    entry("(require set)", &["value", "name"], "Fails if a variable has no value yet."),
+    entry("(keep type)", &["new", "old", "name"], "Fails if an assignment would change the type of a variable."),
+    entry("(uniform)", &["array"], "Checks that an array literal holds one type."),
+    entry("(share)", &["value"], "Notes that an array must be copied before it is next changed."),
+    entry("(with element)", &["index", "value", "array", "more*"], "The array with one element replaced."),
+];

@@ -1,0 +1,97 @@
+//! Calls.
+
+use super::function::FunctionCompiler;
+use crate::bytecode::{Fill, FunctionSlot, Op, Reg, Window};
+use crate::catalogue::{BuiltinId, Shortcut};
+use crate::resolve::Binding;
+use crate::syntax::ast::Call;
+
+impl<'a> FunctionCompiler<'a, '_> {
+    /// `piped` is an extra first argument. With no `result`, the call is made for its effects.
+    pub(super) fn call(&mut self, call: &'a Call, piped: Option<Reg>, result: Option<Reg>) {
+        let (span, height) = (call.span, self.code.top());
+        let (keep, dst) = (result.is_some(), result.unwrap_or_else(|| self.code.scratch()));
+        let op = match self.resolution.binding_of(self.unit, &call.callee) {
+            Binding::Host(host) => {
+                let (args, host) = (self.native_arguments(call, piped), self.output.host(host));
+                Op::CallHost { dst, args, host }
+            }
+            Binding::Builtin(builtin)
+                if let Some(op) = self.builtin_in_place(builtin, call, piped, dst) =>
+            {
+                return self.code.emit(span, op);
+            }
+            Binding::Builtin(builtin) => {
+                let args = self.native_arguments(call, piped);
+                match builtin.control() {
+                    Some(control) => Op::Control { control, dst, args },
+                    None => return self.code.emit(span, Op::CallBuiltin { dst, args, builtin }),
+                }
+            }
+            _ => {
+                let function = self.resolution.function(self.unit, &call.callee);
+                let callee = if function.is_some() {
+                    self.code.push()
+                } else {
+                    self.push_expr(&call.callee)
+                };
+                let window = self.arguments(call, piped, callee);
+                match function {
+                    Some((id, _)) => Op::Call { keep, dst, window, function: FunctionSlot(id.0) },
+                    None => Op::CallValue { keep, dst, window },
+                }
+            }
+        };
+        self.code.emit_site(span, op, self.callee_atom(&call.callee), height);
+    }
+
+    /// The instruction for a call that takes its arguments from wherever they are, if there is one.
+    fn builtin_in_place(
+        &mut self,
+        builtin: BuiltinId,
+        call: &'a Call,
+        piped: Option<Reg>,
+        dst: Reg,
+    ) -> Option<Op> {
+        let (count, shortcut) =
+            (call.args.len() + usize::from(piped.is_some()), builtin.shortcut());
+        if !self.optimises() || !builtin.arity().allows(count) || (count != 2 && shortcut.is_none())
+        {
+            return None;
+        }
+        let mut args = piped.into_iter().chain(call.args.iter().map(|arg| self.operand(arg)));
+        let a = args.next()?;
+        let b = args.next().unwrap_or(a);
+        Some(match shortcut {
+            None => Op::CallWithTwo { dst, a, b, builtin },
+            Some(Shortcut::Length(of)) => Op::Length { of, dst, a, builtin },
+            Some(Shortcut::SquareRoot) => Op::SquareRoot { dst, a, builtin },
+            Some(Shortcut::Absolute) => Op::Absolute { dst, a, builtin },
+            Some(Shortcut::Floor) => Op::Floor { dst, a, builtin },
+            Some(Shortcut::Least) => Op::Least { dst, a, b, builtin },
+            Some(Shortcut::Greatest) => Op::Greatest { dst, a, b, builtin },
+            Some(Shortcut::Element) => Op::Element { dst, a, b, builtin },
+            Some(Shortcut::CharCode) => Op::CharCode { dst, a, b, builtin },
+            Some(Shortcut::Push) => Op::Push { dst, a, b, builtin },
+        })
+    }
+
+    fn arguments(&mut self, call: &'a Call, piped: Option<Reg>, first: Reg) -> Window {
+        if let Some(src) = piped {
+            let (dst, copy) = (self.code.push(), self.code.here());
+            self.code.copy(call.span, dst, src);
+            self.code.hold(dst, call.callee.span, Fill::Code(copy..self.code.here()));
+        }
+        call.args.iter().for_each(|arg| _ = self.push_expr(arg));
+        self.code.window(first)
+    }
+
+    /// Native functions only read their arguments, so a single one can stay where it is.
+    fn native_arguments(&mut self, call: &'a Call, piped: Option<Reg>) -> Window {
+        match (piped, &call.args[..]) {
+            (Some(first), []) => Window { first, count: 1 },
+            (None, [only]) => Window { first: self.operand(only), count: 1 },
+            _ => self.arguments(call, piped, self.code.top()),
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! What the compiler must know of the host.
+
+use std::collections::BTreeMap;
+
+use crate::language::{DIFFICULTY_LETTERS, Literal, Name};
+use crate::{Limits, Signature};
+
+/// Indexes [`Environment::functions`], or after compiling, the host functions a program names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct HostId(pub u32);
+
+#[derive(Clone, Debug)]
+pub struct Environment {
+    pub limits: Limits,
+    pub functions: Vec<Signature>,
+    function_ids: BTreeMap<Name, HostId>,
+    pub constants: BTreeMap<Name, Literal>,
+    pub danmakufu_constants: BTreeMap<Name, f64>,
+    pub difficulty_letters: String,
+    /// Only tests switch it off, to have something plain to compare with.
+    pub optimises: bool,
+}
+
+impl Default for Environment {
+    fn default() -> Self {
+        let constants =
+            crate::catalogue::CONSTANTS.iter().map(|(name, value)| ((*name).into(), value.clone()));
+        Self {
+            limits: Limits::default(),
+            functions: Vec::new(),
+            function_ids: BTreeMap::new(),
+            constants: constants.collect(),
+            danmakufu_constants: BTreeMap::new(),
+            difficulty_letters: DIFFICULTY_LETTERS.to_owned(),
+            optimises: true,
+        }
+    }
+}
+
+impl Environment {
+    pub fn function(&self, name: &str) -> Option<HostId> {
+        self.function_ids.get(name).copied()
+    }
+
+    /// Declares a function. A name declared again keeps its id.
+    pub fn declare(&mut self, signature: Signature) -> HostId {
+        self.constants.remove(signature.name());
+        let next = HostId(self.functions.len() as u32);
+        let id = *self.function_ids.entry(signature.name().into()).or_insert(next);
+        match self.functions.get_mut(id.0 as usize) {
+            Some(declared) => *declared = signature,
+            None => self.functions.push(signature),
+        }
+        id
+    }
+}

@@ -1,0 +1,49 @@
+//! The operators that the tree, the bytecode and the VM all name.
+
+use std::cmp::Ordering;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    Power,
+    /// Division that never truncates.
+    Quotient,
+    /// A remainder with the sign of the divisor.
+    Modulo,
+    /// Of two arrays or strings.
+    Join,
+    BitAnd,
+    BitOr,
+    BitXor,
+    ShiftLeft,
+    ShiftRight,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+impl Comparison {
+    /// Whether this holds for operands that are so ordered; `None` means unordered.
+    #[inline(always)]
+    pub fn holds(self, ordering: Option<Ordering>) -> bool {
+        match self {
+            Self::Equal => ordering.is_some_and(Ordering::is_eq),
+            Self::NotEqual => !ordering.is_some_and(Ordering::is_eq),
+            Self::Less => ordering.is_some_and(Ordering::is_lt),
+            Self::LessOrEqual => ordering.is_some_and(Ordering::is_le),
+            Self::Greater => ordering.is_some_and(Ordering::is_gt),
+            Self::GreaterOrEqual => ordering.is_some_and(Ordering::is_ge),
+        }
+    }
+}

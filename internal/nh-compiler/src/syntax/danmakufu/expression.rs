@@ -1,0 +1,189 @@
+//! Operators, and what counts as true.
+
+use super::cursor::{Parsed, Parser};
+use super::token::{Kind, Operator};
+use super::tree;
+use crate::catalogue::Intrinsic;
+use crate::language::{Arithmetic, Comparison, Literal};
+use crate::syntax::ast::{Binary, Expr, ExprKind, Link, Logic};
+
+/// Loosest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Logic,
+    Comparison,
+    BitOr,
+    BitXor,
+    BitAnd,
+    Shift,
+    Sum,
+    Product,
+    Power,
+}
+
+fn level(op: Binary) -> Level {
+    use Arithmetic::*;
+    match op {
+        Binary::Compare(_) | Binary::Range => Level::Comparison,
+        Binary::Arithmetic(BitOr) => Level::BitOr,
+        Binary::Arithmetic(BitXor) => Level::BitXor,
+        Binary::Arithmetic(BitAnd) => Level::BitAnd,
+        Binary::Arithmetic(ShiftLeft | ShiftRight) => Level::Shift,
+        Binary::Arithmetic(Add | Subtract | Join) => Level::Sum,
+        Binary::Arithmetic(Multiply | Divide | Remainder | Quotient | Modulo) => Level::Product,
+        Binary::Arithmetic(Power) => Level::Power,
+    }
+}
+
+impl Parser<'_> {
+    /// What a sign means in this language. `&&`, `||` and the bars of `(|x|)` mean nothing here.
+    pub(super) fn meaning_of(&mut self, operator: Operator) -> Parsed<Option<Binary>> {
+        use Operator::*;
+        let compare = |comparison| Ok(Some(Binary::Compare(comparison)));
+        let op = match operator {
+            Equal => return compare(Comparison::Equal),
+            NotEqual => return compare(Comparison::NotEqual),
+            Less => return compare(Comparison::Less),
+            LessOrEqual => return compare(Comparison::LessOrEqual),
+            Greater => return compare(Comparison::Greater),
+            GreaterOrEqual => return compare(Comparison::GreaterOrEqual),
+            And | Or => return Ok(None),
+            Bar if self.is_ph3() && self.ahead(1) == Kind::RightParen => return Ok(None),
+            Plus => Arithmetic::Add,
+            Minus => Arithmetic::Subtract,
+            Tilde => Arithmetic::Join,
+            Star => Arithmetic::Multiply,
+            Slash => Arithmetic::Quotient,
+            Percent => Arithmetic::Modulo,
+            Caret if self.is_ph3() => Arithmetic::Power,
+            StarStar => self.require_sv4("`**`: its power is `^`").map(|()| Arithmetic::Power)?,
+            Caret => Arithmetic::BitXor,
+            Ampersand => self.require_sv4("`&`").map(|()| Arithmetic::BitAnd)?,
+            Bar => self.require_sv4("`|`").map(|()| Arithmetic::BitOr)?,
+            ShiftLeft => self.require_sv4("`<<`").map(|()| Arithmetic::ShiftLeft)?,
+            ShiftRight => self.require_sv4("`>>`").map(|()| Arithmetic::ShiftRight)?,
+        };
+        Ok(Some(Binary::Arithmetic(op)))
+    }
+
+    fn operator(&mut self) -> Parsed<Option<Binary>> {
+        if let Kind::Operator(operator) = self.peek() {
+            self.meaning_of(operator)
+        } else {
+            Ok(None)
+        }
+    }
+
+    pub(super) fn expression(&mut self) -> Parsed<Expr> {
+        self.nested(|this| {
+            let (start, mut branches) = (this.span(), Vec::new());
+            let mut value = this.logic()?;
+            while this.eat(Kind::Question) {
+                branches.push((this.as_condition(value), this.expression()?));
+                this.expect(Kind::Colon, "`:` and the value for a false condition")?;
+                value = this.logic()?;
+            }
+            if branches.is_empty() {
+                return Ok(value);
+            }
+            let kind = ExprKind::Choice { branches, otherwise: Box::new(value) };
+            Ok(Expr { kind, span: this.since(start) })
+        })
+    }
+
+    /// `&&` and `||` are one level.
+    fn logic(&mut self) -> Parsed<Expr> {
+        let (first, mut rest) = (self.tighter_than(Level::Logic)?, Vec::new());
+        while let Kind::Operator(operator @ (Operator::And | Operator::Or)) = self.peek() {
+            self.advance();
+            let op = if operator == Operator::And { Logic::And } else { Logic::Or };
+            rest.push((op, self.tighter_than(Level::Logic)?));
+        }
+        if rest.is_empty() {
+            return Ok(first);
+        }
+        Ok(Expr { span: self.since(first.span), kind: ExprKind::Deciding(Box::new(first), rest) })
+    }
+
+    fn tighter_than(&mut self, outer: Level) -> Parsed<Expr> {
+        let (start, first) = (self.span(), self.unary()?);
+        let mut links: Vec<Link> = Vec::new();
+        while let Some(op) = self.operator()?.filter(|&op| level(op) > outer) {
+            if let (Binary::Compare(_), Some(Binary::Compare(_))) = (op, links.last().map(|l| l.op))
+            {
+                let help = "write `a < b && b < c`, or put one comparison in parentheses";
+                return Err(self.fail(self.span(), "comparisons cannot be chained", help));
+            }
+            let op_span = self.advance();
+            let operand = self.nested(|this| this.tighter_than(level(op)))?;
+            links.push(Link { op, op_span, operand });
+        }
+        if links.is_empty() {
+            return Ok(first);
+        }
+        Ok(Expr { kind: ExprKind::Chain(Box::new(first), links), span: self.since(start) })
+    }
+
+    fn unary(&mut self) -> Parsed<Expr> {
+        let sign = self.peek();
+        match sign {
+            Kind::Operator(Operator::Tilde) => self.require_sv4("`~` before a value")?,
+            Kind::Operator(Operator::Plus | Operator::Minus) | Kind::Bang => {}
+            _ => return self.power(),
+        }
+        let (start, operand) = (self.advance(), self.nested(Self::unary)?);
+        let span = self.since(start);
+        let kind = match (sign, &operand.kind) {
+            (Kind::Bang, _) => ExprKind::Not(Box::new(self.as_condition(operand))),
+            (Kind::Operator(Operator::Plus), _) => return Ok(operand),
+            (Kind::Operator(Operator::Tilde), _) => {
+                let op = Binary::Arithmetic(Arithmetic::BitXor);
+                return Ok(tree::binary(operand, op, start, tree::real(-1.0, span)));
+            }
+            (_, &ExprKind::Literal(Literal::Float(x))) => return Ok(tree::real(-x, span)),
+            _ => ExprKind::Negate(Box::new(operand)),
+        };
+        Ok(Expr { kind, span })
+    }
+
+    fn power(&mut self) -> Parsed<Expr> {
+        let base = self.operand()?;
+        let Some(op) = self.operator()?.filter(|&op| level(op) == Level::Power) else {
+            return Ok(base);
+        };
+        let op_span = self.advance();
+        Ok(tree::binary(base, op, op_span, self.nested(Self::unary)?))
+    }
+
+    /// A condition in parentheses.
+    pub(super) fn condition(&mut self) -> Parsed<Expr> {
+        self.header().map(|value| self.as_condition(value))
+    }
+
+    /// A value in parentheses, after the word that starts a statement.
+    pub(super) fn header(&mut self) -> Parsed<Expr> {
+        self.expect(Kind::LeftParen, "`(`")?;
+        let value = self.expression()?;
+        self.expect(Kind::RightParen, "`)`").map(|_| value)
+    }
+
+    /// The tree takes an empty array for true, so all but numbers and bools are put to a test.
+    fn as_condition(&mut self, value: Expr) -> Expr {
+        let span = value.span;
+        match value.kind {
+            ExprKind::Not(_) | ExprKind::Literal(Literal::Bool(_) | Literal::Float(_)) => value,
+            ExprKind::Chain(_, ref links)
+                if links.last().is_some_and(|link| matches!(link.op, Binary::Compare(_))) =>
+            {
+                value
+            }
+            ExprKind::Deciding(first, rest) if rest.iter().all(|link| link.0 == rest[0].0) => {
+                let op = rest[0].0;
+                let operands = std::iter::once(*first).chain(rest.into_iter().map(|link| link.1));
+                let operands = operands.map(|operand| self.as_condition(operand)).collect();
+                Expr { kind: ExprKind::Logic(op, operands), span }
+            }
+            _ => self.intrinsic(Intrinsic::Truth, vec![value], span),
+        }
+    }
+}

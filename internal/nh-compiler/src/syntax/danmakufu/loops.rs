@@ -1,0 +1,107 @@
+//! `loop`, `times`, `while`, `ascent` and `descent`.
+
+use super::cursor::{Parsed, Parser};
+use super::token::{Kind, Word};
+use super::tree;
+use crate::catalogue::Intrinsic;
+use crate::language::{Arithmetic, Comparison, Hidden, Literal};
+use crate::source::Span;
+use crate::syntax::ast::{Binary, Block, Expr, ExprKind, For, Source, SourceKind, Stmt, StmtKind};
+
+impl<'a> Parser<'a> {
+    /// Also gives whether the body assigns `variable`.
+    fn loop_body(&mut self, variable: Option<(&'a str, Span)>) -> Parsed<(Block, bool)> {
+        if self.ahead(1) == Kind::LeftBrace {
+            self.eat_word(Word::Loop);
+        }
+        self.scopes.open();
+        let variable = variable.map(|(name, span)| self.scopes.bind(name, span));
+        let outer = std::mem::replace(&mut self.surroundings.is_in_loop, true);
+        let mut statements = Vec::new();
+        let parsed = self.body_into(&mut statements);
+        self.surroundings.is_in_loop = outer;
+        let is_assigned = variable.is_some_and(|id| self.scopes.get(id).is_assigned);
+        let body = self.close_scope(statements);
+        parsed.map(|()| (body, is_assigned))
+    }
+
+    fn for_loop(&mut self, name: &str, source: Source, body: Block) -> StmtKind {
+        let variables = vec![self.ident(name, source.span)];
+        StmtKind::For(Box::new(For { variables, sources: vec![source], body }))
+    }
+
+    pub(super) fn while_loop(&mut self) -> Parsed<StmtKind> {
+        let condition = Some(self.condition()?);
+        Ok(StmtKind::While { condition, body: self.loop_body(None)?.0 })
+    }
+
+    pub(super) fn counted_loop(&mut self, word: Word) -> Parsed<StmtKind> {
+        if word == Word::Loop && self.peek() != Kind::LeftParen {
+            return Ok(StmtKind::While { condition: None, body: self.loop_body(None)?.0 });
+        }
+        let count = self.header()?;
+        let span = count.span;
+        let end = match count.kind {
+            ExprKind::Literal(Literal::Float(count)) => {
+                Expr::literal(Literal::Int(count.ceil() as i64), span)
+            }
+            _ => self.intrinsic(Intrinsic::Passes, vec![count], span),
+        };
+        let kind =
+            SourceKind::Range { start: Expr::literal(Literal::Int(0), span), end, step: None };
+        let body = self.loop_body(None)?.0;
+        Ok(self.for_loop(&Hidden::Pass.spelling(), Source { kind, reversed: false, span }, body))
+    }
+
+    pub(super) fn ranged_loop(&mut self, descends: bool) -> Parsed<StmtKind> {
+        self.expect(Kind::LeftParen, "`(`")?;
+        let (name, span) = self.bound_name("the loop's variable")?;
+        self.expect(Kind::Word(Word::In), "`in`")?;
+        let start = self.expression()?;
+        let end = self.eat(Kind::DotDot).then(|| self.expression()).transpose()?;
+        let header = self.since(start.span);
+        self.expect(Kind::RightParen, "`..` or `)`")?;
+        let (body, is_assigned) = self.loop_body(Some((name, span)))?;
+        let Some(end) = end else {
+            let source = self.intrinsic(Intrinsic::Collection, vec![start], header);
+            let source =
+                Source { kind: SourceKind::Collection(source), reversed: descends, span: header };
+            return Ok(self.for_loop(name, source, body));
+        };
+        let [start, end] = [start, end].map(|bound| self.bound(bound));
+        let with_variable = |this: &mut Self, body| {
+            let counter = this.mention(&Hidden::Pass.spelling(), span);
+            vec![this.declare(name, span, counter), Stmt { kind: StmtKind::Block(body), span }]
+        };
+        if descends {
+            let body = with_variable(self, body);
+            return Ok(self.descent(start, end, body, header));
+        }
+        let kind = SourceKind::Range { start, end, step: None };
+        let pass = Hidden::Pass.spelling();
+        let (name, body) =
+            if is_assigned { (&*pass, with_variable(self, body)) } else { (name, body) };
+        Ok(self.for_loop(name, Source { kind, reversed: false, span: header }, body))
+    }
+
+    fn bound(&mut self, bound: Expr) -> Expr {
+        match (&bound.kind, bound.span) {
+            (ExprKind::Literal(Literal::Float(_)), _) => bound,
+            (_, span) => self.intrinsic(Intrinsic::Bound, vec![bound], span),
+        }
+    }
+
+    fn descent(&mut self, floor: Expr, top: Expr, mut body: Block, span: Span) -> StmtKind {
+        let (counter, step) = (self.mention(&Hidden::Pass.spelling(), span), tree::real(1.0, span));
+        body.insert(0, tree::assign(counter, Some(Arithmetic::Subtract), step));
+        let [counter, limit] =
+            [Hidden::Pass, Hidden::Floor].map(|name| self.mention(&name.spelling(), span));
+        let condition =
+            Some(tree::binary(counter, Binary::Compare(Comparison::Greater), span, limit));
+        StmtKind::Block(vec![
+            self.declare(&Hidden::Floor.spelling(), span, floor),
+            self.declare(&Hidden::Pass.spelling(), span, top),
+            Stmt { kind: StmtKind::While { condition, body }, span },
+        ])
+    }
+}

@@ -1,0 +1,29 @@
+//! The front end for Danmakufu script, both SV4 and ph3.
+//!
+//! Each file is lexed alone, the tokens are pasted together at every `#include`, and one pass turns
+//! them into the common tree. That pass binds names itself, because a name's meaning decides how
+//! it is parsed: `f / 2` calls `f` if it is a function.
+
+mod assignment;
+mod cursor;
+mod declarations;
+mod expression;
+mod lexer;
+mod loops;
+mod names;
+mod operand;
+mod paste;
+mod paths;
+mod routine;
+mod scopes;
+mod script;
+mod shot_data;
+mod statement;
+mod token;
+mod tree;
+
+pub(crate) use lexer::{Lexed, lex};
+pub(crate) use paste::{IncludeSite, Pasted};
+pub(crate) use paths::shot_data_paths;
+pub(crate) use script::parse;
+pub(crate) use shot_data::parse_shot_data;

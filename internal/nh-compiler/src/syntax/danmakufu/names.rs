@@ -1,0 +1,135 @@
+//! What a name means, and what becomes of one that means nothing.
+
+use super::cursor::Parser;
+use super::scopes::{EntryId, Readiness, Role};
+use super::token::Kind;
+use crate::Signature;
+use crate::catalogue::Family;
+use crate::error::{nearest, shorten};
+use crate::language::Literal;
+use crate::signature::HostKind;
+use crate::source::Span;
+
+/// Danmakufu's functions and constants for looks and sound start so. Both languages ignore them.
+const COSMETIC: [&str; 16] = [
+    "ObjRender_",
+    "ObjPrim_",
+    "ObjSprite2D_",
+    "ObjSprite3D_",
+    "ObjSpriteList2D_",
+    "ObjSound_",
+    "ObjText_",
+    "ObjShader_",
+    "ObjStLaser_SetSource",
+    "Obj_SetRenderPriority",
+    "Obj_SetVisible",
+    "Set2DCamera",
+    "BLEND_",
+    "OBJ_SPRITE_",
+    "OBJ_PRIMITIVE_",
+    "PRIMITIVE_",
+];
+
+pub(super) enum Meaning<'a> {
+    Own(EntryId),
+    Native(&'a Signature),
+    /// A value that the host gives anew each time it is read.
+    Property,
+    Constant(Literal),
+    ScriptDirectory,
+    /// Taken to be something of the engine's that is not simulated.
+    Ignored,
+    /// An error has been reported.
+    Nothing,
+}
+
+impl<'a> Parser<'a> {
+    /// The meaning of the name just consumed.
+    pub(super) fn meaning(&mut self, name: &'a str, span: Span) -> Meaning<'a> {
+        // ph3 has no function values, so a variable can never be what a call means.
+        let wants_routine = self.is_ph3() && self.peek() == Kind::LeftParen;
+        let own = self.scopes.all(name).find(|(_, entry)| match entry.role {
+            Role::Routine { .. } => true,
+            _ => !wants_routine && entry.progress != Readiness::Initialising,
+        });
+        let innermost = || self.scopes.all(name).next().map(|(id, _)| Meaning::Own(id));
+        let known = own.map(|(id, _)| Meaning::Own(id)).or_else(|| self.predefined(name));
+        known.or_else(innermost).unwrap_or_else(|| self.unknown(name, span))
+    }
+
+    fn predefined(&self, name: &str) -> Option<Meaning<'a>> {
+        let environment = self.environment;
+        let constant = match name {
+            "true" | "false" => Some(Literal::Bool(name == "true")),
+            "nil" => (!self.is_ph3()).then_some(Literal::Nil),
+            "pi" => Some(Literal::Float(std::f64::consts::PI)),
+            "NULL" => Some(Literal::Float(0.0)),
+            "GetCurrentScriptDirectory" => return Some(Meaning::ScriptDirectory),
+            _ => match environment.constants.get(name) {
+                Some(&Literal::Int(whole)) => Some(Literal::Float(whole as f64)),
+                Some(other) => Some(other.clone()),
+                None => environment.danmakufu_constants.get(name).copied().map(Literal::Float),
+            },
+        };
+        let host = environment.function(name).map(|id| &environment.functions[id.0 as usize]);
+        constant.map(Meaning::Constant).or(match host {
+            Some(function) if function.kind == HostKind::Property => Some(Meaning::Property),
+            Some(function) => Some(Meaning::Native(function)),
+            None => Family::Danmakufu.find(name).map(|id| Meaning::Native(id.signature())),
+        })
+    }
+
+    /// Every name of the engine's starts with a capital, so any other is surely a slip.
+    fn is_engines(&self, name: &str) -> bool {
+        let may_be = name.starts_with(|c: char| c.is_ascii_uppercase())
+            || (self.lacks_stock_file && self.peek() == Kind::LeftParen);
+        !self.is_assignment_ahead()
+            && ((self.is_ph3() && may_be) || COSMETIC.iter().any(|start| name.starts_with(start)))
+    }
+
+    fn is_assignment_ahead(&self) -> bool {
+        let mut at = self.at;
+        while self.script.kind(at) == Kind::LeftBracket {
+            at = self.script.after(at);
+        }
+        self.script.kind(at).assigns()
+    }
+
+    fn unknown(&mut self, name: &'a str, span: Span) -> Meaning<'a> {
+        // Searching for a near name takes time, and a file may hold any number of unknown ones.
+        const MOST_SUGGESTIONS: usize = 300;
+        let (is_engines, is_new) = (self.is_engines(name), self.unknown_names.insert(name));
+        if is_engines && !is_new || self.errors.is_full() {
+            return Meaning::Ignored;
+        }
+        let environment = self.environment;
+        let known = (self.scopes.names())
+            .chain(environment.functions.iter().map(Signature::name))
+            .chain(environment.danmakufu_constants.keys().map(|name| name.as_str()))
+            .chain(Family::Danmakufu.names().map(|name| name as &str))
+            .take(if self.unknown_names.len() < MOST_SUGGESTIONS { usize::MAX } else { 0 });
+        let near = nearest(name, known).map(|near| format!("did you mean `{near}`?"));
+        let shown = shorten(name, 80);
+        if is_engines {
+            let effect = "nh does not simulate it, so it does nothing and counts as 0";
+            let is_cosmetic = COSMETIC.iter().any(|start| name.starts_with(start));
+            let help = match near.filter(|_| !is_cosmetic) {
+                Some(near) => format!("{effect}; if it is a slip, {near}"),
+                None => effect.to_owned(),
+            };
+            self.warn(span, format!("`{shown}` is ignored"), help);
+            self.ignored_names.push(name);
+            return Meaning::Ignored;
+        }
+        let help = match name {
+            "for" => "count with `ascent (i in 0..n)`, or use `while`".to_owned(),
+            "switch" => "write `alternative (x) case (a) { … } others { … }`".to_owned(),
+            _ => near.unwrap_or("declare it with `let`, or `#include` the file that does".into()),
+        };
+        // An earlier mention may have been let off with a warning.
+        if is_new || self.errors.is_empty() {
+            self.mistake_about_host(span, format!("undefined name `{shown}`"), help);
+        }
+        Meaning::Nothing
+    }
+}

@@ -1,0 +1,172 @@
+//! Functions, subs, tasks, `async` and the `@` blocks.
+
+use super::cursor::{Parsed, Parser, Surroundings};
+use super::scopes::{Readiness, Role, RoutineKind};
+use super::token::{Kind, Word};
+use super::tree;
+use crate::language::{EventBlock, FunctionKind};
+use crate::source::Span;
+use crate::syntax::ast::{
+    Definition, Expr, ExprKind, Function, Item, ItemKind, Param, Stmt, StmtKind,
+};
+
+pub(super) const RESULT: &str = "result";
+
+impl<'a> Parser<'a> {
+    /// A parameter or a loop's variable, which may have `let` before it and a type after.
+    pub(super) fn bound_name(&mut self, wanted: &str) -> Parsed<(&'a str, Span)> {
+        if let Some((Role::Variable | Role::Constant, name)) = self.declaration_at(self.at) {
+            self.at = name;
+        }
+        let name = self.name(wanted)?;
+        self.annotation().map(|()| name)
+    }
+
+    /// A named routine, with its first word consumed.
+    pub(super) fn routine(&mut self, role: Role, kind: RoutineKind) -> Parsed<()> {
+        let (name, span) = self.name("the routine's name")?;
+        let id = self.scopes.entry(name, span, role);
+        let entry = self.scopes.get(id);
+        let is_first = entry.span == span;
+        if is_first {
+            entry.progress = Readiness::Filled;
+        } else {
+            let first = self.script.file.locate(entry.span);
+            let help =
+                format!("the first is at {}:{}; rename one", first.file.path(), first.line());
+            self.mistake(span, format!("`{name}` is declared twice in this block"), help);
+        }
+        let first = self.at;
+        let params = if self.eat(Kind::LeftParen) {
+            self.list(Kind::RightParen, "`,` or `)`", |this| this.bound_name("a parameter"))?
+        } else {
+            Vec::new()
+        };
+        if kind == RoutineKind::Sub && !params.is_empty() {
+            self.mistake(span, "a sub has no parameters".to_owned(), "make it a `function`");
+        }
+        self.annotation()?;
+        self.scopes.set_in_routine(true);
+        let function = self.function((name, span), kind, &params, first);
+        self.scopes.set_in_routine(false);
+        match function? {
+            function if self.scopes.is_top_level() => self.define(function),
+            function => {
+                let lambda = Expr { kind: ExprKind::Lambda(Box::new(function)), span };
+                self.scopes.add_routine(id, lambda);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn define(&mut self, function: Function) {
+        let kind = ItemKind::Definition(Definition::Function(function));
+        self.items.push(Item { kind, private: false });
+    }
+
+    /// Parses the body. The routine's text starts at the token `first`.
+    fn function(
+        &mut self,
+        (name, span): (&str, Span),
+        kind: RoutineKind,
+        params: &[(&'a str, Span)],
+        first: usize,
+    ) -> Parsed<Function> {
+        let is_function = kind == RoutineKind::Function;
+        let next_mention = self.result_mentions.partition_point(|&at| at < self.at);
+        let has_result = is_function
+            && self
+                .result_mentions
+                .get(next_mention)
+                .is_some_and(|&at| at < self.script.closers[self.at]);
+        let inner = Surroundings { is_function, result: None, is_in_loop: false };
+        let outer = std::mem::replace(&mut self.surroundings, inner);
+        self.scopes.open();
+        for &(name, span) in params {
+            let id = self.scopes.bind(name, span);
+            if self.scopes.get(id).span != span {
+                self.mistake(span, format!("two parameters are named `{name}`"), "rename one");
+            }
+        }
+        let mut body = Vec::new();
+        if has_result && params.iter().all(|param| param.0 != RESULT) {
+            let id = self.scopes.entry(RESULT, span, Role::Variable);
+            self.scopes.get(id).progress = Readiness::Empty;
+            body.push(self.declare(RESULT, span, tree::nil(span)));
+        }
+        self.surroundings.result =
+            has_result.then(|| self.scopes.entry(RESULT, span, Role::Variable));
+        let parsed = self.body_into(&mut body);
+        if has_result {
+            let (end, result) = (self.previous_span(), self.result(self.previous_span()));
+            body.push(Stmt { kind: StmtKind::Return(result), span: end });
+        }
+        let body = self.close_scope(body);
+        self.surroundings = outer;
+        parsed?;
+        let params = params.iter().map(|&(name, span)| Param {
+            name: self.ident(name, span),
+            hint: None,
+            default: None,
+        });
+        Ok(Function {
+            params: params.collect(),
+            id: self.node_id(),
+            name: name.into(),
+            span,
+            kind: if kind == RoutineKind::Task { FunctionKind::Task } else { FunctionKind::Plain },
+            result: None,
+            body,
+            fingerprint: self.fingerprint(first),
+        })
+    }
+
+    /// What the routine gives when it ends without saying.
+    pub(super) fn result(&mut self, span: Span) -> Option<Expr> {
+        let result = self.place(self.surroundings.result?, span);
+        Some(if self.edited_arrays.contains(RESULT) { self.shared(result) } else { result })
+    }
+
+    pub(super) fn return_statement(&mut self, span: Span) -> Parsed<StmtKind> {
+        if matches!(
+            self.peek(),
+            Kind::Semicolon | Kind::RightBrace | Kind::End | Kind::Word(Word::Else)
+        ) {
+            return Ok(StmtKind::Return(self.result(span)));
+        }
+        let value = self.expression()?;
+        if !self.surroundings.is_function {
+            let message = "only a function can return a value".to_owned();
+            self.mistake(self.since(span), message, "write `return;`");
+        }
+        Ok(StmtKind::Return(Some(value)))
+    }
+
+    pub(super) fn async_block(&mut self, span: Span) -> Parsed<StmtKind> {
+        let function = self.function(("async", span), RoutineKind::Task, &[], self.at)?;
+        let lambda = Expr { kind: ExprKind::Lambda(Box::new(function)), span };
+        Ok(StmtKind::Expr(tree::call(lambda, Vec::new(), span)))
+    }
+
+    pub(super) fn event_block(&mut self) -> Parsed<()> {
+        let (name, span) = (self.text(), self.advance());
+        if self.peek() == Kind::LeftParen && self.ahead(1) == Kind::RightParen {
+            self.at += 2;
+        }
+        let id = self.scopes.entry(name, span, Role::Constant);
+        if !self.scopes.is_top_level() {
+            let help = "move it out, or add the `}` that is missing above it";
+            self.mistake(span, format!("`{name}` is inside another block"), help);
+        } else if self.scopes.get(id).span != span {
+            self.mistake(span, format!("there are two `{name}` blocks"), "join them into one");
+        } else if EventBlock::ALL.iter().all(|block| block.name() != name) {
+            let help =
+                format!("the blocks are {}", EventBlock::ALL.map(EventBlock::name).join(", "));
+            self.warn(span, format!("`{name}` is never run"), help);
+        }
+        self.scopes.set_in_routine(true);
+        let function = self.function((name, span), RoutineKind::Sub, &[], self.at);
+        self.scopes.set_in_routine(false);
+        function.map(|function| self.define(function))
+    }
+}

@@ -1,0 +1,143 @@
+//! Blocks and what they declare.
+//!
+//! A name is visible throughout its block, so a block is scanned for declarations before it is
+//! parsed. The tree wants a local declared before it is used: routines move to the top of their
+//! block, and so does any variable that they use or that is used above its own line.
+
+use std::collections::HashMap;
+
+use crate::language::Name;
+use crate::source::Span;
+use crate::syntax::ast::Expr;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum RoutineKind {
+    Function,
+    Sub,
+    Task,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Variable,
+    Constant,
+    /// `list` is the token after its name.
+    Routine {
+        kind: RoutineKind,
+        parameters: usize,
+        list: usize,
+    },
+}
+
+/// How far the parser is with a name's first declaration.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Readiness {
+    Ahead,
+    /// In its initialiser, where the name still has any meaning that it had outside.
+    Initialising,
+    Empty,
+    Filled,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct EntryId(pub(super) usize);
+
+pub(super) struct Entry<'a> {
+    pub(super) name: &'a str,
+    /// It differs from `name` only when an outer variable of that name is needed too.
+    pub(super) tree_name: Name,
+    pub(super) span: Span,
+    pub(super) role: Role,
+    pub(super) progress: Readiness,
+    pub(super) is_assigned: bool,
+    /// The number of scopes outside its own. A global has none.
+    pub(super) depth: usize,
+    pub(super) is_hoisted: bool,
+    is_parameter: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Scope {
+    pub(super) first_entry: usize,
+    /// The parser is inside one of this scope's own routines.
+    pub(super) is_in_routine: bool,
+    pub(super) routines: Vec<(EntryId, Expr)>,
+}
+
+#[derive(Default)]
+pub(super) struct Scopes<'a> {
+    pub(super) entries: Vec<Entry<'a>>,
+    pub(super) visible: HashMap<&'a str, Vec<EntryId>>,
+    pub(super) open: Vec<Scope>,
+}
+
+impl<'a> Scopes<'a> {
+    pub(super) fn open(&mut self) {
+        self.open.push(Scope { first_entry: self.entries.len(), ..Scope::default() });
+    }
+
+    pub(super) fn is_top_level(&self) -> bool {
+        self.open.len() == 1
+    }
+
+    pub(super) fn get(&mut self, id: EntryId) -> &mut Entry<'a> {
+        &mut self.entries[id.0]
+    }
+
+    /// The declarations of a name, innermost first.
+    pub(super) fn all(&self, name: &str) -> impl Iterator<Item = (EntryId, &Entry<'a>)> {
+        self.visible.get(name).into_iter().flatten().rev().map(|&id| (id, &self.entries[id.0]))
+    }
+
+    pub(super) fn names(&self) -> impl Iterator<Item = &'a str> {
+        self.entries.iter().map(|entry| entry.name)
+    }
+
+    /// The innermost scope's entry for a name, which is made if there is none.
+    pub(super) fn entry(&mut self, name: &'a str, span: Span, role: Role) -> EntryId {
+        let depth = self.open.len() - 1;
+        if let Some((id, _)) = self.all(name).next().filter(|(_, entry)| entry.depth == depth) {
+            return id;
+        }
+        let id = EntryId(self.entries.len());
+        self.visible.entry(name).or_default().push(id);
+        self.entries.push(Entry {
+            name,
+            tree_name: name.into(),
+            span,
+            role,
+            progress: Readiness::Ahead,
+            is_assigned: false,
+            depth,
+            is_hoisted: false,
+            is_parameter: false,
+        });
+        id
+    }
+
+    /// Declares a parameter or a loop's counter, which has its value before the block starts.
+    pub(super) fn bind(&mut self, name: &'a str, span: Span) -> EntryId {
+        let id = self.entry(name, span, Role::Variable);
+        (self.get(id).progress, self.get(id).is_parameter) = (Readiness::Filled, true);
+        id
+    }
+
+    /// Notes a use of an entry, and gives whether it is sure to have a value there.
+    pub(super) fn reach(&mut self, id: EntryId) -> bool {
+        let entry = &mut self.entries[id.0];
+        let is_early = self.open[entry.depth].is_in_routine
+            || matches!(entry.progress, Readiness::Ahead | Readiness::Initialising);
+        entry.is_hoisted |= is_early && !entry.is_parameter;
+        entry.is_parameter || (!is_early && entry.progress == Readiness::Filled)
+    }
+
+    pub(super) fn set_in_routine(&mut self, is_in_routine: bool) {
+        self.open.last_mut().into_iter().for_each(|scope| scope.is_in_routine = is_in_routine);
+    }
+
+    pub(super) fn add_routine(&mut self, id: EntryId, lambda: Expr) {
+        if let Some(scope) = self.open.last_mut() {
+            scope.routines.push((id, lambda));
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! A whole script. Its top-level variables become globals, and its statements one function.
+
+use std::collections::HashSet;
+
+use super::Pasted;
+use super::cursor::{Parser, Surroundings};
+use super::routine::RESULT;
+use super::scopes::Scopes;
+use super::token::Kind;
+use crate::Error;
+use crate::environment::Environment;
+use crate::error::Errors;
+use crate::language::{FunctionKind, Language, TOP_LEVEL};
+use crate::source::{Fingerprint, Span};
+use crate::syntax::ast::{File, Function};
+use crate::syntax::nesting::Nesting;
+
+/// The tree is whole only if no error was added.
+pub(crate) fn parse(
+    script: &Pasted,
+    language: Language,
+    lacks_stock_file: bool,
+    environment: &Environment,
+    errors: &mut Errors,
+    warnings: &mut Vec<Error>,
+) -> File {
+    let names = || (0..script.tokens.len()).filter(|&at| script.kind(at) == Kind::Name);
+    let is_edited = |&at: &usize| {
+        let mut end = at + 1;
+        while script.kind(end) == Kind::LeftBracket {
+            end = script.after(end);
+        }
+        language == Language::Ph3 && end > at + 1 && script.kind(end).assigns()
+    };
+    let mut parser = Parser {
+        script,
+        language,
+        environment,
+        errors,
+        warnings: Vec::new(),
+        at: 0,
+        node_count: 0,
+        nesting: Nesting::new(environment.limits.nesting),
+        scopes: Scopes::default(),
+        surroundings: Surroundings::default(),
+        items: Vec::new(),
+        unknown_names: HashSet::new(),
+        ignored_names: Vec::new(),
+        lacks_stock_file,
+        edited_arrays: names().filter(is_edited).map(|at| script.text(at)).collect(),
+        result_mentions: names().filter(|&at| script.text(at) == RESULT).collect(),
+        failed_at: None,
+    };
+    parser.top_level();
+    warnings.append(&mut parser.warnings);
+    let ignored_names = parser.ignored_names.into_iter().map(Into::into).collect();
+    File {
+        items: parser.items,
+        node_count: parser.node_count,
+        language,
+        ignored_names,
+        ..File::default()
+    }
+}
+
+impl Parser<'_> {
+    fn top_level(&mut self) {
+        let mut body = Vec::new();
+        self.scopes.open();
+        self.scan(0..self.script.tokens.len());
+        self.statements_into(&mut body);
+        while self.peek() == Kind::RightBrace && !self.errors.is_full() {
+            let (span, message) = (self.advance(), "this `}` closes no block".to_owned());
+            self.mistake(span, message, "remove it, or add the missing `{`");
+            self.statements_into(&mut body);
+        }
+        let function = Function {
+            id: self.node_id(),
+            name: TOP_LEVEL.into(),
+            span: Span::default(),
+            kind: FunctionKind::Plain,
+            params: Vec::new(),
+            result: None,
+            body,
+            // It runs once, so no edit replaces it.
+            fingerprint: Fingerprint::of(std::iter::empty()),
+        };
+        self.define(function);
+    }
+}

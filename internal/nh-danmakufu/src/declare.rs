@@ -1,0 +1,20 @@
+//! Declares Danmakufu's engine functions.
+
+/// `"doc" fn Name(param: Type, …) |scope, scene| body;`.
+macro_rules! functions {
+    ($vm:ident, $shots:ident; $($doc:literal fn $name:ident($($param:ident: $type:ty),*) |$scope:pat_param, $scene:pat_param| $body:expr;)*) => {$(
+        let (shots, params): (_, &[&str]) = ($shots.clone(), &[$(stringify!($param).trim_start_matches('_')),*]);
+        let signature = nh_core::raw::signature(stringify!($name), params, $doc);
+        nh_core::raw::danmakufu::register($vm, signature, (params.len(), Some(params.len())), move |scope, args| {
+            let mut _args = args.iter().copied().enumerate();
+            $(let $param: $type = crate::values::next(&mut _args)?;)*
+            let result = {
+                let ($scope, $scene) = (&mut *scope, &mut *shots.scene());
+                $body
+            };
+            Ok(crate::values::Given::give(result, scope))
+        });
+    )*};
+}
+
+pub(crate) use functions;

@@ -1,0 +1,89 @@
+//! Registers each part with a VM, and points the parts at whichever script is running.
+
+use std::cell::RefMut;
+use std::mem::swap;
+
+use nh_canvas::{Controls, Input, Shared};
+use nh_core::raw::danmakufu;
+use nh_core::{Error, Limits, Signature, Vm};
+use nh_gl::GlFunctions;
+use nh_shots::Shots;
+
+use crate::ecs;
+use crate::script_io::{SavedIo, ScriptIo};
+
+/// The engine functions of one VM.
+#[derive(Clone, Default)]
+pub struct Engine {
+    controls: Shared<Controls>,
+    /// It also holds the canvas, on which both GL and the canvas functions draw.
+    gl: GlFunctions,
+    shots: Shots,
+}
+
+impl Engine {
+    /// Registers every engine function and constant with `vm`.
+    pub fn install(vm: &mut Vm) -> Self {
+        let engine = Self::default();
+        nh_canvas::register_canvas(vm, &engine.gl.canvas);
+        nh_canvas::register_input(vm, &engine.controls);
+        engine.gl.register(vm);
+        ecs::register(vm);
+        engine.register_shots(vm);
+        engine
+    }
+
+    /// Registers the functions for shots, of both languages.
+    pub fn register_shots(&self, vm: &mut Vm) {
+        nh_shots::register(vm, &self.shots);
+        nh_danmakufu::register(vm, &self.shots);
+    }
+
+    /// Makes every call of a GL function an error that gives `reason`.
+    pub fn withhold_gl(vm: &mut Vm, reason: &str) {
+        withhold(vm, reason, nh_gl::owns);
+    }
+
+    /// Makes every call of a function for shots an error that gives `reason`, until
+    /// [`Self::register_shots`] is called again.
+    pub fn withhold_shots(vm: &mut Vm, reason: &str) {
+        withhold(vm, reason, nh_shots::owns);
+        for function in danmakufu::functions(vm).1 {
+            vm.withhold(function.name(), reason);
+        }
+    }
+
+    /// The shots of all scripts.
+    pub fn shots(&self) -> &Shots {
+        &self.shots
+    }
+
+    /// The input that all scripts see, for the host to fill.
+    pub fn input(&self) -> RefMut<'_, Input> {
+        RefMut::map(self.controls.borrow_mut(), |controls| &mut controls.input)
+    }
+
+    /// The state of a script that starts now, and so has missed what was typed before.
+    pub fn new_script(&self) -> ScriptIo {
+        ScriptIo { cursor: self.input().cursor_at_end(), ..ScriptIo::default() }
+    }
+
+    /// The state of a script that starts now with the images and GL objects that it was saved with.
+    pub fn restored_script(&self, saved: &SavedIo, limits: &Limits) -> Result<ScriptIo, Error> {
+        saved.restore(self.input().cursor_at_end(), limits)
+    }
+
+    /// Swaps `io` with the state that the engine functions act on. A host does this before and after
+    /// it runs a script.
+    pub fn exchange(&self, io: &mut ScriptIo) {
+        swap(&mut *self.gl.canvas.borrow_mut(), &mut io.canvas);
+        swap(&mut *self.gl.context.borrow_mut(), &mut io.gl);
+        swap(&mut self.controls.borrow_mut().cursor, &mut io.cursor);
+    }
+}
+
+fn withhold(vm: &mut Vm, reason: &str, is_meant: fn(&str) -> bool) {
+    for name in vm.compiler().host_functions().map(Signature::name).filter(|name| is_meant(name)) {
+        vm.withhold(name, reason);
+    }
+}

@@ -1,0 +1,60 @@
+//! Why a GL call did nothing.
+
+use nh_core::Error;
+
+use crate::constants::{ErrorCode, NotOneOf};
+
+pub(crate) type Attempt<T> = Result<T, Failure>;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Failure {
+    /// A GL error. The script is told through `gl_get_error`, and carries on.
+    #[error("{problem}")]
+    Misuse { code: ErrorCode, problem: String, help: String },
+    /// A script error: a limit, or a path that is not allowed.
+    #[error(transparent)]
+    Fatal(#[from] Error),
+}
+
+impl Failure {
+    pub(crate) fn misuse(
+        code: ErrorCode,
+        problem: impl Into<String>,
+        help: impl Into<String>,
+    ) -> Self {
+        Self::Misuse { code, problem: problem.into(), help: help.into() }
+    }
+
+    pub(crate) fn value(problem: impl Into<String>, help: impl Into<String>) -> Self {
+        Self::misuse(ErrorCode::InvalidValue, problem, help)
+    }
+
+    pub(crate) fn operation(problem: impl Into<String>, help: impl Into<String>) -> Self {
+        Self::misuse(ErrorCode::InvalidOperation, problem, help)
+    }
+
+    pub(crate) fn not_one_of(
+        number: i64,
+        what: &'static str,
+        names: &'static [&'static str],
+    ) -> Self {
+        NotOneOf { number, what, names }.into()
+    }
+}
+
+impl From<NotOneOf> for Failure {
+    fn from(wrong: NotOneOf) -> Self {
+        Self::misuse(
+            ErrorCode::InvalidEnum,
+            wrong.to_string(),
+            format!("use {}", wrong.names.join(", ")),
+        )
+    }
+}
+
+/// `number`, if it lies from 0 to `most`.
+pub(crate) fn up_to(most: usize, number: i64, what: &str) -> Attempt<usize> {
+    usize::try_from(number).ok().filter(|&number| number <= most).ok_or_else(|| {
+        Failure::value(format!("{what} is {number}"), format!("it must be from 0 to {most}"))
+    })
+}

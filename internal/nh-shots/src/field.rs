@@ -1,0 +1,318 @@
+//! Every shot, in the order they were fired, and the tick that moves them.
+
+use glam::DVec2;
+
+use crate::graphic::Restyle;
+use crate::ids::{Owner, SLOT_BITS, ShotId};
+use crate::laser::Form;
+use crate::motion::Change;
+use crate::sheet::Sheet;
+use crate::shot::{self, Body, Detail, Launch, ShotMut, State, Targets};
+
+/// Unless a script says otherwise, a shot is deleted when it is further than this outside the field.
+const MARGIN: f64 = 64.0;
+/// What a shot's first waiting change counts as, in shots. Its map takes room for several.
+const FIRST_CHANGE_WEIGHT: usize = 4;
+
+/// What shots aim at and hit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[expect(missing_docs, reason = "the names say it")]
+pub struct Player {
+    pub position: DVec2,
+    pub hit_radius: f64,
+    pub graze_radius: f64,
+    /// If not, shots neither hit nor graze.
+    pub is_vulnerable: bool,
+}
+
+/// How close a shot has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Touch {
+    /// A bullet hits once, and flies on. A laser hits again in every tick.
+    Hit,
+    /// Each shot grazes once.
+    Graze,
+}
+
+/// A shot or an enemy has touched the player.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[expect(missing_docs, reason = "the names say it")]
+pub struct Contact {
+    pub touch: Touch,
+    pub position: DVec2,
+}
+
+/// There is no room for another shot or change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FieldFull;
+
+/// Where an id's shot is among the bodies.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Slot {
+    pub(crate) generation: u32,
+    pub(crate) index: u32,
+}
+
+/// The place where shots fly. Its origin is its top left.
+#[derive(Debug)]
+pub struct Field {
+    /// In pixels. It starts as 384 by 448.
+    pub size: DVec2,
+    /// It starts where Danmakufu's does, and cannot be hit.
+    pub player: Player,
+    /// The most shots, up to four million. Waiting changes and lasers count as several.
+    pub capacity: usize,
+    /// The game's own shapes.
+    pub sheet: Sheet,
+    /// How far past its top left, and past its bottom right, shots are deleted.
+    pub margins: [DVec2; 2],
+    pub targets: Targets,
+    pub(crate) bodies: Vec<Body>,
+    /// These two are by slot.
+    pub(crate) details: Vec<Detail>,
+    pub(crate) slots: Vec<Slot>,
+    pub(crate) free: Vec<u32>,
+    pub(crate) weight: usize,
+    pub(crate) deleted: usize,
+    pub(crate) inert: usize,
+    pub(crate) fired: u64,
+}
+
+impl Default for Field {
+    fn default() -> Self {
+        Self {
+            size: DVec2::new(384.0, 448.0),
+            player: Player {
+                position: DVec2::new(192.0, 416.0),
+                hit_radius: 1.0,
+                graze_radius: 20.0,
+                is_vulnerable: false,
+            },
+            capacity: 500_000,
+            sheet: Sheet::default(),
+            margins: [DVec2::splat(MARGIN); 2],
+            targets: Targets::new(),
+            bodies: Vec::new(),
+            details: Vec::new(),
+            slots: Vec::new(),
+            free: Vec::new(),
+            weight: 0,
+            deleted: 0,
+            inert: 0,
+            fired: 0,
+        }
+    }
+}
+
+impl Field {
+    /// How many shots there are.
+    pub fn alive(&self) -> usize {
+        self.bodies.len() - self.deleted - self.inert
+    }
+
+    /// How many there have ever been.
+    pub fn fired(&self) -> u64 {
+        self.fired
+    }
+
+    pub(crate) fn reserve(&mut self, weight: usize) -> Result<(), FieldFull> {
+        let total = self.weight.saturating_add(weight);
+        (total <= self.capacity.min(1 << SLOT_BITS)).then(|| self.weight = total).ok_or(FieldFull)
+    }
+
+    /// It first moves in the next [`Field::tick`].
+    pub fn fire(&mut self, launch: &Launch) -> Result<ShotId, FieldFull> {
+        let weight = launch.form.weight();
+        self.reserve(weight)?;
+        let (slot, index) =
+            (self.free.pop().unwrap_or(self.slots.len() as u32), self.bodies.len() as u32);
+        let (body, detail) = shot::launch(slot, weight, launch);
+        self.bodies.push(body);
+        if launch.is_inert {
+            self.inert += 1
+        } else {
+            self.fired += 1
+        }
+        match self.slots.get_mut(slot as usize) {
+            Some(reused) => (reused.index, self.details[slot as usize]) = (index, detail),
+            None => {
+                self.slots.push(Slot { generation: 1, index });
+                self.details.push(detail);
+            }
+        }
+        Ok(self.id(slot))
+    }
+
+    pub(crate) fn id(&self, slot: u32) -> ShotId {
+        ShotId::new(slot, self.slots[slot as usize].generation)
+    }
+
+    /// The shot, unless it has gone.
+    #[inline]
+    pub fn get(&mut self, id: ShotId) -> Option<ShotMut<'_>> {
+        let (slot, at) = (self.slots.get(id.slot())?, id.slot() as u32);
+        let body = self.bodies.get_mut(slot.index as usize);
+        let body = body.filter(|body| {
+            ShotId::new(at, slot.generation) == id && body.slot == at && body.state != State::Gone
+        })?;
+        Some(ShotMut { body, detail: &mut self.details[id.slot()], player: self.player.position })
+    }
+
+    /// Changes a shot after this many more moves, or with 0, now. Of two for one tick, the later wins.
+    pub fn change(
+        &mut self,
+        id: ShotId,
+        moves: u32,
+        change: Change,
+        graphic: Restyle,
+    ) -> Result<(), FieldFull> {
+        let Some(is_first) = self.get(id).map(|shot| shot.detail.changes.is_empty()) else {
+            return Ok(());
+        };
+        let weight = match moves {
+            0 => 0,
+            _ if is_first => FIRST_CHANGE_WEIGHT,
+            _ => 1,
+        };
+        self.reserve(weight)?;
+        if let Some(mut shot) = self.get(id) {
+            shot.detail.weight += weight;
+            shot.schedule(moves, change, graphic);
+        }
+        Ok(())
+    }
+
+    /// Its room is free after the next tick.
+    pub fn delete(&mut self, id: ShotId) {
+        if let Some(was) =
+            self.get(id).map(|shot| std::mem::replace(&mut shot.body.state, State::Gone))
+        {
+            self.deleted += 1;
+            self.inert -= usize::from(was == State::Inert);
+        }
+    }
+
+    /// Lets an inert shot go.
+    pub fn register(&mut self, id: ShotId) {
+        if self.get(id).filter(ShotMut::is_inert).map(|mut shot| shot.set_inert(false)).is_some() {
+            (self.inert, self.fired) = (self.inert - 1, self.fired + 1);
+        }
+    }
+
+    /// Makes a shot inert, as if it had not been fired. Gives whether there is one.
+    pub fn hold_back(&mut self, id: ShotId) -> bool {
+        if self
+            .get(id)
+            .filter(|shot| !shot.is_inert())
+            .map(|mut shot| shot.set_inert(true))
+            .is_some()
+        {
+            (self.inert, self.fired) = (self.inert + 1, self.fired.saturating_sub(1));
+        }
+        self.get(id).is_some()
+    }
+
+    /// Gives a laser another size or angle.
+    pub fn reform(&mut self, id: ShotId, form: Form) -> Result<(), FieldFull> {
+        let Some(old) = self.get(id).map(|shot| shot.form().weight()) else { return Ok(()) };
+        self.reserve(form.weight().saturating_sub(old))?;
+        self.weight -= old.saturating_sub(form.weight());
+        if let Some(ShotMut { body, detail, .. }) = self.get(id) {
+            detail.weight = detail.weight - old + form.weight();
+            if let Some(laser) = &mut detail.laser {
+                laser.form = form;
+                laser.place(body.position);
+            }
+        }
+        Ok(())
+    }
+
+    /// Every shot, oldest first.
+    pub fn ids(&self) -> impl Iterator<Item = ShotId> {
+        self.ids_where(|_| true)
+    }
+
+    /// How many slots a search of the field goes through, the empty ones too.
+    pub fn slot_count(&self) -> usize {
+        self.bodies.len()
+    }
+
+    pub fn ids_where(&self, is_at: impl Fn(DVec2) -> bool) -> impl Iterator<Item = ShotId> {
+        let flying =
+            self.bodies.iter().filter(|body| matches!(body.state, State::Coasting | State::Busy));
+        flying.filter(move |body| is_at(body.position)).map(|body| self.id(body.slot))
+    }
+
+    /// A script's inert shots, and with `flying_too` the rest.
+    pub(crate) fn owned_by(&self, owner: Owner, flying_too: bool) -> impl Iterator<Item = ShotId> {
+        let bodies =
+            self.bodies.iter().filter(move |body| flying_too || body.state == State::Inert);
+        bodies
+            .filter(move |body| self.details[body.slot as usize].owner == owner)
+            .map(|body| self.id(body.slot))
+    }
+
+    /// Moves every shot, deletes those that are done, and adds those that touch the player to `contacts`.
+    pub fn tick(&mut self, contacts: &mut Vec<Contact>) {
+        let (bounds, player) = ([-self.margins[0], self.size + self.margins[1]], self.player);
+        let reach = player.graze_radius.max(player.hit_radius);
+        let (mut bodies, mut kept) = (std::mem::take(&mut self.bodies), 0);
+        for at in 0..bodies.len() {
+            let body = &mut bodies[at];
+            let mut is_near = false;
+            if body.state == State::Coasting {
+                body.position += body.velocity;
+                body.state = if body.is_within(bounds) { State::Coasting } else { State::Gone };
+                is_near = body.position.distance_squared(player.position)
+                    <= (reach + f64::from(body.radius)).powi(2);
+            } else if body.state == State::Busy {
+                let detail = &mut self.details[body.slot as usize];
+                detail.advance(body, bounds, player.position, &self.targets);
+                is_near = !detail.is_harmless();
+                if body.state == State::Coasting {
+                    self.weight -= std::mem::replace(&mut detail.weight, 1) - 1;
+                }
+            }
+            if is_near && player.is_vulnerable && body.can_hit && body.state != State::Gone {
+                contacts.extend(self.touch(body));
+            }
+            if body.state == State::Gone {
+                self.release(body.slot);
+            } else {
+                if kept != at {
+                    self.slots[body.slot as usize].index = kept as u32;
+                    bodies[kept] = bodies[at];
+                }
+                kept += 1;
+            }
+        }
+        bodies.truncate(kept);
+        (self.bodies, self.deleted) = (bodies, 0);
+    }
+
+    fn touch(&self, body: &mut Body) -> Option<Contact> {
+        let (laser, player) = (self.details[body.slot as usize].laser.as_ref(), &self.player);
+        let gap = laser.map_or_else(
+            || body.position.distance(player.position) - f64::from(body.radius),
+            |laser| laser.gap(player.position),
+        );
+        let touch = if gap <= player.hit_radius {
+            body.can_hit = laser.is_some();
+            Touch::Hit
+        } else if gap <= player.graze_radius && !std::mem::replace(&mut body.has_grazed, true) {
+            Touch::Graze
+        } else {
+            return None;
+        };
+        Some(Contact { touch, position: body.position })
+    }
+
+    fn release(&mut self, slot: u32) {
+        let (detail, generation) =
+            (&mut self.details[slot as usize], &mut self.slots[slot as usize].generation);
+        (detail.laser, detail.changes) = Default::default();
+        *generation = *generation % (i32::MAX as u32) + 1;
+        self.weight -= detail.weight;
+        self.free.push(slot);
+    }
+}

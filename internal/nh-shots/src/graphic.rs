@@ -1,0 +1,112 @@
+//! The built-in shapes and colours.
+
+use glam::{Vec2, vec2};
+use serde::{Deserialize, Serialize};
+
+use crate::sheet::OwnShape;
+
+macro_rules! named {
+    ($(#[$meta:meta])* $type:ident { $($variant:ident $name:literal,)* } $($more:tt)*) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+        pub enum $type { $(#[doc = concat!("`\"", $name, "\"`.")] $variant,)* $($more)* }
+
+        impl $type {
+            pub const NAMED: &[(&str, Self)] = &[$(($name, Self::$variant),)*];
+        }
+    };
+}
+
+named! {
+    /// A shot's outline. Those that are not round point where they go.
+    Shape { Dot "dot", Ball "ball", Orb "orb", Bubble "bubble", Rice "rice", Needle "needle", Shard "shard", Arrow "arrow", Star "star", }
+    /// From the game's sheet.
+    Own(OwnShape),
+    /// From a script's shot data.
+    Loaded(OwnShape),
+    /// It neither shows nor hits.
+    Blank,
+}
+
+named! {
+    /// In the order of Danmakufu's stock sheet.
+    Tint { Red "red", Orange "orange", Yellow "yellow", Green "green", Sky "sky", Blue "blue", Purple "purple", White "white", }
+}
+
+/// What a shot looks like, which also sets how large it is to hit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[expect(missing_docs, reason = "the names say it")]
+pub struct Graphic {
+    pub shape: Shape,
+    pub tint: Tint,
+}
+
+impl Default for Graphic {
+    fn default() -> Self {
+        Self { shape: Shape::Ball, tint: Tint::Red }
+    }
+}
+
+impl Shape {
+    /// Half its length and half its width.
+    #[inline]
+    pub fn half_size(self) -> Vec2 {
+        match self {
+            Self::Dot => Vec2::splat(3.5),
+            Self::Ball => Vec2::splat(6.5),
+            Self::Orb => Vec2::splat(12.0),
+            Self::Bubble => Vec2::splat(24.0),
+            Self::Rice => vec2(7.0, 3.5),
+            Self::Needle => vec2(13.0, 2.6),
+            Self::Shard => vec2(9.0, 4.5),
+            Self::Arrow => vec2(8.0, 6.5),
+            Self::Star => Vec2::splat(9.0),
+            // Enough for its glow. The renderer knows its real size.
+            Self::Own(own) | Self::Loaded(own) => Vec2::splat(2.0 * own.hit_radius()),
+            Self::Blank => Vec2::ZERO,
+        }
+    }
+
+    /// It is smaller than the picture, so that a near miss is a miss.
+    pub fn hit_radius(self) -> f32 {
+        match self {
+            Self::Own(own) | Self::Loaded(own) => own.hit_radius(),
+            Self::Blank => f32::NEG_INFINITY,
+            _ => (self.half_size().y * 0.55).max(2.0),
+        }
+    }
+}
+
+impl Tint {
+    /// As sRGB values.
+    #[inline]
+    pub fn rgb(self) -> [u8; 3] {
+        const ALL: [[u8; 3]; 8] = [
+            [255, 50, 70],
+            [255, 140, 30],
+            [250, 215, 40],
+            [50, 220, 90],
+            [50, 210, 245],
+            [70, 100, 255],
+            [200, 70, 255],
+            [175, 180, 200],
+        ];
+        ALL[self as usize]
+    }
+}
+
+/// A change of shape or colour. What it leaves out stays as it is when the change comes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[expect(missing_docs, reason = "the names say it")]
+pub struct Restyle {
+    pub shape: Option<Shape>,
+    pub tint: Option<Tint>,
+    /// What Danmakufu script knows the look by.
+    pub number: Option<i32>,
+}
+
+impl Restyle {
+    pub(crate) fn applied_to(self, old: Graphic) -> Graphic {
+        Graphic { shape: self.shape.unwrap_or(old.shape), tint: self.tint.unwrap_or(old.tint) }
+    }
+}

@@ -1,0 +1,258 @@
+//! How a shot moves from one tick to the next.
+
+use glam::DVec2;
+use serde::{Deserialize, Serialize};
+
+/// A speed that may accelerate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Axis {
+    /// In pixels a tick.
+    pub speed: f64,
+    /// Added to the speed before each move.
+    pub acceleration: f64,
+    /// A ceiling for a positive acceleration, and a floor for a negative one.
+    pub limit: f64,
+}
+
+impl Axis {
+    /// One that does not accelerate.
+    pub fn steady(speed: f64) -> Self {
+        Self { speed, ..Self::default() }
+    }
+
+    fn with(self, speed: Option<f64>, acceleration: Option<f64>, limit: Option<f64>) -> Self {
+        Self {
+            speed: speed.unwrap_or(self.speed),
+            acceleration: acceleration.unwrap_or(self.acceleration),
+            limit: limit.unwrap_or(self.limit),
+        }
+    }
+
+    fn accelerate(&mut self) {
+        if self.acceleration > 0.0 {
+            self.speed = (self.speed + self.acceleration).min(self.limit);
+        } else if self.acceleration < 0.0 {
+            self.speed = (self.speed + self.acceleration).max(self.limit);
+        }
+    }
+}
+
+/// The whole of a shot's movement.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Motion {
+    /// Along an angle.
+    Polar {
+        /// Its speed.
+        along: Axis,
+        /// It is never wrapped.
+        angle: f64,
+        /// Added to the angle before each move.
+        turn: f64,
+    },
+    /// Along x and y separately.
+    Xy([Axis; 2]),
+    /// In a straight line, and then not at all.
+    Bound {
+        /// A unit vector.
+        facing: DVec2,
+        /// That of its last move.
+        speed: f64,
+        /// How it goes on.
+        approach: Approach,
+    },
+}
+
+/// How a move to a destination goes on.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Approach {
+    /// At the same speed, for this many more moves.
+    Steps(u32),
+    /// By a part of the distance left, until that is under a pixel.
+    #[expect(missing_docs, reason = "the names say it")]
+    Easing { distance: f64, weight: f64, limit: f64 },
+}
+
+impl Approach {
+    fn is_over(self) -> bool {
+        match self {
+            Self::Steps(steps) => steps == 0,
+            Self::Easing { distance, .. } => distance < 1.0 || distance.is_nan(),
+        }
+    }
+}
+
+/// Taking off quarter turns is exact in degrees, and spares `sincos` its own, slower, reduction.
+#[inline]
+pub(crate) fn direction(degrees: f64) -> DVec2 {
+    let degrees = if degrees.abs() < 1e12 { degrees } else { libm::fmod(degrees, 360.0) };
+    let quarters = (degrees * (1.0 / 90.0) + 0.5_f64.copysign(degrees)) as i64;
+    let (sin, cos) = libm::sincos((degrees - quarters as f64 * 90.0).to_radians());
+    let around = [cos, 0.0 - sin, 0.0 - cos, sin];
+    DVec2::new(around[quarters as usize % 4], around[(quarters as usize).wrapping_sub(1) % 4])
+}
+
+/// From -180 to 180.
+pub fn bearing(offset: DVec2) -> f64 {
+    libm::atan2(offset.y, offset.x).to_degrees()
+}
+
+impl Motion {
+    /// At a constant speed.
+    #[inline]
+    pub fn straight(speed: f64, angle: f64) -> Self {
+        Self::Polar { along: Axis::steady(speed), angle, turn: 0.0 }
+    }
+
+    fn bound(offset: DVec2, speed: f64, approach: Approach) -> Self {
+        Self::Bound { facing: offset.normalize_or(DVec2::X), speed, approach }
+    }
+
+    /// Covers `offset` in equal steps, of which there is at least one.
+    pub fn arriving_after(offset: DVec2, ticks: u32) -> Self {
+        Self::bound(
+            offset,
+            offset.length() / f64::from(ticks.max(1)),
+            Approach::Steps(ticks.max(1)),
+        )
+    }
+
+    /// Takes as many whole steps as fit in `offset`, and at least one.
+    pub fn arriving_at_speed(offset: DVec2, speed: f64) -> Self {
+        Self::bound(offset, speed, Approach::Steps(((offset.length() / speed) as u32).max(1)))
+    }
+
+    /// Slows as it nears the end of `offset`.
+    pub fn easing(offset: DVec2, weight: f64, limit: f64) -> Self {
+        let distance = offset.length();
+        Self::bound(
+            offset,
+            (distance / weight).min(limit),
+            Approach::Easing { distance, weight, limit },
+        )
+    }
+
+    /// In pixels a tick.
+    pub fn speed(&self) -> f64 {
+        match self {
+            Self::Polar { along, .. } => along.speed,
+            Self::Xy([x, y]) => DVec2::new(x.speed, y.speed).length(),
+            Self::Bound { approach, .. } if approach.is_over() => 0.0,
+            Self::Bound { speed, .. } => *speed,
+        }
+    }
+
+    /// In degrees.
+    pub fn angle(&self) -> f64 {
+        match self {
+            Self::Polar { angle, .. } => *angle,
+            Self::Xy([x, y]) => bearing(DVec2::new(x.speed, y.speed)),
+            Self::Bound { facing, .. } => bearing(*facing),
+        }
+    }
+
+    /// Its velocity, and the way it faces even when it is still.
+    #[inline]
+    pub(crate) fn course(&self) -> (DVec2, DVec2) {
+        match self {
+            Self::Polar { along, angle, .. } => {
+                let facing = direction(*angle);
+                (facing * along.speed, facing)
+            }
+            Self::Xy([x, y]) => {
+                let velocity = DVec2::new(x.speed, y.speed);
+                (velocity, velocity.normalize_or(DVec2::X))
+            }
+            Self::Bound { facing, speed, .. } => (facing * speed, *facing),
+        }
+    }
+
+    /// Whether every move from now on is the same.
+    #[inline]
+    pub(crate) fn is_steady(&self) -> bool {
+        let is_steady = |axis: &Axis| axis.acceleration == 0.0 || axis.speed == axis.limit;
+        match self {
+            Self::Polar { along, turn, .. } => is_steady(along) && *turn == 0.0,
+            Self::Xy(axes) => axes.iter().all(is_steady),
+            Self::Bound { speed, .. } => *speed == 0.0,
+        }
+    }
+
+    pub(crate) fn advance(&mut self) {
+        match self {
+            Self::Polar { along, angle, turn } => {
+                along.accelerate();
+                *angle += *turn;
+            }
+            Self::Xy(axes) => axes.iter_mut().for_each(Axis::accelerate),
+            Self::Bound { speed, approach, .. } if approach.is_over() => *speed = 0.0,
+            Self::Bound { approach: Approach::Steps(steps), .. } => *steps -= 1,
+            Self::Bound {
+                speed, approach: Approach::Easing { distance, weight, limit }, ..
+            } => {
+                *speed = (*distance / *weight).min(*limit);
+                *distance -= *speed;
+            }
+        }
+    }
+}
+
+/// What the angle of a [`Change`] is measured from.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Heading {
+    /// From the x axis.
+    Fixed(f64),
+    /// From the way that the shot is going when the change comes.
+    Turned(f64),
+    /// From the way to the player, at that moment.
+    Aimed(f64),
+}
+
+/// A new movement, which replaces the old one whole. A number that is `None` keeps the shot's.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[expect(missing_docs, reason = "they are those of `Motion` and `Axis`")]
+pub enum Change {
+    /// Only its look changes.
+    Keep,
+    Polar {
+        speed: Option<f64>,
+        heading: Heading,
+        acceleration: Option<f64>,
+        limit: Option<f64>,
+        turn: Option<f64>,
+        /// The object whose bearing its first move adds to the angle.
+        target: Option<i64>,
+    },
+    Xy {
+        speed: [Option<f64>; 2],
+        acceleration: [Option<f64>; 2],
+        limit: [Option<f64>; 2],
+    },
+}
+
+impl Change {
+    pub(crate) fn applied_to(self, old: &Motion, to_player: DVec2) -> Motion {
+        match self {
+            Self::Keep => *old,
+            Self::Polar { speed, heading, acceleration, limit, turn, .. } => {
+                let (was, old_turn) = match *old {
+                    Motion::Polar { along, turn, .. } => (along, turn),
+                    _ => (Axis::steady(old.speed()), 0.0),
+                };
+                let angle = match heading {
+                    Heading::Fixed(angle) => angle,
+                    Heading::Turned(by) => old.angle() + by,
+                    Heading::Aimed(by) => bearing(to_player) + by,
+                };
+                let along = was.with(speed, acceleration, limit);
+                Motion::Polar { along, angle, turn: turn.unwrap_or(old_turn) }
+            }
+            Self::Xy { speed, acceleration, limit } => {
+                let was = match *old {
+                    Motion::Xy(axes) => axes,
+                    _ => (old.course().1 * old.speed()).to_array().map(Axis::steady),
+                };
+                Motion::Xy([0, 1].map(|at| was[at].with(speed[at], acceleration[at], limit[at])))
+            }
+        }
+    }
+}

@@ -1,0 +1,19 @@
+//! Joins a scene to a VM.
+
+use nh_core::{Vm, raw};
+
+use crate::shots::Shots;
+use crate::{boss_functions, functions};
+
+/// Registers nh's functions for shots and bosses. A script's objects are deleted when it ends.
+pub fn register(vm: &mut Vm, shots: &Shots) {
+    functions::register(vm, shots);
+    boss_functions::register(vm, shots);
+    let shots = shots.clone();
+    raw::on_close(vm, move |script| shots.scene().close(script));
+}
+
+/// Whether an nh function of this name is one of those that [`register`] adds.
+pub fn owns(name: &str) -> bool {
+    ["shot_", "laser_", "field_", "boss_"].iter().any(|start| name.starts_with(start))
+}

@@ -1,0 +1,271 @@
+//! All that scripts have put on the field: its shots, and beside them enemies and other objects.
+
+use std::collections::BTreeMap;
+
+use glam::{DVec2, DVec3};
+use nh_core::ScriptId;
+use serde::{Deserialize, Serialize};
+
+use crate::encounter::Encounter;
+use crate::enemy::{Circle, Enemy, EnemyView};
+use crate::field::{Contact, Field, FieldFull, Touch};
+use crate::ids::{ObjectId, Owner, ShotId};
+use crate::motion::{Motion, direction};
+use crate::shot::{Launch, ShotMut};
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Object {
+    pub(crate) owner: Owner,
+    pub kind: ObjectKind,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub enum ObjectKind {
+    Enemy(Box<Enemy>),
+    /// A sprite, a text or a sound. All that it has is a position.
+    Effect(DVec3),
+    /// Stands for its owner's [`Encounter`].
+    BossScene,
+}
+
+/// A shot that is to be let go from another.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Offspring {
+    pub parent: ObjectId,
+    pub ticks_left: u32,
+    pub distance: f64,
+    /// From the way that its parent is going.
+    pub angle: f64,
+}
+
+/// The field, and what is on it.
+#[derive(Debug, Default)]
+pub struct Scene {
+    /// Its shots.
+    pub field: Field,
+    /// Enemies move as shots do, so their bodies are shots of a field of their own.
+    pub(crate) bodies: Field,
+    pub objects: BTreeMap<ObjectId, Object>,
+    /// Those of the objects that are enemies, oldest first. Some may have gone since the last tick.
+    pub enemies: Vec<ObjectId>,
+    pub(crate) last_object: i64,
+    pub offspring: BTreeMap<ObjectId, Offspring>,
+    pub encounters: BTreeMap<ScriptId, Encounter>,
+    pub(crate) last_owner: Owner,
+    pub ticks: u64,
+    /// How many more objects may be given values before those of the dead are cleared out.
+    pub values_until_sweep: usize,
+}
+
+impl Scene {
+    pub fn encounter(&mut self, script: ScriptId) -> &mut Encounter {
+        self.encounters.entry(script).or_insert_with(|| {
+            self.last_owner.0 = self.last_owner.0.wrapping_add(1);
+            Encounter::new(self.last_owner)
+        })
+    }
+
+    /// Fails if `script` has `limit` objects already.
+    pub fn add(
+        &mut self,
+        script: ScriptId,
+        kind: ObjectKind,
+        limit: usize,
+    ) -> Result<ObjectId, FieldFull> {
+        let is_crowded = self.objects.len() as i64 >= ObjectId::FIRST_SHOT / 2;
+        let encounter = self.encounter(script);
+        if is_crowded || encounter.objects >= limit {
+            return Err(FieldFull);
+        }
+        encounter.objects += 1;
+        let owner = encounter.owner;
+        let id = loop {
+            self.last_object = (self.last_object + 1) % ObjectId::FIRST_SHOT;
+            let id = ObjectId(self.last_object);
+            if id > ObjectId::PLAYER && !self.objects.contains_key(&id) {
+                break id;
+            }
+        };
+        self.enemies.extend(matches!(kind, ObjectKind::Enemy(_)).then_some(id));
+        self.objects.insert(id, Object { owner, kind });
+        Ok(id)
+    }
+
+    /// It stands still until it is registered.
+    pub fn add_enemy(
+        &mut self,
+        script: ScriptId,
+        is_boss: bool,
+        life: f64,
+        limit: usize,
+    ) -> Result<ObjectId, FieldFull> {
+        let still = Launch::new(DVec2::ZERO, Motion::straight(0.0, 0.0));
+        let body = self.bodies.fire(&Launch { may_leave: true, is_inert: true, ..still })?;
+        let enemy = ObjectKind::Enemy(Box::new(Enemy::new(body, is_boss, life)));
+        self.add(script, enemy, limit).inspect_err(|_| self.bodies.delete(body))
+    }
+
+    pub fn enemy(&mut self, id: ObjectId) -> Option<&mut Enemy> {
+        match &mut self.objects.get_mut(&id)?.kind {
+            ObjectKind::Enemy(enemy) => Some(enemy),
+            _ => None,
+        }
+    }
+
+    pub fn living_enemies(&self) -> impl Iterator<Item = (ObjectId, Owner, &Enemy)> {
+        self.enemies.iter().filter_map(|&id| match self.objects.get(&id)? {
+            Object { owner, kind: ObjectKind::Enemy(enemy) } => Some((id, *owner, &**enemy)),
+            _ => None,
+        })
+    }
+
+    /// The field that moves a shot or an enemy, and its id there.
+    #[inline]
+    pub fn place_of(&mut self, id: ObjectId) -> (&mut Field, ShotId) {
+        match (id.0 < ObjectId::FIRST_SHOT)
+            .then(|| self.enemy(id))
+            .flatten()
+            .map(|enemy| enemy.body)
+        {
+            Some(body) => (&mut self.bodies, body),
+            None => (&mut self.field, id.as_shot()),
+        }
+    }
+
+    #[inline]
+    pub fn mover(&mut self, id: ObjectId) -> Option<ShotMut<'_>> {
+        let (field, id) = self.place_of(id);
+        field.get(id)
+    }
+
+    pub fn position(&mut self, id: ObjectId) -> Option<DVec2> {
+        match self.objects.get(&id) {
+            _ if id == ObjectId::PLAYER => Some(self.field.player.position),
+            Some(Object { kind: ObjectKind::Effect(position), .. }) => Some(position.truncate()),
+            _ => self.mover(id).map(|mover| mover.position()),
+        }
+    }
+
+    pub fn exists(&mut self, id: ObjectId) -> bool {
+        id == ObjectId::PLAYER
+            || self.field.get(id.as_shot()).is_some()
+            || self.objects.contains_key(&id)
+    }
+
+    pub fn delete(&mut self, id: ObjectId) {
+        self.field.delete(id.as_shot());
+        let Some(Object { owner, kind }) = self.objects.remove(&id) else { return };
+        if let ObjectKind::Enemy(enemy) = kind {
+            self.bodies.delete(enemy.body);
+        }
+        let owners = self.encounters.values_mut().find(|encounter| encounter.owner == owner);
+        owners.into_iter().for_each(|encounter| encounter.objects -= 1);
+    }
+
+    /// Deletes a script's objects. Its shots in flight stay, unless it has asked otherwise.
+    pub(crate) fn close(&mut self, script: ScriptId) {
+        let Some(Encounter { owner, deletes_shots, .. }) = self.encounters.remove(&script) else {
+            return;
+        };
+        let objects =
+            self.objects.iter().filter(|(_, object)| object.owner == owner).map(|(&id, _)| id);
+        let shots = self.field.owned_by(owner, deletes_shots).map(ObjectId::from);
+        objects.chain(shots).collect::<Vec<_>>().into_iter().for_each(|id| self.delete(id));
+    }
+
+    /// Whether a tick would change nothing that a script could see.
+    pub fn is_still(&self) -> bool {
+        self.field.alive() == 0 && self.enemies.is_empty() && self.time_left().is_none()
+    }
+
+    /// Moves the enemies and then the shots, and adds what touches the player to `contacts`.
+    pub fn tick(&mut self, contacts: &mut Vec<Contact>) {
+        self.ticks += 1;
+        self.bodies.player.position = self.field.player.position;
+        self.bodies.targets = self.locate(&self.bodies.targets.keys().copied().collect::<Vec<_>>());
+        self.bodies.tick(&mut Vec::new());
+        self.release_offspring();
+        self.field.targets = self.locate(&self.field.targets.keys().copied().collect::<Vec<_>>());
+        let before = contacts.len();
+        self.field.tick(contacts);
+        self.tick_enemies(contacts);
+        let is_hit = contacts[before..].iter().any(|contact| contact.touch == Touch::Hit);
+        let mut timed_out = Vec::new();
+        for encounter in self.encounters.values_mut() {
+            encounter.player_hits = encounter.player_hits.saturating_add(is_hit.into());
+            timed_out.extend(encounter.count_down().then_some(encounter.owner));
+        }
+        let beaten = self
+            .living_enemies()
+            .filter(|(_, owner, enemy)| enemy.is_boss && timed_out.contains(owner));
+        for id in beaten.map(|(id, ..)| id).collect::<Vec<_>>() {
+            self.enemy(id).into_iter().for_each(|boss| boss.life = 0.0);
+        }
+    }
+
+    fn locate(&mut self, ids: &[ObjectId]) -> BTreeMap<ObjectId, DVec2> {
+        ids.iter().filter_map(|&id| Some((id, self.position(id)?))).collect()
+    }
+
+    fn release_offspring(&mut self) {
+        let field = &mut self.field;
+        self.offspring.retain(|child, offspring| {
+            let parent = field
+                .get(offspring.parent.as_shot())
+                .map(|p| (p.position(), p.motion().angle(), p.is_inert()));
+            match (parent, field.get(child.as_shot())) {
+                (Some((.., true)), Some(_)) => return true,
+                (Some(_), Some(_)) if offspring.ticks_left > 0 => {
+                    offspring.ticks_left -= 1;
+                    return true;
+                }
+                (Some((from, angle, _)), Some(mut shot)) => {
+                    let offset = direction(angle + offspring.angle) * offspring.distance;
+                    shot.set_position(from + offset + shot.position());
+                    field.register(child.as_shot());
+                }
+                _ => field.delete(child.as_shot()),
+            }
+            false
+        });
+    }
+
+    fn tick_enemies(&mut self, contacts: &mut Vec<Contact>) {
+        let player = self.field.player;
+        self.enemies.retain(|id| {
+            let Some(Object { kind: ObjectKind::Enemy(enemy), .. }) = self.objects.get_mut(id)
+            else {
+                return false;
+            };
+            let body = self.bodies.get(enemy.body).filter(|body| !body.is_inert());
+            let rammed = enemy.end_tick(body.map(|body| body.position()), &player);
+            contacts.extend(rammed.map(|position| Contact { touch: Touch::Hit, position }));
+            true
+        });
+    }
+
+    /// The registered enemies, oldest first.
+    pub fn enemies(&self) -> impl Iterator<Item = EnemyView<'_>> {
+        self.living_enemies().filter_map(|(.., enemy)| enemy.view())
+    }
+
+    /// Damages the first enemy that is open to a player's shot there.
+    pub fn strike(&mut self, shot: Circle, damage: f64) {
+        let mut open = self.living_enemies().filter(|(.., enemy)| enemy.is_open_to(shot));
+        let struck = open.next().map(|(id, ..)| id);
+        drop(open);
+        if let Some(enemy) = struck.and_then(|id| self.enemy(id)) {
+            enemy.take(damage);
+        }
+    }
+
+    /// The ticks that the first boss with a time limit has left.
+    pub fn time_left(&self) -> Option<u32> {
+        self.encounters.values().find_map(|encounter| encounter.timer.map(|timer| timer.left))
+    }
+
+    /// Deletes every shot.
+    pub fn clear_shots(&mut self) {
+        self.field.ids().collect::<Vec<_>>().into_iter().for_each(|id| self.field.delete(id));
+    }
+}

@@ -1,0 +1,213 @@
+//! Reads the table of options that a script gives with a shot or a change.
+
+use glam::{DVec2, Vec2};
+use nh_core::raw::{Context, Fault, Kind, Value, unknown};
+use nh_core::{Error, FromScript};
+
+use crate::graphic::{Graphic, Restyle, Shape, Tint};
+use crate::motion::{Axis, Change, Heading, Motion, direction};
+use crate::sheet::Sheet;
+use crate::shot::Launch;
+
+const FIRING: &[&str] =
+    &["shape", "color", "accel", "limit", "turn", "gravity", "delay", "life", "may_leave"];
+const CHANGING: &[&str] =
+    &["shape", "color", "accel", "limit", "turn", "gravity", "speed", "angle", "rotate", "aim"];
+
+#[derive(Default)]
+pub(crate) struct Style {
+    pub(crate) look: Restyle,
+    /// It has an option other than those of its look.
+    has_movement: bool,
+    acceleration: f64,
+    limit: Option<f64>,
+    pub(crate) turn: f64,
+    gravity: Option<DVec2>,
+    pub(crate) delay: Option<u32>,
+    life: Option<u32>,
+    may_leave: bool,
+    speed: Option<f64>,
+    heading: Option<Heading>,
+}
+
+/// By name, or by a number that wraps around, so that a loop's counter can choose.
+fn choose<T: Copy>(what: &str, named: &[(&'static str, T)], value: Value<'_>) -> Result<T, Fault> {
+    match (value.as_text(), value.as_f64()) {
+        (Some(name), _) => {
+            let found = named.iter().find(|entry| entry.0 == name);
+            found
+                .map(|entry| entry.1)
+                .ok_or_else(|| unknown("a shot", what, name, named.iter().map(|entry| entry.0)))
+        }
+        (_, Some(number)) => {
+            Ok(named[(number.floor() as i64).rem_euclid(named.len() as i64) as usize].1)
+        }
+        _ => Err(Fault::mismatch("a name or a number", value)),
+    }
+}
+
+/// The game's names come before the built-in ones.
+fn choose_shape(sheet: &Sheet, value: Value<'_>) -> Result<Shape, Fault> {
+    let built_in = Shape::NAMED.iter().map(|entry| entry.0);
+    match value.as_text() {
+        Some(name) if let Some(&own) = sheet.names.get(name) => Ok(Shape::Own(own)),
+        Some(name) if !built_in.clone().any(|other| other == name) => Err(unknown(
+            "a shot",
+            "shape",
+            name,
+            built_in.chain(sheet.names.keys().map(String::as_str)),
+        )),
+        _ => choose("shape", Shape::NAMED, value),
+    }
+}
+
+impl Style {
+    pub(crate) fn for_firing<'gc>(
+        context: &mut Context<'_, 'gc>,
+        sheet: &Sheet,
+        table: Option<&Value<'gc>>,
+    ) -> Result<Self, Fault> {
+        table
+            .map_or_else(|| Ok(Self::default()), |&table| Self::read(context, sheet, table, FIRING))
+    }
+
+    pub(crate) fn for_changing<'gc>(
+        context: &mut Context<'_, 'gc>,
+        sheet: &Sheet,
+        table: Value<'gc>,
+    ) -> Result<Self, Fault> {
+        Self::read(context, sheet, table, CHANGING)
+    }
+
+    fn read<'gc>(
+        context: &mut Context<'_, 'gc>,
+        sheet: &Sheet,
+        table: Value<'gc>,
+        allowed: &[&'static str],
+    ) -> Result<Self, Fault> {
+        if !matches!(table.sort(), Kind::Table(_) | Kind::Nil) {
+            return Err(
+                Fault::mismatch("a table, such as `{ color: \"blue\" }`", table).about("style")
+            );
+        }
+        let mut style = Self::default();
+        for (key, value) in table.entries() {
+            let name = key.as_text().unwrap_or_default();
+            if !allowed.contains(&name) {
+                return Err(unknown("a shot", "option", name, allowed.iter().copied()));
+            }
+            style.set(context, sheet, name, value).map_err(|fault| fault.about(name))?;
+        }
+        if style.gravity.is_some() && (style.acceleration != 0.0 || style.turn != 0.0) {
+            return Err(Error::runtime("a shot with `gravity` cannot have `accel` or `turn`")
+                .with_help("use `shot_change` to switch from one to the other")
+                .into());
+        }
+        Ok(style)
+    }
+
+    fn set<'gc>(
+        &mut self,
+        context: &mut Context<'_, 'gc>,
+        sheet: &Sheet,
+        name: &str,
+        value: Value<'gc>,
+    ) -> Result<(), Fault> {
+        self.has_movement |= !matches!(name, "shape" | "color");
+        match name {
+            "angle" | "rotate" | "aim" if self.heading.is_some() => {
+                return Err(Error::runtime("this gives the shot two directions")
+                    .with_help("use just one of `angle`, `rotate` and `aim`")
+                    .into());
+            }
+            "shape" => self.look.shape = Some(choose_shape(sheet, value)?),
+            "color" => self.look.tint = Some(choose("colour", Tint::NAMED, value)?),
+            "gravity" => self.gravity = Some(Vec2::from_script(context, value)?.as_dvec2()),
+            "may_leave" => self.may_leave = bool::from_script(context, value)?,
+            "delay" => self.delay = Some(u32::from_script(context, value)?),
+            "life" => self.life = Some(u32::from_script(context, value)?),
+            "accel" => self.acceleration = f64::from_script(context, value)?,
+            "limit" => self.limit = Some(f64::from_script(context, value)?),
+            "turn" => self.turn = f64::from_script(context, value)?,
+            "speed" => self.speed = Some(f64::from_script(context, value)?),
+            "angle" => self.heading = Some(Heading::Fixed(f64::from_script(context, value)?)),
+            "rotate" => self.heading = Some(Heading::Turned(f64::from_script(context, value)?)),
+            _ => self.heading = Some(Heading::Aimed(f64::from_script(context, value)?)),
+        }
+        Ok(())
+    }
+
+    /// With no limit, a shot that speeds up never stops doing so, and one that slows comes to rest.
+    fn limit(&self) -> f64 {
+        self.limit.unwrap_or(if self.acceleration > 0.0 { f64::INFINITY } else { 0.0 })
+    }
+
+    fn fall_limit(&self, gravity: DVec2) -> DVec2 {
+        gravity.signum() * self.limit.unwrap_or(f64::INFINITY)
+    }
+
+    /// A straight laser stays where it is, for as long as its own argument says.
+    pub(crate) fn check_for_straight_laser(&self) -> Result<(), Fault> {
+        if self.acceleration != 0.0
+            || self.limit.is_some()
+            || self.gravity.is_some()
+            || self.life.is_some()
+        {
+            let error =
+                Error::runtime("a straight laser has no `accel`, `limit`, `gravity` or `life`");
+            return Err(error.with_help("use `laser_loose` for one that flies").into());
+        }
+        Ok(())
+    }
+
+    pub(crate) fn launch(&self, position: DVec2, speed: f64, angle: f64) -> Launch {
+        let motion = match self.gravity {
+            Some(gravity) => {
+                let (velocity, limit) = (direction(angle) * speed, self.fall_limit(gravity));
+                Motion::Xy([0, 1].map(|at| Axis {
+                    speed: velocity[at],
+                    acceleration: gravity[at],
+                    limit: limit[at],
+                }))
+            }
+            None => Motion::Polar {
+                along: Axis { speed, acceleration: self.acceleration, limit: self.limit() },
+                angle,
+                turn: self.turn,
+            },
+        };
+        let (graphic, delay) = (self.look.applied_to(Graphic::default()), self.delay.unwrap_or(0));
+        Launch {
+            graphic,
+            delay,
+            life: self.life,
+            may_leave: self.may_leave,
+            ..Launch::new(position, motion)
+        }
+    }
+
+    pub(crate) fn change(&self) -> Result<Change, Fault> {
+        let (speed, heading) = (self.speed, self.heading.unwrap_or(Heading::Turned(0.0)));
+        match self.gravity {
+            _ if !self.has_movement => Ok(Change::Keep),
+            Some(gravity) if speed.is_none() && self.heading.is_none() => Ok(Change::Xy {
+                speed: [None; 2],
+                acceleration: gravity.to_array().map(Some),
+                limit: self.fall_limit(gravity).to_array().map(Some),
+            }),
+            Some(_) => {
+                Err(Error::runtime("a change with `gravity` cannot set the speed or the direction")
+                    .with_help("set those in a change one tick earlier")
+                    .into())
+            }
+            None => Ok(Change::Polar {
+                speed,
+                heading,
+                acceleration: Some(self.acceleration),
+                limit: Some(self.limit()),
+                turn: Some(self.turn),
+                target: None,
+            }),
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! The compiler that the asset loaders use.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use bevy::prelude::*;
+use nh_core::Compiler;
+
+/// The VM's compiler, kept up to date for the loader's threads.
+#[derive(Resource, Clone)]
+pub(crate) struct SharedCompiler(Arc<Mutex<Compiler>>);
+
+impl SharedCompiler {
+    pub(super) fn new(compiler: Compiler) -> Self {
+        Self(Arc::new(Mutex::new(compiler)))
+    }
+
+    pub(super) fn get(&self) -> Compiler {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub(crate) fn replace(&self, compiler: Compiler) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = compiler;
+    }
+}

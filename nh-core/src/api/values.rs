@@ -1,0 +1,205 @@
+//! Reads and makes script values without converting them.
+
+use glam::{Vec2, Vec3};
+
+use super::caller::not_lent;
+use crate::heap::{Array, Handle, Key, Str, Table, Value, View};
+use crate::vm::{Context, Fault, FaultKind, access, foreign};
+use crate::{Caller, Error, Limits, Program, ScriptId};
+
+/// What a value is, as far as a host needs to know.
+#[derive(Clone, Copy, PartialEq)]
+#[expect(missing_docs, reason = "the names say it")]
+pub enum Kind<'gc> {
+    Nil,
+    Bool(bool),
+    Int(i64),
+    Float(f64),
+    Char(char),
+    Vec2(Vec2),
+    Vec3(Vec3),
+    String(&'gc str),
+    /// With its length.
+    Array(usize),
+    /// With the name of its struct or RON variant.
+    Table(Option<&'gc str>),
+    Handle(Handle),
+    Other,
+}
+
+impl<'gc> Value<'gc> {
+    /// What it is.
+    #[inline]
+    pub fn sort(self) -> Kind<'gc> {
+        match self.view() {
+            View::Nil => Kind::Nil,
+            View::Bool(b) => Kind::Bool(b),
+            View::Int(n) => Kind::Int(n),
+            View::Float(x) => Kind::Float(x),
+            View::Char(c) => Kind::Char(c),
+            View::Vec2(v) => Kind::Vec2(v),
+            View::Vec3(v) => Kind::Vec3(v),
+            View::String(string) => Kind::String(string.text()),
+            View::Array(array) => Kind::Array(array.len()),
+            View::Table(table) => Kind::Table(table.name()),
+            View::Handle(handle) => Kind::Handle(handle),
+            _ => Kind::Other,
+        }
+    }
+
+    /// Its text, if it is a string.
+    #[inline]
+    pub fn as_text(self) -> Option<&'gc str> {
+        self.as_string().map(Str::text)
+    }
+
+    /// Its value, if it counts as a number.
+    #[inline]
+    pub fn as_f64(self) -> Option<f64> {
+        self.as_number().map(|number| number.to_float())
+    }
+
+    /// Its elements, if it is an array.
+    pub fn items(self) -> impl Iterator<Item = Self> {
+        self.as_array().into_iter().flat_map(Array::iter)
+    }
+
+    /// Its keys and values, if it is a table.
+    pub fn entries(self) -> impl Iterator<Item = (Self, Self)> {
+        self.as_table().into_iter().flat_map(Table::entries)
+    }
+}
+
+impl Fault {
+    /// `found` is not what was `wanted`, such as "a number". The VM says which argument it was.
+    #[cold]
+    pub fn mismatch(wanted: &str, found: Value<'_>) -> Self {
+        Self::argument(0, wanted, found.described())
+    }
+
+    /// Words a mismatch as one of `subject`, rather than of an argument.
+    #[cold]
+    pub fn about(self, subject: &str) -> Self {
+        match *self.0 {
+            FaultKind::Argument { wanted, found, .. } => {
+                Error::runtime(format!("`{subject}` needs {wanted}, not {found}")).into()
+            }
+            other => other.into(),
+        }
+    }
+
+    /// Says which argument a mismatch is about.
+    #[cold]
+    pub fn at_argument(mut self, position: usize) -> Self {
+        if let FaultKind::Argument { index, .. } = &mut *self.0 {
+            *index = position;
+        }
+        self
+    }
+}
+
+/// Nothing made here is refused for want of memory; the limit is enforced after the call.
+impl<'gc> Context<'_, 'gc> {
+    /// A new string.
+    pub fn text(&self, text: &str) -> Value<'gc> {
+        Str::new(&self.heap, text).into()
+    }
+
+    /// A new string that is the name of a field.
+    pub fn name(&self, name: &str) -> Value<'gc> {
+        Str::literal(&self.heap, name).into()
+    }
+
+    /// A new array.
+    pub fn array(&self, items: &[Value<'gc>]) -> Value<'gc> {
+        Array::new(&self.heap, items).into()
+    }
+
+    /// A new table.
+    pub fn table(&mut self, entries: &[(Value<'gc>, Value<'gc>)]) -> Result<Value<'gc>, Fault> {
+        let table = Table::empty(&self.heap).into();
+        self.unlimited(|context| {
+            entries
+                .iter()
+                .try_for_each(|&(key, value)| access::set_index(context, table, key, value))
+        })?;
+        Ok(table)
+    }
+
+    /// A table's field, if it has one of this name.
+    pub fn field(&self, table: Value<'gc>, name: &str) -> Option<Value<'gc>> {
+        table.as_table()?.get(Key::from(Str::literal(&self.heap, name)))
+    }
+
+    /// What a table has under a key.
+    pub fn entry(
+        &mut self,
+        table: Value<'gc>,
+        key: Value<'gc>,
+    ) -> Result<Option<Value<'gc>>, Fault> {
+        let key = access::key(self, key)?;
+        Ok(table.as_table().and_then(|table| table.get(key)))
+    }
+
+    /// Sets what a table has under a key, or with `None` removes it.
+    pub fn set_entry(
+        &mut self,
+        table: Value<'gc>,
+        key: Value<'gc>,
+        value: Option<Value<'gc>>,
+    ) -> Result<(), Fault> {
+        if let Some(value) = value {
+            return self.unlimited(|context| access::set_index(context, table, key, value));
+        }
+        let key = access::key(self, key)?;
+        table.as_table().map(|table| table.remove(&self.heap, key));
+        Ok(())
+    }
+
+    /// The script whose task is running.
+    pub fn script(&self) -> ScriptId {
+        self.state.script
+    }
+
+    /// A copy of what a path leads to. Any other value is given back as it is.
+    pub fn contents(&mut self, value: Value<'gc>) -> Result<Value<'gc>, Fault> {
+        foreign::contents(self, value)
+    }
+
+    /// Charges the script for work.
+    #[inline]
+    pub fn pay(&mut self, fuel: usize) -> Result<(), Fault> {
+        self.fuel.pay(fuel)
+    }
+
+    /// Leaves the script's other tasks where they are, because it is about to be unloaded.
+    pub fn skip_due_tasks(&mut self) {
+        self.state.is_leaving = true;
+    }
+
+    /// The limits in force.
+    pub fn limits(&self) -> &Limits {
+        &self.host.limits
+    }
+
+    /// The code that is running.
+    pub fn program(&self) -> &Program {
+        &self.module.program
+    }
+
+    /// What a typed host function would be given.
+    #[inline]
+    pub fn caller(&mut self) -> Caller<'_> {
+        Caller::new(self)
+    }
+
+    /// Runs `work` with what [`Vm::with_context`](crate::Vm::with_context) has lent.
+    #[inline]
+    pub fn with_lent<C: 'static, T>(
+        &mut self,
+        work: impl FnOnce(&mut Self, &mut C) -> Result<T, Fault>,
+    ) -> Result<T, Fault> {
+        let mut borrowed = self.host.lent.borrow();
+        work(self, borrowed.get().ok_or_else(not_lent::<C>)?)
+    }
+}

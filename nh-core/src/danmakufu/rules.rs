@@ -1,0 +1,136 @@
+//! Everything in which the VM treats Danmakufu script differently from nh.
+
+use compact_str::{CompactString, ToCompactString, format_compact};
+use nh_compiler::language::{Arithmetic, Comparison, Language};
+
+use super::{lifecycle, operators, sequence, text};
+use crate::heap::{Str, Value, View};
+use crate::vm::{Context, Outcome, Punctuation, Rules, Vm, access};
+use crate::{Error, ScriptId};
+
+pub(crate) struct DanmakufuRules;
+
+impl Rules for DanmakufuRules {
+    fn arithmetic<'gc>(
+        &self,
+        context: &mut Context<'_, 'gc>,
+        op: Arithmetic,
+        a: Value<'gc>,
+        b: Value<'gc>,
+    ) -> Outcome<Value<'gc>> {
+        operators::arithmetic(context, op, a, b)
+    }
+
+    fn negate<'gc>(&self, value: Value<'gc>) -> Outcome<Value<'gc>> {
+        operators::negate(value)
+    }
+
+    fn holds<'gc>(
+        &self,
+        context: &mut Context<'_, 'gc>,
+        test: Comparison,
+        a: Value<'gc>,
+        b: Value<'gc>,
+    ) -> Outcome<bool> {
+        operators::holds(context, test, a, b)
+    }
+
+    fn get_field<'gc>(
+        &self,
+        context: &mut Context<'_, 'gc>,
+        object: Value<'gc>,
+        name: Str<'gc>,
+        _: bool,
+    ) -> Outcome<Value<'gc>> {
+        sequence::get_field(context, object, name)
+    }
+
+    fn set_field<'gc>(
+        &self,
+        context: &mut Context<'_, 'gc>,
+        object: Value<'gc>,
+        name: Str<'gc>,
+        value: Value<'gc>,
+    ) -> Outcome<Value<'gc>> {
+        sequence::check_has_fields(object, name)?;
+        access::set_field(context, object, name, value)
+    }
+
+    fn get_index<'gc>(
+        &self,
+        context: &mut Context<'_, 'gc>,
+        object: Value<'gc>,
+        index: Value<'gc>,
+        _: bool,
+    ) -> Outcome<Value<'gc>> {
+        sequence::get_index(context, object, index)
+    }
+
+    fn set_index<'gc>(
+        &self,
+        context: &mut Context<'_, 'gc>,
+        object: Value<'gc>,
+        index: Value<'gc>,
+        value: Value<'gc>,
+    ) -> Outcome<()> {
+        sequence::set_index(context, object, index, value)
+    }
+
+    fn slice<'gc>(
+        &self,
+        context: &mut Context<'_, 'gc>,
+        object: Value<'gc>,
+        start: Value<'gc>,
+        end: Value<'gc>,
+    ) -> Outcome<Value<'gc>> {
+        sequence::slice(context, object, start, end)
+    }
+
+    fn type_word(&self, described: String) -> String {
+        match described.as_str() {
+            "a float" | "an int" => "a real".to_owned(),
+            _ => described,
+        }
+    }
+
+    fn reword(&self, error: Error) -> Error {
+        lifecycle::reword(error)
+    }
+
+    fn leaf_text(&self, language: Language, value: Value<'_>) -> Option<CompactString> {
+        match value.view() {
+            View::Int(_) | View::Float(_) => Some(text::real_text(value.as_f64()?, language)),
+            View::Char(c) => Some(c.to_compact_string()),
+            View::Closure(closure) => {
+                Some(format_compact!("<function {}>", closure.code().chunk.signature.name()))
+            }
+            _ => None,
+        }
+    }
+
+    fn punctuation(&self) -> Punctuation {
+        Punctuation { between_elements: ",", after_key: " = ", quotes_strings: false }
+    }
+
+    fn has_ring(&self) -> bool {
+        true
+    }
+
+    fn has_common_data(&self) -> bool {
+        true
+    }
+
+    fn open(&self, vm: &mut Vm, script: ScriptId) -> Option<Result<(), Error>> {
+        Some(lifecycle::begin(vm, script))
+    }
+
+    fn tick(&self, vm: &mut Vm, script: ScriptId) {
+        if vm.prepare(script).is_ok() {
+            lifecycle::tick(vm, script);
+        }
+    }
+
+    fn has_blocks_to_run(&self, vm: &Vm, script: ScriptId) -> Option<bool> {
+        lifecycle::has_blocks_to_run(lifecycle::progress(vm, script)?, &vm.program(script)?)
+    }
+}

@@ -1,0 +1,72 @@
+//! Gives a VM an engine's functions and objects, and words their errors.
+
+use nh_compiler::error::shorten;
+use nh_compiler::signature::{Arity, HostKind};
+
+use crate::heap::Value;
+use crate::vm::foreign::Proxy;
+use crate::vm::{Context, Fault};
+use crate::{Error, ScriptId, Signature, Vm};
+
+/// A function's declaration.
+pub fn signature(name: &str, params: &[&str], doc: &str) -> Signature {
+    Signature::new(name).with_params(params.iter().copied()).with_doc(doc)
+}
+
+/// Registers a function that takes from `least` to `most` values of any type.
+pub fn register(
+    vm: &mut Vm,
+    signature: Signature,
+    (least, most): (usize, Option<usize>),
+    body: impl for<'gc> Fn(&mut Context<'_, 'gc>, &[Value<'gc>]) -> Result<Value<'gc>, Fault> + 'static,
+) {
+    vm.install(signature.with_arity(Arity { least, most }), Box::new(body));
+}
+
+/// Registers a name whose value `get` gives each time it is read.
+pub fn register_property(
+    vm: &mut Vm,
+    name: &str,
+    get: impl for<'gc> Fn(&mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> + 'static,
+) {
+    let mut signature = Signature::new(name);
+    signature.kind = HostKind::Property;
+    vm.install(signature, Box::new(move |scope, _| get(scope)));
+}
+
+/// Sets what handles mean.
+pub fn set_proxy(vm: &mut Vm, proxy: impl Proxy + 'static) {
+    vm.host.proxy = Some(Box::new(proxy));
+}
+
+/// Passes over the ticks in which none of a script's tasks is due.
+pub fn skip_idle_ticks(vm: &mut Vm, script: ScriptId) {
+    vm.skip_idle_ticks(script);
+}
+
+/// `owner` has no such `what`, as in "field". The help offers the nearest of `known`, or all of them.
+#[cold]
+pub fn unknown<'a>(
+    owner: &str,
+    what: &str,
+    name: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Fault {
+    let known: Vec<_> = known.into_iter().collect();
+    let help = match nh_compiler::error::nearest(name, known.iter().copied()) {
+        Some(near) => format!("did you mean `{near}`?"),
+        None if known.is_empty() => "it has none".to_owned(),
+        None => format!("it has `{}`", known.join("`, `")),
+    };
+    Error::runtime(format!("{owner} has no {what} `{}`", shorten(name, 60))).with_help(help).into()
+}
+
+/// An error of the kind [`Request`](crate::ErrorKind::Request).
+pub fn request(message: String) -> Error {
+    Error::request(message)
+}
+
+/// Sets what is called when a script has closed or been unloaded, so that its objects can go too.
+pub fn on_close(vm: &mut Vm, close: impl Fn(ScriptId) + 'static) {
+    vm.host.on_close = Box::new(close);
+}

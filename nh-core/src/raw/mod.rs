@@ -1,0 +1,19 @@
+//! Script values as they are, for nh's own crates. The submodules hold what only some of those need.
+//!
+//! **This is not part of nh's stable API. It may change in any release.**
+
+pub mod danmakufu;
+mod hosting;
+pub mod saving;
+pub mod testing;
+pub mod text;
+
+pub use hosting::{
+    on_close, register, register_property, request, set_proxy, signature, skip_idle_ticks, unknown,
+};
+pub use nh_compiler::language::{DEFAULT_DIFFICULTY, DIFFICULTY_LETTERS, Hook};
+
+pub use crate::api::{Count, Kind, guarded};
+pub use crate::heap::{Handle, Value};
+pub use crate::vm::foreign::Proxy;
+pub use crate::vm::{Context, Fault};

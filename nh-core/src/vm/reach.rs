@@ -1,0 +1,51 @@
+//! Walks all that a script can reach.
+
+use std::collections::HashSet;
+
+use gc_arena::Mutation;
+
+use super::{Context, Part, Tasks, take_apart};
+use crate::heap::{Value, Variable, View};
+
+/// Each array, table, closure, cell, generator and task that `pending` leads to, once.
+pub(crate) fn reachable<'gc>(mc: &Mutation<'gc>, mut pending: Vec<Value<'gc>>) -> Vec<Value<'gc>> {
+    let (mut found, mut seen) = (Vec::new(), HashSet::new());
+    while let Some(value) = pending.pop() {
+        if value.as_gc().is_none() || value.as_string().is_some() || !seen.insert(value.address()) {
+            continue;
+        }
+        found.push(value);
+        match value.view() {
+            View::Array(array) => pending.extend(array.iter()),
+            View::Table(table) => pending.extend(table.values()),
+            View::Closure(closure) => pending.extend(closure.captures()),
+            View::Generator(generator) => pending.extend(generator.registers()),
+            View::Task(task) => {
+                pending.push(task.result());
+                for part in task.fiber(mc).iter().flat_map(take_apart) {
+                    match part {
+                        Part::Call { parts, .. } => pending.extend(parts),
+                        Part::Frame(frame) => pending.extend(
+                            frame.registers.into_iter().chain([frame.callee, frame.result]),
+                        ),
+                    }
+                }
+            }
+            _ => pending.extend(value.as_cell().map(Variable::get)),
+        }
+    }
+    found
+}
+
+/// From the script's variables and its tasks.
+pub(crate) fn all_of_script<'gc>(
+    context: &Context<'_, 'gc>,
+    tasks: &Tasks<'_, 'gc>,
+) -> Vec<Value<'gc>> {
+    let tasks =
+        tasks.scheduler.tasks().into_iter().chain(tasks.failed.iter().copied()).map(Value::from);
+    reachable(
+        context.heap.mc,
+        context.globals.iter().chain(&*context.shared).copied().chain(tasks).collect(),
+    )
+}

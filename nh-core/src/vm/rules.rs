@@ -1,0 +1,172 @@
+//! The seam between the VM and its two languages.
+//!
+//! nh and Danmakufu script compile to the same instructions, and agree on what those do with plain
+//! numbers. So the dispatch loop needs only one flag, [`Context::language`], to turn down a few
+//! shortcuts that are true of nh alone. Every other difference is a method of [`Rules`], which only
+//! the slow path calls.
+
+use compact_str::CompactString;
+use nh_compiler::catalogue::BuiltinId;
+use nh_compiler::language::{Arithmetic, Comparison, Language};
+
+use super::{Context, Outcome, Vm, access, compare, operators};
+use crate::heap::{Str, Value};
+use crate::{Error, ScriptId};
+
+/// The body of a built-in. It is given a number of arguments that its arity allows. If it reserves
+/// memory, it must do so before it has any effect, because it may be run again.
+pub(crate) type Body = for<'gc> fn(&mut Context<'_, 'gc>, &[Value<'gc>]) -> Outcome<Value<'gc>>;
+
+/// Indexed by [`BuiltinId`].
+pub(crate) type Bodies = [Body; BuiltinId::COUNT];
+
+/// The parts of the languages that are built on the VM, and handed to it when it is made.
+#[derive(Clone, Copy)]
+pub(crate) struct Languages {
+    pub(crate) bodies: Bodies,
+    /// The rules of every language but nh.
+    pub(crate) guest: &'static dyn Rules,
+}
+
+impl Languages {
+    #[inline]
+    pub(crate) fn rules(&self, language: Language) -> &'static dyn Rules {
+        if language == Language::Nh { &NhRules } else { self.guest }
+    }
+}
+
+struct NhRules;
+
+impl Rules for NhRules {}
+
+/// What a language decides at run time. The default of each method is nh's rule.
+pub(crate) trait Rules: Sync {
+    fn arithmetic<'gc>(
+        &self,
+        context: &mut Context<'_, 'gc>,
+        op: Arithmetic,
+        a: Value<'gc>,
+        b: Value<'gc>,
+    ) -> Outcome<Value<'gc>> {
+        operators::arithmetic(context, op, a, b)
+    }
+
+    fn negate<'gc>(&self, value: Value<'gc>) -> Outcome<Value<'gc>> {
+        operators::negate(value)
+    }
+
+    fn holds<'gc>(
+        &self,
+        context: &mut Context<'_, 'gc>,
+        test: Comparison,
+        a: Value<'gc>,
+        b: Value<'gc>,
+    ) -> Outcome<bool> {
+        compare::holds(context, test, a, b)
+    }
+
+    fn get_field<'gc>(
+        &self,
+        context: &mut Context<'_, 'gc>,
+        object: Value<'gc>,
+        name: Str<'gc>,
+        strict: bool,
+    ) -> Outcome<Value<'gc>> {
+        access::get_field(context, object, name, strict)
+    }
+
+    /// Gives the object, which for a vector is a changed copy.
+    fn set_field<'gc>(
+        &self,
+        context: &mut Context<'_, 'gc>,
+        object: Value<'gc>,
+        name: Str<'gc>,
+        value: Value<'gc>,
+    ) -> Outcome<Value<'gc>> {
+        access::set_field(context, object, name, value)
+    }
+
+    fn get_index<'gc>(
+        &self,
+        context: &mut Context<'_, 'gc>,
+        object: Value<'gc>,
+        index: Value<'gc>,
+        strict: bool,
+    ) -> Outcome<Value<'gc>> {
+        access::get_index(context, object, index, strict)
+    }
+
+    fn set_index<'gc>(
+        &self,
+        context: &mut Context<'_, 'gc>,
+        object: Value<'gc>,
+        index: Value<'gc>,
+        value: Value<'gc>,
+    ) -> Outcome<()> {
+        access::set_index(context, object, index, value)
+    }
+
+    fn slice<'gc>(
+        &self,
+        context: &mut Context<'_, 'gc>,
+        object: Value<'gc>,
+        start: Value<'gc>,
+        end: Value<'gc>,
+    ) -> Outcome<Value<'gc>> {
+        access::slice(context, object, start, end)
+    }
+
+    /// The language's own word for a type that nh describes as `described`, such as "an int".
+    fn type_word(&self, described: String) -> String {
+        described
+    }
+
+    /// Puts the advice of an error in the language's own words.
+    fn reword(&self, error: Error) -> Error {
+        error
+    }
+
+    /// The text of a value that is neither a string nor a container, if it is not printed as in nh.
+    fn leaf_text(&self, _: Language, _: Value<'_>) -> Option<CompactString> {
+        None
+    }
+
+    fn punctuation(&self) -> Punctuation {
+        Punctuation { between_elements: ", ", after_key: ": ", quotes_strings: true }
+    }
+
+    /// Whether tasks take turns in a ring, rather than run in the order that they were started.
+    fn has_ring(&self) -> bool {
+        false
+    }
+
+    /// Whether a script can reach the common data, which is then saved with it.
+    fn has_common_data(&self) -> bool {
+        false
+    }
+
+    /// Runs the opening code of a new script. Gives `None` if the language has none, and its globals
+    /// are to be set by their initialisers.
+    fn open(&self, _: &mut Vm, _: ScriptId) -> Option<Result<(), Error>> {
+        None
+    }
+
+    /// Advances a script by one tick.
+    fn tick(&self, vm: &mut Vm, script: ScriptId) {
+        vm.run_due_tasks(script);
+    }
+
+    /// Whether a later tick would run code of the script other than its tasks. Gives `None` if the
+    /// script has stopped, tasks and all.
+    fn has_blocks_to_run(&self, _: &Vm, _: ScriptId) -> Option<bool> {
+        Some(false)
+    }
+}
+
+/// How the contents of a container are printed.
+#[derive(Clone, Copy)]
+pub(crate) struct Punctuation {
+    pub(crate) between_elements: &'static str,
+    pub(crate) after_key: &'static str,
+    pub(crate) quotes_strings: bool,
+}
