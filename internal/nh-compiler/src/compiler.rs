@@ -47,8 +47,8 @@ impl Compiler {
         compile::compile(&resolution, sources)
     }
 
-    /// Every error and warning in gathered files, in the order of the text, without running them.
-    /// Warnings are looked for once there is no syntax error.
+    /// Finds every error and warning in gathered files, without running them, and gives them in the
+    /// order of the text. Warnings are looked for only once there is no syntax error.
     pub fn check(&self, mut sources: Sources) -> Vec<Error> {
         let mut errors = sources.finish(&self.0);
         let is_parsed = errors.is_empty();
@@ -80,7 +80,7 @@ impl Compiler {
         groups
     }
 
-    /// The functions that the host has registered, in that order.
+    /// The functions that the host has registered, in the order that it registered them.
     pub fn host_functions(&self) -> impl Iterator<Item = &Signature> {
         self.0.functions.iter().filter(|function| function.kind == HostKind::Function)
     }

@@ -9,15 +9,22 @@ use crate::{Limits, Signature};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct HostId(pub u32);
 
+/// What the compiler knows of a host: its limits, functions and constants.
 #[derive(Clone, Debug)]
 pub struct Environment {
+    /// The host's limits, of which the compiler enforces those on nesting and source size.
     pub limits: Limits,
+    /// The host's functions and properties, indexed by [`HostId`].
     pub functions: Vec<Signature>,
     function_ids: BTreeMap<Name, HostId>,
+    /// The constants that scripts of either language can name.
     pub constants: BTreeMap<Name, Literal>,
+    /// The constants that only Danmakufu script can name.
     pub danmakufu_constants: BTreeMap<Name, f64>,
+    /// The letters that a difficulty switch may test.
     pub difficulty_letters: String,
-    /// Only tests switch it off, to have something plain to compare with.
+    /// Whether the compiler picks specialised instructions. Only tests switch it off, to have plain
+    /// code to compare with.
     pub optimises: bool,
 }
 
@@ -42,7 +49,8 @@ impl Environment {
         self.function_ids.get(name).copied()
     }
 
-    /// Declares a function. A name declared again keeps its id.
+    /// Declares a function, in place of any entry of that name in `constants`. A function that is
+    /// declared again keeps its id.
     pub fn declare(&mut self, signature: Signature) -> HostId {
         self.constants.remove(signature.name());
         let next = HostId(self.functions.len() as u32);

@@ -29,7 +29,7 @@ pub struct Limits {
     pub call_depth: usize,
     /// Unfinished tasks of one script.
     pub tasks: usize,
-    /// Blocks and brackets inside one another. Compiling uses native stack in proportion; the
+    /// How deep blocks and brackets may nest. Compiling uses native stack in proportion; the
     /// default fits a thread with 2 MiB, and an unoptimised build may stop short of it to fit too.
     pub nesting: usize,
     /// Bytes in a script and all the files it uses.

@@ -3,25 +3,25 @@
 /// What one shot data file says.
 #[derive(Debug, Default)]
 pub struct ShotData {
-    /// The path of its image, from where the script's own path starts.
+    /// The path of the image, from the same starting point as the script's own path.
     pub image: Option<String>,
-    /// In the order of the file.
+    /// The records, in the order of the file.
     pub records: Vec<ShotRecord>,
 }
 
-/// One `ShotData { … }`.
+/// One `ShotData { … }` record, which describes one graphic.
 #[derive(Clone, Copy, Debug)]
 pub struct ShotRecord {
     /// The graphic number.
     pub id: i32,
-    /// Left, top, right and bottom in the image. Of an animation, its first frame.
+    /// Left, top, right and bottom in the image. For an animation, this is its first frame.
     pub rect: [u16; 4],
-    /// Its radius to hit, if the file gives one.
+    /// The radius within which the shot hits, if the file gives one.
     pub collision: Option<f32>,
-    /// The colour of its glow while it is delayed.
+    /// The colour of the shot's glow while it is delayed.
     pub delay_color: Option<[u8; 3]>,
-    /// It adds light rather than covers.
+    /// Whether the shot adds light to what is behind it, rather than covering it.
     pub glows: bool,
-    /// It is never turned.
+    /// Whether the picture is never turned to face the shot's direction.
     pub has_fixed_angle: bool,
 }

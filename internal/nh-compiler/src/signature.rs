@@ -26,13 +26,14 @@ pub struct Signature {
 /// How scripts reach a function of the host.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum HostKind {
-    /// Scripts of either language call it by name.
+    /// Scripts of either language call the function by name.
     Function,
-    /// It is called whenever its name is read, with no arguments.
+    /// The function is called, with no arguments, whenever its name is read.
     Property,
-    /// Only Danmakufu script can name it.
+    /// Only Danmakufu script can name the function.
     Danmakufu,
-    /// It belongs to a class. Its first argument is the object, which `params` and `arity` leave out.
+    /// The function belongs to a class. Its first argument is the object, which `params` and
+    /// `arity` leave out.
     Member,
 }
 
@@ -91,6 +92,8 @@ impl Signature {
         self
     }
 
+    /// The name of the parameter that takes the argument at `index`, for error messages. A member's
+    /// first is `self`, and the last name stands for any further arguments.
     #[doc(hidden)]
     pub fn param(&self, index: usize) -> &str {
         let Some(index) = index.checked_sub(usize::from(self.kind == HostKind::Member)) else {
@@ -160,7 +163,7 @@ pub struct Arity {
 }
 
 impl Arity {
-    /// Takes `count` arguments, none of them optional.
+    /// The arity of a function that takes `count` arguments, none of them optional.
     pub const fn exactly(count: usize) -> Self {
         Self { least: count, most: Some(count) }
     }

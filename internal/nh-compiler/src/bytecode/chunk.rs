@@ -14,44 +14,67 @@ use crate::source::{Fingerprint, Location, SourceFile, Span};
 /// The files that a program was compiled from, the script's own first.
 pub type Origin = Arc<[Arc<SourceFile>]>;
 
+/// Indexes the chunks of a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ChunkId(pub u32);
 
+/// The compiled form of one function, lambda or initialiser: its instructions, the tables that they
+/// index, and what reload and snapshots need in order to read its frames.
 #[derive(Debug)]
 pub struct Chunk {
+    /// The function's name, parameters and arity.
     pub signature: Signature,
+    /// What calling the chunk does: run it, start a task, or make a generator or a struct.
     pub kind: FunctionKind,
-    /// The key of the function or global whose text holds it.
+    /// The key of the function or global whose text holds this code.
     pub owner: Name,
+    /// What the chunk was compiled from.
     pub role: ChunkRole,
+    /// Where the function or initialiser is in `file`.
     pub span: Span,
+    /// A hash of the chunk's source, which tells a reload whether it was edited.
     pub fingerprint: Fingerprint,
+    /// The file that the chunk's spans are in.
     pub file: Arc<SourceFile>,
+    /// Every file of the version of the script that the chunk belongs to.
     pub origin: Origin,
+    /// Whether the file is `@strict`, so that reading something absent is an error.
     pub strict: bool,
-    /// Errors blame the caller of a library function.
+    /// Whether this is nh's own code: the library or the bridge. An error's location and stack
+    /// leave out such frames, and so blame the caller.
     pub is_library: bool,
 
+    /// How many registers a frame of this chunk has.
     pub frame_size: usize,
+    /// The instructions.
     pub ops: Vec<Op>,
-    /// The source of each instruction.
+    /// For each instruction, the source that it was compiled from.
     pub spans: Vec<Span>,
+    /// The strings that `StringIndex` operands index.
     pub strings: Vec<Name>,
+    /// The layouts of table literals, which `ShapeIndex` operands index.
     pub shapes: Vec<ShapeSpec>,
-    /// These are compiled first, so their ids are lower than this chunk's.
+    /// The lambdas that `LambdaIndex` operands index. They are compiled first, so their ids are
+    /// lower than this chunk's.
     pub lambdas: Vec<ChunkId>,
+    /// The outer variables that a closure of this chunk holds, in the order of their indexes.
     pub captures: Vec<Capture>,
-    /// In the order that they end, inner ones first.
+    /// The handlers for unwinding, in the order that their ranges end, inner ones first.
     pub handlers: Vec<Handler>,
+    /// Where a frame can be suspended, and what its registers hold there.
     pub map: FrameMap,
+    /// The statements of the source, for a reload to compare.
     pub outline: Outline,
 }
 
+/// What a chunk was compiled from.
 #[derive(Debug)]
 pub enum ChunkRole {
+    /// A function that is declared by name.
     Function,
+    /// The initial value of a global or of one of its fields, or an excerpt of another chunk.
     Initialiser,
-    /// `siblings` is every lambda of the owner, this one being at `position`.
+    /// A lambda. `siblings` lists every lambda of the same owner, with this one at `position`.
     Lambda {
         position: usize,
         siblings: Arc<[Sibling]>,
@@ -62,17 +85,22 @@ pub enum ChunkRole {
 /// What tells one lambda from the others in its function.
 #[derive(Debug)]
 pub struct Sibling {
+    /// The variable or field that the lambda is stored in, or else `lambda` or `@async`.
     pub label: Name,
+    /// A hash of the lambda's source.
     pub fingerprint: Fingerprint,
+    /// The lambda's code.
     pub chunk: ChunkId,
 }
 
 impl Chunk {
-    /// Where a bridge starts a task's own function, and where it makes any other call.
+    /// The instruction at which a bridge starts a task's own function.
     pub const TASK_ENTRY: OpIndex = OpIndex(0);
+    /// The instruction at which a bridge makes any other call.
     pub const CALL_ENTRY: OpIndex = OpIndex(3);
 
-    /// The code at the bottom of every stack, and beneath a call into another script.
+    /// Makes the bridge: the code of the frame at the bottom of every stack, and beneath a call
+    /// into another script. It makes one call, then leaves the interpreter.
     pub fn bridge() -> Self {
         let entry = |starts_tasks| {
             [Op::Enter { starts_tasks }, Op::Halt {}, Op::Return { src: Reg::new(0) }]
@@ -102,8 +130,11 @@ impl Chunk {
         }
     }
 
-    /// A function that works out one expression of this chunk. It takes the registers below `result`
-    /// as arguments, and has the same captures.
+    /// Copies the instructions `ops`, which work out one expression into `result`, as a function of
+    /// their own. A reload runs it to give a suspended frame a value that the old code lacked.
+    ///
+    /// The function takes the registers below `result` as arguments, and reads the same captures as
+    /// this chunk.
     pub fn excerpt(&self, ops: &Range<OpIndex>, result: Reg) -> Self {
         let (first, range) = (ops.start.0, ops.start.0 as usize..ops.end.0 as usize);
         let sites = self.map.sites.iter().filter(|site| ops.contains(&site.op));
@@ -129,7 +160,7 @@ impl Chunk {
         }
     }
 
-    /// The one instruction of `ops`, if that only loads a constant.
+    /// Gives the instruction in `ops`, if there is only one and it loads a constant.
     pub fn constant(&self, ops: &Range<OpIndex>) -> Option<Op> {
         use Op::{LoadBool, LoadChar, LoadFloat, LoadInt, LoadNil, LoadString};
         match self.ops[ops.start.0 as usize..ops.end.0 as usize] {
@@ -145,7 +176,8 @@ impl Chunk {
         }
     }
 
-    /// The local that an operand is a mere copy of. Code that reads it in place holds no such operand.
+    /// If `slot` is an operand that merely copies a local, gives the local's register. Code that
+    /// reads the local in place has no such operand, so a snapshot of it holds no value for `slot`.
     pub fn copied_local(&self, slot: &Slot) -> Option<Reg> {
         let (Fill::Code(ops) | Fill::Latest(ops)) = &slot.fill else { return None };
         match self.ops[ops.start.0 as usize..ops.end.0 as usize] {
@@ -178,7 +210,7 @@ impl Chunk {
             // A yield saves every register, used or not.
             if let Op::Yield { src, .. } = op { src == slot.reg } else { is_named }
         };
-        // What has no name is there only to be used, perhaps just after its release.
+        // A slot that is not a local exists only to be used, perhaps just after its release.
         slot.local().is_none() || self.ops[from.min(end)..end].iter().copied().any(names_it)
     }
 
@@ -189,29 +221,37 @@ impl Chunk {
             .filter(move |handler| handler.ops.contains(&op))
     }
 
+    /// Whether the chunk is the body of a lambda.
     pub fn is_lambda(&self) -> bool {
         matches!(self.role, ChunkRole::Lambda { .. })
     }
 
+    /// Whether the chunk was made by [`Self::bridge`].
     pub fn is_bridge(&self) -> bool {
         matches!(self.role, ChunkRole::Bridge)
     }
 
+    /// The place in the source that the instruction `op` was compiled from.
     pub fn locate(&self, op: OpIndex) -> Location {
         self.file.locate(self.spans[op.0 as usize])
     }
 }
 
+/// A variable of an enclosing function that a closure holds.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Capture {
+    /// The variable's name.
     pub name: Name,
+    /// Whether the closure holds a copy of the value, or a cell that it shares.
     pub storage: Storage,
 }
 
-/// The keys of a table literal.
+/// The layout of a table literal.
 #[derive(Clone, Debug)]
 pub struct ShapeSpec {
+    /// The name of the table's struct or RON variant, if it has one.
     pub name: Option<TableName>,
+    /// The keys, in the order that `NewTable` is given their values.
     pub keys: Vec<Name>,
 }
 
@@ -220,23 +260,29 @@ pub struct ShapeSpec {
 pub struct Handler {
     pub ops: Range<OpIndex>,
     pub kind: HandlerKind,
-    /// The position of the innermost handler around this one.
+    /// The position in [`Chunk::handlers`] of the innermost handler around this one.
     pub outer: Option<usize>,
 }
 
+/// What a handler does with the unwinding that reaches it. `Recover` is a `@recover` block: it puts
+/// the error in the register `error`, and goes on at `at`.
 #[derive(Clone, Copy, Debug)]
 pub enum HandlerKind {
     Recover {
         error: Reg,
         at: OpIndex,
     },
-    /// With `closes`, it is not the script's own: it closes the generator of a loop, held there.
+    /// Runs the deferred block at `at`, keeping the reason for the unwinding in `state`.
+    ///
+    /// With `closes`, the script did not write the block: the compiler added it to close the
+    /// generator that a loop holds in that register.
     Cleanup {
         state: Regs<2>,
         at: OpIndex,
         closes: Option<Reg>,
     },
-    /// `ops` is a deferred block, which may be running on behalf of an earlier unwinding.
+    /// Marks the handler's `ops` as the body of a deferred block, which may be running on behalf of
+    /// an earlier unwinding.
     InCleanup {
         state: Regs<2>,
     },

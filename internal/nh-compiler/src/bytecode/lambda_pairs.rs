@@ -1,7 +1,8 @@
 //! Pairs the lambdas of two versions of a function or global.
 //!
-//! They have no names, so they are paired by what they have: their text, the variable or field they
-//! are stored in, and their order. When that leaves a doubt there is no pair.
+//! Lambdas have no names, so they are paired by what they do have: their text, their label (the
+//! variable or field that they are stored in) and their order. When that leaves a doubt, there is
+//! no pair.
 
 use std::cell::RefCell;
 use std::hash::Hash;
@@ -11,17 +12,19 @@ use foldhash::HashMap;
 
 use super::{ChunkId, Sibling};
 
-/// What the lambdas of earlier versions have become in one version.
+/// A cache of what the lambdas of earlier versions of a script have become in one later version.
 #[derive(Default)]
 pub struct LambdaPairs(RefCell<HashMap<usize, Pairing>>);
 
 struct Pairing {
-    /// Held so that its address, which is the key, is not used again.
+    /// The old lambdas, held so that their address, which is the cache's key, is not used again.
     _old: Arc<[Sibling]>,
     successors: Vec<Option<ChunkId>>,
 }
 
 impl LambdaPairs {
+    /// The lambda among `new` that `old[position]` has become, if any. The pairing is remembered
+    /// for each `old`, so the same `old` must always come with the same `new`.
     pub fn successor(
         &self,
         old: &Arc<[Sibling]>,
@@ -47,6 +50,8 @@ fn grouped<'s, K: Hash + Eq>(
     groups
 }
 
+/// For each old lambda, the new one that it has become. Twins have the same label and text;
+/// namesakes have the same label. A group that has kept its size is paired in order.
 fn pair(old: &[Sibling], new: &[Sibling]) -> Vec<Option<ChunkId>> {
     let twins = grouped([old, new], |lambda| (&lambda.label, lambda.fingerprint));
     let namesakes = grouped([old, new], |lambda| &lambda.label);
@@ -60,7 +65,7 @@ fn pair(old: &[Sibling], new: &[Sibling]) -> Vec<Option<ChunkId>> {
     for [were, are] in twins.values() {
         were.iter().zip(are.iter().take(1).cycle()).for_each(|(&was, &is)| settle(was, is));
     }
-    // Others with its label were added or removed, but only one was edited.
+    // Lambdas with this label were added or removed, but only one on each side lacks a twin.
     for [were, are] in namesakes.values() {
         let edited = |positions: &[usize], lambdas: &[Sibling]| {
             let twins_of = |at: usize| &twins[&(&lambdas[at].label, lambdas[at].fingerprint)];

@@ -12,22 +12,27 @@ use crate::language::{Arithmetic, Comparison};
 pub struct Reg(u16);
 
 impl Reg {
+    /// How many registers an operand can name.
     pub const COUNT: usize = 1 << 15;
 
+    /// The register at `index`, which wraps around at [`Self::COUNT`].
     pub const fn new(index: usize) -> Self {
         Self((index % Self::COUNT * 2) as u16)
     }
 
+    /// The register's position in its frame.
     #[inline(always)]
     pub fn index(self) -> usize {
         usize::from(self.0 / 2)
     }
 
+    /// The register's distance from the start of its frame, in 8-byte words.
     #[inline(always)]
     pub fn words(self) -> usize {
         usize::from(self.0)
     }
 
+    /// The register `distance` places after this one.
     #[inline(always)]
     pub fn plus(self, distance: usize) -> Self {
         Self(self.0.wrapping_add((distance * 2) as u16))
@@ -39,6 +44,7 @@ impl Reg {
 pub struct Regs<const N: usize>(pub Reg);
 
 impl<const N: usize> Regs<N> {
+    /// The `N` registers, in order.
     #[inline(always)]
     pub fn each(self) -> [Reg; N] {
         std::array::from_fn(|distance| self.0.plus(distance))
@@ -52,7 +58,8 @@ pub struct Window {
     pub count: u16,
 }
 
-/// A jump's distance from the instruction after it. Until a function is finished, a label's number.
+/// A jump's distance from the instruction after it. While a function is still being compiled, it
+/// holds the number of a label instead.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Target(pub i32);
 
@@ -61,11 +68,11 @@ pub struct Target(pub i32);
 pub struct ShapeId(pub u32);
 
 impl ShapeId {
-    /// What an empty cache holds. No table has it.
+    /// The id in an empty inline cache. No table has it.
     pub const NONE: Self = Self(0);
-    /// What a table has when it must not be cached. No cache holds it.
+    /// The id of a table whose fields must not be cached. No cache holds it.
     pub const UNCACHED: Self = Self(u32::MAX);
-    /// No shape has it and no cache holds it.
+    /// An id that no shape has and no cache holds. The runtime marks frozen tables with it.
     pub const RESERVED: Self = Self(1);
 }
 
@@ -78,14 +85,20 @@ macro_rules! indexes {
 }
 
 indexes! {
-    /// A declaration of the program, which linking turns into a place in the script's globals.
+    /// Names a global. The compiler writes the number of its declaration, which linking turns into
+    /// a place in the script's globals.
     GlobalSlot
-    /// Likewise, for the script's functions.
+    /// Names a function. The compiler writes the number of its declaration, which linking turns
+    /// into a place in the script's functions.
     FunctionSlot
-    /// Likewise, for the VM's shared variables.
+    /// Names a shared variable. The compiler writes the number of its declaration, which linking
+    /// turns into a place in the VM's shared variables.
     SharedSlot
+    /// Indexes the `strings` of a chunk.
     StringIndex
+    /// Indexes the `shapes` of a chunk.
     ShapeIndex
+    /// Indexes the `lambdas` of a chunk.
     LambdaIndex
 }
 
@@ -99,6 +112,7 @@ pub enum Axis {
 }
 
 impl Axis {
+    /// The component that a field of this name stands for.
     pub fn named(field: &str) -> Self {
         match field {
             "x" => Self::X,
@@ -155,6 +169,7 @@ pub enum Operand<'a> {
     String(StringIndex),
     Shape(ShapeIndex),
     Lambda(LambdaIndex),
+    /// A value held in the instruction itself, which no pass needs to check or rewrite.
     Immediate,
 }
 

@@ -1,6 +1,10 @@
 //! The shape of a function's source, kept so that a reload can tell what an edit did to it.
 //!
-//! It depends on the tree alone, never on the code that was made from it.
+//! An outline is a tree of *lines*, one for each statement or branch. Each line has *terms*: hashes
+//! of its names, literals and operations, in the order that they are worked out. So the terms of
+//! `/wait/(n + 1).` stand for `wait`, `n`, `1`, `+` and the call.
+//!
+//! An outline depends on the syntax tree alone, never on the code that was made from it.
 
 use std::hash::{BuildHasher, Hash};
 use std::ops::Range;
@@ -12,12 +16,14 @@ use crate::source::Span;
 pub struct Atom(u32);
 
 impl Atom {
+    /// The operation of calling, or a callee that has no name.
     pub const CALL: Self = Self(0);
-    /// A lambda's body has an outline of its own.
+    /// Stands for any lambda, whose body has an outline of its own.
     pub const LAMBDA: Self = Self(1);
-    /// `wait` or `yield`, either of which an edit may turn into the other.
+    /// Stands for both `wait` and `yield`, so that an edit may turn either into the other.
     pub const PAUSE: Self = Self(2);
 
+    /// Hashes `parts` into an atom.
     pub fn of(parts: impl Hash) -> Self {
         Self((foldhash::fast::FixedState::with_seed(0).hash_one(parts) >> 32) as u32)
     }
@@ -28,6 +34,7 @@ impl Atom {
     }
 }
 
+/// One name, literal or operation of a line, and where it is in the source.
 #[derive(Clone, Copy, Debug)]
 pub struct Term {
     pub atom: Atom,
@@ -38,19 +45,21 @@ pub struct Term {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct LineId(pub u32);
 
+/// The sort of statement that a line of an outline stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum LineKind {
     Declaration,
     Statement,
     Return,
-    /// It only groups others.
+    /// A line that only groups others.
     Block,
-    /// Of the branches inside it, one runs.
+    /// An `if`: at most one of the branches inside it runs.
     Choice,
+    /// One branch of a choice. Its terms are its condition.
     Branch,
-    /// Its terms are worked out anew for each pass.
+    /// A loop whose terms are worked out anew for each pass.
     While,
-    /// Its terms are worked out once.
+    /// A loop whose terms are worked out once, before the first pass.
     For,
     Defer,
 }
@@ -59,28 +68,33 @@ pub enum LineKind {
 #[derive(Debug)]
 pub struct Line {
     pub kind: LineKind,
-    /// It is a loop that nothing but an error or a cancellation ends.
+    /// Whether this is a loop that nothing but an error or a cancellation ends.
     pub is_endless: bool,
     pub span: Span,
-    /// In the order that they are worked out.
+    /// The line's own part of [`Outline::terms`], in the order that they are worked out.
     pub terms: Range<u32>,
+    /// The line that holds this one. The first line is its own parent.
     pub parent: LineId,
-    /// The first line after all those inside it.
+    /// The first line after all those inside this one.
     pub end: LineId,
 }
 
+/// The statements of one function, in a form that a reload can compare with another version's.
 #[derive(Debug, Default)]
 pub struct Outline {
-    /// Each before those inside it. The first is the whole function.
+    /// Every line, each before those inside it. The first is the whole function.
     pub lines: Vec<Line>,
+    /// The terms of all the lines, end to end.
     pub terms: Vec<Term>,
 }
 
 impl Outline {
+    /// The line with this id.
     pub fn line(&self, id: LineId) -> &Line {
         &self.lines[id.0 as usize]
     }
 
+    /// A line's own terms, without those of the lines inside it.
     pub fn terms_of(&self, id: LineId) -> &[Term] {
         let Range { start, end } = self.line(id).terms;
         &self.terms[start as usize..end as usize]

@@ -16,82 +16,106 @@ use crate::source::{Fingerprint, Location};
 #[derive(Clone)]
 pub struct Program(#[doc(hidden)] pub Arc<ProgramData>);
 
+/// The contents of a [`Program`], for the runtime to link.
 pub struct ProgramData {
+    /// The language of the script's own file.
     pub language: Language,
+    /// The files that the program was compiled from, the script's own first.
     pub files: Origin,
     /// The engine's names that a Danmakufu script uses and that do nothing.
     pub ignored_names: Vec<Name>,
-    /// By the key of the path that the script will load each by.
+    /// The shot data files that a Danmakufu script loads, by the `path_key` of the path that the
+    /// script will give.
     pub shot_data: HashMap<String, Arc<ShotData>>,
+    /// The code of every function, lambda and initialiser, indexed by [`ChunkId`].
     pub chunks: Vec<Verified>,
-    /// Indexed by [`SymbolId`].
+    /// Every declaration, indexed by [`SymbolId`].
     pub declarations: Vec<Declaration>,
     /// The declarations that the host can ask for by name.
     pub exports: HashMap<Name, SymbolId>,
-    /// Every declaration, by key.
+    /// Every declaration that is not erased, by its key.
     pub keys: HashMap<Name, SymbolId>,
     /// The globals in the order they are initialised.
     pub initialisers: Vec<SymbolId>,
-    /// The host functions that the code names.
+    /// The names of the host functions that the code uses, indexed by its `HostId` operands.
     pub hosts: Vec<Name>,
 }
 
+/// A function, global, constant or type of a program.
 pub struct Declaration {
+    /// The name as the script writes it.
     pub name: Name,
-    /// Unique, and the same from one version of the script to the next.
+    /// Identifies the declaration from one version of the script to the next. Unlike `name` it is
+    /// unique, except that shared variables of one name have one key.
     pub key: Name,
+    /// Where the name is declared.
     pub location: Location,
     pub kind: DeclarationKind,
+    /// The declarations that its body or initialiser mentions.
     pub reads: Vec<SymbolId>,
+    /// Every lambda in its body or initialiser.
     pub lambdas: Arc<[Sibling]>,
 }
 
+/// What a declaration leaves for the runtime.
 pub enum DeclarationKind {
+    /// A variable of a file, or a constant that has to be computed at load.
     Global(Global),
     /// A shared variable declared in a function, whose code initialises it.
     LocalShared,
+    /// A constant whose value is known at compile time.
     Constant(Literal),
     Function(ChunkId),
     /// A type, or something else that leaves nothing at run time.
     Erased,
 }
 
+/// A variable that is declared outside any function.
 pub struct Global {
     pub kind: VariableKind,
+    /// Whether any code assigns the variable.
     pub assigned: bool,
     pub initialiser: Initialiser,
 }
 
+/// The first value of a global, or of one field of a global's table literal.
 #[derive(Clone)]
 pub struct Initialiser {
+    /// A hash of the value's source, which tells a reload whether it was edited.
     pub fingerprint: Fingerprint,
     pub recipe: Recipe,
 }
 
+/// How to make the value of an [`Initialiser`].
 #[derive(Clone)]
 pub enum Recipe {
+    /// The value is known at compile time.
     Constant(Literal),
+    /// Running this chunk gives the value.
     Code(ChunkId),
-    /// A table literal is kept apart field by field, so that a reload can set only some.
+    /// A table literal, kept field by field so that a reload can set only some of the fields.
     Table(Arc<[(Name, Initialiser)]>),
 }
 
 impl ProgramData {
+    /// The chunk with this id.
     pub fn chunk(&self, id: ChunkId) -> &Chunk {
         &self.chunks[id.0 as usize]
     }
 
+    /// The declaration with this id.
     pub fn declaration(&self, id: SymbolId) -> &Declaration {
         &self.declarations[id.0 as usize]
     }
 
+    /// The declaration with this key, unless there is none or it is erased.
     pub fn by_key(&self, key: &str) -> Option<&Declaration> {
         self.keys.get(key).map(|&id| self.declaration(id))
     }
 }
 
 impl Program {
-    /// Whether it is Danmakufu script. Such a script has no `main`: loading it runs its opening
+    /// Whether this is Danmakufu script. Such a script has no `main`: loading it runs its opening
     /// blocks, and each tick runs its `@MainLoop`.
     pub fn is_danmakufu(&self) -> bool {
         self.0.language.is_danmakufu()
@@ -119,7 +143,7 @@ impl Program {
         self.0.files.iter().any(|file| file.path() == path && !file.is_blank())
     }
 
-    /// Whether both were compiled from the same text.
+    /// Whether both programs were compiled from the same paths and text.
     #[doc(hidden)]
     pub fn has_same_source(&self, other: &Self) -> bool {
         let (ours, theirs) = (&self.0.files, &other.0.files);

@@ -4,7 +4,7 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct SymbolId(pub u32);
 
-/// Inverts "reads": for each symbol, the symbols that read it.
+/// Given what each symbol reads, gives for each symbol those that read it.
 pub fn dependents<'a>(reads: impl ExactSizeIterator<Item = &'a [SymbolId]>) -> Vec<Vec<SymbolId>> {
     let mut dependents = vec![Vec::new(); reads.len()];
     for (reader, reads) in reads.enumerate() {

@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use super::{Chunk, HandlerKind, Op, OpIndex, Operand, Reg, Window};
 
-/// A chunk that keeps the rules above. Only these can be linked and run.
+/// A chunk that has passed [`verify`]. Only such chunks can be linked and run.
 #[derive(Clone, Debug)]
 pub struct Verified(Arc<Chunk>);
 
@@ -26,6 +26,8 @@ impl Deref for Verified {
     }
 }
 
+/// Checks that the interpreter can run `chunk` without checking its operands: its registers lie
+/// within the frame, its jumps within the code, and so on. The error says which rule is broken.
 pub fn verify(chunk: Chunk) -> Result<Verified, &'static str> {
     verify_chunk(&chunk).map(|()| Verified(Arc::new(chunk)))
 }

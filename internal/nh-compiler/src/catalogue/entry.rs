@@ -11,7 +11,7 @@ pub enum Control {
     Cancel,
 }
 
-/// What a built-in takes the length of.
+/// The types whose length a built-in takes, and so those that its shortcut may measure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Measured {
     Array,
@@ -37,7 +37,8 @@ pub(crate) enum Shortcut {
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
     pub(super) name: &'static str,
-    /// A trailing `?` makes a parameter optional; `*` lets the last repeat, or be left out.
+    /// The names of the parameters. A trailing `?` makes one optional; `*` lets the last repeat, or
+    /// be left out.
     params: &'static [&'static str],
     doc: &'static str,
     pub(super) arity: Arity,
@@ -82,7 +83,8 @@ pub(super) const fn control(
 }
 
 impl Entry {
-    /// Says that an instruction gives what the body would, in its common case.
+    /// Gives the built-in an instruction of its own, which must do what the body would in the
+    /// common case.
     pub(super) const fn with(self, shortcut: Shortcut) -> Self {
         Self { shortcut: Some(shortcut), ..self }
     }

@@ -50,7 +50,7 @@ const fn flatten(groups: &[Group], into: &mut [Entry]) {
     }
 }
 
-/// `==`, which a constant cannot use on text.
+/// Compares two texts, since a `const fn` cannot use `==` on them.
 const fn is_same(a: &[u8], b: &[u8]) -> bool {
     match (a, b) {
         ([x, a @ ..], [y, b @ ..]) => *x == *y && is_same(a, b),
@@ -82,7 +82,7 @@ impl Family {
         BY_NAME[self as usize].get(name).copied()
     }
 
-    /// The same as [`Self::find`], by a slow search that a constant can use.
+    /// Finds a built-in as [`Self::find`] does, but by a slow search that can run at compile time.
     pub const fn search(self, name: &str) -> Option<BuiltinId> {
         let Range { start: mut at, end } = self.places();
         while at < end {
@@ -94,7 +94,7 @@ impl Family {
         None
     }
 
-    /// The names that a script can write.
+    /// The names of the built-ins that a script can write, which leaves out the intrinsics.
     pub(crate) fn names(self) -> impl Iterator<Item = &'static str> {
         self.groups().iter().flat_map(|group| group.entries).map(|entry| entry.name)
     }
@@ -115,25 +115,29 @@ impl BuiltinId {
         Self((Self::COUNT - INTRINSICS.len() + intrinsic as usize) as u16)
     }
 
+    /// The built-in's position in the catalogue, and in the runtime's table of bodies.
     #[inline]
     pub const fn index(self) -> usize {
         self.0 as usize
     }
 
+    /// The language that the built-in belongs to. Intrinsics belong to Danmakufu script.
     pub fn family(self) -> Family {
         if self.index() < NH_COUNT { Family::Nh } else { Family::Danmakufu }
     }
 
+    /// The name that the built-in is declared with.
     pub const fn name(self) -> &'static str {
         ENTRIES[self.index()].name
     }
 
+    /// How many arguments the built-in takes.
     #[inline]
     pub fn arity(self) -> Arity {
         ENTRIES[self.index()].arity
     }
 
-    /// What the scheduler does for it, if it is one of the built-ins that have no body.
+    /// What the scheduler does for this built-in, if it is one of those that have no body.
     #[inline]
     pub const fn control(self) -> Option<Control> {
         ENTRIES[self.index()].control
@@ -143,6 +147,7 @@ impl BuiltinId {
         ENTRIES[self.index()].shortcut
     }
 
+    /// The built-in's name, parameters and line of documentation.
     pub fn signature(self) -> &'static Signature {
         static SIGNATURES: LazyLock<Vec<Signature>> =
             LazyLock::new(|| ENTRIES.iter().map(Entry::signature).collect());

@@ -1,8 +1,9 @@
-//! The steps that the Danmakufu front end adds to a script. They are built-ins that no script can name.
+//! The steps that the Danmakufu front end adds to a script. They are built-ins that no script can
+//! name.
 
 use super::entry::{Control, Entry, control, entry};
 
-/// In the order of [`INTRINSICS`].
+/// Names one intrinsic. The variants are in the order of [`INTRINSICS`], which says what each does.
 #[derive(Clone, Copy)]
 pub(crate) enum Intrinsic {
     Yield,

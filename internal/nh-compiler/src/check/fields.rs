@@ -1,4 +1,5 @@
-//! A field that is read but written nowhere. Such a read gives 0, so this is how a typo shows.
+//! Warns of a field that is read but written nowhere. Such a read gives 0 rather than an error, so
+//! this is how a misspelt field shows.
 
 use std::collections::HashSet;
 
@@ -67,7 +68,8 @@ pub(super) fn check(warnings: &mut Warnings<'_, '_>) {
             continue;
         }
         let help = match (nearest(name, written.iter().copied()), name) {
-            // The game's own types have fields that no script writes, so only a near miss is suspect.
+            // The game's own types have fields that no script writes, so only a near miss is
+            // suspect.
             _ if has_host_values && (name.len() < 4 || name.starts_with(char::is_uppercase)) => {
                 continue;
             }

@@ -1,4 +1,4 @@
-//! Code that can never run, or that runs and does nothing.
+//! Warns of code that can never run, or that runs and does nothing.
 
 use std::collections::HashSet;
 
@@ -25,7 +25,8 @@ pub(super) fn check(warnings: &mut Warnings<'_, '_>) {
                 }
             }
         }
-        // Without a comment to blame, only a callee that takes any number of arguments is suspect.
+        // A missing `.` turns the next line's call into more arguments. That is suspect only if a
+        // comment touches the code, or the callee takes any number of arguments.
         Node::Expr(Expr { kind: ExprKind::Call(call), .. }) => {
             if let Some(end) =
                 call.args.iter().skip(1).find_map(|arg| resolution.run_on(visit.unit, arg))
@@ -61,6 +62,7 @@ fn unreachable(warnings: &mut Warnings<'_, '_>, unit: UnitId, block: &Block) {
     }
 }
 
+/// Warns if `expr`, which stands as a statement, has no effect.
 fn pointless(warnings: &mut Warnings<'_, '_>, unit: UnitId, expr: &Expr) {
     let help = match &expr.kind {
         ExprKind::Negate(_) => "to count down, write `n -= 1.`; a comment starts with `//`",

@@ -1,4 +1,4 @@
-//! Values that evidently go against a hint, an enum or a struct.
+//! Warns of values that evidently go against a type hint, an enum or a struct.
 
 use super::types::{Hinted, NAMED, Type, Types};
 use super::visit::{Node, Visit, Warnings, walk};
@@ -80,7 +80,8 @@ impl<'a> Checker<'_, '_, 'a> {
         }
     }
 
-    /// `piped` stands for the argument that a pipe supplies, with its expression if it has one.
+    /// Checks the arguments of a call against the hints of the callee's parameters. `piped` holds
+    /// the argument that a pipe supplies, if any, with its expression if it has one.
     fn arguments(
         &mut self,
         unit: UnitId,
@@ -100,6 +101,7 @@ impl<'a> Checker<'_, '_, 'a> {
         }
     }
 
+    /// Warns if `hint`, or a hint inside it, names no type.
     fn known(&mut self, unit: UnitId, hint: &'a Hint) {
         let resolution = self.types.resolution;
         let is_declared = resolution.binding(unit, &hint.name) != Binding::Unresolved;
@@ -130,6 +132,7 @@ impl<'a> Checker<'_, '_, 'a> {
             .for_each(|inner| self.known(unit, inner));
     }
 
+    /// Warns if `value` is evidently not of the type that `hint` names.
     fn fits(&mut self, unit: UnitId, value: &'a Expr, hint: Option<Hinted<'a>>) {
         let Some((wanted, (home, expanded))) = hint.and_then(|hint| self.types.expand(hint)) else {
             return;

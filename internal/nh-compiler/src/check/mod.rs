@@ -1,5 +1,5 @@
 //! Warnings about code that compiles but is probably a mistake. A warning on ordinary code is worse
-//! than a missed one, so each looks only at what is evident.
+//! than a missed one, so each check looks only at what is evident.
 
 mod fields;
 mod flow;

@@ -6,6 +6,9 @@ use std::collections::HashSet;
 use crate::error::Errors;
 use crate::{Error, ErrorKind, Sources};
 
+/// Gives the `syntax` errors, with those of the resolver's errors, `others`, that are likely to be
+/// real: not on a line with a syntax error, and not about a word in text that the parser skipped.
+/// If a file is missing or the list of errors is full, it gives only the syntax errors.
 pub(crate) fn merge_with_syntax_errors(
     sources: &Sources,
     mut syntax: Errors,

@@ -9,7 +9,7 @@ use crate::language::{FunctionKind, Literal};
 use crate::resolve::{Binding, Resolution, SymbolKind};
 use crate::syntax::ast::{Binary, Expr, ExprKind, Hint};
 
-/// How many aliases and variables to follow. It also ends cycles.
+/// How many aliases and variables to follow in search of a type. The bound also ends cycles.
 const REACH: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -75,7 +75,8 @@ impl<'r, 'a> Types<'r, 'a> {
         Self { resolution, declared }
     }
 
-    /// Follows aliases to a hint that names a type. `None` if it names none.
+    /// Follows aliases to a hint that names a type, and gives the type with that hint. Gives `None`
+    /// if the name is not that of any type.
     pub(super) fn expand(&self, (mut unit, mut hint): Hinted<'a>) -> Option<(Type, Hinted<'a>)> {
         for _ in 0..REACH {
             let named = match self.resolution.binding(unit, &hint.name) {
@@ -107,10 +108,12 @@ impl<'r, 'a> Types<'r, 'a> {
         Some(self.expand(hint?)?.0)
     }
 
+    /// The type that `expr` evidently has, or `Any` if only running it would tell.
     pub(super) fn evident(&self, unit: UnitId, expr: &'a Expr) -> Type {
         self.within(REACH, unit, expr).unwrap_or(Type::Any)
     }
 
+    /// The type of `expr`, if it can be found in at most `reach` steps.
     fn within(&self, reach: usize, unit: UnitId, expr: &'a Expr) -> Option<Type> {
         let reach = reach.checked_sub(1)?;
         Some(match &expr.kind {

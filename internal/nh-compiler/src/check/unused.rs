@@ -1,4 +1,4 @@
-//! Names that nothing reads. A name that starts with `_` is meant to be unused.
+//! Warns of names that nothing reads. A name that starts with `_` is meant to be unused.
 
 use super::visit::Warnings;
 use crate::front::UnitId;
@@ -14,7 +14,8 @@ fn is_hook(name: &str) -> bool {
         || name.starts_with(Hook::MESSAGE_PREFIX)
 }
 
-/// The hook that `name` is one slip away from. `main` is too short for that, so only its case may differ.
+/// The hook that `name` is one slip away from. `main` is too short for that, so only its case may
+/// differ.
 fn intended_hook(name: &str) -> Option<&'static str> {
     let lower = name.to_lowercase();
     let is_near = |hook: &Hook| match hook {

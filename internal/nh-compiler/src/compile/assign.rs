@@ -1,4 +1,7 @@
 //! Assignment. A target's object and index are evaluated first, then the value.
+//!
+//! Vectors are values, so `a->pos->x = 1` reads `a->pos`, writes its `x`, and stores it back. Only
+//! running can tell a vector from a table, so every write to `->x`, `->y` or `->z` allows for both.
 
 use super::function::FunctionCompiler;
 use super::operator::Side;
@@ -17,16 +20,17 @@ enum Place<'a> {
     Index(Reg, Reg),
 }
 
+/// One target of an assignment, evaluated and ready to be stored to.
 struct Destination<'a> {
     span: Span,
     place: Place<'a>,
-    /// For `->x` and its kin: the register that may hold a copy of a vector, and where the vector
-    /// came from, if that can be written.
+    /// Set for a write to `->x`, `->y` or `->z`: the register that may hold a copy of a vector, and
+    /// the place that the vector came from, if that can be written.
     vector: Option<(Reg, Option<Place<'a>>)>,
 }
 
 impl<'a> FunctionCompiler<'a, '_> {
-    /// Gives a register that holds the value assigned.
+    /// Compiles an assignment, and gives a register that holds the value assigned.
     pub(super) fn assign(
         &mut self,
         targets: &'a [Expr],
@@ -87,12 +91,14 @@ impl<'a> FunctionCompiler<'a, '_> {
         Destination { span, place, vector }
     }
 
+    /// Whether `name` is a local whose own register can serve as an operand, with no copy.
     fn operand_is_home(&self, name: &Expr) -> bool {
         let binding = self.resolution.binding_of(self.unit, name);
         matches!(binding, Binding::Local(id) if !self.resolution.local(id).volatile)
     }
 
-    /// `None`, with nothing evaluated, if `expr` cannot be assigned.
+    /// Evaluates what leads to `expr`, and gives the place that it names. Gives `None`, with
+    /// nothing evaluated, if `expr` cannot be assigned.
     fn place(&mut self, expr: &'a Expr) -> Option<Place<'a>> {
         match (&expr.kind, self.resolution.binding_of(self.unit, expr)) {
             (ExprKind::Field { object, name }, _) => Some(Place::Field(self.path(object), name)),
@@ -133,7 +139,7 @@ impl<'a> FunctionCompiler<'a, '_> {
             (Some((copy, Some(holder))), Place::Field(_, component)) => {
                 let done = self.code.label();
                 self.code.emit(span, Op::JumpUnlessVector { src: copy, to: done });
-                // Read it again: computing the value may have changed another component.
+                // Read the vector again: computing the value may have changed another component.
                 let vector = self.read(span, holder);
                 self.write(span, Place::Field(vector, component), src);
                 self.write(span, holder, vector);

@@ -1,4 +1,8 @@
 //! Collects the instructions, registers, labels and tables of one chunk.
+//!
+//! Registers form a stack: `push` takes one, and `release` frees all that were taken since a
+//! `mark`. A register that must outlive a call is recorded with `name` or `hold`, and those records
+//! become the slots of the frame map. Jumps name labels until `finish` turns them into distances.
 
 use foldhash::HashMap;
 
@@ -16,14 +20,16 @@ pub(super) struct Mark {
     open_slots: usize,
 }
 
-/// Empties `list` into one of just the right size. It keeps its own room, for the next chunk.
+/// Moves the items of `list` into a new list of just the right size. `list` keeps its capacity, for
+/// the next chunk.
 pub(super) fn take_snugly<T>(list: &mut Vec<T>) -> Vec<T> {
     let mut taken = Vec::with_capacity(list.len());
     taken.append(list);
     taken
 }
 
-/// One is used for chunk after chunk, since growing its lists is much of the work.
+/// The chunk being compiled. A builder is reused for chunk after chunk, since growing its lists is
+/// much of the work.
 #[derive(Default)]
 pub(super) struct Builder {
     pub(super) ops: Vec<Op>,
@@ -34,17 +40,20 @@ pub(super) struct Builder {
     pub(super) handlers: Vec<Handler>,
     pub(super) map: FrameMap,
     pub(super) outline: Outline,
-    /// The one being compiled.
+    /// The line of the outline that is being compiled.
     pub(super) line: LineId,
-    /// Past [`Reg::COUNT`], registers wrap around and the chunk is refused.
+    /// The most registers in use so far. Past [`Reg::COUNT`], registers wrap around and the chunk
+    /// is refused.
     pub(super) frame_size: usize,
+    /// How many registers are in use now.
     height: usize,
-    /// The handlers that no other covers yet.
+    /// The positions in `handlers` of those that no other handler covers yet.
     outermost: Vec<usize>,
     string_indexes: HashMap<Name, StringIndex>,
     labels: Vec<OpIndex>,
-    /// Each with how many slots and how many sites came before it.
+    /// The slots not yet released, each after the number of slots and of sites that came before it.
     open_slots: Vec<(usize, usize, Slot)>,
+    /// The released slots that were live at a site, each after the number of slots before it.
     closed_slots: Vec<(usize, Slot)>,
     slot_count: usize,
 }
@@ -59,7 +68,8 @@ impl Builder {
         self.spans.push(span);
     }
 
-    /// Emits an instruction at which the frame can be suspended, with the registers below `height`.
+    /// Emits an instruction at which the frame can be suspended. The registers below `height` are
+    /// those that it keeps.
     pub(super) fn emit_site(&mut self, span: Span, op: Op, callee: Atom, height: Reg) {
         self.map.sites.push(Site { op: self.here(), span, line: self.line, callee, height });
         self.emit(span, op);
@@ -71,11 +81,13 @@ impl Builder {
         }
     }
 
+    /// Makes a label, which jumps can name before [`Self::place`] says where it is.
     pub(super) fn label(&mut self) -> Target {
         self.labels.push(OpIndex(u32::MAX));
         Target(self.labels.len() as i32 - 1)
     }
 
+    /// Makes `label` stand for the next instruction to be emitted.
     pub(super) fn place(&mut self, label: Target) {
         self.labels[label.0 as usize] = self.here();
     }
@@ -118,13 +130,15 @@ impl Builder {
         Reg::new(self.height)
     }
 
+    /// Takes the first free register.
     pub(super) fn push(&mut self) -> Reg {
         self.height += 1;
         self.frame_size = self.frame_size.max(self.height);
         Reg::new(self.height - 1)
     }
 
-    /// The first free register, which the frame is made large enough to include.
+    /// Gives the first free register without taking it, and makes the frame large enough to include
+    /// it.
     pub(super) fn scratch(&mut self) -> Reg {
         self.frame_size = self.frame_size.max(self.height + 1);
         self.top()
@@ -149,8 +163,9 @@ impl Builder {
         self.slot_count += 1;
     }
 
-    /// Likewise for the value of the expression at `span`. Any call before its release may suspend
-    /// the frame, and a register that is neither named nor held is then lost.
+    /// Records that `reg` holds the value of the expression at `span`, from here until it is
+    /// released. Any call before then may suspend the frame, and a register that is neither named
+    /// nor held is lost to reload and snapshots.
     pub(super) fn hold(&mut self, reg: Reg, span: Span, fill: Fill) {
         self.name(reg, (SlotName::Operand, span), Storage::Direct, fill);
     }
@@ -159,6 +174,7 @@ impl Builder {
         Mark { height: self.height, open_slots: self.open_slots.len() }
     }
 
+    /// Frees the registers taken since `mark`, and ends the slots begun since.
     pub(super) fn release(&mut self, mark: Mark) {
         self.height = mark.height;
         if self.open_slots.len() == mark.open_slots {
@@ -178,6 +194,7 @@ impl Builder {
         }
     }
 
+    /// Completes the frame map and the jumps, and resets the builder's private state for reuse.
     pub(super) fn finish(&mut self) {
         self.release(Mark { height: 0, open_slots: 0 });
         self.closed_slots.sort_unstable_by_key(|closed| closed.0);
@@ -186,7 +203,7 @@ impl Builder {
         self.labels.clear();
         self.outermost.clear();
         self.string_indexes.clear();
-        // Clearing a map takes time in proportion to its room.
+        // Clearing a map takes time in proportion to its capacity.
         self.string_indexes.shrink_to(64);
         (self.slot_count, self.line) = (0, LineId::default());
     }

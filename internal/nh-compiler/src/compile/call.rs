@@ -7,7 +7,8 @@ use crate::resolve::Binding;
 use crate::syntax::ast::Call;
 
 impl<'a> FunctionCompiler<'a, '_> {
-    /// `piped` is an extra first argument. With no `result`, the call is made for its effects.
+    /// Compiles a call. `piped` is an extra first argument. With no `result`, the call is made only
+    /// for its effects.
     pub(super) fn call(&mut self, call: &'a Call, piped: Option<Reg>, result: Option<Reg>) {
         let (span, height) = (call.span, self.code.top());
         let (keep, dst) = (result.is_some(), result.unwrap_or_else(|| self.code.scratch()));
@@ -45,7 +46,8 @@ impl<'a> FunctionCompiler<'a, '_> {
         self.code.emit_site(span, op, self.callee_atom(&call.callee), height);
     }
 
-    /// The instruction for a call that takes its arguments from wherever they are, if there is one.
+    /// Evaluates the arguments, and gives an instruction that reads them from wherever they are.
+    /// Gives `None` if this call of `builtin` has no such instruction.
     fn builtin_in_place(
         &mut self,
         builtin: BuiltinId,
@@ -76,6 +78,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         })
     }
 
+    /// Evaluates the arguments into new registers, and gives the window from `first` to the last.
     fn arguments(&mut self, call: &'a Call, piped: Option<Reg>, first: Reg) -> Window {
         if let Some(src) = piped {
             let (dst, copy) = (self.code.push(), self.code.here());
@@ -86,7 +89,8 @@ impl<'a> FunctionCompiler<'a, '_> {
         self.code.window(first)
     }
 
-    /// Native functions only read their arguments, so a single one can stay where it is.
+    /// Evaluates the arguments of a built-in or a host function. Those only read their arguments,
+    /// so a single one can stay where it is.
     fn native_arguments(&mut self, call: &'a Call, piped: Option<Reg>) -> Window {
         match (piped, &call.args[..]) {
             (Some(first), []) => Window { first, count: 1 },

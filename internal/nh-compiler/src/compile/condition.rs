@@ -58,6 +58,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         self.code.release(mark);
     }
 
+    /// Puts the truth of `condition` in `dst`, as a bool.
     pub(super) fn truth_of(&mut self, condition: &'a Expr, dst: Reg) {
         let (span, is_false, end) = (condition.span, self.code.label(), self.code.label());
         self.branch(condition, false, is_false);
@@ -68,6 +69,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         self.code.place(end);
     }
 
+    /// Compiles Danmakufu's `&&` and `||`, which give the operand that settles the result.
     pub(super) fn deciding(&mut self, first: &'a Expr, rest: &'a [(Logic, Expr)], dst: Reg) {
         let (value, builtin) = (self.push_expr(first), BuiltinId::of(Intrinsic::Truth));
         for (op, operand) in rest {
@@ -87,7 +89,8 @@ impl<'a> FunctionCompiler<'a, '_> {
         });
     }
 
-    /// For `/type/value == "name"`: the value, the type, its name, and whether it is not `!=`.
+    /// Recognises `/type/value == "name"`, or the same with `!=`. Gives the value, the type, the
+    /// type's name, and `true` for `==`.
     fn type_test(
         &self,
         first: &'a Expr,
@@ -108,6 +111,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         }
     }
 
+    /// Jumps to `to` if comparing `a` with `right` comes out as `expect`.
     fn compare(
         &mut self,
         span: Span,

@@ -18,7 +18,8 @@ impl<'a> FunctionCompiler<'a, '_> {
         reg
     }
 
-    /// A register that holds the value of `expr` until the statement ends. It must not be written.
+    /// Gives a register that holds the value of `expr` until the statement ends. It may be a
+    /// local's own register, so it must not be written.
     pub(super) fn operand(&mut self, expr: &'a Expr) -> Reg {
         if let Binding::Local(id) = self.resolution.binding_of(self.unit, expr)
             && !self.resolution.local(id).volatile
@@ -39,6 +40,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         });
     }
 
+    /// Evaluates `expr` into `dst`, and frees any other registers that this took.
     pub(super) fn expr_into(&mut self, expr: &'a Expr, dst: Reg) {
         let span = expr.span;
         let mark = self.code.mark();
@@ -112,7 +114,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         );
     }
 
-    /// Like [`Self::operand`], for a value that is wanted only for one of its fields.
+    /// Evaluates `expr` as [`Self::operand`] does, when it is wanted only for one of its fields.
     pub(super) fn path(&mut self, expr: &'a Expr) -> Reg {
         let ExprKind::Field { object, name } = &expr.kind else { return self.operand(expr) };
         let (dst, first) = (self.code.push(), self.code.here());
@@ -173,7 +175,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         for (at, stage) in stages.iter().enumerate() {
             let dst = if at + 1 == stages.len() { dst } else { topic };
             self.scoped(|this| {
-                // `_` keeps its value in `topic` even if the stage assigns it.
+                // `topic` must keep the piped value even if the stage assigns `_`.
                 let is_assigned = this.declared_local(&stage.topic);
                 let is_assigned = is_assigned.is_some_and(|id| this.resolution.local(id).assigned);
                 let home = if is_assigned { this.code.push() } else { topic };
@@ -188,6 +190,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         }
     }
 
+    /// Compiles a match on `value`. If no arm fits, the result is 0, or an error in a strict file.
     fn arms(&mut self, span: Span, value: Reg, arms: &'a [Arm], dst: Reg) {
         let end = self.code.label();
         for arm in arms {

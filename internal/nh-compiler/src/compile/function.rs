@@ -28,24 +28,31 @@ pub(super) enum Home {
 /// A deferred block that has not run yet.
 #[derive(Clone, Copy)]
 pub(super) struct Cleanup {
+    /// The block's two registers: the link, and the result or error on its way out.
     pub(super) state: Regs<2>,
+    /// The label of the block's first instruction.
     pub(super) entry: Target,
+    /// The position of the block's first instruction.
     pub(super) at: OpIndex,
+    /// The first instruction after the block, from which unwinding must run it.
     pub(super) protects_from: OpIndex,
+    /// If the block is there to close a loop's generator, the register that holds the generator.
     pub(super) closes: Option<Reg>,
     pub(super) span: Span,
     pub(super) line: LineId,
 }
 
+/// A loop whose body is being compiled. `continue` jumps to `next`, and `break` to `exit`.
 #[derive(Clone, Copy)]
 pub(super) struct Loop {
     pub(super) next: Target,
     pub(super) exit: Target,
     pub(super) line: LineId,
-    /// How many cleanups were pending when its body began.
+    /// How many cleanups were pending when the loop's body began.
     pub(super) cleanups: usize,
 }
 
+/// Compiles one function, lambda or initialiser into a chunk.
 pub(super) struct FunctionCompiler<'a, 'o> {
     pub(super) output: &'o mut Output<'a>,
     pub(super) resolution: &'a Resolution<'a>,
@@ -55,6 +62,7 @@ pub(super) struct FunctionCompiler<'a, 'o> {
     pub(super) homes: HashMap<LocalId, Home>,
     pub(super) cleanups: Vec<Cleanup>,
     pub(super) loops: Vec<Loop>,
+    /// The function or global whose text is being compiled.
     owner: SymbolId,
 }
 
@@ -165,8 +173,9 @@ impl<'a, 'o> FunctionCompiler<'a, 'o> {
         ChunkId(self.output.chunks.len() as u32 - 1)
     }
 
+    /// Compiles a lambda as a chunk of its own, and emits the code that makes its closure in `dst`.
     pub(super) fn lambda(&mut self, function: &'a Function, dst: Reg) {
-        // Its siblings are known once the owner is finished.
+        // The lambda's siblings are filled in once the owner is finished.
         let role = ChunkRole::Lambda { position: 0, siblings: Arc::default() };
         let chunk = FunctionCompiler::new(self.output, self.owner).function(function, role);
         let lambda = LambdaIndex(self.code.lambdas.len() as u32);
@@ -195,7 +204,7 @@ impl<'a, 'o> FunctionCompiler<'a, 'o> {
         self.optimises() && !self.resolution.unit(UnitId(0)).tree.language.is_danmakufu()
     }
 
-    /// The value of `expr`, if the code may be specialised to it.
+    /// The value of `expr`, if it is a constant and optimisation is on.
     pub(super) fn known(&self, expr: &'a Expr) -> Option<&'a Literal> {
         self.resolution.constant(self.unit, expr).filter(|_| self.optimises())
     }
@@ -211,7 +220,8 @@ impl<'a, 'o> FunctionCompiler<'a, 'o> {
         }
     }
 
-    /// Makes `reg`, which holds its first value, the home of the local that `ident` declares.
+    /// Makes `reg` the home of the local that `ident` declares. The register must already hold the
+    /// local's first value.
     pub(super) fn bind(&mut self, ident: &Ident, reg: Reg, fill: Fill) {
         let Some(id) = self.declared_local(ident) else { return };
         if self.storage(id) == Storage::Cell {
@@ -229,7 +239,8 @@ impl<'a, 'o> FunctionCompiler<'a, 'o> {
         }
     }
 
-    /// The register that holds a local's cell, or the value of a captured copy.
+    /// Gives a register that holds a local as it is stored: its cell if it has one, or else its
+    /// value. A capture is first loaded into `spare`.
     pub(super) fn fetch(&mut self, span: Span, id: LocalId, spare: Reg) -> Reg {
         match self.homes[&id] {
             Home::Register(reg) => reg,

@@ -8,6 +8,7 @@ use crate::language::{Arithmetic, Literal, TableName};
 use crate::source::Span;
 use crate::syntax::ast::{Expr, Field};
 
+/// How many items of a literal are evaluated into registers at a time.
 const BATCH: usize = 64;
 
 impl<'a> FunctionCompiler<'a, '_> {
@@ -37,7 +38,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         if has_more_steps { self.code.push() } else { dst }
     }
 
-    /// Holds a literal that is built as far as `next`.
+    /// Records in the frame map that `reg` holds the literal at `whole`, built as far as `next`.
     fn hold_part(&mut self, reg: Reg, whole: Span, next: &Expr) {
         self.code.hold(
             reg,
@@ -76,7 +77,8 @@ impl<'a> FunctionCompiler<'a, '_> {
         self.code.copy(span, dst, text);
     }
 
-    /// The leading fields that have distinct names give the shape; any others are set after.
+    /// Compiles a table literal. The leading fields that have distinct names give the shape; any
+    /// others are set afterwards.
     pub(super) fn table(
         &mut self,
         span: Span,

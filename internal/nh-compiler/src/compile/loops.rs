@@ -1,4 +1,8 @@
-//! `loop` and `for`.
+//! Compiles `loop` and `for`.
+//!
+//! A loop keeps its state in registers under [`Hidden`] names, so that reload and snapshots can
+//! carry it over like any variable. A plain `for i in a..b` has instructions of its own; every
+//! other `for` steps a cursor for each of its sources.
 
 use std::ops::Range;
 
@@ -8,7 +12,7 @@ use crate::language::{Hidden, Literal};
 use crate::source::Span;
 use crate::syntax::ast::{Block, Expr, For, Ident, Source, SourceKind};
 
-/// A source whose state is in registers, ready for its first item.
+/// The registers that hold the state of one source of a `for` loop.
 #[derive(Clone, Copy)]
 enum Cursor {
     Range(Regs<5>),
@@ -62,6 +66,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         });
     }
 
+    /// Compiles a loop over one range that has no step and is not reversed.
     fn counting_loop(
         &mut self,
         span: Span,
@@ -86,8 +91,9 @@ impl<'a> FunctionCompiler<'a, '_> {
         self.code.place(exit);
     }
 
-    /// The counter is the variable, so assigning it moves the loop. If a closure shares it, each
-    /// pass has a cell of its own instead, which this gives.
+    /// Binds the variable of a loop over a range. The variable is normally the counter itself, so
+    /// assigning it moves the loop. If a closure shares it, each pass has a cell of its own
+    /// instead, and this gives the cell's register.
     fn bind_counter(&mut self, variable: &Ident, counter: Reg, fill: Fill) -> Option<Reg> {
         if self.declared_local(variable).is_none_or(|id| self.storage(id) == Storage::Direct) {
             self.bind(variable, counter, fill);
@@ -105,6 +111,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         Some(cell)
     }
 
+    /// Copies the variable's cell, if it has one, back to the counter at the end of a pass.
     fn read_back(&mut self, span: Span, counter: Reg, cell: Option<Reg>) {
         if let Some(cell) = cell {
             self.code.emit(span, Op::GetCell { dst: counter, cell });
@@ -151,6 +158,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         self.code.place(exit);
     }
 
+    /// Evaluates `source`, and sets up its state ready for the first item.
     fn cursor(&mut self, source: &'a Source) -> Cursor {
         let (span, reversed, first) = (source.span, source.reversed, self.code.top());
         let mut parts: Vec<_> =
@@ -216,7 +224,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         }
     }
 
-    /// Also gives the instructions that it took.
+    /// Evaluates `part` into a new register. Gives the register, and the instructions that fill it.
     fn push_part(&mut self, part: &'a Expr) -> (Reg, Range<OpIndex>) {
         let (first, reg) = (self.code.here(), self.push_expr(part));
         (reg, first..self.code.here())

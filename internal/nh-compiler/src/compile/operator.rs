@@ -6,7 +6,7 @@ use crate::language::{Arithmetic, Literal, Number};
 use crate::source::Span;
 use crate::syntax::ast::{Binary, Expr, Link};
 
-/// One side of an operator.
+/// One operand of a binary operator: in a register, or a number known at compile time.
 #[derive(Clone, Copy)]
 pub(super) enum Side {
     Register(Reg),
@@ -34,7 +34,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         }
     }
 
-    /// The value of `first` with `links` applied.
+    /// Evaluates `first` and applies `links`, the leading operators of a chain, to it.
     pub(super) fn partial_chain(&mut self, first: &'a Expr, links: &'a [Link]) -> Side {
         let (running, start) = (self.code.top(), self.code.here());
         let mut left = self.side(first);

@@ -22,7 +22,7 @@ fn literal_atom(literal: &Literal) -> Atom {
 }
 
 impl<'a> FunctionCompiler<'a, '_> {
-    /// Starts a line. Its terms must all be added before any line inside it.
+    /// Starts a line of the outline. Its terms must all be added before any line inside it.
     pub(super) fn begin_line(&mut self, kind: LineKind, span: Span) {
         let outline = &mut self.code.outline;
         let (id, first) = (LineId(outline.lines.len() as u32), outline.terms.len() as u32);
@@ -58,6 +58,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         self.code.outline.lines[self.code.line.0 as usize].terms.end += 1;
     }
 
+    /// The atom that stands for `callee`, or for any other name, in outlines and at sites.
     pub(super) fn callee_atom(&self, callee: &Expr) -> Atom {
         match (&callee.kind, self.resolution.binding_of(self.unit, callee)) {
             (_, Binding::Builtin(id))

@@ -14,15 +14,19 @@ pub(super) struct Output<'a> {
     pub(super) resolution: &'a Resolution<'a>,
     pub(super) origin: Origin,
     pub(super) chunks: Vec<Chunk>,
+    /// The builders of finished chunks, kept for reuse.
     pub(super) spare_builders: Vec<Builder>,
+    /// How many jumps into deferred blocks the program has needed so far.
     pub(super) cleanups_entered: usize,
-    /// Set if the code would be too large, and has been left unfinished.
+    /// The error to report if the code would be too large, and so has been left unfinished.
     pub(super) excess: Option<Error>,
+    /// The names of the host functions that the code uses, in the program's own numbering.
     pub(super) hosts: Vec<Name>,
 }
 
 impl<'a> Output<'a> {
-    /// Tells each lambda from `first` on about the others, which have the same owner.
+    /// Tells each lambda among the chunks from `first` on about the others, which have the same
+    /// owner. Gives the list of them all.
     pub(super) fn introduce_lambdas(&mut self, first: usize) -> Arc<[Sibling]> {
         let chunks = (first as u32..).map(ChunkId).zip(&mut self.chunks[first..]);
         let lambdas: Vec<_> =

@@ -18,6 +18,7 @@ use crate::source::Fingerprint;
 use crate::syntax::ast::{Expr, ExprKind, Field};
 use crate::{Error, Sources};
 
+/// Compiles and verifies a program in which the resolver found no error.
 pub(crate) fn compile<'a>(
     resolution: &'a Resolution<'a>,
     sources: &Sources,
@@ -99,7 +100,7 @@ pub(crate) fn compile<'a>(
     })))
 }
 
-/// The fields of a table literal whose keys are all different names.
+/// The fields of `value`, if it is a plain table literal whose keys are all different names.
 fn distinct_fields(value: &Expr) -> Option<Vec<(&Name, &Field)>> {
     let ExprKind::Table { name: None, fields } = &value.kind else { return None };
     let mut seen = HashSet::default();

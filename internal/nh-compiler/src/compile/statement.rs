@@ -1,4 +1,8 @@
 //! Statements, and the deferred blocks that run on the way out of them.
+//!
+//! A deferred block is compiled once, where it is written, and the code jumps over it. Each way out
+//! of its scope (the end, a return, a break or a continue) then enters it with `EnterCleanup`,
+//! which leaves a link to come back to. An error or a cancellation reaches it through a handler.
 
 use super::function::{Cleanup, FunctionCompiler};
 use crate::Error;
@@ -11,7 +15,8 @@ use crate::resolve::{Binding, SymbolKind};
 use crate::source::Span;
 use crate::syntax::ast::{Block, Expr, ExprKind, Ident, Stmt, StmtKind, Variable};
 
-/// Each way out of a scope enters all its deferred blocks, so a short source can ask for a great many.
+/// The most jumps into deferred blocks that a program may hold. Each way out of a scope enters all
+/// its deferred blocks, so a short source can ask for a great many.
 const MOST_CLEANUPS_ENTERED: usize = 1_000_000;
 
 impl<'a> FunctionCompiler<'a, '_> {
@@ -165,6 +170,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         self.return_value(value);
     }
 
+    /// Records a break or a continue in the outline. A break means that its loop is not endless.
     fn note_loop_jump(&mut self, jump: &Stmt) {
         let is_break = matches!(jump.kind, StmtKind::Break);
         self.term(Atom::of(("jump", is_break)), jump.span);
@@ -198,7 +204,7 @@ impl<'a> FunctionCompiler<'a, '_> {
                 let (shared, done) = (SharedSlot(id.0), self.code.label());
                 self.code.emit(span, Op::JumpIfSharedIsSet { shared, to: done });
                 let src = self.scoped(|this| this.operand(&variable.value));
-                // The initialiser may have waited while another script set it.
+                // The initialiser may have waited while another script set the variable.
                 self.code.emit(span, Op::JumpIfSharedIsSet { shared, to: done });
                 self.code.emit(span, Op::SetShared { src, shared });
                 self.code.place(done);
@@ -268,7 +274,8 @@ impl<'a> FunctionCompiler<'a, '_> {
 
     pub(super) fn return_value(&mut self, value: &'a Expr) {
         if let Some(outermost) = self.cleanups.first() {
-            // Deferred blocks reuse the registers above their own state.
+            // The result must outlast the deferred blocks, which reuse the registers above their
+            // own state.
             let outgoing = outermost.state.0.plus(1);
             self.expr_into(value, outgoing);
             self.run_cleanups(0, value.span);

@@ -15,6 +15,7 @@ pub(crate) struct Errors {
 impl Errors {
     const MOST: usize = 50;
 
+    /// Adds an error, unless the list is full or has the same message on the same line.
     pub(crate) fn push(&mut self, error: Error) {
         let is_repeat = error
             .location()
@@ -29,15 +30,16 @@ impl Errors {
         self.forgives_host_changes = true;
     }
 
-    /// For a mistake that may be none of the script's: the host lacks a name, or takes other
-    /// arguments. Such code still compiles, and fails when it runs.
+    /// Adds an error that may be no fault of the script's: the host lacks a name, or takes other
+    /// arguments. After [`Self::forgive_host_changes`] it is dropped, so such code compiles, and
+    /// fails when it runs.
     pub(crate) fn push_about_host(&mut self, error: Error) {
         if !self.forgives_host_changes {
             self.push(error);
         }
     }
 
-    /// Takes the errors, and leaves none.
+    /// Moves the errors into a new list that forgives the same things, and leaves this one empty.
     pub(crate) fn split_off(&mut self) -> Self {
         Self { found: self.take(), ..*self }
     }
@@ -46,6 +48,7 @@ impl Errors {
         self.found.len() >= Self::MOST
     }
 
+    /// Whether a file could not be read or decoded, or passed a limit.
     pub(crate) fn has_unread_file(&self) -> bool {
         self.found.iter().any(|error| error.kind() != ErrorKind::Compile)
     }
@@ -72,7 +75,7 @@ impl Errors {
         std::mem::take(&mut self.found)
     }
 
-    /// Sorts file by file, in the order of the text.
+    /// Sorts errors file by file, in the order of the text.
     pub(crate) fn in_order(mut errors: Vec<Error>) -> Vec<Error> {
         let mut ranks = HashMap::new();
         errors.sort_by_cached_key(|error| {
@@ -83,7 +86,7 @@ impl Errors {
         errors
     }
 
-    /// Fails with everything gathered so far.
+    /// Fails if any error has been gathered. The first in the text holds the rest as its `others`.
     pub(crate) fn check(&mut self) -> Result<(), Error> {
         let mut errors = Self::in_order(self.take()).into_iter();
         let Some(mut first) = errors.next() else { return Ok(()) };

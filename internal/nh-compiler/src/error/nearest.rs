@@ -1,6 +1,6 @@
 //! Finds what a misspelt name was meant to be.
 
-/// No name is mistaken for one that is further from it than this.
+/// The greatest edit distance at which one name is taken for a misspelling of another.
 pub const MOST_SLIPS: usize = 3;
 
 /// The candidate closest to `name`, if one is close enough to be a typing slip.

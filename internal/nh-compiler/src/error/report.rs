@@ -38,8 +38,8 @@ pub enum ErrorKind {
     Runtime,
     /// The script passed a limit.
     Limit(Limit),
-    /// The host asked for a script, function or global that does not exist, for the wrong type, or at
-    /// the wrong time.
+    /// The host asked for a script, function or global that does not exist, for the wrong type, or
+    /// at the wrong time.
     Request,
     /// Scripts could not be saved, or a snapshot could not be loaded.
     Snapshot,
@@ -53,9 +53,9 @@ pub enum ErrorKind {
 pub struct StackFrame {
     /// The function's name.
     pub function: String,
-    /// The file that holds it.
+    /// The file that holds the function.
     pub file: String,
-    /// The line it had reached, from 1.
+    /// The line that the call had reached, from 1.
     pub line: usize,
 }
 
@@ -95,7 +95,8 @@ impl Error {
         Self::new(ErrorKind::Runtime, message)
     }
 
-    /// Like [`Error::runtime`], for a limit that the host enforces.
+    /// An error for a host function to return when a script passes a limit that the host enforces.
+    /// The VM adds the file, line and stack.
     pub fn limit(limit: Limit, message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Limit(limit), message)
     }
@@ -124,7 +125,8 @@ impl Error {
         self
     }
 
-    /// Keeps an error that this one replaced, with the first few before it.
+    /// Records that this error replaced `earlier`. Its `others` become the first few errors that
+    /// `earlier` had replaced, then `earlier` itself.
     #[doc(hidden)]
     pub fn after(mut self, mut earlier: Error) -> Self {
         self.0.others = std::mem::take(&mut earlier.0.others);

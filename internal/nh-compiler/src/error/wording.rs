@@ -10,12 +10,12 @@ pub fn shorten(text: &str, most_chars: usize) -> Cow<'_, str> {
     }
 }
 
-/// "1 argument", "2 arguments".
+/// A count with its noun, in the plural if need be: "1 argument", "2 arguments".
 pub fn count_of(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// "an int", "a table", but just "nil".
+/// A type's name with its article: "an int", "a table", but just "nil".
 pub fn with_article(noun: &str) -> String {
     match noun {
         "nil" => noun.to_owned(),

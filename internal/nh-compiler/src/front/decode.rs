@@ -1,6 +1,6 @@
-//! Reads bytes as editors save them. Guessing a legacy code page could garble strings without a
-//! sign, so such a file of nh is refused with the name of its likely encoding. Danmakufu script
-//! is Shift-JIS by custom, and is read as that.
+//! Decodes script files as editors save them. Guessing a legacy code page could garble strings
+//! unnoticed, so an nh file in one is refused, with the name of its likely encoding. Danmakufu
+//! script is Shift-JIS by custom, and is read as that.
 
 use std::sync::Arc;
 
@@ -9,7 +9,8 @@ use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use crate::source::{SourceFile, Span};
 use crate::{Error, ErrorKind};
 
-/// Reads the bytes of an nh file as text, in any encoding that an editor may have saved it in.
+/// Decodes an nh file from UTF-8 or UTF-16, with or without a byte order mark, and makes every line
+/// end `\n`. Any other encoding is an error.
 pub fn decode(path: &str, bytes: &[u8]) -> Result<Arc<SourceFile>, Error> {
     let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or((unmarked_encoding(bytes), 0));
     let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark_length..]);
@@ -33,7 +34,8 @@ fn with_plain_line_ends(path: &str, text: &str) -> Arc<SourceFile> {
     SourceFile::new(path, unified.unwrap_or_else(|| text.to_string()))
 }
 
-/// What is neither Unicode nor Shift-JIS is read as Windows-1252, with a warning that says so.
+/// Decodes a Danmakufu file. One that is neither Unicode nor Shift-JIS is read as Windows-1252,
+/// with a warning that says so.
 pub(crate) fn decode_danmakufu(
     path: &str,
     bytes: &[u8],
@@ -59,6 +61,7 @@ pub(crate) fn decode_danmakufu(
     Ok(file)
 }
 
+/// A warning that the encoding was guessed, at the first character that is not ASCII.
 fn guessed(file: &Arc<SourceFile>, message: &str) -> Error {
     let at = file.text().find(|c: char| !c.is_ascii()).unwrap_or(0);
     Error::warning(message)
@@ -70,14 +73,15 @@ fn is_half_width_kana(c: char) -> bool {
     matches!(c, '\u{FF61}'..='\u{FF9F}')
 }
 
-/// Chinese and Korean text is often valid Shift-JIS, but nearly all of it reads as half-width kana.
+/// Whether most of the characters beyond ASCII are half-width kana. Chinese and Korean text is
+/// often valid Shift-JIS, but nearly all of it then reads as those.
 fn is_mostly_half_width(text: &str) -> bool {
     let wide = || text.chars().filter(|c| !c.is_ascii());
     wide().filter(|&c| is_half_width_kana(c)).count() * 2 > wide().count()
 }
 
-/// An accented letter and the letter after it often make one valid Shift-JIS character. It then
-/// stands alone, inside a word.
+/// Whether `text`, decoded as Shift-JIS, was more likely Western. An accented letter and the letter
+/// after it often make one valid Shift-JIS character, which then stands alone inside a word.
 fn looks_western(text: &str) -> bool {
     let chars: Vec<_> = format!(" {text} ").chars().collect();
     let mut wide = chars.windows(3).filter(|around| !around[1].is_ascii());
@@ -89,7 +93,8 @@ fn looks_western(text: &str) -> bool {
     })
 }
 
-/// Scripts are mostly ASCII, so UTF-16 shows as a zero in every other byte.
+/// Guesses the encoding of a file with no byte order mark. Scripts are mostly ASCII, so UTF-16
+/// shows as a zero in every other byte.
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     let sample = &bytes[..bytes.len().min(512)];
     let zeros = |first: usize| sample.iter().skip(first).step_by(2).filter(|&&b| b == 0).count();

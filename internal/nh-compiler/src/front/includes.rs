@@ -18,13 +18,16 @@ use crate::syntax::danmakufu::{
 };
 use crate::{Error, ErrorKind, Limit};
 
-/// Each may make the host look in several places.
+/// The most files that one script may ask for. Each search may make the host look in several
+/// places.
 const MOST_SEARCHES: usize = 2000;
 /// How far above the script's folder the engine's root may be.
 const MOST_LEVELS_UP: usize = 4;
-/// The host has its constants.
+/// A stock file that may be missing without a warning, because the host has its constants.
 const PROVIDED_FILE: &str = "default_shotconst.txt";
 
+/// Why a file is wanted. An include `is_stock` if it seems to be one of the engine's own files.
+/// Shot data `is_certain` if the script is known to load it, and its path is not just a guess.
 #[derive(Clone)]
 enum Goal {
     Script,
@@ -32,31 +35,37 @@ enum Goal {
     ShotData { is_certain: bool },
 }
 
+/// The search for one file.
 #[derive(Clone)]
 struct Search {
     goal: Goal,
+    /// The path as the script gives it.
     written: String,
+    /// The paths still to try, likeliest first.
     places: VecDeque<String>,
     location: Option<Location>,
 }
 
+/// The files of a Danmakufu script, gathered one at a time on behalf of `Sources`.
 #[derive(Clone, Default)]
 pub(super) struct Includes {
     files: Vec<Arc<Lexed>>,
-    /// By [`path_key`].
+    /// Each file's position in `files`, by its [`path_key`].
     numbers: HashMap<String, usize>,
+    /// The [`path_key`] of each path at which the host has no file.
     missing: HashSet<String>,
+    /// For each `#include`, the position in `files` of the file that it led to.
     links: HashMap<IncludeSite, usize>,
     searches: VecDeque<Search>,
     searches_made: usize,
     has_sought_shot_data: bool,
     lacks_stock_file: bool,
-    /// By the [`path_key`] of the path that the script will give.
+    /// The shot data files, by the [`path_key`] of the path that the script will give.
     pub(super) shot_data: HashMap<String, Arc<ShotData>>,
     pub(super) warnings: Vec<Error>,
 }
 
-/// The same for every spelling of a path.
+/// A key that is the same for every spelling of a path, whatever its separators and letter case.
 pub fn path_key(path: &str) -> String {
     normalize_path(path).to_lowercase()
 }
@@ -87,7 +96,7 @@ impl Includes {
         self.searches.clear();
     }
 
-    /// Takes the wanted file, or `None` if it is not text.
+    /// Takes the wanted file. `file` is `None` if it could not be decoded.
     pub(super) fn supply(&mut self, file: Option<Arc<SourceFile>>, errors: &mut Errors) {
         match (self.searches.pop_front(), file) {
             (Some(Search { goal: Goal::ShotData { .. }, written, .. }), Some(file)) => {
@@ -166,7 +175,9 @@ impl Includes {
         places.filter(|place| seen.insert(path_key(place))).collect()
     }
 
-    /// Passes over what is already known, until there is something to ask the host or nothing is left.
+    /// Moves the searches past every path that is known to be missing or already supplied, until
+    /// there is something to ask the host or nothing is left. The search for shot data starts once
+    /// all the code is in.
     fn settle(&mut self, errors: &mut Errors) {
         while let Some(search) = self.searches.front_mut() {
             let key = search.places.front().map(|place| path_key(place));
@@ -216,6 +227,8 @@ impl Includes {
         self.settle(errors);
     }
 
+    /// Reports a search that found nothing. By what was sought, that is an error, a warning or no
+    /// fault at all.
     fn fail(&mut self, search: Search, reason: &str, errors: &mut Errors) {
         let (path, key) = (shorten(&search.written, 200), path_key(&search.written));
         let unreadable = Error::new(ErrorKind::Source, format!("cannot read `{path}`: {reason}"));
@@ -244,7 +257,7 @@ impl Includes {
         self.warnings.push(warning.at(location));
     }
 
-    /// Parses the files, as one.
+    /// Parses all the files as one unit. Gives `None` if not even the script's own was supplied.
     pub(super) fn unit(&mut self, environment: &Environment, errors: &mut Errors) -> Option<Unit> {
         let language = self.files.first()?.language();
         let script = Pasted::new(&self.files, &self.links);

@@ -10,6 +10,7 @@ use crate::syntax::ast::{Definition, Expr, ItemKind};
 use crate::syntax::parse;
 use crate::{Error, Limits, Signature};
 
+/// The built-ins that are written in nh, parsed on first use.
 pub(crate) fn library() -> &'static Unit {
     static LIBRARY: LazyLock<Unit> = LazyLock::new(|| {
         parse_library(&include_str!("library.nh").replace('\r', ""))
@@ -37,6 +38,7 @@ pub(super) fn parse_library(text: &str) -> Result<Unit, Error> {
     errors.check().map(|()| Unit { file, tree, role: UnitRole::Library })
 }
 
+/// The signatures of the library's functions, each documented by the comment line above it.
 pub(crate) fn library_signatures() -> Vec<Signature> {
     let Unit { file, tree, .. } = library();
     let signatures = tree.items.iter().filter_map(|item| {

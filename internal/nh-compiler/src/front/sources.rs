@@ -1,5 +1,5 @@
-//! Follows `@use` and `#include` from file to file. The host does the reading, so it may be asynchronous and
-//! decides what a script can reach.
+//! Follows `@use` and `#include` from file to file. The host does the reading, so it may read
+//! asynchronously, and it decides what a script can reach.
 
 use std::collections::{HashMap, VecDeque};
 use std::fmt::Display;
@@ -38,17 +38,19 @@ use crate::{Error, ErrorKind, Limit, Limits};
 #[derive(Clone)]
 pub struct Sources {
     pub(crate) units: Vec<Arc<Unit>>,
-    /// Every file supplied. Those of a Danmakufu script make one unit together.
+    /// Every file supplied. The files of a Danmakufu script make one unit together.
     pub(crate) files: Vec<Arc<SourceFile>>,
-    /// In place of this release's, for a snapshot.
+    /// The library that a snapshot holds, to use in place of this release's.
     pub(crate) library: Option<Arc<Unit>>,
-    /// For a Danmakufu script, this does the asking.
+    /// Set for a Danmakufu script, where it decides which files to ask the host for.
     includes: Option<Includes>,
-    /// `None` while a file is wanted, and if it could not be read.
+    /// The unit for each path asked for. It is `None` while the file is still wanted, and if the
+    /// file could not be read.
     ids: HashMap<String, Option<UnitId>>,
     wanted: VecDeque<Wanted>,
     pub(crate) errors: Errors,
     limits: Limits,
+    /// The total size of the files supplied so far.
     bytes: usize,
 }
 
@@ -81,8 +83,9 @@ impl Sources {
         self.start_at(name, UnitRole::Entry);
     }
 
-    /// Prepares to compile the text in a snapshot, with the `library` that it holds, if any. The game
-    /// may have dropped a function since it was saved, so naming an unknown one is no error here.
+    /// Prepares to compile the text in a snapshot, with the `library` that it holds, if any. The
+    /// game may have dropped a function since it was saved, so naming an unknown one is no error
+    /// here.
     #[doc(hidden)]
     pub fn expect_saved_text(&mut self, library: Option<&str>) -> Result<(), Error> {
         self.errors.forgive_host_changes();
@@ -94,7 +97,8 @@ impl Sources {
         self.want(Wanted { path: normalize_path(path), role, used_at: None });
     }
 
-    /// The file's extension picks the language. Some editors add `.txt` to every name.
+    /// Asks for the script's own file, whose extension picks the language. `.nh.txt` counts as nh,
+    /// because some editors add `.txt` to every name.
     pub(crate) fn start_script(&mut self, path: &str) {
         let name = path.to_ascii_lowercase();
         if name.ends_with(".dnh") || name.ends_with(".txt") && !name.ends_with(".nh.txt") {
@@ -114,8 +118,8 @@ impl Sources {
     /// The path of the next file to [`supply`](Self::supply) or [`refuse`](Self::refuse), or `None`
     /// when there are no more.
     ///
-    /// It has `/` separators, and `..` only at its start. A host that confines scripts to a folder
-    /// should refuse a path that starts so.
+    /// The path has `/` separators, and `..` only at its start. A host that confines scripts to a
+    /// folder should refuse a path that starts with `..`.
     pub fn wanted(&self) -> Option<&str> {
         let used = || self.wanted.front().map(|wanted| wanted.path.as_str());
         self.includes
@@ -124,18 +128,21 @@ impl Sources {
             .filter(|_| !self.errors.is_full())
     }
 
-    /// Whether a file will do whose path differs from the wanted one only in letter case, as it
-    /// does for Danmakufu script. Such a script may also ask for files that need not exist.
+    /// Whether the host may supply a file whose path differs from the wanted one only in letter
+    /// case. That is so for the files that a Danmakufu script asks for, some of which need not
+    /// exist.
     pub fn ignores_case(&self) -> bool {
         self.includes.is_some() && !self.files.is_empty()
     }
 
-    /// Gives the wanted file's real path, where [`ignores_case`](Self::ignores_case) has let it differ.
+    /// Tells the wanted file's real path, where [`ignores_case`](Self::ignores_case) has let it
+    /// differ.
     pub fn respell(&mut self, path: &str) {
         self.includes.iter_mut().for_each(|includes| includes.respell(path));
     }
 
-    /// How many more bytes the limit allows. Reading one more than this is enough to pass it.
+    /// How many more bytes of source the limit allows. A host need read only one byte more than
+    /// this for a file that is too large to be reported.
     pub fn bytes_left(&self) -> usize {
         // Positions are 32-bit, and UTF-16 grows by half when it is decoded.
         self.limits.source_bytes.min(1 << 30).saturating_sub(self.bytes)
@@ -183,7 +190,8 @@ impl Sources {
         self.fail(wanted.used_at, error);
     }
 
-    /// Says that the wanted file is one already supplied as `path`, as a link can make it.
+    /// Says that the wanted file is the one already supplied as `path`, as when one is a link to
+    /// the other.
     pub fn same_as(&mut self, path: &str) {
         if let Some(includes) = &mut self.includes {
             includes.same_as(path, &mut self.errors);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::source::SourceFile;
 use crate::syntax::ast::File;
 
+/// Indexes the units of a program. The script's own file is 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct UnitId(pub(crate) u32);
 
@@ -16,11 +17,13 @@ pub(crate) struct Unit {
     pub(crate) role: UnitRole,
 }
 
+/// What a unit holds, which decides how it is parsed and which names it can see.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum UnitRole {
     Code,
+    /// A RON file, read as one frozen constant.
     Data,
-    /// Typed at a prompt, where a declaration replaces an earlier one.
+    /// An entry typed at a prompt, where a declaration replaces an earlier one.
     Entry,
     /// Built-ins that are written in nh.
     Library,

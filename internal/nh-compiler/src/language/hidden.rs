@@ -17,7 +17,8 @@ macro_rules! hidden {
         }
 
         impl Hidden {
-            /// The name under which the syntax tree declares it and a snapshot stores it.
+            /// The name under which the syntax tree declares this variable and a snapshot stores
+            /// it.
             pub fn spelling(self) -> Name {
                 match self {
                     $(Self::$variant => Name::const_new($spelling),)*
@@ -25,7 +26,7 @@ macro_rules! hidden {
                 }
             }
 
-            /// The inverse of [`Self::spelling`].
+            /// The variable whose [`Self::spelling`] is `name`, if there is one.
             pub fn spelled(name: &str) -> Option<Self> {
                 match name {
                     $($spelling => Some(Self::$variant),)*

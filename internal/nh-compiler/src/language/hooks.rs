@@ -7,16 +7,24 @@ use serde::{Deserialize, Serialize};
 /// Snapshots store the names of these variants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Hook {
+    /// `game_init`, called once the globals are initialised.
     Init,
+    /// `main`, started as a task after `game_init`.
     Main,
+    /// `game_tick`, called every tick.
     Tick,
+    /// `game_update`, called every frame, after its ticks.
     Update,
+    /// `game_render`, called every frame, after `game_update`.
     Render,
+    /// `on_reload`, called after each reload.
     Reload,
+    /// `on_unload`, called when the instance or the game ends.
     Unload,
 }
 
 impl Hook {
+    /// Every hook.
     pub const ALL: [Self; 7] = [
         Self::Init,
         Self::Main,
@@ -30,10 +38,10 @@ impl Hook {
     /// The hooks through which a game drives a script that has no `main`.
     pub const OF_A_GAME: [Self; 4] = [Self::Init, Self::Tick, Self::Update, Self::Render];
 
-    /// Starts the name of each hook of a game. A game may call more of its own.
+    /// The start of the name of each hook of a game. A game may call further functions so named.
     pub const GAME_PREFIX: &str = "game_";
 
-    /// Starts the name of the function that hears a message, as in `on_Hit`.
+    /// The start of the name of a function that hears a message, as in `on_Hit`.
     pub const MESSAGE_PREFIX: &str = "on_";
 
     /// The name of the script's function.
@@ -61,9 +69,11 @@ pub enum EventBlock {
 }
 
 impl EventBlock {
+    /// Every block that the engine runs.
     pub const ALL: [Self; 5] =
         [Self::Loading, Self::Event, Self::Initialize, Self::MainLoop, Self::Finalize];
 
+    /// The block's name as a script writes it, with its `@`.
     pub fn name(self) -> &'static str {
         ["@Loading", "@Event", "@Initialize", "@MainLoop", "@Finalize"][self as usize]
     }

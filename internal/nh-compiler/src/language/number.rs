@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use super::Arithmetic;
 
+/// An int or a float, as arithmetic sees a value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Number {
     Int(i64),
@@ -11,6 +12,7 @@ pub enum Number {
 }
 
 impl Number {
+    /// The nearest float.
     #[inline]
     pub fn to_float(self) -> f64 {
         match self {
@@ -35,6 +37,7 @@ impl Number {
         (self.compare(Self::Int(int)) == Some(Ordering::Equal)).then_some(int)
     }
 
+    /// The number with its sign changed. The lowest int wraps around to itself.
     pub fn negate(self) -> Self {
         match self {
             Self::Int(n) => Self::Int(n.wrapping_neg()),
@@ -42,7 +45,8 @@ impl Number {
         }
     }
 
-    /// `None` when an int is divided by the int zero, or the operator is not for numbers.
+    /// Applies `op`: two ints give an int, and any other pair a float. Gives `None` for `Join`, and
+    /// for two ints where [`apply_to_ints`] does.
     #[inline]
     pub fn apply(self, op: Arithmetic, right: Self) -> Option<Self> {
         match (self, right) {
@@ -52,7 +56,8 @@ impl Number {
         }
     }
 
-    /// Exact, even for ints that no float can hold. `None` if either side is NaN.
+    /// Orders two numbers exactly, even an int that no float can hold. Gives `None` if either is
+    /// NaN.
     #[inline]
     pub fn compare(self, right: Self) -> Option<Ordering> {
         match (self, right) {
@@ -72,6 +77,8 @@ fn compare_mixed(int: i64, float: f64) -> Option<Ordering> {
     }
 }
 
+/// Applies `op` to two ints, wrapping on overflow. Gives `None` for a division by zero, and for the
+/// operators that only Danmakufu script has, whose numbers are floats.
 #[inline(always)]
 pub fn apply_to_ints(op: Arithmetic, a: i64, b: i64) -> Option<i64> {
     match op {
@@ -85,6 +92,7 @@ pub fn apply_to_ints(op: Arithmetic, a: i64, b: i64) -> Option<i64> {
     }
 }
 
+/// Applies `op` to two floats. The bit operators work on their whole parts, and `Join` gives NaN.
 #[inline(always)]
 pub fn apply_to_floats(op: Arithmetic, a: f64, b: f64) -> f64 {
     match op {
@@ -104,7 +112,8 @@ pub fn apply_to_floats(op: Arithmetic, a: f64, b: f64) -> f64 {
     }
 }
 
-/// Whole numbers, which most are, spare it the long division.
+/// The remainder, with the sign of `a`. Most operands are whole numbers, which skip the slow
+/// `fmod`.
 fn remainder(a: f64, b: f64) -> f64 {
     let (whole_a, whole_b) = (a as i32, b as i32);
     if f64::from(whole_a) == a && f64::from(whole_b) == b && whole_b != 0 {

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+/// A binary operator that makes a value. Those from `Quotient` on are Danmakufu script's alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Arithmetic {
     Add,
@@ -14,7 +15,7 @@ pub enum Arithmetic {
     Quotient,
     /// A remainder with the sign of the divisor.
     Modulo,
-    /// Of two arrays or strings.
+    /// Concatenation of two arrays or strings.
     Join,
     BitAnd,
     BitOr,
@@ -23,6 +24,7 @@ pub enum Arithmetic {
     ShiftRight,
 }
 
+/// A binary operator that compares its operands and gives a bool.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Comparison {
     Equal,
@@ -34,7 +36,8 @@ pub enum Comparison {
 }
 
 impl Comparison {
-    /// Whether this holds for operands that are so ordered; `None` means unordered.
+    /// Whether the comparison holds for operands with this ordering. `None` means that they are
+    /// unordered, as NaN is.
     #[inline(always)]
     pub fn holds(self, ordering: Option<Ordering>) -> bool {
         match self {

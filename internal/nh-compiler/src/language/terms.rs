@@ -5,16 +5,20 @@ use compact_str::CompactString;
 /// The text of a name or of a string constant. A short one needs no allocation.
 pub type Name = CompactString;
 
-/// Decides the built-ins, the order of tasks, and what operators do with values other than numbers.
+/// The language of a script. It decides the built-ins, the order of tasks, and what operators do
+/// with values other than numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Language {
     #[default]
     Nh,
+    /// Danmakufu script with `#ScriptVersion[4]`, or with no header.
     Sv4,
+    /// Danmakufu script with any other header.
     Ph3,
 }
 
 impl Language {
+    /// Whether this is either dialect of Danmakufu script.
     pub fn is_danmakufu(self) -> bool {
         self != Self::Nh
     }
@@ -25,6 +29,7 @@ impl Language {
     }
 }
 
+/// A value that is known at compile time.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Literal {
     Nil,
@@ -35,27 +40,31 @@ pub enum Literal {
     String(Name),
 }
 
+/// How a variable was declared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum VariableKind {
     Plain,
     Constant,
-    /// One variable for every script in the VM.
+    /// A `@shared` variable, which is one variable for every script in the VM.
     Shared,
 }
 
+/// What calling a function does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FunctionKind {
     Plain,
-    /// Calling it starts a task.
+    /// Calling the function starts a task.
     Task,
-    /// Calling it gives a generator, which runs the body on demand.
+    /// Calling the function gives a generator, which runs the body on demand.
     Generator,
+    /// The function builds a struct, with a parameter for each field.
     Struct,
 }
 
+/// The name that a table has from its struct or its RON variant.
 #[derive(Clone, Debug, PartialEq)]
 pub struct TableName {
     pub name: Name,
-    /// A sealed table has exactly its declared fields.
+    /// Whether the table has exactly its declared fields, as a struct does.
     pub sealed: bool,
 }

@@ -9,7 +9,9 @@ use crate::source::Span;
 use crate::syntax::ast::{Binary, Call, Expr, ExprKind, Link};
 
 impl<'a> Resolver<'a, '_> {
-    /// `piped` is the number of arguments that come from a pipe.
+    /// Reports a call that gives a known callee the wrong number of arguments. `piped` is the
+    /// number of arguments that come from a pipe, and `errors_before` is how many errors there were
+    /// before the call was resolved.
     pub(super) fn check_arity(&mut self, call: &'a Call, piped: usize, errors_before: usize) {
         let given = piped + call.args.len();
         let function = match &call.callee.kind {
@@ -64,7 +66,8 @@ impl<'a> Resolver<'a, '_> {
         fail(self, call.span, signature.arity_message(given), help);
     }
 
-    /// Without its `.`, a statement divides by the call that starts the next line.
+    /// Reports a statement that lacks its `.`, and so divides by the call that starts the next
+    /// line.
     pub(super) fn check_divisors(&mut self, links: &'a [Link], errors_before: usize) {
         let mut divisors =
             links.iter().filter(|link| link.op == Binary::Arithmetic(Arithmetic::Divide));
@@ -77,7 +80,8 @@ impl<'a> Resolver<'a, '_> {
         self.out.run_on(self.unit, operand)
     }
 
-    /// Whatever else seemed wrong in the expression came of reading two statements as one.
+    /// Reports a missing `.`, in place of the errors since `errors_before`. Those came of reading
+    /// two statements as one.
     fn missing_dot(&mut self, end: RunOn, errors_before: usize) {
         self.errors.truncate(errors_before);
         let message = "this statement runs on into the next line";
@@ -88,7 +92,7 @@ impl<'a> Resolver<'a, '_> {
 /// Where a statement was meant to end.
 pub(crate) struct RunOn {
     pub(crate) span: Span,
-    /// A comment touches the code, so it may have been meant as code too.
+    /// Whether a `//` touches the code, so that the comment may have been meant as code too.
     pub(crate) is_in_comment: bool,
 }
 
@@ -103,7 +107,8 @@ impl RunOn {
 }
 
 impl Resolution<'_> {
-    /// If `operand` is a function's name after a slash that starts a line, the end of the line above.
+    /// Finds where a statement that lacks its `.` was meant to end. If `operand` is a function's
+    /// name after a slash that starts a line, that is the end of the code on the line above.
     pub(crate) fn run_on(&self, unit: UnitId, operand: &Expr) -> Option<RunOn> {
         if !self.names_function(unit, operand) {
             return None;

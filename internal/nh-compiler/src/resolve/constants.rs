@@ -8,20 +8,23 @@ use crate::bytecode::SymbolId;
 use crate::language::{Arithmetic, Literal, Number};
 use crate::syntax::ast::{Binary, Expr, ExprKind, Logic, Variable};
 
-/// A longer string is not folded, which would copy it into every function that names it.
+/// The longest string that is folded, in bytes. Folding copies a string into every function that
+/// names it.
 const LONGEST_STRING: usize = 256;
 
+/// A constant or an enum member that is declared but not yet folded.
 #[derive(Clone, Copy)]
 pub(super) struct Pending<'a> {
     pub(super) id: SymbolId,
     pub(super) recipe: Recipe<'a>,
 }
 
+/// Where the value of a pending symbol comes from.
 #[derive(Clone, Copy)]
 pub(super) enum Recipe<'a> {
     Constant(&'a Variable),
     Member(&'a Expr),
-    /// An enum member that counts on from the one before.
+    /// An enum member that counts on from the one before, or is 0 if it is the first.
     After(Option<SymbolId>),
 }
 
@@ -51,7 +54,8 @@ impl From<Number> for Literal {
 }
 
 impl<'a> Resolver<'a, '_> {
-    /// Folds each of `pending` after those it mentions. The chain may be long, so the stack is ours.
+    /// Folds each of `pending` after those that it mentions. A chain of constants may be long, so
+    /// this keeps a stack of its own rather than recursing.
     pub(super) fn fold(&mut self, pending: &[Pending<'a>]) {
         let mut waiting: HashMap<_, _> = pending.iter().map(|p| (p.id, (*p, false))).collect();
         let mut stack: Vec<_> = pending.iter().rev().map(|pending| pending.id).collect();
@@ -86,7 +90,7 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
-    /// The symbols that folding `expr` would read.
+    /// Adds to `found` the symbols that folding `expr` would read.
     fn mentions(&mut self, expr: &'a Expr, found: &mut Vec<SymbolId>) {
         match &expr.kind {
             ExprKind::Name(ident) => {
@@ -105,6 +109,8 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
+    /// Works out the value of one symbol, once those that it mentions are folded. A constant that
+    /// does not fold stays a variable; an enum member that does not is an error.
     fn settle(&mut self, id: SymbolId, recipe: Recipe<'a>) {
         let (span, name) = (self.out.symbol(id).span, self.out.symbol(id).name.clone());
         let folded = match recipe {
@@ -137,7 +143,7 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
-    /// `None` if the expression must run to be known, or would fail.
+    /// The value of `expr`, or `None` if it must run to be known, or would fail.
     fn evaluate(&mut self, expr: &'a Expr) -> Option<Literal> {
         let is_danmakufu = self.out.unit(self.unit).tree.language.is_danmakufu();
         Some(match &expr.kind {

@@ -11,7 +11,8 @@ use crate::source::Span;
 use crate::syntax::ast::{Hint, Ident, NATIVE_MARK};
 use crate::syntax::foreign_word_help;
 
-/// Nested functions each capture what the innermost names, so a short source can ask for a great many.
+/// The most captures that a script's functions may have in all. Nested functions each capture what
+/// the innermost names, so a short source can ask for a great many.
 const MOST_CAPTURES: usize = 1_000_000;
 
 /// How a name is being used.
@@ -38,11 +39,12 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
-    /// Takes back a name of the innermost scope.
+    /// Takes back the innermost scope's declaration of `name`, so that an outer one shows again.
     pub(super) fn hide(&mut self, name: &str) {
         self.pop_declaration(name, self.scopes.len());
     }
 
+    /// Binds `name` in the innermost scope, without checking that it is new there.
     pub(super) fn show(&mut self, name: &'a str, binding: Binding) {
         self.visible.entry(name).or_default().push((self.scopes.len(), binding));
         if let Some(scope) = self.scopes.last_mut() {
@@ -87,7 +89,8 @@ impl<'a> Resolver<'a, '_> {
         UnitId(self.out.units.len() as u32 - 1)
     }
 
-    /// The script's own names come first, then the host's, then the built-in ones.
+    /// Finds what `name` means here. The script's own names come first, then the host's, then the
+    /// built-in ones.
     pub(super) fn lookup(&mut self, name: &'a str) -> Option<Binding> {
         if let Some(name) = name.strip_prefix(NATIVE_MARK) {
             return self.host(name).or_else(|| Family::Danmakufu.find(name).map(Binding::Builtin));
@@ -117,6 +120,7 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
+    /// Binds one of the environment's constants, making a symbol for it at its first mention.
     fn predefined(&mut self, name: &'a str) -> Option<Binding> {
         if let Some(&id) = self.predefined.get(name) {
             return Some(Binding::Symbol(id));
@@ -129,6 +133,7 @@ impl<'a> Resolver<'a, '_> {
         Some(Binding::Symbol(id))
     }
 
+    /// Resolves a use of a name and records it, or reports that the name is undefined.
     pub(super) fn name(&mut self, ident: &'a Ident, access: Access) -> Binding {
         let Some(binding) = self.lookup(&ident.name) else {
             self.undefined(ident, access);
@@ -151,7 +156,8 @@ impl<'a> Resolver<'a, '_> {
         binding
     }
 
-    /// Makes every function between here and the local's own capture it.
+    /// Notes a use of a local, and makes every function between here and the one that declares it
+    /// capture it.
     fn reach(&mut self, ident: &Ident, id: LocalId, access: Access) {
         let local = &mut self.out.locals[id.0 as usize];
         local.read |= access == Access::Read;
@@ -174,7 +180,8 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
-    /// Notes that `binding` may change. If it cannot, says what it is instead.
+    /// Notes that `binding` is assigned. If it cannot be, the error says what it is instead, such
+    /// as "a constant".
     pub(super) fn mark_assigned(
         &mut self,
         binding: Binding,

@@ -13,7 +13,7 @@ use crate::language::{Literal, Name, VariableKind};
 use crate::source::Span;
 use crate::syntax::ast::{Block, Definition, Ident, Item, ItemKind, StmtKind, Variable};
 
-/// Every item with its file, a used file's standing at its first `@use`.
+/// Every item, with its file. The items of a used file stand at its first `@use`.
 fn items_in_order<'a>(sources: &'a Sources, units: &[&'a Unit]) -> Vec<(UnitId, &'a Item)> {
     let mut ordered = Vec::new();
     let mut seen = vec![false; units.len()];
@@ -127,7 +127,7 @@ impl<'a> Resolver<'a, '_> {
 
         for id in declared.map(|id| SymbolId(id as u32)) {
             match self.out.symbol(id).kind {
-                // It does not fold, so it is an ordinary local from its own line on.
+                // This constant does not fold, so it is an ordinary local from its own line on.
                 SymbolKind::Variable(variable) => {
                     self.hide(&variable.name.name);
                     self.bind(&variable.name, Binding::Unresolved);
@@ -149,7 +149,7 @@ impl<'a> Resolver<'a, '_> {
             VariableKind::Constant => {
                 pending.push(Pending { id, recipe: Recipe::Constant(variable) })
             }
-            // Every script that names it must mean the same one.
+            // Every script that names a shared variable must mean the same one.
             VariableKind::Shared => self.symbol_mut(id).key = variable.name.name.clone(),
             VariableKind::Plain => {}
         }

@@ -6,8 +6,9 @@ use crate::bytecode::{SymbolId, dependents};
 use crate::language::VariableKind;
 
 impl Resolver<'_, '_> {
-    /// Variables keep the order of the text. A constant that needs no variable goes before them
-    /// all, so that it can be used above its declaration even when it does not fold.
+    /// Decides the order in which globals are initialised. Variables keep the order of the text. A
+    /// constant that needs no variable goes before them all, so that it can be used above its
+    /// declaration even when it does not fold.
     pub(super) fn order_initialisers(&mut self, declared: &[SymbolId]) {
         let symbols = &self.out.symbols;
         let kind_of = |id: SymbolId| match symbols[id.0 as usize].kind {

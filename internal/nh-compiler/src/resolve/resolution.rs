@@ -12,12 +12,14 @@ use crate::signature::Arity;
 use crate::source::Span;
 use crate::syntax::ast::{Expr, ExprKind, Function, Hint, Ident, NodeId, Variable};
 
+/// Indexes [`Resolution::locals`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct LocalId(pub(crate) u32);
 
+/// What a name means where it stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Binding {
-    /// An error was reported, or a hint names no declared type.
+    /// The name means nothing: an error was reported, or a hint names no declared type.
     Unresolved,
     Local(LocalId),
     Symbol(SymbolId),
@@ -30,18 +32,20 @@ pub(crate) enum Binding {
 /// A named thing that lives outside any call.
 pub(crate) struct Symbol<'a> {
     pub(crate) name: Name,
-    /// Identifies it from one version of the script to the next. Unlike `name`, it is unique.
+    /// Identifies the symbol from one version of the script to the next. Unlike `name` it is
+    /// unique, except that shared variables of one name have one key.
     pub(crate) key: Name,
     pub(crate) unit: UnitId,
     pub(crate) span: Span,
     pub(crate) kind: SymbolKind<'a>,
     pub(crate) scope: Scope,
-    /// The symbols that its body or initialiser mentions.
+    /// The symbols that this one's body or initialiser mentions.
     pub(crate) reads: Vec<SymbolId>,
     pub(crate) assigned: bool,
     pub(crate) used: bool,
 }
 
+/// Where a symbol can be named: in every file, only in its own, or only in its block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Scope {
     Program,
@@ -53,7 +57,7 @@ pub(crate) enum Scope {
 pub(crate) enum SymbolKind<'a> {
     /// A global, a shared variable, or a constant that has to be computed at load.
     Variable(&'a Variable),
-    /// Known at compile time. `of` is the enum that it is a member of.
+    /// A constant whose value is known at compile time. `of` is the enum that it is a member of.
     Constant {
         value: Literal,
         of: Option<SymbolId>,
@@ -61,20 +65,22 @@ pub(crate) enum SymbolKind<'a> {
     Function(&'a Function),
     Enum,
     Alias(&'a Hint),
-    /// Replaced by another declaration; no name is bound to it.
+    /// A symbol that another declaration has replaced. No name is bound to it.
     Withdrawn,
 }
 
+/// A variable that lives in a frame.
 pub(crate) struct Local<'a> {
     pub(crate) ident: &'a Ident,
     pub(crate) unit: UnitId,
     pub(crate) kind: LocalKind,
     pub(crate) hint: Option<&'a Hint>,
-    /// How many functions enclose it.
+    /// How many functions enclose the declaration.
     pub(super) level: usize,
     pub(crate) read: bool,
     pub(crate) assigned: bool,
-    /// It may change in the middle of an expression, so an operand must be a copy of it.
+    /// Whether the local may change in the middle of an expression, so that an operand must be a
+    /// copy of it.
     pub(crate) volatile: bool,
     pub(crate) captured: bool,
 }
@@ -83,17 +89,20 @@ pub(crate) struct Local<'a> {
 pub(crate) enum LocalKind {
     Variable,
     Constant,
-    /// A parameter, a loop variable, a caught error or `_`: syntax demands it, used or not.
+    /// A parameter, a loop variable, a caught error or `_`. The syntax demands it, so it is never
+    /// reported as unused.
     Bound,
 }
 
 impl Local<'_> {
-    /// A variable that never changes is captured by copying it; only the rest need a cell.
+    /// Whether closures must share the local through a cell. One that is never assigned is captured
+    /// by copying it.
     pub(crate) fn needs_cell(&self) -> bool {
         self.captured && self.assigned
     }
 }
 
+/// What every name in a program means, with the symbols and locals that the names stand for.
 pub(crate) struct Resolution<'a> {
     pub(crate) environment: &'a Environment,
     /// The script's files, then the library.
@@ -104,7 +113,9 @@ pub(crate) struct Resolution<'a> {
     pub(crate) initialisers: Vec<SymbolId>,
     /// Whether any generator has a deferred block, so that loops may have to close one.
     pub(crate) generators_defer: bool,
+    /// The binding of each identifier, by unit and then by [`NodeId`].
     pub(super) bindings: Vec<Vec<Binding>>,
+    /// The locals that each function captures, in the order of their indexes.
     pub(super) captures: HashMap<(UnitId, NodeId), Vec<LocalId>>,
 }
 
@@ -125,7 +136,7 @@ impl<'a> Resolution<'a> {
         self.bindings[unit.0 as usize][ident.id.0 as usize]
     }
 
-    /// The binding of an expression that is just a name.
+    /// The binding of `expr` if it is just a name, and otherwise `Unresolved`.
     pub(crate) fn binding_of(&self, unit: UnitId, expr: &Expr) -> Binding {
         match &expr.kind {
             ExprKind::Name(ident) => self.binding(unit, ident),
@@ -179,7 +190,7 @@ impl Function {
 
     pub(crate) fn signature(&self) -> Signature {
         let params = self.params.iter().map(|param| match param.name.name.strip_suffix('_') {
-            // The library marks its optional parameters so.
+            // The library marks its optional parameters with a trailing `_`.
             Some(name) if param.default.is_some() && self.kind == FunctionKind::Plain => name,
             _ => param.name.name.as_str(),
         });

@@ -12,6 +12,8 @@ use crate::source::Span;
 use crate::syntax::ast::Ident;
 use crate::{Error, Sources};
 
+/// Declares the items of every file, resolves each one's body, then orders the initialisers. The
+/// resolution is fit to compile only if nothing was added to `errors`.
 pub(crate) fn resolve<'a>(
     sources: &'a Sources,
     environment: &'a Environment,
@@ -62,19 +64,24 @@ pub(super) struct Resolver<'a, 'e> {
     pub(super) namespace: HashMap<(Option<UnitId>, &'a str), SymbolId>,
     /// The host's constants that have been mentioned.
     pub(super) predefined: HashMap<&'a str, SymbolId>,
+    /// How often each owner's blocks have declared each name, to give each a key of its own.
     pub(super) key_counts: HashMap<Name, usize>,
-    /// Each is reported once in a function.
+    /// The undefined names reported so far, with the symbol that each was in. A name is reported
+    /// only once in a function.
     pub(super) undefined: HashSet<(SymbolId, Name)>,
     pub(super) unit: UnitId,
     /// The symbol whose body or initialiser is being walked.
     pub(super) owner: SymbolId,
     /// For each name, its declarations in the open scopes, with the depth of each.
     pub(super) visible: HashMap<&'a str, Vec<(usize, Binding)>>,
+    /// The names that each open scope declares, innermost last.
     pub(super) scopes: Vec<Vec<&'a str>>,
+    /// The functions being walked, innermost last.
     pub(super) functions: Vec<FunctionState>,
     pub(super) capture_count: usize,
 }
 
+/// What the resolver tracks for a function while it walks the body.
 pub(super) struct FunctionState {
     pub(super) kind: FunctionKind,
     /// Each captured variable, with its position among the captures.

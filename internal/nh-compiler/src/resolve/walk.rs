@@ -116,6 +116,7 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
+    /// Reports a jump, written as `sign`, if it would leave a deferred block.
     fn leave_function(&mut self, sign: &str, span: Span) {
         if self.state().in_cleanup {
             let message = format!("`{sign}` cannot jump out of `@finally` or `@defer`");
@@ -189,6 +190,8 @@ impl<'a> Resolver<'a, '_> {
         self.close_scope();
     }
 
+    /// Resolves an assignment. With `reads`, as for `+=`, the target is read too. With `volatile`,
+    /// the targets change while an expression is still being worked out.
     fn assignment(&mut self, targets: &'a [Expr], reads: bool, value: &'a Expr, volatile: bool) {
         for target in targets {
             if let ExprKind::Name(ident) = &target.kind {

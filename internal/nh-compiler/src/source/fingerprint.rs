@@ -6,6 +6,7 @@
 pub struct Fingerprint(u64);
 
 impl Fingerprint {
+    /// Hashes the texts of `tokens`, in order.
     pub fn of<'a>(tokens: impl Iterator<Item = &'a str>) -> Self {
         // 0xFF occurs in no UTF-8 text, so it keeps `a b` apart from `ab`.
         let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01B3);

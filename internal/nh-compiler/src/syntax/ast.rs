@@ -10,7 +10,7 @@ use crate::language::{
 };
 use crate::source::{Fingerprint, Span};
 
-/// Starts a name that means a built-in or a host's function, whatever the script declares.
+/// A prefix that makes a name mean a built-in or a host's function, whatever the script declares.
 pub(crate) const NATIVE_MARK: char = '$';
 
 /// Numbers each [`Ident`] and [`Function`] of a file, to key the resolver's tables.
@@ -20,11 +20,12 @@ pub(crate) struct NodeId(pub(crate) u32);
 #[derive(Debug, Default)]
 pub(crate) struct File {
     pub(crate) items: Vec<Item>,
+    /// How many [`NodeId`]s the file uses.
     pub(crate) node_count: u32,
     pub(crate) language: Language,
-    /// The names that were taken for the engine's, and do nothing.
+    /// The unknown names in a Danmakufu script that were taken for the engine's, and do nothing.
     pub(crate) ignored_names: Vec<Name>,
-    /// Reading something absent is an error here, not 0.
+    /// Whether the file is `@strict`, so that reading something absent is an error, not 0.
     pub(crate) strict: bool,
     /// What the parser skipped after errors. Names in it may have been declarations.
     pub(crate) skipped: Vec<Span>,
@@ -33,13 +34,13 @@ pub(crate) struct File {
 #[derive(Debug)]
 pub(crate) struct Item {
     pub(crate) kind: ItemKind,
-    /// Hidden from other files.
+    /// Whether the item is hidden from other files.
     pub(crate) private: bool,
 }
 
 #[derive(Debug)]
 pub(crate) enum ItemKind {
-    /// With an alias, the file holds data rather than code.
+    /// A `@use` of another file. With an alias, that file holds data rather than code.
     Use {
         path: Name,
         span: Span,
@@ -61,7 +62,7 @@ pub(crate) struct Variable {
 /// A declaration that is visible throughout its file or block, even before it.
 #[derive(Debug)]
 pub(crate) enum Definition {
-    /// A struct is the function that builds it.
+    /// A function, or a struct, which is the function that builds it.
     Function(Function),
     Enum(Enum),
     Alias {
@@ -96,14 +97,15 @@ pub(crate) struct Ident {
 pub(crate) struct Param {
     pub(crate) name: Ident,
     pub(crate) hint: Option<Hint>,
-    /// Evaluated when the caller leaves the argument out. It cannot see the parameters.
+    /// The value for when the caller leaves the argument out. It cannot see the parameters.
     pub(crate) default: Option<Expr>,
 }
 
 #[derive(Debug)]
 pub(crate) struct Function {
     pub(crate) id: NodeId,
-    /// For a lambda, the variable or field it is stored in; empty if there is none.
+    /// The function's name. For a lambda, it is the variable or field that the lambda is stored in,
+    /// or empty if there is none.
     pub(crate) name: Name,
     pub(crate) span: Span,
     pub(crate) kind: FunctionKind,
@@ -143,7 +145,7 @@ pub(crate) enum StmtKind {
         error: Option<Ident>,
         recover: Block,
     },
-    /// Runs when the enclosing block is left, however that happens.
+    /// A block that runs when the enclosing block is left, however that happens.
     Defer(Block),
     Yield(Expr),
     Return(Option<Expr>),
@@ -151,7 +153,8 @@ pub(crate) enum StmtKind {
     Continue,
 }
 
-/// Either one variable for each source, or a key and a value for a single collection.
+/// A `for` loop. It has either one variable for each source, or a key and a value for a single
+/// collection.
 #[derive(Debug)]
 pub(crate) struct For {
     pub(crate) variables: Vec<Ident>,
@@ -159,6 +162,7 @@ pub(crate) struct For {
     pub(crate) body: Block,
 }
 
+/// What a `for` loop goes through.
 #[derive(Debug)]
 pub(crate) struct Source {
     pub(crate) kind: SourceKind,
@@ -183,16 +187,17 @@ pub(crate) enum ExprKind {
     Literal(Literal),
     Name(Ident),
     Array(Vec<Expr>),
-    /// `name` is that of the struct or the RON variant, if any.
+    /// A table literal. `name` is that of the struct or the RON variant, if any.
     Table {
         name: Option<TableName>,
         fields: Vec<Field>,
     },
-    /// The parts, printed and joined.
+    /// A `$"…"` string, whose parts are printed and joined.
     Template(Vec<Expr>),
     /// Whether the difficulty is one of these letters.
     Difficulty(Name),
-    /// Each target is a name, a field or an element. With `op` there is only one.
+    /// An assignment. Each target is a name, a field or an element. With `op`, as in `+=`, there is
+    /// only one target.
     Assign {
         targets: Vec<Expr>,
         op: Option<Arithmetic>,
@@ -204,7 +209,8 @@ pub(crate) enum ExprKind {
     /// Operators applied strictly left to right; precedence is already in the operands.
     Chain(Box<Expr>, Vec<Link>),
     Logic(Logic, Vec<Expr>),
-    /// Danmakufu's `&&` and `||`: left to right, giving the operand that settles it.
+    /// Danmakufu's `&&` and `||`, which go left to right and give the operand that settles the
+    /// result.
     Deciding(Box<Expr>, Vec<(Logic, Expr)>),
     /// The value of the first `(condition, value)` whose condition holds.
     Choice {
@@ -235,6 +241,7 @@ pub(crate) struct Field {
     pub(crate) fingerprint: Fingerprint,
 }
 
+/// One operator of a chain, with the operand on its right.
 #[derive(Debug)]
 pub(crate) struct Link {
     pub(crate) op: Binary,
@@ -272,7 +279,7 @@ pub(crate) struct PipeStage {
 
 #[derive(Debug)]
 pub(crate) enum PipeStageKind {
-    /// The topic is an extra, first argument.
+    /// A call that takes the value flowing in as an extra, first argument.
     Call(Call),
     Match(Vec<Arm>),
     Expr(Expr),

@@ -11,7 +11,7 @@ use crate::language::{Literal, Name, TableName, VariableKind};
 use crate::source::{Fingerprint, SourceFile, Span};
 use crate::{Error, ErrorKind, Limit};
 
-/// The tree holds a single private constant, named after the file.
+/// Parses a RON file into a tree that holds a single private constant, named after the file.
 pub(crate) fn parse_data(file: &Arc<SourceFile>, nesting: usize, errors: &mut Errors) -> File {
     let mut reader = Reader { file, at: 0, depth: 0, nesting };
     let data = reader.document().unwrap_or_else(|error| {
@@ -93,7 +93,7 @@ impl<'a> Reader<'a> {
     }
 
     fn document(&mut self) -> Result<Expr, Error> {
-        // Extensions only shorten typed RON.
+        // Skip `#![enable(…)]`: its extensions only shorten typed RON.
         while self.eat("#!") {
             self.take_while(|c| c != ']');
             self.take("]");
@@ -187,7 +187,7 @@ impl<'a> Reader<'a> {
         }))
     }
 
-    /// A struct, a tuple, `Some(value)` or a variant with contents.
+    /// Reads a struct, a tuple, `Some(value)` or a variant with contents, from its `(`.
     fn parenthesised(&mut self, name: Option<&str>) -> Result<ExprKind, Error> {
         let open = self.at;
         self.at += 1;
@@ -284,7 +284,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// Data is replaced whole on reload, so its fields need no fingerprints of their own.
+/// Makes a field with no fingerprint of its own, since data is replaced whole on reload.
 fn field(key: Literal, value: Expr) -> Field {
     Field { key, value, fingerprint: Fingerprint::of(std::iter::empty()) }
 }

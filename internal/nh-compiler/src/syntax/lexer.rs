@@ -10,8 +10,9 @@ use crate::language::Name;
 use crate::source::{SourceFile, Span};
 
 pub(super) struct Lexed {
-    /// The last is always [`TokenKind::End`].
+    /// The tokens, of which the last is always [`TokenKind::End`].
     pub(super) tokens: Vec<Token>,
+    /// The text of each string, with its escapes decoded, indexed by [`TokenKind::String`].
     pub(super) strings: Vec<Name>,
 }
 
@@ -69,7 +70,7 @@ struct Lexer<'a> {
 
 struct Template {
     start: usize,
-    /// Zero while in its text.
+    /// How many `{` are open inside the template. It is zero while the lexer is in the text.
     open_braces: usize,
 }
 
@@ -82,7 +83,7 @@ impl<'a> Lexer<'a> {
         self.templates.last().is_some_and(|template| template.open_braces == 0)
     }
 
-    /// Gives the character after it.
+    /// Skips white space, except in a template's text, and gives the next character.
     fn skip_space(&mut self) -> Option<char> {
         if !self.is_in_template_text() {
             self.at += self.text.as_bytes()[self.at..]

@@ -1,4 +1,5 @@
-//! The front ends: nh code, Danmakufu script and RON data, from text to a syntax tree. Later stages see only [`ast`].
+//! The front ends: nh code, Danmakufu script and RON data, from text to a syntax tree. Later stages
+//! see only [`ast`].
 
 pub(crate) mod ast;
 pub(crate) mod danmakufu;
@@ -15,6 +16,7 @@ pub use parser::is_unfinished;
 pub(crate) use parser::{parse, parse_entry};
 pub(crate) use stray::foreign_word_help;
 
-/// Names are copied into errors, functions and snapshots, so their length is bounded.
+/// The longest name, in bytes. It is bounded because names are copied into errors, functions and
+/// snapshots.
 const LONGEST_NAME: usize = 1024;
 const NAME_TOO_LONG: (&str, &str) = ("this name is longer than 1024 bytes", "shorten it");

@@ -2,8 +2,8 @@
 
 use crate::{Error, ErrorKind, Limit};
 
-/// Frames are several times larger in a build without optimisation. There, nesting stops early
-/// rather than overflow a thread of 2 MiB.
+/// The most native stack that a parser may use, in bytes. Frames are several times larger in a
+/// build without optimisation, so there nesting stops early rather than overflow a thread of 2 MiB.
 const MOST_STACK: usize = 1280 << 10;
 
 fn stack_position() -> usize {
@@ -22,6 +22,7 @@ impl Nesting {
         Self { depth: 0, limit, stack_start: stack_position() }
     }
 
+    /// Counts one more level. Fails if that passes the limit, or the stack is nearly used up.
     pub(crate) fn descend(&mut self) -> Result<(), Error> {
         self.depth += 1;
         if self.depth <= self.limit && self.stack_start.abs_diff(stack_position()) < MOST_STACK {

@@ -4,11 +4,12 @@
 use super::token::{Keyword, TokenKind};
 use crate::Error;
 
-/// What to do about the stray text at the start of `rest`.
+/// What to do about a piece of stray text: the error to report, and how many bytes to skip.
 pub(super) struct Stray {
     pub(super) error: Error,
     pub(super) length: usize,
-    /// What to carry on with, so that one mistake gives one error. `None` is white space.
+    /// The token to carry on with, so that one mistake gives one error. `None` treats the text as
+    /// white space.
     pub(super) stand_in: Option<TokenKind>,
 }
 
@@ -16,6 +17,8 @@ fn stray(message: String, help: &str, length: usize, stand_in: Option<TokenKind>
     Stray { error: Error::compile(message).with_help(help), length, stand_in }
 }
 
+/// Explains the text at the start of `rest`, which is no token of nh. `first` is its first
+/// character.
 pub(super) fn explain(rest: &str, first: char) -> Stray {
     let foreign = |sign: &str, help, stand_in| {
         stray(format!("nh has no `{sign}`"), help, sign.len(), Some(stand_in))
@@ -45,7 +48,7 @@ pub(super) fn explain(rest: &str, first: char) -> Stray {
     }
 }
 
-/// A character that belongs in neither language.
+/// Explains a character that belongs in neither nh nor Danmakufu script, such as a curly quote.
 pub(super) fn look_alike(rest: &str, first: char) -> Stray {
     let code = format!("U+{:04X}", first as u32);
     let (width, invalid) = (first.len_utf8(), Some(TokenKind::Invalid));

@@ -14,23 +14,30 @@ pub(super) enum TokenKind {
     Name,
     /// `@` and a word.
     Directive,
-    /// Unsigned, because the lowest int is written as `-` and a number one past the highest.
+    /// A decimal int. It is unsigned, because the lowest int is written as `-` and a number one
+    /// past the highest.
     Int(u64),
-    /// Hexadecimal gives the bits of an int, so it may fill all 64.
+    /// A hexadecimal int. It gives the bits of the int, so it may fill all 64.
     Hex(u64),
     Float(f64),
     Char(char),
-    /// An index into the lexer's decoded strings.
+    /// A string, as an index into the lexer's decoded strings.
     String(u32),
     Keyword(Keyword),
-    /// `$"`. Strings and `{`, an expression, `}` follow, up to the `TemplateEnd`.
+    /// The `$"` that starts a template. Up to the `TemplateEnd`, what follows is strings, and
+    /// expressions in braces.
     TemplateStart,
     TemplateEnd,
 
+    /// `>`, which opens a block.
     Open,
+    /// `<`, which closes a block.
     Close,
+    /// `<<`, which returns.
     Return,
+    /// `>>`, which leaves a loop.
     Break,
+    /// `><`, which starts a loop's next pass, or is an empty block.
     Continue,
     Dot,
     DotDot,
@@ -66,7 +73,7 @@ pub(super) enum TokenKind {
 }
 
 impl TokenKind {
-    /// A literal or a name: an operand that is a single token.
+    /// Whether the token is a literal or a name, and so an operand by itself.
     pub(super) fn is_atom(self) -> bool {
         use TokenKind::*;
         matches!(self, Name | Int(_) | Hex(_) | Float(_) | Char(_) | String(_))

@@ -31,7 +31,8 @@ impl Parser<'_> {
         }
     }
 
-    /// `let`, `var`, `real` or `const`, with the word consumed.
+    /// Parses a declaration after its `let`, `var`, `real` or `const`. Gives the statement to run
+    /// in its place, if there is one.
     pub(super) fn declaration(&mut self, role: Role) -> Parsed<Option<Stmt>> {
         let (name, span) = self.name("the variable's name")?;
         let id = self.scopes.entry(name, span, role);
@@ -72,6 +73,7 @@ impl Parser<'_> {
         Ok(has_value.then(|| self.initialise_global(name, span)))
     }
 
+    /// The statement that runs a global's initialiser, unless the host gave it a starting value.
     fn initialise_global(&mut self, name: &str, span: Span) -> Stmt {
         let is_due =
             self.intrinsic(Intrinsic::LacksStartingValue, vec![tree::text(name, span)], span);
@@ -109,7 +111,7 @@ impl Parser<'_> {
             (_, Some(Suffix::Index(_) | Suffix::Field(_))) if !self.is_ph3() => {
                 Ok(tree::assign(self.read(path), op, value))
             }
-            // Its name has been reported as undefined.
+            // The target's name has already been reported as undefined.
             (Base::Value(Expr { kind: ExprKind::Call(call), .. }), _)
                 if call.callee.names(Intrinsic::Ignore) && !self.errors.is_empty() =>
             {
@@ -175,7 +177,8 @@ impl Parser<'_> {
         tree::assign(target, None, self.intrinsic(Intrinsic::KeepType, args, span))
     }
 
-    /// A ph3 array is a value, so writing an element assigns the variable.
+    /// Makes the statement for `a[i] = value` in ph3. An array is a value there, so writing an
+    /// element assigns the whole variable.
     fn assign_element(
         &mut self,
         id: EntryId,
@@ -201,7 +204,7 @@ impl Parser<'_> {
             Some(op) => tree::binary(self.shared(old), Binary::Arithmetic(op), span, value),
             None => value,
         });
-        // It is read last, since working out the rest may have changed it.
+        // The array is read last, since working out the rest may have changed it.
         args.push(self.read_variable(id, start));
         let changed = self.intrinsic(Intrinsic::WithElement, args, span);
         block.push(tree::assign(self.target(id, start), None, changed));

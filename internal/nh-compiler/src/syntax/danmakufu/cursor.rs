@@ -22,7 +22,7 @@ pub(super) type Parsed<T> = Result<T, Reported>;
 #[derive(Clone, Copy, Default)]
 pub(super) struct Surroundings {
     pub(super) is_function: bool,
-    /// Its `result`, if it is a function that mentions that.
+    /// The variable `result`, if the statements belong to a function that mentions it.
     pub(super) result: Option<EntryId>,
     pub(super) is_in_loop: bool,
 }
@@ -33,6 +33,7 @@ pub(super) struct Parser<'a> {
     pub(super) environment: &'a Environment,
     pub(super) errors: &'a mut Errors,
     pub(super) warnings: Vec<Error>,
+    /// The position of the current token.
     pub(super) at: usize,
     pub(super) node_count: u32,
     pub(super) nesting: Nesting,
@@ -40,16 +41,17 @@ pub(super) struct Parser<'a> {
     pub(super) surroundings: Surroundings,
     /// The top level's variables and routines.
     pub(super) items: Vec<Item>,
-    /// Each is reported once.
+    /// The unknown names met so far, so that each is reported once.
     pub(super) unknown_names: HashSet<&'a str>,
-    /// Those of them that are taken to be the engine's, in the order they were met.
+    /// The unknown names that are taken to be the engine's, in the order they were met.
     pub(super) ignored_names: Vec<&'a str>,
-    /// A stock file is missing, so there is no telling what it would have declared.
+    /// Whether a stock file is missing, so that there is no telling what it would have declared.
     pub(super) lacks_stock_file: bool,
-    /// The names of which some statement assigns an element.
+    /// In ph3, the names of the variables that have an element assigned somewhere in the script.
     pub(super) edited_arrays: HashSet<&'a str>,
-    /// Where `result` is mentioned, in order.
+    /// The positions of the tokens that say `result`, in order.
     pub(super) result_mentions: Vec<usize>,
+    /// Where the last error was, so that enclosing rules do not report the same token again.
     pub(super) failed_at: Option<usize>,
 }
 
@@ -78,7 +80,7 @@ impl<'a> Parser<'a> {
         self.script.tokens[self.at.saturating_sub(1)].span
     }
 
-    /// From `start` to the last token consumed.
+    /// The span from `start` to the last token consumed.
     pub(super) fn since(&self, start: Span) -> Span {
         start.to(self.previous_span())
     }
@@ -176,7 +178,7 @@ impl<'a> Parser<'a> {
         self.report(span, Error::compile(message).with_help(help))
     }
 
-    /// Fails on something that only SV4 has, if this is ph3.
+    /// Fails if the script is ph3, which lacks the SV4 feature that `what` names.
     pub(super) fn require_sv4(&mut self, what: &str) -> Parsed<()> {
         let help = "this file's header makes it ph3; `#ScriptVersion[4]` would make it SV4";
         if self.is_ph3() {

@@ -44,12 +44,14 @@ impl<'a> Parser<'a> {
             .take_while(move |&at| at < range.end)
     }
 
+    /// How many comma-separated items the bracket at the token `open` holds.
     fn count_items(&self, open: usize) -> usize {
         let starts_item = |&at: &usize| at == open + 1 || self.script.kind(at - 1) == Kind::Comma;
         self.outer_tokens(open + 1..self.script.closers[open]).filter(starts_item).count()
     }
 
-    /// Enters what these tokens declare in the innermost scope.
+    /// Enters what these tokens declare in the innermost scope. A variable whose initialiser needs
+    /// an outer one of the same name is given another name in the tree.
     pub(super) fn scan(&mut self, range: Range<usize>) {
         let script = self.script;
         for at in self.outer_tokens(range) {
@@ -79,7 +81,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Closes the innermost scope, and gives its statements with what had to move above them.
+    /// Closes the innermost scope. Gives its hoisted variables, then its routines, then
+    /// `statements`, in which the declaration of a hoisted variable becomes an assignment.
     pub(super) fn close_scope(&mut self, statements: Block) -> Block {
         let Scope { first_entry, routines, .. } = self.scopes.open.pop().unwrap_or_default();
         let entries = self.scopes.entries.split_off(first_entry);

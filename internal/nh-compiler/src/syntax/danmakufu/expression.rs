@@ -7,7 +7,7 @@ use crate::catalogue::Intrinsic;
 use crate::language::{Arithmetic, Comparison, Literal};
 use crate::syntax::ast::{Binary, Expr, ExprKind, Link, Logic};
 
-/// Loosest first.
+/// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Level {
     Logic,
@@ -36,7 +36,8 @@ fn level(op: Binary) -> Level {
 }
 
 impl Parser<'_> {
-    /// What a sign means in this language. `&&`, `||` and the bars of `(|x|)` mean nothing here.
+    /// The binary operator that a sign stands for in this dialect. Gives `None` for `&&` and `||`,
+    /// which are parsed apart, and for the closing bar of `(|x|)`.
     pub(super) fn meaning_of(&mut self, operator: Operator) -> Parsed<Option<Binary>> {
         use Operator::*;
         let compare = |comparison| Ok(Some(Binary::Compare(comparison)));
@@ -91,7 +92,7 @@ impl Parser<'_> {
         })
     }
 
-    /// `&&` and `||` are one level.
+    /// Parses a run of `&&` and `||`, which have the same precedence.
     fn logic(&mut self) -> Parsed<Expr> {
         let (first, mut rest) = (self.tighter_than(Level::Logic)?, Vec::new());
         while let Kind::Operator(operator @ (Operator::And | Operator::Or)) = self.peek() {
@@ -105,6 +106,7 @@ impl Parser<'_> {
         Ok(Expr { span: self.since(first.span), kind: ExprKind::Deciding(Box::new(first), rest) })
     }
 
+    /// Parses operators that bind more tightly than `outer`.
     fn tighter_than(&mut self, outer: Level) -> Parsed<Expr> {
         let (start, first) = (self.span(), self.unary()?);
         let mut links: Vec<Link> = Vec::new();
@@ -155,19 +157,20 @@ impl Parser<'_> {
         Ok(tree::binary(base, op, op_span, self.nested(Self::unary)?))
     }
 
-    /// A condition in parentheses.
+    /// Parses a condition in parentheses.
     pub(super) fn condition(&mut self) -> Parsed<Expr> {
         self.header().map(|value| self.as_condition(value))
     }
 
-    /// A value in parentheses, after the word that starts a statement.
+    /// Parses a value in parentheses, after the word that starts a statement.
     pub(super) fn header(&mut self) -> Parsed<Expr> {
         self.expect(Kind::LeftParen, "`(`")?;
         let value = self.expression()?;
         self.expect(Kind::RightParen, "`)`").map(|_| value)
     }
 
-    /// The tree takes an empty array for true, so all but numbers and bools are put to a test.
+    /// Makes `value` a condition by Danmakufu's rules. The tree takes an empty array for true, so
+    /// anything not evidently a number or a bool goes through the `Truth` intrinsic.
     fn as_condition(&mut self, value: Expr) -> Expr {
         let span = value.span;
         match value.kind {

@@ -24,6 +24,7 @@ const HEADERS: [&str; 12] = [
     "ReplayName",
 ];
 
+/// The tokens of one file, and what its headers say of its dialect.
 pub(crate) struct Lexed {
     pub(crate) file: Arc<SourceFile>,
     pub(super) tokens: Vec<Token>,
@@ -32,7 +33,7 @@ pub(crate) struct Lexed {
 }
 
 impl Lexed {
-    /// The language of a script whose own file this is.
+    /// The dialect of the script, supposing that this is its main file.
     pub(crate) fn language(&self) -> Language {
         if self.has_header && !self.is_version_4 { Language::Ph3 } else { Language::Sv4 }
     }
@@ -142,7 +143,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// `#include`, a header, or a comment.
+    /// Reads what starts with `#`: an `#include`, a header, or else a comment.
     fn directive(&mut self) {
         let rest = self.rest();
         let word = word_at(&rest[1..]);

@@ -9,7 +9,8 @@ use crate::source::Span;
 use crate::syntax::ast::{Binary, Block, Expr, ExprKind, For, Source, SourceKind, Stmt, StmtKind};
 
 impl<'a> Parser<'a> {
-    /// Also gives whether the body assigns `variable`.
+    /// Parses a loop's body with `variable` in scope. Gives the body, and whether it assigns
+    /// `variable`.
     fn loop_body(&mut self, variable: Option<(&'a str, Span)>) -> Parsed<(Block, bool)> {
         if self.ahead(1) == Kind::LeftBrace {
             self.eat_word(Word::Loop);
@@ -35,6 +36,7 @@ impl<'a> Parser<'a> {
         Ok(StmtKind::While { condition, body: self.loop_body(None)?.0 })
     }
 
+    /// Parses `loop` or `times`, after the word. A `loop` with no count is endless.
     pub(super) fn counted_loop(&mut self, word: Word) -> Parsed<StmtKind> {
         if word == Word::Loop && self.peek() != Kind::LeftParen {
             return Ok(StmtKind::While { condition: None, body: self.loop_body(None)?.0 });
@@ -53,6 +55,8 @@ impl<'a> Parser<'a> {
         Ok(self.for_loop(&Hidden::Pass.spelling(), Source { kind, reversed: false, span }, body))
     }
 
+    /// Parses `ascent` or `descent`, after the word. If the body assigns the variable, it gets a
+    /// copy of the counter, so that the loop is not moved.
     pub(super) fn ranged_loop(&mut self, descends: bool) -> Parsed<StmtKind> {
         self.expect(Kind::LeftParen, "`(`")?;
         let (name, span) = self.bound_name("the loop's variable")?;
@@ -91,6 +95,7 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Builds a `while` loop that counts down from one below `top`, until it has reached `floor`.
     fn descent(&mut self, floor: Expr, top: Expr, mut body: Block, span: Span) -> StmtKind {
         let (counter, step) = (self.mention(&Hidden::Pass.spelling(), span), tree::real(1.0, span));
         body.insert(0, tree::assign(counter, Some(Arithmetic::Subtract), step));

@@ -10,7 +10,8 @@ use crate::language::Literal;
 use crate::signature::HostKind;
 use crate::source::Span;
 
-/// Danmakufu's functions and constants for looks and sound start so. Both languages ignore them.
+/// The prefixes of Danmakufu's functions and constants for looks and sound. Both dialects ignore an
+/// unknown name that starts with one.
 const COSMETIC: [&str; 16] = [
     "ObjRender_",
     "ObjPrim_",
@@ -31,15 +32,18 @@ const COSMETIC: [&str; 16] = [
 ];
 
 pub(super) enum Meaning<'a> {
+    /// A variable or a routine that the script declares.
     Own(EntryId),
+    /// A built-in or a host's function.
     Native(&'a Signature),
     /// A value that the host gives anew each time it is read.
     Property,
     Constant(Literal),
+    /// `GetCurrentScriptDirectory`, whose result is known at compile time.
     ScriptDirectory,
-    /// Taken to be something of the engine's that is not simulated.
+    /// An unknown name, taken to be something of the engine's that is not simulated.
     Ignored,
-    /// An error has been reported.
+    /// An undefined name, for which an error has been reported.
     Nothing,
 }
 
@@ -79,7 +83,9 @@ impl<'a> Parser<'a> {
         })
     }
 
-    /// Every name of the engine's starts with a capital, so any other is surely a slip.
+    /// Whether the unknown name just consumed is taken to be the engine's, and so ignored. Every
+    /// name of the engine's starts with a capital, so any other is a slip, unless it is a call that
+    /// a missing stock file may have declared. SV4 ignores only the cosmetic names.
     fn is_engines(&self, name: &str) -> bool {
         let may_be = name.starts_with(|c: char| c.is_ascii_uppercase())
             || (self.lacks_stock_file && self.peek() == Kind::LeftParen);

@@ -1,4 +1,8 @@
 //! Operands: literals, names and calls, with the indexes and fields that follow them.
+//!
+//! A ph3 array is a value, but it is copied only when it has to be. If the script assigns an
+//! element of a variable anywhere, reads of that variable go through the `Share` intrinsic, which
+//! notes that the array must be copied before it is next changed.
 
 use super::cursor::{Parsed, Parser};
 use super::lexer::unquote;
@@ -13,14 +17,15 @@ use crate::signature::{Arity, HostKind};
 use crate::source::{Span, folder_of};
 use crate::syntax::ast::{Expr, ExprKind, Field};
 
-/// What makes objects for the constructors that are ignored, if the host has it.
+/// The host function, if the host has it, that makes an object in place of an `Obj…_Create` that is
+/// ignored.
 const EFFECT_CONSTRUCTOR: &str = "ObjPrim_Create";
 
 /// An operand that may yet turn out to be assigned rather than read.
 pub(super) struct Path {
     pub(super) base: Base,
     pub(super) start: Span,
-    /// Each with the span of the path so far.
+    /// The indexes, slices, fields and calls after the base, each with the span of the path so far.
     pub(super) suffixes: Vec<(Suffix, Span)>,
 }
 
@@ -113,6 +118,7 @@ impl<'a> Parser<'a> {
         Ok(name)
     }
 
+    /// Turns a path into the expression that reads it.
     pub(super) fn read(&mut self, Path { base, start, suffixes }: Path) -> Expr {
         let (value, is_edited) = match base {
             Base::Variable(id) => {
@@ -134,18 +140,20 @@ impl<'a> Parser<'a> {
         if is_edited { self.shared(value) } else { value }
     }
 
+    /// Wraps `value` so that, if it is an array, it is copied before it is next changed.
     pub(super) fn shared(&mut self, value: Expr) -> Expr {
         let span = value.span;
         self.intrinsic(Intrinsic::Share, vec![value], span)
     }
 
-    /// The variable itself, unchecked.
+    /// The expression that names a variable or a routine, with no check that it has a value.
     pub(super) fn place(&mut self, id: EntryId, span: Span) -> Expr {
         self.scopes.reach(id);
         let name = self.scopes.get(id).tree_name.clone();
         self.mention(&name, span)
     }
 
+    /// The expression that reads a variable. In ph3, it fails if the variable has no value yet.
     pub(super) fn read_variable(&mut self, id: EntryId, span: Span) -> Expr {
         let (is_set, place) = (self.scopes.reach(id), self.place(id, span));
         let (name, role) = (self.scopes.get(id).name, self.scopes.get(id).role);
@@ -174,7 +182,8 @@ impl<'a> Parser<'a> {
         Ok(args)
     }
 
-    /// Those of the routine whose parameters open at this token.
+    /// The names of the parameters of the routine whose list opens at the token `open`, for error
+    /// messages.
     fn parameter_names(
         &self,
         open: usize,
@@ -331,7 +340,8 @@ impl<'a> Parser<'a> {
     }
 }
 
-/// Measuring an array does not keep it, so its variable may go on changing it in place.
+/// Takes the `Share` off an argument of `length`. Measuring an array does not keep it, so its
+/// variable may go on changing it in place.
 fn unshared(mut argument: Expr) -> Expr {
     match &mut argument.kind {
         ExprKind::Call(call) if call.callee.names(Intrinsic::Share) => call.args.remove(0),

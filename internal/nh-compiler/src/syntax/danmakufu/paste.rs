@@ -14,16 +14,19 @@ pub(crate) struct IncludeSite {
     pub(crate) start: u32,
 }
 
+/// The tokens of a whole script, with every `#include` replaced by its file.
 pub(crate) struct Pasted {
+    /// The text of all the files, joined, which the spans of the tokens index.
     pub(crate) file: Arc<SourceFile>,
-    /// The last is [`Kind::End`].
+    /// The tokens, of which the last is [`Kind::End`].
     pub(super) tokens: Vec<Token>,
     /// For each opening bracket, the token that closes it or at which it is abandoned.
     pub(super) closers: Vec<usize>,
 }
 
 impl Pasted {
-    /// `files[0]` is the script's own. An include that `links` lacks is left out.
+    /// Pastes `files` together, starting from the first, which is the script's own. `links` gives
+    /// the file for each include; an include that it lacks is left out.
     pub(crate) fn new(files: &[Arc<Lexed>], links: &HashMap<IncludeSite, usize>) -> Self {
         let (file, offsets) = SourceFile::joined(files.iter().map(|lexed| lexed.file.clone()));
         let (mut tokens, mut seen) = (Vec::new(), vec![false; files.len()]);
@@ -59,7 +62,7 @@ impl Pasted {
         self.tokens.get(at).map_or("", |token| &self.file.text()[token.span.range()])
     }
 
-    /// The token after this one, or after all that it opens.
+    /// The position of the token after `at`, or after the closing bracket if `at` opens one.
     pub(super) fn after(&self, at: usize) -> usize {
         match (self.kind(at), self.closers.get(at)) {
             (Kind::LeftParen | Kind::LeftBracket | Kind::LeftBrace, Some(&closer)) => closer + 1,

@@ -17,7 +17,8 @@ const MOST_TERMS_IN_ALL: usize = 1 << 20;
 const LONGEST_PATH: usize = 1024;
 const MOST_GUESSES: usize = 16;
 
-/// Each path as the script will give it, where it stands, and whether it is sure to be loaded.
+/// Finds the shot data files that `script` may load. Gives each path as the script will give it,
+/// where it stands in the source, and whether it is sure to be loaded rather than a guess.
 pub(crate) fn shot_data_paths(script: &Pasted) -> Vec<(String, Location, bool)> {
     let mut assignments: HashMap<&str, Vec<usize>> = HashMap::new();
     let names = || (0..script.tokens.len()).filter(|&at| script.kind(at) == Kind::Name);
@@ -41,7 +42,8 @@ pub(crate) fn shot_data_paths(script: &Pasted) -> Vec<(String, Location, bool)> 
     };
     let locate = |at: usize| script.file.locate(script.tokens[at].span);
     let loads: Vec<_> = loads.map(|at| Some((path_from(at + 2)?, locate(at), true))).collect();
-    // A path that passes through a function cannot be followed, so any that looks like one is read.
+    // A path that passes through a function cannot be followed. If there is one, anything that
+    // looks like the path of shot data is read.
     let may_start = |&at: &usize| {
         matches!(
             script.kind(at.wrapping_sub(1)),
@@ -58,6 +60,7 @@ pub(crate) fn shot_data_paths(script: &Pasted) -> Vec<(String, Location, bool)> 
     loads.into_iter().flatten().chain(guesses.take(MOST_GUESSES)).collect()
 }
 
+/// Works out the text of one path from the tokens of its expression.
 struct Builder<'a> {
     script: &'a Pasted,
     /// For each name, where the values assigned to it start.
@@ -79,7 +82,8 @@ impl Builder<'_> {
         }
     }
 
-    /// Gives the token after it.
+    /// Adds the text of the term at `at` to the path, and gives the position of the token after it.
+    /// Gives `None` if the term cannot be followed.
     fn term(&mut self, at: usize) -> Option<usize> {
         let (script, text) = (self.script, self.script.text(at));
         self.terms += 1;

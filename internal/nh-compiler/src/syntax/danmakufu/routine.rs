@@ -10,10 +10,11 @@ use crate::syntax::ast::{
     Definition, Expr, ExprKind, Function, Item, ItemKind, Param, Stmt, StmtKind,
 };
 
+/// The variable whose value a function gives when it returns without one.
 pub(super) const RESULT: &str = "result";
 
 impl<'a> Parser<'a> {
-    /// A parameter or a loop's variable, which may have `let` before it and a type after.
+    /// Parses a parameter or a loop's variable, which may have `let` before it and a type after.
     pub(super) fn bound_name(&mut self, wanted: &str) -> Parsed<(&'a str, Span)> {
         if let Some((Role::Variable | Role::Constant, name)) = self.declaration_at(self.at) {
             self.at = name;
@@ -22,7 +23,7 @@ impl<'a> Parser<'a> {
         self.annotation().map(|()| name)
     }
 
-    /// A named routine, with its first word consumed.
+    /// Parses a named routine, after its first word.
     pub(super) fn routine(&mut self, role: Role, kind: RoutineKind) -> Parsed<()> {
         let (name, span) = self.name("the routine's name")?;
         let id = self.scopes.entry(name, span, role);
@@ -64,7 +65,8 @@ impl<'a> Parser<'a> {
         self.items.push(Item { kind, private: false });
     }
 
-    /// Parses the body. The routine's text starts at the token `first`.
+    /// Parses a routine's body, and builds the function. Its fingerprint starts at the token
+    /// `first`.
     fn function(
         &mut self,
         (name, span): (&str, Span),
@@ -121,7 +123,7 @@ impl<'a> Parser<'a> {
         })
     }
 
-    /// What the routine gives when it ends without saying.
+    /// What the routine gives when it returns without a value: its `result`, if it has one.
     pub(super) fn result(&mut self, span: Span) -> Option<Expr> {
         let result = self.place(self.surroundings.result?, span);
         Some(if self.edited_arrays.contains(RESULT) { self.shared(result) } else { result })

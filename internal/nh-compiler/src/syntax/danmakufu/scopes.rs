@@ -21,7 +21,8 @@ pub(super) enum RoutineKind {
 pub(super) enum Role {
     Variable,
     Constant,
-    /// `list` is the token after its name.
+    /// A function, a sub or a task. `list` is the position of the token after its name, where any
+    /// parameters open.
     Routine {
         kind: RoutineKind,
         parameters: usize,
@@ -32,35 +33,43 @@ pub(super) enum Role {
 /// How far the parser is with a name's first declaration.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Readiness {
+    /// The parser has not reached the declaration.
     Ahead,
-    /// In its initialiser, where the name still has any meaning that it had outside.
+    /// The parser is in the initialiser, where the name still has any meaning that it had outside.
     Initialising,
+    /// The name has been declared without a value.
     Empty,
+    /// The name has been declared with a value.
     Filled,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct EntryId(pub(super) usize);
 
+/// A name that an open scope declares.
 pub(super) struct Entry<'a> {
     pub(super) name: &'a str,
-    /// It differs from `name` only when an outer variable of that name is needed too.
+    /// The name in the syntax tree. It differs from `name` only when an outer variable of that name
+    /// is needed too.
     pub(super) tree_name: Name,
     pub(super) span: Span,
     pub(super) role: Role,
     pub(super) progress: Readiness,
     pub(super) is_assigned: bool,
-    /// The number of scopes outside its own. A global has none.
+    /// The number of scopes outside the entry's own. A global has none.
     pub(super) depth: usize,
+    /// Whether the declaration must move to the top of its block.
     pub(super) is_hoisted: bool,
     is_parameter: bool,
 }
 
 #[derive(Default)]
 pub(super) struct Scope {
+    /// The position in [`Scopes::entries`] at which this scope's entries start.
     pub(super) first_entry: usize,
-    /// The parser is inside one of this scope's own routines.
+    /// Whether the parser is inside one of this scope's own routines.
     pub(super) is_in_routine: bool,
+    /// The routines declared here, as lambdas that will move to the top of the block.
     pub(super) routines: Vec<(EntryId, Expr)>,
 }
 
@@ -122,7 +131,8 @@ impl<'a> Scopes<'a> {
         id
     }
 
-    /// Notes a use of an entry, and gives whether it is sure to have a value there.
+    /// Notes a use of an entry, which hoists it if the use may run before the declaration. Gives
+    /// `true` if it is sure to have a value there.
     pub(super) fn reach(&mut self, id: EntryId) -> bool {
         let entry = &mut self.entries[id.0];
         let is_early = self.open[entry.depth].is_in_routine

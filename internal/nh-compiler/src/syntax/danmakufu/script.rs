@@ -15,7 +15,7 @@ use crate::source::{Fingerprint, Span};
 use crate::syntax::ast::{File, Function};
 use crate::syntax::nesting::Nesting;
 
-/// The tree is whole only if no error was added.
+/// Parses a whole script into one tree, which is complete only if no error was added.
 pub(crate) fn parse(
     script: &Pasted,
     language: Language,
@@ -82,7 +82,7 @@ impl Parser<'_> {
             params: Vec::new(),
             result: None,
             body,
-            // It runs once, so no edit replaces it.
+            // The top level runs only once, so no edit replaces it.
             fingerprint: Fingerprint::of(std::iter::empty()),
         };
         self.define(function);

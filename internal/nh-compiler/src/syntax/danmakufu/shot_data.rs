@@ -11,7 +11,8 @@ use crate::error::Errors;
 use crate::shot_data::{ShotData, ShotRecord};
 use crate::source::{SourceFile, folder_of, normalize_path};
 
-/// A record that makes no sense is left out with a warning, so that the rest still play.
+/// Reads a shot data file. A record that makes no sense is left out with a warning, so that the
+/// rest can still be used.
 pub(crate) fn parse_shot_data(file: &Arc<SourceFile>, warnings: &mut Vec<Error>) -> ShotData {
     let text = Pasted::new(&[Arc::new(lex(file, &mut Errors::default()))], &HashMap::new());
     let (mut data, mut errors) = (ShotData::default(), Errors::default());
@@ -36,7 +37,8 @@ pub(crate) fn parse_shot_data(file: &Arc<SourceFile>, warnings: &mut Vec<Error>)
     data
 }
 
-/// A path from the engine's root is taken to mean the file of that name beside the data.
+/// Resolves the path of the image that `data_file` names. A path from the engine's root is taken to
+/// mean the file of that name beside the data.
 fn image_path(data_file: &str, written: &str) -> String {
     let name = written.rsplit(['/', '\\']).next().unwrap_or(written);
     let relative = if written.starts_with('.') { written } else { name };

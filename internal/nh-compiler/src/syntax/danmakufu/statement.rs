@@ -1,5 +1,5 @@
-//! Blocks and the statements that choose. After an error it skips to the next statement, so one pass
-//! reports every mistake.
+//! Blocks, and the statements that choose. After an error the parser skips to the next statement,
+//! so one pass reports every mistake.
 
 use super::cursor::{Parsed, Parser};
 use super::scopes::Role;
@@ -11,7 +11,7 @@ use crate::source::Span;
 use crate::syntax::ast::{Binary, Block, Expr, ExprKind, Logic, Stmt, StmtKind};
 
 impl Parser<'_> {
-    /// Statements up to a `}` or the end.
+    /// Parses statements into `block`, up to a `}` or the end of the script.
     pub(super) fn statements_into(&mut self, block: &mut Block) {
         while !matches!(self.peek(), Kind::RightBrace | Kind::End) && !self.errors.is_full() {
             let start = self.at;
@@ -22,7 +22,8 @@ impl Parser<'_> {
         }
     }
 
-    /// Goes on after the statement that began at `start`, taking what is in brackets whole.
+    /// Skips the rest of the broken statement that began at `start`, taking what is in brackets
+    /// whole.
     fn skip_statement(&mut self, start: usize) {
         let (script, failed_at) = (self.script, self.at);
         let goes_on =
@@ -60,7 +61,7 @@ impl Parser<'_> {
         self.at = at.min(self.script.tokens.len() - 1);
     }
 
-    /// A block in braces, or a single statement, in a scope that the caller has opened.
+    /// Parses a block in braces, or a single statement, in a scope that the caller has opened.
     pub(super) fn body_into(&mut self, block: &mut Block) -> Parsed<()> {
         if self.peek() != Kind::LeftBrace {
             return self.statement().map(|statement| block.extend(statement));
@@ -118,7 +119,7 @@ impl Parser<'_> {
         })
     }
 
-    /// A statement that declares nothing.
+    /// Parses a statement that declares nothing.
     fn action(&mut self) -> Parsed<StmtKind> {
         let ends_here = matches!(self.ahead(1), Kind::Semicolon | Kind::RightBrace);
         let has_body = matches!(self.ahead(1), Kind::LeftBrace | Kind::Name | Kind::Word(_));
@@ -174,6 +175,8 @@ impl Parser<'_> {
         }
     }
 
+    /// Parses `break` or `continue`. Outside a loop it becomes a return, with a warning for a
+    /// `break` in ph3 and an error otherwise.
     fn jump(&mut self, jump: StmtKind) -> StmtKind {
         let (word, span) = (self.text(), self.advance());
         let message = format!("`{word}` is outside a loop");

@@ -12,13 +12,13 @@ pub(super) struct Token {
 pub(super) enum Kind {
     Name,
     Word(Word),
-    /// `@` and a name.
+    /// `@` and a name, which start a block such as `@MainLoop`.
     Block,
     Number(f64),
     Char(char),
-    /// Its span includes the quotes.
+    /// A string. Its span includes the quotes.
     String,
-    /// Its span is the path with its quotes.
+    /// An `#include`. Its span is the path, with its quotes.
     Include,
     Operator(Operator),
     AssignWith(Operator),
@@ -68,7 +68,8 @@ pub(super) enum Operator {
     Or,
 }
 
-/// What SV4 added, and the names of types, are special only where a name could not stand.
+/// The reserved words. The words that SV4 added, and the names of types, are not reserved: they are
+/// special only where a name could not stand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Word {
     Alternative,

@@ -55,7 +55,7 @@ impl Parser<'_> {
         Expr { kind: ExprKind::Name(self.ident(name, span)), span }
     }
 
-    /// A built-in or a host's function, whatever the script has declared.
+    /// An expression that names a built-in or a host's function, whatever the script has declared.
     pub(super) fn native(&mut self, name: &str, span: Span) -> Expr {
         self.mention(&format_compact!("{NATIVE_MARK}{name}"), span)
     }

@@ -48,7 +48,8 @@ impl Parser<'_> {
         starts_one && !self.at_arm() && !(is_first && self.at_loop_option())
     }
 
-    /// In `for x in /rooms/ reversed`, the word belongs to the loop.
+    /// Whether the current word is a loop's `by` or `reversed`, rather than an argument. In
+    /// `for x in /rooms/ reversed`, the word belongs to the loop.
     fn at_loop_option(&self) -> bool {
         let (word, next) = (self.span(), self.ahead(1).kind);
         self.context == Enclosure::ForHeader

@@ -16,7 +16,8 @@ pub(super) struct Reported;
 
 pub(super) type Parsed<T> = Result<T, Reported>;
 
-/// Most lists in a tree have one or two items, and `push` would make room for four.
+/// A `push` that grows a list from a capacity of one. Most lists in a tree have one or two items,
+/// and `Vec::push` would make room for four.
 pub(super) trait PushSnugly<T> {
     fn push_snugly(&mut self, item: T);
 }
@@ -34,28 +35,31 @@ pub(super) struct Parser<'a> {
     file: &'a Arc<SourceFile>,
     errors: &'a mut Errors,
     lexed: Lexed,
+    /// The position of the current token.
     pub(super) at: usize,
     pub(super) node_count: u32,
     pub(super) nesting: Nesting,
     /// Where the last error was, so that enclosing rules do not report the same token again.
     failed_at: Option<usize>,
+    /// The text that was skipped after errors.
     pub(super) skipped: Vec<Span>,
     pub(super) context: Enclosure,
     pub(super) is_in_function: bool,
-    /// The first `>` of this declaration whose `<` is indented less than it: if a `<` is missing,
-    /// it is probably that block's.
+    /// The first `>` of this declaration whose `<` is indented less than the `>` is. If a `<` is
+    /// missing, it is probably that block's.
     pub(super) misaligned_block: Option<Span>,
 }
 
-/// What may follow the expression being parsed, which tells a bracket from a mistaken comparison.
+/// What the expression being parsed stands in. That decides what may follow it, and so whether a
+/// `<` or `>` belongs to a block or is a mistaken comparison.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Enclosure {
     Statement,
-    /// A block follows.
+    /// The header of an `if` or a `loop`, which a block follows.
     Header,
-    /// The same, after `by` or `reversed` perhaps.
+    /// The header of a `for`, which a block follows, perhaps after `by` or `reversed`.
     ForHeader,
-    /// The `<` of a match may follow.
+    /// A match arm, which the `<` of the match may follow.
     Arm,
 }
 
@@ -109,7 +113,7 @@ impl<'a> Parser<'a> {
         self.behind(1)
     }
 
-    /// From `start` to the last token consumed.
+    /// The span from `start` to the last token consumed.
     pub(super) fn since(&self, start: Span) -> Span {
         start.to(self.previous().span)
     }
@@ -185,7 +189,8 @@ impl<'a> Parser<'a> {
         Fingerprint::of(self.lexed.tokens[first..self.at].iter().map(|t| self.text(t.span)))
     }
 
-    /// Likewise for an initial value. Only those outside any function are ever compared.
+    /// The fingerprint of an initial value that starts at position `first`. Inside a function it is
+    /// that of no tokens, since only values outside any function are ever compared.
     pub(super) fn initialiser_fingerprint(&self, first: usize) -> Fingerprint {
         self.fingerprint(if self.is_in_function { self.at } else { first })
     }
@@ -230,7 +235,7 @@ impl<'a> Parser<'a> {
         self.peek() == TokenKind::End || self.errors.is_full()
     }
 
-    /// "expected …, found …", about the current token.
+    /// The error "expected …, found …", about the current token.
     pub(super) fn mismatch(&self, wanted: &str) -> Error {
         let found = match self.peek() {
             TokenKind::End => "the end of the file".to_owned(),
@@ -252,6 +257,7 @@ impl<'a> Parser<'a> {
         self.report(span, Error::compile(message).with_help(help))
     }
 
+    /// Records an error, or its likely cause, unless it probably follows from an earlier one.
     pub(super) fn report(&mut self, span: Span, error: Error) -> Reported {
         let follows_bad_text = self.peek() == TokenKind::Invalid
             || (self.peek() == TokenKind::End && self.previous().kind == TokenKind::Invalid);

@@ -22,7 +22,8 @@ impl Parser<'_> {
         }
     }
 
-    /// Parses `a := b := value` as `b := value` and then `a := b`.
+    /// Parses the declaration of one or more variables. `a := b := value` becomes `b := value` and
+    /// then `a := b`.
     pub(super) fn variables(&mut self) -> Parsed<Vec<Variable>> {
         let kind = if self.eat_directive("@const") {
             VariableKind::Constant
@@ -109,7 +110,7 @@ impl Parser<'_> {
         Ok(Enum { name, members })
     }
 
-    /// A struct becomes a function with one optional parameter for each field.
+    /// Parses a struct, which becomes a function with one optional parameter for each field.
     fn structure(&mut self) -> Parsed<Function> {
         let name = self.ident("the struct's name")?;
         let first = self.at;
@@ -145,7 +146,8 @@ impl Parser<'_> {
         self.eat(TokenKind::Colon).then(|| self.hint()).transpose()
     }
 
-    /// `int`, `array[string]`, `function(int, int): bool` or `\(int, int): bool`.
+    /// Parses a type hint, such as `int`, `array[string]`, `function(int, int): bool` or
+    /// `\(int, int): bool`.
     fn hint(&mut self) -> Parsed<Hint> {
         self.nested(|parser| {
             let start = parser.span();

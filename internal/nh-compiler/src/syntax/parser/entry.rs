@@ -62,7 +62,7 @@ impl Parser<'_> {
             StmtKind::Declare(mut variable) if variable.kind == VariableKind::Plain => {
                 let value =
                     std::mem::replace(&mut variable.value, Expr::literal(Literal::Nil, span));
-                // Declaring it again must not clear it before `x := x + 1.` reads it.
+                // Declaring a variable again must not clear it before `x := x + 1.` reads it.
                 variable.fingerprint = Fingerprint::of(std::iter::empty());
                 let target = ExprKind::Name(self.synthetic(&variable.name.name, span));
                 let targets = vec![Expr { kind: target, span }];
@@ -78,8 +78,8 @@ impl Parser<'_> {
     }
 }
 
-/// Whether more lines must follow: a block, bracket, string or comment is open, or the text ends
-/// on an operator.
+/// Whether `text`, typed at a prompt, needs more lines: a block, bracket, string or comment is
+/// open, or the text ends on an operator.
 pub fn is_unfinished(text: &str) -> bool {
     use crate::syntax::token::Keyword::{For, If, Loop};
     use TokenKind::*;

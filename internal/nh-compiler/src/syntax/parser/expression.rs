@@ -67,6 +67,7 @@ fn append(left: Expr, infix: Infix, op_span: Span, operand: Expr) -> Expr {
     Expr { kind, span }
 }
 
+/// Names `value` after `label` if it is a lambda, for error stacks and for a reload to find it by.
 pub(super) fn labelled(mut value: Expr, label: &str) -> Expr {
     if let ExprKind::Lambda(function) = &mut value.kind {
         function.name = label.into();
@@ -74,7 +75,7 @@ pub(super) fn labelled(mut value: Expr, label: &str) -> Expr {
     value
 }
 
-/// The two ends of `a..b`, or the expression as it is.
+/// Splits `a..b` into its two ends. Any other expression comes back as it is, with `None`.
 pub(super) fn split_range(mut expr: Expr) -> (Expr, Option<Expr>) {
     let ExprKind::Chain(_, links) = &mut expr.kind else { return (expr, None) };
     let end = links.pop_if(|link| link.op == Binary::Range).map(|link| link.operand);
@@ -89,12 +90,13 @@ impl Parser<'_> {
         self.nested(Self::pipe)
     }
 
-    /// An expression that is about to be stored under `label`, which names it if it is a lambda.
+    /// Parses an expression that is about to be stored under `label`, which names it if it is a
+    /// lambda.
     pub(super) fn labelled_expression(&mut self, label: &str) -> Parsed<Expr> {
         self.expression().map(|value| labelled(value, label))
     }
 
-    /// An expression, or an assignment, which gives the value assigned.
+    /// Parses an expression, or an assignment, which gives the value assigned.
     pub(super) fn assignment(&mut self) -> Parsed<Expr> {
         let mut value = self.expression()?;
         let start = value.span;
@@ -208,7 +210,7 @@ impl Parser<'_> {
         Ok(Expr { kind, span: self.since(start) })
     }
 
-    /// An operand with any `[i]` and `->f` after it.
+    /// Parses an operand with any `[i]` and `->f` after it.
     pub(super) fn postfix(&mut self) -> Parsed<Expr> {
         let mut expr = self.primary()?;
         let depth = self.nesting.depth;

@@ -103,7 +103,7 @@ impl Parser<'_> {
         self.note(self.span(), error);
     }
 
-    /// Reads `f(a, b)`, and reports it.
+    /// Parses the arguments of `f(a, b)`, and reports the call with its nh spelling.
     pub(super) fn parenthesised_call(&mut self, callee: Expr) -> Parsed<Expr> {
         let written = shorten(self.text(callee.span), 40);
         if let Some(help) = foreign_word_help(&written) {
@@ -172,8 +172,9 @@ impl Parser<'_> {
         Error::compile("`.` ends a statement; it does not reach a field").with_help(help)
     }
 
-    /// `hero.x = 5.` and `a := hero.x.` would each be two statements, one of which does nothing.
-    /// `first` is the position of the statement just parsed.
+    /// Reports a `.` that was meant to reach a field. `hero.x = 5.` and `a := hero.x.` would each
+    /// be two statements, one of which does nothing. `first` is the position of the first token of
+    /// `statement`, which has just been parsed.
     pub(super) fn reject_member_dot(&mut self, statement: &Expr, first: usize) -> Parsed<()> {
         let is_inert = matches!(
             statement.kind,
@@ -191,7 +192,7 @@ impl Parser<'_> {
         }
     }
 
-    /// Having learnt `lt` and `gt`, people guess the other two.
+    /// The help for `eq` or `ne`, which people guess at once they have learnt `lt` and `gt`.
     fn comparison_help(&self) -> Option<&'static str> {
         matches!(self.text(self.span()), "eq" | "ne").then_some("write `==` or `!=`")
     }
@@ -227,7 +228,8 @@ impl Parser<'_> {
         help.to_owned()
     }
 
-    /// A better account of a failure at the current token, found earlier on its line.
+    /// Looks back along the line for the mistake behind a failure at the current token, and gives a
+    /// better error if it finds one.
     pub(super) fn likely_cause(&self) -> Option<(Span, Error)> {
         if self.peek() == TokenKind::Directive
             && let Some(error) = self.misplaced_directive()

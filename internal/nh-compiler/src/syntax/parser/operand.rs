@@ -100,7 +100,7 @@ impl Parser<'_> {
         })
     }
 
-    /// `@async > … <` is a call of a nameless task function.
+    /// Parses `@async > … <`, which becomes a call of a nameless task function.
     pub(super) fn async_block(&mut self) -> Parsed<ExprKind> {
         let span = self.advance();
         let first = self.at;

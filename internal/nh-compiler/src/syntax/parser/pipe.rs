@@ -75,7 +75,8 @@ impl Parser<'_> {
         if self.peek() == TokenKind::Minus { self.negation(Self::primary) } else { self.primary() }
     }
 
-    /// Whether `pattern =>` starts here. Arms have no separator, so this is what ends the last one.
+    /// Whether `pattern =>` starts here. Arms have no separator, so this is what ends the arm
+    /// before.
     pub(super) fn at_arm(&self) -> bool {
         let Some(mut after) = self.past_pattern_value(0) else { return false };
         if self.ahead(after).kind == TokenKind::DotDot {

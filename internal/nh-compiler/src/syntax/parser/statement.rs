@@ -7,7 +7,7 @@ use crate::syntax::ast::{Block, Expr, ExprKind, Stmt, StmtKind};
 use crate::syntax::token::{Keyword, TokenKind};
 
 impl Parser<'_> {
-    /// A block, with any `@finally` after it.
+    /// Parses a block, with any `@finally` after it.
     pub(super) fn block(&mut self) -> Parsed<Block> {
         let span = self.span();
         let block = self.bare_block()?;
@@ -17,14 +17,15 @@ impl Parser<'_> {
         self.finally(Stmt { kind: StmtKind::Block(block), span })
     }
 
-    /// `statement @finally > … <` means `> @defer > … < statement <`.
+    /// Parses the `@finally` after `statement`. `statement @finally > … <` means
+    /// `> @defer > … < statement <`.
     fn finally(&mut self, statement: Stmt) -> Parsed<Block> {
         let span = self.advance();
         Ok(vec![Stmt { kind: StmtKind::Defer(self.bare_block()?), span }, statement])
     }
 
     pub(super) fn bare_block(&mut self) -> Parsed<Block> {
-        // An empty block with no space inside reads as one token.
+        // An empty block with no space inside, `><`, is the same token as a continue.
         if self.eat(TokenKind::Continue) {
             return Ok(Block::new());
         }
@@ -91,7 +92,7 @@ impl Parser<'_> {
         self.mark_recovered();
     }
 
-    /// The `.` that ends a statement. After a closing `<` it may be left out.
+    /// Consumes the `.` that ends a statement. After a closing `<` it may be left out.
     pub(super) fn terminator(&mut self) -> Parsed<()> {
         let previous = self.previous().span;
         if self.previous().kind == TokenKind::Close || self.eat(TokenKind::Dot) {
@@ -117,7 +118,7 @@ impl Parser<'_> {
             return Ok(());
         }
         if self.eat_directive("@defer") {
-            // The rest of the block lies inside the deferral.
+            // The rest of the block lies inside the deferral, so it counts as a level of nesting.
             self.descend()?;
             block.push_snugly(self.deferral(start)?);
             return Ok(());
@@ -163,7 +164,8 @@ impl Parser<'_> {
         let mut condition = self.condition()?;
         self.terminator()?;
         for mut variable in variables {
-            // The name is declared either way; skipped, it reads as absent.
+            // The name is declared either way. If the condition fails it is 0, like anything
+            // absent.
             if let Some(condition) = condition.take() {
                 let otherwise = Box::new(Expr::literal(Literal::Int(0), span));
                 let branches = vec![(condition, variable.value)];
@@ -183,7 +185,8 @@ impl Parser<'_> {
             TokenKind::Keyword(Keyword::For) => self.for_statement()?,
             TokenKind::Bang => self.difficulty_switch()?,
             _ if self.eat_directive("@try") => self.try_statement()?,
-            // As a statement it ends at its `<`, or a call after it would read as a division.
+            // As a statement, `@async` ends at its `<`, or a call after it would read as a
+            // division.
             _ if self.is_directive("@async") => {
                 StmtKind::Expr(Expr { kind: self.async_block()?, span })
             }
@@ -251,7 +254,7 @@ impl Parser<'_> {
         Ok(StmtKind::Try { body, error, recover: self.bare_block()? })
     }
 
-    /// `!EN > … <` or `!H: statement.`
+    /// Parses a difficulty switch: `!EN > … <` or `!H: statement.`
     fn difficulty_switch(&mut self) -> Parsed<StmtKind> {
         let start = self.advance();
         let is_switch = self.peek() == TokenKind::Name
