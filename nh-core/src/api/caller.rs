@@ -11,9 +11,12 @@ pub struct Caller<'a> {
     script: ScriptId,
     lent: Borrowed<'a>,
     warning: &'a mut Option<Error>,
+    /// The heap's threshold for pausing the interpreter. Setting it to 0 makes the VM stop after
+    /// the call, and collect the warning.
     pause_at: &'a mut u64,
 }
 
+/// The error for a host function that needs a `C`, when the host has lent none.
 #[cold]
 pub(super) fn not_lent<C>() -> Error {
     let help = format!(
@@ -35,14 +38,15 @@ impl<'a> Caller<'a> {
         self.script
     }
 
-    /// What [`Vm::with_context`](crate::Vm::with_context) has lent, if it is a `C`.
+    /// Borrows what [`Vm::with_context`](crate::Vm::with_context) has lent. It is an error if
+    /// nothing is lent, or that is not a `C`.
     #[inline]
     pub fn context<C: 'static>(&mut self) -> Result<&mut C, Error> {
         self.lent.get().ok_or_else(not_lent::<C>)
     }
 
-    /// Reports a problem without failing the call. It gets the script's line, and comes out of
-    /// [`Vm::take_errors`](crate::Vm::take_errors) once for each place that calls.
+    /// Reports a problem without failing the call. The warning is given the script's line, and
+    /// comes out of [`Vm::take_errors`](crate::Vm::take_errors) once for each place that calls.
     pub fn warn(&mut self, warning: Error) {
         *self.warning = Some(warning);
         *self.pause_at = 0;

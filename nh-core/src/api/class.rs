@@ -33,12 +33,12 @@ impl<T> Object<T> {
         Self(Rc::new(RefCell::new(value)))
     }
 
-    /// Borrows it, as a `RefCell` does.
+    /// Borrows the value. As with a `RefCell`, this panics if it is mutably borrowed.
     pub fn borrow(&self) -> Ref<'_, T> {
         self.0.borrow()
     }
 
-    /// Borrows it to change it, as a `RefCell` does.
+    /// Borrows the value to change it. As with a `RefCell`, this panics if it is already borrowed.
     pub fn borrow_mut(&self) -> RefMut<'_, T> {
         self.0.borrow_mut()
     }
@@ -103,7 +103,9 @@ impl<T: 'static> Class<'_, T> {
         self.vm.host.classes.entry(TypeId::of::<RefCell<T>>()).or_default()
     }
 
-    /// `spelling` cannot be a name in a script, so the function is reached only through an object.
+    /// Installs a getter, setter or method as the host function `Class->spelling`. No script can
+    /// write that name, so the function is reached only through an object. Its arity leaves out the
+    /// object.
     fn member<Params>(
         &mut self,
         spelling: &str,
@@ -120,8 +122,9 @@ impl<T: 'static> Class<'_, T> {
         self.vm.install(signature, native.body)
     }
 
-    /// Lets [`Vm::save`] store these objects, as the `S` that `save` makes of one and `load` turns back.
-    /// Give the class the same name wherever the snapshot is loaded.
+    /// Lets [`Vm::save`] store objects of this class. `save` turns one into an `S`, which is
+    /// stored, and `load` turns that back. Give the class the same name wherever the snapshot is
+    /// loaded.
     pub fn saved_as<S: Serialize + DeserializeOwned>(
         mut self,
         save: impl Fn(&T) -> S + 'static,
@@ -161,8 +164,8 @@ impl<T: 'static> Class<'_, T> {
         self
     }
 
-    /// Lets scripts call `/object->name/…`. The function's first script argument is the `Object<T>`,
-    /// which `signature` does not list.
+    /// Lets scripts call `/object->name/…`. The function's first script argument is the
+    /// `Object<T>`, which `signature` does not list.
     pub fn method<Params>(
         mut self,
         signature: impl Into<Signature>,

@@ -1,5 +1,5 @@
-//! Conversions of containers. One recurses only as deep as the Rust type does, whatever the script
-//! has built.
+//! Conversions of containers. A conversion recurses only as deep as the Rust type does, whatever
+//! the script has built.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::hash::{BuildHasher, Hash};

@@ -16,17 +16,17 @@ use crate::vm::{Context, Fault};
 /// or [`Object`](crate::Object); implementing this trait is not supported.
 ///
 /// Any number will do for a number type; a float is truncated to fit an integer. Any value will do
-/// for `bool`, `()` and [`Printed`]. glam's vectors of two and three are a script's; `Vec4` and
-/// `Quat` are arrays.
+/// for `bool`, `()` and [`Printed`]. glam's vectors of two and three components come from a
+/// script's vec2 and vec3; `Vec4` and `Quat` come from arrays.
 pub trait FromScript: Sized {
-    /// As a parameter: how a script may leave it out or repeat it.
+    /// How many arguments a host function's parameter of this type takes.
     #[doc(hidden)]
     const COUNT: Count = Count::One;
 
     #[doc(hidden)]
     fn from_script<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Result<Self, Fault>;
 
-    /// As the parameter at `position`.
+    /// Converts the argument at `position` for a host function. A missing one reads as nil.
     #[doc(hidden)]
     #[inline]
     fn from_arguments<'gc>(
@@ -71,7 +71,8 @@ pub trait Constant {
     fn fold(self) -> Folded;
 }
 
-/// Other crates cannot name this, which seals [`Constant`].
+/// A constant as the compiler holds it. Other crates cannot name this type, which seals
+/// [`Constant`].
 pub struct Folded(pub(super) Literal);
 
 /// Any script value, as `print` would show it.

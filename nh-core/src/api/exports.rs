@@ -9,7 +9,8 @@ use crate::Error;
 use crate::heap::Value;
 use crate::vm::Context;
 
-/// The value that a script's file-level name has now.
+/// The value that a script's file-level name has now. `wanted` is the error's word for a name that
+/// is missing, such as "function".
 pub(super) fn export<'gc>(
     context: &Context<'_, 'gc>,
     name: &str,

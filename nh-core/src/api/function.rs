@@ -26,7 +26,7 @@ pub trait HostFn<Params>: 'static {
     fn into_native(self) -> Native;
 }
 
-/// Other crates cannot name this, which seals [`HostFn`].
+/// A host function as the VM calls it. Other crates cannot name this type, which seals [`HostFn`].
 pub struct Native {
     pub(super) arity: Arity,
     pub(super) body: HostBody,
@@ -77,6 +77,8 @@ pub fn guarded<T>(call: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
     catch_unwind(AssertUnwindSafe(call)).unwrap_or_else(|payload| Err(panicked(payload)))
 }
 
+/// How many arguments a function with these parameters takes. An optional parameter may be left out
+/// only if no required one follows it.
 fn arity(counts: &[Count]) -> Arity {
     let least = counts.iter().rposition(|&count| count == Count::One).map_or(0, |last| last + 1);
     Arity { least, most: (counts.last() != Some(&Count::Any)).then_some(counts.len()) }
@@ -117,7 +119,8 @@ macro_rules! tuples {
             }
         }
 
-        /// It is `Fn`, because a callback may call it again.
+        /// A function that takes the VM must be `Fn`, because a script that it calls may call it
+        /// again.
         impl<Func, Ret, $($param),*> HostFn<(Vm, fn($($param),*) -> Ret)> for Func
         where
             Func: Fn(&mut Vm, $($param),*) -> Ret + 'static,

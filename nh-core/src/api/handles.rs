@@ -9,9 +9,10 @@ use crate::heap::{Key, Value};
 use crate::vm::{Context, Fault, access};
 use crate::{Error, ScriptId, Vm};
 
+/// A script value that the collector keeps for as long as Rust holds this.
 #[derive(Clone)]
 struct Rooted {
-    /// The script that gave it, which pays for what is done with it.
+    /// The script that gave the value, which pays for what is done with it.
     script: ScriptId,
     root: DynamicRoot<Rootable![Value<'_>]>,
 }
@@ -34,7 +35,8 @@ impl Rooted {
     }
 }
 
-/// A script's function or closure. It follows reloads, and can be called while its script is loaded.
+/// A script's function or closure. It follows reloads, and can be called while its script is
+/// loaded.
 #[derive(Clone)]
 pub struct Function(Rooted);
 
@@ -43,14 +45,14 @@ pub struct Function(Rooted);
 pub struct Table(Rooted);
 
 impl Function {
-    /// Calls it. It must finish without waiting.
+    /// Calls the function, which must finish without waiting.
     pub fn call<R: FromScript>(&self, vm: &mut Vm, args: impl Args) -> Result<R, Error> {
         vm.call_value(self.0.script, |context| self.0.get(context), args)
     }
 }
 
 impl Table {
-    /// A field. One that is absent reads as nil, so ask for an `Option` if it may be.
+    /// Reads a field. An absent field reads as nil, so ask for an `Option` if it may be absent.
     pub fn get<R: FromScript>(&self, vm: &mut Vm, key: impl IntoScript) -> Result<R, Error> {
         vm.begin_entry().prepare(self.0.script)?;
         vm.attempt_once(self.0.script, |context, _| {

@@ -7,6 +7,8 @@ use super::HostResult;
 use crate::heap::Value;
 use crate::vm::{Context, Fault, FaultKind};
 
+/// Where an answer is left. A `Pending` and its `Answer` are the only owners, so each can tell from
+/// the count that the other has gone.
 type Slot<T> = Arc<Mutex<Option<T>>>;
 
 /// What a host function returns to make the calling task wait for an [`Answer`].
@@ -34,7 +36,8 @@ pub struct Pending<T>(Slot<T>);
 pub struct Answer<T>(Slot<T>);
 
 impl<T> Pending<T> {
-    /// A call that waits, and the means to answer it.
+    /// Makes a `Pending` for the host function to return, and the [`Answer`] that will end its
+    /// wait.
     pub fn new() -> (Self, Answer<T>) {
         let slot = Slot::default();
         (Self(slot.clone()), Answer(slot))
@@ -78,7 +81,8 @@ impl<T> Answer<T> {
         *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(value);
     }
 
-    /// False once the task has been cancelled or restarted, or its script has ended.
+    /// Whether a task still waits for this answer. None does once the task has been cancelled or
+    /// restarted, or its script has ended.
     pub fn is_awaited(&self) -> bool {
         Arc::strong_count(&self.0) > 1
     }

@@ -1,4 +1,5 @@
-//! What the host gives its scripts. They can reach nothing else.
+//! Sets up a VM with the functions, constants and limits that the host gives its scripts. Scripts
+//! can reach nothing of the host's but these.
 
 use std::sync::Arc;
 
@@ -69,6 +70,7 @@ impl Vm {
         self
     }
 
+    /// Adds a host function, or replaces the one that it redeclares.
     pub(crate) fn install(&mut self, signature: Signature, body: HostBody) -> HostId {
         let id = self.environment_mut().declare(signature.clone());
         let (functions, function) = (&mut self.host.functions, HostFunction { signature, body });
@@ -120,7 +122,7 @@ impl Vm {
         self
     }
 
-    /// Says where printed lines go. Until then they go nowhere.
+    /// Sets where printed lines go. Until this is called, they are dropped.
     ///
     /// A line is the script's own text: pass it through [`escape_controls`](crate::escape_controls)
     /// before it goes into a log.
@@ -130,7 +132,8 @@ impl Vm {
         self
     }
 
-    /// Sets the clock that `time_now` reads, in milliseconds. Until then, a tick is 1/60 second.
+    /// Sets the clock that `time_now` reads, in milliseconds. Without one, each tick counts as 1/60
+    /// second.
     pub fn set_clock(&mut self, milliseconds: impl Fn() -> i64 + 'static) -> &mut Self {
         self.host.clock = Some(Box::new(milliseconds));
         self

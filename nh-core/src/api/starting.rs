@@ -17,12 +17,12 @@ type Maker = Arc<dyn for<'gc> Fn(&mut Context<'_, 'gc>) -> Result<Value<'gc>, Fa
 pub struct StartingValues(Vec<(String, Maker)>);
 
 impl StartingValues {
-    /// None yet.
+    /// An empty set of starting values.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Adds one. The script must declare the global.
+    /// Adds a starting value for `global`. Loading fails unless the script declares that variable.
     pub fn with(
         mut self,
         global: impl Into<String>,
@@ -32,6 +32,7 @@ impl StartingValues {
         self
     }
 
+    /// Sets the globals, and marks them as given so that their initialisers never run.
     pub(crate) fn install(&self, vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
         for (name, make) in &self.0 {
             let key = vm.attempt_once(script, |context, _| {

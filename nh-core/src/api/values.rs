@@ -19,16 +19,16 @@ pub enum Kind<'gc> {
     Vec2(Vec2),
     Vec3(Vec3),
     String(&'gc str),
-    /// With its length.
+    /// An array, with its length.
     Array(usize),
-    /// With the name of its struct or RON variant.
+    /// A table, with the name of its struct or RON variant if it has one.
     Table(Option<&'gc str>),
     Handle(Handle),
     Other,
 }
 
 impl<'gc> Value<'gc> {
-    /// What it is.
+    /// What kind of value this is, with its contents if they are simple.
     #[inline]
     pub fn sort(self) -> Kind<'gc> {
         match self.view() {
@@ -47,37 +47,39 @@ impl<'gc> Value<'gc> {
         }
     }
 
-    /// Its text, if it is a string.
+    /// The value's text, if it is a string.
     #[inline]
     pub fn as_text(self) -> Option<&'gc str> {
         self.as_string().map(Str::text)
     }
 
-    /// Its value, if it counts as a number.
+    /// The value as a float, if it counts as a number.
     #[inline]
     pub fn as_f64(self) -> Option<f64> {
         self.as_number().map(|number| number.to_float())
     }
 
-    /// Its elements, if it is an array.
+    /// The elements of an array. Any other value has none.
     pub fn items(self) -> impl Iterator<Item = Self> {
         self.as_array().into_iter().flat_map(Array::iter)
     }
 
-    /// Its keys and values, if it is a table.
+    /// The keys and values of a table. Any other value has none.
     pub fn entries(self) -> impl Iterator<Item = (Self, Self)> {
         self.as_table().into_iter().flat_map(Table::entries)
     }
 }
 
 impl Fault {
-    /// `found` is not what was `wanted`, such as "a number". The VM says which argument it was.
+    /// The fault that `found` is not what was `wanted`, such as "a number". It is about the first
+    /// argument, unless [`Fault::at_argument`] or [`Fault::about`] says otherwise.
     #[cold]
     pub fn mismatch(wanted: &str, found: Value<'_>) -> Self {
         Self::argument(0, wanted, found.described())
     }
 
-    /// Words a mismatch as one of `subject`, rather than of an argument.
+    /// Rewords a mismatch to be about `subject`, rather than an argument. Any other fault is
+    /// unchanged.
     #[cold]
     pub fn about(self, subject: &str) -> Self {
         match *self.0 {
@@ -88,7 +90,7 @@ impl Fault {
         }
     }
 
-    /// Says which argument a mismatch is about.
+    /// Says which argument a mismatch is about, counting from 0. Any other fault is unchanged.
     #[cold]
     pub fn at_argument(mut self, position: usize) -> Self {
         if let FaultKind::Argument { index, .. } = &mut *self.0 {
@@ -161,18 +163,18 @@ impl<'gc> Context<'_, 'gc> {
         self.state.script
     }
 
-    /// A copy of what a path leads to. Any other value is given back as it is.
+    /// A copy of what a live path leads to. Any other value is given back as it is.
     pub fn contents(&mut self, value: Value<'gc>) -> Result<Value<'gc>, Fault> {
         foreign::contents(self, value)
     }
 
-    /// Charges the script for work.
+    /// Charges the script `fuel` for work done on its behalf.
     #[inline]
     pub fn pay(&mut self, fuel: usize) -> Result<(), Fault> {
         self.fuel.pay(fuel)
     }
 
-    /// Leaves the script's other tasks where they are, because it is about to be unloaded.
+    /// Stops the script's other due tasks from running, for a script that is about to be unloaded.
     pub fn skip_due_tasks(&mut self) {
         self.state.is_leaving = true;
     }
@@ -187,7 +189,7 @@ impl<'gc> Context<'_, 'gc> {
         &self.module.program
     }
 
-    /// What a typed host function would be given.
+    /// The [`Caller`] that a typed host function would be given.
     #[inline]
     pub fn caller(&mut self) -> Caller<'_> {
         Caller::new(self)

@@ -33,6 +33,8 @@ impl Vm {
         self.next_frame();
     }
 
+    /// Readies the VM for a request from the host. Unless that comes from inside a call, it starts
+    /// a frame if the host does not mark them, and unloads the scripts whose unloading was put off.
     pub(super) fn begin_entry(&mut self) -> &mut Self {
         if self.interrupted.is_empty() {
             if !self.host_marks_frames {
@@ -84,14 +86,14 @@ impl Vm {
         reload::reload(self.begin_entry(), script, program, policy)
     }
 
-    /// Cancels a script's tasks and frees all that it owns. A script that is in the middle of a call
-    /// to the host finishes first.
+    /// Cancels a script's tasks and frees all that it owns. A script that is in the middle of a
+    /// call to the host finishes first.
     pub fn unload(&mut self, script: ScriptId) {
         reload::unload(self.begin_entry(), script);
     }
 
-    /// Saves these scripts, with their tasks and the `@shared` variables that they declare. What cannot
-    /// be saved is an error that gives the path to it.
+    /// Saves these scripts, with their tasks and the `@shared` variables that they declare. What
+    /// cannot be saved is an error that gives the path to it.
     ///
     /// ```
     /// # use nh_core::{Snapshot, Vm};
@@ -113,8 +115,8 @@ impl Vm {
     /// Brings back the scripts of a snapshot, in the order they were saved, and drops those in
     /// `replaced`. No script code runs. After an error, nothing has changed.
     ///
-    /// They have the code that they were saved with; [`Vm::reload`] moves each on to today's. The
-    /// difficulty, the seed and their `@shared` variables become what they were.
+    /// The scripts have the code that they were saved with; [`Vm::reload`] moves each on to
+    /// today's. The difficulty, the seed and their `@shared` variables become what they were.
     pub fn restore(
         &mut self,
         snapshot: &Snapshot,
@@ -138,6 +140,7 @@ impl Vm {
         self.call_value(script, |context| Ok(export(context, function, "function")?), args)
     }
 
+    /// Calls the value that `callee` gives, which must finish without waiting.
     pub(super) fn call_value<R: FromScript>(
         &mut self,
         script: ScriptId,
@@ -230,7 +233,8 @@ impl Vm {
         })
     }
 
-    /// Advances every script by one tick, in the order they were loaded, and takes the errors.
+    /// Advances every script by one tick, in the order they were loaded, and gives what
+    /// [`Vm::take_errors`] would.
     #[must_use = "these are the only report of tasks that failed"]
     pub fn tick(&mut self) -> Vec<Error> {
         for script in
@@ -277,8 +281,8 @@ impl Vm {
         });
     }
 
-    /// The errors that have ended tasks since this was last called, and the host's warnings. Of a flood from one script,
-    /// only the first are kept.
+    /// Takes the errors that have ended tasks since this was last called, and the warnings of host
+    /// functions. If one script gives a flood of them, only the first are kept.
     pub fn take_errors(&mut self) -> Vec<Error> {
         std::mem::take(&mut self.reports.errors)
     }
@@ -294,6 +298,7 @@ impl Vm {
     }
 }
 
+/// The callee followed by its arguments, as script values.
 fn call_parts<'gc>(
     callee: Value<'gc>,
     context: &mut Context<'_, 'gc>,

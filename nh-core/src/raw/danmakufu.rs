@@ -33,7 +33,7 @@ pub fn functions(vm: &Vm) -> (Vec<(&'static str, Vec<Signature>)>, Vec<Signature
     (Family::Danmakufu.signatures(), hosts.cloned().collect())
 }
 
-/// The call as Danmakufu script writes it.
+/// How a call to this function is written in Danmakufu script.
 pub fn written_call(signature: &Signature) -> String {
     signature.written_in(Language::Sv4)
 }
@@ -43,7 +43,8 @@ pub fn shot_data<'p>(program: &'p Program, path: &str) -> Option<&'p ShotData> {
     program.0.shot_data.get(&path_key(path)).map(|data| &**data)
 }
 
-/// A few words on the engine's names that a Danmakufu script uses and that do nothing, if it has any.
+/// A short note that lists the engine's names which a Danmakufu script uses and which do nothing
+/// here. `None` if it uses no such name.
 pub fn ignored_summary(program: &Program) -> Option<String> {
     const MOST_NAMED: usize = 3;
     let names = &program.0.ignored_names;
@@ -60,12 +61,12 @@ pub fn is_true(value: Value<'_>) -> bool {
     danmakufu::is_true(value)
 }
 
-/// A table that lasts as long as the VM, and is saved with the common data.
+/// The table called `name`, which lasts as long as the VM and is saved with the common data.
 pub fn common_table<'gc>(context: &mut Context<'_, 'gc>, name: &str) -> Result<Value<'gc>, Fault> {
     context.unlimited(|context| danmakufu::common_table(context, name)).map(Value::from)
 }
 
-/// Sets the scene that is told when scripts open and reload, and that has events for them.
+/// Sets the hooks that are told when scripts open and reload, and that supply their events.
 pub fn set_scene(vm: &mut Vm, scene: impl SceneHooks + 'static) {
     vm.host.scene = Some(Box::new(scene));
 }

@@ -8,7 +8,7 @@ use crate::vm::foreign::Proxy;
 use crate::vm::{Context, Fault};
 use crate::{Error, ScriptId, Signature, Vm};
 
-/// A function's declaration.
+/// Makes a function's signature from its name, its parameters' names and its documentation.
 pub fn signature(name: &str, params: &[&str], doc: &str) -> Signature {
     Signature::new(name).with_params(params.iter().copied()).with_doc(doc)
 }
@@ -34,7 +34,7 @@ pub fn register_property(
     vm.install(signature, Box::new(move |scope, _| get(scope)));
 }
 
-/// Sets what handles mean.
+/// Sets the proxy, which gives meaning to the handles that scripts hold.
 pub fn set_proxy(vm: &mut Vm, proxy: impl Proxy + 'static) {
     vm.host.proxy = Some(Box::new(proxy));
 }
@@ -44,7 +44,8 @@ pub fn skip_idle_ticks(vm: &mut Vm, script: ScriptId) {
     vm.skip_idle_ticks(script);
 }
 
-/// `owner` has no such `what`, as in "field". The help offers the nearest of `known`, or all of them.
+/// The error that `owner` has no `what` called `name`, where `what` is a word such as "field". Its
+/// help offers the nearest of `known`, or else lists them all.
 #[cold]
 pub fn unknown<'a>(
     owner: &str,

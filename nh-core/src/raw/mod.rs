@@ -1,4 +1,5 @@
-//! Script values as they are, for nh's own crates. The submodules hold what only some of those need.
+//! Direct access to script values, without conversion, for nh's own crates. The submodules hold
+//! what only some of those crates need.
 //!
 //! **This is not part of nh's stable API. It may change in any release.**
 

@@ -18,12 +18,12 @@ pub fn restore(
     snapshot::restore(vm, saved, replaced, loader)
 }
 
-/// How many scripts it holds.
+/// How many scripts a snapshot holds.
 pub fn script_count(saved: &Snapshot) -> usize {
     saved.script_count()
 }
 
-/// Whether loading it will call [`Loader::path`].
+/// Whether a snapshot holds live paths, so that loading it will call [`Loader::path`].
 pub fn has_paths(saved: &Snapshot) -> bool {
     saved.has_paths()
 }

@@ -6,7 +6,7 @@ use nh_compiler::source::Span;
 
 use crate::{Error, Program, Reload, Sources};
 
-/// The paths of the files so far that hold nothing but space.
+/// The paths of the files supplied so far that hold nothing but white space.
 pub fn blank_files(sources: &Sources) -> Vec<String> {
     sources.blank_files().map(str::to_owned).collect()
 }
@@ -16,13 +16,16 @@ pub fn has_text_in(program: &Program, path: &str) -> bool {
     program.has_text_in(path)
 }
 
-/// Each string that a reload changed, as it was and as it is.
+/// The old and the new text of each string that a reload changed.
 pub fn edited_strings(reload: &Reload) -> &[(Arc<str>, Arc<str>)] {
     &reload.edited_strings
 }
 
-/// Points `error` at line `line`, from 1, of `text`, if that text stands in a string of `program`.
-/// Of the places where the line is found, the one that agrees with the most lines around it counts.
+/// Points `error` at the place in `program`'s source where line `line` of `text` is written. Lines
+/// count from 1. `text` is a string that the script gave, such as a shader.
+///
+/// If the line is found in several places, the one that agrees with the most lines around it is
+/// chosen. If it is not found, `error` is unchanged.
 pub fn point_into_string(error: Error, program: &Program, text: &str, line: usize) -> Error {
     const REACH: usize = 20;
     let lines: Vec<_> = text.lines().map(str::trim).collect();
@@ -49,7 +52,7 @@ pub fn point_into_string(error: Error, program: &Program, text: &str, line: usiz
     best.into_iter().fold(error, Error::at)
 }
 
-/// The text of a file in any encoding that a script may have.
+/// Decodes the bytes of a file, in any encoding that a script may have.
 pub fn decode(bytes: &[u8]) -> Result<String, Error> {
     nh_compiler::front::decode("", bytes).map(|file| file.text().to_owned())
 }

@@ -1,4 +1,18 @@
 //! Pairs the lines of two versions of a function, much as a diff does.
+//!
+//! A line is a statement of the function's `Outline`, and is compared by its atoms, which are
+//! hashes of its names, literals and operations. So comments and spacing do not count. Unlike a
+//! diff, this also pairs a line that was edited, if it is still much the same:
+//!
+//! ```text
+//! old               new
+//! angle += 7.  ---  angle += 9.      edited, and paired
+//!                   /print/"fired".  new
+//! /wait/20.    ---  /wait/20.        untouched
+//! ```
+//!
+//! Equal lines at the start and the end are paired first. Between them, dynamic programming finds
+//! the pairs that score the most and keep their order.
 
 use std::collections::HashMap;
 
@@ -8,7 +22,8 @@ use nh_compiler::bytecode::{Atom, LineId, LineKind, Outline, Term};
 /// their lines stay unpaired.
 const MOST_COMPARISONS: usize = 1 << 18;
 
-/// For each function that has been renamed, what it is now.
+/// Maps the atom of each renamed function's old name to that of its new one, so that a call to it
+/// does not count as an edit.
 #[derive(Default)]
 pub(super) struct Renames(pub(super) HashMap<Atom, Atom>);
 
@@ -22,7 +37,7 @@ impl Renames {
     }
 }
 
-/// The part of their atoms that two sorted lists share, from 0 to 1.
+/// The fraction of their atoms that two sorted lists share, from 0 to 1.
 pub(super) fn likeness(a: &[Atom], b: &[Atom]) -> f32 {
     let (mut left, mut right, mut shared) = (a, b, 0);
     while let ([x, ..], [y, ..]) = (left, right) {
@@ -32,10 +47,12 @@ pub(super) fn likeness(a: &[Atom], b: &[Atom]) -> f32 {
     (2 * shared) as f32 / (a.len() + b.len()).max(1) as f32
 }
 
+/// A line, reduced to what pairing compares.
 struct Summary {
     kind: LineKind,
+    /// A hash of the line's kind and all its atoms, which is the same for an untouched line.
     whole: Atom,
-    /// The first few.
+    /// The line's first few atoms, sorted for [`likeness`].
     sorted: Vec<Atom>,
 }
 
@@ -53,7 +70,8 @@ impl Summary {
         (0..outline.lines.len() as u32).map(LineId).map(summary).collect()
     }
 
-    /// What pairing them is worth. Two edited lines together beat one that is untouched.
+    /// What pairing these two lines is worth, or 0 if they must not be paired. Two pairs of edited
+    /// lines that are still alike are worth at least as much as one untouched pair.
     fn score(&self, other: &Self) -> f32 {
         let is_simple =
             matches!(self.kind, LineKind::Declaration | LineKind::Statement | LineKind::Return);
@@ -66,8 +84,11 @@ impl Summary {
     }
 }
 
+/// Which line of the new version each line of the old one has become.
 pub(super) struct Alignment {
+    /// For each old line, the new line that it is paired with.
     forward: Vec<Option<LineId>>,
+    /// For each new line, whether an old line is paired with it.
     is_taken: Vec<bool>,
 }
 
@@ -96,6 +117,7 @@ impl Alignment {
         self.forward[old.0 as usize]
     }
 
+    /// Whether a line of the new version is paired with no old line.
     pub(super) fn is_new(&self, new: LineId) -> bool {
         !self.is_taken[new.0 as usize]
     }

@@ -5,8 +5,9 @@ use crate::heap::Value;
 use crate::vm::closures::successor;
 use crate::vm::{Context, Part};
 
-/// Rearranges the call at the bottom of `stack` for the present version of the function above it.
-/// False if that takes an argument that the task never had; the call is then as it was.
+/// Rearranges the arguments of the task's own call, at the bottom of `stack`, to suit the present
+/// version of its function. Gives `false`, and leaves the call as it was, if that version takes an
+/// argument that the task never had.
 pub(super) fn follow_parameters<'gc>(
     context: &mut Context<'_, 'gc>,
     stack: &mut [Part<'gc>],
@@ -21,7 +22,9 @@ pub(super) fn follow_parameters<'gc>(
     arguments.map(|arguments| parts.splice(1.., arguments).count()).is_some()
 }
 
-/// An argument goes to the parameter of the same name, or else to one renamed in its place.
+/// The arguments `given` for the parameters `old`, in the order of `new`. Each goes to the
+/// parameter of the same name, or else to one that was renamed in its place. `None` if a parameter
+/// gets none.
 fn rearranged<'gc>(
     old: &[String],
     given: &[Value<'gc>],

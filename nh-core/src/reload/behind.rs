@@ -1,4 +1,20 @@
 //! Finds the code that a frame has left behind, and whether an edit has touched it.
+//!
+//! For each version of the function, this lists the terms of the source that lead to the wait. The
+//! first place where the two lists differ is an edit that the frame has already passed.
+//!
+//! ```text
+//! angle := 0.             leads to the loop, and so to the wait
+//! @defer > /tidy/. <      has yet to run, so it is left out
+//! loop >
+//!     angle += 7.         leads to the wait, but not to the loop
+//!     /wait/20.
+//!     /fire/angle.        comes after the wait, so it is left out
+//! <
+//! ```
+//!
+//! Which of this code will run again depends on the loops in the task's other frames too. So a
+//! [`Past`] has an answer for each loop around the wait, and `frames` chooses among them.
 
 use nh_compiler::bytecode::{Atom, Chunk, Fill, LineId, LineKind, Outline, Site, Slot, Term};
 use nh_compiler::language::Hidden;
@@ -14,13 +30,15 @@ pub(super) struct Around {
     pub(super) edit_before: Option<Location>,
 }
 
+/// The edits in the code that leads to one wait.
 pub(super) struct Past {
-    /// Outermost first.
+    /// The loops around the wait in the new code, outermost first.
     pub(super) loops: Vec<Around>,
     /// The first edit in all that leads to the wait, inside its loops too.
     pub(super) edit_before_wait: Option<Location>,
 }
 
+/// A site in one version of a function.
 #[derive(Clone, Copy)]
 pub(super) struct Position<'a, 'gc> {
     pub(super) code: &'a Code<'gc>,
@@ -48,6 +66,7 @@ impl Past {
     }
 }
 
+/// The loops that will come round to the site again, outermost first.
 fn loops_around(Position { code, site }: Position<'_, '_>) -> Vec<LineId> {
     let outline = &code.chunk.outline;
     let mut path = outline.path_to(site.line);
@@ -59,7 +78,8 @@ fn loops_around(Position { code, site }: Position<'_, '_>) -> Vec<LineId> {
     path
 }
 
-/// Compares what leads to a loop, or with none, to the site.
+/// Where the new code first differs from the old, in what leads to the given loops. For a version
+/// whose loop is `None`, what leads to its site is compared.
 fn first_edit(
     (old, old_loop): (Position<'_, '_>, Option<LineId>),
     (new, new_loop): (Position<'_, '_>, Option<LineId>),
@@ -83,7 +103,8 @@ fn lambda_at<'a>(code: &'a Code<'_>, span: Span) -> Option<&'a Chunk> {
     code.lambdas.iter().map(|lambda| &*lambda.chunk).find(|lambda| lambda.span == span)
 }
 
-/// A closure that is already made cannot take such a body, so only making it again shows the edit.
+/// Whether an edited lambda captures a variable that it did not before. A closure that is already
+/// made cannot take such a body, so only making it again shows the edit.
 fn captures_more(old: Option<&Chunk>, new: Option<&Chunk>) -> bool {
     old.zip(new).is_some_and(|(old, new)| {
         old.fingerprint != new.fingerprint
@@ -94,6 +115,9 @@ fn captures_more(old: Option<&Chunk>, new: Option<&Chunk>) -> bool {
     })
 }
 
+/// The terms that are passed on the way from the start of the function to the loop `stop`, or
+/// without one to the site. A loop's constant limit and step are left out, since a moved frame
+/// takes the new ones.
 fn leading_to(Position { code, site }: Position<'_, '_>, stop: Option<LineId>) -> Vec<Term> {
     let (chunk, mut terms) = (&*code.chunk, Vec::new());
     let (outline, path) = (&chunk.outline, chunk.outline.path_to(stop.unwrap_or(site.line)));
@@ -138,7 +162,8 @@ fn leading_to(Position { code, site }: Position<'_, '_>, stop: Option<LineId>) -
     terms
 }
 
-/// A deferred block is left out, since it has yet to run.
+/// Adds the terms of `root` and of every line inside it, each line after a term for its kind and
+/// depth. If `root` is a deferred block, it adds nothing, since that has yet to run.
 fn add_whole(outline: &Outline, root: LineId, terms: &mut Vec<Term>) {
     let (mut id, end) = (root, outline.line(root).end);
     let mut open = Vec::new();

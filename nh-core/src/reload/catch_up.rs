@@ -1,7 +1,12 @@
 //! Gives a moved frame a value that it lacks, by running the expression that would have made it.
 //!
-//! The collector may run between any two of these, so what they refer to is kept on the world's
-//! scratch stack.
+//! If an edit adds `next := angle + 1.` above a wait and reads `next` below it, the frame has
+//! passed the declaration without running it. So the instructions for `angle + 1` are cut out as an
+//! *excerpt*: a function whose arguments are the frame's registers below `next`. The excerpt is
+//! called, and its result is stored in the frame.
+//!
+//! The collector may run between one catch-up and the next, so the objects that they refer to are
+//! kept on the world's scratch stack.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -14,11 +19,13 @@ use crate::heap::{Cancellation, Closure, Code, FrameView, Task, Value};
 use crate::vm::{Context, Tasks, Vm};
 use crate::{Error, ScriptId};
 
-/// Links excerpts of the present code, each once.
+/// A cache of excerpts of the present code, so that each is verified and linked only once.
 #[derive(Default)]
 pub(super) struct Excerpts<'gc>(HashMap<(usize, OpIndex), Option<Gc<'gc, Code<'gc>>>>);
 
 impl<'gc> Excerpts<'gc> {
+    /// The excerpt of `code` that runs `ops` and returns the register `result`. `None` if it does
+    /// not pass the verifier.
     pub(super) fn get(
         &mut self,
         context: &Context<'_, 'gc>,
@@ -33,9 +40,12 @@ impl<'gc> Excerpts<'gc> {
     }
 }
 
-/// On the scratch stack, at `at`: its task or nil, its generator or nil, and its excerpt.
+/// One register of a moved frame that is waiting for its value.
 pub(super) struct CatchUp {
+    /// Where its three values start on the scratch stack: the task or nil, the generator or nil,
+    /// and the excerpt as a closure.
     at: usize,
+    /// The depth of the frame in its task. It is not used for a generator's frame.
     depth: usize,
     reg: Reg,
 }
@@ -84,7 +94,8 @@ impl CatchUp {
         tasks.scratch[self.at].as_task()
     }
 
-    /// Works on the frame's registers up to the slot, unless earlier code has ended the frame.
+    /// Runs `work` on the frame's registers, up to and including the one to fill. `None` if the
+    /// frame has ended or been cancelled since the move, as another excerpt can bring about.
     fn with_registers<'gc, T>(
         &self,
         context: &Context<'_, 'gc>,
@@ -104,6 +115,8 @@ impl CatchUp {
         Some(work(task.fiber(mc).as_mut()?.stack().get_mut(base..=base + self.reg.index())?))
     }
 
+    /// Calls the excerpt, and stores its result in the frame. It does nothing if the frame has
+    /// gone.
     pub(super) fn run(&self, vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
         let has_begun = vm.enter(script, |context, tasks| {
             let below = self.with_registers(context, tasks, |registers| {

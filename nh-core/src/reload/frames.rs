@@ -1,4 +1,11 @@
 //! Moves the frames of a task or a generator onto the new code, or says why they cannot move.
+//!
+//! A task is a stack of frames, and they are judged together. Suppose that `main` calls `attack` in
+//! an endless loop, and `attack` is waiting. An edit above that wait is not left behind, since the
+//! loop will call `attack` again, so the task moves. Without the loop, it would have to restart.
+//!
+//! Any frame, or any generator that a frame holds, may turn out to prevent the move. So the new
+//! frames are built beside the old ones, and the rest of the work is put off in a [`Plan`].
 
 use std::collections::HashSet;
 use std::rc::Rc;
@@ -18,21 +25,25 @@ use crate::vm::{Activation, Context, Part, assemble, take_apart};
 
 /// A slot that is to be filled by running the code that would have made its value.
 pub(super) struct Unfilled<'gc> {
-    /// The generator that has the frame, or else the frame's depth in its task.
+    /// Where the frame is: `Ok` with the generator that has it, or `Err` with its depth in its
+    /// task.
     pub(super) frame: Result<Generator<'gc>, usize>,
     pub(super) slot: &'gc Slot,
 }
 
-/// What moving takes. Nothing has changed yet, so that it can still be given up.
+/// The work that will finish a move. Making a plan changes no frame, so it can still be given up.
 #[derive(Default)]
 pub(super) struct Plan<'gc> {
+    /// Each generator that is to move, with its new frame.
     generators: Vec<(Generator<'gc>, Activation<'gc>)>,
     pub(super) unfilled: Vec<Unfilled<'gc>>,
     /// The functions in which a frame stays in its old code.
     pub(super) outdated: Vec<String>,
+    /// The addresses of the generators that have been looked at.
     seen: HashSet<usize>,
 }
 
+/// Plans the moves of one script's tasks and generators.
 pub(super) struct Mover<'m, 'a, 'gc> {
     pub(super) context: &'m mut Context<'a, 'gc>,
     pub(super) landings: Landings<'gc>,
@@ -42,8 +53,11 @@ fn name_of(frame: &Activation<'_>) -> String {
     frame.code.chunk.signature.name().to_owned()
 }
 
-/// The first edit in code that these frames have run and will not run again. They will come round
-/// to all that is in their outermost loop, unless an endless one further in keeps them.
+/// The first edit in code that these frames, outermost first, have run and will not run again.
+///
+/// They will come round to all that is in their outermost loop, unless an endless loop further in
+/// keeps them. `is_repeated` says that they will be run again from their start, so that only an
+/// endless loop can leave anything behind.
 fn edit_left_behind<'p>(pasts: &[&'p Past], is_repeated: bool) -> Option<&'p Location> {
     let loops = || {
         pasts
@@ -61,11 +75,14 @@ fn edit_left_behind<'p>(pasts: &[&'p Past], is_repeated: bool) -> Option<&'p Loc
     edits.chain(boundary.map(|(_, around)| &around.edit_before)).flatten().next()
 }
 
+/// Says that a task must restart because it has left `edit` behind.
 fn passed(edit: &Location) -> String {
     format!("it had already run {}:{}, which was edited", edit.file.path(), edit.line())
 }
 
-/// A call that is under way gives its result, where the caller's new code expects a task.
+/// Says why the top frame of `stack` cannot move, if its function is now a task function and its
+/// caller uses the result. The call that is under way would give its own result, where the caller's
+/// new code expects a task.
 fn result_differs(stack: &[Part<'_>], landing: &Landing<'_>) -> Option<String> {
     let [.., Part::Frame(caller), Part::Frame(frame)] = stack else { return None };
     let is_kept = matches!(
@@ -91,7 +108,8 @@ fn lacks(name: &SlotName) -> String {
 }
 
 impl<'gc> Mover<'_, '_, 'gc> {
-    /// `Ok(None)` if the frame is to stay as it is.
+    /// Finds where a frame lands in the new code, or why it cannot move. `Ok(None)` if the frame is
+    /// to stay in the code that it has.
     fn landing(
         &mut self,
         frame: &Activation<'gc>,
@@ -168,7 +186,9 @@ impl<'gc> Mover<'_, '_, 'gc> {
                     *frame = moved;
                     self.generators_in(&frame.registers, loops > 1, plan)?;
                 }
-                // This call ends as it began, and the next has the edit. A closure's captures have moved on.
+                // A loop will make this call again, so it can finish in the old code, and the next
+                // call will show the edit. A closure cannot, since its captures have already been
+                // rearranged for its new body.
                 Err(_) if is_called_again && frame.callee.as_closure().is_none() => {
                     plan.outdated.push(name_of(frame))
                 }
@@ -204,6 +224,8 @@ impl<'gc> Mover<'_, '_, 'gc> {
         Ok(())
     }
 
+    /// The new frame for a suspended generator, or why it cannot move. `Ok(None)` if it is to stay
+    /// in the code that it has.
     fn generator(
         &mut self,
         generator: Generator<'gc>,
@@ -237,6 +259,7 @@ impl<'gc> Mover<'_, '_, 'gc> {
 }
 
 impl<'gc> Plan<'gc> {
+    /// Gives each generator in the plan its new frame.
     pub(super) fn move_generators(&mut self, context: &Context<'_, 'gc>) {
         for (generator, frame) in self.generators.drain(..) {
             let next = OpIndex(frame.op.0.wrapping_add(1));

@@ -1,4 +1,14 @@
-//! Runs initialisers: all of them at first, and after an edit only those it affects.
+//! Runs the initialisers of globals: all of them at first, and after an edit only those it affects.
+//!
+//! ```text
+//! @const SCALE := 2.
+//! reach := SCALE * 40.
+//! hero := { hp: 10, speed: 3 }.
+//! ```
+//!
+//! Editing `SCALE` makes `reach` *stale*. It is computed again, because it holds a scalar and no
+//! code assigns it. Editing `speed` sets that one field of the live table, so `hero->hp` stays
+//! wherever play has brought it.
 //!
 //! The collector may run between any two steps, so values in the making are kept on the world's
 //! scratch stack.
@@ -19,6 +29,9 @@ use crate::{Error, Program, ScriptId};
 /// A table literal with more fields than this is built as a map.
 const MOST_SHAPED_FIELDS: usize = 64;
 
+/// Gives each global of `program` its value, in the order of the initialisers. `old` is the version
+/// being replaced, or `None` at a first load. A global that has a starting value from the host is
+/// left alone.
 pub(super) fn initialise(
     vm: &mut Vm,
     script: ScriptId,
@@ -63,6 +76,7 @@ pub(super) fn initialise(
 struct Staleness<'a> {
     program: &'a ProgramData,
     dependents: Vec<Vec<SymbolId>>,
+    /// Indexed by `SymbolId`.
     stale: Vec<bool>,
 }
 
@@ -81,6 +95,8 @@ impl<'a> Staleness<'a> {
         this
     }
 
+    /// Marks as stale whatever reads `changed`, directly or through functions. It stops at a
+    /// global, whose own readers become stale only if its value does change.
     fn spread_from(&mut self, changed: SymbolId) {
         let mut pending = self.dependents[changed.0 as usize].clone();
         while let Some(id) = pending.pop() {
@@ -93,6 +109,7 @@ impl<'a> Staleness<'a> {
     }
 }
 
+/// One pass over a script's initialisers.
 struct Run<'a> {
     vm: &'a mut Vm,
     script: ScriptId,
@@ -101,6 +118,7 @@ struct Run<'a> {
     reaches_state: bool,
 }
 
+/// Where a global's value is kept: with the script, or among the VM's shared variables.
 fn place<'c, 'gc>(
     context: &'c mut Context<'_, 'gc>,
     id: SymbolId,
@@ -120,6 +138,8 @@ fn is_scalar(value: Value<'_>) -> bool {
 }
 
 impl Run<'_> {
+    /// The initialiser that a global last had: in the old version, or before an earlier edit
+    /// removed it.
     fn previous_initialiser(
         &self,
         old: &ProgramData,
@@ -133,7 +153,8 @@ impl Run<'_> {
         }
     }
 
-    /// Gives whether the global has another value, or other fields, than it had.
+    /// Brings one global up to date. Gives `true` if it has another value than it had, or its
+    /// initialiser was edited.
     fn global(
         &mut self,
         id: SymbolId,
@@ -151,7 +172,7 @@ impl Run<'_> {
         });
         let is_edited = match previous {
             Some(previous) => previous.fingerprint != initialiser.fingerprint,
-            // Another script has initialised it.
+            // A shared variable that is new to this script keeps any value that another gave it.
             None => kind != VariableKind::Shared,
         };
         let follows_others = kind == VariableKind::Constant
@@ -180,7 +201,9 @@ impl Run<'_> {
         Ok(!is_same || is_edited)
     }
 
-    /// Brings the value on top of the scratch stack into line with `new`.
+    /// Brings the value on top of the scratch stack into line with `new`. If `old` and `new` are
+    /// both table literals and the table is open, only the new and edited fields are set. Otherwise
+    /// the value is replaced. `path` names it in the report.
     fn update(
         &mut self,
         path: &str,
@@ -203,7 +226,8 @@ impl Run<'_> {
         self.evaluate(new)
     }
 
-    /// Whether the top value is a table that takes any field. If so, it is saved for a rollback.
+    /// Whether the value on top of the scratch stack is an open table: one that is neither frozen
+    /// nor a struct. If so, it is saved in the checkpoint.
     fn save_open_table(&mut self) -> bool {
         self.vm
             .with_checkpoint(|heap, checkpoint, scratch| {
@@ -218,6 +242,7 @@ impl Run<'_> {
             .is_some()
     }
 
+    /// Brings one field of the table on top of the scratch stack into line with `new`.
     fn update_field(
         &mut self,
         path: &str,
@@ -277,6 +302,7 @@ impl Run<'_> {
         Ok(())
     }
 
+    /// Calls an initialiser's code, and pushes its result.
     fn run(&mut self, chunk: ChunkId) -> Result<(), Error> {
         if self.reaches_state {
             self.vm.with_checkpoint(|heap, checkpoint, _| checkpoint.save_everything(heap));

@@ -1,5 +1,18 @@
 //! Finds where a suspended frame stands in the new version of its function, and what fills each of
 //! its registers there.
+//!
+//! The frame waits at a *site*, and each register that is live there is a *slot* of the frame map.
+//! The new site is one that calls the same thing, on the paired line if there is one. A new slot
+//! continues the old one of the same name, whichever register that was in:
+//!
+//! ```text
+//! old frame         new frame
+//! r0  angle = 21    r0  speed = 2     new: filled from its declaration, `speed := 2`
+//!                   r1  angle = 21    continued
+//! ```
+//!
+//! This pairing depends only on the code, so it is worked out once for each site, as a [`Landing`],
+//! and then applied to every frame that waits there.
 
 use std::collections::{HashMap, HashSet};
 use std::mem::discriminant;
@@ -16,13 +29,17 @@ use super::behind::{Past, Position};
 use crate::heap::{Code, Heap, Value};
 use crate::vm::{Activation, Link};
 
+/// How to move any frame that waits at one site of the old code onto the new code.
 pub(super) struct Landing<'gc> {
+    /// The new version of the function.
     pub(super) code: Gc<'gc, Code<'gc>>,
     pub(super) past: Past,
+    /// The site in the new code at which the frame will wait.
     site: &'gc Site,
     /// Each live slot, with the old one that holds its value, and whether it is read again.
     slots: Vec<(&'gc Slot, Option<&'gc Slot>, bool)>,
-    /// The deferred blocks that are pending are the same ones.
+    /// Whether both sites are inside the same number of deferred blocks, which are then taken to be
+    /// the same blocks.
     keeps_defers: bool,
     alignment: Rc<Alignment>,
 }
@@ -33,16 +50,19 @@ pub(super) struct Moved<'gc> {
     pub(super) unfilled: Vec<&'gc Slot>,
 }
 
-/// Thousands of tasks wait at the same few places.
+/// A cache of landings for one reload, since thousands of tasks may wait at the same few sites.
 #[derive(Default)]
 pub(super) struct Landings<'gc> {
     pub(super) renames: Renames,
+    /// Keyed by the address of the old code.
     alignments: HashMap<usize, Rc<Alignment>>,
+    /// Keyed by the address of the old code, and the instruction at which a frame waits.
     by_site: HashMap<(usize, OpIndex), Option<Rc<Landing<'gc>>>>,
 }
 
 impl<'gc> Landings<'gc> {
-    /// `None` if the wait is gone.
+    /// The landing for `frame` in `code`, the new version of its function. `None` if its wait is
+    /// gone.
     pub(super) fn get(
         &mut self,
         frame: &Activation<'gc>,
@@ -79,6 +99,10 @@ impl<'gc> Landings<'gc> {
 }
 
 impl<'gc> Landing<'gc> {
+    /// Builds the frame that `old` becomes in the new code. Each slot keeps its old value, or
+    /// failing that is filled afresh. The exception is a slot that merely holds a constant, which
+    /// takes the new constant.
+    ///
     /// Fails with the name of a value that the new code needs, and that there is no way to give.
     pub(super) fn receive(
         &self,
@@ -117,6 +141,8 @@ impl<'gc> Landing<'gc> {
         Ok(Moved { frame, unfilled })
     }
 
+    /// Translates a link, which says where to go on after a deferred block, to the new code. `None`
+    /// if that place is gone, or the deferred blocks have changed.
     fn relink(
         &self,
         old: &Activation<'gc>,
@@ -143,7 +169,9 @@ fn is_untouched(frame: &Activation<'_>, slot: &Slot) -> bool {
     })
 }
 
-/// The site in `new` that `from` has become.
+/// The site in `new` that `from` has become: one that calls the same thing in the same way, and
+/// whose instruction `fits`. It is looked for on the paired line, then on the new lines where the
+/// old line was, and then on any new line.
 fn counterpart<'n>(
     (old, from): (&Chunk, &Site),
     new: &'n Chunk,
@@ -167,7 +195,8 @@ fn counterpart<'n>(
         old.map.sites.iter().filter(|site| site.op < from.op && is_like(old, site)).collect(),
         new.map.sites.iter().filter(|site| is_like(new, site) && fits(op_at(new, site))).collect(),
     );
-    // The one at the same place among those that pass the tests, or else the last of them.
+    // Picks by rank: if `from` is the nth of the old sites that pass `was`, this gives the nth of
+    // the new sites that pass `is`, or the last of them if there are fewer.
     let by_order = |was: &dyn Fn(&Site) -> bool, is: &dyn Fn(&Site) -> bool| {
         let rank = earlier.iter().filter(|site| was(site)).count();
         later.iter().copied().filter(|site| is(site)).take(rank + 1).last()
@@ -177,7 +206,7 @@ fn counterpart<'n>(
     {
         return Some(site);
     }
-    // Its line was rewritten beyond recognition, or was moved.
+    // The wait's line was rewritten beyond recognition, or was moved.
     let (gap, is_unpaired) =
         (alignment.gap(from.line), |site: &Site| alignment.successor(site.line).is_none());
     let was_in_gap = |site: &Site| is_unpaired(site) && alignment.gap(site.line) == gap;

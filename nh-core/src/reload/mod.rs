@@ -1,13 +1,53 @@
-//! Loading and reloading. A first load is a reload in which everything is new.
+//! Loads a script, and gives a running script new code without losing its state. A first load is a
+//! reload in which everything is new.
 //!
-//! - Functions need no work: code and values refer to them by slot, which [`renames`] hands on.
-//! - [`globals`] runs the initialisers that changed, with a [`checkpoint`] to fall back on.
-//! - [`structs`] gives live structs their new fields.
-//! - [`closures`] gives a closure its new body the next time it is called.
-//! - [`tasks`] moves suspended frames onto the new code, or starts their tasks again. [`alignment`] pairs
-//!   the lines of two versions, [`landing`] finds the wait and the locals by that, [`behind`] says what
-//!   the edit touched, [`frames`] decides, [`catch_up`] works out locals that are new, and [`arguments`]
-//!   follows a change of parameters.
+//! A reload keeps whatever the edit did not touch. Functions need no work: code and values refer to
+//! a function by its slot, and every version of a script has the same slots. A global keeps its
+//! value unless the edit affects its initialiser. The hard part is a task that is waiting in the
+//! middle of code that has been replaced.
+//!
+//! # An edit to a waiting task
+//!
+//! ```text
+//! 1  @task #volley() >
+//! 2      angle := 0.
+//! 3      loop >
+//! 4          /fire/angle.
+//! 5          angle += 7.
+//! 6          /wait/20.        <- the task is here, and `angle` is 21
+//! 7      <
+//! 8  <
+//! ```
+//!
+//! The new code may have other instructions and other registers, so the task's frame is read in the
+//! words of the source: "at the wait on line 6, with `angle` = 21". The two versions are paired
+//! line by line, as a diff would pair them, to find that wait again. What happens next depends on
+//! where the edit is:
+//!
+//! - Change `7` to `9` on line 5. The loop will come round to that line, so the task *moves*: it
+//!   gets a frame in the new code, at the same wait, with the same `angle` and the rest of its
+//!   delay.
+//! - Add `next := angle + 1.` above the wait, and read `next` below it. The task moves, but has no
+//!   value for `next`, so it *catches up*: that one expression is run during the reload.
+//! - Change `0` to `90` on line 2. The task has *left that line behind*, and would never show the
+//!   edit, so it *restarts* with its first arguments. It also restarts if its wait is removed.
+//!
+//! # The steps
+//!
+//! [`script`] runs these in order, and [`report`] holds the account of them that the host is given.
+//!
+//! 1. [`renames`] finds the functions that were only renamed, so that they keep their slots.
+//! 2. The new code is linked. [`globals`] runs the initialisers that the edit affects, and
+//!    [`structs`] gives live structs their new fields. If either fails, the script is put back as
+//!    it was, from a `vm::Checkpoint`. After this step the reload cannot fail.
+//! 3. [`strings`] lists the edited strings for the host.
+//! 4. [`tasks`] moves or restarts each task. [`alignment`] pairs the lines of two versions,
+//!    [`landing`] finds the wait and the locals in the new one, [`behind`] looks for edits in code
+//!    that has already run, and [`frames`] decides from these. [`arguments`] follows a change of
+//!    parameters, and [`catch_up`] works out the locals that are new.
+//!
+//! A closure that no task is running needs no step: `vm::closures` gives it its new body when it is
+//! next called. `docs/hot-reload.md` has the rules as a script's author sees them.
 
 mod alignment;
 mod arguments;

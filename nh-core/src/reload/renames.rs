@@ -1,4 +1,11 @@
 //! Tells a function that was renamed from one that was removed.
+//!
+//! A function that is gone is paired with a new one of the same kind and arity by the first of
+//! these tests that gives a single answer:
+//!
+//! 1. They have the same text.
+//! 2. Callers that are otherwise unedited name the new one wherever they named the old.
+//! 3. They are the only two left, and share most of their text.
 
 use std::collections::HashMap;
 
@@ -7,10 +14,12 @@ use nh_compiler::language::FunctionKind;
 
 use super::alignment::{Renames, likeness};
 
-/// One that is renamed and edited at once must be this long, and keep this much of its text.
+/// To be paired by likeness alone, a function must have at least this many terms.
 const LEAST_TERMS: usize = 12;
+/// To be paired by likeness alone, two functions must share this fraction of their terms.
 const LEAST_LIKENESS: f32 = 0.75;
 
+/// The functions that `this` declares and `other` does not, apart from structs and the library's.
 fn only_in<'a>(this: &'a ProgramData, other: &ProgramData) -> Vec<(&'a Declaration, &'a Chunk)> {
     let functions = this.declarations.iter().filter_map(|declaration| match declaration.kind {
         DeclarationKind::Function(id) if other.by_key(&declaration.key).is_none() => {
@@ -21,7 +30,8 @@ fn only_in<'a>(this: &'a ProgramData, other: &ProgramData) -> Vec<(&'a Declarati
     functions.filter(|(_, chunk)| !chunk.is_library && chunk.kind != FunctionKind::Struct).collect()
 }
 
-/// For each mention in a function that is otherwise unedited, what always stands in its place now.
+/// Looks at the functions that differ only in the names that `blur` hides, and maps each name that
+/// was replaced there to its replacement. A name that was replaced in two ways maps to `None`.
 fn successors(old: &ProgramData, new: &ProgramData, blur: &Renames) -> HashMap<Atom, Option<Atom>> {
     let mut successors = HashMap::new();
     for declaration in &old.declarations {
@@ -42,7 +52,7 @@ fn successors(old: &ProgramData, new: &ProgramData, blur: &Renames) -> HashMap<A
     successors
 }
 
-/// Each function that is gone, with the new one that has its text or its callers. A doubt makes no pair.
+/// The old and the new declaration of each function that was renamed. A doubtful case is left out.
 pub(super) fn renamed<'a>(
     old: &'a ProgramData,
     new: &'a ProgramData,
@@ -51,7 +61,7 @@ pub(super) fn renamed<'a>(
     if gone.is_empty() || added.is_empty() {
         return Vec::new();
     }
-    // They may call one another, so all their names count as one.
+    // Renamed functions may call one another, so all the names that came or went count as one.
     let keys = gone.iter().chain(&added).map(|(declaration, _)| Atom::function(&declaration.key));
     let blur = Renames(keys.map(|atom| (atom, Atom::CALL)).collect());
     let atoms = |chunk: &Chunk| blur.atoms(&chunk.outline.terms).collect::<Vec<_>>();

@@ -14,7 +14,7 @@ pub struct Reload {
     pub changed: bool,
     /// The functions and constants that were edited.
     pub replaced: Vec<String>,
-    /// Each function that has a new name, as it was and as it is.
+    /// The old and the new name of each function that was renamed.
     pub renamed: Vec<(String, String)>,
     /// The globals that kept their values.
     pub kept: Vec<String>,
@@ -28,9 +28,10 @@ pub struct Reload {
     pub restarted: Vec<Restart>,
     /// The functions whose tasks were ended, and could not start again.
     pub cancelled: Vec<String>,
-    /// The functions of which some call, closure or generator could not move, and runs on in the old code.
+    /// The functions of which some call, closure or generator could not move, and runs on in the
+    /// old code.
     pub outdated: Vec<String>,
-    /// Each string that the edit changed, as it was and as it is.
+    /// The old and the new text of each string that the edit changed.
     pub(crate) edited_strings: Vec<(Arc<str>, Arc<str>)>,
 }
 
@@ -38,13 +39,14 @@ pub struct Reload {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Restart {
-    /// Its name.
+    /// The function's name.
     pub function: String,
-    /// What the edit did to the first of them, in words.
+    /// Why the first of its tasks had to start again, in words.
     pub reason: String,
 }
 
 impl Reload {
+    /// Drops the repeats that many tasks of one function leave in the lists.
     pub(super) fn name_each_function_once(&mut self) {
         fn keep_first<T>(list: &mut Vec<T>, name: impl Fn(&T) -> &String) {
             let mut seen = HashSet::new();

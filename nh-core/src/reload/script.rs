@@ -1,4 +1,4 @@
-//! Brings a script into a vm, replaces its code, and takes it out.
+//! Brings a script into a VM, replaces its code, and takes it out.
 
 use std::collections::HashMap;
 
@@ -9,8 +9,10 @@ use crate::heap::{Stamp, TaskId, Value};
 use crate::vm::{Checkpoint, Random, Realm, Runner, Vm};
 use crate::{Error, Program, ScriptId};
 
+/// What a reload does with the script's suspended tasks.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum TaskPolicy {
+    /// Each task moves onto the new code, or starts again if it must.
     MoveOrRestart,
     /// Tasks run on in the code they have, as suits a prompt.
     Leave,
@@ -30,6 +32,7 @@ pub(crate) fn add(vm: &mut Vm, program: &Program, random: Random) -> Result<Scri
     vm.prepare(script).map(|()| script)
 }
 
+/// Frees a script without running any of its code.
 pub(crate) fn remove(vm: &mut Vm, script: ScriptId) {
     vm.host.loaded.remove(&script);
     vm.edit(|_, world| {
@@ -40,6 +43,8 @@ pub(crate) fn remove(vm: &mut Vm, script: ScriptId) {
     });
 }
 
+/// Makes an instance, lets `give_starting_values` set some of its globals, and initialises the
+/// rest. If either step fails, the instance is unloaded.
 pub(crate) fn load(
     vm: &mut Vm,
     program: &Program,
@@ -62,7 +67,8 @@ pub(crate) fn load(
     }
 }
 
-/// Cancels the script's tasks, whose deferred blocks run as far as their first wait, and frees it.
+/// Cancels the script's tasks, whose deferred blocks run as far as their first wait, and frees the
+/// script. One that is in the middle of a call to the host is only marked, and is unloaded later.
 pub(crate) fn unload(vm: &mut Vm, script: ScriptId) {
     if vm.interrupted.contains(&script) {
         vm.doomed.push(script);
@@ -73,6 +79,7 @@ pub(crate) fn unload(vm: &mut Vm, script: ScriptId) {
     }
 }
 
+/// Cancels each task of the script that was started after `last_kept`.
 pub(crate) fn cancel_tasks_after(vm: &mut Vm, script: ScriptId, last_kept: TaskId) {
     vm.enter(script, |context, tasks| {
         let all = [tasks.scheduler.tasks(), tasks.failed.clone()].concat();
@@ -83,6 +90,8 @@ pub(crate) fn cancel_tasks_after(vm: &mut Vm, script: ScriptId, last_kept: TaskI
     vm.drive(script);
 }
 
+/// Replaces a script's code with `program`. If an initialiser or a struct's default fails, the
+/// tasks that the reload started are cancelled, and the old code and data are put back.
 pub(crate) fn reload(
     vm: &mut Vm,
     script: ScriptId,
@@ -141,6 +150,8 @@ pub(crate) fn reload(
     updated.map(|()| report)
 }
 
+/// Brings structs and globals up to date. Structs whose defaults name only constants go first, so
+/// that initialisers see their new fields. The others may read globals, so they go last.
 fn update_data(
     vm: &mut Vm,
     script: ScriptId,
@@ -155,6 +166,7 @@ fn update_data(
     structs::update(&last, vm, script, report)
 }
 
+/// The names of the functions and constants that are in both versions, and were edited.
 fn replaced(old: &ProgramData, new: &ProgramData) -> Vec<String> {
     use DeclarationKind::{Constant, Function};
     let edited = new.declarations.iter().filter(|now| {
@@ -169,7 +181,8 @@ fn replaced(old: &ProgramData, new: &ProgramData) -> Vec<String> {
     edited.map(|declaration| declaration.name.to_string()).collect()
 }
 
-/// Lets go of the old code, remembering how the globals that have vanished were initialised.
+/// Lets go of the checkpoint and the old code. It remembers the initialisers of the globals that
+/// were removed, so that one which comes back unedited keeps its value.
 fn commit(vm: &mut Vm, script: ScriptId, old: &Program, new: &Program) {
     let is_global =
         |key: &str| new.0.by_key(key).is_some_and(|d| matches!(d.kind, DeclarationKind::Global(_)));

@@ -13,6 +13,7 @@ const MOST_PAIRED: usize = 64;
 /// A string, with the key of the declaration that it is in.
 type Owned<'a> = (&'a str, &'a str);
 
+/// Adds the strings that an initialiser holds as constants, which are in no chunk.
 fn add_constants<'a>(owner: &'a str, initialiser: &'a Initialiser, found: &mut HashSet<Owned<'a>>) {
     match &initialiser.recipe {
         Recipe::Constant(Literal::String(text)) => _ = found.insert((owner, text)),
@@ -43,6 +44,7 @@ fn strings(program: &ProgramData) -> HashSet<Owned<'_>> {
     found
 }
 
+/// The longest strings that are in `these` and not in `those`, longest first.
 fn longest_only_in<'a>(these: &HashSet<Owned<'a>>, those: &HashSet<Owned<'a>>) -> Vec<Owned<'a>> {
     let mut only: Vec<_> = these.difference(those).copied().collect();
     only.sort_unstable_by_key(|&(owner, text)| (std::cmp::Reverse(text.len()), owner, text));
@@ -62,7 +64,9 @@ fn likeness(a: &str, b: &str) -> usize {
             .count()
 }
 
-/// Each string that is gone, with the new one most like it: in the same declaration if there is one.
+/// Pairs each string that is gone with the new one most like it, preferring one in the same
+/// declaration. One from elsewhere must share half of the old text. A string that has only moved to
+/// another declaration is not an edit.
 pub(super) fn edits(old: &ProgramData, new: &ProgramData) -> Vec<(Arc<str>, Arc<str>)> {
     let (before, after) = (strings(old), strings(new));
     let (gone, mut added) = (longest_only_in(&before, &after), longest_only_in(&after, &before));

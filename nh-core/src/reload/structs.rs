@@ -1,5 +1,9 @@
-//! Gives live structs the fields that an edit has added. One that it has removed stays, so that a
-//! slip in a field's name loses nothing.
+//! Gives live structs the fields that an edit has added. A field that the edit has removed stays in
+//! them, so that a slip in a field's name loses nothing.
+//!
+//! A struct is compiled as a function whose parameters are its fields. Its instances are found by
+//! walking all that the script can reach, for tables with its name and all its old fields. Each is
+//! reshaped in place, and a new field's default is worked out afresh for each.
 
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
@@ -23,10 +27,12 @@ pub(super) struct Grown<'a> {
     pub(super) is_self_contained: bool,
 }
 
+/// The names of a struct's fields, which are the parameters of its constructor.
 fn fields(chunk: &Chunk) -> impl Iterator<Item = &str> {
     (0..chunk.signature.arity.most.unwrap_or(0)).map(|at| chunk.signature.param(at))
 }
 
+/// The structs that are in both versions, and whose lists of fields differ.
 pub(super) fn grown<'a>(old: &'a ProgramData, new: &'a ProgramData) -> Vec<Grown<'a>> {
     let changed = new.declarations.iter().filter_map(|declaration| {
         let (&DeclarationKind::Function(was), &DeclarationKind::Function(is)) =
@@ -47,6 +53,7 @@ pub(super) fn grown<'a>(old: &'a ProgramData, new: &'a ProgramData) -> Vec<Grown
     changed.collect()
 }
 
+/// Reshapes every live instance of `structs`. It fails if a new field's default does.
 pub(super) fn update(
     structs: &[Grown<'_>],
     vm: &mut Vm,
@@ -56,7 +63,8 @@ pub(super) fn update(
     if structs.is_empty() {
         return Ok(());
     }
-    // The scratch stack gets the instances, then a struct's defaults, then one instance's new values.
+    // The scratch stack gets the instances, then a struct's defaults, then one instance's new
+    // values.
     let instances: Vec<_> = vm.enter(script, |context, tasks| {
         let mut by_name: HashMap<_, Vec<_>> = HashMap::new();
         let tables = all_of_script(context, tasks).into_iter().filter_map(Value::as_table);
@@ -122,6 +130,8 @@ impl Grown<'_> {
     }
 }
 
+/// Pushes the value that an instance is to have for `field`, the one at position `at`: the value it
+/// has, or else the default. `instance` and `default` are positions on the scratch stack.
 fn push_field(
     vm: &mut Vm,
     script: ScriptId,

@@ -2,7 +2,11 @@
 //!
 //! A task goes on at the same wait in the new code. If the edit touched code that it has left
 //! behind, or removed its wait, it is cancelled, with the tasks it started, and starts again at the
-//! next tick. One that could not, for want of an argument, runs on in the old code.
+//! next tick. A task that had failed starts again too. One that cannot start again runs on in the
+//! old code if it only lacks an argument, and is cancelled if its function is gone.
+//!
+//! Every frame is moved before any script code runs. The cleanup of cancelled tasks runs next, and
+//! the catch-ups last.
 
 use gc_arena::Gc;
 use nh_compiler::bytecode::Atom;
@@ -19,7 +23,8 @@ use crate::vm::closures::update_closure;
 use crate::vm::reach::all_of_script;
 use crate::vm::{Bridge, Context, Entry, Part, Tasks, Vm, take_apart};
 
-/// Tasks started after `last_old` were started by the new code.
+/// Moves or restarts the script's tasks, and moves its generators. Tasks started after `last_old`
+/// were started by the new code, and are left alone.
 pub(super) fn migrate(vm: &mut Vm, script: ScriptId, last_old: TaskId, report: &mut Reload) {
     let catch_ups = vm.enter(script, |context, tasks| {
         context.unmetered(|context| move_all(context, tasks, last_old, report))
@@ -43,6 +48,8 @@ pub(super) fn migrate(vm: &mut Vm, script: ScriptId, last_old: TaskId, report: &
     report.name_each_function_once();
 }
 
+/// Moves or restarts each old task, and then moves the script's other generators. It runs no script
+/// code, and gives the catch-ups that the moved frames need.
 fn move_all<'gc>(
     context: &mut Context<'_, 'gc>,
     tasks: &mut Tasks<'_, 'gc>,
@@ -111,6 +118,9 @@ fn move_all<'gc>(
     catch_ups
 }
 
+/// Starts a task again at the next tick, under the same handle, and cancels the tasks that it
+/// started. One that cannot start again is left in its old code or cancelled. `report` says which
+/// happened.
 fn restart<'gc>(
     context: &mut Context<'_, 'gc>,
     tasks: &mut Tasks<'_, 'gc>,
@@ -123,7 +133,8 @@ fn restart<'gc>(
     let has_arguments = follow_parameters(context, &mut stack);
     let Some(Part::Call { parts, realm, .. }) = stack.first() else { return };
     let (name, can_start) = entry_point(context, parts);
-    // A closure or a generator has moved on without its frame.
+    // Only the frames of plain functions can stay in the old code, since a closure or a generator
+    // may have been updated apart from its frame.
     let can_stay = |part: &Part<'_>| !matches!(part, Part::Frame(frame) if !frame.callee.is_nil());
     if !has_arguments && !task.awaits_reload.get() && stack.iter().all(can_stay) {
         // Its function is still there, so running on loses less than ending it.

@@ -18,7 +18,8 @@ struct Hasher(u64);
 type Done = Result<(), fmt::Error>;
 
 impl Hasher {
-    /// 0xFF occurs in no text, so it keeps one part apart from the next.
+    /// Hashes `bytes`, and then 0xFF. That byte occurs in no text, so it keeps one part apart from
+    /// the next.
     fn add(&mut self, bytes: &[u8]) -> Done {
         for &byte in bytes.iter().chain(&[0xFF]) {
             self.0 = (self.0 ^ u64::from(byte)).wrapping_mul(0x0100_0000_01B3);
@@ -26,6 +27,7 @@ impl Hasher {
         Ok(())
     }
 
+    /// Starts a compound value, by hashing its bracket or the name of its variant.
     fn open(&mut self, name: &str) -> Result<&mut Self, fmt::Error> {
         self.add(name.as_bytes()).map(|()| self)
     }

@@ -1,7 +1,8 @@
 //! Version 1 of the format, which `docs/snapshots.md` describes.
 //!
 //! **Every later release must read what these types have written.** A field may be added only if it
-//! has a default and is left out when it has that. Anything else needs a new version and a migration.
+//! has a default and is left out when it has that. Anything else needs a new version and a
+//! migration.
 
 use std::collections::BTreeMap;
 
@@ -11,10 +12,11 @@ use serde::{Deserialize, Serialize};
 use super::is_default;
 use crate::vm::{Phase, Progress};
 
-/// No game runs this long, and counting on from here cannot overflow.
+/// The bound on a loaded script's tick, and on the counts of tasks and scripts. No game runs this
+/// long, and counting on from here cannot overflow.
 pub(super) const LATEST: u64 = 1 << 60;
 
-/// Names an object, in whichever list it is.
+/// Names an object. Ids are unique across all the lists of objects in a snapshot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(transparent)]
 pub(super) struct ObjectId(pub(super) u32);
@@ -29,16 +31,20 @@ pub(super) type Owner = Option<usize>;
 
 pub(super) type Objects = BTreeMap<ObjectId, Object>;
 
+/// The whole contents of a snapshot.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct State {
     pub(super) seed: u64,
+    /// How many scripts the VM had loaded, which with `seed` decides the next one's random numbers.
     pub(super) scripts_loaded: u64,
     pub(super) difficulty: char,
     pub(super) scripts: Vec<Script>,
+    /// The shared variables, by key.
     pub(super) shared: BTreeMap<String, Value>,
+    /// The values that `Saver::roots` gave.
     pub(super) host: Vec<Value>,
-    /// Those that no script's own variables and tasks lead to.
+    /// The objects that only `shared` and `host` lead to.
     pub(super) objects: Objects,
     pub(super) sources: Vec<Source>,
 }
@@ -47,18 +53,20 @@ pub(super) struct State {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Source {
-    /// Path and text, the script's own first.
+    /// The path and text of each file, the script's own first.
     pub(super) files: Vec<(String, String)>,
-    /// The built-ins that are written in nh, if a task is inside one.
+    /// The text of the built-ins that are written in nh, if saved code is among them.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) library: Option<String>,
 }
 
+/// One running instance of a script.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Script {
     pub(super) source: SourceId,
     pub(super) tick: u64,
+    /// The state of its random number generator.
     pub(super) random: u32,
     pub(super) tasks_started: u64,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -69,14 +77,18 @@ pub(super) struct Script {
     /// The globals that the host gave starting values.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) given: Vec<String>,
-    /// What functions are called now, by what older code calls them.
+    /// For each renamed function, the key that older code calls it by, and its present key.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) renamed: BTreeMap<String, String>,
-    /// Those that are waiting, in the order that they would run, and those that a reload would restart.
+    /// The tasks that are waiting, in the order that they would run, and then the failed ones that
+    /// a reload would restart.
     pub(super) tasks: Vec<ObjectId>,
+    /// The objects that this script's globals and tasks lead to, and no earlier script's do.
+    /// Loading charges them to this script.
     pub(super) objects: Objects,
 }
 
+/// The stored form of [`Progress`]: how far a Danmakufu script has come through its blocks.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Danmakufu {
@@ -86,7 +98,8 @@ pub(super) struct Danmakufu {
     pub(super) has_stalled: bool,
 }
 
-/// A file, and the line and the byte within it of a start and of an end. All count from 1.
+/// A stretch of source: the file's path, the line and byte of its start, and the line and byte just
+/// past its end. Lines, and bytes within a line, count from 1.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) struct Place(
     pub(super) String,
@@ -96,6 +109,7 @@ pub(super) struct Place(
     pub(super) u32,
 );
 
+/// A value as it is written where it is held. One with an identity refers to an [`Object`].
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) enum Value {
     #[default]
@@ -107,31 +121,35 @@ pub(super) enum Value {
     Vec2(f32, f32),
     Vec3(f32, f32, f32),
     String(String),
+    /// A script's function, by key.
     Function(Owner, String),
     Builtin(String),
     DanmakufuBuiltin(String),
+    /// A function that the host registered, by name.
     Host(String),
-    /// Of a host's object.
+    /// A method of a host's object: the object, and the name of the method's host function.
     Method(ObjectId, String),
     Entity(u64),
     Object(ObjectId),
-    // The rest stand only in a frame.
-    /// A local that has no value and needs none.
+    // The rest are not values that a script can see. They stand only in a frame, except that a
+    // shared variable may be `Unset`.
+    /// A variable that has no value and needs none.
     Unset,
-    /// Why a deferred block is running: because this leaves its scope,
+    /// A deferred block is running because the code at this place is leaving its scope.
     Leaving(Place),
-    /// or an error does,
+    /// A deferred block is running because an error is leaving its scope.
     Failing,
-    /// or its task is cancelled,
+    /// A deferred block is running because its task was cancelled.
     Cancelling,
-    /// or its generator's loop has ended.
+    /// A deferred block is running because the loop over its generator has ended.
     Closing,
 }
 
+/// Something that is saved once, however many values refer to it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) enum Object {
-    /// One that is too long to repeat.
+    /// A string that is too long to write out wherever it is held.
     String(String),
     Array {
         items: Vec<Value>,
@@ -139,7 +157,7 @@ pub(super) enum Object {
         frozen: bool,
     },
     Table {
-        /// Of its struct or RON variant.
+        /// The name of the table's struct or RON variant.
         #[serde(default, skip_serializing_if = "is_default")]
         name: Option<String>,
         entries: Vec<(Value, Value)>,
@@ -161,23 +179,25 @@ pub(super) enum Object {
         state: Generator,
     },
     Task(Box<Task>),
-    /// One that is on its way out through a deferred block.
+    /// An error that is on its way out through a deferred block.
     Error {
         message: String,
         help: Option<String>,
         at: Option<(SourceId, Place)>,
     },
-    /// `data` is RON.
+    /// An object of the host's. `data` is what its class saved of it, as RON.
     Host {
         class: String,
         data: String,
     },
+    /// A live path: an entity, and the keys that lead from it.
     Path {
         entity: u64,
         keys: Vec<Value>,
     },
 }
 
+/// Names code within one version of a script: a function by its key, or a lambda by its place.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) enum Code {
     Function(SourceId, String),
@@ -186,10 +206,10 @@ pub(super) enum Code {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) enum Generator {
-    /// With its arguments.
+    /// The generator has not begun, and holds only its arguments.
     Unstarted(Vec<Value>),
     Suspended(Wait),
-    /// Its frame is in a task.
+    /// The generator is being run, so its frame is in a task's stack.
     Running,
     Finished,
 }
@@ -198,26 +218,30 @@ pub(super) enum Generator {
 #[serde(deny_unknown_fields)]
 pub(super) struct Task {
     pub(super) script: Owner,
-    /// Counts the script's tasks from 1.
+    /// The task's position among all that its script has started, from 1.
     pub(super) number: u64,
+    /// The tick in which the task was started.
     pub(super) started: u64,
     pub(super) status: Status,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) parent: Option<ObjectId>,
-    /// Something was given its handle.
+    /// Whether anything was given the task's handle.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) has_handle: bool,
-    /// It is running its deferred blocks.
+    /// Whether the task has been cancelled, and is still running its deferred blocks.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) is_cancelled: bool,
-    /// From the bottom up.
+    /// The task's frames, from the bottom up. A task that has ended keeps at most its own call, for
+    /// a reload to restart it with.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) stack: Vec<Frame>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) enum Status {
+    /// The task sleeps until this tick.
     WakesAt(u64),
+    /// The task waits for another to end.
     Joins(ObjectId),
     Returned(Value),
     Failed,
@@ -231,13 +255,15 @@ pub(super) enum Frame {
     Call {
         script: Owner,
         call: Vec<Value>,
-        /// A task function, if it is one, starts a task of its own.
+        /// Whether calling a task function here starts a new task, rather than running its body in
+        /// this one.
         #[serde(default, skip_serializing_if = "is_default")]
         starts_task: bool,
     },
+    /// A suspended call of a function, a lambda or a generator.
     In {
         code: Code,
-        /// Its closure or its generator.
+        /// The closure or generator that the frame is running. Nil for a plain function.
         #[serde(default, skip_serializing_if = "is_default")]
         of: Value,
         wait: Wait,
@@ -250,10 +276,11 @@ pub(super) enum Frame {
 pub(super) struct Wait {
     pub(super) kind: WaitKind,
     pub(super) at: Place,
-    /// Outermost first.
+    /// The script's own variables by name, outermost first.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) locals: Vec<(String, Value)>,
-    /// The state of loops and deferred blocks, by name; and with no name, unfinished expressions.
+    /// What else the frame holds, each with its place: the state of loops and deferred blocks,
+    /// under names such as `(limit)`, and the finished parts of an expression, with an empty name.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) pending: Vec<(String, Place, Value)>,
     /// What the call will give, if that is known already.
@@ -261,18 +288,21 @@ pub(super) struct Wait {
     pub(super) result: Value,
 }
 
+/// What a frame is suspended in. It tells apart sites that have the same place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) enum WaitKind {
+    /// A call, which may be a wait.
     Call,
-    /// For the next item of a generator.
+    /// A loop's request for the next item of a generator.
     Next,
-    /// For a generator to run its deferred blocks.
+    /// The end of a loop over a generator, while the generator runs its deferred blocks.
     Close,
+    /// A generator's `@yield`.
     Yield,
 }
 
 impl State {
-    /// Each with the script that pays for it, if one does.
+    /// Every object in the snapshot, after the index of the script that pays for it, if one does.
     pub(super) fn all_objects(&self) -> impl Iterator<Item = (Option<usize>, ObjectId, &Object)> {
         let lists = self.scripts.iter().enumerate().map(|(at, script)| (Some(at), &script.objects));
         lists

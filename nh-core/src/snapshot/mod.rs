@@ -1,8 +1,55 @@
 //! Saves running scripts, and brings them back.
 //!
-//! A snapshot holds the text that the scripts were running, and their state in the words of that
-//! text: names and places, never registers or offsets. Loading compiles the text afresh, so it does
-//! not matter how any release compiles it. Moving on to edited text is then an ordinary reload.
+//! A snapshot must open in every later release, whose compiler may give the same script other
+//! instructions and other registers. So it holds the text that the scripts were running, and their
+//! state in the words of that text: names and places, never registers or offsets. Loading compiles
+//! the text afresh, and fits the state to whatever code comes out. Moving on to edited text is then
+//! an ordinary reload.
+//!
+//! # A saved frame
+//!
+//! ```text
+//! 1  @task #volley() >
+//! 2      angle := 0.
+//! 3      for i in 0..5 >
+//! 4          angle += 7.
+//! 5          /wait/20.
+//! 6      <
+//! 7  <
+//! ```
+//!
+//! In the second pass of its loop, this task in `boss.nh` is saved with this stack:
+//!
+//! ```text
+//! Call(script: Some(0), call: [Function(Some(0), "volley")]),
+//! In(
+//!     code: Function(0, "volley"),
+//!     wait: (
+//!         kind: Call,
+//!         at: ("boss.nh", 5, 9, 5, 17),
+//!         locals: [("angle", Int(14)), ("i", Int(1))],
+//!         pending: [("(limit)", ("boss.nh", 3, 17, 3, 18), Int(5))],
+//!     ),
+//! ),
+//! ```
+//!
+//! `Call` is the call that started the task, which a restart would make again. `In` is the frame.
+//! It waits in the call written at line 5, bytes 9 to 17. Its locals are saved by name, and the
+//! hidden state of its loop by name and place. The code's frame map turns registers into these
+//! words when saving, and the new code's map turns them back when loading.
+//!
+//! A value with an identity, such as a table, a closure or a task, is saved once in a list of
+//! objects, and is `Object(n)` wherever it is held. That keeps sharing and cycles.
+//!
+//! # The files
+//!
+//! - `format` has the stored types. `sealed` wraps them in a version and a `checksum`.
+//! - `write` and `write_frames` save.
+//! - `restore` runs the steps of loading: `sources` compiles the text, and `read` and `read_frames`
+//!   build the objects.
+//! - `places` and `sites` translate between compiled code and places in its source.
+//!
+//! `docs/snapshots.md` describes snapshots as a game sees them.
 
 mod checksum;
 mod format;
@@ -26,15 +73,17 @@ use crate::{Error, ErrorKind};
 
 /// What a host with entities adds to saving.
 pub trait Saver {
-    /// Values of the host's own, to be saved beside the scripts'.
+    /// Gives values of the host's own, to be saved beside the scripts'. [`Loader::roots`] gets them
+    /// back.
     fn roots<'gc>(&mut self, _: &mut Context<'_, 'gc>) -> Result<Vec<Value<'gc>>, Fault> {
         Ok(Vec::new())
     }
 
-    /// Hears of each entity that is saved, at least once.
+    /// Called at least once with each entity that the saved values refer to.
     fn meet_entity(&mut self, _: u64) {}
 
-    /// The plain keys that lead from its entity along a path. None if it leads nowhere.
+    /// Gives the keys that lead along a live path from its entity, or no keys if it leads nowhere.
+    /// Each must be a plain value, such as a number or a string.
     fn path_keys<'gc>(&mut self, _: &mut Context<'_, 'gc>, _: Handle) -> Vec<Value<'gc>> {
         Vec::new()
     }
@@ -42,17 +91,19 @@ pub trait Saver {
 
 /// What a host with entities adds to loading.
 pub trait Loader {
-    /// What stands for a saved entity now.
+    /// Gives the entity that now stands for the one that was saved as `saved`.
     fn entity(&mut self, saved: u64) -> u64 {
         saved
     }
 
-    /// The path that `keys` lead along from an entity, which has been through [`Loader::entity`].
+    /// Gives the live path that `keys` lead along from `entity`, which has already been through
+    /// [`Loader::entity`].
     fn path<'gc>(&mut self, _: &mut Context<'_, 'gc>, entity: u64, _keys: &[Value<'gc>]) -> Handle {
         Handle { kind: 0, bits: entity }
     }
 
-    /// Takes back [`Saver::roots`]. This is the last step that can fail.
+    /// Takes back the values that [`Saver::roots`] gave. This is the last step of loading that can
+    /// fail.
     fn roots<'gc>(&mut self, _: &mut Context<'_, 'gc>, _: &[Value<'gc>]) -> Result<(), Fault> {
         Ok(())
     }
@@ -62,12 +113,13 @@ pub trait Loader {
 impl Saver for () {}
 impl Loader for () {}
 
-/// Whether a saved field may be left out.
+/// Whether a field has its default value, and so may be left out when it is saved.
 pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
-/// For a snapshot that passes its checksum, and still makes no sense.
+/// The error for a snapshot that is altered, cut short or makes no sense. `what` says what is
+/// wrong.
 pub fn damaged(what: impl std::fmt::Display) -> Error {
     let what = what.to_string();
     Error::new(

@@ -22,6 +22,8 @@ impl Place {
         Self::of(&chunk.file.locate(span))
     }
 
+    /// The location of this place among `files`. `None` if its file is missing, or it does not fit
+    /// that file's text.
     pub(super) fn find_in(&self, files: &[Arc<SourceFile>]) -> Option<Location> {
         let Self(path, line, byte, end_line, end_byte) = self;
         let file = files.iter().find(|file| file.path() == path)?;
@@ -42,7 +44,8 @@ impl fmt::Display for Place {
 }
 
 impl WaitKind {
-    /// `None` for the start of a deferred block, at which no frame rests.
+    /// The kind of wait at a site. `None` for the start of a deferred block, at which no frame
+    /// rests.
     pub(super) fn of(chunk: &Chunk, site: &Site) -> Option<Self> {
         match chunk.ops[site.op.0 as usize] {
             Op::EachNext { .. } => Some(Self::Next),

@@ -1,6 +1,8 @@
-//! Builds the objects of a snapshot. It trusts nothing: whatever it accepts keeps the VM's invariants.
+//! Builds the objects of a snapshot. It trusts nothing: whatever it accepts keeps the VM's
+//! invariants.
 //!
-//! Every object is first made empty, so that the second pass can fill them in any order.
+//! Objects may refer to one another in cycles, so every one is first made empty, and a second pass
+//! fills them. Then the tasks are scheduled and the globals are set.
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -26,13 +28,15 @@ use crate::{Error, ErrorKind, Program, ScriptId};
 /// A table with more keys than this is taken for a map.
 const MOST_SHAPED_FIELDS: usize = 32;
 
+/// A snapshot, with what `restore` has prepared for reading it.
 #[derive(Clone, Copy)]
 pub(super) struct Plan<'p> {
     pub(super) state: &'p State,
-    /// By source.
+    /// The compiled program for each of the snapshot's sources.
     pub(super) programs: &'p [Program],
-    /// They are loaded, and empty.
+    /// The new instance for each saved script. They are loaded, but have no values or tasks yet.
     pub(super) scripts: &'p [ScriptId],
+    /// The handle that the host has given for each saved live path.
     pub(super) paths: &'p HashMap<ObjectId, Handle>,
 }
 
@@ -40,22 +44,24 @@ pub(super) struct Reader<'r, 'gc> {
     pub(super) plan: Plan<'r>,
     pub(super) world: &'r mut World<'gc>,
     pub(super) host: &'r mut Host,
-    /// That of the script which pays for what is being made.
+    /// Allocates on the account of whoever pays for the object that is being made.
     pub(super) heap: Heap<'gc>,
     pub(super) sites: Sites<'gc>,
+    /// The account for objects that belong to no one script.
     common_account: &'r Rc<Account>,
     loader: &'r mut dyn Loader,
     objects: HashMap<ObjectId, Value<'gc>, foldhash::fast::RandomState>,
     strings: HashMap<&'r str, Str<'gc>, foldhash::fast::RandomState>,
     modules: HashMap<(Owner, SourceId), Gc<'gc, Module<'gc>>>,
     codes: HashMap<(Owner, &'r saved::Code), Gc<'gc, Code<'gc>>>,
-    /// For each source, where its lambdas are.
+    /// For each source, the index of the chunk of the lambda at each place.
     lambdas: HashMap<SourceId, HashMap<Place, usize>>,
-    /// Stands for every script that had ended.
+    /// An id that no loaded script has, which stands for every script that had ended.
     ended: ScriptId,
 }
 
-/// Leaves the shared variables' values, and then the host's, on the scratch stack.
+/// Fills the scripts of `plan` with their saved objects, tasks and globals. Leaves the shared
+/// variables' values, and then the host's, on the scratch stack.
 pub(super) fn read<'gc>(
     mc: &'gc Mutation<'gc>,
     world: &mut World<'gc>,
@@ -90,7 +96,7 @@ pub(super) fn too_large(_: impl Into<Fault>) -> Error {
     .with_help("raise the limits")
 }
 
-/// A value that refers to nothing else in the snapshot.
+/// Builds a value that refers to nothing else in the snapshot. `None` for any other value.
 pub(super) fn plain<'gc>(
     heap: &Heap<'gc>,
     value: &saved::Value,
@@ -160,7 +166,9 @@ impl<'r, 'gc> Reader<'r, 'gc> {
         Ok(())
     }
 
-    /// A script may have held garbage up to its limit, and its data may not come back as tightly.
+    /// Charges what is made from now on to the script at `payer`, or with `None` to the common
+    /// account. It allows twice the memory limit, because a script may have been at its limit when
+    /// it was saved, and its data may not come back as tightly packed.
     fn charge_to(&mut self, payer: Option<usize>) -> Result<(), Error> {
         let limits = &self.host.limits;
         let (account, limit) = match payer {
@@ -197,6 +205,7 @@ impl<'r, 'gc> Reader<'r, 'gc> {
         Ok(())
     }
 
+    /// Makes an object without the values that it holds, which `fill` adds.
     fn empty(&mut self, id: ObjectId, object: &'r Object) -> Result<Value<'gc>, Error> {
         Ok(match object {
             Object::String(text) => Str::join(&self.heap, &[text]).map_err(too_large)?.into(),
@@ -249,6 +258,8 @@ impl<'r, 'gc> Reader<'r, 'gc> {
         })
     }
 
+    /// Makes a table whose shape has the leading string keys of `entries`, each holding nil. A
+    /// table with too many for a shape gets none, unless it is a struct.
     fn empty_table(
         &mut self,
         name: Option<&str>,
@@ -333,7 +344,7 @@ impl<'r, 'gc> Reader<'r, 'gc> {
         values.iter().map(|value| self.value(value)).collect()
     }
 
-    /// A value, or a cell that closures share.
+    /// Builds what a local or a capture holds: a value, or a cell that closures share.
     pub(super) fn variable(&mut self, value: &'r saved::Value) -> Result<Value<'gc>, Error> {
         match value {
             saved::Value::Object(id) if let Some(cell) = self.object(*id)?.as_cell() => {
@@ -343,7 +354,8 @@ impl<'r, 'gc> Reader<'r, 'gc> {
         }
     }
 
-    /// Only what a script may see.
+    /// Builds a value that a script may see. An internal one, such as a cell or a link, is an
+    /// error.
     pub(super) fn value(&mut self, value: &'r saved::Value) -> Result<Value<'gc>, Error> {
         let found =
             match value {
@@ -393,6 +405,8 @@ impl<'r, 'gc> Reader<'r, 'gc> {
             .ok_or_else(|| damaged("it names a script that it lacks"))
     }
 
+    /// The linked code of one source for a script. A source other than the script's present one is
+    /// linked against the same layout, as old code is after a reload.
     fn module(&mut self, owner: Owner, source: SourceId) -> Result<Gc<'gc, Module<'gc>>, Error> {
         if let Some(&module) = self.modules.get(&(owner, source)) {
             return Ok(module);

@@ -1,4 +1,11 @@
 //! Builds tasks and generators, through the frame maps of their code.
+//!
+//! A saved frame gives a place and some named values. The site at that place says which slots are
+//! live in today's code, and each takes the saved value of its name. This compiler may keep a slot
+//! that the saving one did not, such as a constant or a copy of a local, and that is filled from
+//! the code.
+//!
+//! The interpreter trusts its frames, so a stack is checked to be one that running could have made.
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
@@ -16,6 +23,8 @@ use crate::vm::{Activation, Entry, Link, Part, assemble};
 use crate::{Error, Limit, ScriptId};
 
 impl<'r, 'gc> Reader<'r, 'gc> {
+    /// Builds the frame of `code` that `wait` describes. `callee` is its closure or generator, or
+    /// nil.
     fn activation(
         &mut self,
         code: Gc<'gc, Code<'gc>>,
@@ -53,6 +62,8 @@ impl<'r, 'gc> Reader<'r, 'gc> {
         Ok(Activation { code, op: site.op, callee, registers, result: self.value(&wait.result)? })
     }
 
+    /// Builds what a slot holds. `None` if the slot is a link, and `value` is not one that it could
+    /// hold.
     fn slot(
         &mut self,
         code: Gc<'gc, Code<'gc>>,
@@ -167,9 +178,10 @@ impl<'r, 'gc> Reader<'r, 'gc> {
         Ok(())
     }
 
+    /// Builds a task's stack, checking that each frame can stand on the one below it.
     fn fiber(&mut self, task: &'r saved::Task) -> Result<Fiber<'gc>, Error> {
         let (mut parts, mut owner) = (Vec::new(), task.script);
-        // What the frame below lets stand on it.
+        // `below` is what the frame below waits in, which decides what may stand on it.
         let (mut below, mut registers) = (None, 0);
         for (depth, frame) in task.stack.iter().enumerate() {
             let is_last = depth + 1 == task.stack.len();
@@ -264,7 +276,8 @@ impl<'r, 'gc> Reader<'r, 'gc> {
                 }
                 runner.state.tasks_alive += 1;
             }
-            // One that joins others in a circle is not found from any that sleeps.
+            // Tasks that join one another in a circle cannot be reached from any that sleeps, so
+            // the scheduler does not list them.
             let found = runner.scheduler.tasks().len();
             if found != runner.state.tasks_alive {
                 return Err(damaged("its tasks wait for one another"));

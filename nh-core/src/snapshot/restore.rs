@@ -1,4 +1,6 @@
-//! The steps of loading. No script code runs, and until the last step nothing that was there changes.
+//! The steps of loading a snapshot: check it, compile its sources, and build its scripts beside
+//! those that are running. Only when all that has worked are the shared variables set and the
+//! replaced scripts dropped, so a failure changes nothing. No script code runs.
 
 use std::collections::HashMap;
 
@@ -11,7 +13,8 @@ use crate::heap::{Handle, TaskId, Value};
 use crate::vm::{Fault, Random, Vm};
 use crate::{Error, Program, ScriptId, reload};
 
-/// Gives the new scripts, in the order they were saved. They take the place of `replaced`.
+/// Loads a snapshot, and gives its scripts in the order they were saved. They take the place of
+/// `replaced`.
 pub(crate) fn restore(
     vm: &mut Vm,
     snapshot: &Snapshot,
@@ -54,7 +57,9 @@ fn discard(vm: &mut Vm, script: ScriptId) {
     reload::remove(vm, script);
 }
 
-/// Leaves the values of the shared variables on the scratch stack.
+/// Makes the saved scripts and all their objects. Each script is added to `scripts` as it is made,
+/// so that the caller can discard them after an error. The values of the shared variables are left
+/// on the scratch stack, in the order of their keys.
 fn build(
     vm: &mut Vm,
     state: &State,

@@ -14,7 +14,8 @@ use crate::{Error, ErrorKind};
 const VERSION: u32 = 1;
 const NEWER: &str = "was saved by a newer release of nh";
 
-/// It is read first, so that a newer format is refused before anything in it can seem damaged.
+/// The version of the format. It is read first, so that a newer format is refused before anything
+/// in it can seem damaged.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[serde(transparent)]
 struct Version(u32);
@@ -37,12 +38,14 @@ impl<'de> Deserialize<'de> for Version {
 #[serde(bound(serialize = "T: Serialize", deserialize = "T: Deserialize<'de>"))]
 pub struct Sealed<T> {
     version: Version,
-    /// In hexadecimal, because some formats have no 64-bit numbers.
+    /// The checksum of the contents. It is in hexadecimal, because some formats have no 64-bit
+    /// numbers.
     checksum: String,
     #[serde(with = "shared")]
     contents: Arc<T>,
 }
 
+/// Serialises an `Arc` as the value inside it.
 mod shared {
     use super::{Arc, Deserialize, Deserializer, Serialize, Serializer};
 
@@ -71,7 +74,7 @@ impl<T> Clone for Sealed<T> {
 }
 
 impl<T: Serialize + DeserializeOwned> Sealed<T> {
-    /// Seals `contents`.
+    /// Wraps `contents` with this release's version and their checksum.
     pub fn new(contents: T) -> Self {
         Self::of_shared(Arc::new(contents))
     }
@@ -84,7 +87,7 @@ impl<T: Serialize + DeserializeOwned> Sealed<T> {
         }
     }
 
-    /// The contents, unless they have been altered.
+    /// The contents, or an error if they do not match the checksum.
     pub fn open(&self) -> Result<&T, Error> {
         let is_whole = self.checksum == format!("{:016x}", checksum(&*self.contents));
         is_whole
@@ -92,12 +95,12 @@ impl<T: Serialize + DeserializeOwned> Sealed<T> {
             .ok_or_else(|| damaged("it has been altered since it was saved"))
     }
 
-    /// The contents, unchecked.
+    /// The contents, without checking the checksum.
     pub fn peek(&self) -> &T {
         &self.contents
     }
 
-    /// As RON, with one line for each thing that is `depth` levels in.
+    /// Writes the whole as RON, with one line for each thing that is `depth` levels in.
     pub fn to_ron(&self, depth: usize) -> String {
         let layout = ron::ser::PrettyConfig::new().depth_limit(depth).indentor("  ").new_line("\n");
         ron::ser::to_string_pretty(self, layout).expect("a snapshot is plain data") + "\n"
@@ -141,13 +144,13 @@ impl<T: Serialize + DeserializeOwned> Sealed<T> {
 pub struct Snapshot(pub(super) Sealed<State>);
 
 impl Snapshot {
-    /// In its readable form.
+    /// Writes the snapshot as RON, its readable form.
     pub fn to_ron(&self) -> String {
         self.0.to_ron(5)
     }
 
-    /// Reads what [`Snapshot::to_ron`] wrote. Text that is cut short, altered or from a newer release
-    /// is an error that says so.
+    /// Reads what [`Snapshot::to_ron`] wrote. Text that is cut short, altered or from a newer
+    /// release is an error that says so.
     pub fn from_ron(text: &str) -> Result<Self, Error> {
         Sealed::from_ron(text).map(Self)
     }

@@ -12,7 +12,8 @@ use crate::heap::Code;
 /// A site, and each slot that is live there, with its place and whether it is read again.
 pub(super) type LiveSlots<'gc> = (&'gc Site, Vec<(&'gc Slot, Place, bool)>);
 
-/// By the address of their code.
+/// A cache of sites and their live slots, keyed by the address of their code, since many saved
+/// frames wait at the same few places.
 #[derive(Default)]
 pub(super) struct Sites<'gc> {
     by_place: HashMap<usize, HashMap<(WaitKind, Place), &'gc Site>>,
@@ -20,6 +21,8 @@ pub(super) struct Sites<'gc> {
 }
 
 impl<'gc> Sites<'gc> {
+    /// The site in `code` that has the kind and place of `wait`, with its live slots. `None` if
+    /// there is no such site.
     pub(super) fn find(
         &mut self,
         code: Gc<'gc, Code<'gc>>,

@@ -8,7 +8,8 @@ use crate::vm::Vm;
 use crate::{Error, Program};
 
 impl Source {
-    /// Uses a program that is loaded already, if one has this text.
+    /// The program for this text: one that is loaded already if it has the same text, or else a
+    /// newly compiled one.
     pub(super) fn program(&self, vm: &Vm) -> Result<Program, Error> {
         let library = self.library.as_deref().filter(|&text| text != library_text());
         let has_text = |program: &Program| {
@@ -26,6 +27,8 @@ impl Source {
         loaded.map_or_else(|| self.compile(vm, library), Ok)
     }
 
+    /// Compiles the saved files, reading no others. `library` is the saved text of the built-ins
+    /// that are written in nh, if it differs from this release's.
     fn compile(&self, vm: &Vm, library: Option<&str>) -> Result<Program, Error> {
         let (own, _) = self.files.first().ok_or_else(|| damaged("a script has no file"))?;
         let compiler = vm.compiler();
@@ -43,7 +46,7 @@ impl Source {
                 None if sources.ignores_case() => {
                     sources.refuse("it was missing when the game was saved")
                 }
-                // It was a second name for one of the others.
+                // The wanted path was a second name for one of the saved files.
                 None => sources.same_as(own),
             }
         }

@@ -1,4 +1,9 @@
-//! Lists all that some scripts can reach. It keeps a queue of its own, so any depth will do.
+//! Saves some scripts, by listing all that they can reach.
+//!
+//! An object is given an id when it is first met, and is queued to be written later. So a cycle
+//! ends at an id that is already known, and data of any depth needs no recursion. Each object also
+//! remembers the one through which it was found, so that an error can name it by a path such as
+//! `house->rooms[1]->exit`.
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap, VecDeque};
@@ -19,7 +24,7 @@ use crate::vm::format::Printer;
 use crate::vm::{COMMON_KEY, COMMON_SLOT, Context, Fault, Layout, Tasks, Vm, closures, foreign};
 use crate::{Error, ErrorKind, ScriptId};
 
-/// A string up to this long is written wherever it stands.
+/// A string of up to this many bytes is written out wherever it is held. A longer one is an object.
 const LONGEST_REPEATED: usize = 64;
 
 /// How a value is reached from the one that holds it, for an error to name it by.
@@ -31,29 +36,36 @@ pub(super) enum Step<'gc> {
     Unnamed,
 }
 
-/// What lasts from one script to the next.
+/// The ids given out so far, which all the writers of one snapshot share.
 #[derive(Default)]
 pub(super) struct Index {
+    /// For each script that is being saved, its position in the snapshot and its layout.
     scripts: HashMap<ScriptId, (usize, Rc<RefCell<Layout>>)>,
-    /// By address, or for a path by its handle.
+    /// The id of each object met so far, keyed by its address, or for a path by its handle.
     ids: HashMap<(u32, u64), ObjectId, foldhash::fast::RandomState>,
+    /// The id of each source met so far, keyed by the address of its list of files.
     origins: HashMap<usize, SourceId>,
     sources: Vec<(Origin, saved::Source)>,
-    /// Of the names written for frames so far.
+    /// The total length of the names that have been written for frames so far.
     pub(super) name_bytes: usize,
 }
 
+/// Turns values into their stored form, within the context of one script.
 pub(super) struct Writer<'w, 'a, 'gc> {
     pub(super) context: &'w mut Context<'a, 'gc>,
     pub(super) index: &'w mut Index,
     saver: &'w mut dyn Saver,
-    /// Each object found here, with the one that holds it.
+    /// Each object that this writer has found, with the position here of the one that holds it, and
+    /// the step from that one.
     found: Vec<(Value<'gc>, Option<usize>, Step<'gc>)>,
+    /// The objects that have yet to be written, each with its position in `found`.
     queue: VecDeque<(ObjectId, usize)>,
-    /// Among `found`, the one being written.
+    /// The position in `found` of the object that is being written.
     holder: Option<usize>,
 }
 
+/// Makes a snapshot of `scripts`, of the shared variables that they declare, and of the host's
+/// roots.
 pub(crate) fn save(
     vm: &mut Vm,
     scripts: &[ScriptId],
@@ -94,7 +106,8 @@ pub(crate) fn save(
 }
 
 impl<'gc> Writer<'_, '_, 'gc> {
-    /// No collection falls between two of these, so an address goes on naming one object.
+    /// Runs `work` with a new writer for `script`. No collection falls between two runs, so an
+    /// address in `index` goes on naming one object.
     fn run<T>(
         vm: &mut Vm,
         script: ScriptId,
@@ -197,6 +210,7 @@ impl<'gc> Writer<'_, '_, 'gc> {
         Ok(())
     }
 
+    /// Writes the queued objects, and all those that they lead to.
     fn objects(&mut self) -> Result<Objects, Error> {
         let mut objects = Objects::new();
         while let Some((id, at)) = self.queue.pop_front() {
@@ -206,6 +220,7 @@ impl<'gc> Writer<'_, '_, 'gc> {
         Ok(objects)
     }
 
+    /// The id of an object. One that is new is queued to be written.
     pub(super) fn id(&mut self, value: Value<'gc>, step: Step<'gc>) -> ObjectId {
         let identity = match (value.as_handle(), value.as_object()) {
             (Some(Handle { kind, bits }), _) => (kind, bits),
@@ -376,6 +391,8 @@ impl<'gc> Writer<'_, '_, 'gc> {
         Ok(Object::Host { class: class.name.to_string(), data })
     }
 
+    /// The position of `script` in the snapshot, or `None` if it has ended. It is an error if the
+    /// script is still loaded and is not being saved.
     pub(super) fn owner(&mut self, script: ScriptId, step: Step<'gc>) -> Result<Owner, Error> {
         match self.index.scripts.get(&script) {
             Some(&(at, _)) => Ok(Some(at)),

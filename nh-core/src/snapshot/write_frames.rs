@@ -9,7 +9,8 @@ use crate::Error;
 use crate::heap::{Cancellation, Generator, GeneratorState, Status, Task, Value};
 use crate::vm::{Activation, Entry, Link, Part, take_apart};
 
-/// Each frame repeats its names, so they can take far more room than the frames do in the VM.
+/// The most that the names in all saved frames may add up to. Each frame repeats its names, so they
+/// can take far more room than the frames do in the VM.
 const MOST_NAME_BYTES: usize = 256 << 20;
 
 impl<'gc> Writer<'_, '_, 'gc> {
@@ -93,6 +94,8 @@ impl<'gc> Writer<'_, '_, 'gc> {
         })
     }
 
+    /// Describes a suspended frame in the words of the source: the place of its site, and the name
+    /// and value of each live slot.
     fn wait(&mut self, frame: &Activation<'gc>) -> Result<Wait, Error> {
         let chunk = &Gc::as_ref(frame.code).chunk;
         let Some((site, kind)) =
@@ -129,6 +132,8 @@ impl<'gc> Writer<'_, '_, 'gc> {
         })
     }
 
+    /// The stored form of what a slot holds. A link becomes the reason why its deferred block is
+    /// running.
     fn slot(&mut self, frame: &Activation<'gc>, slot: &'gc Slot) -> Result<saved::Value, Error> {
         let (chunk, value) = (&frame.code.chunk, frame.registers[slot.reg.index()]);
         Ok(match Link::of(value).filter(|_| slot.storage == Storage::Link) {

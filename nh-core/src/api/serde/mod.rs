@@ -26,19 +26,23 @@ use crate::vm::{Context, Fault};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Serde<T>(pub T);
 
-/// A recursive Rust type follows a script's value on the native stack, and that may be cyclic.
+/// How deeply a value may be nested when it is read. A recursive Rust type follows a script's value
+/// on the native stack, and that value may be cyclic.
 const MOST_DEPTH: usize = 64;
 
+/// Why a conversion through serde failed.
 #[derive(thiserror::Error)]
 enum Failure {
-    /// With the fields and indexes that lead to the fault, innermost first.
+    /// A message, with the fields and indexes that lead to the value at fault, innermost first.
     #[error("{0}")]
     Message(String, Vec<String>),
+    /// A fault from the VM, such as running out of fuel, which is passed on as it is.
     #[error("a limit was passed")]
     Fault(Fault),
 }
 
 impl Failure {
+    /// Adds a field or an index to the path, as the failure passes out of a container.
     fn within(mut self, step: impl FnOnce() -> String) -> Self {
         if let Self::Message(_, path) = &mut self {
             path.push(step());

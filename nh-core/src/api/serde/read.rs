@@ -18,6 +18,8 @@ pub(super) struct Reader<'r, 'a, 'gc> {
 }
 
 impl<'a, 'gc> Reader<'_, 'a, 'gc> {
+    /// A reader for a value inside this one. It checks the depth, charges fuel, and follows a live
+    /// path.
     fn inner(&mut self, value: Value<'gc>) -> Read<Reader<'_, 'a, 'gc>> {
         if self.depth >= MOST_DEPTH {
             return Err(Failure::custom(format!(

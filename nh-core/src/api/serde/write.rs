@@ -14,10 +14,12 @@ pub(super) struct Writer<'w, 'a, 'gc>(pub(super) &'w mut Context<'a, 'gc>);
 /// An array or a table in the making.
 pub(super) struct Builder<'w, 'a, 'gc> {
     context: &'w mut Context<'a, 'gc>,
-    /// For a table, keys and values in turn.
+    /// An array's elements, or a table's keys and values in turn.
     values: Vec<Value<'gc>>,
-    /// The name of its tuple struct.
+    /// The name of the tuple struct that is being written, by which glam's vectors are known. It is
+    /// empty for anything else.
     name: &'static str,
+    /// The enum variant whose contents these are, if any.
     variant: Option<&'static str>,
 }
 
@@ -31,6 +33,8 @@ impl<'w, 'a, 'gc> Writer<'w, 'a, 'gc> {
     }
 }
 
+/// Wraps the contents of an enum variant as `{ Variant: contents }`. With no variant, they are
+/// given back as they are.
 fn tagged<'gc>(
     context: &mut Context<'_, 'gc>,
     variant: Option<&str>,
