@@ -1,4 +1,8 @@
 //! Records what a script paints, in order, for a renderer to draw.
+//!
+//! A picture has three layers: what was painted before the frame's ticks, in the latest tick, and
+//! after the ticks. The host marks those moments with `begin_frame`, `begin_tick` and `end_ticks`.
+//! Painting is counted in draw calls, and the three layers share one limit.
 
 use glam::Vec2;
 use nh_core::raw::saving::damaged;
@@ -12,12 +16,14 @@ const MOST_IMAGES: usize = 1024;
 /// bounds the GPU's work too.
 const PIXELS_PER_CALL: f32 = 4096.0;
 
+/// What was painted at one [`Moment`].
 #[derive(Debug)]
 struct Layer<Draw> {
     marks: Vec<Mark>,
+    /// The text of all the layer's marks, end to end. Each mark holds its range.
     text: String,
     draws: Vec<Draw>,
-    /// Counts toward the limit: marks, characters and clips.
+    /// The draw calls that this layer counts toward the limit.
     calls: usize,
 }
 
@@ -48,14 +54,16 @@ enum Moment {
 /// A frame may have no tick, or several. So that painting from a task neither flickers nor doubles,
 /// what a tick paints stays until the next tick. Everything else lasts one frame.
 ///
-/// `Draw` is what another part of the engine, which is GL, records beneath the marks.
+/// `Draw` is the type of a GL draw, which `nh-gl` records beneath the marks.
 #[derive(Debug)]
 pub struct Canvas<Draw> {
-    /// One for each moment, once anything has been painted. Most scripts never paint.
+    /// One layer for each moment, or none until something is painted. Most scripts never paint.
     layers: Vec<Layer<Draw>>,
     moment: Moment,
+    /// The clips in force, innermost last. Each lies within the one before it.
     clips: Vec<Area>,
     images: Vec<String>,
+    /// The most draw calls in one frame.
     limit: usize,
     gpu_bytes: usize,
     screen: Vec2,
@@ -76,7 +84,8 @@ impl<Draw> Default for Canvas<Draw> {
 }
 
 impl<Draw> Canvas<Draw> {
-    /// A blank canvas that knows the [`images`](Self::images) of a saved one.
+    /// A blank canvas that knows the [`images`](Self::images) of a saved one. Fails if a path is
+    /// not allowed.
     pub fn restored(images: &[String]) -> Result<Self, Error> {
         let mut canvas = Self::default();
         for path in images {
@@ -93,23 +102,24 @@ impl<Draw> Canvas<Draw> {
         self.begin(Moment::BeforeTicks);
     }
 
-    /// Discards what the last tick painted.
+    /// Starts a tick, and discards what the last tick painted.
     pub fn begin_tick(&mut self) {
         self.begin(Moment::Tick);
     }
 
-    /// What follows is painted over the ticks' work.
+    /// Ends the frame's ticks. Whatever is painted from now on lies over what they painted.
     pub fn end_ticks(&mut self) {
         self.begin(Moment::AfterTicks);
     }
 
+    /// Empties the layer of `moment`, and paints on it from now on, with no clip.
     fn begin(&mut self, moment: Moment) {
         self.moment = moment;
         self.layers.get_mut(moment as usize).into_iter().for_each(Layer::clear);
         self.clips.clear();
     }
 
-    /// Everything painted, bottom first, each with its text if it is one.
+    /// Every mark, bottom first, with its text. A mark that is not text comes with an empty string.
     pub fn marks(&self) -> impl Iterator<Item = (&Mark, &str)> {
         self.layers.iter().flat_map(|layer| {
             layer.marks.iter().map(|mark| match &mark.shape {
@@ -158,6 +168,7 @@ impl<Draw> Canvas<Draw> {
         &self.images
     }
 
+    /// Counts `calls` toward the limit, and gives the layer to paint on.
     fn counted(&mut self, calls: usize) -> Result<&mut Layer<Draw>, Error> {
         if self.calls_made().saturating_add(calls) > self.limit {
             let message =
@@ -176,13 +187,13 @@ impl<Draw> Canvas<Draw> {
         self.clips.last().copied().unwrap_or(Area::EVERYTHING)
     }
 
-    /// The draw calls that a shape of this size counts as.
+    /// How many draw calls a shape of this size counts as.
     pub fn cost(&self, size: Vec2) -> usize {
         1 + (size.abs().element_product().min(self.screen.element_product()) / PIXELS_PER_CALL)
             as usize
     }
 
-    /// Paints anything but text.
+    /// Paints a shape within the current clip. Text is ignored: use [`write`](Self::write) for it.
     pub fn paint(&mut self, shape: Shape, color: Color) -> Result<(), Error> {
         let size = match shape {
             Shape::Rect(area) => (area.max - area.min).min(self.screen),
@@ -197,7 +208,7 @@ impl<Draw> Canvas<Draw> {
         Ok(())
     }
 
-    /// Paints text. With no `font`, it is in the default one.
+    /// Paints text within the current clip. With no `font`, the default font is used.
     pub fn write(
         &mut self,
         at: Vec2,

@@ -7,6 +7,7 @@ use crate::canvas::Canvas;
 use crate::declare::{Shared, functions};
 use crate::marks::{Align, Area, Color, Shape};
 
+/// The colour for channels that run from 0 to 255.
 fn rgba(r: f32, g: f32, b: f32, a: f32) -> Color {
     // The cast saturates, and takes NaN as 0.
     Color([r, g, b, a].map(|channel| (channel + 0.5) as u8))
@@ -16,7 +17,8 @@ fn rgb(r: f32, g: f32, b: f32) -> Color {
     rgba(r, g, b, 255.0)
 }
 
-/// Registers the functions that paint on `canvas`, into which the host puts the running script's.
+/// Registers the functions that paint on `canvas`. Before it runs a script, the host swaps that
+/// script's own canvas into `canvas`.
 pub fn register_canvas<Draw: 'static>(vm: &mut Vm, canvas: &Shared<Canvas<Draw>>) {
     functions! { vm, canvas;
         "Fills a rectangle."

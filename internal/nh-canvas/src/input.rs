@@ -1,4 +1,8 @@
 //! The keyboard and mouse, as scripts see them in frames and in ticks.
+//!
+//! A frame may have no tick, or several, so "just pressed" is tracked twice. Code that runs for a
+//! frame sees the presses of that frame. Each press also waits for a tick, and only that one tick
+//! sees it, so a task neither misses a press nor sees it twice. Releases work in the same way.
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
@@ -6,7 +10,8 @@ use glam::Vec2;
 
 /// A script that does not read typed characters loses the oldest beyond this many.
 const TYPED_CAPACITY: usize = 256;
-/// Presses wait for ticks, but not without bound while ticks are paused.
+/// The most presses of one button that wait for a tick, so that they do not pile up while ticks are
+/// paused.
 const MOST_WAITING_PRESSES: u8 = 4;
 
 /// The keys that scripts can ask about. Letters and digits are positions on the keyboard.
@@ -25,7 +30,7 @@ pub enum Key {
     Home,
     End,
     Escape,
-    /// From 0 for A.
+    /// A letter, counted from 0 for A.
     Letter(u8),
     Digit(u8),
 }
@@ -39,7 +44,8 @@ pub enum Button {
     LeftMouse,
 }
 
-/// Whether scripts are running for a frame or for a tick, which see "just" differently.
+/// Whether scripts are running for a frame or for a tick. Each phase has its own view of which
+/// buttons were just pressed or released.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[expect(missing_docs, reason = "the names say it")]
 pub enum Phase {
@@ -48,11 +54,13 @@ pub enum Phase {
     Tick,
 }
 
-/// Presses, or releases. A frame sees those of that frame; a tick takes one that no tick has seen.
+/// The presses of buttons, or their releases. A frame sees those made in that frame; a tick takes,
+/// for each button, one that no tick has seen.
 #[derive(Debug, Default)]
 struct Edges {
     frame: HashSet<Button>,
     tick: HashSet<Button>,
+    /// For each button, how many presses or releases no tick has seen yet.
     waiting: HashMap<Button, u8>,
 }
 
@@ -80,8 +88,8 @@ impl Edges {
     }
 }
 
-/// How much of the typing and scrolling one script has consumed. Each has its own, so that none
-/// can take input from another.
+/// How much of the typing and scrolling one script has consumed. Each script has its own cursor, so
+/// that none can take input from another.
 #[derive(Debug, Default)]
 pub struct InputCursor {
     typed: u64,
@@ -95,18 +103,20 @@ pub struct Input {
     pub screen: Vec2,
     /// Where the pointer was last seen, on the canvas.
     pub pointer: Vec2,
-    /// What scripts are running for.
+    /// Whether scripts are now running for a frame or for a tick.
     pub phase: Phase,
     held: HashSet<Button>,
     presses: Edges,
     releases: Edges,
+    /// The latest characters typed, oldest first.
     typed: VecDeque<char>,
+    /// How many characters have ever been typed. A cursor is a position in this count.
     typed_ever: u64,
     scrolled_ever: f64,
 }
 
 impl Input {
-    /// Starts a frame with these buttons held. Presses and releases are reported after this.
+    /// Starts a frame with these buttons held. Report the frame's presses and releases afterwards.
     pub fn begin_frame(&mut self, held: impl IntoIterator<Item = Button>) {
         self.held.clear();
         self.held.extend(held);
@@ -167,17 +177,20 @@ impl Input {
         cursor.typed < self.typed_ever
     }
 
+    /// Gives the oldest queued character that `cursor` has not passed, and moves the cursor on.
     pub(crate) fn take_typed(&self, cursor: &mut InputCursor) -> Option<char> {
         let oldest = self.typed_ever - self.typed.len() as u64;
         cursor.typed = cursor.typed.max(oldest);
         self.typed.get((cursor.typed - oldest) as usize).copied().inspect(|_| cursor.typed += 1)
     }
 
+    /// The whole pixels of scrolling that `cursor` has not consumed.
     pub(crate) fn scrolled(&self, cursor: &InputCursor) -> i64 {
         (self.scrolled_ever - cursor.scrolled) as i64
     }
 
-    /// Takes the whole pixels only, so that slow scrolling on a touchpad still adds up.
+    /// Consumes the scrolling so far. Only whole pixels are taken, so that slow scrolling on a
+    /// touchpad still adds up.
     pub(crate) fn clear_scroll(&self, cursor: &mut InputCursor) {
         cursor.scrolled += self.scrolled(cursor) as f64;
     }

@@ -1,11 +1,13 @@
-//! The input, as scripts call it. Answers are the ints 1 and 0.
+//! The input, as scripts call it. A yes or a no is given as the int 1 or 0.
 
 use nh_core::Vm;
 
 use crate::declare::{Shared, functions};
 use crate::input::{Button, Input, InputCursor, Key};
 
+/// The key code of A. The other letters follow in order.
 const FIRST_LETTER: i64 = 100;
+/// The key code of 0. The other digits follow in order.
 const FIRST_DIGIT: i64 = 200;
 
 const fn letter(letter: u8) -> Key {
@@ -46,7 +48,7 @@ fn key(code: i64) -> Option<Button> {
 pub struct Controls {
     /// The input that all scripts see, for the host to fill.
     pub input: Input,
-    /// How much of it the running script has consumed.
+    /// How much of the input the running script has consumed.
     pub cursor: InputCursor,
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use glam::Vec2;
 use serde::{Deserialize, Serialize};
 
-/// sRGB and alpha, not premultiplied.
+/// Red, green and blue in sRGB, then alpha. The colour is not premultiplied.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Color(pub [u8; 4]);
 
@@ -18,26 +18,26 @@ pub struct Area {
 }
 
 impl Area {
-    /// No clip at all.
+    /// An area so large that, as a clip, it hides nothing.
     pub const EVERYTHING: Self = Self { min: Vec2::splat(-1e9), max: Vec2::splat(1e9) };
 
-    /// A negative size reaches left or up.
+    /// The rectangle of `size` that starts at `corner`. A negative size reaches left or up.
     pub fn new(corner: Vec2, size: Vec2) -> Self {
         Self { min: corner.min(corner + size), max: corner.max(corner + size) }
     }
 
-    /// The part in both, which may be empty.
+    /// The part that lies in both areas, which may be empty.
     pub fn intersect(self, other: Self) -> Self {
         Self { min: self.min.max(other.min), max: self.max.min(other.max) }
     }
 
-    /// Also true if any side is NaN.
+    /// Whether the area covers nothing. An area with a NaN side is empty.
     pub fn is_empty(self) -> bool {
         !self.min.cmplt(self.max).all()
     }
 }
 
-/// Indexes [`Canvas::images`](crate::Canvas::images).
+/// An image, by its position in [`Canvas::images`](crate::Canvas::images).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct ImageId(pub usize);
@@ -50,7 +50,7 @@ pub enum Align {
     Right,
 }
 
-/// What a [`Mark`] is. Its numbers are whatever the script gave, NaN included.
+/// The geometry of a [`Mark`]. Its numbers are whatever the script gave, NaN included.
 #[derive(Clone, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the names say it")]
 pub enum Shape {
@@ -61,13 +61,14 @@ pub enum Shape {
         to: Vec2,
         radius: f32,
     },
-    /// A negative size mirrors it.
+    /// An image stretched over a rectangle. A negative size mirrors the image.
     Image {
         image: ImageId,
         corner: Vec2,
         size: Vec2,
     },
-    /// [`Canvas::marks`](crate::Canvas::marks) gives the text that the range stands for.
+    /// A run of text. [`Canvas::marks`](crate::Canvas::marks) gives the string that the range
+    /// `text` stands for.
     Text {
         at: Vec2,
         size: f32,
@@ -77,7 +78,7 @@ pub enum Shape {
     },
 }
 
-/// One draw call.
+/// One painted shape, with its colour and the clip that was in force.
 #[derive(Clone, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the names say it")]
 pub struct Mark {

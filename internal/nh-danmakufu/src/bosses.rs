@@ -9,12 +9,14 @@ use crate::declare::functions;
 use crate::objects::create;
 use crate::values::{Argument, nothing};
 
-/// For a boss whose script never says.
+/// The life of a boss whose script does not answer `EV_REQUEST_LIFE`.
 const DEFAULT_LIFE: f64 = 1000.0;
+/// The most bosses, and the most lives for them, that an encounter remembers.
 const MOST_BOSSES: usize = 64;
 /// What `INFO_TIMER` gives when there is no time limit.
 const UNTIMED: f64 = 99.0;
 
+/// Stores a script's answer to the request that it is handling.
 fn take_answer(encounter: &mut Encounter, answer: Value<'_>) -> Result<(), Fault> {
     let is_true = danmakufu::is_true(answer);
     match encounter.event {
@@ -62,6 +64,7 @@ fn create_enemy(
     Ok(boss)
 }
 
+/// The running script's boss scene object, which is made when it is first asked for.
 fn scene_object(scene: &mut Scene, context: &mut Context<'_, '_>) -> Result<ObjectId, Fault> {
     let script = context.script();
     if let Some(id) = scene.encounter(script).scene_object {

@@ -1,4 +1,5 @@
-//! The engine's constants. Their values are ours, apart from the few that scripts count on.
+//! The constants of Danmakufu's engine. Their values are nh's own, apart from the few that scripts
+//! count on.
 
 use nh_core::Vm;
 use nh_core::raw::{Fault, Value, danmakufu};
@@ -7,8 +8,8 @@ use nh_shots::Event;
 use crate::graphics;
 use crate::values::{Argument, NO_CHANGE};
 
-/// An enum whose members are constants, counted from a first value. As an argument, any other
-/// number is `None`.
+/// Declares enums whose variants are script constants, numbered from a first value. An argument of
+/// type `Option<Enum>` is `None` for any other number.
 macro_rules! choices {
     ($($type:ident from $first:literal { $($variant:ident $name:literal,)* })*) => {
         $(
@@ -81,7 +82,7 @@ choices! {
     }
 }
 
-/// The player is always in this state.
+/// The value of `STATE_NORMAL`, the state that the player is always in.
 pub(crate) const STATE_NORMAL: f64 = 500.0;
 
 pub(crate) fn define(vm: &mut Vm) {

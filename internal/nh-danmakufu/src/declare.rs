@@ -1,6 +1,9 @@
 //! Declares Danmakufu's engine functions.
 
-/// `"doc" fn Name(param: Type, …) |scope, scene| body;`.
+/// Registers functions, each written `"doc" fn Name(param: Type, …) |context, scene| body;`.
+///
+/// Each parameter's type is an `Argument`, and the body's result is a `Given`. A leading `_` is
+/// dropped from the name that scripts see, so `_type` shows as `type`.
 macro_rules! functions {
     ($vm:ident, $shots:ident; $($doc:literal fn $name:ident($($param:ident: $type:ty),*) |$scope:pat_param, $scene:pat_param| $body:expr;)*) => {$(
         let (shots, params): (_, &[&str]) = ($shots.clone(), &[$(stringify!($param).trim_start_matches('_')),*]);

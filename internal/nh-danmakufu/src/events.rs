@@ -6,6 +6,7 @@ use nh_shots::{Event, Shots};
 
 use crate::graphics::load_shot_data;
 
+/// The [`SceneHooks`] through which the VM reaches the scene.
 pub(crate) struct SceneEvents(pub(crate) Shots);
 
 impl SceneHooks for SceneEvents {

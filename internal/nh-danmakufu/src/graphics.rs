@@ -7,7 +7,8 @@ use nh_shots::{Graphic, Picture, Restyle, Scene, Shape, Tint};
 
 use crate::values::GraphicNumber;
 
-/// Each stock shape, its first number, and the built-in shape most like it. Eight colours follow.
+/// Each stock shape, its first number, and the built-in shape most like it. A shape has eight
+/// numbers in a row, one for each colour.
 const STOCK: [(&str, i32, Shape); 24] = [
     ("BALL_SS", 1, Shape::Dot),
     ("BALL_S", 9, Shape::Ball),
@@ -35,6 +36,7 @@ const STOCK: [(&str, i32, Shape); 24] = [
     ("BALL_S_A", 241, Shape::Ball),
 ];
 
+/// Defines a constant for each stock shape in each colour, such as `DS_BALL_S_RED`.
 pub(crate) fn define_stock_constants(vm: &mut Vm) {
     for (shape, first, _) in STOCK {
         for (number, (colour, _)) in (first..).zip(Tint::NAMED) {
@@ -44,7 +46,8 @@ pub(crate) fn define_stock_constants(vm: &mut Vm) {
     }
 }
 
-/// A number that the stock sheet lacks is a ball, so that a script without its shot data still shows.
+/// The built-in look for a graphic number. 0 is blank. A number that the stock sheet lacks is a
+/// ball, so that a script without its shot data still shows.
 fn stock(number: i32) -> Graphic {
     let found = STOCK.iter().find(|&&(_, first, _)| (first..first + 8).contains(&number));
     let (first, shape) = match found {
@@ -55,7 +58,9 @@ fn stock(number: i32) -> Graphic {
     Graphic { shape, tint: Tint::NAMED[number.wrapping_sub(first).rem_euclid(8) as usize].1 }
 }
 
-/// The colour nearest to the record's own, for its delay, its lasers, and its stand-in.
+/// The built-in colour nearest to the record's delay colour, or without one, the stock colour of
+/// its number. It is used wherever the picture is not: for the shot's delay, for lasers, and for a
+/// stand-in.
 fn tint(record: &ShotRecord) -> Tint {
     let Some(own) = record.delay_color else { return stock(record.id).tint };
     let hue = |rgb: [u8; 3]| Vec3::from(rgb.map(f32::from)).normalize_or(Vec3::ONE);
@@ -63,6 +68,8 @@ fn tint(record: &ShotRecord) -> Tint {
     Tint::NAMED.iter().map(|entry| entry.1).min_by_key(distance).unwrap_or(Tint::White)
 }
 
+/// The change of look that a graphic number stands for. The script's shot data comes before the
+/// stock sheet.
 pub(crate) fn restyle(scene: &mut Scene, script: ScriptId, number: GraphicNumber) -> Restyle {
     let (number, graphic) = match number {
         GraphicNumber::NoChange => return Restyle::default(),
@@ -75,7 +82,8 @@ pub(crate) fn restyle(scene: &mut Scene, script: ScriptId, number: GraphicNumber
     Restyle { shape: Some(graphic.shape), tint: Some(graphic.tint), number: Some(number) }
 }
 
-/// Gives how many records there were, if the file was found when the script was compiled.
+/// Adds the pictures of a shot data file to the sheet, and its graphics to the script's encounter.
+/// Gives how many records the file has, or `None` if it was not found when the script was compiled.
 pub(crate) fn load_shot_data(
     scene: &mut Scene,
     script: ScriptId,
@@ -93,7 +101,7 @@ pub(crate) fn load_shot_data(
             scene.encounter(script).graphics.insert(record.id, graphic);
         }
     }
-    // One file has any number of spellings.
+    // One file's path has any number of spellings, so only the latest is kept.
     let paths = &mut scene.encounter(script).shot_data;
     paths.retain(|other| {
         raw::danmakufu::shot_data(program, other).is_some_and(|other| !std::ptr::eq(other, data))

@@ -24,7 +24,8 @@ fn polar(
     Change::Polar { speed, heading, acceleration, limit, turn, target: target.map(|id| id.0) }
 }
 
-/// Any other kind of movement first stops, facing right.
+/// Edits the speed, angle and turn of an object's polar movement. An object with any other kind of
+/// movement first stops, facing right.
 #[inline]
 fn steer(
     scene: &mut Scene,
@@ -45,6 +46,7 @@ fn reposition(scene: &mut Scene, id: ObjectId, place: impl FnOnce(DVec2) -> DVec
     scene.mover(id).map(|mut mover| mover.set_position(place(mover.position())))
 }
 
+/// Gives an object the movement that `motion` makes from the offset to `to`.
 fn set_course(
     scene: &mut Scene,
     id: ObjectId,
@@ -54,6 +56,7 @@ fn set_course(
     scene.mover(id).map(|mut mover| mover.set_motion(motion(to - mover.position())))
 }
 
+/// Schedules a change of an object's movement and graphic, for after `frame` more moves.
 fn add_pattern(
     scene: &mut Scene,
     context: &mut Context<'_, '_>,

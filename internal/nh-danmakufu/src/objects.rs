@@ -10,10 +10,12 @@ use crate::declare::functions;
 use crate::values::{Given, nothing};
 
 const FUEL_PER_OBJECT: usize = 40;
-/// Among the common tables, the one with a table of values for each object.
+/// The name of the common table that holds what `Obj_SetValue` stores: a table of values for each
+/// object, by its id.
 const VALUES: &str = "objects";
 
-/// Makes an object other than a shot, within the script's limit.
+/// Pays for an object other than a shot, and makes it with `add`, which is given the script's limit
+/// of objects.
 pub(crate) fn create<E>(
     context: &mut Context<'_, '_>,
     add: impl FnOnce(usize) -> Result<ObjectId, E>,
@@ -62,6 +64,7 @@ fn stored_value<'gc>(
     }
 }
 
+/// Stores a value on an object, or removes it if `value` is `None`.
 fn set_value<'gc>(
     scene: &mut Scene,
     context: &mut Context<'_, 'gc>,
@@ -84,7 +87,8 @@ fn set_value<'gc>(
     context.set_entry(values, key, value)
 }
 
-/// Nothing says when an object goes, so its values are dropped once enough others have come.
+/// Counts one more object that is given values, and now and then drops the values of those that
+/// have gone. A sweep is needed because nothing reports when an object goes.
 fn sweep_values<'gc>(
     scene: &mut Scene,
     context: &mut Context<'_, 'gc>,

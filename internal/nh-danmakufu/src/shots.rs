@@ -29,6 +29,7 @@ fn shot_of(scene: &mut Scene, id: ObjectId) -> Option<ShotMut<'_>> {
     scene.field.get(id.as_shot())
 }
 
+/// Pays for a shot and fires it, as the running script's own.
 fn launch_shot(
     scene: &mut Scene,
     context: &mut Context<'_, '_>,
@@ -44,6 +45,7 @@ fn launch_shot(
     Ok(scene.field.change(id, 0, Change::Keep, look).map(|()| id.into())?)
 }
 
+/// Makes the blank, inert shot or laser of `ObjShot_Create`.
 fn create_shot(
     scene: &mut Scene,
     context: &mut Context<'_, '_>,
@@ -72,7 +74,7 @@ fn reform(scene: &mut Scene, id: ObjectId, edit: impl FnOnce(Form) -> Form) -> R
     }
 }
 
-/// The registered shots whose centres are in the circle, or with none, all of them.
+/// The registered shots whose positions are in `area`, or all of them if it is `None`.
 fn shots_in(
     scene: &mut Scene,
     context: &mut Context<'_, '_>,
@@ -101,12 +103,15 @@ fn clear_shots(
     Ok(())
 }
 
+/// Makes the shot `child` inert until its parent lets it go.
 fn add_offspring(scene: &mut Scene, child: ObjectId, offspring: Offspring) {
     if scene.field.hold_back(child.as_shot()) {
         scene.offspring.insert(child, offspring);
     }
 }
 
+/// Loads shot data for the running script, and gives whether the file was found. A missing file is
+/// a warning, unless it is Danmakufu's default shot data.
 fn load(scene: &mut Scene, context: &mut Context<'_, '_>, path: Value<'_>) -> Result<bool, Fault> {
     let path = path.as_text().unwrap_or_default();
     context.pay(path.len() / 8)?;

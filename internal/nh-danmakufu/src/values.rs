@@ -3,17 +3,21 @@
 use nh_core::raw::{Context, Fault, Kind, Value, danmakufu};
 use nh_shots::ObjectId;
 
+/// The value of `NO_CHANGE`, which a script passes to keep a number as it is.
 pub(crate) const NO_CHANGE: f64 = -16_777_216.0;
 
-/// What an ignored name gives too. It passes for 0, false or an empty array.
+/// The result of a function that has nothing to give, which is also what an ignored name gives. It
+/// passes for 0, false or an empty array.
 pub(crate) fn nothing<'gc>() -> Value<'gc> {
     0_i64.into()
 }
 
+/// A type that a parameter of a Danmakufu function can have.
 pub(crate) trait Argument<'gc>: Sized {
     fn read(value: Value<'gc>) -> Result<Self, Fault>;
 }
 
+/// Reads the next argument. A fault names the argument's position.
 #[inline]
 pub(crate) fn next<'gc, T: Argument<'gc>>(
     args: &mut impl Iterator<Item = (usize, Value<'gc>)>,
@@ -48,7 +52,7 @@ impl Argument<'_> for u32 {
     }
 }
 
-/// `None` is `NO_CHANGE`.
+/// A number, or `None` for `NO_CHANGE`.
 impl Argument<'_> for Option<f64> {
     fn read(value: Value<'_>) -> Result<Self, Fault> {
         f64::read(value).map(|number| (number != NO_CHANGE).then_some(number))
@@ -62,10 +66,12 @@ impl Argument<'_> for ObjectId {
     }
 }
 
+/// An argument that chooses a shot's graphic.
 #[derive(Clone, Copy)]
 pub(crate) enum GraphicNumber {
     Given(i32),
-    /// An ignored constant, which unlike 0 must not hide the shot.
+    /// An ignored constant, which arrives as the int 0. Unlike the real 0, it must not hide the
+    /// shot.
     Unknown,
     NoChange,
 }
@@ -80,6 +86,7 @@ impl Argument<'_> for GraphicNumber {
     }
 }
 
+/// A type that a Danmakufu function can give as its result.
 pub(crate) trait Given<'gc> {
     fn give(self, context: &Context<'_, 'gc>) -> Value<'gc>;
 }

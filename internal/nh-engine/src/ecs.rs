@@ -23,7 +23,7 @@ pub enum EcsFunction {
 }
 
 impl EcsFunction {
-    /// Every one.
+    /// Every `ecs_` function.
     pub const ALL: [Self; 9] = [
         Self::Spawn,
         Self::Despawn,
@@ -36,7 +36,7 @@ impl EcsFunction {
         Self::Send,
     ];
 
-    /// Declares it, or replaces its body.
+    /// Declares this function in `vm` with `body`, or replaces the body that it has there.
     pub fn register(
         self,
         vm: &mut Vm,
@@ -91,6 +91,7 @@ impl EcsFunction {
     }
 }
 
+/// Declares `self` and every `ecs_` function, with bodies that fail because there is no ECS.
 pub(crate) fn register(vm: &mut Vm) {
     let absent =
         || Err(Error::runtime("there is no ECS here").with_help("use `nh play`, or a Bevy game"));

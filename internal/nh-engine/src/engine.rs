@@ -1,4 +1,9 @@
-//! Registers each part with a VM, and points the parts at whichever script is running.
+//! Registers each part of the engine with a VM, and points the parts at whichever script is
+//! running.
+//!
+//! The functions are registered once for the whole VM, but each script has its own canvas, GL
+//! context and input cursor, in a [`ScriptIo`]. The host swaps those in with [`Engine::exchange`]
+//! while the script runs. The input and the shots are shared by all scripts.
 
 use std::cell::RefMut;
 use std::mem::swap;
@@ -16,7 +21,7 @@ use crate::script_io::{SavedIo, ScriptIo};
 #[derive(Clone, Default)]
 pub struct Engine {
     controls: Shared<Controls>,
-    /// It also holds the canvas, on which both GL and the canvas functions draw.
+    /// The GL functions. They also hold the canvas, on which both GL and the canvas functions draw.
     gl: GlFunctions,
     shots: Shots,
 }
@@ -33,7 +38,7 @@ impl Engine {
         engine
     }
 
-    /// Registers the functions for shots, of both languages.
+    /// Registers the functions for shots: both nh's and Danmakufu's.
     pub fn register_shots(&self, vm: &mut Vm) {
         nh_shots::register(vm, &self.shots);
         nh_danmakufu::register(vm, &self.shots);
@@ -73,8 +78,8 @@ impl Engine {
         saved.restore(self.input().cursor_at_end(), limits)
     }
 
-    /// Swaps `io` with the state that the engine functions act on. A host does this before and after
-    /// it runs a script.
+    /// Swaps `io` with the state that the engine functions act on. A host calls this before it runs
+    /// a script, and again afterwards.
     pub fn exchange(&self, io: &mut ScriptIo) {
         swap(&mut *self.gl.canvas.borrow_mut(), &mut io.canvas);
         swap(&mut *self.gl.context.borrow_mut(), &mut io.gl);
@@ -82,6 +87,7 @@ impl Engine {
     }
 }
 
+/// Withholds every host function whose name `is_meant` accepts.
 fn withhold(vm: &mut Vm, reason: &str, is_meant: fn(&str) -> bool) {
     for name in vm.compiler().host_functions().map(Signature::name).filter(|name| is_meant(name)) {
         vm.withhold(name, reason);

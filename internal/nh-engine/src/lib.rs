@@ -1,5 +1,6 @@
 //! Joins the parts of the engine to a VM: canvas, input, GL, shots, Danmakufu's functions, and the
-//! names of the ECS. It needs no Bevy, so `nh check` and the tests have the same functions as a game.
+//! names of the ECS. It needs no Bevy, so `nh check` and the tests have the same functions as a
+//! game.
 //!
 //! **This crate is internal to nh. Its API may change in any release.**
 

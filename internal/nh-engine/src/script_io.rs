@@ -6,17 +6,19 @@ use nh_core::{Error, Limits, Program, Reload};
 use nh_gl::{Canvas, Gl, SavedGl};
 use serde::{Deserialize, Serialize};
 
-/// What belongs to one script: its picture, and how much of the input it has consumed.
+/// What belongs to one script: its picture, its GL context, and how much of the input it has
+/// consumed.
 #[derive(Debug, Default)]
 pub struct ScriptIo {
-    /// What it has painted.
+    /// What the script has painted.
     pub canvas: Canvas,
     pub(crate) cursor: InputCursor,
-    /// Made at its first GL call.
+    /// The script's GL context, which is made at its first GL call.
     pub(crate) gl: Option<Box<Gl>>,
 }
 
-/// What of a [`ScriptIo`] lasts from frame to frame. Every later release must read it.
+/// The parts of a [`ScriptIo`] that last from frame to frame, as a snapshot holds them. Every later
+/// release must be able to read this type.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SavedIo {
@@ -27,7 +29,7 @@ pub struct SavedIo {
 }
 
 impl ScriptIo {
-    /// Its images and its GL objects.
+    /// Saves the script's image paths and its GL context. What it has painted is not saved.
     pub fn save(&self) -> SavedIo {
         SavedIo {
             images: self.canvas.images().to_vec(),
@@ -35,7 +37,8 @@ impl ScriptIo {
         }
     }
 
-    /// Gives edited shaders their new text, and a warning for each that the edit breaks.
+    /// Applies a reload's string edits to the script's shaders. Gives a warning for each program
+    /// that then fails to link.
     pub fn follow_reload(&mut self, reload: &Reload, script: &Program) -> Vec<Error> {
         self.gl.as_mut().map_or_else(Vec::new, |gl| gl.follow_reload(reload, script))
     }

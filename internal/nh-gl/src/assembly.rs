@@ -1,5 +1,9 @@
 //! Turns GL's way of naming vertices into wgpu's, which has no fans or loops, fewer formats and
-//! stricter layouts. What wgpu can read as it is, is not copied.
+//! stricter layouts.
+//!
+//! A mode that wgpu lacks becomes a list of indices: the fan `0 1 2 3` is drawn as the triangles
+//! `0 1 2` and `0 2 3`. An attribute that wgpu cannot read is converted to packed floats. Data that
+//! wgpu can read as it stands is not copied.
 
 use std::ops::Range;
 use std::sync::{Arc, LazyLock};
@@ -17,18 +21,21 @@ const MOST_BUFFERS: usize = 8;
 /// The vertices that a call names.
 pub(crate) enum Vertices<'a> {
     InOrder(Range<u32>),
-    /// With the index that ends one primitive and starts another.
+    /// A range of an element buffer, and the index that ends one primitive and starts another.
     Indexed(&'a Arc<Blob>, Range<usize>, u32),
 }
 
+/// The vertices of one draw, in a form that wgpu accepts.
 pub(crate) struct Assembly {
     pub(crate) topology: Topology,
     pub(crate) elements: Elements,
     pub(crate) layouts: Vec<BufferLayout>,
+    /// For each layout, the data and the byte at which it starts.
     pub(crate) buffers: Vec<(Arc<Blob>, u32)>,
 }
 
-/// `None` if there is nothing to draw.
+/// Checks that the attributes of `program` have data for all of `vertices`, and converts what wgpu
+/// cannot read. Gives `None` if there is nothing to draw.
 pub(crate) fn assemble(
     budget: &Budget,
     buffers: &Buffers,
@@ -109,6 +116,8 @@ pub(crate) fn assemble(
     Ok(Some(Assembly { topology, elements, layouts, buffers: bound }))
 }
 
+/// Lists the indices of each separate point, line or triangle. With `leads_with_last`, each
+/// primitive is rotated so that its last vertex comes first.
 fn as_list(mode: Mode, vertices: &Vertices<'_>, leads_with_last: bool) -> (Topology, Vec<u32>) {
     let in_order: Vec<u32>;
     let (indices, restart) = match vertices {
@@ -158,6 +167,8 @@ struct Input {
     attribute: Attribute,
 }
 
+/// Checks that an attribute has data up to the vertex `last`, and converts that to floats if wgpu
+/// cannot read it. With `order`, those vertices are copied out in that order.
 fn read(
     budget: &Budget,
     buffers: &Buffers,
@@ -219,7 +230,8 @@ fn read(
     ))
 }
 
-/// A component is aligned to its size, so it never straddles two words.
+/// Reads the component at `byte` as a float. A component is aligned to its size, so it never
+/// straddles two words.
 fn component(blob: &Blob, pointer: &Pointer, byte: usize) -> f32 {
     let bits = blob.words[byte / 4] >> (8 * (byte % 4));
     let (value, largest) = match pointer.data_type {
@@ -234,7 +246,8 @@ fn component(blob: &Blob, pointer: &Pointer, byte: usize) -> f32 {
     if pointer.is_normalized { (value / largest).max(-1.0) } else { value }
 }
 
-/// Attributes that lie within one stride of the same buffer share a layout.
+/// Adds an attribute to the layouts. Attributes that lie within one stride of the same buffer share
+/// a layout.
 fn add(
     layouts: &mut Vec<BufferLayout>,
     bound: &mut Vec<(Arc<Blob>, u32)>,

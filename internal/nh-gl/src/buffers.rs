@@ -8,13 +8,15 @@ use crate::constants::{ATTRIBUTES, BufferTarget, DataType, Usage};
 use crate::failure::{Attempt, Failure, up_to};
 use crate::objects::{Blob, Budget, Handle, Objects};
 
-/// What `buf_create_floats` and `buf_create_ints` make.
+/// A buffer in memory, as `buf_create_floats` and `buf_create_ints` make. A script fills it, and
+/// then uploads it to a GL buffer.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Staging {
     pub(crate) words: Vec<u32>,
     holds_floats: bool,
 }
 
+/// Where a vertex array reads an attribute, or its indices, from.
 #[derive(Clone, Debug, Default)]
 pub(crate) enum Source {
     #[default]
@@ -24,14 +26,16 @@ pub(crate) enum Source {
     Orphan(Option<Arc<Blob>>),
 }
 
+/// Where one attribute's data is and how it is laid out, as `gl_vertex_attrib_pointer` sets.
 #[derive(Clone, Debug)]
 pub(crate) struct Pointer {
     pub(crate) is_enabled: bool,
     pub(crate) source: Source,
+    /// How many components the attribute has, from 1 to 4.
     pub(crate) size: usize,
     pub(crate) data_type: DataType,
     pub(crate) is_normalized: bool,
-    /// Never zero.
+    /// The bytes from one vertex to the next. Never zero: GL's 0 is stored as the packed size.
     pub(crate) stride: usize,
     pub(crate) offset: usize,
 }
@@ -58,6 +62,7 @@ pub(crate) struct VertexArray {
 }
 
 impl VertexArray {
+    /// Replaces every use of `buffer` in this array with `replacement`.
     fn detach(&mut self, buffer: Handle, replacement: &Source) {
         let sources =
             self.pointers.iter_mut().map(|pointer| &mut pointer.source).chain([&mut self.elements]);
@@ -72,10 +77,12 @@ impl VertexArray {
 #[derive(Debug)]
 pub(crate) struct Buffers {
     pub(crate) staging: Objects<Staging>,
+    /// The GL buffers. Each is `None` until something is uploaded to it.
     pub(crate) buffers: Objects<Option<Arc<Blob>>>,
     pub(crate) arrays: Objects<VertexArray>,
     pub(crate) default_array: VertexArray,
     pub(crate) bound_array: Handle,
+    /// The buffer bound to `GL_ARRAY_BUFFER`. The element buffer is part of the vertex array.
     pub(crate) bound_buffer: Handle,
 }
 
@@ -93,6 +100,7 @@ impl Default for Buffers {
 }
 
 impl Buffers {
+    /// The bound vertex array, or the default one if none is bound.
     pub(crate) fn array(&self) -> &VertexArray {
         self.arrays.get(self.bound_array).unwrap_or(&self.default_array)
     }
@@ -125,7 +133,8 @@ impl Buffers {
         })
     }
 
-    /// The value is converted to whichever the buffer holds.
+    /// Sets one element of a staging buffer, to `float` or to `int`, whichever kind the buffer
+    /// holds.
     pub(crate) fn set(&mut self, buffer: i64, index: i64, float: f32, int: i64) -> Attempt<()> {
         let Staging { words, holds_floats } = self.staging.get_mut(Handle(buffer))?;
         let len = words.len();
@@ -141,6 +150,7 @@ impl Buffers {
         Ok(())
     }
 
+    /// The elements of a staging buffer, converted to floats if they are ints.
     pub(crate) fn floats(&self, buffer: i64) -> Attempt<impl Iterator<Item = f32>> {
         let Staging { words, holds_floats } = self.staging.get(Handle(buffer))?;
         Ok(words
@@ -148,7 +158,8 @@ impl Buffers {
             .map(|&word| if *holds_floats { f32::from_bits(word) } else { word as i32 as f32 }))
     }
 
-    /// Gives how many words it copied.
+    /// Copies a staging buffer into the GL buffer that is bound to `target`. Gives how many words
+    /// were copied.
     pub(crate) fn upload(
         &mut self,
         budget: &Budget,
@@ -183,7 +194,8 @@ impl Buffers {
         Ok(())
     }
 
-    /// As in GL, the bound vertex array lets go of it, and any other keeps its contents.
+    /// Deletes a GL buffer. As in GL, the bound vertex array lets go of the buffer, and any other
+    /// array keeps its contents.
     pub(crate) fn delete_buffer(&mut self, buffer: Handle) {
         let Some(contents) = self.buffers.delete(buffer) else { return };
         self.array_mut().detach(buffer, &Source::Nothing);
@@ -202,7 +214,8 @@ impl Buffers {
         Ok(())
     }
 
-    /// `None` for -1, the location of a missing attribute.
+    /// The bound vertex array's pointer at `location`. Gives `None` for -1, the location of a
+    /// missing attribute.
     pub(crate) fn pointer(&mut self, location: i64) -> Attempt<Option<&mut Pointer>> {
         if location == -1 {
             return Ok(None);
@@ -213,6 +226,7 @@ impl Buffers {
         ))
     }
 
+    /// Points an attribute into the bound array buffer, for `gl_vertex_attrib_pointer`.
     pub(crate) fn point(
         &mut self,
         location: i64,
@@ -232,7 +246,8 @@ impl Buffers {
     }
 }
 
-/// A pointer that is switched off and reads no buffer yet.
+/// Checks an attribute's layout, and gives a pointer with that layout which is switched off and
+/// reads no buffer yet.
 pub(crate) fn checked_layout(
     size: i64,
     data_type: i64,

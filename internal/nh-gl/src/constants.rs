@@ -11,6 +11,8 @@ pub struct NotOneOf {
     pub(crate) names: &'static [&'static str],
 }
 
+/// Declares enums that convert from GL's numbers and are saved as them, and lists every name and
+/// number in `ENUMERATED`. The string after an enum's name is what error messages call it.
 macro_rules! enumerations {
     ($($(#[$meta:meta])* $visibility:vis $type:ident $what:literal { $($variant:ident = $name:ident $number:literal,)* })*) => {
         $(
@@ -160,8 +162,10 @@ pub(crate) const STENCIL_BIT: i64 = 0x0400;
 pub(crate) const COLOR_BIT: i64 = 0x4000;
 pub(crate) const FIRST_TEXTURE_UNIT: i64 = 0x84C0;
 pub(crate) const TEXTURE_UNITS: usize = 16;
+/// How many locations there are for vertex attributes.
 pub(crate) const ATTRIBUTES: usize = 16;
 
+/// The script constants that belong to no enumeration.
 pub(crate) const OTHERS: [(&str, i64); 6] = [
     ("GL_FALSE", 0),
     ("GL_TRUE", 1),

@@ -18,7 +18,8 @@ use crate::shader::{self, Linked};
 use crate::textures::Textures;
 use crate::uniforms::Given;
 
-/// A GL draw counts as this many draw calls, and one more for each so many vertices and slots.
+/// A GL draw counts as this many draw calls, and one more for each [`VERTICES_PER_CALL`] vertices
+/// and each [`SLOTS_PER_CALL`] uniform slots.
 const DRAW_COST: usize = 8;
 const VERTICES_PER_CALL: usize = 64;
 const SLOTS_PER_CALL: usize = 8;
@@ -36,11 +37,13 @@ pub struct Gl {
     pub(crate) clear_color: [f32; 4],
     pub(crate) viewport: Option<Region>,
     pub(crate) scissor: Option<Region>,
+    /// The blend factors for the source and the destination.
     pub(crate) blend: [BlendFactor; 2],
     pub(crate) depth_test: Comparison,
     pub(crate) writes_depth: bool,
     pub(crate) cull: Faces,
     pub(crate) enabled: Vec<Capability>,
+    /// This context's own copy of the [`CLEAR`] program, made at its first clear.
     clearer: Option<Executable>,
 }
 
@@ -65,7 +68,8 @@ impl Default for Gl {
     }
 }
 
-/// wgpu clears only whole textures, so a clear is a draw of one large triangle.
+/// The program that clears. wgpu clears only whole textures, so a clear is a draw of one large
+/// triangle. `None` in a build that cannot translate shaders.
 static CLEAR: LazyLock<Option<Arc<Linked>>> = LazyLock::new(|| {
     let vertex = "#version 300 es
         void main() { gl_Position = vec4(gl_VertexID == 1 ? 3.0 : -1.0, gl_VertexID == 2 ? 3.0 : -1.0, 1.0, 1.0); }";
@@ -74,6 +78,8 @@ static CLEAR: LazyLock<Option<Arc<Linked>>> = LazyLock::new(|| {
     shader::link(vertex, fragment, None).ok().map(Arc::new)
 });
 
+/// Checks the rectangle of a viewport or a scissor. A negative size is an error; numbers too large
+/// for 32 bits are clamped.
 pub(crate) fn region(x: i64, y: i64, width: i64, height: i64) -> Attempt<Option<Region>> {
     let side = |side, what| {
         up_to(i64::MAX as usize, side, what).map(|side| side.min(i32::MAX as usize) as u32)
@@ -83,7 +89,8 @@ pub(crate) fn region(x: i64, y: i64, width: i64, height: i64) -> Attempt<Option<
 }
 
 impl Gl {
-    /// Gives edited shaders their new text, and a warning for each that it breaks.
+    /// Applies a reload's string edits to the shaders. Gives a warning for each program that then
+    /// fails to link.
     pub fn follow_reload(&mut self, reload: &Reload, script: &Program) -> Vec<Error> {
         let complaints = self.programs.apply_edits(nh_core::raw::text::edited_strings(reload));
         complaints.into_iter().map(|complaint| complaint.into_warning(script)).collect()
@@ -153,8 +160,9 @@ impl Gl {
         self.draw(canvas, mode, &Vertices::InOrder(first as u32..(first + count) as u32), count)
     }
 
-    /// An element buffer is a list of indices. Their type only says what the offset counts in, and
-    /// which index restarts a primitive.
+    /// Draws the vertices that the element buffer names. That buffer holds one index in each word,
+    /// whatever `index_type` is. The type only says what `offset` counts in, and which index
+    /// restarts a primitive.
     pub(crate) fn draw_elements(
         &mut self,
         canvas: &mut Canvas,
@@ -202,6 +210,7 @@ impl Gl {
         )
     }
 
+    /// Records a draw of `count` vertices, with the program in use and the present state.
     fn draw(
         &mut self,
         canvas: &mut Canvas,

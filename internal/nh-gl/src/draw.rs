@@ -20,7 +20,7 @@ pub struct Region {
     pub height: u32,
 }
 
-/// Fans and loops have been turned into lists.
+/// How vertices are joined into primitives. GL's fans and loops have been turned into lists.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[expect(missing_docs, reason = "the names say it")]
 pub enum Topology {
@@ -35,9 +35,9 @@ pub enum Topology {
 /// How an attribute is stored. Any other way has been converted to floats.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Format {
-    /// From one to four.
+    /// This many floats, from one to four.
     Floats(u8),
-    /// Four bytes, each from 0 to 1.
+    /// Four bytes, each read as a float from 0 to 1.
     Color,
 }
 
@@ -54,7 +54,7 @@ pub struct Attribute {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[expect(missing_docs, reason = "the names say it")]
 pub struct BufferLayout {
-    /// Zero gives every vertex the same values.
+    /// The bytes from one vertex to the next. Zero gives every vertex the same values.
     pub stride: u32,
     pub attributes: Vec<Attribute>,
 }
@@ -65,7 +65,7 @@ pub struct BufferLayout {
 pub struct PipelineState {
     pub topology: Topology,
     pub buffers: Vec<BufferLayout>,
-    /// The factors for the source and the destination.
+    /// The blend factors for the source and the destination, or `None` if blending is off.
     pub blend: Option<[BlendFactor; 2]>,
     pub writes_color: bool,
     pub depth_test: Comparison,
@@ -73,8 +73,8 @@ pub struct PipelineState {
     pub cull: Option<Faces>,
 }
 
-/// Draws that can share a pipeline share one of these, so a renderer can cache by `id`, and let go
-/// when the last `Arc` is dropped.
+/// A linked program with the fixed state to draw it in. Draws that can share a pipeline share one
+/// of these, so a renderer can cache by `id`, and let go when the last `Arc` is dropped.
 #[derive(Debug)]
 #[expect(missing_docs, reason = "the names say it")]
 pub struct Pipeline {
@@ -92,7 +92,8 @@ pub struct Sampler {
     pub wrap: [Wrap; 2],
 }
 
-/// Which vertices are drawn. All are within every buffer.
+/// Which vertices are drawn: a range of them, or those that a range of indices names. Every one of
+/// them lies within each of the draw's buffers.
 #[derive(Clone, Debug)]
 #[expect(missing_docs, reason = "the names say it")]
 pub enum Elements {
@@ -111,16 +112,20 @@ pub struct Draw {
     pub elements: Elements,
     /// The program's uniform slots. The first is left for [`Draw::frame_slot`].
     pub uniforms: Arc<Vec<[u32; 4]>>,
-    /// One for each of the program's samplers. With no image, it reads as opaque black.
+    /// The texture for each of the program's samplers. A texture with no image reads as opaque
+    /// black.
     pub textures: Vec<(Option<ImageId>, Sampler)>,
-    /// `None` is the whole picture.
+    /// Where the draw lands. `None` is the whole picture.
     pub viewport: Option<Region>,
-    /// Likewise.
+    /// The rectangle outside which nothing is drawn. `None` is the whole picture.
     pub scissor: Option<Region>,
 }
 
 impl Draw {
     /// The first uniform slot, given the scale factor and the viewport's size in physical pixels.
+    ///
+    /// It holds four floats: the scale factor, 1 if points are being drawn and otherwise 0, and the
+    /// width and height of a logical pixel as fractions of the viewport.
     pub fn frame_slot(&self, scale: f32, viewport: glam::Vec2) -> [u32; 4] {
         let is_points = self.pipeline.state.topology == Topology::Points;
         [scale, u8::from(is_points).into(), scale / viewport.x, scale / viewport.y]

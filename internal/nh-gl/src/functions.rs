@@ -49,7 +49,8 @@ impl GlFunctions {
         register_drawing(vm, self);
     }
 
-    /// Runs a call on the running script's context. After misuse, it gives `fallback`.
+    /// Runs a call on the running script's GL context. A GL error is kept for `gl_get_error` and
+    /// reported as a warning, and the call then gives `fallback`.
     fn gl_call<T>(
         &self,
         caller: &mut Caller<'_>,
@@ -75,7 +76,8 @@ impl GlFunctions {
         }
     }
 
-    /// Likewise for a call that compiles, which gives 1 or 0.
+    /// Runs a call that compiles or links, through [`Self::gl_call`]. Gives 1 if that worked;
+    /// otherwise warns of the reason and gives 0.
     fn gl_compile<'gc>(
         &self,
         context: &mut Context<'_, 'gc>,
@@ -93,7 +95,8 @@ impl GlFunctions {
     }
 }
 
-/// `"doc" fn name(params) [or FALLBACK] |gl, canvas| body;`
+/// Registers functions, each written `"doc" fn name(params) [or FALLBACK] |gl, canvas| body;`.
+/// `FALLBACK` is what the function gives after a GL error.
 macro_rules! gl_functions {
     ($vm:ident, $functions:ident; $($doc:literal fn $name:ident($($param:ident: $type:ty),*) $(or $fallback:literal)? |$gl:pat_param, $canvas:pat_param| $body:expr;)*) => {$(
         let functions = $functions.clone();
@@ -111,6 +114,7 @@ fn set<T>(place: &mut T, value: T) -> Attempt<()> {
     Ok(())
 }
 
+/// Drops a deleted object. The call succeeds whether or not there was one.
 fn deleted<T>(_object: Option<T>) -> Attempt<()> {
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! OpenGL ES 3.0 for scripts: a state machine that checks every call, and records self-contained
-//! draws. Whatever it records is valid for wgpu, so a script's mistake never reaches its validation.
+//! draws. Whatever it records is valid for wgpu, so a script's mistake never reaches wgpu's
+//! validation.
 //!
 //! **This crate is internal to nh. Its API may change in any release.**
 

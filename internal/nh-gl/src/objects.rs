@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::constants::ErrorCode;
 use crate::failure::{Attempt, Failure};
 
-/// What any object counts as, apart from its contents.
+/// The bytes that any object counts as, apart from its contents.
 const OBJECT_BYTES: usize = 256;
 
 /// A number that nothing else in the process has, for a renderer to cache by.
@@ -20,13 +20,15 @@ pub(crate) fn unique_id() -> u64 {
     NEXT.fetch_add(1, Relaxed)
 }
 
+/// The bytes that one script's GL objects hold, and the most that they may.
 #[derive(Debug, Default)]
 pub(crate) struct Budget {
     pub(crate) limit: usize,
     in_use: Arc<AtomicUsize>,
 }
 
-/// Bytes that count against a budget for as long as this lives, which may be on the render thread.
+/// Bytes that count against a budget until the charge is dropped, which may happen on the render
+/// thread.
 #[derive(Debug)]
 pub(crate) struct Charge {
     bytes: usize,
@@ -44,6 +46,8 @@ impl Budget {
         self.in_use.load(Relaxed)
     }
 
+    /// Takes `bytes`, and [`OBJECT_BYTES`] more, from the budget. A size that could never fit is a
+    /// GL error; one that does not fit beside what is in use is a script error.
     pub(crate) fn charge(&self, bytes: usize) -> Attempt<Charge> {
         let (bytes, limit) = (bytes.saturating_add(OBJECT_BYTES), self.limit);
         // wgpu promises buffers of 256 MiB, and no more.
@@ -65,7 +69,8 @@ impl Budget {
         Ok(Charge { bytes, in_use: self.in_use.clone() })
     }
 
-    /// The first `len` of `words`, taken only once there is room for them.
+    /// Makes a blob of the first `len` of `words`. They are read only once the budget has room for
+    /// them.
     pub(crate) fn blob(
         &self,
         len: usize,
@@ -79,7 +84,7 @@ impl Budget {
 /// The contents of a buffer at one moment. They never change, so a draw can simply hold them.
 #[derive(Debug)]
 pub struct Blob {
-    /// No other blob has it.
+    /// A number that no other blob has, for a renderer to cache by.
     pub id: u64,
     /// The data, little-endian.
     pub words: Vec<u32>,
@@ -92,7 +97,8 @@ impl Blob {
     }
 }
 
-/// A script's name for an object. It is never used again, so a stale one is always noticed.
+/// A script's name for an object. A handle is never given out twice, so a stale one is always
+/// noticed.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
 )]
@@ -103,9 +109,12 @@ impl Handle {
     pub(crate) const NONE: Self = Self(0);
 }
 
+/// All of a script's objects of one kind, by handle.
 #[derive(Debug)]
 pub(crate) struct Objects<T> {
+    /// What error messages call an object of this kind.
     what: &'static str,
+    /// The latest handle given out.
     pub(crate) last: Handle,
     pub(crate) objects: HashMap<Handle, (T, Charge)>,
 }
@@ -115,6 +124,8 @@ impl<T> Objects<T> {
         Self { what, last: Handle::NONE, objects: HashMap::new() }
     }
 
+    /// Adds the object that `make` builds, once the budget has room for it and for `bytes` of
+    /// contents. Gives its handle.
     pub(crate) fn create(
         &mut self,
         budget: &Budget,
@@ -127,6 +138,7 @@ impl<T> Objects<T> {
         Ok(self.last.0)
     }
 
+    /// The error for a handle that names no object.
     fn missing(&self, handle: Handle) -> Failure {
         let (what, number) = (self.what, handle.0);
         match number {
@@ -154,7 +166,7 @@ impl<T> Objects<T> {
         Ok(&mut self.objects.get_mut(&handle).expect("it was just found").0)
     }
 
-    /// `number` as something to bind: a living object, or 0 for none.
+    /// Checks that `number` can be bound: it must name a living object, or be 0 for none.
     pub(crate) fn bindable(&self, number: i64) -> Attempt<Handle> {
         if number != 0 {
             self.get(Handle(number))?;
@@ -162,7 +174,7 @@ impl<T> Objects<T> {
         Ok(Handle(number))
     }
 
-    /// As in GL, deleting what does not exist is no mistake.
+    /// Removes an object, and gives it. As in GL, deleting what does not exist is no mistake.
     pub(crate) fn delete(&mut self, handle: Handle) -> Option<T> {
         self.objects.remove(&handle).map(|entry| entry.0)
     }

@@ -1,4 +1,9 @@
 //! Shader and program objects, and what a reload does to them.
+//!
+//! A script usually compiles its shaders once, so after a reload nothing would compile their new
+//! text. Instead, shaders and programs keep their source. Each string that a reload changed is
+//! replaced in that source, and the programs affected are linked again under the same handles,
+//! keeping their locations and uniform values.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -14,8 +19,9 @@ use crate::uniforms::{Given, Uniforms};
 
 /// Compiling a shader or a pipeline takes milliseconds, so it counts as this many draw calls.
 const COMPILE_COST: usize = 500;
-/// What a compiled program and a pipeline are taken to hold in the driver.
+/// The bytes that a compiled program is taken to hold in the driver.
 const PROGRAM_BYTES: usize = 128 << 10;
+/// The bytes that a pipeline is taken to hold in the driver.
 const PIPELINE_BYTES: usize = 64 << 10;
 
 #[derive(Clone, Debug)]
@@ -32,7 +38,8 @@ pub(crate) struct Complaint {
 }
 
 impl Complaint {
-    /// It points into the script's own string, if the line can be found there.
+    /// Words the complaint as a warning. The warning points into the script's own string, if the
+    /// shader's line can be found there.
     pub(crate) fn into_warning(self, script: &nh_core::Program) -> Error {
         let ShaderError { stage, line, message } = self.error;
         let stage = if stage == ShaderStage::Vertex { "vertex" } else { "fragment" };
@@ -63,6 +70,8 @@ impl Executable {
         Self { uniforms: Uniforms::new(&linked), linked, pipelines: HashMap::new() }
     }
 
+    /// The pipeline for this program with `state`. A new one is charged to the budget, and counted
+    /// as a compilation.
     pub(crate) fn pipeline(
         &mut self,
         budget: &Budget,
@@ -83,12 +92,15 @@ impl Executable {
     }
 }
 
+/// A program object, which may or may not have linked.
 #[derive(Debug, Default)]
 pub(crate) struct Program {
-    /// By [`slot`]. A deleted shader lives on in its copy here.
+    /// The attached shaders, indexed by [`slot`]. A deleted shader lives on in its copy here.
     pub(crate) attached: [Option<(Handle, Shader)>; 2],
-    /// What it was last linked from, or last edited to, whether or not that worked.
+    /// The text that the program was last linked from, or last edited to, whether or not that
+    /// worked.
     pub(crate) sources: Option<([String; 2], Charge)>,
+    /// The result of the last link that worked.
     pub(crate) executable: Option<Executable>,
 }
 
@@ -96,7 +108,8 @@ pub(crate) fn charge_for_program(budget: &Budget, sources: &[String; 2]) -> Atte
     budget.charge(PROGRAM_BYTES + 16 * (sources[0].len() + sources[1].len()))
 }
 
-/// Finding the cost is work too, so a script that cannot pay it may not ask again in that frame.
+/// Counts the translation of `sources` toward the limit of draw calls. Finding that cost is work
+/// too, so a script that cannot pay it loses the rest of the frame's draw calls.
 pub(crate) fn count_translation<'s>(
     canvas: &mut Canvas,
     sources: impl IntoIterator<Item = &'s str>,
@@ -108,6 +121,7 @@ pub(crate) fn count_translation<'s>(
     Ok(())
 }
 
+/// The place of a stage in a pair of shaders: vertex first, then fragment.
 fn slot(stage: ShaderStage) -> usize {
     usize::from(stage == ShaderStage::Fragment)
 }
@@ -151,6 +165,8 @@ impl Programs {
         self.programs.create(budget, 0, Program::default)
     }
 
+    /// Gives a shader its source, and checks that. The outer error is a failure of the call, and
+    /// the inner one a mistake in the shader.
     pub(crate) fn compile(
         &mut self,
         budget: &Budget,
@@ -178,7 +194,8 @@ impl Programs {
         Ok(())
     }
 
-    /// Gives how many programs it had to look through.
+    /// Deletes a shader, which lives on in the programs that it is attached to. Gives how many
+    /// programs were looked through, for the caller to count as work.
     pub(crate) fn delete_shader(&mut self, handle: Handle) -> usize {
         let Some(shader) = self.shaders.delete(handle) else { return 0 };
         let copies = self.programs.iter_mut().flat_map(|program| &mut program.attached).flatten();
@@ -186,7 +203,7 @@ impl Programs {
         self.programs.len()
     }
 
-    /// As in GL, the program in use lasts until another is used.
+    /// Deletes a program. As in GL, the program in use lasts until another is used.
     pub(crate) fn delete_program(&mut self, handle: Handle) -> Attempt<()> {
         if let Some(program) = self.programs.delete(handle).filter(|_| handle == self.in_use) {
             self.deleted = program.executable;
@@ -206,6 +223,8 @@ impl Programs {
             .map(|source| source.0.as_str())
     }
 
+    /// Links a program's attached shaders. The outer error is a failure of the call, and the inner
+    /// one a mistake in the shaders, after which the program keeps any code that it had.
     pub(crate) fn link(&mut self, budget: &Budget, program: i64) -> Attempt<Result<(), Complaint>> {
         let program = self.programs.get_mut(Handle(program))?;
         let shaders = program.attached.each_ref().map(|attached| {
@@ -247,7 +266,8 @@ impl Programs {
         })
     }
 
-    /// A program that is not linked is still taken, so that it draws once an edit mends it.
+    /// Chooses the program for draws and uniforms. A program that is not linked is an error; but if
+    /// no other is in use it is still chosen, so that it draws once an edit mends it.
     pub(crate) fn use_program(&mut self, program: i64) -> Attempt<()> {
         let handle = self.programs.bindable(program)?;
         let checked = if program == 0 { Ok(()) } else { self.linked(program).map(drop) };
@@ -267,12 +287,14 @@ impl Programs {
         }
     }
 
+    /// Sets a uniform of the program in use. As in GL, the location -1 is ignored.
     pub(crate) fn set_uniform(&mut self, location: i64, given: Given<'_>) -> Attempt<()> {
         if location == -1 { Ok(()) } else { self.current()?.uniforms.set(location, given) }
     }
 
-    /// Makes the same edits to every shader's text, and links again the programs that they touch. One
-    /// that no longer links keeps its last good code.
+    /// Makes a reload's edits, each an old string and a new one, to every shader's text, and links
+    /// again the programs that they touch. A program that no longer links keeps its last good code,
+    /// and gives a complaint.
     pub(crate) fn apply_edits(&mut self, edits: &[(Arc<str>, Arc<str>)]) -> Vec<Complaint> {
         let edit_shader = |shader: &mut Shader| {
             if let Some((source, _)) = &mut shader.source
@@ -300,8 +322,8 @@ impl Programs {
     }
 }
 
-/// Gives whether `source` changed. A string that is only part of it must look like shader code, so
-/// that editing a caption cannot rename a variable.
+/// Applies `edits` to `source`, and gives `true` if it changed. An old string that is only part of
+/// the source must look like shader code, so that editing a caption cannot rename a variable.
 fn edit(source: &mut String, edits: &[(Arc<str>, Arc<str>)]) -> bool {
     if let Some((_, new)) = edits.iter().find(|(old, _)| **old == **source) {
         *source = new.to_string();

@@ -33,6 +33,7 @@ impl Default for Texture {
 pub(crate) struct Textures {
     pub(crate) textures: Objects<Texture>,
     pub(crate) units: [Handle; TEXTURE_UNITS],
+    /// The unit that `gl_active_texture` has chosen.
     pub(crate) active: usize,
 }
 
@@ -43,10 +44,12 @@ impl Default for Textures {
 }
 
 impl Textures {
+    /// The texture bound to `unit`, or one with no image if there is none.
     pub(crate) fn on_unit(&self, unit: usize) -> Texture {
         self.textures.get(self.units[unit]).copied().unwrap_or_default()
     }
 
+    /// The texture bound to the active unit.
     pub(crate) fn bound(&mut self) -> Attempt<&mut Texture> {
         self.textures.get_mut(self.units[self.active])
     }

@@ -16,11 +16,13 @@ pub(crate) enum Given<'a> {
 
 #[derive(Debug, Default)]
 pub(crate) struct Uniforms {
-    /// Shared with recorded draws, and copied when it changes while they hold it.
+    /// The contents of the uniform buffer. They are shared with recorded draws, and copied if they
+    /// change while a draw holds them.
     pub(crate) slots: Arc<Vec<[u32; 4]>>,
     /// For each sampler, its texture unit.
     pub(crate) units: Vec<usize>,
-    /// A location is a position here. After an edit, a name may stand for nothing.
+    /// The uniforms that the script has looked up; a location is a position in this list. The place
+    /// is `None` if an edit has removed the uniform.
     pub(crate) locations: Vec<(String, Option<UniformPlace>)>,
 }
 
@@ -30,7 +32,8 @@ impl Uniforms {
         Self { slots, units: vec![0; program.samplers], locations: Vec::new() }
     }
 
-    /// The same locations and values, as far as an edited program still has them.
+    /// The uniforms for an edited `program`. Every location stays valid, and a uniform that still
+    /// has its name and type keeps its value.
     pub(crate) fn carried_to(&self, program: &Linked) -> Self {
         let mut new = Self::new(program);
         for (name, old) in &self.locations {
@@ -52,6 +55,8 @@ impl Uniforms {
         new
     }
 
+    /// The location of the uniform `name`, or -1 if there is none. An array's name stands for its
+    /// first element.
     pub(crate) fn locate(&mut self, program: &Linked, name: &str) -> i64 {
         let first_element = format!("{name}[0]");
         let found = [name, &first_element]

@@ -10,10 +10,11 @@ use crate::motion::Motion;
 use crate::scene::Scene;
 use crate::shots::Shots;
 
-/// How near a player's shot must come.
+/// How near to a boss a player's shot must come to hit it.
 const BOSS_RADIUS: f64 = 32.0;
 
 impl Scene {
+    /// The script's latest boss, or `ObjectId::INVALID` if it has made none.
     fn boss(&self, script: ScriptId) -> ObjectId {
         let bosses = self.encounters.get(&script).map(|encounter| &encounter.bosses);
         bosses.and_then(|bosses| bosses.last().copied()).unwrap_or(ObjectId::INVALID)
@@ -26,6 +27,7 @@ impl Scene {
         encounter.events.clear();
     }
 
+    /// Gives the script a registered boss at `at`, in place of any that it had.
     fn bring_boss(
         &mut self,
         script: ScriptId,

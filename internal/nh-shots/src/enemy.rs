@@ -9,7 +9,7 @@ use crate::ids::ShotId;
 /// An enemy keeps this many circles of each kind in a tick.
 const MOST_CIRCLES: usize = 32;
 
-/// A part of the field.
+/// A circle on the field, in pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[expect(missing_docs, reason = "the names say it")]
 pub struct Circle {
@@ -18,7 +18,7 @@ pub struct Circle {
 }
 
 impl Circle {
-    /// Whether they overlap.
+    /// Whether the two circles touch or overlap.
     pub fn touches(self, other: Self) -> bool {
         self.center.distance(other.center) <= self.radius + other.radius
     }
@@ -32,7 +32,7 @@ pub struct EnemyView<'a> {
     pub life: f64,
     pub full_life: f64,
     pub is_boss: bool,
-    /// Where the player's shots hit it, until the next tick.
+    /// Where the player's shots can hit the enemy, until the next tick.
     pub weak_spots: &'a [Circle],
 }
 
@@ -42,6 +42,7 @@ pub struct EnemyView<'a> {
 pub struct Circles(pub(crate) Vec<Circle>);
 
 impl Circles {
+    /// Adds a circle, unless there are already as many as an enemy may keep.
     pub fn add(&mut self, x: f64, y: f64, radius: f64) {
         if self.0.len() < MOST_CIRCLES {
             self.0.push(Circle { center: DVec2::new(x, y), radius });
@@ -49,22 +50,33 @@ impl Circles {
     }
 }
 
+/// An enemy or a boss: its life, and the circles in which it hits and is hit.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Enemy {
+    /// The shot in `Scene::bodies` that holds the enemy's position and movement.
     pub(crate) body: ShotId,
+    /// Whether the enemy is a boss, whose life becomes 0 when its script's time limit runs out.
     pub is_boss: bool,
+    /// The life that is left. An enemy at 0 stays until it is deleted.
     pub life: f64,
+    /// The most life that the enemy has had.
     pub(crate) full_life: f64,
-    /// In percent, for shots and for bombs.
+    /// The percentage of damage that the enemy takes from shots, and from bombs. Only the first has
+    /// any effect.
     pub damage_rates: [f64; 2],
-    /// With one, it can always be hit that near, and its script need set no circles.
+    /// If set, the enemy always has a weak spot of this radius around its position, so its script
+    /// need set no circles.
     pub(crate) radius: Option<f64>,
+    /// The weak spots that the script has set since the last tick. They take effect at the end of
+    /// the next tick.
     pub next_weak_spots: Circles,
+    /// Where the enemy hits the player in the next tick.
     pub harmful_spots: Circles,
+    /// Where the player's shots can hit the enemy now.
     pub(crate) weak_spots: Circles,
-    /// Since the last tick.
+    /// How many of the player's shots have hit the enemy since the last tick.
     pub hits_taken: u32,
-    /// Where it was after the last tick, if it was registered by then.
+    /// Where the enemy was after the last tick, if it was registered by then.
     pub(crate) seen_at: Option<DVec2>,
 }
 
@@ -85,11 +97,13 @@ impl Enemy {
         }
     }
 
+    /// Sets the enemy's life, and raises its full life to match if that is lower.
     pub fn set_life(&mut self, life: f64) {
         (self.life, self.full_life) = (life, self.full_life.max(life));
     }
 
-    /// `position` is `None` while it is not registered. Gives where it has hit the player, if it has.
+    /// Puts the circles that the script has set into effect. If a harmful spot hits the player,
+    /// gives that spot's centre. `position` is `None` while the enemy is not registered.
     pub(crate) fn end_tick(&mut self, position: Option<DVec2>, player: &Player) -> Option<DVec2> {
         std::mem::swap(&mut self.weak_spots, &mut self.next_weak_spots);
         self.next_weak_spots.0.clear();
@@ -101,15 +115,18 @@ impl Enemy {
         rammed.filter(|_| player.is_vulnerable && position.is_some()).map(|spot| spot.center)
     }
 
+    /// Whether the enemy is registered, and a player's `shot` touches one of its weak spots.
     pub(crate) fn is_open_to(&self, shot: Circle) -> bool {
         self.seen_at.is_some() && self.weak_spots.0.iter().any(|spot| spot.touches(shot))
     }
 
+    /// Takes a hit from a player's shot, scaled by the damage rate.
     pub(crate) fn take(&mut self, damage: f64) {
         self.life = (self.life - damage * self.damage_rates[0] / 100.0).max(0.0);
         self.hits_taken = self.hits_taken.saturating_add(1);
     }
 
+    /// The enemy as the game shows it, or `None` if it was not registered by the last tick.
     pub(crate) fn view(&self) -> Option<EnemyView<'_>> {
         let Self { life, full_life, is_boss, .. } = *self;
         Some(EnemyView {

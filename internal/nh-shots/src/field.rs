@@ -1,4 +1,12 @@
 //! Every shot, in the order they were fired, and the tick that moves them.
+//!
+//! The bodies of the shots are packed in one list, oldest first, so a tick is one pass over it that
+//! also closes the gaps. Since a body moves within that list, a shot's id names a slot instead, and
+//! the slot says where the body is now. A slot is used again after its shot has gone, with a new
+//! generation, so an old id finds nothing.
+//!
+//! The field's capacity is counted in weight: a plain bullet weighs 1, and a laser or a shot with
+//! waiting changes weighs more.
 
 use glam::DVec2;
 
@@ -9,7 +17,8 @@ use crate::motion::Change;
 use crate::sheet::Sheet;
 use crate::shot::{self, Body, Detail, Launch, ShotMut, State, Targets};
 
-/// Unless a script says otherwise, a shot is deleted when it is further than this outside the field.
+/// Unless a script says otherwise, a shot is deleted when it is further than this outside the
+/// field.
 const MARGIN: f64 = 64.0;
 /// What a shot's first waiting change counts as, in shots. Its map takes room for several.
 const FIRST_CHANGE_WEIGHT: usize = 4;
@@ -21,16 +30,17 @@ pub struct Player {
     pub position: DVec2,
     pub hit_radius: f64,
     pub graze_radius: f64,
-    /// If not, shots neither hit nor graze.
+    /// Whether shots can hit and graze the player.
     pub is_vulnerable: bool,
 }
 
 /// How close a shot has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Touch {
-    /// A bullet hits once, and flies on. A laser hits again in every tick.
+    /// The shot has hit the player. A bullet hits once, and flies on; a laser hits again in every
+    /// tick.
     Hit,
-    /// Each shot grazes once.
+    /// The shot has come within the graze radius without hitting. Each shot grazes only once.
     Graze,
 }
 
@@ -42,38 +52,49 @@ pub struct Contact {
     pub position: DVec2,
 }
 
-/// There is no room for another shot or change.
+/// There is no room for another shot, change or object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FieldFull;
 
-/// Where an id's shot is among the bodies.
+/// Leads from a shot's id to its body.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Slot {
+    /// Rises each time the slot is freed, so that an old id no longer matches.
     pub(crate) generation: u32,
+    /// The body's position in `Field::bodies`.
     pub(crate) index: u32,
 }
 
 /// The place where shots fly. Its origin is its top left.
 #[derive(Debug)]
 pub struct Field {
-    /// In pixels. It starts as 384 by 448.
+    /// The field's width and height in pixels. They start as 384 by 448.
     pub size: DVec2,
-    /// It starts where Danmakufu's does, and cannot be hit.
+    /// The player, who starts where Danmakufu's does, and is not vulnerable at first.
     pub player: Player,
-    /// The most shots, up to four million. Waiting changes and lasers count as several.
+    /// The most shots that the field holds, up to about four million. Waiting changes count toward
+    /// it too, and a laser counts as several shots.
     pub capacity: usize,
-    /// The game's own shapes.
+    /// The shapes that are pictures: the game's own, and those that scripts have loaded.
     pub sheet: Sheet,
-    /// How far past its top left, and past its bottom right, shots are deleted.
+    /// How far a shot may go past the field's top left, and past its bottom right, before it is
+    /// deleted.
     pub margins: [DVec2; 2],
+    /// Where the objects are that changes aim at. Add an object with any position: the scene finds
+    /// each one again before it moves the shots.
     pub targets: Targets,
+    /// Every shot's body, oldest first. A deleted shot's stays until the next tick.
     pub(crate) bodies: Vec<Body>,
-    /// These two are by slot.
+    /// Every shot's detail, indexed by slot.
     pub(crate) details: Vec<Detail>,
     pub(crate) slots: Vec<Slot>,
+    /// The slots that hold no shot. The last is used first.
     pub(crate) free: Vec<u32>,
+    /// How much of the capacity is taken.
     pub(crate) weight: usize,
+    /// How many of the bodies have been deleted since the last tick.
     pub(crate) deleted: usize,
+    /// How many of the bodies are inert.
     pub(crate) inert: usize,
     pub(crate) fired: u64,
 }
@@ -105,22 +126,23 @@ impl Default for Field {
 }
 
 impl Field {
-    /// How many shots there are.
+    /// How many shots there are, apart from inert ones.
     pub fn alive(&self) -> usize {
         self.bodies.len() - self.deleted - self.inert
     }
 
-    /// How many there have ever been.
+    /// How many shots have ever been fired. An inert shot counts once it is registered.
     pub fn fired(&self) -> u64 {
         self.fired
     }
 
+    /// Takes `weight` of the capacity, if that much is left.
     pub(crate) fn reserve(&mut self, weight: usize) -> Result<(), FieldFull> {
         let total = self.weight.saturating_add(weight);
         (total <= self.capacity.min(1 << SLOT_BITS)).then(|| self.weight = total).ok_or(FieldFull)
     }
 
-    /// It first moves in the next [`Field::tick`].
+    /// Adds a shot, and gives its id. The shot first moves in the next [`Field::tick`].
     pub fn fire(&mut self, launch: &Launch) -> Result<ShotId, FieldFull> {
         let weight = launch.form.weight();
         self.reserve(weight)?;
@@ -143,11 +165,12 @@ impl Field {
         Ok(self.id(slot))
     }
 
+    /// The id of the shot in `slot`, or if the slot is free, of the next shot to use it.
     pub(crate) fn id(&self, slot: u32) -> ShotId {
         ShotId::new(slot, self.slots[slot as usize].generation)
     }
 
-    /// The shot, unless it has gone.
+    /// The shot that `id` names, unless it has gone.
     #[inline]
     pub fn get(&mut self, id: ShotId) -> Option<ShotMut<'_>> {
         let (slot, at) = (self.slots.get(id.slot())?, id.slot() as u32);
@@ -158,7 +181,9 @@ impl Field {
         Some(ShotMut { body, detail: &mut self.details[id.slot()], player: self.player.position })
     }
 
-    /// Changes a shot after this many more moves, or with 0, now. Of two for one tick, the later wins.
+    /// Changes a shot's movement and look after `moves` more moves, or at once if that is 0. Of two
+    /// changes that are due in one tick, the one added later replaces the other. Does nothing if
+    /// the shot has gone.
     pub fn change(
         &mut self,
         id: ShotId,
@@ -182,7 +207,7 @@ impl Field {
         Ok(())
     }
 
-    /// Its room is free after the next tick.
+    /// Deletes a shot at once. The capacity that it took is free after the next tick.
     pub fn delete(&mut self, id: ShotId) {
         if let Some(was) =
             self.get(id).map(|shot| std::mem::replace(&mut shot.body.state, State::Gone))
@@ -192,14 +217,15 @@ impl Field {
         }
     }
 
-    /// Lets an inert shot go.
+    /// Registers an inert shot, so that it starts to move and to hit. Does nothing to any other
+    /// shot.
     pub fn register(&mut self, id: ShotId) {
         if self.get(id).filter(ShotMut::is_inert).map(|mut shot| shot.set_inert(false)).is_some() {
             (self.inert, self.fired) = (self.inert - 1, self.fired + 1);
         }
     }
 
-    /// Makes a shot inert, as if it had not been fired. Gives whether there is one.
+    /// Makes a shot inert, as if it had not been fired. Gives `true` if the shot exists.
     pub fn hold_back(&mut self, id: ShotId) -> bool {
         if self
             .get(id)
@@ -227,23 +253,25 @@ impl Field {
         Ok(())
     }
 
-    /// Every shot, oldest first.
+    /// The id of every shot that is not inert, oldest first.
     pub fn ids(&self) -> impl Iterator<Item = ShotId> {
         self.ids_where(|_| true)
     }
 
-    /// How many slots a search of the field goes through, the empty ones too.
+    /// How many shots a search of the field goes through. This includes inert shots, and those
+    /// deleted since the last tick.
     pub fn slot_count(&self) -> usize {
         self.bodies.len()
     }
 
+    /// The id of every shot that is not inert and whose position `is_at` accepts, oldest first.
     pub fn ids_where(&self, is_at: impl Fn(DVec2) -> bool) -> impl Iterator<Item = ShotId> {
         let flying =
             self.bodies.iter().filter(|body| matches!(body.state, State::Coasting | State::Busy));
         flying.filter(move |body| is_at(body.position)).map(|body| self.id(body.slot))
     }
 
-    /// A script's inert shots, and with `flying_too` the rest.
+    /// The inert shots of `owner`, or with `flying_too`, all of its shots.
     pub(crate) fn owned_by(&self, owner: Owner, flying_too: bool) -> impl Iterator<Item = ShotId> {
         let bodies =
             self.bodies.iter().filter(move |body| flying_too || body.state == State::Inert);
@@ -252,7 +280,8 @@ impl Field {
             .map(|body| self.id(body.slot))
     }
 
-    /// Moves every shot, deletes those that are done, and adds those that touch the player to `contacts`.
+    /// Moves every shot, deletes those that are done, and adds those that touch the player to
+    /// `contacts`.
     pub fn tick(&mut self, contacts: &mut Vec<Contact>) {
         let (bounds, player) = ([-self.margins[0], self.size + self.margins[1]], self.player);
         let reach = player.graze_radius.max(player.hit_radius);
@@ -290,6 +319,7 @@ impl Field {
         (self.bodies, self.deleted) = (bodies, 0);
     }
 
+    /// Tests whether a shot hits or grazes the player, and notes on its body that it has.
     fn touch(&self, body: &mut Body) -> Option<Contact> {
         let (laser, player) = (self.details[body.slot as usize].laser.as_ref(), &self.player);
         let gap = laser.map_or_else(
@@ -307,6 +337,7 @@ impl Field {
         Some(Contact { touch, position: body.position })
     }
 
+    /// Frees the slot and the capacity of a shot that has gone.
     fn release(&mut self, slot: u32) {
         let (detail, generation) =
             (&mut self.details[slot as usize], &mut self.slots[slot as usize].generation);

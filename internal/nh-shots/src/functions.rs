@@ -13,6 +13,7 @@ use crate::shot::Launch;
 use crate::shots::Shots;
 use crate::style::Style;
 
+/// The fuel that a script pays for each shot that it fires or changes.
 pub const FUEL_PER_SHOT: usize = 40;
 /// How long a straight laser shows its warning line, unless the script says.
 const WARNING_TICKS: u32 = 40;
@@ -27,7 +28,8 @@ impl From<FieldFull> for Fault {
     }
 }
 
-/// `"doc" fn name(params) [+ style] |context, field| body;`.
+/// Registers functions, each written `"doc" fn name(params) [+ style] |context, field| body;`. With
+/// `+ style`, a function takes an optional table of options as its last argument.
 macro_rules! raw_functions {
     ($vm:ident, $shots:ident; $($doc:literal fn $name:ident($($param:ident: $type:ty),*) $(+ $style:ident)? |$context:ident, $field:ident| $body:expr;)*) => {$(
         let (shots, required) = ($shots.clone(), [$(stringify!($param)),*]);
@@ -42,7 +44,8 @@ macro_rules! raw_functions {
     )*};
 }
 
-/// An argument, which may be a script's own value.
+/// A parameter type of `raw_functions!`. Unlike with `FromScript`, reading one may consult the
+/// sheet, for the names of the game's shapes.
 trait Argument<'gc>: Sized {
     fn read(
         context: &mut Context<'_, 'gc>,
@@ -63,6 +66,7 @@ impl<'gc, T: FromScript> Argument<'gc> for T {
     }
 }
 
+/// The table of options that `shot_change` takes.
 struct Changes(Style);
 
 impl<'gc> Argument<'gc> for Changes {
@@ -99,6 +103,7 @@ impl<'gc> Argument<'gc> for Group {
     }
 }
 
+/// Pays for one shot and fires it. Gives its id.
 fn one<'gc>(
     context: &mut Context<'_, 'gc>,
     field: &mut Field,
@@ -108,6 +113,7 @@ fn one<'gc>(
     Ok(field.fire(&launch)?.0.into())
 }
 
+/// Fires `count` shots, and gives an array of their ids. `launch` is called with each index.
 fn many<'gc>(
     context: &mut Context<'_, 'gc>,
     field: &mut Field,
@@ -119,7 +125,7 @@ fn many<'gc>(
     Ok(context.array(&ids))
 }
 
-/// How far along shot `at` of `count` is, from 0 to 1. A single one is in the middle.
+/// How far along shot `at` of `count` is, from 0 to 1. A lone shot is in the middle.
 fn fraction(at: f64, count: u32) -> f64 {
     if count > 1 { at / f64::from(count - 1) } else { 0.5 }
 }

@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::sheet::OwnShape;
 
+/// Declares an enum whose variants scripts can name, and a table of the names. Variants after the
+/// braces have no name.
 macro_rules! named {
     ($(#[$meta:meta])* $type:ident { $($variant:ident $name:literal,)* } $($more:tt)*) => {
         $(#[$meta])*
@@ -12,24 +14,25 @@ macro_rules! named {
         pub enum $type { $(#[doc = concat!("`\"", $name, "\"`.")] $variant,)* $($more)* }
 
         impl $type {
+            /// Each variant that scripts can name, with its name, in order.
             pub const NAMED: &[(&str, Self)] = &[$(($name, Self::$variant),)*];
         }
     };
 }
 
 named! {
-    /// A shot's outline. Those that are not round point where they go.
+    /// A shot's outline. A shape that is not round points the way that the shot is going.
     Shape { Dot "dot", Ball "ball", Orb "orb", Bubble "bubble", Rice "rice", Needle "needle", Shard "shard", Arrow "arrow", Star "star", }
-    /// From the game's sheet.
+    /// A picture from the game's sheet.
     Own(OwnShape),
-    /// From a script's shot data.
+    /// A picture from a script's shot data.
     Loaded(OwnShape),
-    /// It neither shows nor hits.
+    /// No shape: the shot neither shows nor hits.
     Blank,
 }
 
 named! {
-    /// In the order of Danmakufu's stock sheet.
+    /// A shot's colour. The variants are in the order of Danmakufu's stock sheet.
     Tint { Red "red", Orange "orange", Yellow "yellow", Green "green", Sky "sky", Blue "blue", Purple "purple", White "white", }
 }
 
@@ -48,7 +51,7 @@ impl Default for Graphic {
 }
 
 impl Shape {
-    /// Half its length and half its width.
+    /// Half the shape's length and half its width, in pixels.
     #[inline]
     pub fn half_size(self) -> Vec2 {
         match self {
@@ -61,13 +64,15 @@ impl Shape {
             Self::Shard => vec2(9.0, 4.5),
             Self::Arrow => vec2(8.0, 6.5),
             Self::Star => Vec2::splat(9.0),
-            // Enough for its glow. The renderer knows its real size.
+            // This is enough for the glow of a delayed shot. The renderer knows the picture's real
+            // size.
             Self::Own(own) | Self::Loaded(own) => Vec2::splat(2.0 * own.hit_radius()),
             Self::Blank => Vec2::ZERO,
         }
     }
 
-    /// It is smaller than the picture, so that a near miss is a miss.
+    /// The radius within which the shape hits. A built-in shape's is smaller than it looks, so that
+    /// a near miss is a miss.
     pub fn hit_radius(self) -> f32 {
         match self {
             Self::Own(own) | Self::Loaded(own) => own.hit_radius(),
@@ -78,7 +83,7 @@ impl Shape {
 }
 
 impl Tint {
-    /// As sRGB values.
+    /// The colour's red, green and blue, in sRGB.
     #[inline]
     pub fn rgb(self) -> [u8; 3] {
         const ALL: [[u8; 3]; 8] = [
@@ -95,13 +100,14 @@ impl Tint {
     }
 }
 
-/// A change of shape or colour. What it leaves out stays as it is when the change comes.
+/// A change of a shot's shape or colour. A field that is `None` keeps what the shot has when the
+/// change comes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[expect(missing_docs, reason = "the names say it")]
 pub struct Restyle {
     pub shape: Option<Shape>,
     pub tint: Option<Tint>,
-    /// What Danmakufu script knows the look by.
+    /// The graphic number by which Danmakufu script knows the new look.
     pub number: Option<i32>,
 }
 

@@ -2,23 +2,31 @@
 
 use serde::{Deserialize, Serialize};
 
+/// The low bits of a [`ShotId`] are the shot's slot, and the bits above them are that slot's
+/// generation.
 pub(crate) const SLOT_BITS: u32 = 22;
 
-/// Names a shot, and after it has gone, nothing. It fits a double exactly, and is never 0.
+/// Names a shot. Once the shot has gone, its id names nothing. An id fits a double exactly, and is
+/// never 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct ShotId(pub i64);
 
-/// Names a shot or any other object. Shots have the large numbers.
+/// Names a shot or any other object. A shot's number is that of its [`ShotId`]; all other objects
+/// have smaller numbers than any shot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct ObjectId(pub i64);
 
 impl ObjectId {
+    /// Names no object. Danmakufu script knows it as `ID_INVALID`.
     pub const INVALID: Self = Self(-1);
+    /// Names the player, who always exists.
     pub const PLAYER: Self = Self(1);
+    /// The lowest number that a shot can have.
     pub(crate) const FIRST_SHOT: i64 = 1 << SLOT_BITS;
 
+    /// The same number as a shot's id. If the object is not a shot, the result names nothing.
     pub fn as_shot(self) -> ShotId {
         ShotId(self.0)
     }
@@ -30,7 +38,8 @@ impl From<ShotId> for ObjectId {
     }
 }
 
-/// Marks what a script has made. Unlike a script's id, it can be saved.
+/// Says which script made a shot or an object. Unlike a `ScriptId`, it can be saved. The default
+/// stands for no script.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Owner(pub(crate) u32);

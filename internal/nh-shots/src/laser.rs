@@ -7,26 +7,28 @@ use serde::{Deserialize, Serialize};
 
 use crate::motion::direction;
 
-/// A straight laser is harmless while it widens.
+/// How many ticks a straight laser takes to widen. It is harmless until then.
 pub(crate) const WIDENING_TICKS: u32 = 10;
-/// The part of each end of a straight or a loose laser that cannot hit.
+/// The fraction of a straight or a loose laser's length, at each end, that cannot hit.
 const HARMLESS_END: f64 = 0.1;
 
-/// What kind of thing a shot is.
+/// Whether a shot is a bullet or one of the three kinds of laser.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[expect(missing_docs, reason = "the names say it")]
 pub enum Form {
     #[default]
     Bullet,
-    /// Reaches out from its position. Its delay shows as a warning line, and `spin` turns it each tick.
+    /// A laser that reaches out from the shot's position. Its delay shows as a warning line, and
+    /// `spin` turns it each tick.
     Straight { angle: f64, spin: f64, length: f64, width: f64 },
-    /// Its tail waits where it was fired until its head is `length` away.
+    /// A laser that flies. Its tail waits where it was fired until its head is `length` away.
     Loose { length: f64, width: f64 },
-    /// Lies along the last `positions` places that its head has been.
+    /// A laser that lies along the last `positions` places that its head has been.
     Curve { positions: usize, width: f64 },
 }
 
 impl Form {
+    /// A laser's length: in pixels, or for a curve laser, in positions. A bullet's is 0.
     pub fn length(self) -> f64 {
         match self {
             Self::Bullet => 0.0,
@@ -35,6 +37,7 @@ impl Form {
         }
     }
 
+    /// A laser's width as it is drawn, in pixels. A bullet's is 0.
     pub fn width(self) -> f64 {
         match self {
             Self::Bullet => 0.0,
@@ -44,11 +47,12 @@ impl Form {
         }
     }
 
-    /// The way that a straight laser points.
+    /// The way that a straight laser points, or `None` for any other form.
     pub fn angle(self) -> Option<f64> {
         if let Self::Straight { angle, .. } = self { Some(angle) } else { None }
     }
 
+    /// This form with a new [`length`](Self::length). A bullet is unchanged.
     pub fn with_length(mut self, new: f64) -> Self {
         match &mut self {
             Self::Bullet => {}
@@ -58,6 +62,7 @@ impl Form {
         self
     }
 
+    /// This form with a new [`width`](Self::width). A bullet is unchanged.
     pub fn with_width(mut self, new: f64) -> Self {
         if let Self::Straight { width, .. }
         | Self::Loose { width, .. }
@@ -68,6 +73,7 @@ impl Form {
         self
     }
 
+    /// This form with a new [`angle`](Self::angle). Only a straight laser is changed.
     pub fn with_angle(mut self, new: f64) -> Self {
         if let Self::Straight { angle, .. } = &mut self {
             *angle = new;
@@ -75,7 +81,8 @@ impl Form {
         self
     }
 
-    /// How many shots it counts as, by how much there is to paint.
+    /// How many shots this form counts as toward the field's capacity, by how much there is to
+    /// paint.
     pub(crate) fn weight(self) -> usize {
         match self {
             Self::Bullet => 1,
@@ -89,17 +96,21 @@ impl Form {
     }
 }
 
+/// What a laser has that a bullet does not.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Laser {
     pub(crate) form: Form,
-    /// It is half the width, unless a script has set it.
+    /// The width that hits, if a script has set it. Otherwise half the form's width hits.
     pub(crate) hit_width: Option<f64>,
-    /// Its centre line, from its own position on.
+    /// The points of the laser's centre line, head first. A straight or a loose laser has exactly
+    /// two.
     pub(crate) line: VecDeque<DVec2>,
+    /// How many moves the laser has made.
     pub(crate) age: u32,
 }
 
 impl Laser {
+    /// A laser with its head at `position`, or `None` if `form` is a bullet.
     pub(crate) fn new(form: Form, position: DVec2) -> Option<Box<Self>> {
         let line = match form {
             Form::Bullet => return None,
@@ -111,7 +122,8 @@ impl Laser {
         Some(laser)
     }
 
-    /// Follows a change that a script makes. A loose laser that has set out catches up as it moves.
+    /// Lays the centre line again after the head or the form has changed. A curve laser, or a loose
+    /// one that has set out, is left to catch up as it moves.
     pub(crate) fn place(&mut self, head: DVec2) {
         match self.form {
             Form::Straight { angle, length, .. } => {
@@ -126,7 +138,7 @@ impl Laser {
         matches!(self.form, Form::Straight { .. })
     }
 
-    /// Follows a move of its head.
+    /// Updates the laser for one tick, in which its head has moved to `head`.
     pub(crate) fn advance(&mut self, head: DVec2) {
         self.age = self.age.saturating_add(1);
         match &mut self.form {
@@ -150,7 +162,7 @@ impl Laser {
         self.line.iter().copied().zip(self.line.iter().copied().skip(1))
     }
 
-    /// Whether any of it may lie between the two corners.
+    /// Whether any part of the centre line may lie between the two corners.
     pub(crate) fn may_overlap(&self, [least, most]: [DVec2; 2]) -> bool {
         self.line.len() < 2
             || self
@@ -158,7 +170,8 @@ impl Laser {
                 .any(|(a, b)| a.max(b).cmpge(least).all() && a.min(b).cmple(most).all())
     }
 
-    /// How far `point` is from the part that hurts.
+    /// How far `point` is from the part of the laser that hits. The gap is negative inside that
+    /// part.
     pub(crate) fn gap(&self, point: DVec2) -> f64 {
         if self.is_straight() && self.age < WIDENING_TICKS {
             return f64::INFINITY;

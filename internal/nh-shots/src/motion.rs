@@ -6,20 +6,22 @@ use serde::{Deserialize, Serialize};
 /// A speed that may accelerate.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Axis {
-    /// In pixels a tick.
+    /// The speed, in pixels a tick.
     pub speed: f64,
-    /// Added to the speed before each move.
+    /// What is added to the speed before each move.
     pub acceleration: f64,
-    /// A ceiling for a positive acceleration, and a floor for a negative one.
+    /// The speed at which acceleration stops: a ceiling for a positive acceleration, and a floor
+    /// for a negative one.
     pub limit: f64,
 }
 
 impl Axis {
-    /// One that does not accelerate.
+    /// An axis that keeps to `speed`.
     pub fn steady(speed: f64) -> Self {
         Self { speed, ..Self::default() }
     }
 
+    /// This axis, with each number that is given replaced.
     fn with(self, speed: Option<f64>, acceleration: Option<f64>, limit: Option<f64>) -> Self {
         Self {
             speed: speed.unwrap_or(self.speed),
@@ -40,34 +42,35 @@ impl Axis {
 /// The whole of a shot's movement.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Motion {
-    /// Along an angle.
+    /// Moves along an angle.
     Polar {
-        /// Its speed.
+        /// The speed along the angle.
         along: Axis,
-        /// It is never wrapped.
+        /// The way that the shot goes, in degrees. It is never wrapped.
         angle: f64,
-        /// Added to the angle before each move.
+        /// What is added to the angle before each move.
         turn: f64,
     },
-    /// Along x and y separately.
+    /// Moves along x and y separately.
     Xy([Axis; 2]),
-    /// In a straight line, and then not at all.
+    /// Moves in a straight line toward a destination, and then stops.
     Bound {
-        /// A unit vector.
+        /// A unit vector toward the destination.
         facing: DVec2,
-        /// That of its last move.
+        /// The speed of the latest move.
         speed: f64,
-        /// How it goes on.
+        /// How the shot closes on the destination, and when it stops.
         approach: Approach,
     },
 }
 
-/// How a move to a destination goes on.
+/// How a [`Motion::Bound`] closes on its destination.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Approach {
-    /// At the same speed, for this many more moves.
+    /// Keeps the same speed, for this many more moves.
     Steps(u32),
-    /// By a part of the distance left, until that is under a pixel.
+    /// Moves by the `distance` left divided by `weight`, but by at most `limit`, until less than a
+    /// pixel is left.
     #[expect(missing_docs, reason = "the names say it")]
     Easing { distance: f64, weight: f64, limit: f64 },
 }
@@ -81,7 +84,8 @@ impl Approach {
     }
 }
 
-/// Taking off quarter turns is exact in degrees, and spares `sincos` its own, slower, reduction.
+/// The unit vector at an angle. Quarter turns are taken off first: that is exact in degrees, and
+/// spares `sincos` its own, slower, reduction.
 #[inline]
 pub(crate) fn direction(degrees: f64) -> DVec2 {
     let degrees = if degrees.abs() < 1e12 { degrees } else { libm::fmod(degrees, 360.0) };
@@ -91,13 +95,13 @@ pub(crate) fn direction(degrees: f64) -> DVec2 {
     DVec2::new(around[quarters as usize % 4], around[(quarters as usize).wrapping_sub(1) % 4])
 }
 
-/// From -180 to 180.
+/// The angle of `offset` in degrees, from -180 to 180.
 pub fn bearing(offset: DVec2) -> f64 {
     libm::atan2(offset.y, offset.x).to_degrees()
 }
 
 impl Motion {
-    /// At a constant speed.
+    /// A motion in a straight line, at a constant speed.
     #[inline]
     pub fn straight(speed: f64, angle: f64) -> Self {
         Self::Polar { along: Axis::steady(speed), angle, turn: 0.0 }
@@ -107,7 +111,7 @@ impl Motion {
         Self::Bound { facing: offset.normalize_or(DVec2::X), speed, approach }
     }
 
-    /// Covers `offset` in equal steps, of which there is at least one.
+    /// A motion that covers `offset` in `ticks` equal steps, or in one if `ticks` is 0.
     pub fn arriving_after(offset: DVec2, ticks: u32) -> Self {
         Self::bound(
             offset,
@@ -116,12 +120,12 @@ impl Motion {
         )
     }
 
-    /// Takes as many whole steps as fit in `offset`, and at least one.
+    /// A motion at `speed` along `offset`, for as many whole steps as fit in it, and at least one.
     pub fn arriving_at_speed(offset: DVec2, speed: f64) -> Self {
         Self::bound(offset, speed, Approach::Steps(((offset.length() / speed) as u32).max(1)))
     }
 
-    /// Slows as it nears the end of `offset`.
+    /// A motion that slows as it nears the end of `offset`, as [`Approach::Easing`] describes.
     pub fn easing(offset: DVec2, weight: f64, limit: f64) -> Self {
         let distance = offset.length();
         Self::bound(
@@ -131,7 +135,7 @@ impl Motion {
         )
     }
 
-    /// In pixels a tick.
+    /// The present speed, in pixels a tick.
     pub fn speed(&self) -> f64 {
         match self {
             Self::Polar { along, .. } => along.speed,
@@ -141,7 +145,7 @@ impl Motion {
         }
     }
 
-    /// In degrees.
+    /// The way that the shot is going, in degrees.
     pub fn angle(&self) -> f64 {
         match self {
             Self::Polar { angle, .. } => *angle,
@@ -150,7 +154,7 @@ impl Motion {
         }
     }
 
-    /// Its velocity, and the way it faces even when it is still.
+    /// The velocity, and a unit vector for the way that the shot faces, even when it is still.
     #[inline]
     pub(crate) fn course(&self) -> (DVec2, DVec2) {
         match self {
@@ -177,6 +181,7 @@ impl Motion {
         }
     }
 
+    /// Applies one tick's acceleration, turning or approach, before the move.
     pub(crate) fn advance(&mut self) {
         match self {
             Self::Polar { along, angle, turn } => {
@@ -196,22 +201,23 @@ impl Motion {
     }
 }
 
-/// What the angle of a [`Change`] is measured from.
+/// The angle of a [`Change`], and what it is measured from.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Heading {
-    /// From the x axis.
+    /// An angle from the x axis.
     Fixed(f64),
-    /// From the way that the shot is going when the change comes.
+    /// An angle from the way that the shot is going when the change comes.
     Turned(f64),
-    /// From the way to the player, at that moment.
+    /// An angle from the way to the player when the change comes.
     Aimed(f64),
 }
 
-/// A new movement, which replaces the old one whole. A number that is `None` keeps the shot's.
+/// A new movement for a shot, which replaces the old one. A number that is `None` keeps the value
+/// that the shot has.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[expect(missing_docs, reason = "they are those of `Motion` and `Axis`")]
 pub enum Change {
-    /// Only its look changes.
+    /// Keeps the movement, for a change of the shot's look alone.
     Keep,
     Polar {
         speed: Option<f64>,
@@ -219,7 +225,7 @@ pub enum Change {
         acceleration: Option<f64>,
         limit: Option<f64>,
         turn: Option<f64>,
-        /// The object whose bearing its first move adds to the angle.
+        /// The object whose bearing the first move after the change adds to the angle.
         target: Option<i64>,
     },
     Xy {
@@ -230,6 +236,8 @@ pub enum Change {
 }
 
 impl Change {
+    /// The movement that results from this change. `to_player` is the offset from the shot to the
+    /// player.
     pub(crate) fn applied_to(self, old: &Motion, to_player: DVec2) -> Motion {
         match self {
             Self::Keep => *old,

@@ -13,51 +13,68 @@ use crate::ids::{ObjectId, Owner, ShotId};
 use crate::motion::{Motion, direction};
 use crate::shot::{Launch, ShotMut};
 
+/// Something that a script has made, other than a shot.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Object {
     pub(crate) owner: Owner,
+    /// What the object is, with the state that goes with that.
     pub kind: ObjectKind,
 }
 
+/// The kinds of [`Object`].
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub enum ObjectKind {
+    /// An enemy or a boss.
     Enemy(Box<Enemy>),
     /// A sprite, a text or a sound. All that it has is a position.
     Effect(DVec3),
-    /// Stands for its owner's [`Encounter`].
+    /// Danmakufu's boss scene object, which stands for its owner's [`Encounter`].
     BossScene,
 }
 
-/// A shot that is to be let go from another.
+/// When and where an inert shot is to be let go from another shot, its parent. The shot's own
+/// position is added as an offset.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Offspring {
+    /// The shot that it is let go from. If the parent goes first, the waiting shot is deleted.
     pub parent: ObjectId,
+    /// The ticks still to wait. They do not count down while the parent is inert.
     pub ticks_left: u32,
+    /// How far from the parent the shot starts, in pixels.
     pub distance: f64,
-    /// From the way that its parent is going.
+    /// The direction of that distance, measured from the way that the parent is going.
     pub angle: f64,
 }
 
 /// The field, and what is on it.
 #[derive(Debug, Default)]
 pub struct Scene {
-    /// Its shots.
+    /// The field that holds the shots and the player.
     pub field: Field,
-    /// Enemies move as shots do, so their bodies are shots of a field of their own.
+    /// The enemies' bodies. Enemies move as shots do, so each body is a shot in this second field,
+    /// which is never drawn.
     pub(crate) bodies: Field,
+    /// Every object apart from the shots and the player.
     pub objects: BTreeMap<ObjectId, Object>,
-    /// Those of the objects that are enemies, oldest first. Some may have gone since the last tick.
+    /// The ids of the objects that are enemies, oldest first. Some may have been deleted since the
+    /// last tick.
     pub enemies: Vec<ObjectId>,
+    /// The number last given to an object.
     pub(crate) last_object: i64,
+    /// The shots that wait to be let go from other shots, by the waiting shot's id.
     pub offspring: BTreeMap<ObjectId, Offspring>,
+    /// What the scene keeps for each script that has needed an encounter.
     pub encounters: BTreeMap<ScriptId, Encounter>,
     pub(crate) last_owner: Owner,
+    /// How many ticks the scene has run.
     pub ticks: u64,
-    /// How many more objects may be given values before those of the dead are cleared out.
+    /// How many more objects may be given values by `Obj_SetValue` before the values of deleted
+    /// objects are cleared out.
     pub values_until_sweep: usize,
 }
 
 impl Scene {
+    /// The encounter of `script`, which is made if the script has none yet.
     pub fn encounter(&mut self, script: ScriptId) -> &mut Encounter {
         self.encounters.entry(script).or_insert_with(|| {
             self.last_owner.0 = self.last_owner.0.wrapping_add(1);
@@ -65,7 +82,8 @@ impl Scene {
         })
     }
 
-    /// Fails if `script` has `limit` objects already.
+    /// Adds an object that belongs to `script`, and gives its id. Fails if the script has `limit`
+    /// objects already, or if the scene is full.
     pub fn add(
         &mut self,
         script: ScriptId,
@@ -91,7 +109,8 @@ impl Scene {
         Ok(id)
     }
 
-    /// It stands still until it is registered.
+    /// Adds an enemy at the origin, within `limit` as for [`add`](Self::add). The enemy does
+    /// nothing until its body is registered.
     pub fn add_enemy(
         &mut self,
         script: ScriptId,
@@ -105,6 +124,7 @@ impl Scene {
         self.add(script, enemy, limit).inspect_err(|_| self.bodies.delete(body))
     }
 
+    /// The enemy that `id` names, if it names one.
     pub fn enemy(&mut self, id: ObjectId) -> Option<&mut Enemy> {
         match &mut self.objects.get_mut(&id)?.kind {
             ObjectKind::Enemy(enemy) => Some(enemy),
@@ -112,6 +132,8 @@ impl Scene {
         }
     }
 
+    /// Every enemy that has not been deleted, oldest first, whether or not it is registered or has
+    /// any life left.
     pub fn living_enemies(&self) -> impl Iterator<Item = (ObjectId, Owner, &Enemy)> {
         self.enemies.iter().filter_map(|&id| match self.objects.get(&id)? {
             Object { owner, kind: ObjectKind::Enemy(enemy) } => Some((id, *owner, &**enemy)),
@@ -132,12 +154,14 @@ impl Scene {
         }
     }
 
+    /// The shot that `id` names, or an enemy's body, through which to move either.
     #[inline]
     pub fn mover(&mut self, id: ObjectId) -> Option<ShotMut<'_>> {
         let (field, id) = self.place_of(id);
         field.get(id)
     }
 
+    /// Where the player, a shot, an enemy or an effect is. Gives `None` for any other id.
     pub fn position(&mut self, id: ObjectId) -> Option<DVec2> {
         match self.objects.get(&id) {
             _ if id == ObjectId::PLAYER => Some(self.field.player.position),
@@ -146,12 +170,14 @@ impl Scene {
         }
     }
 
+    /// Whether `id` names the player, or a shot or an object that has not gone.
     pub fn exists(&mut self, id: ObjectId) -> bool {
         id == ObjectId::PLAYER
             || self.field.get(id.as_shot()).is_some()
             || self.objects.contains_key(&id)
     }
 
+    /// Deletes a shot or an object. Does nothing if `id` names the player, or nothing.
     pub fn delete(&mut self, id: ObjectId) {
         self.field.delete(id.as_shot());
         let Some(Object { owner, kind }) = self.objects.remove(&id) else { return };
@@ -162,7 +188,8 @@ impl Scene {
         owners.into_iter().for_each(|encounter| encounter.objects -= 1);
     }
 
-    /// Deletes a script's objects. Its shots in flight stay, unless it has asked otherwise.
+    /// Deletes the encounter, objects and inert shots of a script that has ended. Its shots in
+    /// flight stay, unless it has asked otherwise.
     pub(crate) fn close(&mut self, script: ScriptId) {
         let Some(Encounter { owner, deletes_shots, .. }) = self.encounters.remove(&script) else {
             return;
@@ -203,10 +230,13 @@ impl Scene {
         }
     }
 
+    /// The position of each of `ids` that still has one.
     fn locate(&mut self, ids: &[ObjectId]) -> BTreeMap<ObjectId, DVec2> {
         ids.iter().filter_map(|&id| Some((id, self.position(id)?))).collect()
     }
 
+    /// Counts down each waiting offspring, lets go those that are due, and deletes those whose
+    /// parent has gone.
     fn release_offspring(&mut self) {
         let field = &mut self.field;
         self.offspring.retain(|child, offspring| {
@@ -230,6 +260,8 @@ impl Scene {
         });
     }
 
+    /// Ends the tick for each enemy, adds its hit on the player to `contacts`, and forgets the
+    /// enemies that have been deleted.
     fn tick_enemies(&mut self, contacts: &mut Vec<Contact>) {
         let player = self.field.player;
         self.enemies.retain(|id| {
@@ -249,7 +281,7 @@ impl Scene {
         self.living_enemies().filter_map(|(.., enemy)| enemy.view())
     }
 
-    /// Damages the first enemy that is open to a player's shot there.
+    /// Damages the oldest enemy that has a weak spot which a player's `shot` touches.
     pub fn strike(&mut self, shot: Circle, damage: f64) {
         let mut open = self.living_enemies().filter(|(.., enemy)| enemy.is_open_to(shot));
         let struck = open.next().map(|(id, ..)| id);
@@ -259,12 +291,12 @@ impl Scene {
         }
     }
 
-    /// The ticks that the first boss with a time limit has left.
+    /// The ticks left of the time limit of the first script that has one.
     pub fn time_left(&self) -> Option<u32> {
         self.encounters.values().find_map(|encounter| encounter.timer.map(|timer| timer.left))
     }
 
-    /// Deletes every shot.
+    /// Deletes every shot that is not inert.
     pub fn clear_shots(&mut self) {
         self.field.ids().collect::<Vec<_>>().into_iter().for_each(|id| self.field.delete(id));
     }

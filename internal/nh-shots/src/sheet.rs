@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use nh_core::ScriptId;
 use serde::{Deserialize, Serialize};
 
-/// Each is a draw of its own.
+/// The most images that shot data may name, over all scripts. Each costs the renderer a draw of its
+/// own.
 const MOST_IMAGES: usize = 16;
 
-/// Danmakufu's size to hit, for a picture with these sides.
+/// The hit radius that Danmakufu gives a picture with these edges, when its shot data gives none.
 pub fn default_hit_radius([left, top, right, bottom]: [u16; 4]) -> f32 {
     ((right - left).min(bottom - top) / 3).saturating_sub(3).max(3).into()
 }
@@ -16,21 +17,25 @@ pub fn default_hit_radius([left, top, right, bottom]: [u16; 4]) -> f32 {
 /// A part of an image that a script's shot data names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Picture {
-    /// Its place among [`Sheet::images`].
+    /// The image's position in [`Sheet::images`]. `None` if the shot data names no image, or the
+    /// sheet had no room for it.
     pub image: Option<u8>,
-    /// Left, top, right and bottom in the image.
+    /// The picture's left, top, right and bottom edges in the image.
     pub rect: [u16; 4],
-    /// The picture adds light rather than covers.
+    /// Whether the picture adds light to what is beneath it, rather than covering it.
     pub glows: bool,
-    /// The picture is never turned.
+    /// Whether the picture is drawn unturned, whichever way the shot goes.
     pub has_fixed_angle: bool,
 }
 
 /// A shape that is a picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct OwnShape {
-    /// A name keeps its number when the sheet is edited, so shots in flight keep their look.
+    /// Which picture this is: the number of one of the game's names, or for loaded shot data, a
+    /// position in [`Sheet::pictures`]. A name keeps its number when the game's sheet is edited, so
+    /// shots in flight keep their look.
     pub number: u16,
+    /// The hit radius, in sixteenths of a pixel.
     sixteenths: u16,
 }
 
@@ -47,16 +52,19 @@ impl OwnShape {
 /// Every name that the game has defined, and every picture that scripts have loaded.
 #[derive(Clone, Debug, Default)]
 pub struct Sheet {
+    /// The game's own shapes, by the names that scripts use.
     pub(crate) names: BTreeMap<String, OwnShape>,
-    /// By [`OwnShape::number`].
+    /// The pictures that scripts have loaded, indexed by [`OwnShape::number`].
     pub pictures: Vec<Picture>,
-    /// The path of each, with the script that first named it.
+    /// The path of each image that the pictures are cut from, with the script that first named it.
     pub images: Vec<(Option<ScriptId>, String)>,
+    /// The position of each picture in `pictures`, so that none is added twice.
     numbers: BTreeMap<Picture, u16>,
 }
 
 impl Sheet {
-    /// Adds a name or changes its radius. There is room for 65,536.
+    /// Adds a shape of the game's own under `name`, or changes the hit radius of the one that has
+    /// that name. Gives `None` if the name is new and there are already 65,536.
     pub fn define(&mut self, name: &str, hit_radius: f32) -> Option<OwnShape> {
         let number = self
             .names
@@ -68,6 +76,8 @@ impl Sheet {
         Some(shape)
     }
 
+    /// The position of `path` in [`images`](Self::images), where it is added if it is new. Gives
+    /// `None` if there is no room for it.
     pub fn add_image(&mut self, script: Option<ScriptId>, path: &str) -> Option<u8> {
         if self.images.len() < MOST_IMAGES && self.images.iter().all(|image| image.1 != path) {
             self.images.push((script, path.to_owned()));
@@ -81,6 +91,7 @@ impl Sheet {
         Some(OwnShape::new(number, hit_radius.unwrap_or(default_hit_radius(picture.rect))))
     }
 
+    /// The number of `picture`, which is added if it is new. Gives `None` if the sheet is full.
     pub(crate) fn number_picture(&mut self, picture: Picture) -> Option<u16> {
         if !self.numbers.contains_key(&picture) {
             self.numbers.insert(picture, u16::try_from(self.pictures.len()).ok()?);

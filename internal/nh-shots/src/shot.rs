@@ -1,4 +1,8 @@
 //! One shot. What every tick reads is in its `Body`, and the rest is apart in its `Detail`.
+//!
+//! A shot that flies straight at a steady speed is coasting: a tick just adds its velocity to its
+//! position. Anything more, such as a delay, a turn or a waiting change, makes it busy, and a tick
+//! then runs `Detail::advance`. So whatever edits a detail must work out the body's `State` again.
 
 use std::collections::BTreeMap;
 
@@ -12,6 +16,7 @@ use crate::motion::{Change, Motion, bearing};
 /// Where the objects are that changes aim at.
 pub(crate) type Targets = BTreeMap<ObjectId, DVec2>;
 
+/// How many ticks a shot takes to fade out.
 pub(crate) const FADE_TICKS: u8 = 30;
 
 impl ShotId {
@@ -19,7 +24,7 @@ impl ShotId {
         Self(i64::from(generation) << SLOT_BITS | i64::from(slot))
     }
 
-    /// None for a number that no shot could have.
+    /// The generation in the id, or `None` for a number that no shot could have.
     pub(crate) fn generation(self) -> Option<u32> {
         i32::try_from(self.0 >> SLOT_BITS)
             .ok()
@@ -40,18 +45,19 @@ pub struct Launch {
     pub motion: Motion,
     pub graphic: Graphic,
     pub form: Form,
-    /// Ticks for which it is still and harmless.
+    /// The ticks for which the shot is still and harmless at first.
     pub delay: u32,
-    /// Ticks that it lasts after its delay. A straight laser then fades, and anything else vanishes.
+    /// The ticks that the shot lasts after its delay, if there is a limit. A straight laser then
+    /// fades, and anything else vanishes.
     pub life: Option<u32>,
-    /// Whether it stays when it is far outside the field.
+    /// Whether the shot stays when it is far outside the field.
     pub may_leave: bool,
-    /// It does nothing, and is not counted, until it is registered.
+    /// Whether the shot starts inert: it does nothing, and is not counted, until it is registered.
     pub is_inert: bool,
 }
 
 impl Launch {
-    /// A red ball.
+    /// A red ball with no delay and no limit to its life.
     pub fn new(position: DVec2, motion: Motion) -> Self {
         Self {
             position,
@@ -66,20 +72,27 @@ impl Launch {
     }
 }
 
+/// How much a tick has to do for a shot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum State {
-    /// Its velocity is all there is to it, so a tick need not look at its detail.
+    /// The shot only moves by its velocity, so a tick need not look at its detail.
     Coasting,
+    /// The shot has more to it than a velocity, so a tick must advance its detail.
     Busy,
+    /// The shot waits to be registered. It does not move, show or hit.
     Inert,
+    /// The shot has been deleted, and a tick is to remove its body.
     Gone,
 }
 
+/// The part of a shot that every tick reads.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Body {
     pub(crate) position: DVec2,
     pub(crate) velocity: DVec2,
+    /// A unit vector that points the way the shot is drawn.
     pub(crate) facing: Vec2,
+    /// The hit radius of the shot's shape.
     pub(crate) radius: f32,
     pub(crate) slot: u32,
     pub(crate) graphic: Graphic,
@@ -99,35 +112,39 @@ impl Body {
         (self.graphic, self.radius) = (graphic, graphic.shape.hit_radius());
     }
 
-    /// NaN is outside everything.
+    /// Whether the shot's position lies between the two corners. NaN is outside everything.
     #[inline]
     pub(crate) fn is_within(&self, [least, most]: [DVec2; 2]) -> bool {
         self.position.cmpge(least).all() && self.position.cmple(most).all()
     }
 }
 
+/// The part of a shot that a tick can skip while the shot is coasting.
 #[derive(Debug)]
 pub(crate) struct Detail {
     pub(crate) motion: Motion,
     pub(crate) delay: u32,
     pub(crate) life: Option<u32>,
+    /// The ticks left of the shot's fade, if it is fading.
     pub(crate) fade: Option<u8>,
     pub(crate) may_leave: bool,
     pub(crate) is_inert: bool,
     pub(crate) resists_clearing: bool,
     pub(crate) graphic_number: i32,
     pub(crate) owner: Owner,
-    /// The object whose bearing its next move adds to its angle.
+    /// The object whose bearing the shot's next move adds to its angle.
     pub(crate) target: Option<ObjectId>,
-    /// Counted only while it is busy, which it is while a change waits.
+    /// How many moves the shot has made while busy. That is enough to time its changes, since a
+    /// shot is busy while a change waits.
     pub(crate) moves: u64,
-    /// By the number of moves after which each is due.
+    /// The waiting changes, by the value of `moves` at which each is due.
     pub(crate) changes: BTreeMap<u64, (Change, Restyle)>,
     pub(crate) laser: Option<Box<Laser>>,
-    /// How much of the field's capacity it takes.
+    /// How much of the field's capacity the shot takes.
     pub(crate) weight: usize,
 }
 
+/// The two parts of a new shot.
 pub(crate) fn launch(slot: u32, weight: usize, launch: &Launch) -> (Body, Detail) {
     let Launch { position, motion, graphic, form, delay, life, may_leave, is_inert } = *launch;
     let (velocity, facing) = motion.course();
@@ -166,6 +183,7 @@ pub(crate) fn launch(slot: u32, weight: usize, launch: &Launch) -> (Body, Detail
 }
 
 impl Detail {
+    /// The state that a shot with this detail is in, unless it has gone.
     pub(crate) fn state(&self) -> State {
         let has_timers = self.delay > 0
             || self.life.is_some()
@@ -199,11 +217,13 @@ impl Detail {
         self.graphic_number = graphic.number.unwrap_or(self.graphic_number);
     }
 
-    /// One tick, in Danmakufu's order.
+    /// Runs one tick of a busy shot, in Danmakufu's order: any change that is due, then the move,
+    /// then the timers. Leaves the shot's new state in `body`.
     pub(crate) fn advance(
         &mut self,
         body: &mut Body,
         bounds: [DVec2; 2],
+        /// Where the player is, for a change that aims.
         player: DVec2,
         targets: &Targets,
     ) {
@@ -245,7 +265,7 @@ impl Detail {
     }
 }
 
-/// A living shot.
+/// A living shot, borrowed from its field to be read or changed.
 #[derive(Debug)]
 pub struct ShotMut<'a> {
     pub(crate) body: &'a mut Body,
@@ -254,23 +274,23 @@ pub struct ShotMut<'a> {
 }
 
 impl ShotMut<'_> {
-    /// Where it, or a laser's head, is.
+    /// Where the shot is. For a laser, this is where its head is.
     pub fn position(&self) -> DVec2 {
         self.body.position
     }
 
-    /// How it moves.
+    /// How the shot moves.
     pub fn motion(&self) -> Motion {
         self.detail.motion
     }
 
-    /// Moves it at once.
+    /// Puts the shot at `position` at once.
     pub fn set_position(&mut self, position: DVec2) {
         self.body.position = position;
         self.detail.laser.iter_mut().for_each(|laser| laser.place(position));
     }
 
-    /// Replaces its movement.
+    /// Replaces the shot's movement.
     #[inline]
     pub fn set_motion(&mut self, motion: Motion) {
         self.detail.motion = motion;
@@ -281,16 +301,18 @@ impl ShotMut<'_> {
         }
     }
 
-    /// Makes it harmless, and then deletes it after 30 ticks.
+    /// Makes the shot harmless, and deletes it after 30 ticks.
     pub fn fade(&mut self) {
         self.edit(|detail| _ = detail.fade.get_or_insert(FADE_TICKS));
     }
 
+    /// Edits the detail, and keeps the body's state in step with it.
     fn edit(&mut self, edit: impl FnOnce(&mut Detail)) {
         edit(self.detail);
         self.body.state = self.detail.state();
     }
 
+    /// Whether the shot is a bullet or a laser, with a laser's measurements.
     pub fn form(&self) -> Form {
         self.detail.laser.as_ref().map_or(Form::Bullet, |laser| laser.form)
     }
@@ -303,46 +325,61 @@ impl ShotMut<'_> {
         self.edit(|detail| detail.is_inert = is_inert);
     }
 
+    /// The ticks that are left of the shot's delay.
     pub fn delay(&self) -> u32 {
         self.detail.delay
     }
 
+    /// The number by which Danmakufu script knows the shot's look, or 0 if it was given none.
     pub fn graphic_number(&self) -> i32 {
         self.detail.graphic_number
     }
 
+    /// Whether the shot is spared when Danmakufu script clears `TYPE_SHOT`. A laser starts so, and
+    /// a bullet does not.
     pub fn resists_clearing(&self) -> bool {
         self.detail.resists_clearing
     }
 
+    /// Sets whether the shot is spared when Danmakufu script clears `TYPE_SHOT`.
     pub fn set_resists_clearing(&mut self, resists: bool) {
         self.detail.resists_clearing = resists;
     }
 
+    /// Marks the shot as a script's. When that script ends, the shot is deleted if it is inert, or
+    /// if the script has asked for its shots to go.
     pub fn set_owner(&mut self, owner: Owner) {
         self.detail.owner = owner;
     }
 
+    /// Sets whether the shot can hit and graze the player.
     pub fn set_can_hit(&mut self, can_hit: bool) {
         self.body.can_hit = can_hit;
     }
 
+    /// Sets the width of the part of a laser that hits. Does nothing to a bullet.
     pub fn set_hit_width(&mut self, width: f64) {
         self.detail.laser.iter_mut().for_each(|laser| laser.hit_width = Some(width));
     }
 
+    /// Sets whether the shot stays when it is far outside the field.
     pub fn set_may_leave(&mut self, may_leave: bool) {
         self.edit(|detail| detail.may_leave = may_leave);
     }
 
+    /// Sets how many more ticks the shot lasts, not counting its delay. A straight laser then
+    /// fades, and anything else vanishes.
     pub fn set_life(&mut self, ticks: u32) {
         self.edit(|detail| detail.life = Some(ticks));
     }
 
+    /// Holds the shot still and harmless for `ticks`.
     pub fn set_delay(&mut self, ticks: u32) {
         self.edit(|detail| detail.delay = ticks);
     }
 
+    /// Applies a change after `moves` more moves, or at once if that is 0. The caller must have
+    /// reserved its weight.
     pub(crate) fn schedule(&mut self, moves: u32, change: Change, graphic: Restyle) {
         match moves {
             0 => self.detail.apply(self.body, (change, graphic), self.player),

@@ -17,7 +17,7 @@ impl Shots {
         self.0.borrow_mut()
     }
 
-    /// Its shots alone.
+    /// The scene's field, which holds its shots.
     #[inline]
     pub fn field(&self) -> RefMut<'_, Field> {
         RefMut::map(self.scene(), |scene| &mut scene.field)

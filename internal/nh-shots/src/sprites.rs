@@ -28,7 +28,7 @@ pub enum Look {
 #[expect(missing_docs, reason = "the names say it")]
 pub struct Sprite {
     pub center: Vec2,
-    /// A unit vector along its length.
+    /// A unit vector along the sprite's length.
     pub facing: Vec2,
     pub half_size: Vec2,
     pub look: Look,
@@ -51,6 +51,7 @@ impl Body {
     }
 }
 
+/// Draws a sprite for each segment of a laser, with the tint and opacity of `base`.
 fn laser_sprites(laser: &Laser, detail: &Detail, base: Sprite, draw: &mut impl FnMut(Sprite)) {
     let along = |(a, b): (DVec2, DVec2), look, width: f32| Sprite {
         center: a.midpoint(b).as_vec2(),

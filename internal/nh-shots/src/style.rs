@@ -9,15 +9,18 @@ use crate::motion::{Axis, Change, Heading, Motion, direction};
 use crate::sheet::Sheet;
 use crate::shot::Launch;
 
+/// The options that a shot may be fired with.
 const FIRING: &[&str] =
     &["shape", "color", "accel", "limit", "turn", "gravity", "delay", "life", "may_leave"];
+/// The options that `shot_change` takes.
 const CHANGING: &[&str] =
     &["shape", "color", "accel", "limit", "turn", "gravity", "speed", "angle", "rotate", "aim"];
 
+/// The options that a script has given with a shot or a change.
 #[derive(Default)]
 pub(crate) struct Style {
     pub(crate) look: Restyle,
-    /// It has an option other than those of its look.
+    /// Whether any option other than `shape` and `color` was given.
     has_movement: bool,
     acceleration: f64,
     limit: Option<f64>,
@@ -30,7 +33,8 @@ pub(crate) struct Style {
     heading: Option<Heading>,
 }
 
-/// By name, or by a number that wraps around, so that a loop's counter can choose.
+/// Picks from `named` by name, or by a number that wraps around, so that a loop's counter can
+/// choose.
 fn choose<T: Copy>(what: &str, named: &[(&'static str, T)], value: Value<'_>) -> Result<T, Fault> {
     match (value.as_text(), value.as_f64()) {
         (Some(name), _) => {
@@ -46,7 +50,7 @@ fn choose<T: Copy>(what: &str, named: &[(&'static str, T)], value: Value<'_>) ->
     }
 }
 
-/// The game's names come before the built-in ones.
+/// Picks a shape by name or number. The game's names come before the built-in ones.
 fn choose_shape(sheet: &Sheet, value: Value<'_>) -> Result<Shape, Fault> {
     let built_in = Shape::NAMED.iter().map(|entry| entry.0);
     match value.as_text() {
@@ -106,6 +110,7 @@ impl Style {
         Ok(style)
     }
 
+    /// Reads one option, whose name the caller has checked.
     fn set<'gc>(
         &mut self,
         context: &mut Context<'_, 'gc>,
@@ -137,16 +142,19 @@ impl Style {
         Ok(())
     }
 
-    /// With no limit, a shot that speeds up never stops doing so, and one that slows comes to rest.
+    /// The speed at which acceleration stops. With no `limit` option, a shot that speeds up never
+    /// stops doing so, and one that slows comes to rest.
     fn limit(&self) -> f64 {
         self.limit.unwrap_or(if self.acceleration > 0.0 { f64::INFINITY } else { 0.0 })
     }
 
+    /// The speeds along x and y at which `gravity` stops accelerating a shot.
     fn fall_limit(&self, gravity: DVec2) -> DVec2 {
         gravity.signum() * self.limit.unwrap_or(f64::INFINITY)
     }
 
-    /// A straight laser stays where it is, for as long as its own argument says.
+    /// Refuses the options that a straight laser cannot have: it stays where it is, and lasts as
+    /// long as its own argument says.
     pub(crate) fn check_for_straight_laser(&self) -> Result<(), Fault> {
         if self.acceleration != 0.0
             || self.limit.is_some()

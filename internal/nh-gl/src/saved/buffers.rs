@@ -1,4 +1,4 @@
-//! Buffers and vertex arrays.
+//! Buffers and vertex arrays in a snapshot.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
@@ -11,7 +11,7 @@ use crate::constants::{ATTRIBUTES, DataType};
 use crate::failure::{Attempt, Failure};
 use crate::objects::{Blob, Budget, Handle};
 
-/// Indexes [`SavedBuffers::contents`].
+/// A position in [`SavedBuffers::contents`], or `None` for a buffer with no data.
 type Contents = Option<usize>;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -29,7 +29,7 @@ pub(super) struct SavedBuffers {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Array {
-    /// Those that have been set, by location.
+    /// The attributes that are enabled or have a source, by location.
     attributes: BTreeMap<usize, Attribute>,
     elements: Feed,
 }
@@ -46,6 +46,7 @@ struct Attribute {
     offset: i64,
 }
 
+/// The saved form of a [`Source`].
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 enum Feed {
     Nothing,

@@ -65,7 +65,8 @@ impl SavedGl {
         }
     }
 
-    /// Builds the context again. `images` is how many images the canvas of its script knows.
+    /// Builds the context again, within a budget of `gpu_bytes`. `images` is how many images the
+    /// canvas of its script knows.
     pub fn restore(&self, gpu_bytes: usize, images: usize) -> Result<Gl, Error> {
         self.checked(gpu_bytes, images).map_err(|failure| match failure {
             Failure::Fatal(error) => error,

@@ -25,7 +25,8 @@ impl<T> Objects<T> {
         SavedObjects { last: self.last.0 as u32, objects: objects.collect() }
     }
 
-    /// `restore` gives an object, and the bytes that it holds.
+    /// Creates each saved object again under its handle. `restore` builds one object, and gives it
+    /// with the bytes of contents to charge for it.
     pub(super) fn restore<S>(
         &mut self,
         budget: &Budget,

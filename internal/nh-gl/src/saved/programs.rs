@@ -1,4 +1,4 @@
-//! Shaders and programs as their text, and uniforms by their names.
+//! Shaders and programs in a snapshot. They are saved as their text, and uniforms by their names.
 
 use std::sync::Arc;
 
@@ -17,6 +17,7 @@ pub(super) struct SavedPrograms {
     shaders: SavedObjects<SavedShader>,
     programs: SavedObjects<SavedProgram>,
     in_use: Handle,
+    /// The program in use, if it has been deleted.
     deleted: Option<Linking>,
 }
 
@@ -32,17 +33,19 @@ struct SavedShader {
 #[serde(deny_unknown_fields)]
 struct SavedProgram {
     attached: [Option<(Handle, SavedShader)>; 2],
-    /// What it was last edited to, if that did not link.
+    /// The text that the program was last linked from or edited to, if that did not link.
     unlinked: Option<[String; 2]>,
     linked: Option<Linking>,
 }
 
+/// The saved form of an [`Executable`].
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Linking {
     sources: [String; 2],
     attributes: AttributeLocations,
-    /// By location, each with the bits of its columns, or a sampler's unit.
+    /// Each uniform's name and value, in order of location. The value is the bits of its columns,
+    /// or a sampler's texture unit.
     uniforms: Vec<(String, Vec<[u32; 4]>)>,
 }
 
@@ -84,7 +87,8 @@ impl Linking {
         }
     }
 
-    /// A build with no renderer links nothing, and has no use for it.
+    /// Links the program again, and restores its uniforms. Gives `None` in a build with no
+    /// renderer, which links nothing and has no use for the program.
     fn restore(&self) -> Attempt<Option<Executable>> {
         let linked = shader::link(&self.sources[0], &self.sources[1], Some(&self.attributes));
         require(linked.is_ok() || !cfg!(feature = "shaders"), "a program no longer links")?;

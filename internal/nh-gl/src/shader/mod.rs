@@ -10,9 +10,12 @@ pub(super) use translate::{check, link};
 
 use super::constants::ShaderStage;
 
-/// A slot holds a vector or a matrix's column. This many fill the smallest uniform buffer there is.
+/// The most uniform slots in a program. A slot is 16 bytes, and holds a scalar, a vector or a
+/// matrix's column. This many fill the largest uniform buffer that every device allows.
 pub const MOST_UNIFORM_SLOTS: usize = 1024;
+/// The most bytes in a shader's text.
 pub(super) const LONGEST_SOURCE: usize = 256 << 10;
+/// The most bytes in a shader's text once its macros are expanded.
 const LONGEST_EXPANDED: usize = 256 << 10;
 
 pub(super) type AttributeLocations = BTreeMap<String, u32>;
@@ -20,7 +23,7 @@ pub(super) type AttributeLocations = BTreeMap<String, u32>;
 #[derive(Clone, Debug)]
 pub(super) struct ShaderError {
     pub(super) stage: ShaderStage,
-    /// In the script's own shader text, from 1.
+    /// The line in the script's own shader text, counted from 1.
     pub(super) line: Option<usize>,
     pub(super) message: String,
 }
@@ -63,10 +66,13 @@ impl Basic {
     }
 }
 
+/// Where a uniform's value is kept.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(not(feature = "shaders"), expect(dead_code, reason = "only a shader declares them"))]
 pub(super) enum UniformPlace {
+    /// In the uniform buffer, from this slot on, with one slot for each column.
     Slot(usize, Basic),
+    /// In the sampler with this number.
     Sampler(usize),
 }
 
@@ -80,21 +86,21 @@ pub struct Linked {
     /// The vertex stage, then the fragment stage.
     #[cfg(feature = "shaders")]
     pub modules: [naga::Module; 2],
-    /// How many samplers it has.
+    /// How many samplers the program has.
     pub samplers: usize,
-    /// What it was linked from.
+    /// The vertex and fragment text that the program was linked from.
     pub(super) sources: [String; 2],
     pub(super) uniform_slots: usize,
-    /// By full name, down to each element: `lights[2].color`.
+    /// The place of each uniform by its full name, down to each element: `lights[2].color`.
     pub(super) uniforms: HashMap<String, UniformPlace>,
     pub(super) attributes: AttributeLocations,
-    /// Every location that it reads. A matrix has one for each column.
+    /// Every attribute location that the vertex shader reads. A matrix has one for each column.
     pub(super) attribute_locations: Vec<u32>,
     pub(super) has_flat_inputs: bool,
     pub(super) writes_color: bool,
 }
 
-/// The draw calls that translating `source` counts as, beyond those of any shader.
+/// How many draw calls translating `source` counts as, on top of the fixed cost of a compilation.
 pub(super) fn cost(source: &str) -> usize {
     #[cfg(feature = "shaders")]
     let bytes = translate::expanded_length(source).unwrap_or(0).max(source.len());

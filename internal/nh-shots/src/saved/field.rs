@@ -1,4 +1,4 @@
-//! Shots, with the ids that scripts know them by.
+//! A field in a snapshot: its shots, with the ids that scripts know them by.
 
 use glam::DVec2;
 use nh_core::raw::saving::is_default;
@@ -22,7 +22,7 @@ pub(super) struct SavedField {
     targets: Vec<ObjectId>,
     /// The ids that the next shots will have, last first.
     free: Vec<ShotId>,
-    /// Oldest first.
+    /// The shots, oldest first.
     shots: Vec<Shot>,
 }
 
@@ -45,12 +45,12 @@ struct Shot {
     fade: Option<u8>,
     #[serde(default, skip_serializing_if = "is_default")]
     target: Option<ObjectId>,
-    /// Each after so many more moves.
+    /// The waiting changes, each with the number of moves still to go before it.
     #[serde(default, skip_serializing_if = "is_default")]
     changes: Vec<(u32, Change, Restyle)>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     laser: Option<Box<Laser>>,
-    /// The capacity that it takes beyond its form's.
+    /// The capacity that the shot takes beyond the weight of its form.
     #[serde(default, skip_serializing_if = "is_default")]
     extra_weight: u32,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -63,7 +63,7 @@ struct Shot {
     is_harmless: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     is_inert: bool,
-    /// Its id is free after the next tick.
+    /// Whether the shot has been deleted since the last tick. It keeps its slot until the next.
     #[serde(default, skip_serializing_if = "is_default")]
     is_deleted: bool,
 }
@@ -139,7 +139,8 @@ impl SavedField {
         }
     }
 
-    /// What the game sets is as in `present`.
+    /// Checks the saved field, and builds it again. What the game sets (the size, the player and
+    /// the capacity) is taken from `present`.
     pub(super) fn restore(&self, present: &Field, looks: &Renumbering) -> Checked<Field> {
         let Field { size, player, capacity, .. } = *present;
         let mut field = Field {
@@ -171,7 +172,7 @@ impl SavedField {
             field.bodies.push(body);
         }
         field.free = self.free.iter().map(|id| id.slot() as u32).collect();
-        // Each tick finds where they are before it aims anything.
+        // Any position will do: each tick finds the targets before it aims anything.
         field.targets = self.targets.iter().map(|&target| (target, DVec2::ZERO)).collect();
         Ok(field)
     }

@@ -1,4 +1,5 @@
-//! Shapes that are pictures. Their numbers depend on what a run has loaded, so loading gives them anew.
+//! The sheet in a snapshot. The numbers of shapes that are pictures depend on what a run has
+//! loaded, so restoring adds the saved shapes to the present sheet, and numbers them anew.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -14,15 +15,19 @@ use crate::sheet::{OwnShape, Picture, Sheet};
 pub(super) struct SavedSheet {
     names: BTreeMap<String, OwnShape>,
     pictures: Vec<Picture>,
-    /// Each with the script whose asset source holds it, if that is saved too.
+    /// The path of each image, with the place in the snapshot of the script whose asset source
+    /// holds it, if that script is saved too.
     images: Vec<(Option<usize>, String)>,
 }
 
-/// What each saved number is now.
+/// Maps the shape numbers in a snapshot to those of the present sheet.
 pub(super) struct Renumbering {
+    /// The new numbers of the game's own shapes, by their saved numbers.
     own: HashMap<u16, u16>,
+    /// The new numbers of loaded pictures, by their saved numbers. `None` if there was no room.
     loaded: Vec<Option<u16>>,
-    /// Each image that is new to the sheet, with the saved script that it belongs to.
+    /// For each image that is new to the sheet, its position there, and the place in the snapshot
+    /// of the script that it belongs to.
     pub(super) image_owners: Vec<(usize, usize)>,
 }
 
@@ -38,6 +43,7 @@ impl SavedSheet {
         }
     }
 
+    /// Adds to `sheet` the saved names, images and pictures that it lacks.
     pub(super) fn add_to(&self, sheet: &mut Sheet) -> Checked<Renumbering> {
         let (mut own, mut image_owners, mut images) = (HashMap::new(), Vec::new(), Vec::new());
         for (name, was) in &self.names {
@@ -70,6 +76,7 @@ impl SavedSheet {
 }
 
 impl Renumbering {
+    /// Gives a saved shape its present number. Fails if the sheet has no picture for it.
     pub(super) fn apply(&self, shape: &mut Shape) -> Checked<()> {
         let (now, own) = match shape {
             Shape::Own(own) => (self.own.get(&own.number).copied(), own),

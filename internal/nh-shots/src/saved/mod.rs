@@ -9,12 +9,13 @@ mod scene;
 
 pub use scene::{RestoredScene, SavedScene};
 
-/// What is wrong with a saved scene.
+/// A result whose error says what is wrong with a saved scene.
 type Checked<T> = Result<T, &'static str>;
 
 fn require(holds: bool, problem: &'static str) -> Checked<()> {
     holds.then_some(()).ok_or(problem)
 }
 
-/// No game counts this far, and counting on from here cannot overflow.
+/// The most that a restored count of ticks or shots may be. No game counts this far, and counting
+/// on from here cannot overflow.
 const LATEST: u64 = 1 << 48;

@@ -1,4 +1,5 @@
-//! The whole scene.
+//! Saves the whole scene, and restores it in two steps: first it is checked, and then it is given
+//! the ids of its restored scripts.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -23,7 +24,7 @@ pub struct SavedScene {
     last_object: i64,
     last_owner: Owner,
     values_until_sweep: usize,
-    /// By the script's place in the snapshot.
+    /// The encounters, by the place of their script in the snapshot.
     encounters: BTreeMap<usize, Encounter>,
     objects: BTreeMap<ObjectId, Object>,
     enemies: Vec<ObjectId>,
@@ -43,7 +44,7 @@ pub struct RestoredScene {
 }
 
 impl Scene {
-    /// `scripts` are those that are saved with it, in their order.
+    /// Saves the scene. `scripts` are the scripts that are saved with it, in the snapshot's order.
     pub fn save(&self, scripts: &[ScriptId]) -> SavedScene {
         let places: HashMap<_, _> = scripts.iter().copied().zip(0..).collect();
         let encounters = self
@@ -68,7 +69,8 @@ impl Scene {
 }
 
 impl SavedScene {
-    /// What the game sets, such as the field's size, is taken from `present`.
+    /// Checks the saved scene, and builds it again. What the game sets, such as the field's size,
+    /// is taken from `present`.
     pub fn restore(&self, present: &Scene) -> Result<RestoredScene, Error> {
         self.checked(present).map_err(damaged)
     }
@@ -114,7 +116,8 @@ impl SavedScene {
 }
 
 impl RestoredScene {
-    /// `scripts` are the restored ones, in their order.
+    /// Completes the scene. `scripts` are the ids of the restored scripts, in the order in which
+    /// they were saved.
     pub fn with_scripts(self, scripts: &[ScriptId]) -> Scene {
         let Self { mut scene, encounters, image_owners } = self;
         scene.encounters = encounters

@@ -11,7 +11,8 @@ use glsl_lang::visitor::{Host, Visit, Visitor};
 
 use super::problem::{Checked, position, problem};
 
-/// Drivers inline every call, so a few small functions can stand for an endless compilation.
+/// The most expressions in a function once its calls are inlined. Drivers inline every call, so a
+/// few small functions can stand for an endless compilation.
 const LARGEST_INLINED: usize = 300_000;
 const MOST_FUNCTIONS: usize = 1024;
 
@@ -24,9 +25,10 @@ pub(super) fn callee_name(callee: &FunIdentifier) -> Option<&str> {
     }
 }
 
+/// The calls in one function's body, and how many expressions the body has.
 #[derive(Default)]
 struct Calls {
-    /// Each with its number of arguments.
+    /// The name in each call, with the number of arguments.
     callees: Vec<(String, usize)>,
     expressions: usize,
 }
@@ -45,12 +47,15 @@ struct Sorter<'a> {
     all: Vec<&'a FunctionDefinition>,
     /// The names that have a prototype.
     announced: Vec<&'a str>,
-    /// Its size with calls inlined. It is 0 while its callees are being placed.
+    /// The size of each function with its calls inlined, by its index in `all`. A size is 0 while
+    /// that function's callees are being placed.
     sizes: HashMap<usize, usize>,
     sorted: Vec<&'a FunctionDefinition>,
 }
 
 impl Sorter<'_> {
+    /// Adds a function to `sorted` after its callees, and gives its size with calls inlined.
+    ///
     /// Types are not known here, so a call counts for each overload with as many parameters. True
     /// recursion is left for naga, which finds the callee undeclared.
     fn place(&mut self, index: usize) -> usize {
@@ -81,6 +86,7 @@ impl Sorter<'_> {
     }
 }
 
+/// Whether this is the `void` in `f(void)`, which is no parameter at all.
 pub(super) fn is_void(parameter: &FunctionParameterDeclarationData) -> bool {
     matches!(parameter, FunctionParameterDeclarationData::Unnamed(_, ty) if *ty.ty == TypeSpecifierNonArrayData::Void)
 }
@@ -89,6 +95,8 @@ fn parameter_count(function: &FunctionDefinition) -> usize {
     function.prototype.parameters.iter().filter(|parameter| !is_void(parameter)).count()
 }
 
+/// The shader's functions, each before its callers. Fails if there is no `main`, or if the shader
+/// is too large.
 pub(super) fn in_calling_order(tree: &TranslationUnit) -> Checked<Vec<&FunctionDefinition>> {
     let all = tree.0.iter().filter_map(|item| match &**item {
         ExternalDeclarationData::FunctionDefinition(function) => Some(function),

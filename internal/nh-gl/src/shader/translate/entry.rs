@@ -24,7 +24,7 @@ pub(super) fn built_in_variable(stage: ShaderStage, name: &str) -> Option<&'stat
     })
 }
 
-/// Reads a uniform from the slots, given an expression for its first one.
+/// An expression that reads a uniform from the slots. `slot` is an expression for its first slot.
 fn load(basic: Basic, slot: &str) -> String {
     let column = |column: usize| {
         let (words, vector) = (
@@ -40,6 +40,8 @@ fn load(basic: Basic, slot: &str) -> String {
 }
 
 impl<'a> Writer<'a> {
+    /// Writes what comes before the shader's own code: the uniform buffer, the real inputs and
+    /// outputs, and the globals that stand for GL's own variables.
     pub(super) fn preamble(&mut self) {
         let layout = self.layout;
         put!(
@@ -82,8 +84,9 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Declares a uniform that is not copied into a global, if this is one: a sampler, or an array
-    /// of which an invocation may need only one element.
+    /// Declares the uniform `name` if it is of a kind that is not copied into a global, and gives
+    /// `true` if so. Those kinds are samplers, and arrays of which an invocation may need only one
+    /// element.
     pub(super) fn declare_special_uniform(&mut self, name: &'a str) -> bool {
         let Some(uniform) = self.unit.interface.find(name) else { return false };
         let places: Vec<_> = uniform
@@ -126,6 +129,8 @@ impl<'a> Writer<'a> {
         true
     }
 
+    /// Writes the real `main`. It fills the globals from the uniforms, the inputs and their
+    /// initialisers, calls the shader's own `main`, and copies out the results.
     pub(super) fn entry_point(&mut self) -> Checked<()> {
         let (interface, layout, is_vertex) =
             (&self.unit.interface, self.layout, self.unit.stage == ShaderStage::Vertex);

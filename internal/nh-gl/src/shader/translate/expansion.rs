@@ -1,5 +1,9 @@
 //! Refuses a shader whose macros would expand without bound, before the preprocessor tries. It
 //! works out an upper limit on the number of tokens, without expanding anything.
+//!
+//! Each macro is weighed once, for the tokens in its body and for how often it may repeat its
+//! arguments. After `#define TWICE(x) x + x`, whatever is in the parentheses of `TWICE(…)` counts
+//! double, and in `TWICE(TWICE(…))`, four times.
 
 use std::collections::{HashMap, HashSet};
 
@@ -13,14 +17,15 @@ struct Definition<'a> {
     body: Vec<&'a str>,
 }
 
+/// An upper limit on what a word, or a run of tokens, expands to.
 #[derive(Clone, Copy)]
 struct Weight {
     tokens: f64,
-    /// How many times it may repeat what is in parentheses after it.
+    /// How many times the expansion may repeat what is in parentheses after it.
     copies: f64,
 }
 
-/// Words, and single signs.
+/// Splits `text` into words and single signs.
 fn tokens(text: &str) -> impl Iterator<Item = &str> {
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     let mut rest = text;
@@ -54,7 +59,7 @@ fn without_comments(source: &str) -> String {
     text + rest
 }
 
-/// Gives the upper limit.
+/// Gives an upper limit on the tokens that `source` expands to, or a problem if that is too many.
 pub(super) fn check(source: &str) -> Checked<usize> {
     let text = without_comments(source);
     let (mut definitions, mut code): (HashMap<_, Vec<_>>, _) = (HashMap::new(), Vec::new());
@@ -88,10 +93,12 @@ pub(super) fn check(source: &str) -> Checked<usize> {
     Ok(tokens as usize)
 }
 
+/// Weighs macros, and remembers the weight of each.
 struct Scale<'d, 'a> {
-    /// One name may be defined several times, under `#if` or after `#undef`.
+    /// Every definition of each macro. One name may be defined several times, under `#if` or after
+    /// `#undef`.
     definitions: &'d HashMap<&'a str, Vec<Definition<'a>>>,
-    /// `None` while it is being weighed.
+    /// The weight of each macro met so far, or `None` while that macro is being weighed.
     weights: HashMap<&'a str, Option<Weight>>,
     depth: usize,
     /// The macro whose body is being weighed.
@@ -128,6 +135,7 @@ impl<'a> Scale<'_, 'a> {
         Ok(weight)
     }
 
+    /// Weighs a run of tokens. If the run is a macro's body, `params` are that macro's parameters.
     fn weigh(&mut self, tokens: &[&'a str], params: &HashSet<&str>) -> Checked<Weight> {
         let (mut total, mut uses) = (0.0, HashMap::new());
         // For each open parenthesis, how often its contents are repeated.
@@ -136,7 +144,7 @@ impl<'a> Scale<'_, 'a> {
             let copies = open[open.len() - 1];
             let weight = if params.contains(&token) {
                 *uses.entry(token).or_insert(0.0) += copies;
-                // It may name any macro, which is then called.
+                // The argument may name any macro, which is then called.
                 Weight { tokens: 0.0, copies: 16.0 }
             } else {
                 self.of_word(token)?

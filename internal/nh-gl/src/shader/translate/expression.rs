@@ -37,12 +37,13 @@ impl<'a> Writer<'a> {
         self.nested(position(expr), |this| this.unguarded(expr))
     }
 
-    /// Writes each text, and the expression after it.
+    /// Writes the text and then the expression of each part, and finally `end`.
     fn sequence<const N: usize>(&mut self, parts: [(&str, &'a Expr); N], end: &str) -> Checked<()> {
         parts.into_iter().try_for_each(|(text, expr)| self.between(text, Some(expr), ""))?;
         self.between(end, None, "")
     }
 
+    /// Writes an expression, without the check of depth that [`Self::expression`] makes.
     fn unguarded(&mut self, expr: &'a Expr) -> Checked<()> {
         let at = position(expr);
         match &**expr {
@@ -66,7 +67,7 @@ impl<'a> Writer<'a> {
                     ")",
                 )?;
             }
-            // naga evaluates both sides of these.
+            // naga evaluates both sides of `&&` and `||`, so `?:` guards a side that has effects.
             ExprData::Binary(op, a, b) if **op == BinaryOpData::And && self.has_effects(b) => {
                 self.sequence([("(", a), (" ? ", b)], " : false)")?;
             }
@@ -199,15 +200,17 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// Whether `expr` itself assigns, increments or decrements anything.
     fn changes_variables(&self, expr: &Expr) -> bool {
         Self::finds_effect(expr, &[])
     }
 
+    /// Whether `expr` changes a variable, or calls one of the shader's own functions, which might.
     fn has_effects(&self, expr: &Expr) -> bool {
         Self::finds_effect(expr, &self.functions)
     }
 
-    /// A call of one of `functions` counts as an effect.
+    /// Whether `expr` assigns, increments or decrements anything, or calls one of `functions`.
     fn finds_effect(expr: &Expr, functions: &[&str]) -> bool {
         let finds = |part: &Expr| Self::finds_effect(part, functions);
         match &**expr {

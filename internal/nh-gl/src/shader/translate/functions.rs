@@ -43,6 +43,8 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
+    /// Brings a parameter into scope, and gives its text. A `sampler2D` becomes two parameters: a
+    /// texture and a sampler.
     fn parameter(
         &mut self,
         index: usize,

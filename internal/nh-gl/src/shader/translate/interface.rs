@@ -15,6 +15,8 @@ use super::types::{Known, Type};
 use crate::constants::ShaderStage;
 use crate::shader::{Basic, Scalar};
 
+/// What a declaration's qualifier makes of its variables. `attribute` and `varying` count as inputs
+/// or outputs.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Storage {
     Plain,
@@ -82,12 +84,15 @@ pub(super) fn declarators(list: &InitDeclaratorList) -> Checked<Vec<Declarator<'
     declarators.collect()
 }
 
+/// A uniform, an input or an output.
 pub(super) struct Variable {
     pub(super) name: String,
     pub(super) storage: Storage,
     pub(super) ty: Type,
+    /// The location that `layout(location = …)` asks for.
     pub(super) location: Option<u32>,
     pub(super) is_flat: bool,
+    /// The byte of the shader's text at which the variable is declared.
     pub(super) at: Option<usize>,
 }
 

@@ -10,19 +10,20 @@ use crate::shader::{
     AttributeLocations, Basic, MOST_UNIFORM_SLOTS, Scalar, ShaderError, UniformPlace,
 };
 
-/// What GL ES and wgpu both promise, less one for `gl_PointCoord`.
+/// The varying vectors that GL ES and wgpu both promise, less one for `gl_PointCoord`.
 const MOST_VARYINGS: usize = 14;
 
-/// A vector that passes between stages, or into the first.
+/// One location's worth of an attribute or a varying: a scalar, a vector or a matrix's column.
 pub(super) struct Part {
     pub(super) variable: String,
-    /// The way to it within the variable, such as `[1]` for a matrix's second column.
+    /// The way to the part within the variable, such as `[1]` for a matrix's second column.
     pub(super) path: String,
     pub(super) basic: Basic,
     pub(super) location: u32,
     pub(super) is_flat: bool,
 }
 
+/// Where a program's uniforms, attributes and varyings are.
 #[derive(Default)]
 pub(super) struct Layout {
     pub(super) slots: usize,
@@ -34,6 +35,7 @@ pub(super) struct Layout {
     pub(super) has_point_coord: bool,
 }
 
+/// Splits a variable into parts, with locations that count up from `first_location`.
 fn parts(variable: &Variable, first_location: u32) -> Checked<Vec<Part>> {
     let mut parts = Vec::new();
     for (path, basic) in variable.ty.leaves() {
@@ -57,12 +59,13 @@ fn parts(variable: &Variable, first_location: u32) -> Checked<Vec<Part>> {
 }
 
 impl Layout {
-    /// `units` is one shader by itself, or a vertex shader and then a fragment shader.
+    /// Lays out `units`, which is one shader by itself, or a vertex shader and then a fragment
+    /// shader. `earlier` holds the attribute locations to keep where possible.
     pub(super) fn new(
         units: &[&ParsedStage],
         earlier: Option<&AttributeLocations>,
     ) -> Result<Self, ShaderError> {
-        // The first slot is the renderer's.
+        // The first slot is the renderer's: see `Draw::frame_slot`.
         let mut layout = Self { slots: 1, ..Self::default() };
         let before =
             |unit: &ParsedStage| units.first().copied().filter(|first| first.stage != unit.stage);
@@ -76,6 +79,8 @@ impl Layout {
         Ok(layout)
     }
 
+    /// Places the uniforms of `unit`. A uniform that `vertex` also declares keeps the place that it
+    /// has there.
     fn add_uniforms(&mut self, unit: &ParsedStage, vertex: Option<&ParsedStage>) -> Checked<()> {
         for Variable { name, ty, at, .. } in unit.interface.with(Storage::Uniform) {
             match vertex
@@ -112,7 +117,8 @@ impl Layout {
         Ok(())
     }
 
-    /// Those that say where they go are placed first, then those that have been placed before.
+    /// Gives each attribute a location. Attributes that declare one are placed first, then those
+    /// that had one in `earlier`, then the rest.
     fn add_attributes(
         &mut self,
         unit: &ParsedStage,
@@ -157,6 +163,8 @@ impl Layout {
         Ok(())
     }
 
+    /// Gives a location to each input that a fragment shader mentions, and checks the input against
+    /// the outputs of `vertex`.
     fn add_varyings(&mut self, unit: &ParsedStage, vertex: Option<&ParsedStage>) -> Checked<()> {
         self.has_point_coord = unit.interface.mentioned.contains("gl_PointCoord");
         for input in unit

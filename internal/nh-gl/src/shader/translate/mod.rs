@@ -3,6 +3,14 @@
 //!
 //! Every uniform, input and output becomes an ordinary global, which a new `main` fills before it
 //! calls the shader's own. That one rule covers bools, `mat2`, structs and arrays in the interface.
+//! Only samplers and uniform arrays of basic types are read in place. In outline, a fragment shader
+//! with `uniform bool lit;` becomes:
+//!
+//! ```text
+//! bool own_0lit;
+//! void own_0main() { … }
+//! void main() { own_0lit = bool(slots[1].x); own_0main(); picture = …; }
+//! ```
 
 mod call_order;
 mod entry;
@@ -33,12 +41,14 @@ use self::writer::Writer;
 use super::{AttributeLocations, LONGEST_SOURCE, Linked, ShaderError};
 use crate::constants::ShaderStage;
 
+/// Turns a problem's byte position in `source` into a line number.
 fn locate(stage: ShaderStage, source: &str, Problem { at, message }: Problem) -> ShaderError {
     let line = at.map(|at| 1 + source.bytes().take(at).filter(|&byte| byte == b'\n').count());
     ShaderError { stage, line, message: message.chars().take(400).collect() }
 }
 
-/// A token that cannot start its line most likely follows a line with no `;`.
+/// Words a syntax error at the byte `at`. If the token starts a line and a `;` would have fitted,
+/// the line before most likely lacks its `;`, so that line is blamed.
 fn syntax_problem<T>(source: &str, at: usize, message: &str) -> Checked<T> {
     let before = source.get(..at).unwrap_or_default();
     let previous = before.trim_end();
@@ -76,6 +86,8 @@ impl ParsedStage {
         locate(self.stage, &self.source, problem)
     }
 
+    /// Writes this stage out as Vulkan GLSL, and has naga parse and validate it. An error is traced
+    /// back to the shader's own line.
     fn compile(&self, layout: &Layout) -> Result<naga::Module, ShaderError> {
         let writer = Writer::write(self, layout).map_err(|problem| self.blame(problem))?;
         let blame = |span: Option<naga::Span>, message: String| {
@@ -118,8 +130,8 @@ impl ParsedStage {
     }
 }
 
-/// The parsers recurse, and were not written for hostile text. A thread of their own gives them a
-/// known, large stack, and turns a panic into an error.
+/// Runs `work` on a thread of its own. The parsers recurse, and were not written for hostile text;
+/// the thread gives them a known, large stack, and turns a panic into an error.
 fn isolated<T: Send>(
     stage: ShaderStage,
     work: impl Fn() -> Result<T, ShaderError> + Sync,
@@ -139,7 +151,8 @@ fn isolated<T: Send>(
     })
 }
 
-/// `None` if it is refused before any macro is expanded.
+/// The bytes in `source` once its macros are expanded, or an estimate if expanding fails. Gives
+/// `None` if the source is refused before any macro is expanded.
 pub(super) fn expanded_length(source: &str) -> Option<usize> {
     if source.len() > LONGEST_SOURCE {
         return None;
@@ -151,6 +164,7 @@ pub(super) fn expanded_length(source: &str) -> Option<usize> {
     isolated(ShaderStage::Vertex, || Ok(length())).ok()?
 }
 
+/// Checks one shader by translating it alone.
 pub(crate) fn check(stage: ShaderStage, source: &str) -> Result<(), ShaderError> {
     isolated(stage, || {
         let unit = ParsedStage::parse(stage, source)?;
@@ -158,7 +172,8 @@ pub(crate) fn check(stage: ShaderStage, source: &str) -> Result<(), ShaderError>
     })
 }
 
-/// Attributes keep the locations that they had in `earlier`, unless the shader now says otherwise.
+/// Translates two shaders as one program. Attributes keep the locations that they had in `earlier`,
+/// unless the shader now says otherwise.
 pub(crate) fn link(
     vertex: &str,
     fragment: &str,

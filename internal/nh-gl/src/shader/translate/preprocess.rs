@@ -62,6 +62,7 @@ fn explain(error: &PreprocessorError) -> String {
     }
 }
 
+/// Gives `source` with its macros expanded, and with no directive left but `#version`.
 pub(super) fn expand(source: &str) -> Checked<String> {
     let mut tokens = Preprocessor::new(source);
     PREDEFINED.into_iter().for_each(|(name, value)| _ = tokens.add_define(name, value));

@@ -12,6 +12,7 @@ pub(super) fn problem<T>(at: Option<usize>, message: impl Into<String>) -> Check
     Err(Problem { at, message: message.into() })
 }
 
+/// The byte at which a node of the tree starts.
 pub(super) fn position<T: glsl_lang::ast::NodeContent>(
     node: &glsl_lang::ast::Node<T>,
 ) -> Option<usize> {

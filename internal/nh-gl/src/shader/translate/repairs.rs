@@ -1,13 +1,15 @@
-//! What naga lacks or gets wrong in valid GLSL ES, and its messages in a shader author's words.
+//! Makes up for what naga lacks or gets wrong in valid GLSL ES, and puts its messages in a shader
+//! author's words.
 
 use naga::{
     Block, Expression, Function, Handle, LocalVariable, Module, Span, Statement, Type, TypeInner,
 };
 
-/// Goes before the name of a function that stands in for one of GL's.
+/// The prefix of the name of a function that stands in for one of GL's.
 pub(super) const STAND_IN: &str = "mended_";
 
-/// The overloads that stand in for a built-in function, a constructor or an operator, if it needs any.
+/// The GLSL text of the overloads that stand in for a built-in function, a constructor or an
+/// operator, if `name` needs any. In the templates, `@` is the stand-in's name.
 pub(super) fn stand_in(name: &str) -> Option<String> {
     // Each line is written once for each value of `N`.
     let for_sizes = |line: &str| ["2", "3", "4"].map(|size| line.replace('N', size)).concat();
@@ -22,7 +24,7 @@ pub(super) fn stand_in(name: &str) -> Option<String> {
                 ("S @(S a, S b) { return a % b; }".to_owned() + &for_sizes(vectors)).replace('S', scalar).replace('V', vector)
             })
             .concat(),
-        // It hides a constant from naga, which refuses to work out an overflow.
+        // This function hides a constant from naga, which refuses to work out an overflow.
         "unknown" => "float @(float x) { return x; } int @(int x) { return x; }".to_owned(),
         "modf" => "float @(float x, out float i) { i = trunc(x); return x - i; }".to_owned()
             + &for_sizes("vecN @(vecN x, out vecN i) { i = trunc(x); return x - i; }"),
@@ -37,8 +39,9 @@ pub(super) fn stand_in(name: &str) -> Option<String> {
     Some(text.replace('@', &format!("{STAND_IN}{name}")) + "\n")
 }
 
-/// naga passes `f(v.x)` to an `out` parameter as a pointer into `v`, which its own back ends cannot
-/// write. This passes a variable of its own instead, and copies in and out as GL does.
+/// Passes a new variable wherever part of another is given for an `out` parameter, and copies in
+/// and out as GL does. naga would pass `f(v.x)` as a pointer into `v`, which its own back ends
+/// cannot write.
 pub(super) fn copy_out_arguments(module: &mut Module) {
     let pointee = |ty: Handle<Type>| {
         if let TypeInner::Pointer { base, .. } = module.types[ty].inner { Some(base) } else { None }
@@ -101,7 +104,7 @@ fn copy_in_block(
     }
 }
 
-/// naga speaks of its own data structures.
+/// Rewords a message of naga's, which speaks of its own data structures, for a shader's author.
 pub(super) fn reword(message: &str) -> String {
     let operation = message.strip_prefix("Operation ").and_then(|rest| rest.split(' ').next());
     match message.replace(STAND_IN, "").as_str() {

@@ -5,10 +5,10 @@ use glsl_lang::ast::TranslationUnit;
 use super::interface::Interface;
 use crate::constants::ShaderStage;
 
-/// One stage, parsed.
+/// A vertex or a fragment shader, parsed.
 pub(super) struct ParsedStage {
     pub(super) stage: ShaderStage,
-    /// With its macros expanded, on the same lines.
+    /// The shader's text with its macros expanded. Every token is still on its original line.
     pub(super) source: String,
     pub(super) tree: TranslationUnit,
     pub(super) interface: Interface,

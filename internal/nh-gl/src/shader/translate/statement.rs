@@ -86,6 +86,7 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
+    /// Whether `expr` is a constant that is simple enough for naga to work out.
     pub(super) fn is_simple_constant(&self, expr: &Expr) -> bool {
         match &**expr {
             ExprData::IntConst(_)
@@ -147,6 +148,7 @@ impl<'a> Writer<'a> {
         })
     }
 
+    /// Writes `before`, then `expr` if there is one, then `after`.
     pub(super) fn between(
         &mut self,
         before: &str,
@@ -159,6 +161,8 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
+    /// Writes `statements` in braces, as a scope of their own, with the text `opening` before the
+    /// first.
     fn block(
         &mut self,
         opening: &str,
@@ -171,6 +175,8 @@ impl<'a> Writer<'a> {
         self.between("}", None, "\n")
     }
 
+    /// Writes a loop, with a guard that breaks out once the invocation has made [`MOST_PASSES`]
+    /// passes.
     fn iteration(&mut self, iteration: &'a IterationStatementData) -> Checked<()> {
         let test = |condition: &'a Condition| match &**condition {
             ConditionData::Expr(expr) => Ok(expr),
@@ -184,7 +190,7 @@ impl<'a> Writer<'a> {
                 self.between("while (", Some(test(condition)?), ") ")?;
                 self.block(&guard, [&**body])
             }
-            // In naga's own form, `continue` skips the test.
+            // In naga's own `do` loop, `continue` skips the test, so this is written as a `while`.
             IterationStatementData::DoWhile(body, condition) => {
                 let first = format!("is_first_{}", self.depth);
                 self.between(

@@ -22,7 +22,8 @@ pub(super) enum Type {
     Array(Box<Type>, usize),
 }
 
-/// A basic value or a sampler inside a variable, with the way to it: `[2].color`.
+/// A basic value or a sampler inside a variable: the way to it, such as `[2].color`, and its type,
+/// which is `None` for a sampler.
 pub(super) type Leaf = (String, Option<Basic>);
 
 impl Type {
@@ -59,6 +60,7 @@ pub(super) fn keyword(specifier: &TypeSpecifierNonArray) -> String {
     name
 }
 
+/// The scalar, vector or matrix type that has this name.
 pub(super) fn basic(name: &str) -> Option<Basic> {
     let shapes = (1..=4).flat_map(|rows| (1..=4).map(move |columns| (rows, columns)));
     let scalars = [Scalar::Float, Scalar::Int, Scalar::Uint, Scalar::Bool];
@@ -70,13 +72,16 @@ pub(super) fn basic(name: &str) -> Option<Basic> {
 /// What has been declared so far at the top of a shader.
 #[derive(Default)]
 pub(super) struct Known {
+    /// The values of the constant ints, by name.
     pub(super) ints: HashMap<String, i64>,
-    /// `None` for one that is too large, or too odd, to be a uniform or a varying.
+    /// The structs, by name. A struct is `None` if it is too large, or holds a sampler, and so
+    /// cannot be a uniform or a varying.
     structs: HashMap<String, Option<Type>>,
     struct_count: usize,
 }
 
 impl Known {
+    /// The value of `expr`, if it is a constant int that can be worked out here.
     pub(super) fn int(&self, expr: &Expr) -> Option<i64> {
         match &**expr {
             ExprData::IntConst(n) => Some((*n).into()),
@@ -200,7 +205,8 @@ impl Known {
     }
 }
 
-/// A driver gives every invocation room for all the variables, so their sizes must be bounded.
+/// Refuses a shader whose variables take too many bytes. A driver gives every invocation room for
+/// all of them.
 pub(super) fn check_sizes(module: &naga::Module) -> Checked<()> {
     const MOST_BYTES: u64 = 256 << 10;
     let globals = module.global_variables.iter().map(|(_, global)| global.ty);

@@ -13,39 +13,46 @@ use super::stage::ParsedStage;
 use super::types::{Known, keyword};
 use super::{call_order, repairs};
 
-/// Goes before every name of the shader's own, so that none is a word of Vulkan GLSL, or ours.
+/// The prefix of every name of the shader's own, so that none is a word of Vulkan GLSL, or a name
+/// that the translation adds.
 pub(super) const PREFIX: &str = "own_0";
-/// naga and the drivers recurse over statements and expressions.
+/// The deepest nesting of statements and expressions. naga and the drivers recurse over them.
 const DEEPEST: usize = 256;
-/// naga walks every value of a struct, and an array of such structs must have a size that fits 32 bits.
+/// The most values in a struct. naga walks every one of them, and an array of such structs must
+/// have a size that fits 32 bits.
 const LARGEST_STRUCT: usize = 8192;
 
 /// What a name in scope stands for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Meaning {
     Variable,
-    /// Simple enough for naga to work out, so it may size an array or label a case.
+    /// A constant that is simple enough for naga to work out, so it may size an array or label a
+    /// case.
     Constant,
-    /// Not constant to naga, but the shader may not assign it.
+    /// A uniform, an input or any other constant. naga sees a variable, but the shader may not
+    /// assign it.
     ReadOnly,
     Sampler,
-    /// A uniform array, which is read through a function rather than copied whole.
+    /// A uniform array of this length, which is read through a function rather than copied whole.
     UniformArray(usize),
 }
 
+/// Writes one parsed stage out as Vulkan GLSL.
 pub(super) struct Writer<'a> {
     pub(super) unit: &'a ParsedStage,
     pub(super) layout: &'a Layout,
     pub(super) text: String,
-    /// Statements that give globals their values, for the new `main` to start with.
+    /// The globals that get their values in the new `main`, each with its initialiser.
     pub(super) deferred: Vec<(&'a str, &'a glsl_lang::ast::Expr)>,
     pub(super) known: Known,
+    /// The names of the shader's own functions.
     pub(super) functions: Vec<&'a str>,
-    /// Innermost last.
+    /// The names in scope, innermost last.
     pub(super) names: Vec<(&'a str, Meaning)>,
     /// Positions in `text`, each with its position in the source.
     marks: Vec<(usize, Option<usize>)>,
     pub(super) depth: usize,
+    /// The names whose stand-ins the text calls.
     stand_ins: BTreeSet<&'a str>,
     /// How many values the largest struct of each name holds.
     struct_sizes: HashMap<String, usize>,
@@ -101,14 +108,18 @@ impl<'a> Writer<'a> {
         format!("{}{name}", repairs::STAND_IN)
     }
 
+    /// Notes that the text written next comes from `source_position`, which is `None` for text that
+    /// the translation adds.
     pub(super) fn mark(&mut self, source_position: Option<usize>) {
         self.marks.push((self.text.len(), source_position));
     }
 
+    /// The position in the source that the byte `at` of the text came from.
     pub(super) fn source_position(&self, at: usize) -> Option<usize> {
         self.marks[..self.marks.partition_point(|mark| mark.0 <= at)].last()?.1
     }
 
+    /// Runs `write` one level deeper, for the source at `at`. Fails beyond [`DEEPEST`] levels.
     pub(super) fn nested(
         &mut self,
         at: Option<usize>,
@@ -122,7 +133,7 @@ impl<'a> Writer<'a> {
         write(self).inspect(|()| self.depth -= 1)
     }
 
-    /// Forgets, afterwards, the names that `write` declares.
+    /// Runs `write`, and then forgets the names that it declared.
     pub(super) fn scoped(&mut self, write: impl FnOnce(&mut Self) -> Checked<()>) -> Checked<()> {
         let (names, ints) = (self.names.len(), self.known.ints.clone());
         write(self)?;
@@ -147,7 +158,8 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// `[3]`, or nothing if there is no array. `implied` is the length that a constructor gives.
+    /// The text of an array's length, such as `[3]`, or nothing if there is no array. `implied` is
+    /// the length that a constructor gives.
     pub(super) fn brackets(
         &self,
         array: Option<&ArraySpecifier>,
