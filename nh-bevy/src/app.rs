@@ -10,8 +10,11 @@ use crate::ecs::{Exposed, ExposedMessage, register_system};
 use crate::scripts::ScriptHost;
 use crate::{ScriptFn, ScriptValue};
 
-/// Sets scripts up from an [`App`]. Do it before they are loaded. Scripts know a type by its short
-/// name, and of two with one name, the later counts.
+/// Methods on [`App`] that give scripts functions, types and messages. Call them before any script
+/// is loaded.
+///
+/// Scripts know a type by its short name. If two types have the same short name, the one exposed
+/// later replaces the other.
 ///
 /// # Panics
 /// Every method panics if [`NhPlugin`](crate::NhPlugin) has not been added.
@@ -40,14 +43,16 @@ pub trait NhApp: sealed::Sealed {
     /// Lets scripts read a resource, or read and query a component.
     fn expose_read_only_to_scripts<T: Component + Reflectable>(&mut self) -> &mut Self;
 
-    /// Lets scripts send a message with `ecs_send`, and hear it in the hook `on_` and its name.
+    /// Lets scripts send a message with `ecs_send`, and hear it in a hook named after its type,
+    /// such as `on_Died` for `Died`.
     fn expose_message_to_scripts<M: Message + ScriptValue>(&mut self) -> &mut Self;
 
     /// Lets scripts hear a message, but not send it.
     fn expose_message_read_only_to_scripts<M: Message + ScriptValue>(&mut self) -> &mut Self;
 
-    /// Gives `configure` the VM, to register closures, classes and constants, or to set the
-    /// difficulty or where printed lines go. The context that it lends is the `World`.
+    /// Calls `configure` with the VM, to register closures, classes and constants, or to set the
+    /// difficulty or where printed lines go. The context that the VM lends to host functions is the
+    /// `World`.
     fn configure_scripts(&mut self, configure: impl FnOnce(&mut Vm)) -> &mut Self;
 }
 
@@ -57,6 +62,8 @@ mod sealed {
     impl Sealed for bevy::app::App {}
 }
 
+/// Runs `work` on the host, then refreshes the asset loaders' compiler so that it knows whatever
+/// `work` has registered.
 fn configure(app: &mut App, work: impl FnOnce(&mut ScriptHost, &mut World)) -> &mut App {
     assert!(
         app.world().contains_non_send::<ScriptHost>(),

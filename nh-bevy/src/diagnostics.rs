@@ -12,11 +12,11 @@ pub struct ScriptDiagnosticsPlugin;
 impl ScriptDiagnosticsPlugin {
     /// The milliseconds that all scripts took.
     pub const TIME: DiagnosticPath = DiagnosticPath::const_new("nh/time");
-    /// The MiB that they hold.
+    /// The memory that all scripts hold, in MiB.
     pub const HEAP: DiagnosticPath = DiagnosticPath::const_new("nh/heap");
-    /// Their unfinished tasks.
+    /// The number of unfinished tasks in all scripts.
     pub const TASKS: DiagnosticPath = DiagnosticPath::const_new("nh/tasks");
-    /// The shots on the field.
+    /// The number of shots on the field.
     pub const SHOTS: DiagnosticPath = DiagnosticPath::const_new("nh/shots");
 }
 

@@ -1,4 +1,5 @@
-//! Copies Bevy's input into what scripts read. Every source is optional, for a server's sake.
+//! Copies Bevy's input into the state that scripts read. Every source of input is optional, since a
+//! server has none.
 
 use bevy::input::keyboard::KeyboardInput;
 use bevy::input::mouse::{AccumulatedMouseScroll, MouseScrollUnit};
@@ -8,17 +9,20 @@ use nh_canvas::{Button, Key};
 
 use crate::scripts::ScriptHost;
 
-/// What one notch of a wheel counts as, as in a browser.
+/// The pixels that one notch of a mouse wheel scrolls by, as in a browser.
 const PIXELS_PER_LINE: f32 = 100.0;
 
-/// Where the canvas is.
+/// Where the canvas is on the screen.
 #[derive(Resource)]
 pub(crate) struct Screen {
+    /// The canvas's size when there is neither a camera's viewport nor a window.
     pub(crate) fallback_size: Vec2,
-    /// The camera that it is painted over, with its viewport in logical pixels.
+    /// The camera that the canvas is painted over, with its viewport in logical pixels once that is
+    /// known.
     pub(crate) camera: Option<(Entity, Option<Rect>)>,
 }
 
+/// The button that scripts know a key as, or `None` if they cannot see that key.
 fn button(code: &KeyCode) -> Option<Button> {
     use KeyCode::*;
     const LETTERS: [KeyCode; 26] = [
@@ -54,6 +58,7 @@ fn buttons<'a>(
         .chain(mouse.filter(|&&button| button == MouseButton::Left).map(|_| Button::LeftMouse))
 }
 
+/// Copies this frame's buttons, typed text, scrolling, pointer and canvas size to the engine.
 pub(crate) fn read(
     host: NonSend<ScriptHost>,
     screen: Res<Screen>,

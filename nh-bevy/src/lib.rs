@@ -12,8 +12,8 @@
 //!     .run();
 //! ```
 //!
-//! Hot reload needs Bevy's `file_watcher` feature. To see what scripts paint, spawn a camera. Without
-//! the `render` feature, scripts run under `MinimalPlugins` and `AssetPlugin`.
+//! Hot reload needs Bevy's `file_watcher` feature. To see what scripts paint, spawn a camera.
+//! Without the `render` feature, scripts run under `MinimalPlugins` and `AssetPlugin`.
 
 mod app;
 mod assets;
@@ -44,7 +44,8 @@ pub use scripts::{
 };
 pub use shots::{PlayerGrazed, PlayerHit, ShotEnemy, ShotField, ShotSheet, ShotsPlugin};
 
-/// For nh's own tests. **It is not part of the stable API, and may change in any release.**
+/// Internals for nh's own tests. **This module is not part of the stable API, and may change in any
+/// release.**
 #[cfg(feature = "render")]
 #[doc(hidden)]
 pub mod raw {

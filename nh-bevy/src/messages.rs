@@ -7,9 +7,10 @@ use nh_core::{Error, Reload};
 #[derive(Message, Clone, Debug)]
 #[non_exhaustive]
 pub struct ScriptLoaded {
-    /// The entity that carries it.
+    /// The entity that carries the script.
     pub entity: Entity,
-    /// It comes from a snapshot, so they started before that was saved.
+    /// Whether the script was restored from a snapshot. If so, `game_init` and `main` started
+    /// before the snapshot was saved, and have not been started again.
     pub is_restored: bool,
 }
 
@@ -17,7 +18,7 @@ pub struct ScriptLoaded {
 #[derive(Message, Clone, Debug)]
 #[non_exhaustive]
 pub struct ScriptReloaded {
-    /// The entity that carries it.
+    /// The entity that carries the script.
     pub entity: Entity,
     /// What was kept, reset and restarted.
     pub reload: Reload,
@@ -28,7 +29,7 @@ pub struct ScriptReloaded {
 #[derive(Message, Clone, Debug)]
 #[non_exhaustive]
 pub struct ScriptFailed {
-    /// The entity that carries it.
+    /// The entity that carries the script.
     pub entity: Entity,
     /// What went wrong, and where.
     pub error: Error,
@@ -38,7 +39,7 @@ pub struct ScriptFailed {
 #[derive(Message, Clone, Debug)]
 #[non_exhaustive]
 pub struct ScriptWarned {
-    /// The entity that carries it.
+    /// The entity that carries the script.
     pub entity: Entity,
     /// What is wrong, and where.
     pub warning: Error,

@@ -46,7 +46,7 @@ impl NhPlugin {
         Self { error_overlay, ..self }
     }
 
-    /// Lets scripts use the `gl_` and `buf_` functions. It is off to begin with, because a shader
+    /// Lets scripts use the `gl_` and `buf_` functions. This is off by default, because a shader
     /// can keep the GPU busy for a long time and no limit can interrupt it.
     pub fn with_gl(self, gl: bool) -> Self {
         Self { gl, ..self }
@@ -64,25 +64,26 @@ impl NhPlugin {
         Self { collection_budget: Some(budget), ..self }
     }
 
-    /// Sets the screen size that scripts see when there is no camera or window. It is 1280 by 720.
+    /// Sets the screen size that scripts see when there is no camera or window. The default is 1280
+    /// by 720.
     pub fn with_screen_size(self, screen_size: Vec2) -> Self {
         Self { screen_size, ..self }
     }
 }
 
-/// When scripts run.
+/// The system sets in which scripts run. Order the game's own systems against them.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum NhSystems {
     /// In `PreUpdate`: reads input, and starts, reloads and ends scripts.
     Load,
-    /// In `FixedUpdate`: due tasks, then `game_tick`.
+    /// In `FixedUpdate`: runs the tasks that are due, then `game_tick`.
     Tick,
-    /// In `Update`: the hooks for messages, then `game_update`.
+    /// In `Update`: calls the hooks for messages, then `game_update`.
     Update,
-    /// In `PostUpdate`: `game_render`.
+    /// In `PostUpdate`: calls `game_render`.
     Render,
-    /// In `Last`, when the app exits: `on_unload`.
+    /// In `Last`, when the app exits: calls `on_unload` and ends every script.
     Exit,
 }
 
@@ -141,7 +142,8 @@ impl Plugin for NhPlugin {
             );
     }
 
-    /// By now every plugin has been added, in whatever order.
+    /// Sets up rendering. That waits until every plugin has been added, so that Bevy's renderer may
+    /// be added before or after this plugin.
     #[cfg(feature = "render")]
     fn finish(&self, app: &mut App) {
         crate::render::register(app);

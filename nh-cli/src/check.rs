@@ -1,4 +1,4 @@
-//! `nh check`.
+//! `nh check`: lists every error and warning, without running anything.
 
 use std::collections::HashSet;
 use std::process::ExitCode;
@@ -52,7 +52,8 @@ pub(crate) fn check(arguments: &Check) -> Outcome {
     let gathered: Vec<_> =
         arguments.files.iter().map(|file| (file, files::gather(&compiler, file))).collect();
 
-    // `nh check *.nh` names the parts of a program too, which make sense only within it.
+    // `nh check *.nh` also names files that other scripts use. Such a part makes sense only within
+    // its program, so it is not checked alone.
     let mut programs: Vec<_> = gathered.iter().collect();
     programs.sort_by_key(|(_, sources)| std::cmp::Reverse(sources.files().count()));
     let mut covered = HashSet::new();

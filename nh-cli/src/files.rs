@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 
 use nh_core::{Compiler, Sources};
 
-/// The script at `path` and every file that it uses.
+/// Reads the script at `path`, and every file that it uses.
 pub(crate) fn gather(compiler: &Compiler, path: &Path) -> Sources {
     let mut sources = compiler.sources(&path.to_string_lossy());
     let mut files = Files::default();
-    // The path as it was given, which need not be Unicode.
+    // Read the first file by the path as it was given, which need not be Unicode.
     files.supply_from(&mut sources, path);
     while sources.wanted().is_some() {
         files.supply(&mut sources);
@@ -22,11 +22,12 @@ pub(crate) fn gather(compiler: &Compiler, path: &Path) -> Sources {
 /// Remembers what has been read, so that a file reached by two routes is included once.
 #[derive(Default)]
 pub(crate) struct Files {
+    /// The name that each file was first read under, by its canonical path.
     names: HashMap<PathBuf, String>,
 }
 
 impl Files {
-    /// Answers the file that `sources` wants.
+    /// Reads the file that `sources` wants next and supplies it, or refuses it with the reason.
     pub(crate) fn supply(&mut self, sources: &mut Sources) {
         let mut path = PathBuf::from(sources.wanted().unwrap_or_default());
         if sources.ignores_case()
@@ -77,7 +78,8 @@ fn read(path: &Path, most_bytes: u64) -> io::Result<Vec<u8>> {
     File::open(path)?.take(most_bytes).read_to_end(&mut bytes).map(|_| bytes)
 }
 
-/// Also names a file that differs in letter case, or by the `.txt` that some editors add.
+/// Says why `path` could not be read. If it is missing, this also names a file that differs from it
+/// only in letter case, or by the `.txt` that some editors add.
 pub(crate) fn describe_for(path: &Path, error: &io::Error) -> String {
     if error.kind() == io::ErrorKind::NotFound
         && let Some(real) =
@@ -89,6 +91,7 @@ pub(crate) fn describe_for(path: &Path, error: &io::Error) -> String {
     describe(error)
 }
 
+/// An I/O error in plain words.
 pub(crate) fn describe(error: &io::Error) -> String {
     match error.kind() {
         io::ErrorKind::NotFound => "there is no such file".to_owned(),

@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use nh_core::escape_controls;
 
-/// Lines are buffered for speed. A thread flushes them too, so that the last words of a script
-/// that then hangs are seen.
+/// Standard output, buffered for speed. A background thread flushes it regularly, so that the last
+/// words of a script that then hangs are seen.
 static STDOUT: LazyLock<Mutex<BufWriter<Stdout>>> = LazyLock::new(|| {
     std::thread::spawn(|| {
         loop {
@@ -33,7 +33,8 @@ fn write(action: impl FnOnce(&mut BufWriter<Stdout>) -> io::Result<()>) {
     }
 }
 
-/// A file or a pipe gets the text as it is. A terminal is kept from obeying it.
+/// Prints a line to standard output. A file or a pipe gets the text as it is; for a terminal,
+/// control characters are escaped so that it does not obey them.
 pub(crate) fn print(text: &str) {
     write(|out| {
         if *IS_TERMINAL {

@@ -1,4 +1,4 @@
-//! `nh repl`.
+//! `nh repl`: runs statements and declarations as they are typed.
 
 use std::io::IsTerminal;
 use std::path::PathBuf;
@@ -30,7 +30,7 @@ pub(crate) fn repl(settings: &Settings) -> Outcome {
         output::report(
             "nh. Type statements or declarations; `/wait/n` lets tasks run; Ctrl-D leaves.",
         );
-        // There is none the first time.
+        // There is no history file the first time, so a failure is ignored.
         _ = history.as_ref().map(|file| editor.load_history(file));
     }
 
@@ -54,7 +54,8 @@ fn history_file() -> Option<PathBuf> {
     std::env::home_dir().map(|home| home.join(".nh_history"))
 }
 
-/// Reads lines until they make a whole entry. `None` at the end of the input.
+/// Reads lines until they make a whole entry. Gives an empty entry at Ctrl-C, and `None` at the end
+/// of the input.
 fn read_entry(
     editor: &mut DefaultEditor,
     is_interactive: bool,
@@ -79,6 +80,8 @@ fn read_entry(
     }
 }
 
+/// Runs one entry, ticking until it ends or `MOST_TICKS` have passed, and prints its value if it
+/// has one.
 fn evaluate(
     terminal: &mut Terminal,
     session: &mut Session,

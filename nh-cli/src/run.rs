@@ -1,4 +1,4 @@
-//! `nh run`.
+//! `nh run`: runs a script in the terminal until no task is left.
 
 use std::process::ExitCode;
 use std::time::Instant;
@@ -33,6 +33,7 @@ pub(crate) fn terminal_vm(settings: &Settings) -> Result<Terminal, Error> {
     Ok(Terminal { vm, engine })
 }
 
+/// The VM that `run` and `repl` use, with the engine that holds its shots.
 pub(crate) struct Terminal {
     pub(crate) vm: Vm,
     engine: Engine,
@@ -49,7 +50,7 @@ impl Terminal {
     }
 }
 
-/// Shows the errors of tasks, and any warnings, and gives whether there was an error.
+/// Shows the errors of tasks, and any warnings. Gives `true` if there was an error.
 pub(crate) fn report_errors(vm: &mut Vm) -> bool {
     let errors = vm.take_errors();
     errors.iter().for_each(output::report);
@@ -99,6 +100,8 @@ fn run_in(terminal: &mut Terminal, arguments: &Run) -> Outcome {
     }
 }
 
+/// The exit status: the low byte of the int that `main` returned, or 0 if it returned anything
+/// else.
 fn exit_code(vm: &mut Vm, main: &Task) -> ExitCode {
     // Of the values that count as numbers, only an int prints as one and converts to the same.
     let number = vm.result::<i64>(main).ok().flatten();

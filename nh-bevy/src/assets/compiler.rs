@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use bevy::prelude::*;
 use nh_core::Compiler;
 
-/// The VM's compiler, kept up to date for the loader's threads.
+/// A copy of the VM's compiler for the asset loaders' threads. It is replaced whenever the game
+/// configures scripts.
 #[derive(Resource, Clone)]
 pub(crate) struct SharedCompiler(Arc<Mutex<Compiler>>);
 

@@ -10,7 +10,7 @@ use bevy::prelude::*;
 
 use super::SharedCompiler;
 
-/// Stands for the contents of a file, or of all the files of a script.
+/// A hash of the contents of a file, or of all the files of a script.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Version(u64);
 
@@ -20,7 +20,8 @@ impl Version {
     }
 }
 
-/// Reads no more than it takes to see that a file is over the size limit.
+/// Reads a file, but stops one byte past the size limit, which is enough to see that it is too
+/// large.
 pub(super) async fn read_capped(
     reader: &mut dyn Reader,
     compiler: &SharedCompiler,

@@ -14,7 +14,8 @@ use super::SharedCompiler;
 use super::files::{UsedFile, Version, read_capped};
 use super::spelling::{Listings, Speller};
 
-/// A compiled script, loaded from a `.nh` file, or from a `.dnh` or `.txt` file of Danmakufu script.
+/// A compiled script, loaded from a `.nh` file, or from a `.dnh` or `.txt` file of Danmakufu
+/// script.
 ///
 /// A file with mistakes in it still loads, and holds the error. That keeps its dependencies
 /// watched, so that mending any of them reloads it.
@@ -22,8 +23,10 @@ use super::spelling::{Listings, Speller};
 pub struct NhScript {
     pub(crate) compiled: Result<Program, Error>,
     pub(crate) version: Version,
+    /// The paths of the script's files that are blank.
     pub(crate) blank_files: Vec<String>,
-    /// The script's own file first. One that could not be read has no version.
+    /// Every file of the script with its version, the script's own file first. A file that could
+    /// not be read has no version.
     pub(super) files: Vec<(AssetPath<'static>, Option<Version>)>,
 }
 
@@ -33,7 +36,8 @@ impl NhScript {
         self.compiled.as_ref().err()
     }
 
-    /// A file that is empty here but has text in `running`, as an editor leaves one while saving.
+    /// Finds a file that is blank in this version but has text in `running`. An editor may leave a
+    /// file like that for a moment while it saves.
     pub(crate) fn emptied_file(&self, running: &Program) -> Option<&str> {
         self.blank_files
             .iter()
@@ -46,7 +50,7 @@ impl NhScript {
 pub(super) struct ScriptLoader {
     compiler: SharedCompiler,
     speller: Speller,
-    /// Every dependency that the asset server has ever been told of.
+    /// For each script, every dependency that the asset server has ever been told of.
     tracked: Mutex<HashMap<AssetPath<'static>, HashSet<AssetPath<'static>>>>,
 }
 
@@ -55,8 +59,11 @@ impl ScriptLoader {
         Self { compiler, speller, tracked: Mutex::default() }
     }
 
+    /// Records that `script` depends on `used` and gives `true`, unless that would close a cycle.
+    ///
     /// Scripts may use each other, but the asset server overflows its stack on a cycle of
-    /// dependencies. So one that would close a cycle is left for the recheck to watch.
+    /// dependencies. So the server is not told of such a dependency, and `recheck` watches it
+    /// instead.
     fn may_track(&self, script: &AssetPath<'static>, used: &AssetPath<'static>) -> bool {
         let mut tracked = self.tracked.lock().unwrap_or_else(PoisonError::into_inner);
         let (mut pending, mut seen) = (vec![used], HashSet::new());
@@ -71,6 +78,7 @@ impl ScriptLoader {
         true
     }
 
+    /// Reads a file that the script uses, or gives the reason why it cannot be read.
     async fn read_used(
         &self,
         context: &mut LoadContext<'_>,
@@ -141,7 +149,8 @@ impl AssetLoader for ScriptLoader {
     }
 
     fn extensions(&self) -> &[&str] {
-        // A `.txt` file is found by the type of its handle, so a game keeps its own loader for those.
+        // A `.txt` file is found by the type of its handle, so a game keeps its own loader for
+        // those.
         &["nh", "dnh"]
     }
 }

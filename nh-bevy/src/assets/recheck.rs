@@ -16,20 +16,23 @@ use super::{NhScript, SharedCompiler};
 
 const INTERVAL: Duration = Duration::from_millis(200);
 
+/// A script's files with their versions, as in `NhScript::files`.
 type Files = Vec<(AssetPath<'static>, Option<Version>)>;
 
 #[derive(Default)]
 pub(super) struct Rechecks(Arc<Mutex<Round>>);
 
-/// What the last round left for the next.
+/// What the last round of checks left for the next.
 #[derive(Default)]
 struct Round {
     is_running: bool,
     ended: Option<Instant>,
-    /// The scripts whose files differed from what is loaded, with how they looked, and how often.
+    /// The scripts whose files differed from what is loaded. Each has the version that was seen,
+    /// and the number of rounds in a row that have seen it.
     differing: HashMap<AssetPath<'static>, (Version, u32)>,
 }
 
+/// Starts a round of checks in the background, if one is due.
 pub(super) fn recheck(
     rechecks: Local<Rechecks>,
     server: Res<AssetServer>,
@@ -58,7 +61,7 @@ pub(super) fn recheck(
                 .get(&script)
                 .filter(|seen| seen.0 == now)
                 .map_or(1, |seen| seen.1.saturating_add(1));
-            // Seen twice alike, it is not in the middle of being written.
+            // A version that two rounds in a row have seen is not in the middle of being written.
             if times == 2 {
                 server.reload(&script);
             }
@@ -70,7 +73,8 @@ pub(super) fn recheck(
     IoTaskPool::get().spawn(check).detach();
 }
 
-/// `None` if the files are as they were loaded, or if one has gone missing, which changes nothing.
+/// The present version of a script's files, if they differ from `loaded`. Gives `None` if a file
+/// has gone missing too, since that is no reason to reload.
 async fn changed_version(
     server: &AssetServer,
     compiler: &SharedCompiler,

@@ -16,7 +16,8 @@ pub(super) struct Speller(Arc<Mutex<Option<AssetServer>>>);
 #[derive(Default)]
 pub(super) struct Listings(HashMap<PathBuf, HashMap<String, Vec<PathBuf>>>);
 
-/// The server owns its loaders, so one that kept the server would keep it for ever.
+/// Makes the [`Speller`] let go of the asset server when the app is dropped. The server owns its
+/// loaders, so a loader that held on to the server would keep it alive for ever.
 #[derive(Resource)]
 struct LetGoWithApp(Speller);
 
@@ -33,7 +34,8 @@ impl Speller {
         speller
     }
 
-    /// `None` if there is no such file in any case, or the source cannot list its folders.
+    /// The path of the file that `wanted` names, in the letter case that the file really has. Gives
+    /// `None` if no file matches in any case, or if the source cannot list its folders.
     pub(super) async fn real_path(
         &self,
         wanted: &AssetPath<'_>,

@@ -1,4 +1,8 @@
-//! A write through a live path, other than of a number to a field that has been written before.
+//! The general case of a write through a live path.
+//!
+//! `Proxy::set` writes a number or a vector by itself when it already knows the field's path. Every
+//! other write comes here, and takes four steps: find the place, build and check the new value,
+//! charge its bytes to the script, and only then change the component.
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
@@ -13,7 +17,7 @@ use super::proxy::{entity, gone};
 use super::steps::{Step, ends_in_variant, follow, follow_mut, unwrap_all};
 use crate::reflect::{Builder, Leaf, Patch};
 
-/// Where a value goes.
+/// The place in a component that an assignment writes to, and its type.
 struct Place {
     steps: Vec<Step>,
     info: &'static TypeInfo,
@@ -22,14 +26,18 @@ struct Place {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum PlaceKind {
+    /// A field or an element that exists, or the whole component.
     Part,
-    /// A map's entry, which need not be there.
+    /// A map's entry, which need not exist yet.
     Entry,
-    /// The struct that is already inside an `Option`, a newtype or an entry.
+    /// An existing struct that is assigned a table, and so changes only in the fields that the
+    /// table names. The struct may be inside an `Option`, a newtype or a map's entry.
     Within,
 }
 
 impl Place {
+    /// Decides where `value` goes when it is assigned to the end of `steps`. Gives `None` if
+    /// nothing there can be assigned, such as a variant other than the present one.
     fn find(component: &dyn PartialReflect, steps: Vec<Step>, value: Value<'_>) -> Option<Self> {
         let present = follow(component, &steps).filter(|_| !ends_in_variant(&steps));
         if let (Kind::Table(_), Some(present)) = (value.sort(), present) {
@@ -57,6 +65,7 @@ impl Place {
 }
 
 impl EcsAccess {
+    /// Carries out `handle->key = value`. If `handle` is an entity, `key` names a whole component.
     #[inline(never)]
     pub(super) fn assign<'gc>(
         &self,
@@ -96,7 +105,9 @@ impl EcsAccess {
             self.with_holdings(|holdings| {
                 holdings.make_room_for_bytes(context, world, bytes)?;
                 match kind {
-                    // The fields that it leaves alone keep their bytes, so it must not replace the count.
+                    // The fields that this write leaves alone keep their bytes. So it is recorded
+                    // under the names of the fields that it sets, and does not replace the whole
+                    // struct's count.
                     PlaceKind::Within => {
                         let fields: Vec<_> =
                             value.entries().filter_map(|(name, _)| name.as_text()).collect();
@@ -121,10 +132,12 @@ impl EcsAccess {
     }
 }
 
+/// The key under which `Holdings` records the bytes written to the path with this label.
 pub(super) fn place_of(label: &str) -> u64 {
     BuildHasherDefault::<DefaultHasher>::new().hash_one(label)
 }
 
+/// A write that has been checked, and waits to be applied.
 enum Change {
     Patch(Patch),
     SetEntry(Box<dyn PartialReflect>),
@@ -132,6 +145,7 @@ enum Change {
 }
 
 impl Change {
+    /// Makes the change at the end of `steps`. Gives `None` if they lead nowhere.
     fn apply(self, component: &mut dyn PartialReflect, steps: &[Step]) -> Option<()> {
         match (self, steps.split_last()) {
             (Self::Patch(patch), _) => patch.apply(follow_mut(component, steps)?),

@@ -10,18 +10,25 @@ use nh_core::raw::{Fault, Value};
 use super::steps::{Step, follow_mut};
 use crate::reflect::{Axis, Builder, ScriptValue, Types, set_number, types_of};
 
+/// A checked change to an entity, usually the insertion of a component, that waits to be applied.
 pub(super) type Insertion = Box<dyn FnOnce(&mut EntityWorldMut<'_>)>;
 
-/// Writes a number or a vector, or with an axis, one part of a vector. Gives `None` if it cannot.
+/// Writes a number or a vector in place or, given an axis, one coordinate of a vector. Gives
+/// `None`, having changed nothing, if the write needs the general path.
 type QuickWrite = fn(&mut World, Entity, &[Step], Option<Axis>, Value<'_>) -> Option<()>;
 
+/// The functions that change an exposed type, which a read-only type lacks.
 pub(super) struct Writing {
     pub(super) quickly: QuickWrite,
     pub(super) get_mut: fn(&mut World, Entity) -> Option<Mut<'_, dyn PartialReflect>>,
+    /// Builds a whole component from a script's value, ready to insert.
     pub(super) make: for<'gc> fn(&mut Builder<'_, '_, 'gc>, Value<'gc>) -> Result<Insertion, Fault>,
 }
 
+/// An exposed component or resource, with its Rust type erased. A resource is reached as a
+/// component of the entity that Bevy keeps it on.
 pub(crate) struct Exposed {
+    /// The short name that scripts know the type by.
     pub(super) name: &'static str,
     pub(super) id: ComponentId,
     pub(super) info: &'static TypeInfo,
@@ -74,6 +81,7 @@ impl Exposed {
         Self { writing: Some(writing), ..Self::read_only::<T>(world) }
     }
 
+    /// The functions that change the type, or the error for a script if it is read-only.
     pub(super) fn writing(&self) -> Result<&Writing, Fault> {
         let refusal = || {
             Error::runtime(format!("`{}` is read-only", self.name))
@@ -83,7 +91,7 @@ impl Exposed {
         self.writing.as_ref().ok_or_else(refusal)
     }
 
-    /// Why `entity` does not have it.
+    /// The error for a script that uses this type on an entity that lacks it, saying why.
     #[cold]
     pub(super) fn missing(&self, world: &World, entity: Entity) -> Fault {
         let (name, subject) = (self.name, format!("entity {entity}"));
@@ -100,6 +108,7 @@ impl Exposed {
     }
 }
 
+/// The error for a script that uses a despawned entity.
 #[cold]
 pub(super) fn dead(entity: Entity) -> Fault {
     Error::runtime(format!("entity {entity} has been despawned"))

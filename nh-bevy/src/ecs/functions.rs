@@ -14,12 +14,12 @@ use super::paths::not_exposed;
 use super::{EcsAccess, SpawnOrder};
 use crate::reflect::{Builder, entity_of, entity_value};
 
-/// What moving an entity between archetypes, or sending a message, costs.
+/// The fuel that it costs to move an entity between archetypes, or to send a message.
 const STRUCTURAL_FUEL: usize = 200;
 
 type Called<'gc> = Result<Value<'gc>, Fault>;
 
-/// A component that has been built, with the bytes of its strings and lists.
+/// A component that is ready to insert, with the bytes that its strings and lists take up.
 struct Ready {
     name: &'static str,
     insert: Insertion,
@@ -29,7 +29,7 @@ struct Ready {
 pub(super) fn register(vm: &mut Vm, bridge: &Rc<EcsAccess>) {
     for function in EcsFunction::ALL {
         let bridge = bridge.clone();
-        // The game's hooks and observers run inside these calls.
+        // The game's hooks and observers run inside these calls, and may panic.
         function.register(vm, move |context, args| {
             raw::guarded(|| bridge.call(context, function, args))
         });
@@ -57,7 +57,7 @@ impl EcsAccess {
                 .insert(context, Some(entity_of(first)?), second)
                 .map_err(|fault| fault.at_argument(1)),
             EcsFunction::Despawn => self.despawn(context, entity_of(first)?).map(|()| Value::NIL),
-            // A table's missing field reads as 0.
+            // A table's missing field reads as 0, so 0 counts as no entity, as `nil` does.
             EcsFunction::Alive | EcsFunction::Has
                 if matches!(first.sort(), Kind::Nil | Kind::Int(0)) =>
             {
@@ -98,6 +98,7 @@ impl EcsAccess {
         }
     }
 
+    /// The exposed component called `name`. An error points at the argument at `position`.
     fn component(&self, name: Value<'_>, position: usize) -> Result<Rc<Exposed>, Fault> {
         let paths = self.paths.borrow();
         Ok(paths
@@ -106,6 +107,7 @@ impl EcsAccess {
             .clone())
     }
 
+    /// Builds and checks each component in a script's table of them, without touching the world.
     fn build<'gc>(
         &self,
         context: &mut Context<'_, 'gc>,
@@ -125,7 +127,8 @@ impl EcsAccess {
         components.entries().map(build).collect()
     }
 
-    /// With no entity, it spawns one. Nothing changes unless every component is sound.
+    /// Inserts a table of components on `entity`, or on a new entity if that is `None`. Nothing
+    /// changes unless every component is valid.
     fn insert<'gc>(
         &self,
         context: &mut Context<'_, 'gc>,
@@ -156,7 +159,7 @@ impl EcsAccess {
                 Ok::<_, Fault>(entity)
             })?;
             for ready in components {
-                // An observer may despawn it halfway.
+                // An observer may despawn the entity between two insertions.
                 if let Ok(mut entity) = world.get_entity_mut(entity) {
                     (ready.insert)(&mut entity);
                 }
@@ -188,6 +191,8 @@ impl EcsAccess {
         })
     }
 
+    /// An array of the entities that have all the named components. A disabled entity is left out,
+    /// unless the component that disables it is among those named.
     fn query<'gc>(&self, context: &mut Context<'_, 'gc>, names: &[Value<'gc>]) -> Called<'gc> {
         let ids: Vec<_> = names
             .iter()
@@ -209,7 +214,8 @@ impl EcsAccess {
                 .map(|found| found.id())
                 .collect();
             context.pay(4 * entities.len() + ids.len() * world.archetypes().len())?;
-            // The order must not depend on their other components, or on the ids that a load gives them.
+            // The order must not depend on the entities' other components, or on the ids that they
+            // get when a snapshot is loaded.
             entities.sort_by_cached_key(|&entity| {
                 (world.get::<SpawnOrder>(entity).copied(), entity.index_u32())
             });

@@ -1,4 +1,8 @@
 //! What one script has put into the world, which its limits also cover.
+//!
+//! Entities, and the strings and lists inside components, are outside the VM's heap, so the VM
+//! cannot count them. Each script has a ledger of them instead. A write makes room first, which
+//! fails at the limit, and is then recorded.
 
 use std::collections::HashMap;
 
@@ -7,21 +11,27 @@ use bevy::prelude::*;
 use nh_core::raw::{Context, Fault};
 use nh_core::{Error, Limit};
 
-/// What an entry of the ledger itself counts as.
+/// The bytes charged for an entry of the ledger itself, on top of what it records.
 const ENTRY_BYTES: usize = 64;
 
+/// One script's ledger: the entities that it has spawned, and the bytes that it has stored in
+/// components.
 #[derive(Default)]
 pub(super) struct Holdings {
     pub(super) spawned: EntityHashSet,
-    /// The bytes of the strings and lists last written to each place of each entity.
+    /// The bytes of the strings and lists last written to each place of each entity. A place is a
+    /// hash from `place_of`.
     written: HashMap<(Entity, u64), usize>,
+    /// The sum of `written`.
     bytes: usize,
     /// How many entries there were after the last sweep.
     survivors: usize,
 }
 
 impl Holdings {
-    /// The game despawns things without saying, so the dead are found when it matters.
+    /// Drops the entries of despawned entities, if a limit has been reached (`is_full`) or the
+    /// ledger has more than doubled since the last sweep. A sweep is needed because the game
+    /// despawns entities without telling the ledger.
     fn sweep_if(
         &mut self,
         is_full: bool,
@@ -39,6 +49,7 @@ impl Holdings {
         Ok(())
     }
 
+    /// Fails if spawning one more entity would pass the script's limit.
     pub(super) fn make_room_for_entity(
         &mut self,
         context: &mut Context<'_, '_>,
@@ -54,6 +65,7 @@ impl Holdings {
         Ok(())
     }
 
+    /// Fails if storing `bytes` more in components would pass the script's memory limit.
     pub(super) fn make_room_for_bytes(
         &mut self,
         context: &mut Context<'_, '_>,
@@ -79,6 +91,7 @@ impl Holdings {
         Ok(())
     }
 
+    /// Notes that a place now holds `bytes`, instead of whatever was recorded for it before.
     pub(super) fn record(&mut self, entity: Entity, place: u64, bytes: usize) {
         let earlier = match bytes {
             0 => self.written.remove(&(entity, place)),

@@ -10,11 +10,13 @@ type Sending = Box<dyn FnOnce(&mut World)>;
 type Maker = for<'gc> fn(&mut Builder<'_, '_, 'gc>, Value<'gc>) -> Result<Sending, Fault>;
 type Reader = Box<dyn FnMut(&World) -> Vec<Box<dyn PartialReflect>>>;
 
+/// A type of message that scripts can hear, with its Rust type erased.
 pub(crate) struct ExposedMessage {
     pub(crate) name: &'static str,
-    /// Gives copies of those sent since it was last called.
+    /// Gives copies of the messages that have been sent since it was last called.
     pub(crate) take_unread: Reader,
     pub(super) types: Types,
+    /// Builds a message from a script's value, ready to send. `None` if scripts may not send it.
     pub(super) make: Option<Maker>,
 }
 

@@ -1,4 +1,12 @@
 //! What scripts can reach of the ECS: the types that the game has exposed, and nothing else.
+//!
+//! A script reaches components through *live paths*, such as `self->Transform->translation`. A live
+//! path holds no reference into the world: it is an entity and a number in the table of `paths`,
+//! and is followed afresh at each use. `proxy` reads through it, `assigning` writes through it, and
+//! `steps` walks the reflected value.
+//!
+//! An entity with a `Script` component is called that script's *carrier*. The script's `self` is
+//! its carrier, unless `ScriptOf` names another entity.
 
 mod assigning;
 mod exposed;
@@ -28,7 +36,7 @@ use self::holdings::Holdings;
 use self::paths::Paths;
 use crate::reflect::entity_value;
 
-/// Whose code is running.
+/// The entities of the script instance whose code is running.
 #[derive(Clone, Copy)]
 pub(crate) struct Running {
     /// The entity with the `Script`.
@@ -42,13 +50,15 @@ pub(crate) struct EcsAccess {
     pub(crate) running: Cell<Running>,
     pub(crate) messages: RefCell<Vec<ExposedMessage>>,
     paths: RefCell<Paths>,
-    /// By carrier.
+    /// What each script has put into the world, by the script's carrier.
     holdings: RefCell<EntityHashMap<Holdings>>,
+    /// How many entities scripts have spawned, which is the next [`SpawnOrder`].
     spawned_ever: Cell<u64>,
     may_despawn_any: bool,
 }
 
 impl EcsAccess {
+    /// Gives `vm` the `ecs_` functions, `self` and live paths.
     pub(crate) fn install(vm: &mut Vm, may_despawn_any: bool) -> Rc<Self> {
         let running =
             Cell::new(Running { carrier: Entity::PLACEHOLDER, this: Entity::PLACEHOLDER });
@@ -73,11 +83,12 @@ impl EcsAccess {
         self.paths.borrow_mut().add_root(exposed);
     }
 
-    /// What an ended script has spawned stays in the world.
+    /// Drops the ledger of a script that has ended. What the script has spawned stays in the world.
     pub(crate) fn forget(&self, carrier: Entity) {
         self.holdings.borrow_mut().remove(&carrier);
     }
 
+    /// Runs `work` on the ledger of the running script.
     fn with_holdings<T>(&self, work: impl FnOnce(&mut Holdings) -> T) -> T {
         work(self.holdings.borrow_mut().entry(self.running.get().carrier).or_default())
     }

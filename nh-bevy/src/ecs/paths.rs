@@ -1,5 +1,15 @@
-//! Every path that scripts have taken into exposed types. A live path is just an entity and a number
-//! in this table, so following one allocates nothing and looks no name up by reflection.
+//! Every path that scripts have taken into exposed types. A live path is just an entity and a
+//! number in this table, so following one allocates nothing and looks no name up by reflection.
+//!
+//! A path is added when a script first takes it, and is one of two kinds:
+//!
+//! ```text
+//! self->Transform->translation    lasting: it goes only through fields
+//! self->Inventory->items[3]       passing: it goes through an index or a map's key
+//! ```
+//!
+//! The exposed types bound the number of lasting paths, so they are kept for good. Passing paths
+//! depend on data, so the oldest expire, and using an expired one is an error in the script.
 
 use std::collections::{HashMap, VecDeque};
 use std::rc::Rc;
@@ -13,17 +23,19 @@ use super::exposed::Exposed;
 use super::steps::{Step, field_name};
 use crate::reflect::Leaf;
 
-/// Paths through lists and maps depend on data, so only the latest this many are kept.
+/// How many passing paths are kept. When there are more, the oldest expires.
 const MOST_PASSING: usize = 1 << 16;
-/// Set in the ids of those. The rest of such an id counts up, and wraps.
+/// The bit that is set in the id of a passing path. The rest of such an id counts up, and wraps.
 const PASSING: u32 = 1 << 31;
+/// The most bytes in a path's label.
 const LONGEST_LABEL: usize = 1 << 10;
 
-/// The `kind` of a path's handle. An entity's is 0.
+/// A path's number in [`Paths`], which a script's handle holds as its `kind`. No path has the
+/// number 0: a handle of kind 0 is an entity.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct PathId(pub(super) u32);
 
-/// A script's key, apart from the VM.
+/// A field's name, an index or a map's key, copied so that it can be kept outside the VM's heap.
 #[derive(Clone)]
 pub(super) enum Key {
     Text(Rc<str>),
@@ -60,34 +72,42 @@ impl Key {
     }
 }
 
+/// The way from an exposed type to a value inside it. One path serves every entity.
 pub(super) struct Path {
+    /// The component or resource that the path starts at.
     pub(super) root: Rc<Exposed>,
     pub(super) steps: Vec<Step>,
-    /// From its root on. A snapshot holds these.
+    /// The keys that a script gave to get here from the root. A snapshot stores a path as these.
     pub(super) keys: Vec<Key>,
-    /// As a script would write it.
+    /// The path as a script would write it, such as `Transform->translation`.
     pub(super) label: String,
+    /// Whether the path leads to a struct whose fields scripts can name.
     is_struct: bool,
     pub(super) is_vec3: bool,
-    /// How to read it, if it is a plain value.
+    /// How to read the value at the path's end, if it is a plain value to scripts.
     pub(super) leaf: Option<&'static Leaf>,
+    /// The paths to those of the value's fields that scripts have used so far, by name.
     fields: Vec<(Box<str>, PathId)>,
 }
 
+/// The table of paths that all scripts share.
 #[derive(Default)]
 pub(super) struct Paths {
-    /// Those that go only through fields. The types bound their number.
+    /// The paths that go only through fields, each at its id less one.
     lasting: Vec<Path>,
-    /// Oldest first, each with its parent.
+    /// The paths that go through an index or a map's key, oldest first, each with its parent.
     passing: VecDeque<(PathId, Path)>,
+    /// How many passing paths have expired. The count wraps.
     expired: u32,
+    /// The root path of each exposed component, by name.
     components: Vec<(Box<str>, PathId)>,
+    /// The root path of each exposed resource, by name.
     resources: Vec<(Box<str>, PathId)>,
-    /// Those that end in an index or a map's key, by parent and label.
+    /// The paths that end in an index or a map's key, by parent and label.
     by_label: HashMap<(PathId, String), PathId>,
 }
 
-/// Most names are short enough for two loads, which beats a call of `memcmp`.
+/// Compares two names. Most are short enough for two loads, which beats a call of `memcmp`.
 #[inline(always)]
 fn is_same(a: &[u8], b: &[u8]) -> bool {
     match a.len() {
@@ -122,6 +142,7 @@ impl Path {
         }
     }
 
+    /// The label of the path that goes on from this one to its part `key`.
     pub(super) fn label_of(&self, key: Value<'_>) -> String {
         match key.sort() {
             Kind::String(name) => format!("{}->{name}", self.label),
@@ -133,6 +154,7 @@ impl Path {
         }
     }
 
+    /// The path to the field `key`, if it is in the table already.
     #[inline]
     pub(super) fn field(&self, key: Value<'_>) -> Option<PathId> {
         find(&self.fields, key.as_text()?)
@@ -146,11 +168,13 @@ impl PathId {
 }
 
 impl Paths {
+    /// The position of a passing path in `passing`. It is out of range if the path has expired.
     fn age_rank(&self, id: PathId) -> usize {
         (id.0.wrapping_sub(self.expired) & !PASSING) as usize
     }
 
-    /// A script may have kept a handle whose path has expired.
+    /// The path of a handle that is not an entity. It is an error if the script has kept the handle
+    /// until its path expired.
     #[inline]
     pub(super) fn of(&self, handle: Handle) -> Result<&Path, Fault> {
         let id = PathId(handle.kind);
@@ -162,6 +186,7 @@ impl Paths {
         Ok(self.get(id))
     }
 
+    /// The path with this id, which must not have expired.
     #[inline]
     pub(super) fn get(&self, id: PathId) -> &Path {
         if id.is_passing() {
@@ -171,8 +196,8 @@ impl Paths {
         }
     }
 
-    /// The path to `key`, if that is known to be a struct. A script may pass through it without a look
-    /// at the world.
+    /// The path from `handle` to its part `key`, if that is already known to be a struct. A script
+    /// may pass through such a path without a look at the world.
     #[inline(always)]
     pub(super) fn struct_within(&self, handle: Handle, key: Value<'_>) -> Option<PathId> {
         let named = match handle.kind {
@@ -196,7 +221,7 @@ impl Paths {
         PathId(self.lasting.len() as u32)
     }
 
-    /// A later type of the same name replaces an earlier.
+    /// Adds the root path of an exposed type. The type replaces an earlier one of the same name.
     pub(super) fn add_root(&mut self, exposed: Exposed) {
         let Exposed { name, info, is_resource, .. } = exposed;
         let id =
@@ -206,7 +231,8 @@ impl Paths {
         roots.push((name.into(), id));
     }
 
-    /// The path that `steps` make, which go from the root of `parent` to its part `key`.
+    /// Gives the path from `parent` to its part `key`, adding it if it is new. `steps` is the whole
+    /// way there from the root, and `info` is the type at the end.
     pub(super) fn add(
         &mut self,
         parent: PathId,
@@ -264,7 +290,7 @@ impl Paths {
         self.components().filter(|root| root.writing.is_some())
     }
 
-    /// One that no script can follow.
+    /// The id of a path that has expired, so that no script can follow it.
     pub(super) fn expired(&self) -> PathId {
         PathId(PASSING | self.expired.wrapping_sub(1))
     }

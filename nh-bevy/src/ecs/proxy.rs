@@ -1,4 +1,16 @@
 //! Live paths: `entity->Component->field`, read and written in the world.
+//!
+//! The VM passes each step on a handle to [`Proxy`], one key at a time. A step that arrives at a
+//! plain value, such as a number or a vector, gives a copy. Any other gives a longer path.
+//!
+//! ```text
+//! place := self->Transform.       // a live path
+//! start := place->translation.    // a vector, so a copy
+//! place->translation->x = 50.     // writes to the world
+//! ```
+//!
+//! In the last line, `translation` is read with `through` set, which says that it is only a step on
+//! the way. It then stays a path although it is a vector, so the write reaches the component.
 
 use std::rc::Rc;
 
@@ -13,16 +25,21 @@ use super::paths::{Path, PathId};
 use super::steps::{self, Step, ends_in_variant, field_name, follow, innermost};
 use crate::reflect::{Axis, Leaf, copy, is_hidden};
 
-/// A read or a write costs about as much as this many instructions.
+/// The fuel for a read or a write along a known path, which costs about as much as this many
+/// instructions.
 const FUEL: usize = 8;
+/// The fuel for looking a key up by reflection.
 const SLOW_FUEL: usize = 64;
 
+/// Answers the VM when a script reads or writes through an entity or a live path.
 pub(super) struct Proxy(pub(super) Rc<EcsAccess>);
 
+/// The entity that a handle is, or that its path starts from.
 pub(super) fn entity(handle: Handle) -> Entity {
     Entity::try_from_bits(handle.bits).unwrap_or(Entity::PLACEHOLDER)
 }
 
+/// A live path, as a script's value.
 fn live<'gc>(entity: Entity, path: PathId) -> Value<'gc> {
     Handle { kind: path.0, bits: entity.to_bits() }.into()
 }
@@ -40,6 +57,7 @@ fn is_plain(value: &dyn PartialReflect) -> bool {
     }
 }
 
+/// The error for a script that uses a path which no longer leads anywhere.
 #[cold]
 pub(super) fn gone(label: &str) -> Fault {
     Error::runtime(format!("`{label}` is not there now"))
@@ -48,6 +66,7 @@ pub(super) fn gone(label: &str) -> Fault {
 }
 
 impl Path {
+    /// The component or resource that this path starts at, on `entity`.
     #[inline]
     pub(super) fn component<'w>(
         &self,
@@ -83,7 +102,8 @@ impl Path {
 }
 
 impl EcsAccess {
-    /// What a script gets for a path: a plain value, or else the path.
+    /// What a script gets for a path: a plain value, or else the path itself. Gives `None` if the
+    /// path leads nowhere now.
     pub(super) fn read<'gc>(
         &self,
         context: &mut Context<'_, 'gc>,
@@ -105,6 +125,7 @@ impl EcsAccess {
         .map(Some)
     }
 
+    /// Reads the part `key` of an entity or a path, by way of the table of paths if it is there.
     #[inline(never)]
     fn look<'gc>(
         &self,
@@ -137,7 +158,8 @@ impl EcsAccess {
         })
     }
 
-    /// Reads a part that has no path yet, or whose path leads nowhere.
+    /// Reads a part that has no path yet, or whose path leads nowhere, looking `key` up by
+    /// reflection. A map's missing entry, or a variant other than the present one, reads as `nil`.
     fn explore<'gc>(
         &self,
         context: &mut Context<'_, 'gc>,
@@ -162,6 +184,7 @@ impl EcsAccess {
         self.arrive(context, world, entity, id, through).map(|value| value.unwrap_or(Value::NIL))
     }
 
+    /// Reads a path as `read` does, except that with `through` a vector stays a path.
     fn arrive<'gc>(
         &self,
         context: &mut Context<'_, 'gc>,

@@ -10,7 +10,8 @@ use super::paths::PathId;
 use super::steps::follow;
 use crate::reflect::{Builder, copy};
 
-/// Counts the entities that scripts have spawned.
+/// An entity's place in the order in which scripts have spawned entities. Unlike ids, that order
+/// survives a snapshot.
 #[derive(Component, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct SpawnOrder(u64);
 
@@ -20,7 +21,8 @@ pub(crate) struct Restoration {
     changes: Vec<Insertion>,
     /// The bytes of each component's strings and lists.
     bytes: Vec<(&'static str, usize)>,
-    /// Those that are no longer exposed, or no longer take the saved value.
+    /// The names of the saved components that are no longer exposed for writing, or that no longer
+    /// take the saved value.
     pub(crate) skipped: Vec<String>,
 }
 
@@ -39,7 +41,7 @@ impl EcsAccess {
         living
     }
 
-    /// Counts an entity as spawned by a script, after all so far.
+    /// Counts `entity` as spawned by the script on `carrier`, later than every entity so far.
     pub(crate) fn adopt(&self, world: &mut World, carrier: Entity, entity: Entity) {
         if let Ok(mut found) = world.get_entity_mut(entity) {
             found.insert(self.next_spawn());
@@ -47,7 +49,7 @@ impl EcsAccess {
         }
     }
 
-    /// The names of its exposed components, sorted.
+    /// The names of the exposed components that an entity has, sorted.
     pub(crate) fn exposed_on(&self, entity: EntityRef<'_>) -> Vec<String> {
         let paths = self.paths.borrow();
         let mut names: Vec<_> = paths
@@ -75,7 +77,8 @@ impl EcsAccess {
         context.table(&components)
     }
 
-    /// `saved` is from [`EcsAccess::components_of`].
+    /// Works out the changes that bring an entity's writable components back to `saved`, without
+    /// making them. `saved` is a table from [`EcsAccess::components_of`].
     pub(crate) fn restoration<'gc>(
         &self,
         context: &mut Context<'_, 'gc>,
@@ -118,7 +121,7 @@ impl EcsAccess {
         restoration
     }
 
-    /// `carrier` is that of the script which answers for the entity.
+    /// Applies a [`Restoration`] to `entity`, and charges its bytes to the script on `carrier`.
     pub(crate) fn restore(
         &self,
         world: &mut World,
@@ -134,14 +137,15 @@ impl EcsAccess {
             );
         }
         for change in restoration.changes {
-            // An observer may despawn it halfway.
+            // An observer may despawn the entity between two changes.
             if let Ok(mut found) = world.get_entity_mut(entity) {
                 change(&mut found);
             }
         }
     }
 
-    /// Its root's name and then its keys, or nothing if it has expired.
+    /// A live path as a snapshot stores it: the name of its root, and then its keys. The list is
+    /// empty if the path has expired.
     pub(crate) fn keys_of<'gc>(
         &self,
         context: &Context<'_, 'gc>,

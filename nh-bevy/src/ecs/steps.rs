@@ -1,4 +1,8 @@
 //! The way from a component to a value inside it.
+//!
+//! A script's keys are turned into [`Step`]s once, so that following them again compares no field
+//! names. Keys and steps do not match one for one: scripts do not see newtypes and `Some`s, but
+//! going into each takes a step.
 
 use std::rc::Rc;
 
@@ -9,15 +13,19 @@ use nh_core::raw::{Context, Fault, Kind, Value, unknown};
 
 use crate::reflect::{Builder, Types, is_option, unwrap};
 
+/// One move from a reflected value towards a part of it.
 #[derive(Clone)]
 pub(super) enum Step {
     /// A field or an element, by position.
     Part(usize),
-    /// Stays on an enum, if this is its variant. What follows is about the variant's fields.
+    /// Stays on an enum, but leads nowhere unless the enum is the variant with this index. The next
+    /// step picks one of that variant's fields.
     Variant(usize),
+    /// A map's entry, by its key.
     Entry(Rc<dyn PartialReflect>),
 }
 
+/// The value that `steps` lead to from `value`, or `None` if they lead nowhere.
 #[inline]
 pub(super) fn follow<'a>(
     value: &'a dyn PartialReflect,
@@ -58,8 +66,8 @@ fn step_mut<'a>(
     }
 }
 
-/// The first step is taken apart from the rest, so that it needs no dynamic call when the caller
-/// knows the type.
+/// The mutable form of [`follow`]. The first step is taken outside the loop, so that it needs no
+/// dynamic call when the caller knows the type.
 #[inline(always)]
 pub(super) fn follow_mut<'a>(
     value: &'a mut dyn PartialReflect,
@@ -85,7 +93,7 @@ pub(super) fn unwrap_all<'a>(
     value
 }
 
-/// Likewise, for a caller that has no use for the steps.
+/// The value inside any newtypes and `Some`s. Unlike [`unwrap_all`], this records no steps.
 pub(super) fn innermost(value: &dyn PartialReflect) -> &dyn PartialReflect {
     unwrap(value).map_or(value, innermost)
 }
@@ -120,6 +128,7 @@ fn parts(value: &dyn PartialReflect) -> Parts<'_> {
     }
 }
 
+/// How many fields, elements or entries a value has.
 pub(super) fn len(value: &dyn PartialReflect) -> usize {
     match parts(value) {
         Parts::Numbered(len) => len,

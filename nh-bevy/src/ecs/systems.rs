@@ -15,10 +15,11 @@ use nh_core::{Error, Pending, Signature, Vm};
 use super::EcsAccess;
 use crate::reflect::{Builder, ScriptValue, Types, copy, is_option, set_number, types_of};
 
-/// What running a system costs, apart from its arguments.
+/// The fuel that it costs to run a system, apart from converting its arguments.
 const FUEL: usize = 64;
 
-/// While a script's call of a system runs, the entity that the script knows as `self`.
+/// The entity that the calling script knows as `self`. Read it in a [`ScriptFn`]; at any other time
+/// it is stale or missing.
 #[derive(Resource, Clone, Copy, Debug, Deref)]
 pub struct CallingScript(Entity);
 
@@ -68,7 +69,8 @@ impl<T: ScriptOutput<Marker>, Marker> ScriptOutput<(BevyError, Marker)> for Resu
     }
 }
 
-/// Bevy's errors go on with a backtrace.
+/// Turns a system's error into a script's. Only the first line of a Bevy error is kept, since a
+/// backtrace may follow it.
 fn script_error(error: &BevyError) -> Error {
     error
         .downcast_ref::<Error>()
@@ -78,8 +80,10 @@ fn script_error(error: &BevyError) -> Error {
 
 /// A system's input: nothing, or `In<T>`.
 pub trait ScriptInput: SystemInput + 'static {
+    /// The type that the script's arguments are converted to.
     type Data: ScriptValue;
 
+    /// Turns the converted arguments into the system's input.
     fn wrap(data: Self::Data) -> Self::Inner<'static>;
 }
 
@@ -99,17 +103,19 @@ impl<T: ScriptValue> ScriptInput for In<T> {
 
 /// A function that is a Bevy system, and that scripts can call. Implementing it is not supported.
 ///
-/// Its `In<T>` is the script's argument, or if `T` is a tuple, its arguments. A script may leave out
-/// `Option`s at the end. Its commands are applied before the script goes on.
+/// The system's `In<T>` is the script's argument or, if `T` is a tuple, its arguments. A script may
+/// leave out `Option`s at the end. The system's commands are applied before the script goes on.
 pub trait ScriptFn<Marker> {
     #[doc(hidden)]
     fn into_body(self) -> Body;
 }
 
+/// Runs a system, given the script's arguments and its `self`.
 type Call =
     dyn for<'gc> Fn(&mut Context<'_, 'gc>, &[Value<'gc>], Entity) -> Result<Value<'gc>, Fault>;
 
-/// Other crates cannot name this, which seals [`ScriptFn`].
+/// A system with its types erased, ready to register. Other crates cannot name this type, which
+/// seals [`ScriptFn`].
 pub struct Body {
     parameters: &'static TypeInfo,
     call: Box<Call>,
@@ -145,7 +151,8 @@ where
 struct Inputs {
     types: Types,
     info: &'static TypeInfo,
-    /// The last call's, which the next can overwrite without allocating if they are numbers.
+    /// The last call's arguments, which the next call can overwrite without allocating if they are
+    /// numbers or vectors.
     spare: RefCell<DynamicTuple>,
 }
 
@@ -210,6 +217,8 @@ where
     Body { parameters, call }
 }
 
+/// Registers a system as a script function. Any `Option`s that end its input are optional
+/// arguments.
 pub(crate) fn register_system<Marker>(
     vm: &mut Vm,
     bridge: Rc<EcsAccess>,

@@ -1,5 +1,5 @@
-//! Brings a Rust value back to an earlier copy, touching only what differs. What scripts cannot see
-//! or make, such as an asset's handle, so stays as it is.
+//! Brings a Rust value back to an earlier copy, touching only what differs. So a part that scripts
+//! cannot see or make, such as an asset's handle, stays as it is.
 
 use bevy::reflect::{PartialReflect, ReflectRef};
 use nh_core::raw::{Fault, Kind, Value};
@@ -7,7 +7,7 @@ use nh_core::raw::{Fault, Kind, Value};
 use super::{Builder, Leaf, Patch, copy, unwrap};
 
 impl<'gc> Builder<'_, '_, 'gc> {
-    /// `None` if there is no difference.
+    /// The patch that turns `present` back into `earlier`, or `None` if they do not differ.
     pub(crate) fn difference(
         &mut self,
         earlier: Value<'gc>,
@@ -36,7 +36,8 @@ impl<'gc> Builder<'_, '_, 'gc> {
     }
 }
 
-/// It goes no deeper than `fresh`, which is a copy of a Rust value.
+/// Compares two script values by their contents. The recursion goes no deeper than `fresh`, which
+/// is a copy of a Rust value, so it ends even if `other` contains itself.
 fn is_same<'gc>(fresh: Value<'gc>, other: Value<'gc>) -> bool {
     match (fresh.sort(), other.sort()) {
         (Kind::Array(a), Kind::Array(b)) => {

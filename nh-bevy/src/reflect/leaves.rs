@@ -11,10 +11,12 @@ use bevy::utils::TypeIdMap;
 use nh_core::raw::{Context, Fault, Handle, Kind, Value};
 use nh_core::{FromScript, IntoScript};
 
+/// An entity as a script's value: a handle of kind 0.
 pub(crate) fn entity_value<'gc>(entity: Entity) -> Value<'gc> {
     Handle { kind: 0, bits: entity.to_bits() }.into()
 }
 
+/// The entity that a script's value is. Anything else, even a live path, is an error.
 pub(crate) fn entity_of(value: Value<'_>) -> Result<Entity, Fault> {
     let entity = value
         .as_handle()
@@ -23,14 +25,20 @@ pub(crate) fn entity_of(value: Value<'_>) -> Result<Entity, Fault> {
     entity.ok_or_else(|| Fault::mismatch("an entity", value))
 }
 
+/// A Rust value that has been built from a script's, or the reason why it could not be.
 pub(super) type Made = Result<Box<dyn PartialReflect>, Fault>;
 
-/// How one type is converted.
+/// The conversions of a *leaf*: a Rust type that scripts see as one plain value, such as a number,
+/// a string or a vector.
 pub(crate) struct Leaf {
+    /// Converts a Rust value of this type to a script's.
     pub(crate) read: for<'gc> fn(&mut Context<'_, 'gc>, &dyn Any) -> Result<Value<'gc>, Fault>,
+    /// Converts a script's value to a Rust value of this type.
     pub(super) make: for<'gc> fn(&mut Context<'_, 'gc>, Value<'gc>) -> Made,
 }
 
+/// Lists leaves by `TypeId`. The types before the first `;` use their own `IntoScript` and
+/// `FromScript`; each later type gives its `read` and its `make`.
 macro_rules! leaves {
     ($($plain:ty),*; $($type:ty: |$this:ident, $context:ident| $read:expr, |$value:ident| $make:expr;)*) => {
         leaves!($($plain: |this, context| (*this).into_script(context), |value| <$plain>::from_script(context, value);)*
@@ -71,13 +79,15 @@ impl Leaf {
         LEAVES.get(&id)
     }
 
+    /// The leaf for the type of `value`, if it is one, with the value as `read` takes it.
     pub(crate) fn of(value: &dyn PartialReflect) -> Option<(&'static Self, &dyn Any)> {
         let any = value.try_as_reflect()?.as_any();
         Some((Self::for_type(any.type_id())?, any))
     }
 }
 
-/// The commonest writes, with no allocation. Gives whether it has written.
+/// Writes a number or a vector to a place of one of the commonest types, with no allocation. Gives
+/// `false`, having changed nothing, for any other value or type.
 #[inline]
 pub(crate) fn set_number(place: &mut dyn Any, value: Value<'_>) -> bool {
     fn put<T: 'static>(place: &mut dyn Any, new: T) -> bool {
@@ -97,7 +107,7 @@ pub(crate) fn set_number(place: &mut dyn Any, value: Value<'_>) -> bool {
     }
 }
 
-/// A part of a `Vec3`.
+/// One coordinate of a `Vec3`: `x`, `y` or `z`.
 #[derive(Clone, Copy)]
 pub(crate) struct Axis(u8);
 
@@ -111,7 +121,8 @@ impl Axis {
         }
     }
 
-    /// Gives whether it has written.
+    /// Sets this coordinate of `place`. Gives `false`, having changed nothing, unless `place` is a
+    /// `Vec3` and `value` is a number.
     #[inline]
     pub(crate) fn set(self, place: &mut dyn Any, value: Value<'_>) -> bool {
         let place = place.downcast_mut::<Vec3>().zip(value.as_f64());

@@ -1,7 +1,8 @@
 //! Turns reflected Rust values into script values, and back.
 //!
 //! A struct is a table, and a tuple, list or set an array. A newtype is what it wraps, and an
-//! `Option` is `nil` or what it holds. A unit variant is its name, and any other `{ Variant: contents }`.
+//! `Option` is `nil` or what it holds. A unit variant is its name, and any other
+//! `{ Variant: contents }`.
 
 mod difference;
 mod leaves;
@@ -17,7 +18,8 @@ use nh_core::{Args, FromScript, IntoScript};
 pub(crate) use reading::{copy, is_hidden, is_option, unwrap};
 pub(crate) use writing::{Builder, Patch};
 
-/// A type and those within it. Only their defaults need it, so it is rarely built.
+/// A registry of one type and the types within it. It is built on first use, since many conversions
+/// never need it.
 pub(crate) type Types = LazyCell<TypeRegistry>;
 
 pub(crate) fn types_of<T: Reflectable>() -> Types {
@@ -34,6 +36,7 @@ pub trait ScriptValue: FromReflect + Reflectable {}
 
 impl<T: FromReflect + Reflectable> ScriptValue for T {}
 
+/// Wraps a Rust value so that it is converted to and from a script's by reflection.
 #[derive(Clone)]
 pub(crate) struct Reflected<T>(pub(crate) T);
 
@@ -49,7 +52,7 @@ impl<T: ScriptValue> FromScript for Reflected<T> {
     }
 }
 
-/// A tuple is several arguments, and anything else is one.
+/// A reflected value as the arguments of a call. A tuple is several, and anything else is one.
 pub(crate) struct Arguments<'a>(pub(crate) &'a dyn PartialReflect);
 
 impl Args for Arguments<'_> {
@@ -67,7 +70,7 @@ impl Args for Arguments<'_> {
     }
 }
 
-/// One argument, whatever its type.
+/// A reflected value as a single argument, even if it is a tuple.
 pub(crate) struct One<'a>(pub(crate) &'a dyn PartialReflect);
 
 impl IntoScript for One<'_> {

@@ -12,13 +12,14 @@ pub(crate) fn is_option(info: &TypeInfo) -> bool {
     info.type_path().starts_with("core::option::Option<")
 }
 
-/// Whether scripts see it only as `nil`: it is opaque, or an asset's handle.
+/// Whether scripts see values of this type only as `nil`: it is an asset's handle, or is opaque to
+/// reflection and not a leaf.
 pub(crate) fn is_hidden(info: &TypeInfo) -> bool {
     info.type_path().starts_with("bevy_asset::handle::Handle<")
         || (info.as_opaque().is_ok() && Leaf::for_type(info.type_id()).is_none())
 }
 
-/// What a newtype or a `Some` holds.
+/// The value inside a newtype or a `Some`, or `None` if `value` is neither.
 pub(crate) fn unwrap(value: &dyn PartialReflect) -> Option<&dyn PartialReflect> {
     match value.reflect_ref() {
         ReflectRef::TupleStruct(newtype)
@@ -64,7 +65,7 @@ fn variant<'gc>(context: &mut Context<'_, 'gc>, value: &dyn Enum) -> Result<Valu
     context.table(&[(context.name(value.variant_name()), contents)])
 }
 
-/// What reflection cannot see into is `nil`.
+/// Makes a deep copy of a Rust value as a script's. What reflection cannot see into becomes `nil`.
 pub(crate) fn copy<'gc>(
     context: &mut Context<'_, 'gc>,
     value: &dyn PartialReflect,

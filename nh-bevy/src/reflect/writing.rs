@@ -1,5 +1,11 @@
 //! Builds Rust values from a script's. All checking is done before anything is written, so a write
 //! that fails changes nothing.
+//!
+//! A [`Builder`] either *makes* a whole value, as for a new component, or works out a [`Patch`] to
+//! an existing one. A patch lets `self->Transform = { scale: size }` leave the other fields alone.
+//!
+//! Reflection builds a compound value as a dynamic stand-in, such as a `DynamicStruct`. The value
+//! is *finished* once it has been converted to the real Rust type.
 
 use bevy::math::Quat;
 use bevy::reflect::array::DynamicArray;
@@ -20,22 +26,25 @@ use nh_core::{Error, FromScript};
 use super::leaves::Made;
 use super::{Leaf, ScriptValue, Types, is_hidden, is_option};
 
+/// The type to build. It is `None` where reflection does not know the type, which is an error.
 type Info = Option<&'static TypeInfo>;
 
-/// Only a type that contains itself can go deeper.
+/// The deepest nesting that is built. In practice only a type that contains itself goes deeper.
 const DEEPEST: usize = 64;
 const FUEL_PER_VALUE: usize = 16;
-/// What an element of a list or a map counts as.
+/// The bytes charged for each element of a list, a set or a map.
 const BYTES_PER_ITEM: usize = 64;
 
-/// Bevy cuts such a sprite into as many pieces as its size asks for, and panics if there are none.
+/// The variants that scripts may not make, each with its enum's name. Bevy cuts a tiled or sliced
+/// sprite into as many pieces as its size asks for, and panics if there are none.
 const REFUSED_VARIANTS: [(&str, &str); 2] =
     [("SpriteImageMode", "Tiled"), ("SpriteImageMode", "Sliced")];
 
 /// A checked change to a value.
 pub(crate) enum Patch {
+    /// Replaces the value.
     Whole(Box<dyn PartialReflect>),
-    /// By position. The other fields stay as they are.
+    /// Changes some fields, given by position. The other fields stay as they are.
     Fields(Vec<(usize, Patch)>),
 }
 
@@ -76,17 +85,19 @@ fn short_name(info: &TypeInfo) -> &'static str {
     info.type_path_table().short_path()
 }
 
+/// The error for a type that scripts cannot make.
 fn opaque(name: &str) -> Fault {
     Error::runtime(format!("a script cannot make a `{name}`"))
         .with_help("only the game can set this")
         .into()
 }
 
+/// Converts a script's values to Rust values, charging fuel for the work.
 pub(crate) struct Builder<'a, 's, 'gc> {
     pub(super) context: &'a mut Context<'s, 'gc>,
     types: &'a Types,
     depth: usize,
-    /// What the strings and lists that it has made take up.
+    /// The bytes taken up by the strings and lists that have been made so far.
     pub(crate) bytes: usize,
 }
 
@@ -95,13 +106,16 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
         Self { context, types, depth: 0, bytes: 0 }
     }
 
+    /// Makes a `T` from a script's value.
     pub(crate) fn finished<T: ScriptValue>(&mut self, value: Value<'gc>) -> Result<T, Fault> {
         T::take_from_reflect(self.make(value, Some(T::type_info()))?)
             .map_err(|_| opaque(T::short_type_path()))
     }
 
-    /// A table for a struct changes only the fields that it names. A rotation may also be an angle
-    /// about the z axis, or an array.
+    /// Checks `value` against the type `info`, and gives the change that assigning it would make.
+    ///
+    /// A table for a struct changes only the fields that it names. A `Quat` may also be given as an
+    /// angle about the z axis, or as an array.
     pub(crate) fn patch(&mut self, value: Value<'gc>, info: Info) -> Result<Patch, Fault> {
         let value = self.context.contents(value)?;
         // What a script cannot see reads as `nil`, and writing that back must not reset it.
@@ -143,7 +157,8 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
             .map(Patch::Fields)
     }
 
-    /// The type itself rather than a stand-in for it, if it can be had.
+    /// Converts a dynamic stand-in to the real type `info`. If that cannot be done, `value` is
+    /// given back as it is.
     pub(crate) fn concrete(
         &self,
         value: Box<dyn PartialReflect>,
@@ -157,6 +172,7 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
             .map_or(value, |made| made.into_partial_reflect())
     }
 
+    /// Makes a whole value of the type `info`. The result may be a dynamic stand-in.
     pub(crate) fn make(&mut self, value: Value<'gc>, info: Info) -> Made {
         let info = info.ok_or_else(|| opaque("dynamic value"))?;
         self.context.pay(FUEL_PER_VALUE)?;
@@ -176,12 +192,14 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
         made
     }
 
-    /// The game may keep these bytes, so they cost fuel too.
+    /// Counts the bytes of a string or a list. The game may keep them, so they cost fuel too.
     fn grow(&mut self, bytes: usize) -> Result<(), Fault> {
         self.bytes += bytes;
         self.context.pay(bytes)
     }
 
+    /// Makes a value that is not a leaf. A struct starts from its default if it has one, so that a
+    /// script may leave fields out.
     fn make_compound(&mut self, value: Value<'gc>, info: &'static TypeInfo) -> Made {
         let is_blank =
             matches!(value.sort(), Kind::Nil | Kind::Table(_)) && value.entries().next().is_none();
@@ -255,7 +273,8 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
         self.make(key, info).and_then(|key| self.hashable(key, info))
     }
 
-    /// Reflection panics on a key that it cannot hash or compare.
+    /// Passes on a key that reflection can hash and compare, and refuses any other, on which
+    /// reflection would panic.
     fn hashable(&self, key: Box<dyn PartialReflect>, info: Info) -> Made {
         let is_usable = key.reflect_hash().is_some() && key.reflect_partial_eq(&*key) == Some(true);
         is_usable.then_some(key).ok_or_else(|| opaque(info.map_or("key", short_name)))
@@ -271,7 +290,8 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
         value.items().map(|item| self.make_finished(item, info)).collect()
     }
 
-    /// For an element of a list or a map, which panics if it is given one that it cannot finish.
+    /// Makes a finished value to be an element of a list, a set or a map. Reflection panics if one
+    /// of those is given a stand-in that it cannot convert.
     pub(crate) fn make_finished(&mut self, value: Value<'gc>, info: Info) -> Made {
         let made = self.make(value, info).map(|made| self.concrete(made, info))?;
         let is_finished = !made.is_dynamic()
@@ -279,7 +299,8 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
         is_finished.then_some(made).ok_or_else(|| opaque(info.map_or("value", short_name)))
     }
 
-    /// The table's entries, by the position of their field.
+    /// Pairs each value in a table with the position of the field that its key names. `owner` is
+    /// the type's name, for errors.
     fn named(
         &mut self,
         value: Value<'gc>,
@@ -343,7 +364,8 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
             .collect()
     }
 
-    /// A single field stands for itself.
+    /// Makes the fields of a tuple struct or a tuple variant from an array. If there is only one
+    /// field, `value` is that field itself.
     fn make_fields(
         &mut self,
         value: Value<'gc>,
@@ -403,6 +425,7 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
     }
 }
 
+/// The items of `value`, which must be an array of exactly `len`.
 fn exactly(len: usize, value: Value<'_>) -> Result<impl Iterator<Item = Value<'_>>, Fault> {
     match value.sort() {
         Kind::Array(found) if found == len => Ok(value.items()),

@@ -5,8 +5,8 @@ use bevy::prelude::*;
 
 use crate::input::Screen;
 
-/// Marks the camera over whose picture scripts paint. Without one, it is the last active camera to
-/// draw to a window, or failing that, to anything.
+/// Marks the camera over whose picture scripts paint. If no camera is marked, they paint over the
+/// last active camera to draw to a window or, failing that, the last to draw to anything.
 #[derive(Component, Clone, Copy, Debug, Default, Reflect)]
 #[reflect(Component, Default)]
 pub struct CanvasCamera;

@@ -13,6 +13,7 @@ use super::layer::{LAYER_FORMAT, Layer};
 use super::painting::Picture;
 use super::quad::Quad;
 
+/// The pipeline that draws quads, and the texture of the glyph atlas.
 pub(super) struct CanvasPainter {
     pipeline: RenderPipeline,
     atlas: Texture,
@@ -112,7 +113,8 @@ impl CanvasPainter {
         picture: &Picture,
     ) {
         let Gpu { device, queue, images } = gpu;
-        // Each script is limited, but not how many there are.
+        // Each script's marks are limited, but the number of scripts is not, so the quads of them
+        // all could overflow a buffer.
         let most_quads = (device.limits().max_buffer_size as usize / 2 / size_of::<Quad>())
             .min(picture.quads.len());
         let quads =

@@ -4,13 +4,14 @@ const RECT = 0u;
 const CAPSULE = 1u;
 const GLYPH = 2u;
 
-// The layer's size. It is stored bottom row first.
+// The layer's size in pixels, in `xy`. The layer is stored bottom row first.
 @group(0) @binding(0) var<uniform> layer: vec4<f32>;
 @group(0) @binding(1) var glyphs: texture_2d<f32>;
 @group(0) @binding(2) var glyph_sampler: sampler;
 @group(1) @binding(0) var image: texture_2d<f32>;
 @group(1) @binding(1) var image_sampler: sampler;
 
+// The fields are those of `Quad` in `quad.rs`, which describes them.
 struct Quad {
     @location(0) corner: vec2<f32>,
     @location(1) edges: vec4<f32>,

@@ -1,3 +1,6 @@
+// Conversions between linear light, sRGB values and Oklab. `gpu::shader` puts this file before each
+// of the other shaders.
+
 fn light_to_srgb(light: vec3<f32>) -> vec3<f32> {
     let c = saturate(light);
     return select(1.055 * pow(c, vec3(1.0 / 2.4)) - 0.055, c * 12.92, c <= vec3(0.0031308));

@@ -7,12 +7,14 @@ struct Mapping {
     // A pixel is read from `offset + position * vec2(1, y_sign)`.
     offset: vec2<f32>,
     y_sign: f32,
+    // What to do to alpha: one of the numbers of `Alpha` in `layer.rs`.
     alpha: f32,
 }
 
 @group(0) @binding(0) var source: texture_2d<f32>;
 @group(0) @binding(1) var<uniform> mapping: Mapping;
 
+// Makes one triangle that covers the whole target.
 @vertex
 fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4<f32> {
     return vec4(f32(index & 1u) * 4.0 - 1.0, f32(index >> 1u) * 4.0 - 1.0, 0.0, 1.0);

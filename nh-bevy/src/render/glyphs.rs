@@ -43,7 +43,7 @@ impl<'a> Face<'a> {
 
 #[derive(Clone, Copy)]
 struct Glyph {
-    /// In ems.
+    /// How far the pen moves on after this glyph, in ems.
     advance: f32,
     /// From the pen on the baseline to the top left of the bitmap.
     offset: Vec2,
@@ -58,6 +58,7 @@ pub(super) struct Upload {
     pub(super) coverage: Vec<u8>,
 }
 
+/// A text to lay out, in physical pixels.
 pub(super) struct Text<'a> {
     pub(super) text: &'a str,
     pub(super) at: Vec2,
@@ -67,14 +68,17 @@ pub(super) struct Text<'a> {
     pub(super) clip: Area,
 }
 
+/// The glyphs that have been rasterised, and their places in the atlas. No glyph is removed alone:
+/// when the atlas is full, `painting::extract` starts a new one.
 pub(super) struct Glyphs {
+    /// The glyphs in the atlas, by font, character and size in pixels.
     known: HashMap<(u64, char, u16), Glyph>,
     /// For each font, the baseline's distance from the top of a line, in ems.
     baselines: HashMap<u64, f32>,
     space: AtlasAllocator,
     scaler: ScaleContext,
     pub(super) uploads: Vec<Upload>,
-    /// Some glyph was left out for want of room.
+    /// Whether a glyph has been left out for want of room.
     pub(super) is_full: bool,
 }
 
@@ -127,6 +131,7 @@ impl Glyphs {
         }
     }
 
+    /// Looks a glyph up, rasterising it if it is new. Gives `None` if there is no room for it.
     fn glyph(&mut self, faces: [Face<'_>; 2], character: char, pixels: u16) -> Option<Glyph> {
         // Spaces take no room in the atlas, so their entries need a bound of their own.
         const MOST_GLYPHS: usize = 1 << 16;
@@ -143,6 +148,8 @@ impl Glyphs {
         glyph.inspect(|&glyph| _ = self.known.insert(key, glyph))
     }
 
+    /// Rasterises a glyph from the first face that has it, and queues its upload. Gives `None` if
+    /// the atlas has no room.
     fn draw(&mut self, faces: [Face<'_>; 2], character: char, pixels: u16) -> Option<Glyph> {
         let face = faces
             .into_iter()

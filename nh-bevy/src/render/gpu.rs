@@ -18,7 +18,7 @@ pub(super) struct Gpu<'w> {
     pub(super) images: Res<'w, RenderAssets<GpuImage>>,
 }
 
-/// `source` may use the conversions of `color.wgsl`.
+/// Compiles WGSL `source`, which may call the conversions in `color.wgsl`.
 pub(super) fn shader(device: &RenderDevice, label: &str, source: &str) -> ShaderModule {
     let source = ShaderSource::Wgsl([include_str!("color.wgsl"), source].concat().into());
     device.create_and_validate_shader_module(ShaderModuleDescriptor { label: Some(label), source })
@@ -51,7 +51,8 @@ pub(super) fn extent(size: UVec2) -> Extent3d {
     Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 }
 }
 
-/// A pipeline that draws triangle strips, from a shader whose vertex stage is `vertex`.
+/// Describes a pipeline that draws triangle strips. The shader's vertex entry point must be called
+/// `vertex`; `fragment` names the other.
 pub(super) struct PipelineSpec<'a> {
     pub(super) shader: &'a ShaderModule,
     pub(super) fragment: &'a str,
@@ -127,7 +128,8 @@ impl StreamBuffer {
         Self { usage: usage | BufferUsages::COPY_DST, buffer: None }
     }
 
-    /// The length of `bytes` must be a multiple of four.
+    /// Writes `bytes` at the start of the buffer, and gives the buffer. Their length must be a
+    /// multiple of four.
     pub(super) fn write(
         &mut self,
         device: &RenderDevice,

@@ -14,12 +14,12 @@ use crate::scripts::{ScriptCanvas, ScriptHost};
 /// The handles for [`nh_engine::Canvas::images`], in the same order.
 #[derive(Component, Default)]
 pub(super) struct CanvasImages {
-    /// The [`ScriptCanvas::serial`] of the instance that they belong to.
+    /// The [`ScriptCanvas::serial`] of the instance that these images belong to.
     owner: u64,
     pub(super) handles: Vec<Handle<Image>>,
-    /// The positions of those that have neither loaded nor failed.
+    /// The positions in `handles` of the images that have neither loaded nor failed.
     loading: Vec<usize>,
-    /// What those that have loaded take up.
+    /// The GPU memory that the loaded images take up.
     bytes: usize,
 }
 
@@ -33,6 +33,8 @@ pub fn canvas_images_are_loaded(world: &mut World) -> bool {
 type Canvases =
     QueryState<(Entity, &'static Script, &'static ScriptCanvas, Option<&'static CanvasImages>)>;
 
+/// Starts loading each image that a script has newly named, and reports those that fail or are too
+/// large.
 pub(super) fn load(world: &mut World, canvases: &mut Canvases) {
     let server = world.resource::<AssetServer>().clone();
     let unsettled = canvases.iter(world).filter(|(_, _, canvas, images)| match images {
@@ -80,7 +82,8 @@ pub(super) fn load(world: &mut World, canvases: &mut Canvases) {
 }
 
 impl CanvasImages {
-    /// Counts an image that has just loaded, or lets go of it if it is too large.
+    /// Charges a newly loaded image to the script's GPU memory. If it is too large, this lets go of
+    /// it, and gives the reason and a line of help.
     fn admit(
         &mut self,
         world: &mut World,

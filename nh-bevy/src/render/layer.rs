@@ -13,7 +13,8 @@ use super::gpu::{self, PipelineSpec, StreamBuffer};
 pub(super) const LAYER_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
 pub(super) const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth24Plus;
 
-/// The entry points of `copy.wgsl`.
+/// How a copy converts colours, from or to the layer's sRGB values. Each is an entry point of
+/// `copy.wgsl`. "Light" means linear RGB.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Conversion {
     Unchanged,
@@ -24,7 +25,7 @@ pub(super) enum Conversion {
 }
 
 impl Conversion {
-    /// Into the layer and out of it, for a camera whose picture is in `space`.
+    /// The conversions into the layer and out of it, for a camera whose picture is in `space`.
     pub(super) fn both_ways(space: Option<CompositingSpace>) -> [Self; 2] {
         match space {
             Some(CompositingSpace::Srgb) => [Self::Unchanged; 2],
@@ -44,7 +45,7 @@ impl Conversion {
     }
 }
 
-/// What a copy does to alpha. The numbers are the shader's too.
+/// What a copy does to alpha. The numbers must match those in `copy.wgsl`.
 #[derive(Clone, Copy)]
 pub(super) enum Alpha {
     Kept = 0,
@@ -53,15 +54,18 @@ pub(super) enum Alpha {
     Straight = 2,
 }
 
-/// Which way a copy goes. The layer is as large as the region, and upside down.
+/// Which pixels a copy reads and writes. A layer is the size of its region of the other texture,
+/// and is upside down compared with it.
 #[derive(Clone, Copy)]
 pub(super) enum Route {
+    /// Copies a whole texture to another of the same size, without flipping it.
     Whole,
     IntoLayer(URect),
     OutOfLayer(URect, Alpha),
 }
 
 impl Route {
+    /// The route as the `Mapping` uniform of `copy.wgsl`.
     fn mapping(self) -> [f32; 4] {
         let flip =
             |x, region: URect, alpha: Alpha| [x, region.max.y as f32, -1.0, f32::from(alpha as u8)];
@@ -95,6 +99,7 @@ impl Layer {
         }
     }
 
+    /// The layer's depth buffer, which is made on first use since only GL needs it.
     pub(super) fn depth(&mut self, device: &RenderDevice) -> TextureView {
         self.depth.get_or_insert_with(|| attachment(device, self.size, DEPTH_FORMAT)).clone()
     }
@@ -105,6 +110,7 @@ pub(super) fn attachment(device: &RenderDevice, size: UVec2, format: TextureForm
     gpu::texture(device, "nh layer", size, format, usage).create_view(&Default::default())
 }
 
+/// Copies one texture to another, converting its colours. Each pipeline is made on first use.
 pub(super) struct Copier {
     shader: ShaderModule,
     layout: BindGroupLayout,

@@ -1,9 +1,11 @@
 //! Draws what scripts have painted, over a camera's picture or into an image.
 //!
-//! Each mark becomes an instance of one quad, so a frame is a single draw unless it changes image.
-//! Scripts expect a browser's blending, which works on sRGB values rather than on light. So the
-//! camera's picture is copied into a layer of such values, painted on, and copied back. GL
-//! draws are replayed on the same layer, and then shots are drawn, before the marks.
+//! A *mark* is a shape, image or text that a script has painted on its canvas. Marks become
+//! instances of one quad, so a frame's marks are a single draw unless they use several images.
+//!
+//! Scripts expect a browser's blending, which works on sRGB values rather than on linear light. So
+//! the camera's picture is copied into a *layer* of such values, painted on, and copied back. GL
+//! draws are replayed on the layer first, then shots are drawn, and then the marks.
 
 mod camera;
 mod canvas;

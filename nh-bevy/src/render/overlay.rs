@@ -11,6 +11,7 @@ const TEXT_SIZE: f32 = 15.0;
 const MARGIN: f32 = 14.0;
 const MOST_LINES: usize = 18;
 
+/// The canvas that the error is painted on. It is drawn after every script's.
 #[derive(Resource, Default)]
 pub(super) struct Overlay(pub(super) Canvas);
 

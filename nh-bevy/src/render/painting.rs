@@ -34,14 +34,16 @@ pub(super) enum Target {
     Image(AssetId<Image>),
 }
 
-/// One script's GL draws, and the images that they number.
+/// One script's GL draws, and the list of images that their textures index.
 pub(super) struct GlDraws {
     pub(super) draws: Vec<Draw>,
     pub(super) images: Vec<AssetId<Image>>,
 }
 
+/// All that is to be drawn on one target in this frame, by every script that paints there.
 #[derive(Default)]
 pub(super) struct Picture {
+    /// Physical pixels for each logical pixel.
     pub(super) scale: f32,
     pub(super) gl: Vec<GlDraws>,
     pub(super) shots: Option<ShotPicture>,
@@ -49,10 +51,12 @@ pub(super) struct Picture {
     pub(super) batches: Vec<Batch>,
 }
 
+/// The frame's pictures and the glyphs that they use, in the render world.
 #[derive(Resource)]
 pub(super) struct Painting {
     pub(super) pictures: HashMap<Target, Picture>,
     pub(super) glyphs: SyncCell<Glyphs>,
+    /// The images that have been modified or dropped, whose copies for GL are out of date.
     pub(super) changed_images: Vec<AssetId<Image>>,
 }
 
@@ -62,7 +66,7 @@ impl Default for Painting {
     }
 }
 
-/// What is the same for every mark of a frame.
+/// What every mark of one canvas is drawn with: its target's scale and bounds, and the fonts.
 struct Surface<'a> {
     scale: f32,
     bounds: Area,
@@ -82,6 +86,7 @@ pub(super) fn note_changed_images(
     }));
 }
 
+/// Builds the frame's pictures from the scripts' canvases, the error overlay and the shots.
 pub(super) fn extract(
     mut painting: ResMut<Painting>,
     screen: Extract<Res<Screen>>,
@@ -136,6 +141,7 @@ pub(super) fn extract(
 }
 
 impl Picture {
+    /// Adds one canvas's GL draws and marks to the picture.
     fn add(
         &mut self,
         surface: &Surface<'_>,
@@ -201,6 +207,7 @@ impl Picture {
         }
     }
 
+    /// Adds quads to the last batch, or starts a new batch if they need a different image.
     fn batch(&mut self, quads: Range<u32>, image: Option<AssetId<Image>>) {
         match self.batches.last_mut() {
             _ if quads.is_empty() => {}

@@ -16,6 +16,7 @@ use super::painting::{Painting, Picture, Target};
 use super::shots::ShotPainter;
 use super::target::can_be_painted;
 
+/// The GPU state that lasts from frame to frame: a layer for each target, and what draws on them.
 #[derive(Resource)]
 pub(super) struct Painter {
     layers: HashMap<Target, Layer>,
@@ -30,12 +31,15 @@ struct Destination<'a> {
     view: &'a TextureView,
     format: TextureFormat,
     region: URect,
-    /// How to bring in what is there already. With `None`, the picture starts clear.
+    /// How to convert what the texture already holds, as it is copied into the layer. With `None`,
+    /// the layer starts clear.
     inward: Option<Conversion>,
+    /// How to convert the layer, as it is copied back to the texture.
     outward: Conversion,
 }
 
-/// Runs again if the device is lost and replaced.
+/// Makes the painter, and empties the painting to match. This runs again if the device is lost and
+/// replaced.
 pub(super) fn create_painter(mut commands: Commands, gpu: Gpu, mut painting: ResMut<Painting>) {
     *painting = default();
     commands.insert_resource(Painter::new(&gpu));
@@ -109,7 +113,8 @@ impl Painter {
     }
 }
 
-/// Runs before any camera, so that one can show this frame's images.
+/// Frees what is no longer used, uploads new glyphs, and paints the pictures that go to images.
+/// This runs before any camera, so that a camera can show this frame's images.
 pub(super) fn paint_images(mut painting: ResMut<Painting>, mut painter: ResMut<Painter>, gpu: Gpu) {
     painter.layers.retain(|target, _| painting.pictures.contains_key(target));
     painter.gl.forget_unused(painting.changed_images.drain(..));
@@ -141,6 +146,7 @@ pub(super) fn paint_images(mut painting: ResMut<Painting>, mut painter: ResMut<P
     }
 }
 
+/// Paints over the camera that is being rendered, if there is a picture for it.
 pub(super) fn paint(
     view: ViewQuery<(&ViewTarget, &ExtractedCamera)>,
     painting: Res<Painting>,

@@ -5,7 +5,7 @@ use bevy::render::render_resource::{VertexAttribute, VertexFormat};
 use bytemuck::{Pod, Zeroable};
 use nh_canvas::{Area, Color};
 
-/// How the fragment shader fills a quad. The numbers are the shader's too.
+/// How the fragment shader fills a quad. The numbers must match those in `canvas.wgsl`.
 #[derive(Clone, Copy)]
 pub(super) enum Fill {
     Rect = 0,
@@ -14,16 +14,18 @@ pub(super) enum Fill {
     Image = 3,
 }
 
+/// A parallelogram to draw, and the shape that the fragment shader fills within it.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Quad {
-    /// A corner, and the two edges that leave it.
+    /// One corner of the parallelogram.
     corner: Vec2,
+    /// The two edges that leave `corner`.
     edges: [Vec2; 2],
     clip: [Vec2; 2],
-    /// Two opposite corners, or a capsule's ends.
+    /// Two opposite corners of the shape, or a capsule's ends.
     shape: [Vec2; 2],
-    /// The texture coordinates at those corners, or a capsule's radius.
+    /// The texture coordinates at the corners in `shape`, or a capsule's radius.
     detail: [Vec2; 2],
     color: [u8; 4],
     fill: u32,
@@ -41,7 +43,8 @@ impl Quad {
         attributes.collect()
     }
 
-    /// Covers the whole pixels of `bounds` that `clip` shows, if there are any.
+    /// An axis-aligned quad over the whole pixels of `bounds` that `clip` shows, or `None` if there
+    /// are none.
     pub(super) fn upright(
         fill: Fill,
         bounds: Area,
@@ -88,7 +91,8 @@ impl Quad {
             color,
         )?;
 
-        // A long diagonal line fills little of its bounds.
+        // A long diagonal line fills little of its bounds, so a quad turned along it may be
+        // smaller.
         let along = (to - from).normalize_or(Vec2::X) * reach;
         let edges = [to - from + 2.0 * along, 2.0 * along.perp()];
         let is_smaller = edges[0].perp_dot(edges[1]) < upright.edges[0].perp_dot(upright.edges[1]);

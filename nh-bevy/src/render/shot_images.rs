@@ -1,5 +1,5 @@
-//! Loads the images that scripts' shot data names. One that is missing or too large is left out with a
-//! warning, and its shots are drawn as built-in shapes.
+//! Loads the images that scripts' shot data names. One that is missing or too large is left out
+//! with a warning, and its shots are drawn as built-in shapes.
 
 use std::path::PathBuf;
 
@@ -16,16 +16,19 @@ pub(super) enum ShotImage {
     Missing,
 }
 
-/// In the order of [`nh_shots::Sheet::images`].
+/// The state of each image that shot data names, in the order of [`nh_shots::Sheet::images`].
 #[derive(Resource, Default)]
 pub(super) struct ShotImages(pub(super) Vec<ShotImage>);
 
 impl ShotImages {
+    /// Whether every image has either loaded or been left out.
     pub(super) fn are_settled(&self) -> bool {
         self.0.iter().all(|image| !matches!(image, ShotImage::Loading(_)))
     }
 }
 
+/// Starts loading newly named images, and checks those that have loaded. Each may take up an equal
+/// share of the GPU memory limit.
 pub(super) fn load(world: &mut World) {
     let Some(host) = world.get_non_send::<ScriptHost>() else { return };
     let (server, known) = (world.resource::<AssetServer>().clone(), world.resource::<ShotImages>());

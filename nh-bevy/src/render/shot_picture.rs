@@ -11,6 +11,7 @@ use crate::ShotField;
 use crate::scripts::ScriptHost;
 use crate::shots::{Cell, Cells, Points};
 
+/// One sprite of a shot, as `shots.wgsl` reads it. Its centre and size are in the field's pixels.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Instance {
@@ -18,12 +19,13 @@ pub(super) struct Instance {
     facing: Vec2,
     half_size: Vec2,
     color: [u8; 4],
+    /// The number of a [`Fill`].
     look: u32,
-    /// For a shot from the game's sheet, its corners there in pixels.
+    /// For a shot that is drawn from an image, its left, top, right and bottom there, in pixels.
     rect: [u16; 4],
 }
 
-/// How the shader fills a shot. The numbers are the shader's too.
+/// How the shader fills a shot. The numbers must match those in `shots.wgsl`.
 #[derive(Clone, Copy)]
 enum Fill {
     Glow = 0,
@@ -89,7 +91,7 @@ pub(super) struct Batch {
 pub(super) struct ShotPicture {
     pub(super) batches: Arc<Vec<Batch>>,
     pub(super) field_size: Vec2,
-    /// On the canvas, in logical pixels.
+    /// Where the field is on the canvas, in logical pixels.
     pub(super) area: Rect,
 }
 
@@ -99,6 +101,8 @@ impl ShotPicture {
     }
 }
 
+/// Sorts the field's sprites into batches: first the built-in shapes together with the game's
+/// sheet, and then a batch for each image that shot data names.
 pub(super) fn gather(
     host: NonSend<ScriptHost>,
     settings: Res<ShotField>,

@@ -1,4 +1,5 @@
-//! Draws the shots, in one instanced draw for each image. The built-in shapes are worked out in the shader.
+//! Draws the shots, in one instanced draw for each image. The built-in shapes are worked out in the
+//! shader.
 
 use bevy::prelude::*;
 use bevy::render::render_resource::binding_types::{sampler, texture_2d, uniform_buffer_sized};
@@ -11,9 +12,9 @@ use super::shot_picture::{Instance, ShotPicture};
 
 pub(super) struct ShotPainter {
     layout: BindGroupLayout,
-    /// Made for the first shot, since most games have none.
+    /// The pipeline is made when the first shot is drawn, since most games have none.
     pipeline: Option<RenderPipeline>,
-    /// One for each draw.
+    /// A buffer of instances for each batch.
     instances: Vec<StreamBuffer>,
     placement: StreamBuffer,
     /// A clear pixel, which stands in for a sheet that has not loaded.

@@ -13,6 +13,7 @@ const GLOWING_PICTURE = 10u;
 // How far the halo reaches, in the field's pixels.
 const HALO = 4.0;
 
+// Where the field is on the layer: its corner, its scale, and the layer's size in pixels.
 struct Placement {
     origin: vec2<f32>,
     zoom: vec2<f32>,
@@ -34,7 +35,7 @@ struct Shot {
 
 struct Fragment {
     @builtin(position) position: vec4<f32>,
-    // From the shot's centre, with x along its length.
+    // The fragment's offset from the shot's centre, with x along the shot's length.
     @location(0) at: vec2<f32>,
     @location(1) @interpolate(flat) half_size: vec2<f32>,
     @location(2) @interpolate(flat) color: vec4<f32>,
@@ -53,7 +54,7 @@ fn vertex(@builtin(vertex_index) index: u32, shot: Shot) -> Fragment {
     return Fragment(vec4(position, 0.0, 1.0), at, max(shot.half_size, vec2(0.01)), shot.color, shot.look, placement.zoom.x, vec4<f32>(shot.rect));
 }
 
-// 0 at a shape's heart, and 1 on its outline.
+// How far out `p` is in a shape that spans -1 to 1: 0 at the heart, and 1 on the outline.
 fn depth(p: vec2<f32>, look: u32) -> f32 {
     switch look {
         case BAND: { return abs(p.y); }

@@ -5,8 +5,8 @@ use bevy::render::render_resource::{TextureFormat, TextureUsages};
 
 use crate::scripts::CanvasSize;
 
-/// Sends the picture of this entity's script to an image, for a sprite or a mesh to show. The script
-/// sees the image's size as the screen's.
+/// Sends the picture of this entity's script to an image, for a sprite or a mesh to show. The
+/// script sees the image's size as the screen's.
 ///
 /// The image is wiped each frame. Its format must be `Rgba8Unorm`, `Bgra8Unorm`, the sRGB form of
 /// either, or `Rgba16Float`, with no mipmaps: `Image::new_target_texture` makes one.
@@ -19,6 +19,8 @@ pub(super) fn can_be_painted(format: TextureFormat, mip_levels: u32) -> bool {
     mip_levels == 1 && matches!(format.remove_srgb_suffix(), Rgba8Unorm | Bgra8Unorm | Rgba16Float)
 }
 
+/// Keeps each `PaintTo` script's `CanvasSize` equal to its image's size, and makes the image usable
+/// as a render target.
 pub(super) fn measure(
     mut commands: Commands,
     targets: Query<(Entity, &PaintTo, Option<&CanvasSize>)>,

@@ -1,4 +1,7 @@
 //! Calls from Rust into a script.
+//!
+//! [`ScriptWorld`] calls at once, and fails if a script is running. [`ScriptCommands`] puts the
+//! call in a queue, where it waits until no script is running and its own script has loaded.
 
 use std::fmt::Display;
 
@@ -11,8 +14,10 @@ use super::runner::InstanceRunner;
 use super::snapshot::ScriptSnapshot;
 use crate::reflect::{Arguments, Reflected, ScriptValue};
 
-/// What a call gives back, to be handed on once the host is in the world again.
+/// Hands on the result of a call. It is run once the host is back in the world, so that it may call
+/// scripts itself.
 type Reply = Box<dyn FnOnce(&mut World)>;
+/// A queued call. It is given the instance to call, or the reason why there is none.
 type Call =
     Box<dyn FnOnce(&mut InstanceRunner<'_>, Result<&Instance, Error>) -> Reply + Send + Sync>;
 
@@ -33,10 +38,12 @@ mod sealed {
 /// has started. Calls to one script keep their order. The function must not wait, unless it is a
 /// `@task`.
 pub trait ScriptCommands: sealed::Sealed {
-    /// Calls a function of this entity's script. A failure is a [`ScriptFailed`](crate::ScriptFailed).
+    /// Calls a function of this entity's script. A failure is a
+    /// [`ScriptFailed`](crate::ScriptFailed).
     fn call_script(&mut self, function: impl Into<String>, args: impl PartialReflect) -> &mut Self;
 
-    /// Likewise, and runs the system `then` with the result or the error.
+    /// Calls a function of this entity's script, and then runs the system `then` with the result or
+    /// the error.
     fn call_script_then<R: ScriptValue, Marker>(
         &mut self,
         function: impl Into<String>,
@@ -56,28 +63,32 @@ pub trait ScriptWorld: sealed::Sealed {
         args: impl PartialReflect,
     ) -> Result<R, Error>;
 
-    /// Sets the level that difficulty switches test. It is an error if that is not one of the
-    /// letters, or if a script is running.
+    /// Sets the level that difficulty switches test. It is an error if `level` is not one of the
+    /// difficulty letters, or if a script is running.
     fn set_script_difficulty(&mut self, level: char) -> Result<(), Error>;
 
     /// The time that each function has taken since this was last called, once
-    /// [`Vm::set_profiling`](nh_core::Vm::set_profiling) is on. It is an error if a script is running.
+    /// [`Vm::set_profiling`](nh_core::Vm::set_profiling) is on. It is an error if a script is
+    /// running.
     fn take_script_profile(&mut self) -> Result<Vec<FunctionTime>, Error>;
 
-    /// Saves every script, with its tasks, GL objects and shots, and with the components that scripts
-    /// may write of its `self` and of what it has spawned. It is an error if a script is running.
+    /// Saves every script, with its tasks, GL objects and shots, and with the components that
+    /// scripts may write of its `self` and of what it has spawned. It is an error if a script is
+    /// running.
     fn save_scripts(&mut self) -> Result<ScriptSnapshot, Error>;
 
-    /// Puts back what a snapshot holds, without running `game_init` or `main`. A script whose file has
-    /// been edited since is then reloaded, and one that the snapshot lacks runs on. After an error,
-    /// nothing has changed.
+    /// Puts back what a snapshot holds, without running `game_init` or `main`. A script whose file
+    /// has been edited since is then reloaded, and one that the snapshot lacks runs on. After an
+    /// error, nothing has changed.
     ///
-    /// Each saved entity is looked for by its id, its [`Name`] and its script.
+    /// Each saved entity is looked for by its id, its [`Name`] and the script that it carries.
     fn restore_scripts(&mut self, snapshot: &ScriptSnapshot) -> Result<(), Error> {
         self.restore_scripts_with(snapshot, |_| None)
     }
 
-    /// Likewise, for a game that restores entities of its own. `find` may say what a saved entity is now.
+    /// Does what [`ScriptWorld::restore_scripts`] does, for a game that restores entities of its
+    /// own. `find` is given each entity as it was saved, and may say which entity it is now. If it
+    /// gives `None`, the entity is looked for in the usual way.
     fn restore_scripts_with(
         &mut self,
         snapshot: &ScriptSnapshot,
@@ -101,6 +112,7 @@ impl InstanceRunner<'_> {
     }
 }
 
+/// Queues a call of the entity's script, whose result goes to `reply`.
 fn enqueue<R: ScriptValue>(
     commands: &mut EntityCommands<'_>,
     (function, args): (String, impl PartialReflect),
@@ -112,7 +124,7 @@ fn enqueue<R: ScriptValue>(
         Box::new(|world| reply(world, result))
     });
     commands.commands().queue(move |world: &mut World| {
-        // Earlier calls go first, at the next of the plugin's systems.
+        // If earlier calls are waiting, this one waits behind them for the plugin's next system.
         let mut queue = world.get_resource_or_init::<QueuedCalls>();
         let is_first = queue.0.is_empty();
         queue.0.push((entity, call));
@@ -150,7 +162,8 @@ impl ScriptCommands for EntityCommands<'_> {
     }
 }
 
-/// Runs `work`, unless a script is running. `action` names it in the error.
+/// Runs `work` with the host, or fails if a script is running. `action` names the work in that
+/// error.
 fn between_scripts<T>(
     world: &mut World,
     action: impl Display,

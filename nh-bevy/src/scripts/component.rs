@@ -9,13 +9,14 @@ use crate::reflect::Reflected;
 
 /// Runs an instance of a script, with its own globals and tasks, for as long as the entity has it.
 ///
-/// Scripts run, and paint, by [`ScriptOrder`] and then in the order they were attached. Giving the component another handle
-/// ends the instance and starts a new one.
+/// Scripts run, and paint, by [`ScriptOrder`] and then in the order they were attached. Giving the
+/// component another handle ends the instance and starts a new one.
 #[derive(Component, Clone, Debug, Reflect)]
 #[reflect(Component)]
 pub struct Script(pub Handle<NhScript>);
 
-/// Scripts with a lower number run first, and are painted over. Without this component it is 0.
+/// Sets when this entity's script runs among the others. Scripts with a lower number run first, so
+/// later ones paint over them. A script without this component has the order 0.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Reflect)]
 #[reflect(Component, Default)]
 pub struct ScriptOrder(pub i32);
@@ -26,8 +27,8 @@ pub struct ScriptOrder(pub i32);
 #[reflect(Component, Default)]
 pub struct ScriptPaused;
 
-/// Makes another entity this script's `self`, so that one entity can have several scripts. The script
-/// ends with that entity, and pauses with it.
+/// Makes another entity this script's `self`, so that one entity can have several scripts. The
+/// script ends with that entity, and pauses with it.
 #[derive(Component, Clone, Debug, PartialEq, Eq, Reflect)]
 #[reflect(Component)]
 #[relationship(relationship_target = Scripts)]
@@ -45,7 +46,7 @@ pub struct Scripts(Vec<Entity>);
 pub struct ScriptGlobals(pub(super) StartingValues);
 
 impl ScriptGlobals {
-    /// Adds one. The script must declare the global.
+    /// Adds a starting value for the global called `global`, which the script must declare.
     pub fn with(self, global: impl Into<String>, value: impl PartialReflect + Clone) -> Self {
         Self(self.0.with(global, Reflected(value)))
     }

@@ -8,7 +8,7 @@ use super::runner::InstanceRunner;
 use crate::ecs::EcsAccess;
 use crate::reflect::One;
 
-/// For each type that has messages, its hook's name and the messages.
+/// The messages sent since the last delivery, grouped by type. Each group has the name of its hook.
 pub(super) struct Unread(Vec<(String, Vec<Box<dyn PartialReflect>>)>);
 
 impl Unread {
@@ -23,7 +23,8 @@ impl Unread {
         )
     }
 
-    /// Gives whether the instance is still attached afterwards.
+    /// Calls the instance's hook for each message that it has a hook for. Gives `false`, and stops,
+    /// if a hook leaves the instance detached, as by despawning its entity.
     pub(super) fn deliver(&self, runner: &mut InstanceRunner<'_>, instance: &Instance) -> bool {
         let Some(script) = instance.script.filter(|_| !self.0.is_empty()) else { return true };
         let Some(program) = runner.vm.program(script) else { return true };

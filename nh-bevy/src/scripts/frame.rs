@@ -14,6 +14,8 @@ use super::delivery::Unread;
 use super::host::{Clock, ScriptHost};
 use crate::Script;
 
+/// Advances the scripts' clock and begins a frame on the VM and on each canvas. It also starts,
+/// reloads and ends instances, to match their components and assets.
 pub(crate) fn begin_frame(world: &mut World, changed: &mut QueryState<Entity, Changed<Script>>) {
     ScriptHost::scope(world, |host, world| {
         // When the game sets the time by hand, scripts must not see the real clock.
@@ -40,6 +42,7 @@ pub(crate) fn begin_frame(world: &mut World, changed: &mut QueryState<Entity, Ch
     });
 }
 
+/// Runs the due tasks, and then `game_tick`, of each script that is not paused.
 pub(crate) fn tick(world: &mut World) {
     ScriptHost::scope(world, |host, world| {
         host.engine.input().begin_tick();
@@ -61,6 +64,7 @@ pub(crate) fn tick(world: &mut World) {
     });
 }
 
+/// Delivers messages to each script that is not paused, and then calls its `game_update`.
 pub(crate) fn update(world: &mut World) {
     ScriptHost::scope(world, |host, world| {
         // The difference of two rounded times carries the remainder from frame to frame.
@@ -83,6 +87,7 @@ pub(crate) fn update(world: &mut World) {
     });
 }
 
+/// Calls each script's `game_render`, even if it is paused.
 pub(crate) fn render(world: &mut World) {
     ScriptHost::scope(world, |host, world| {
         host.for_each(world, |runner, instance| _ = runner.call(instance, Hook::Render, ()));

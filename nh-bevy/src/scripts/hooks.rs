@@ -3,10 +3,12 @@
 use nh_core::Program;
 use nh_core::raw::Hook;
 
+/// A set of hooks, with one bit for each.
 #[derive(Clone, Copy, Default)]
 pub(super) struct HookSet(u8);
 
 impl HookSet {
+    /// The hooks that a program defines.
     pub(super) fn of(program: &Program) -> Self {
         let mut hooks = Self::default();
         // Danmakufu script has blocks instead, and its own functions may have any names.

@@ -1,4 +1,4 @@
-//! The VM and its instances. It is a non-send resource, because a VM stays on one thread.
+//! The host, which owns the VM and every instance of a script.
 
 use std::cell::Cell;
 use std::collections::HashMap;
@@ -21,10 +21,13 @@ use crate::ecs::EcsAccess;
 /// The log shows this many bytes of a printed line.
 const LONGEST_LOG_LINE: usize = 16 << 10;
 
-/// The time at the start of the frame and, if the game runs in real time, when that was.
+/// The clock that scripts read.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Clock {
+    /// The time at the start of the frame.
     pub(super) elapsed: Duration,
+    /// When `elapsed` was read, so that the clock can run on within the frame. It is `None` if the
+    /// clock is to stand still, as when the game sets the time by hand.
     pub(super) read_at: Option<Instant>,
 }
 
@@ -32,23 +35,27 @@ pub(super) struct Clock {
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Times {
-    /// At the start of the frame.
+    /// The real time that had passed at the start of the frame.
     pub(super) real: Duration,
-    /// All that `game_update` has been told of, with the part of a millisecond that it has not.
+    /// The sum of the time steps given to `game_update`, plus the fraction of a millisecond that is
+    /// carried to the next step.
     pub(super) game: Duration,
 }
 
+/// The VM and its instances. It is a non-send resource, because a VM stays on one thread.
 pub(crate) struct ScriptHost {
     pub(crate) vm: Vm,
     pub(crate) engine: Engine,
     pub(crate) reporter: Reporter,
     pub(crate) bridge: Rc<EcsAccess>,
-    /// In the order they run.
+    /// Every instance, in the order that they run.
     pub(super) instances: Vec<Instance>,
-    /// Where each entity's instance is among them.
+    /// The position in `instances` of each carrier's instance.
     pub(super) positions: EntityHashMap<usize>,
+    /// How many instances have been made, which gives each its serial number.
     pub(super) attached_ever: u64,
-    /// What new instances start with while an asset is broken or half saved.
+    /// The last program of each asset that an instance has loaded. New instances start with it
+    /// while the asset is broken or half saved.
     pub(super) last_good: HashMap<AssetId<NhScript>, Program>,
     pub(super) clock: Rc<Cell<Clock>>,
     pub(super) times: Times,
@@ -56,7 +63,7 @@ pub(crate) struct ScriptHost {
     pub(super) last_real_time: Duration,
     /// Something that scripts need is still loading, so none may start or reload.
     pub(crate) holds_starts: bool,
-    /// So far in this frame.
+    /// The time spent inside [`ScriptHost::scope`] so far in this frame.
     pub(super) time_spent: Duration,
 }
 
@@ -87,7 +94,8 @@ impl ScriptHost {
         }
     }
 
-    /// Takes the host out of the world for `work`, so that both can be changed.
+    /// Takes the host out of the world for `work`, so that both can be changed. If the host is out
+    /// already, as it is while a script runs, `work` is not called.
     pub(crate) fn scope(world: &mut World, work: impl FnOnce(&mut Self, &mut World)) {
         if let Some(mut host) = world.remove_non_send::<Self>() {
             let started = Instant::now();
@@ -105,6 +113,7 @@ impl ScriptHost {
             .map(|found| found.asset)
     }
 
+    /// Borrows the host as a runner and its instances, so that both can be used at once.
     pub(super) fn split<'a>(
         &'a mut self,
         world: &'a mut World,
@@ -128,6 +137,7 @@ impl ScriptHost {
     }
 }
 
+/// Writes a line that a script has printed to Bevy's log.
 fn log(line: &str) {
     let shown = &line[..line.floor_char_boundary(LONGEST_LOG_LINE)];
     info!(target: "nh_script", "{}{}", escape_controls(shown), if shown.len() < line.len() { "…" } else { "" });

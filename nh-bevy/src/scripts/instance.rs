@@ -1,4 +1,4 @@
-//! One instance of a script, and the one way in which its code is run.
+//! One instance of a script, and how it is tied to its entity.
 
 use bevy::ecs::change_detection::{MAX_CHANGE_AGE, Tick};
 use bevy::prelude::*;
@@ -13,27 +13,33 @@ use crate::assets::Version;
 /// The state of its asset that an instance has last acted on.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Seen {
+    /// The asset has not been seen yet, usually because it is still loading.
     Nothing,
+    /// The asset failed to load, and that has been reported.
     Missing,
+    /// This version has been loaded, or tried and refused.
     Version(Version),
 }
 
+/// What the host keeps for one `Script` component.
 pub(super) struct Instance {
+    /// The carrier: the entity that has the `Script`.
     pub(super) entity: Entity,
     pub(super) asset: AssetId<NhScript>,
-    /// When its component was added, which tells it from one added again.
+    /// When the `Script` was added, which tells it from one that has been removed and added again.
     pub(super) added: Tick,
+    /// The key that instances run in the order of: the `ScriptOrder`, then the serial number.
     pub(super) rank: (ScriptOrder, u64),
-    /// What it knows as `self`.
+    /// The entity that the script knows as `self`.
     pub(super) this: Entity,
     pub(super) seen: Seen,
-    /// The last version could not be loaded.
+    /// Whether the latest version of the asset failed to compile or to load.
     pub(super) is_behind: bool,
-    /// `None` until a version has loaded.
+    /// The script in the VM. It is `None` until a version has loaded.
     pub(super) script: Option<ScriptId>,
-    /// The hooks that it has and that have not failed since the last reload.
+    /// The hooks that the script has, less those that have failed since the last reload.
     pub(super) hooks: HookSet,
-    /// Those of `game_init` and `main` that need not run again.
+    /// Which of `game_init` and `main` need not be run again.
     pub(super) started: HookSet,
     pub(super) update_takes_dt: bool,
 }
@@ -56,11 +62,13 @@ impl Instance {
         }
     }
 
+    /// Switches on every hook that `program` has, including those that had failed.
     pub(super) fn take_hooks_of(&mut self, program: &Program) {
         self.hooks = HookSet::of(program);
         self.update_takes_dt = program.parameter_count(Hook::Update.name()) != Some(0);
     }
 
+    /// Whether the carrier still has the very `Script` that this instance was made for.
     pub(super) fn is_attached(&self, world: &World) -> bool {
         let script =
             world.get_entity(self.entity).ok().and_then(|carrier| carrier.get_ref::<Script>());
@@ -69,7 +77,8 @@ impl Instance {
         })
     }
 
-    /// Bevy moves very old ticks forward, which is not a sign of a new component.
+    /// Whether the `Script` is so old that Bevy may have moved its `added` tick forward. A changed
+    /// tick is then no sign of a new component.
     #[cold]
     fn is_ancient(&self, world: &World) -> bool {
         let added = world
@@ -84,7 +93,7 @@ impl Instance {
         is_paused(self.entity) || (self.this != self.entity && is_paused(self.this))
     }
 
-    /// Reads the components that say how it runs.
+    /// Reads the carrier's `ScriptOf` and `ScriptOrder` again.
     pub(super) fn refresh(&mut self, world: &mut World) {
         let Ok(mut carrier) = world.get_entity_mut(self.entity) else { return };
         self.this = carrier.get::<ScriptOf>().map_or(self.entity, |of| of.0);

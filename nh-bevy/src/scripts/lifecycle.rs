@@ -1,4 +1,9 @@
 //! Starts, reloads and ends instances as their components and assets change.
+//!
+//! An instance is *attached* as soon as its `Script` component is noticed, and *starts* once its
+//! asset has loaded. Each later version of the asset reloads it; a version that fails is reported,
+//! and the old code runs on. The instance *ends*, with a call of `on_unload`, when the component is
+//! removed or given another handle.
 
 use std::collections::HashMap;
 
@@ -26,12 +31,14 @@ impl ScriptHost {
         }
     }
 
+    /// Rebuilds `positions`, after instances have been removed or reordered.
     pub(super) fn number_instances(&mut self) {
         self.positions.clear();
         self.positions.extend(self.instances.iter().map(|instance| instance.entity).zip(0..));
     }
 
-    /// The position of the entity's instance, which is made if it has none yet.
+    /// Gives the position of the entity's instance, making one if it has none yet. Gives `None` if
+    /// there is neither an instance nor a `Script` to make one for.
     pub(super) fn attach(&mut self, world: &mut World, entity: Entity) -> Option<usize> {
         if let Some(&at) = self.positions.get(&entity) {
             return Some(at);
@@ -49,7 +56,8 @@ impl ScriptHost {
         Some(self.instances.len() - 1)
     }
 
-    /// Likewise, and starts it without waiting for the next frame, if its asset has loaded.
+    /// Gives the position of the entity's instance, ready for a call from Rust. A new instance is
+    /// attached and, if its asset has loaded, started without waiting for the next frame.
     pub(super) fn bring_up(&mut self, world: &mut World, entity: Entity) -> Result<usize, Error> {
         if self.positions.get(&entity).is_some_and(|&at| !self.instances[at].is_attached(world)) {
             self.end_where(world, |world, instance| !instance.is_attached(world));
@@ -66,6 +74,7 @@ impl ScriptHost {
         Ok(at)
     }
 
+    /// Ends each instance for which `has_ended` is true: calls its `on_unload`, and unloads it.
     pub(super) fn end_where(
         &mut self,
         world: &mut World,
@@ -103,6 +112,8 @@ impl ScriptHost {
 }
 
 impl InstanceRunner<'_> {
+    /// Starts or reloads an instance, if its asset has a version that it has not seen. If that
+    /// version is unusable and the instance has not started, it starts with the last good one.
     fn follow_asset(
         &mut self,
         instance: &mut Instance,
@@ -158,7 +169,8 @@ impl InstanceRunner<'_> {
         }
     }
 
-    /// Gives whether the instance now runs `program`.
+    /// Reloads the instance with `program`, or starts it if it is not running. Gives `true` if the
+    /// instance now runs `program`.
     fn take(&mut self, instance: &mut Instance, program: &Program) -> bool {
         self.reporter.begin_version(instance);
         match instance.script {
@@ -204,7 +216,8 @@ impl InstanceRunner<'_> {
         true
     }
 
-    /// Switches every hook on, and runs the opening ones that have not run yet.
+    /// Switches on every hook of `program`, and runs `game_init` and `main` if they have not run
+    /// yet.
     fn adopt_hooks(&mut self, instance: &mut Instance, program: &Program) {
         instance.take_hooks_of(program);
         if !instance.started.has(Hook::Init) && instance.is_attached(self.world) {

@@ -14,10 +14,14 @@ use crate::{NhScript, ScriptFailed, ScriptLoaded, ScriptReloaded, ScriptWarned};
 /// After this many different entries the log starts over, and may repeat itself.
 const MOST_REMEMBERED: usize = 4096;
 
+/// Sends the plugin's messages, writes the log, and holds the error that the overlay shows.
 pub(crate) struct Reporter {
+    /// The entries that have been logged, and are not to be repeated.
     logged: HashSet<String>,
+    /// The version of each asset that was last reported on.
     versions: HashMap<AssetId<NhScript>, Seen>,
     shows_errors: bool,
+    /// The overlay's text, and the carrier of the script that it is about.
     shown: Option<(Entity, String)>,
 }
 
@@ -32,6 +36,7 @@ impl Reporter {
         self.shown.as_ref().map(|(_, text)| text.as_str())
     }
 
+    /// Remembers a log entry, and gives `true` if it has not been logged before.
     fn is_new(&mut self, entry: String) -> bool {
         if self.logged.len() >= MOST_REMEMBERED {
             self.logged.clear();
@@ -39,7 +44,8 @@ impl Reporter {
         self.logged.insert(entry)
     }
 
-    /// After an edit, everything is worth saying again.
+    /// Notes the version that an instance is about to load. If its asset has been edited, the log
+    /// may repeat its earlier entries, since they are news again.
     pub(super) fn begin_version(&mut self, instance: &Instance) {
         if self.versions.len() >= MOST_REMEMBERED {
             self.versions.clear();
@@ -81,6 +87,7 @@ impl Reporter {
         world.write_message(ScriptReloaded { entity: instance.entity, reload });
     }
 
+    /// Logs that a version was passed over because `file` is empty in it.
     pub(super) fn emptied(&mut self, file: &str) {
         let entry = format!("{} is empty, so the script runs on as it was", escape_controls(file));
         if self.is_new(entry.clone()) {
@@ -88,6 +95,8 @@ impl Reporter {
         }
     }
 
+    /// Reports an error or a warning. The game always gets a message; the log and the overlay get
+    /// it only if it is new.
     pub(crate) fn failed(&mut self, world: &mut World, entity: Entity, error: Error) {
         let place =
             error.file().map(|file| format!("{file}:{:?}:{:?}", error.line(), error.column()));

@@ -10,7 +10,7 @@ use super::instance::Instance;
 use super::reporter::Reporter;
 use crate::ecs::{EcsAccess, Running};
 
-/// All that it takes to run an instance.
+/// The world, and the parts of the host that it takes to run an instance's code.
 pub(super) struct InstanceRunner<'a> {
     pub(super) vm: &'a mut Vm,
     pub(super) engine: &'a Engine,
@@ -20,6 +20,7 @@ pub(super) struct InstanceRunner<'a> {
 }
 
 impl InstanceRunner<'_> {
+    /// Runs `edit` on the entity's canvas, if it has one.
     pub(super) fn canvas(&mut self, entity: Entity, edit: impl FnOnce(&mut Canvas)) {
         if let Some(mut canvas) = self.world.get_mut::<ScriptCanvas>(entity) {
             edit(&mut canvas.io.canvas);
@@ -52,7 +53,8 @@ impl InstanceRunner<'_> {
         result
     }
 
-    /// Likewise, and reports its own error too.
+    /// Runs an instance's code as [`Self::attempt`] does, and also reports the error that `code`
+    /// itself returns, giving `None` in that case.
     pub(super) fn run<T>(
         &mut self,
         instance: &Instance,
@@ -63,7 +65,8 @@ impl InstanceRunner<'_> {
             .ok()
     }
 
-    /// Calls a hook if the script has it, and gives whether it ran to its end.
+    /// Calls a hook if the script has it, and gives `true` if it ran to its end. A hook that fails
+    /// is switched off until the next reload.
     pub(super) fn call(&mut self, instance: &mut Instance, hook: Hook, args: impl Args) -> bool {
         let Some(script) = instance.script.filter(|_| instance.hooks.has(hook)) else {
             return false;

@@ -6,13 +6,14 @@ use bevy::prelude::*;
 
 use super::host::ScriptHost;
 
-/// What all scripts together have cost, as of the end of [`NhSystems::Render`](crate::NhSystems::Render).
+/// What all scripts together have cost, as of the end of
+/// [`NhSystems::Render`](crate::NhSystems::Render).
 #[derive(Resource, Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ScriptStats {
-    /// The time that they took in the last frame.
+    /// The time that scripts took in the last frame.
     pub time: Duration,
-    /// The memory that they hold, with garbage that has not been collected yet.
+    /// The memory that scripts hold, including garbage that has not been collected yet.
     pub heap_bytes: usize,
     /// How many tasks are unfinished.
     pub tasks: usize,

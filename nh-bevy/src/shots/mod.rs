@@ -1,4 +1,8 @@
 //! Gives scripts a field of shots, and tells the game when they touch its player.
+//!
+//! The shots themselves live in the engine's `Scene`. The `ShotField` resource is the game's view
+//! of it: the game's settings and requests are copied to the scene before scripts run, and the
+//! counts and enemies are copied back after each tick.
 
 mod sheet;
 
@@ -16,32 +20,35 @@ use crate::{NhApp, NhSystems};
 #[derive(Clone, Debug, Default)]
 pub struct ShotsPlugin;
 
-/// Where shots fly, and the player that they aim at. Positions are in the field's own pixels, from its
-/// top left. [`ShotsPlugin`] adds it; set its fields through `ResMut`.
+/// Where shots fly, and the player that they aim at. Positions are in the field's own pixels, from
+/// its top left. [`ShotsPlugin`] adds it; set its fields through `ResMut`.
 #[derive(Resource, Clone, Debug)]
 #[non_exhaustive]
 pub struct ShotField {
-    /// It starts as 384 by 448.
+    /// The field's width and height. The default is 384 by 448.
     pub size: Vec2,
-    /// Where it is drawn on the canvas. With `None`, it is centred and as large as fits.
+    /// Where the field is drawn on the canvas. With `None`, it is centred and as large as fits.
     pub area: Option<Rect>,
     /// Where the player is. Move it before [`NhSystems::Tick`].
     pub player: Vec2,
-    /// It starts as 1.
+    /// The radius of the circle around the player that a shot must touch to hit. The default is 1.
     pub hit_radius: f32,
-    /// It starts as 20.
+    /// The radius of the circle around the player that a shot must touch to graze. The default is
+    /// 20.
     pub graze_radius: f32,
-    /// Whether shots hit and graze. It starts as true.
+    /// Whether shots hit and graze the player. The default is `true`.
     pub is_vulnerable: bool,
-    /// The most shots of all scripts together. It starts as 500,000.
+    /// The most shots that all scripts together may have on the field. The default is 500,000.
     pub capacity: usize,
-    /// The game's own shapes. While it is loading, no script starts or reloads.
+    /// The game's own pictures for shots. While the sheet is loading, no script starts or reloads.
     pub sheet: Option<Handle<ShotSheet>>,
     alive: usize,
     fired: u64,
     enemies: Vec<ShotEnemy>,
+    /// The circles in which the player's shots can hit enemies, as of the last tick.
     weak_spots: Vec<Circle>,
     ticks_left: Option<u32>,
+    /// The player's shots that have hit, each with its damage, until the scene is told of them.
     strikes: Vec<(Circle, f64)>,
     is_to_be_cleared: bool,
 }
@@ -50,13 +57,13 @@ pub struct ShotField {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct ShotEnemy {
-    /// Where it is.
+    /// The enemy's position, in the field's pixels.
     pub position: Vec2,
-    /// At 0 it stays, until its script takes it away.
+    /// The life that the enemy has left. An enemy with none stays until its script takes it away.
     pub life: f32,
-    /// The most life that it has had.
+    /// The most life that the enemy has had.
     pub full_life: f32,
-    /// Whether it is a boss.
+    /// Whether the enemy is a boss.
     pub is_boss: bool,
 }
 
@@ -89,7 +96,7 @@ impl ShotField {
         self.alive
     }
 
-    /// How many had been fired by then.
+    /// How many shots had been fired in all, as of the last tick.
     pub fn shots_fired(&self) -> u64 {
         self.fired
     }
@@ -104,8 +111,8 @@ impl ShotField {
         self.ticks_left
     }
 
-    /// Tests one of the player's shots against the enemies, and gives whether it hits. The first
-    /// that it touches takes the damage before scripts next run.
+    /// Tests one of the player's shots against the enemies, and gives `true` if it hits. The first
+    /// enemy that it touches takes the damage before scripts next run.
     pub fn strike(&mut self, position: Vec2, radius: f32, damage: f32) -> bool {
         let shot = Circle { center: position.as_dvec2(), radius: radius.into() };
         let hits = self.weak_spots.iter().any(|spot| spot.touches(shot));
@@ -118,7 +125,7 @@ impl ShotField {
         self.is_to_be_cleared = true;
     }
 
-    /// Where it is drawn on a canvas of this size.
+    /// Where the field is drawn on a canvas of the given size.
     pub fn area_on(&self, canvas: Vec2) -> Rect {
         self.area.unwrap_or_else(|| {
             Rect::from_center_size(canvas / 2.0, self.size * (canvas / self.size).min_element())
@@ -126,7 +133,8 @@ impl ShotField {
     }
 }
 
-/// A shot or an enemy has hit the player. A bullet hits once, and the others again in every tick.
+/// A shot or an enemy has hit the player. A bullet hits only once; a laser or an enemy hits again
+/// in every tick that it touches the player.
 #[derive(Message, Clone, Copy, Debug, Default, Reflect)]
 #[non_exhaustive]
 pub struct PlayerHit {
@@ -134,7 +142,7 @@ pub struct PlayerHit {
     pub position: Vec2,
 }
 
-/// A shot has passed close to the player. Each does so once.
+/// A shot has passed close to the player. Each shot grazes only once.
 #[derive(Message, Clone, Copy, Debug, Default, Reflect)]
 #[non_exhaustive]
 pub struct PlayerGrazed {
@@ -171,7 +179,8 @@ impl Plugin for ShotsPlugin {
 }
 
 impl ShotField {
-    /// Does what the game has asked for since scripts last ran.
+    /// Copies the game's settings to the scene, and carries out the strikes and the clearing that
+    /// the game has asked for since scripts last ran.
     pub(crate) fn write_to(&mut self, scene: &mut Scene) {
         self.strikes.drain(..).for_each(|(shot, damage)| scene.strike(shot, damage));
         if std::mem::take(&mut self.is_to_be_cleared) {
@@ -187,6 +196,7 @@ impl ShotField {
         };
     }
 
+    /// Copies from the scene what the game may read: the counts, the time limit and the enemies.
     pub(crate) fn read_from(&mut self, scene: &Scene) {
         (self.alive, self.fired) = (scene.field.alive(), scene.field.fired());
         self.ticks_left = scene.time_left();
@@ -205,6 +215,7 @@ fn copy_settings(host: NonSend<ScriptHost>, mut field: ResMut<ShotField>) {
     field.write_to(&mut host.engine.shots().scene());
 }
 
+/// Moves the scene on by one tick, and sends a message for each hit and graze.
 fn tick(
     host: NonSend<ScriptHost>,
     mut field: ResMut<ShotField>,

@@ -21,6 +21,7 @@ pub struct ShotSheet {
     shots: BTreeMap<String, Cell>,
 }
 
+/// The contents of a `.shots.ron` file.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct SheetFile {
@@ -35,20 +36,23 @@ pub(crate) enum Points {
     #[default]
     Up,
     Right,
-    /// It is never turned.
+    /// The picture has no direction, and is never turned.
     Nowhere,
 }
 
+/// One shot's picture in a sheet.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only the renderer reads it all"))]
 pub(crate) struct Cell {
     /// Left, top, right and bottom, in pixels.
     pub(crate) rect: [u16; 4],
+    /// The shot's radius for collisions. With `None`, it is worked out from the size of `rect`.
     #[serde(default)]
     pub(crate) hit_radius: Option<f32>,
     #[serde(default)]
     pub(crate) points: Points,
+    /// Whether the picture adds light to what is under it, rather than covering it.
     #[serde(default)]
     pub(crate) glows: bool,
 }
@@ -105,16 +109,20 @@ impl AssetLoader for SheetLoader {
     }
 }
 
-/// The sheet in use, by the numbers that the field has given its names.
+/// The pictures of the sheet in use, for the renderer to look up.
 #[derive(Resource, Default)]
 #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only the renderer reads it all"))]
 pub(crate) struct Cells {
     #[cfg(feature = "render")]
     pub(crate) image: Option<AssetId<Image>>,
+    /// Indexed by the number that the field has given to each picture's name.
     pub(crate) by_number: Vec<Option<Cell>>,
+    /// The sheet that these pictures were taken from.
     source: Option<AssetId<ShotSheet>>,
 }
 
+/// Defines the shapes of the game's sheet on the field, whenever the sheet is replaced or edited.
+/// While the sheet is loading, this keeps scripts from starting.
 pub(super) fn follow(
     mut host: NonSendMut<ScriptHost>,
     settings: Res<ShotField>,

@@ -24,7 +24,7 @@ use super::{arena, stats};
 use crate::arguments::{Play, Size};
 use crate::{output, profile};
 
-/// 1/60 s, rounded up so that sixty make a whole second.
+/// The length of a tick: 1/60 s, rounded up so that sixty make a whole second.
 pub(super) const TICK: Duration = Duration::from_nanos(16_666_667);
 
 fn log() -> LogPlugin {
@@ -127,7 +127,8 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
     difficulty.map(|()| app)
 }
 
-/// Bevy sees to Ctrl-C, but `kill` would end the game before it is saved.
+/// Turns SIGTERM into an orderly exit. Bevy sees to Ctrl-C, but `kill` would otherwise end the game
+/// before it is saved.
 fn exit_in_order_when_killed(app: &mut App) -> Result<(), Error> {
     const STATUS: u8 = 128 + SIGTERM as u8;
     let is_killed = Arc::new(AtomicBool::new(false));
@@ -147,7 +148,7 @@ fn require_display() -> Result<(), Error> {
     Ok(())
 }
 
-/// Bevy would panic instead.
+/// Fails with advice if there is no graphics driver, where Bevy would panic.
 fn require_gpu() -> Result<(), Error> {
     let instance =
         wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
@@ -157,7 +158,8 @@ fn require_gpu() -> Result<(), Error> {
     })
 }
 
-/// Goes round until something on another thread is done.
+/// Updates the app, at least once, until `is_done` is true or the app exits. It is for waiting on
+/// work in other threads, such as the loading of assets.
 pub(super) fn update_until(app: &mut App, mut is_done: impl FnMut(&mut World) -> bool) {
     app.update();
     while !is_done(app.world_mut()) && app.should_exit().is_none() {

@@ -3,8 +3,8 @@
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Display {
     Window,
-    /// Renders to an image.
+    /// The game is rendered to an image, for a screenshot.
     Offscreen,
-    /// Needs no GPU.
+    /// Nothing is rendered, so no GPU is needed.
     None,
 }

@@ -16,10 +16,12 @@ use super::screenshot::Photographer;
 use crate::Outcome;
 use crate::arguments::Play;
 
-/// While false, the app goes round for the sake of assets and the renderer, and scripts stand still.
+/// Whether scripts run. While it is false they stand still, and the app updates only for the sake
+/// of assets and the renderer.
 #[derive(Resource, PartialEq)]
 struct ScriptsRun(bool);
 
+/// Whether the script has loaded, and whether anything has failed, which decide the exit status.
 #[derive(Resource, Default)]
 struct Tally {
     has_loaded: bool,

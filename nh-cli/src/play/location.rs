@@ -9,7 +9,9 @@ use crate::files::describe_for;
 
 #[derive(Clone)]
 pub(super) struct Location {
+    /// The asset folder, as an absolute path.
     pub(super) root: String,
+    /// The script's path within `root`.
     script: PathBuf,
 }
 
@@ -49,7 +51,8 @@ impl Location {
         Ok(Self { root: root.to_owned(), script: script.to_owned() })
     }
 
-    /// Not parsed, so `#` in a file's name means nothing.
+    /// The script's asset path. It is built rather than parsed, so that a `#` in the file's name is
+    /// not taken for a label.
     pub(super) fn asset_path(&self) -> AssetPath<'static> {
         AssetPath::from_path_buf(self.script.clone())
     }

@@ -1,4 +1,4 @@
-//! `nh play`.
+//! `nh play`: runs a script as a game, in a window or headless.
 
 mod app;
 mod arena;
@@ -40,6 +40,7 @@ pub(crate) fn play(arguments: &Play) -> Outcome {
     Ok(std::process::Termination::report(app.run()))
 }
 
+/// Starts the script, or goes on from a saved game if there is one.
 fn begin(
     world: &mut World,
     script: Script,
@@ -53,7 +54,8 @@ fn begin(
     Ok(())
 }
 
-/// Without a runtime folder, as on a server, Mesa prints a false error while it looks for Wayland.
+/// Sets `XDG_RUNTIME_DIR` if it is unset, as on a server. Without it, Mesa prints a false error
+/// while it looks for Wayland.
 #[expect(unsafe_code, reason = "the driver reads only the environment")]
 fn quieten_driver() {
     if std::env::var_os("XDG_RUNTIME_DIR").is_none() {

@@ -33,7 +33,8 @@ impl SavedGame {
         Ok(Self { file: file.to_owned(), snapshot })
     }
 
-    /// Its first script goes on as `script`, whatever its file was called.
+    /// Restores the saved game. The snapshot's first script goes on as `script`, whatever its file
+    /// was called when it was saved.
     pub(super) fn load(
         &self,
         world: &mut World,
@@ -51,7 +52,8 @@ impl SavedGame {
     }
 }
 
-/// Finds out before the game is played, rather than after.
+/// Refuses a file to save to that is a folder, is in a missing folder, or looks like a script. It
+/// is checked before the game is played, rather than after.
 pub(super) fn check_destination(file: &Path, script: &Path) -> Result<(), Error> {
     let has = |wanted: &str| file.extension().is_some_and(|it| it.eq_ignore_ascii_case(wanted));
     let is_played =
@@ -77,7 +79,8 @@ pub(super) fn save(world: &mut World, file: &Path) -> Result<(), Error> {
         .map_err(|error| refusal("save to", file, &describe(&error), None))
 }
 
-/// Whenever the process is stopped, the file is either the old one or the new one, whole.
+/// Writes `text` to a temporary file and renames that over `file`. So whenever the process is
+/// stopped, the file is either the old one or the new one, whole.
 fn replace(file: &Path, text: &str) -> io::Result<()> {
     // A link stays a link, and a device or a pipe is not a file to replace.
     let file = file.canonicalize().unwrap_or_else(|_| file.to_owned());

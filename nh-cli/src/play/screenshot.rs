@@ -17,6 +17,7 @@ use crate::arguments::Size;
 #[derive(Resource)]
 struct Captured(Image);
 
+/// Takes the screenshot, with a camera that stays inactive until then.
 pub(super) struct Photographer {
     camera: Entity,
     target: Handle<Image>,
@@ -43,7 +44,8 @@ impl Photographer {
         Ok(Self { camera, target, file: file.to_owned() })
     }
 
-    /// Scripts must be standing still, with their last frame painted.
+    /// Waits for the scripts' images, renders a frame and writes the PNG. Scripts must be standing
+    /// still, with their last frame painted.
     pub(super) fn shoot(self, app: &mut App) -> Result<(), Box<dyn Error>> {
         update_until(app, canvas_images_are_loaded);
         if let Some(mut camera) = app.world_mut().get_mut::<Camera>(self.camera) {

@@ -29,7 +29,8 @@ pub(super) fn add(app: &mut App) {
     );
 }
 
-/// Frames count from when the script has loaded, and only while it runs.
+/// Records the time that scripts took in this frame. Frames count from when the script has loaded,
+/// and only while it runs.
 fn record(
     stats: Res<ScriptStats>,
     mut times: ResMut<FrameTimes>,

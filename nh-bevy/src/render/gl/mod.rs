@@ -18,13 +18,17 @@ use super::gpu::{self, Gpu};
 use super::layer::{Copier, Layer};
 use super::painting::Picture;
 
+/// Sixteen bytes of a uniform buffer, which is one `vec4`.
 type Slot = [u32; 4];
 
+/// Replays GL draws, and keeps the GPU objects that they need from frame to frame.
 pub(super) struct GlPainter {
     uniform_layout: BindGroupLayout,
     pipelines: Pipelines,
     textures: Textures,
+    /// The GPU's copy of each blob, by id. It is freed once nothing holds the blob.
     buffers: HashMap<u64, (Weak<Blob>, Buffer)>,
+    /// The uniforms of all the draws of the picture that is being drawn.
     slots: Vec<Slot>,
 }
 
@@ -74,7 +78,8 @@ impl GlPainter {
     ) {
         let (device, limits) = (&*gpu.device, gpu.device.limits());
         let alignment = limits.min_uniform_buffer_offset_alignment as usize / size_of::<Slot>();
-        // Each script is limited, but not how many there are.
+        // Each script's draws are limited, but the number of scripts is not, so the uniforms of
+        // them all could overflow a buffer.
         let most_slots = (limits.max_buffer_size.min(1 << 30) / 4) as usize / size_of::<Slot>();
         self.slots.clear();
         let mut scripts = Vec::new();
@@ -124,7 +129,7 @@ impl GlPainter {
             &BindGroupEntries::single(binding),
         );
         let depth = layer.depth(device);
-        // A pass each, so that no script sees another's depth.
+        // Each script has a pass of its own, so that none sees another's depth.
         for draws in scripts {
             let mut pass =
                 gpu::begin_pass(encoder, "nh gl", &layer.color, LoadOp::Load, Some(&depth));
@@ -181,7 +186,7 @@ impl GlPainter {
     }
 }
 
-/// A draw's viewport and scissor in physical pixels, unless nothing of it can show.
+/// A draw's viewport and scissor in physical pixels, or `None` if nothing of the draw can show.
 fn place(draw: &Draw, scale: f32, size: UVec2, longest_side: u32) -> Option<(Rect, URect)> {
     let whole = Rect::from_corners(Vec2::ZERO, size.as_vec2());
     let physical = |Region { x, y, width, height }| {

@@ -16,6 +16,7 @@ use crate::render::layer::{DEPTH_FORMAT, LAYER_FORMAT};
 
 #[derive(Default)]
 pub(super) struct Pipelines {
+    /// wgpu's pipeline for each of the scripts', or `None` for one that wgpu has refused.
     by_id: HashMap<u64, (Weak<Pipeline>, Option<RenderPipeline>)>,
     pub(super) made: usize,
     pub(super) refused: usize,
@@ -26,6 +27,8 @@ impl Pipelines {
         self.by_id.retain(|_, (pipeline, _)| pipeline.strong_count() > 0);
     }
 
+    /// The wgpu pipeline for `pipeline`, which is made on first use. Gives `None` if this GPU
+    /// cannot run it, which is logged once.
     pub(super) fn get(
         &mut self,
         device: &RenderDevice,
@@ -33,7 +36,8 @@ impl Pipelines {
         layouts: [Option<&BindGroupLayout>; 2],
     ) -> Option<RenderPipeline> {
         let (_, made) = self.by_id.entry(pipeline.id).or_insert_with(|| {
-            // A driver or a back end of naga may fail on a shader that is valid, and that must not end the game.
+            // A driver or a back end of naga may fail on a shader that is valid, and that must not
+            // end the game.
             let scopes = [wgpu::ErrorFilter::Internal, wgpu::ErrorFilter::Validation]
                 .map(|filter| device.wgpu_device().push_error_scope(filter));
             let made = catch_unwind(AssertUnwindSafe(|| create(device, pipeline, layouts))).ok();

@@ -15,13 +15,16 @@ use crate::render::layer::{self, Conversion, Copier, LAYER_FORMAT, Route};
 type Binding = (Option<AssetId<Image>>, gl::Sampler);
 
 pub(super) struct Textures {
+    /// A black pixel, which stands in for an image that is missing or has not loaded.
     black: TextureView,
-    /// By how many samplers a program has.
+    /// Bind group layouts, by how many samplers a program has.
     layouts: HashMap<usize, BindGroupLayout>,
     samplers: HashMap<gl::Sampler, Sampler>,
-    /// Bevy's sRGB textures read as light, and a GL shader expects the file's own values.
+    /// Copies of sRGB images that hold the files' own values, each with the id of the texture that
+    /// it was made from. Bevy's sRGB textures read as linear light, which a GL shader does not
+    /// expect.
     raw_copies: HashMap<AssetId<Image>, (TextureId, TextureView)>,
-    /// Those of this frame.
+    /// The bind groups that have been made in this frame.
     groups: HashMap<Vec<Binding>, BindGroup>,
 }
 
@@ -44,6 +47,7 @@ impl Textures {
         }
     }
 
+    /// Drops the last frame's bind groups, and the copies of the images that have changed.
     pub(super) fn forget(&mut self, changed: impl Iterator<Item = AssetId<Image>>) {
         self.groups.clear();
         changed.for_each(|image| _ = self.raw_copies.remove(&image));
@@ -67,7 +71,8 @@ impl Textures {
         (samplers > 0).then(|| &*self.layouts.entry(samplers).or_insert_with(create))
     }
 
-    /// `images` is the script's own list, which its textures point into.
+    /// The bind group for a draw's textures, or `None` if it has none. `images` is the script's own
+    /// list, which the textures index.
     pub(super) fn group(
         &mut self,
         gpu: &Gpu<'_>,
@@ -109,6 +114,8 @@ impl Textures {
         Some(self.groups.entry(bindings).or_insert(group).clone())
     }
 
+    /// A view of an image that reads as the file's own values, copying the image if it is sRGB.
+    /// Gives `None` if the image has not loaded or cannot be sampled.
     fn raw_view(
         &mut self,
         gpu: &Gpu<'_>,

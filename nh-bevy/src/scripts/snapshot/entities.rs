@@ -1,4 +1,12 @@
 //! Finds what each saved entity is now.
+//!
+//! The game's own answer comes first. After that, in the world that the snapshot was saved from, an
+//! entity is found by its id. In any other world ids mean little, so it is matched by a unique
+//! `Name`, then by the script that it carries, and last by its id if it still has the same
+//! [`Likeness`].
+//!
+//! A carrier, a `self` or a spawned entity that is not found is spawned anew. Any other counts as
+//! despawned.
 
 use std::collections::{HashMap, VecDeque};
 
@@ -9,6 +17,7 @@ use super::format::{Likeness, Owned, Saved, SavedId};
 use crate::ecs::{EcsAccess, SpawnOrder};
 use crate::{Script, ScriptOf};
 
+/// What an entity can be recognised by in another run, or `None` if it has been despawned.
 pub(super) fn likeness(bridge: &EcsAccess, world: &World, entity: Entity) -> Option<Likeness> {
     let found = world.get_entity(entity).ok()?;
     Some(Likeness {
@@ -17,16 +26,20 @@ pub(super) fn likeness(bridge: &EcsAccess, world: &World, entity: Entity) -> Opt
     })
 }
 
+/// The map from a snapshot's entities to the world's.
 #[derive(Default)]
 pub(super) struct Entities {
     now: HashMap<SavedId, Entity>,
+    /// The existing entities that have been matched with a saved one.
     taken: EntityHashSet,
-    /// Those that have been spawned for this load, and that go again if it fails.
+    /// The entities that have been spawned for this load, to be despawned if it fails.
     pub(super) new: Vec<Entity>,
 }
 
 impl Entities {
-    /// `is_same_world` says that ids mean what they did.
+    /// Matches the saved entities with the world's, and spawns those that are needed but missing.
+    /// `find` is the game's own mapping. `is_same_world` says that the snapshot was saved from this
+    /// world, so that its ids still hold.
     pub(super) fn find(
         bridge: &EcsAccess,
         world: &mut World,
@@ -59,7 +72,7 @@ impl Entities {
         entities
     }
 
-    /// The first offer counts, and no entity stands for two.
+    /// Matches `id` with `entity`, unless either of them has a match already.
     fn offer(&mut self, id: SavedId, entity: Option<Entity>) {
         if let Some(entity) =
             entity.filter(|&entity| !self.now.contains_key(&id) && self.taken.insert(entity))
@@ -68,6 +81,8 @@ impl Entities {
         }
     }
 
+    /// Matches the entities of a snapshot from another world. Those that scripts spawned are left
+    /// out, to be spawned anew.
     fn find_by_likeness(&mut self, bridge: &EcsAccess, world: &mut World, saved: &Saved) {
         let spawned = saved.owned.iter().filter(|owned| matches!(owned, Owned::Spawned(..)));
         let mut wanted = saved.entities.clone();
@@ -84,7 +99,9 @@ impl Entities {
         }
 
         self.find_carriers(world, saved);
-        // An id alone is no reason to change an entity, only to go on pointing at it.
+        // A matching id is too weak a reason to give an entity a script or to change its
+        // components, so carriers and selves are left out. It is enough for a script to go on
+        // pointing at it.
         for instance in &saved.instances {
             [Some(instance.entity), instance.of]
                 .iter()
@@ -101,7 +118,8 @@ impl Entities {
         }
     }
 
-    /// Instances of one script are paired off in order.
+    /// Pairs the saved instances of each script, in order, with the entities that carry that script
+    /// now. An instance's `self` is then its carrier's `ScriptOf`.
     fn find_carriers(&mut self, world: &mut World, saved: &Saved) {
         let mut carriers: Vec<_> = world.query::<(Entity, &Script)>().iter(world).collect();
         carriers.sort_unstable_by_key(|(entity, _)| entity.index_u32());
@@ -127,12 +145,14 @@ impl Entities {
         }
     }
 
-    /// For a carrier, a `self` or what a script has spawned.
+    /// The present entity for a carrier, a `self` or an entity that a script spawned. Those always
+    /// have one; any other `id` may panic.
     pub(super) fn of(&self, id: SavedId) -> Entity {
         self.now[&id]
     }
 
-    /// One that was not found is one that has been despawned, and no other.
+    /// The present entity for any saved id. If none was found, this gives the id of a despawned
+    /// entity, so that a script cannot reach an unrelated one through it.
     pub(super) fn or_despawned(
         &mut self,
         world: &mut World,
@@ -149,6 +169,7 @@ impl Entities {
         })
     }
 
+    /// Whether `entity` existed before the load and has been matched with a saved entity.
     pub(super) fn has(&self, entity: Entity) -> bool {
         self.taken.contains(&entity)
     }

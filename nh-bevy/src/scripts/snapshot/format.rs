@@ -29,21 +29,22 @@ impl SavedId {
     }
 }
 
+/// Everything that a `ScriptSnapshot` stores.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Saved {
-    /// In RON.
+    /// The game's own data, in RON.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) game: Option<String>,
     pub(super) times: Times,
-    /// In the order that they run.
+    /// The instances, in the order that they run.
     pub(super) instances: Vec<SavedInstance>,
-    /// The entities whose components are the host's values in `vm`, in that order, each with the
-    /// instance that answers for it.
+    /// The entities whose components are saved. The components themselves are the host's values in
+    /// `vm`, in the same order.
     pub(super) owned: Vec<Owned>,
-    /// Every living entity that is mentioned.
+    /// Every living entity that the snapshot mentions, with what it is recognised by.
     pub(super) entities: BTreeMap<SavedId, Likeness>,
-    /// Its scripts are those of the instances that have started.
+    /// The VM's snapshot, with one script for each instance that has started.
     pub(super) vm: Snapshot,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) shots: Option<SavedScene>,
@@ -52,9 +53,11 @@ pub(super) struct Saved {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct SavedInstance {
+    /// The script's asset path, or an empty string if it has none.
     pub(super) asset: String,
+    /// The entity that carried the script.
     pub(super) entity: SavedId,
-    /// Its `self`, if that is another entity.
+    /// The script's `self`, if that is not its carrier.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) of: Option<SavedId>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -62,36 +65,40 @@ pub(super) struct SavedInstance {
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) is_paused: bool,
     pub(super) has_started: bool,
-    /// Those of `game_init` and `main` that need not run again.
+    /// Which of `game_init` and `main` need not be run again.
     pub(super) has_run: Vec<Hook>,
-    /// Those that have failed since the last reload.
+    /// The hooks that have failed since the last reload.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) failed: Vec<Hook>,
     pub(super) io: SavedIo,
 }
 
+/// An entity whose components are saved, with the position in `Saved::instances` of the instance
+/// that is charged for them.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) enum Owned {
     /// An instance's `self`.
     This(usize, SavedId),
-    /// These come oldest first.
+    /// An entity that an instance has spawned. These are listed oldest first.
     Spawned(usize, SavedId),
 }
 
 impl Owned {
+    /// The position of the owning instance, and the entity.
     pub(super) fn parts(self) -> (usize, SavedId) {
         let (Self::This(owner, id) | Self::Spawned(owner, id)) = self;
         (owner, id)
     }
 }
 
-/// What an entity is recognised by in another run. One that a script has spawned needs nothing.
+/// What an entity is recognised by in another run. It is empty for an entity that a script has
+/// spawned, which need not be recognised.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Likeness {
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) name: Option<String>,
-    /// The names of its exposed components.
+    /// The names of the entity's exposed components, sorted.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) components: Vec<String>,
 }

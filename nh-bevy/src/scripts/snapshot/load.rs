@@ -1,4 +1,8 @@
-//! Loading. All that can fail comes first, and changes nothing.
+//! Loads a snapshot. Everything that can fail comes first, so a load that fails changes nothing.
+//!
+//! A load checks the snapshot, finds its entities and restores the VM's scripts. Only then does it
+//! replace the instances, the components and the shots. If scripts hold live paths, the VM's
+//! scripts are restored a second time, once the components that the paths lead into are back.
 
 use std::collections::HashSet;
 
@@ -18,13 +22,14 @@ use crate::scripts::component::ScriptCanvas;
 use crate::scripts::host::{Clock, ScriptHost};
 use crate::{Script, ScriptLoaded, ScriptOf, ScriptOrder, ScriptPaused, ShotField};
 
+/// Gives the VM present entities and live paths for the saved ones, as it restores its scripts.
 struct Loader<'a> {
     bridge: &'a EcsAccess,
     world: &'a mut World,
     saved: &'a Saved,
     entities: Entities,
     is_same_world: bool,
-    /// One for each owned entity.
+    /// The changes to make to each entity of `Saved::owned`, in the same order.
     restorations: Vec<Restoration>,
 }
 
@@ -60,7 +65,7 @@ impl raw::saving::Loader for Loader<'_> {
     }
 }
 
-/// What has been checked, and waits to be put in place.
+/// The parts of a snapshot outside the VM, checked and waiting to be put in place.
 struct Checked {
     ios: Vec<ScriptIo>,
     scene: Option<RestoredScene>,
@@ -143,6 +148,8 @@ impl ScriptHost {
         Ok(())
     }
 
+    /// Checks that a snapshot is consistent and within the limits, and rebuilds each script's
+    /// engine state and the shots, without changing anything.
     fn check(&self, world: &World, saved: &Saved) -> Result<Checked, Error> {
         let started = saved.instances.iter().filter(|instance| instance.has_started).count();
         let mut carriers = HashSet::new();
@@ -168,7 +175,8 @@ impl ScriptHost {
         })
     }
 
-    /// Their scripts have gone from the VM already. What they have spawned since the save goes too.
+    /// Removes the instances that the snapshot replaces, whose scripts have already gone from the
+    /// VM. It despawns what they have spawned, except for entities that match a saved one.
     fn drop_instances(&mut self, world: &mut World, carriers: &[Entity], entities: &Entities) {
         for &carrier in carriers {
             let spawned =
@@ -184,6 +192,7 @@ impl ScriptHost {
         self.number_instances();
     }
 
+    /// Attaches an instance for `saved`, and gives it its restored script, hooks and engine state.
     fn put_back(
         &mut self,
         world: &mut World,
@@ -193,7 +202,7 @@ impl ScriptHost {
         io: ScriptIo,
     ) {
         let entity = entities.of(saved.entity);
-        // An observer of the game's may have despawned it already.
+        // One of the game's observers may have despawned the carrier already.
         let at = dress(world, entities, saved).and_then(|()| self.attach(world, entity));
         let Some((at, program)) = at.zip(script.and_then(|script| self.vm.program(script))) else {
             return script.into_iter().for_each(|script| self.vm.unload(script));
@@ -212,7 +221,8 @@ impl ScriptHost {
     }
 }
 
-/// Gives a carrier the components that say how its script runs. One that has a script keeps it.
+/// Gives a carrier the components that say how its script runs. A carrier that already has a
+/// `Script` keeps it. Gives `None` if the carrier has been despawned.
 fn dress(world: &mut World, entities: &Entities, saved: &SavedInstance) -> Option<()> {
     let server = world.resource::<AssetServer>().clone();
     let this = saved.of.map(|of| entities.of(of)).filter(|&this| world.get_entity(this).is_ok());

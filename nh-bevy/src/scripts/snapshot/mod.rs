@@ -16,8 +16,8 @@ use serde::{Deserialize, Serialize};
 use self::format::Saved;
 
 /// An app's scripts as they were at one moment, from
-/// [`ScriptWorld::save_scripts`](crate::ScriptWorld::save_scripts). It is cheap to clone, and opens in
-/// every later release.
+/// [`ScriptWorld::save_scripts`](crate::ScriptWorld::save_scripts). It is cheap to clone, and opens
+/// in every later release.
 ///
 /// It holds the scripts' source, and loading it lets that run, so trust it as you would a mod.
 /// Any serde format that describes itself will store it.
@@ -25,13 +25,14 @@ use self::format::Saved;
 #[serde(transparent)]
 pub struct ScriptSnapshot {
     sealed: Sealed<Saved>,
-    /// Where its entities' ids mean what they did.
+    /// The world that the snapshot was saved from, in which its entities' ids still hold. It is
+    /// `None` once the snapshot has been stored and read back.
     #[serde(skip)]
     world: Option<WorldId>,
 }
 
 impl ScriptSnapshot {
-    /// In its readable form.
+    /// Writes the snapshot as readable RON text.
     pub fn to_ron(&self) -> String {
         self.sealed.to_ron(7)
     }
@@ -42,7 +43,7 @@ impl ScriptSnapshot {
         Sealed::from_ron(text).map(|sealed| Self { sealed, world: None })
     }
 
-    /// Adds the game's own data, so that one file holds all.
+    /// Adds the game's own data to the snapshot, so that one file holds the whole saved game.
     pub fn with_game_data(self, data: &impl Serialize) -> Result<Self, Error> {
         let text = ron::to_string(data)
             .map_err(|error| Error::runtime(format!("cannot save the game's data: {error}")))?;
@@ -58,7 +59,8 @@ impl ScriptSnapshot {
         })
     }
 
-    /// The entities that carried its scripts, in the order that those ran.
+    /// The entities that carried the snapshot's scripts, with the ids that they had when it was
+    /// saved, in the order that the scripts ran.
     pub fn carriers(&self) -> impl Iterator<Item = bevy::prelude::Entity> {
         self.sealed.peek().instances.iter().map(|instance| instance.entity.entity())
     }

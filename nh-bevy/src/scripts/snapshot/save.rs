@@ -1,4 +1,4 @@
-//! Saving.
+//! Saves the VM's scripts, with their instances, entities and shots, as a snapshot.
 
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
@@ -18,10 +18,12 @@ use crate::scripts::host::ScriptHost;
 use crate::scripts::instance::Instance;
 use crate::{ScriptPaused, ShotField};
 
+/// Gives the VM the components and live paths to store, as it saves its scripts.
 struct Saver<'a> {
     bridge: &'a EcsAccess,
     world: &'a World,
     owned: &'a [Owned],
+    /// The carriers, their selves, and every entity that the VM has met among the saved values.
     met: BTreeSet<SavedId>,
 }
 
@@ -107,6 +109,8 @@ impl ScriptHost {
         }
     }
 
+    /// The entities whose components are saved, each listed once: those that scripts have spawned,
+    /// oldest first, and then each script's `self`.
     fn owned(&self, world: &World) -> Vec<Owned> {
         let started =
             || self.instances.iter().enumerate().filter(|(_, instance)| instance.script.is_some());

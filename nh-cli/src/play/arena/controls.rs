@@ -13,6 +13,7 @@ const DIFFICULTY_KEYS: [(KeyCode, char); 4] = [
     (KeyCode::Digit4, 'L'),
 ];
 
+/// P pauses and resumes the game. N pauses it and runs a single tick.
 pub(super) fn pause(
     keys: Res<ButtonInput<KeyCode>>,
     mut time: ResMut<Time<Virtual>>,
@@ -27,7 +28,8 @@ pub(super) fn pause(
     }
 }
 
-/// A save after the boss has gone restarts too, since there would be nothing to see.
+/// Restarts the script when R or a difficulty's key is pressed. A reload after the boss has gone
+/// restarts it too, since there would be nothing to see.
 pub(super) fn restart(
     mut commands: Commands,
     keys: Res<ButtonInput<KeyCode>>,

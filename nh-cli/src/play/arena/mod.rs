@@ -17,9 +17,10 @@ struct Arena {
     /// The picture's size when there is no window.
     size: Vec2,
     has_window: bool,
+    /// Whether a script has fired a shot or brought on an enemy, so that the arena is shown.
     has_begun: bool,
     difficulty: char,
-    /// Since the last restart.
+    /// What has happened since the last restart.
     tally: Tally,
 }
 
@@ -49,7 +50,8 @@ pub(super) fn save(world: &World) -> SavedArena {
     SavedArena { has_begun, difficulty, tally: tally.clone(), darts }
 }
 
-/// A `difficulty` comes before the saved one.
+/// Puts back the arena of a saved game, if it has one. A `difficulty` from the command line
+/// overrides the saved one.
 pub(super) fn restore(
     world: &mut World,
     saved: Option<SavedArena>,
@@ -66,6 +68,7 @@ pub(super) fn restore(
 }
 
 impl Arena {
+    /// Whether a boss has appeared and none is left.
     fn is_over(&self, field: &ShotField) -> bool {
         self.tally.has_seen_boss && field.enemies().iter().all(|enemy| !enemy.is_boss)
     }

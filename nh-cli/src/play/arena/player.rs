@@ -5,13 +5,15 @@ use nh_bevy::prelude::*;
 
 use super::Arena;
 
+/// The player's speed, in the field's pixels a tick.
 const SPEED: f32 = 4.0;
-/// With Shift held.
+/// The player's speed while Shift is held.
 const SLOW_SPEED: f32 = 1.6;
 const TICKS_BETWEEN_VOLLEYS: u32 = 4;
 const DART_SPEED: f32 = 16.0;
 const DART_RADIUS: f32 = 8.0;
-/// Two darts a volley make 120 a second, about what a Danmakufu player does.
+/// The damage of one dart. Two darts a volley make 120 a second, about what a Danmakufu player
+/// does.
 const DART_DAMAGE: f32 = 4.0;
 
 /// Where the player's shots are.

@@ -8,7 +8,7 @@ use nh_bevy::prelude::*;
 use super::Arena;
 use super::player::Darts;
 
-/// A sprite that is given a new part to play in each frame.
+/// Marks a sprite of the arena. The sprites are a pool: each frame gives them new looks and places.
 #[derive(Component)]
 pub(super) struct Piece;
 
