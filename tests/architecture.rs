@@ -15,7 +15,10 @@ fn rows(heading: &str) -> Vec<&'static str> {
 
 fn folder_of(package: &str) -> PathBuf {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    [root.join(package), root.join("internal").join(package)].into_iter().find(|it| it.exists()).unwrap()
+    [root.join(package), root.join("internal").join(package)]
+        .into_iter()
+        .find(|it| it.exists())
+        .unwrap()
 }
 
 fn children(folder: &Path) -> impl Iterator<Item = PathBuf> {
@@ -32,7 +35,10 @@ fn code_in(path: &Path) -> String {
     }
     let text = fs::read_to_string(path).unwrap();
     let lines = text.lines().take_while(|line| *line != "mod tests {");
-    lines.filter(|line| !line.trim_start().starts_with("//")).flat_map(|line| [line, "\n"]).collect()
+    lines
+        .filter(|line| !line.trim_start().starts_with("//"))
+        .flat_map(|line| [line, "\n"])
+        .collect()
 }
 
 /// The first name of a path, or of each path in a `{…}` list.

@@ -78,7 +78,7 @@ fn configure(app: &mut App, work: impl FnOnce(&mut ScriptHost, &mut World)) -> &
 
 fn expose_message<M: Message + ScriptValue>(app: &mut App, may_send: bool) -> &mut App {
     configure(app.add_message::<M>(), |host, _| {
-        let mut messages = host.bridge.messages.borrow_mut();
+        let mut messages = host.ecs.messages.borrow_mut();
         messages.retain(|other| other.name != M::short_type_path());
         messages.push(ExposedMessage::new::<M>(may_send));
     })
@@ -91,16 +91,16 @@ impl NhApp for App {
         system: impl ScriptFn<Marker>,
     ) -> &mut Self {
         configure(self, |host, _| {
-            register_system(&mut host.vm, host.bridge.clone(), signature.into(), system)
+            register_system(&mut host.vm, host.ecs.clone(), signature.into(), system)
         })
     }
 
     fn expose_to_scripts<T: Component<Mutability = Mutable> + ScriptValue>(&mut self) -> &mut Self {
-        configure(self, |host, world| host.bridge.expose(Exposed::writable::<T>(world)))
+        configure(self, |host, world| host.ecs.expose(Exposed::writable::<T>(world)))
     }
 
     fn expose_read_only_to_scripts<T: Component + Reflectable>(&mut self) -> &mut Self {
-        configure(self, |host, world| host.bridge.expose(Exposed::read_only::<T>(world)))
+        configure(self, |host, world| host.ecs.expose(Exposed::read_only::<T>(world)))
     }
 
     fn expose_message_to_scripts<M: Message + ScriptValue>(&mut self) -> &mut Self {

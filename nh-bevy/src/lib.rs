@@ -26,6 +26,7 @@ mod reflect;
 #[cfg(feature = "render")]
 mod render;
 mod scripts;
+mod sets;
 mod shots;
 
 pub use app::NhApp;
@@ -34,7 +35,7 @@ pub use diagnostics::ScriptDiagnosticsPlugin;
 pub use ecs::{CallingScript, ScriptFn, ScriptOutput};
 pub use messages::{ScriptFailed, ScriptLoaded, ScriptReloaded, ScriptWarned};
 pub use nh_core;
-pub use plugin::{NhPlugin, NhSystems};
+pub use plugin::NhPlugin;
 pub use reflect::ScriptValue;
 #[cfg(feature = "render")]
 pub use render::{CanvasCamera, CanvasFonts, PaintTo, canvas_images_are_loaded};
@@ -42,6 +43,7 @@ pub use scripts::{
     Script, ScriptCommands, ScriptGlobals, ScriptOf, ScriptOrder, ScriptPaused, ScriptSnapshot,
     ScriptStats, ScriptWorld, Scripts,
 };
+pub use sets::NhSystems;
 pub use shots::{PlayerGrazed, PlayerHit, ShotEnemy, ShotField, ShotSheet, ShotsPlugin};
 
 /// Internals for nh's own tests. **This module is not part of the stable API, and may change in any

@@ -1,4 +1,4 @@
-//! The plugin, its settings and its place in the frame.
+//! The plugin and its settings.
 
 use std::time::Duration;
 
@@ -9,7 +9,7 @@ use nh_core::Limits;
 use nh_engine::Engine;
 
 use crate::scripts::{self, ScriptHost};
-use crate::{ScriptFailed, ScriptLoaded, ScriptReloaded, ScriptWarned, assets, input};
+use crate::{NhSystems, ScriptFailed, ScriptLoaded, ScriptReloaded, ScriptWarned, assets, input};
 
 /// Runs [`Script`](crate::Script) components. Add it after `AssetPlugin`.
 #[derive(Clone, Debug)]
@@ -69,22 +69,6 @@ impl NhPlugin {
     pub fn with_screen_size(self, screen_size: Vec2) -> Self {
         Self { screen_size, ..self }
     }
-}
-
-/// The system sets in which scripts run. Order the game's own systems against them.
-#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum NhSystems {
-    /// In `PreUpdate`: reads input, and starts, reloads and ends scripts.
-    Load,
-    /// In `FixedUpdate`: runs the tasks that are due, then `game_tick`.
-    Tick,
-    /// In `Update`: calls the hooks for messages, then `game_update`.
-    Update,
-    /// In `PostUpdate`: calls `game_render`.
-    Render,
-    /// In `Last`, when the app exits: calls `on_unload` and ends every script.
-    Exit,
 }
 
 impl Plugin for NhPlugin {

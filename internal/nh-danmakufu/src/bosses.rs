@@ -20,7 +20,7 @@ const UNTIMED: f64 = 99.0;
 fn take_answer(encounter: &mut Encounter, answer: Value<'_>) -> Result<(), Fault> {
     let is_true = danmakufu::is_true(answer);
     match encounter.event {
-        Some(Event::RequestLife) if matches!(answer.sort(), Kind::Array(_)) => {
+        Some(Event::RequestLife) if matches!(answer.kind(), Kind::Array(_)) => {
             encounter.lives =
                 answer.items().take(MOST_BOSSES).map(f64::read).collect::<Result<_, _>>()?;
         }

@@ -116,22 +116,22 @@ pub(crate) fn register(vm: &mut Vm, shots: &Shots) {
         "Replaces its movement after `frame` moves. Any number but `frame` may be `NO_CHANGE`."
         fn ObjMove_AddPatternA1(object: ObjectId, frame: u32, speed: New, angle: New) |context, scene|
             add_pattern(scene, context, object, frame, polar(speed, angle, [ZERO; 3], None), NoChange)?;
-        "Likewise, with acceleration and turning."
+        "Like `ObjMove_AddPatternA1`, with acceleration and turning."
         fn ObjMove_AddPatternA2(object: ObjectId, frame: u32, speed: New, angle: New, accel: New, turn: New, max_speed: New) |context, scene|
             add_pattern(scene, context, object, frame, polar(speed, angle, [accel, turn, max_speed], None), NoChange)?;
-        "Likewise, with a graphic."
+        "Like `ObjMove_AddPatternA2`, with a graphic."
         fn ObjMove_AddPatternA3(object: ObjectId, frame: u32, speed: New, angle: New, accel: New, turn: New, max_speed: New, graphic: GraphicNumber) |context, scene|
             add_pattern(scene, context, object, frame, polar(speed, angle, [accel, turn, max_speed], None), graphic)?;
-        "Likewise, and its first move adds the angle to `target`."
+        "Like `ObjMove_AddPatternA3`, and its first move adds the angle to `target`."
         fn ObjMove_AddPatternA4(object: ObjectId, frame: u32, speed: New, angle: New, accel: New, turn: New, max_speed: New, target: ObjectId, graphic: GraphicNumber) |context, scene|
             add_pattern(scene, context, object, frame, polar(speed, angle, [accel, turn, max_speed], Some(target)), graphic)?;
         "Replaces its movement after `frame` moves with one along x and y."
         fn ObjMove_AddPatternB1(object: ObjectId, frame: u32, vx: New, vy: New) |context, scene|
             add_pattern(scene, context, object, frame, Change::Xy { speed: [vx, vy], acceleration: [ZERO; 2], limit: [ZERO; 2] }, NoChange)?;
-        "Likewise, with acceleration."
+        "Like `ObjMove_AddPatternB1`, with acceleration."
         fn ObjMove_AddPatternB2(object: ObjectId, frame: u32, vx: New, vy: New, ax: New, ay: New, max_vx: New, max_vy: New) |context, scene|
             add_pattern(scene, context, object, frame, Change::Xy { speed: [vx, vy], acceleration: [ax, ay], limit: [max_vx, max_vy] }, NoChange)?;
-        "Likewise, with a graphic."
+        "Like `ObjMove_AddPatternB2`, with a graphic."
         fn ObjMove_AddPatternB3(object: ObjectId, frame: u32, vx: New, vy: New, ax: New, ay: New, max_vx: New, max_vy: New, graphic: GraphicNumber) |context, scene|
             add_pattern(scene, context, object, frame, Change::Xy { speed: [vx, vy], acceleration: [ax, ay], limit: [max_vx, max_vy] }, graphic)?;
     }

@@ -179,7 +179,7 @@ pub(crate) fn register(vm: &mut Vm, shots: &Shots) {
         fn GetCurrentFps() |_, _| f64::from(TICKS_PER_SECOND);
         "The frames that the field has run."
         fn GetStageTimeF() |_, scene| scene.ticks as f64;
-        "The same, in milliseconds."
+        "The time that the field has run, in milliseconds."
         fn GetStageTime() |_, scene| (scene.ticks * 1000 / u64::from(TICKS_PER_SECOND)) as f64;
     }
 }

@@ -154,7 +154,7 @@ fn register_firing(vm: &mut Vm, shots: &Shots) {
         "Fires a shot that moves along x and y."
         fn CreateShotB1(x: f64, y: f64, vx: f64, vy: f64, graphic: GraphicNumber, delay: u32) |context, scene|
             launch_shot(scene, context, Launch::new(dvec2(x, y), Motion::Xy([vx, vy].map(Axis::steady))), graphic, delay)?;
-        "Likewise, with acceleration."
+        "Like `CreateShotB1`, with acceleration."
         fn CreateShotB2(x: f64, y: f64, vx: f64, vy: f64, ax: f64, ay: f64, max_vx: f64, max_vy: f64, graphic: GraphicNumber, delay: u32) |context, scene| {
             let axes = [(vx, ax, max_vx), (vy, ay, max_vy)].map(|(speed, acceleration, limit)| Axis { speed, acceleration, limit });
             launch_shot(scene, context, Launch::new(dvec2(x, y), Motion::Xy(axes)), graphic, delay)?
@@ -177,7 +177,7 @@ fn register_firing(vm: &mut Vm, shots: &Shots) {
         "Holds `child` back for `frames`, and then lets it go from where `shot` is."
         fn ObjShot_AddShotA1(shot: ObjectId, child: ObjectId, frames: u32) |_, scene|
             add_offspring(scene, child, Offspring { parent: shot, ticks_left: frames, distance: 0.0, angle: 0.0 });
-        "Likewise, at a distance, and at an angle from the way that `shot` is going."
+        "Like `ObjShot_AddShotA1`, at a distance, and at an angle from the way that `shot` is going."
         fn ObjShot_AddShotA2(shot: ObjectId, child: ObjectId, frames: u32, distance: f64, angle: f64) |_, scene|
             add_offspring(scene, child, Offspring { parent: shot, ticks_left: frames, distance, angle });
         "Gives graphic numbers the pictures and sizes of a shot data file."
@@ -235,12 +235,12 @@ fn register_clearing(vm: &mut Vm, shots: &Shots) {
     functions! { vm, shots;
         "Clears `TYPE_ALL` or `TYPE_SHOT`, by `TYPE_IMMEDIATE`, `TYPE_FADE` or `TYPE_ITEM`."
         fn DeleteShotAll(which: Option<Clearing>, how: Option<Clearing>) |context, scene| clear_shots(scene, context, [which, how], None)?;
-        "Likewise, in a circle."
+        "Like `DeleteShotAll`, in a circle."
         fn DeleteShotInCircle(which: Option<Clearing>, how: Option<Clearing>, x: f64, y: f64, radius: f64) |context, scene|
             clear_shots(scene, context, [which, how], circle(x, y, radius))?;
         "An array of the shots in a circle."
         fn GetShotIdInCircleA1(x: f64, y: f64, radius: f64) |context, scene| shots_in(scene, context, circle(x, y, radius))?;
-        "Likewise. `TARGET_PLAYER` finds none, because the player's shots are the game's."
+        "Like `GetShotIdInCircleA1`. `TARGET_PLAYER` finds none, because the player's shots are the game's."
         fn GetShotIdInCircleA2(x: f64, y: f64, radius: f64, target: Option<Side>) |context, scene|
             if target == Some(Side::Player) { Vec::new() } else { shots_in(scene, context, circle(x, y, radius))? };
         "How many shots there are."

@@ -78,7 +78,7 @@ pub(crate) enum GraphicNumber {
 
 impl Argument<'_> for GraphicNumber {
     fn read(value: Value<'_>) -> Result<Self, Fault> {
-        match value.sort() {
+        match value.kind() {
             Kind::Int(0) => Ok(Self::Unknown),
             _ => Ok(Option::<f64>::read(value)?
                 .map_or(Self::NoChange, |number| Self::Given(number as i32))),

@@ -159,7 +159,7 @@ fn register_programs(vm: &mut Vm, functions: &GlFunctions) {
             let location = i64::from_arguments(context, args, 0)?;
             let first = if matches!(args.len(), 3 | 18) { 2 } else { 1 };
             let transposes = first == 2 && bool::from_arguments(context, args, 1)?;
-            let matrix = match (args[first].sort(), args.len() - first) {
+            let matrix = match (args[first].kind(), args.len() - first) {
                 (Kind::Int(buffer), 1) => Err(buffer),
                 (_, 1) => Ok(Vec::<f32>::from_arguments(context, args, first)?),
                 _ => Ok(Variadic::from_arguments(context, args, first)?.0),
@@ -339,7 +339,7 @@ fn register_drawing(vm: &mut Vm, functions: &GlFunctions) {
         "Switches on `GL_BLEND`, `GL_DEPTH_TEST`, `GL_CULL_FACE` or `GL_SCISSOR_TEST`."
         fn gl_enable(capability: i64) |gl, _| gl.enable(capability, true);
 
-        "Switches one of those off."
+        "Switches off what `gl_enable` switches on."
         fn gl_disable(capability: i64) |gl, _| gl.enable(capability, false);
 
         "Sets the factors of `GL_BLEND`."

@@ -90,7 +90,7 @@ impl<'gc> Argument<'gc> for Group {
         args: &[Value<'gc>],
         position: usize,
     ) -> Result<Self, Fault> {
-        let ids = match args[position].sort() {
+        let ids = match args[position].kind() {
             Kind::Array(_) => Vec::<i64>::from_arguments(context, args, position)?,
             Kind::Int(id) => vec![id],
             _ => {
@@ -180,20 +180,20 @@ impl Shots {
     fn register_steering(&self, vm: &mut Vm) {
         raw_functions! { vm, self;
             "Gives a shot, or an array of them, a new movement after it has moved for `ticks`."
-            fn shot_change(shots: Group, ticks: u32, change: Changes) |_scope, field| {
+            fn shot_change(shots: Group, ticks: u32, change: Changes) |_context, field| {
                 let (look, change) = (change.0.look, change.0.change()?);
                 shots.0.into_iter().try_for_each(|id| field.change(id, ticks, change, look))?;
                 Ok(Value::NIL)
             };
 
             "Makes a shot, or an array of them, harmless, and fades it out."
-            fn shot_fade(shots: Group) |_scope, field| {
+            fn shot_fade(shots: Group) |_context, field| {
                 shots.0.into_iter().for_each(|id| _ = field.get(id).map(|mut shot| shot.fade()));
                 Ok(Value::NIL)
             };
 
             "Removes a shot, or an array of them, at once."
-            fn shot_delete(shots: Group) |_scope, field| {
+            fn shot_delete(shots: Group) |_context, field| {
                 shots.0.into_iter().for_each(|id| field.delete(id));
                 Ok(Value::NIL)
             };

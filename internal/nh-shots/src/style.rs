@@ -89,7 +89,7 @@ impl Style {
         table: Value<'gc>,
         allowed: &[&'static str],
     ) -> Result<Self, Fault> {
-        if !matches!(table.sort(), Kind::Table(_) | Kind::Nil) {
+        if !matches!(table.kind(), Kind::Table(_) | Kind::Nil) {
             return Err(
                 Fault::mismatch("a table, such as `{ color: \"blue\" }`", table).about("style")
             );

@@ -40,7 +40,7 @@ impl Place {
     /// nothing there can be assigned, such as a variant other than the present one.
     fn find(component: &dyn PartialReflect, steps: Vec<Step>, value: Value<'_>) -> Option<Self> {
         let present = follow(component, &steps).filter(|_| !ends_in_variant(&steps));
-        if let (Kind::Table(_), Some(present)) = (value.sort(), present) {
+        if let (Kind::Table(_), Some(present)) = (value.kind(), present) {
             let mut steps = steps.clone();
             let inner = unwrap_all(present, &mut steps);
             if let Some(info @ TypeInfo::Struct(_)) =
@@ -93,7 +93,7 @@ impl EcsAccess {
         drop(paths);
 
         let mut builder = Builder::new(context, &root.types);
-        let change = match (kind, value.sort()) {
+        let change = match (kind, value.kind()) {
             (PlaceKind::Entry, Kind::Nil) => Ok(Change::RemoveEntry),
             (PlaceKind::Entry, _) => builder.make_finished(value, Some(info)).map(Change::SetEntry),
             _ => builder.patch(value, Some(info)).map(Change::Patch),

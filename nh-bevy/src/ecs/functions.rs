@@ -26,13 +26,12 @@ struct Ready {
     bytes: usize,
 }
 
-pub(super) fn register(vm: &mut Vm, bridge: &Rc<EcsAccess>) {
+pub(super) fn register(vm: &mut Vm, ecs: &Rc<EcsAccess>) {
     for function in EcsFunction::ALL {
-        let bridge = bridge.clone();
+        let ecs = ecs.clone();
         // The game's hooks and observers run inside these calls, and may panic.
-        function.register(vm, move |context, args| {
-            raw::guarded(|| bridge.call(context, function, args))
-        });
+        function
+            .register(vm, move |context, args| raw::guarded(|| ecs.call(context, function, args)));
     }
 }
 
@@ -59,7 +58,7 @@ impl EcsAccess {
             EcsFunction::Despawn => self.despawn(context, entity_of(first)?).map(|()| Value::NIL),
             // A table's missing field reads as 0, so 0 counts as no entity, as `nil` does.
             EcsFunction::Alive | EcsFunction::Has
-                if matches!(first.sort(), Kind::Nil | Kind::Int(0)) =>
+                if matches!(first.kind(), Kind::Nil | Kind::Int(0)) =>
             {
                 Ok(false.into())
             }
@@ -113,7 +112,7 @@ impl EcsAccess {
         context: &mut Context<'_, 'gc>,
         components: Value<'gc>,
     ) -> Result<Vec<Ready>, Fault> {
-        if !matches!(components.sort(), Kind::Table(_) | Kind::Nil) {
+        if !matches!(components.kind(), Kind::Table(_) | Kind::Nil) {
             return Err(Fault::mismatch("a table of components", components));
         }
         let build = |(name, value)| {

@@ -62,7 +62,7 @@ impl EcsAccess {
     pub(crate) fn install(vm: &mut Vm, may_despawn_any: bool) -> Rc<Self> {
         let running =
             Cell::new(Running { carrier: Entity::PLACEHOLDER, this: Entity::PLACEHOLDER });
-        let bridge = Rc::new(Self {
+        let ecs = Rc::new(Self {
             running,
             messages: default(),
             paths: default(),
@@ -70,13 +70,13 @@ impl EcsAccess {
             spawned_ever: default(),
             may_despawn_any,
         });
-        let shared = bridge.clone();
+        let shared = ecs.clone();
         raw::register_property(vm, nh_engine::SELF, move |_| {
             Ok(entity_value(shared.running.get().this))
         });
-        raw::set_proxy(vm, proxy::Proxy(bridge.clone()));
-        functions::register(vm, &bridge);
-        bridge
+        raw::set_proxy(vm, proxy::Proxy(ecs.clone()));
+        functions::register(vm, &ecs);
+        ecs
     }
 
     pub(crate) fn expose(&self, exposed: Exposed) {

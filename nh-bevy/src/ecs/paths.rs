@@ -44,7 +44,7 @@ pub(super) enum Key {
 
 impl Key {
     fn of(key: Value<'_>) -> Self {
-        Self::Plain(match key.sort() {
+        Self::Plain(match key.kind() {
             Kind::String(text) => return Self::Text(text.into()),
             Kind::Bool(b) => Kind::Bool(b),
             Kind::Int(n) => Kind::Int(n),
@@ -144,7 +144,7 @@ impl Path {
 
     /// The label of the path that goes on from this one to its part `key`.
     pub(super) fn label_of(&self, key: Value<'_>) -> String {
-        match key.sort() {
+        match key.kind() {
             Kind::String(name) => format!("{}->{name}", self.label),
             Kind::Int(index) => format!("{}[{index}]", self.label),
             Kind::Vec2(at) => format!("{}{at}", self.label),

@@ -196,7 +196,7 @@ impl EcsAccess {
         let value = self.read(context, world, entity, id)?;
         // A vector in a newtype or an `Option` must still be written through.
         Ok(value.map(|value| {
-            if through && matches!(value.sort(), Kind::Vec2(_) | Kind::Vec3(_)) {
+            if through && matches!(value.kind(), Kind::Vec2(_) | Kind::Vec3(_)) {
                 live(entity, id)
             } else {
                 value

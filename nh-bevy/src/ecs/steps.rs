@@ -173,7 +173,7 @@ pub(super) fn extend<'gc>(
         }
         (Some(TypeInfo::Map(map)), _) => {
             // Paths are told apart by how their keys are written.
-            if matches!(key.sort(), Kind::Table(_) | Kind::Array(_))
+            if matches!(key.kind(), Kind::Table(_) | Kind::Array(_))
                 || key.as_handle().is_some_and(|handle| handle.kind != 0)
             {
                 return Err(wrong("a plain value as its key"));
@@ -188,7 +188,7 @@ pub(super) fn extend<'gc>(
             steps.push(Step::Part(at.ok_or_else(|| unknown(&owner(), "field", name, names))?));
         }
         (_, Parts::Numbered(len)) => {
-            let Kind::Int(index) = key.sort() else { return Err(wrong("an int as its index")) };
+            let Kind::Int(index) = key.kind() else { return Err(wrong("an int as its index")) };
             let outside = || {
                 Error::runtime(format!("index {index} is outside `{label}`, whose length is {len}"))
                     .with_help("to change its length, assign a whole array")

@@ -221,7 +221,7 @@ where
 /// arguments.
 pub(crate) fn register_system<Marker>(
     vm: &mut Vm,
-    bridge: Rc<EcsAccess>,
+    ecs: Rc<EcsAccess>,
     signature: Signature,
     system: impl ScriptFn<Marker>,
 ) {
@@ -233,6 +233,6 @@ pub(crate) fn register_system<Marker>(
     let least =
         parameters.iter().rposition(|info| !info.is_some_and(is_option)).map_or(0, |last| last + 1);
     raw::register(vm, signature, (least, Some(parameters.len())), move |context, args| {
-        raw::guarded(|| call(context, args, bridge.running.get().this))
+        raw::guarded(|| call(context, args, ecs.running.get().this))
     });
 }

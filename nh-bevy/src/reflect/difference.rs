@@ -13,7 +13,7 @@ impl<'gc> Builder<'_, '_, 'gc> {
         earlier: Value<'gc>,
         present: &dyn PartialReflect,
     ) -> Result<Option<Patch>, Fault> {
-        let parts: Vec<_> = match (unwrap(present), present.reflect_ref(), earlier.sort()) {
+        let parts: Vec<_> = match (unwrap(present), present.reflect_ref(), earlier.kind()) {
             (Some(inner), _, kind) if !matches!(kind, Kind::Nil) => vec![(0, earlier, inner)],
             (_, ReflectRef::Struct(fields), Kind::Table(_)) if Leaf::of(present).is_none() => {
                 let part = |at| {
@@ -39,7 +39,7 @@ impl<'gc> Builder<'_, '_, 'gc> {
 /// Compares two script values by their contents. The recursion goes no deeper than `fresh`, which
 /// is a copy of a Rust value, so it ends even if `other` contains itself.
 fn is_same<'gc>(fresh: Value<'gc>, other: Value<'gc>) -> bool {
-    match (fresh.sort(), other.sort()) {
+    match (fresh.kind(), other.kind()) {
         (Kind::Array(a), Kind::Array(b)) => {
             a == b && fresh.items().zip(other.items()).all(|(a, b)| is_same(a, b))
         }

@@ -93,7 +93,7 @@ pub(crate) fn set_number(place: &mut dyn Any, value: Value<'_>) -> bool {
     fn put<T: 'static>(place: &mut dyn Any, new: T) -> bool {
         place.downcast_mut().map(|old| *old = new).is_some()
     }
-    match value.sort() {
+    match value.kind() {
         Kind::Float(x) => put(place, x as f32) || put(place, x),
         Kind::Int(n) => {
             put(place, n as f32)

@@ -119,10 +119,10 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
     pub(crate) fn patch(&mut self, value: Value<'gc>, info: Info) -> Result<Patch, Fault> {
         let value = self.context.contents(value)?;
         // What a script cannot see reads as `nil`, and writing that back must not reset it.
-        if matches!(value.sort(), Kind::Nil) && info.is_some_and(is_hidden) {
+        if matches!(value.kind(), Kind::Nil) && info.is_some_and(is_hidden) {
             return Ok(Patch::Fields(Vec::new()));
         }
-        if info.is_some_and(TypeInfo::is::<Quat>) && !matches!(value.sort(), Kind::Table(_)) {
+        if info.is_some_and(TypeInfo::is::<Quat>) && !matches!(value.kind(), Kind::Table(_)) {
             let turn = value.as_f64().map(|angle| Ok(Quat::from_rotation_z(angle as f32)));
             return turn
                 .unwrap_or_else(|| Quat::from_script(self.context, value))
@@ -130,7 +130,7 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
         }
         let fields: Vec<_> = match info {
             Some(whole @ TypeInfo::Struct(fields)) if Leaf::for_type(whole.type_id()).is_none() => {
-                if matches!(value.sort(), Kind::Nil) {
+                if matches!(value.kind(), Kind::Nil) {
                     return Err(Fault::mismatch("a table", value));
                 }
                 let fields: Vec<_> = fields.iter().collect();
@@ -202,7 +202,7 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
     /// script may leave fields out.
     fn make_compound(&mut self, value: Value<'gc>, info: &'static TypeInfo) -> Made {
         let is_blank =
-            matches!(value.sort(), Kind::Nil | Kind::Table(_)) && value.entries().next().is_none();
+            matches!(value.kind(), Kind::Nil | Kind::Table(_)) && value.entries().next().is_none();
         let default = (is_blank || info.as_struct().is_ok())
             .then(|| self.types.get_type_data::<ReflectDefault>(info.type_id()))
             .flatten();
@@ -244,7 +244,7 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
                 }
                 Box::new(set)
             }
-            TypeInfo::Map(entries) if matches!(value.sort(), Kind::Table(_)) => {
+            TypeInfo::Map(entries) if matches!(value.kind(), Kind::Table(_)) => {
                 let mut map = DynamicMap::default();
                 for (key, item) in value.entries() {
                     self.grow(BYTES_PER_ITEM)?;
@@ -257,7 +257,7 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
             }
             TypeInfo::Map(_) => return Err(Fault::mismatch("a table", value)),
             TypeInfo::Enum(variants) if is_option(info) => {
-                Box::new(match (value.sort(), variants.variant("Some")) {
+                Box::new(match (value.kind(), variants.variant("Some")) {
                     (Kind::Nil, _) | (_, None) => DynamicEnum::new("None", ()),
                     (_, Some(some)) => self.make_variant(value, some)?,
                 })
@@ -285,7 +285,7 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
         value: Value<'gc>,
         info: Info,
     ) -> Result<Vec<Box<dyn PartialReflect>>, Fault> {
-        let Kind::Array(len) = value.sort() else { return Err(Fault::mismatch("an array", value)) };
+        let Kind::Array(len) = value.kind() else { return Err(Fault::mismatch("an array", value)) };
         self.grow(len * BYTES_PER_ITEM)?;
         value.items().map(|item| self.make_finished(item, info)).collect()
     }
@@ -307,7 +307,7 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
         owner: &str,
         fields: &[&NamedField],
     ) -> Result<Vec<(usize, Value<'gc>)>, Fault> {
-        if !matches!(value.sort(), Kind::Table(_) | Kind::Nil) {
+        if !matches!(value.kind(), Kind::Table(_) | Kind::Nil) {
             return Err(Fault::mismatch("a table", value));
         }
         let place = |(key, item): (Value<'gc>, _)| {
@@ -383,7 +383,7 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
         variants: &EnumInfo,
     ) -> Result<DynamicEnum, Fault> {
         let mut entries = value.entries();
-        let (name, contents) = match (value.sort(), entries.next(), entries.next()) {
+        let (name, contents) = match (value.kind(), entries.next(), entries.next()) {
             (Kind::String(name), ..) => (name, Value::NIL),
             // RON data names its variants.
             (Kind::Table(Some(name)), ..) if variants.contains_variant(name) => (name, value),
@@ -427,7 +427,7 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
 
 /// The items of `value`, which must be an array of exactly `len`.
 fn exactly(len: usize, value: Value<'_>) -> Result<impl Iterator<Item = Value<'_>>, Fault> {
-    match value.sort() {
+    match value.kind() {
         Kind::Array(found) if found == len => Ok(value.items()),
         _ => Err(Fault::mismatch(&format!("an array of {len}"), value)),
     }

@@ -12,8 +12,8 @@ use crate::reflect::One;
 pub(super) struct Unread(Vec<(String, Vec<Box<dyn PartialReflect>>)>);
 
 impl Unread {
-    pub(super) fn take(bridge: &EcsAccess, world: &World) -> Self {
-        let mut types = bridge.messages.borrow_mut();
+    pub(super) fn take(ecs: &EcsAccess, world: &World) -> Self {
+        let mut types = ecs.messages.borrow_mut();
         let unread = types.iter_mut().map(|exposed| (exposed.name, (exposed.take_unread)(world)));
         Self(
             unread

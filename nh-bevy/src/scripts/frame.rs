@@ -72,7 +72,7 @@ pub(crate) fn update(world: &mut World) {
             (host.times.game, world.get_resource::<Time>().map_or(Duration::ZERO, Time::delta));
         host.times.game = before.saturating_add(delta);
         let dt = (host.times.game.as_millis() - before.as_millis()) as i64;
-        let unread = Unread::take(&host.bridge, world);
+        let unread = Unread::take(&host.ecs, world);
         host.for_each(world, |runner, instance| {
             runner.canvas(instance.entity, Canvas::end_ticks);
             if instance.is_paused(runner.world) || !unread.deliver(runner, instance) {

@@ -47,7 +47,7 @@ pub(crate) struct ScriptHost {
     pub(crate) vm: Vm,
     pub(crate) engine: Engine,
     pub(crate) reporter: Reporter,
-    pub(crate) bridge: Rc<EcsAccess>,
+    pub(crate) ecs: Rc<EcsAccess>,
     /// Every instance, in the order that they run.
     pub(super) instances: Vec<Instance>,
     /// The position in `instances` of each carrier's instance.
@@ -78,7 +78,7 @@ impl ScriptHost {
                 as i64
         });
         Self {
-            bridge: EcsAccess::install(&mut vm, may_despawn_any),
+            ecs: EcsAccess::install(&mut vm, may_despawn_any),
             vm,
             engine,
             reporter: Reporter::new(error_overlay),
@@ -118,8 +118,8 @@ impl ScriptHost {
         &'a mut self,
         world: &'a mut World,
     ) -> (InstanceRunner<'a>, &'a mut [Instance]) {
-        let Self { vm, engine, bridge, reporter, instances, .. } = self;
-        (InstanceRunner { vm, engine, bridge, reporter, world }, instances)
+        let Self { vm, engine, ecs, reporter, instances, .. } = self;
+        (InstanceRunner { vm, engine, ecs, reporter, world }, instances)
     }
 
     /// Runs `work` on each instance whose entity still has its script.

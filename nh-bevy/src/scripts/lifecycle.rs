@@ -95,7 +95,7 @@ impl ScriptHost {
                 });
             }
             runner.reporter.forget(instance.entity);
-            runner.bridge.forget(instance.entity);
+            runner.ecs.forget(instance.entity);
             if let Ok(mut carrier) = runner.world.get_entity_mut(instance.entity) {
                 carrier.remove::<ScriptCanvas>();
             }

@@ -20,6 +20,7 @@ pub(crate) use component::{CanvasSize, ScriptCanvas};
 pub use component::{Script, ScriptGlobals, ScriptOf, ScriptOrder, ScriptPaused, Scripts};
 pub(crate) use frame::{begin_frame, end_all, render, tick, update};
 pub(crate) use host::ScriptHost;
+pub(crate) use snapshot::SceneLink;
 pub use snapshot::ScriptSnapshot;
 pub use stats::ScriptStats;
 pub(crate) use stats::publish_stats;

@@ -14,7 +14,7 @@ use crate::ecs::{EcsAccess, Running};
 pub(super) struct InstanceRunner<'a> {
     pub(super) vm: &'a mut Vm,
     pub(super) engine: &'a Engine,
-    pub(super) bridge: &'a EcsAccess,
+    pub(super) ecs: &'a EcsAccess,
     pub(super) reporter: &'a mut Reporter,
     pub(super) world: &'a mut World,
 }
@@ -30,7 +30,7 @@ impl InstanceRunner<'_> {
     /// Runs an instance's code with the world lent to it, and reports the errors of its tasks.
     pub(super) fn attempt<T>(&mut self, instance: &Instance, code: impl FnOnce(&mut Vm) -> T) -> T {
         let entity = instance.entity;
-        self.bridge.running.set(Running { carrier: entity, this: instance.this });
+        self.ecs.running.set(Running { carrier: entity, this: instance.this });
         let mut spare;
         let io = match self.world.get_mut::<ScriptCanvas>(entity) {
             Some(canvas) => &mut canvas.into_inner().io,

@@ -9,11 +9,12 @@ mod sheet;
 use bevy::prelude::*;
 use nh_shots::{Circle, Player, Scene, Touch};
 
+use crate::scripts::{SceneLink, ScriptHost};
+use crate::{NhApp, NhSystems};
+
 pub use self::sheet::ShotSheet;
 #[cfg(feature = "render")]
 pub(crate) use self::sheet::{Cell, Cells, Points};
-use crate::scripts::ScriptHost;
-use crate::{NhApp, NhSystems};
 
 /// Lets scripts fire shots, which move in `FixedUpdate` after [`NhSystems::Tick`]. Add it after
 /// [`NhPlugin`](crate::NhPlugin).
@@ -157,6 +158,7 @@ impl Plugin for ShotsPlugin {
         let engine = host.engine.clone();
         app.configure_scripts(|vm| engine.register_shots(vm))
             .init_resource::<ShotField>()
+            .insert_resource(SceneLink { catch_up, loaded })
             .init_resource::<sheet::Cells>()
             .init_asset::<ShotSheet>()
             .register_asset_loader(sheet::SheetLoader)
@@ -181,7 +183,7 @@ impl Plugin for ShotsPlugin {
 impl ShotField {
     /// Copies the game's settings to the scene, and carries out the strikes and the clearing that
     /// the game has asked for since scripts last ran.
-    pub(crate) fn write_to(&mut self, scene: &mut Scene) {
+    fn write_to(&mut self, scene: &mut Scene) {
         self.strikes.drain(..).for_each(|(shot, damage)| scene.strike(shot, damage));
         if std::mem::take(&mut self.is_to_be_cleared) {
             scene.clear_shots();
@@ -197,7 +199,7 @@ impl ShotField {
     }
 
     /// Copies from the scene what the game may read: the counts, the time limit and the enemies.
-    pub(crate) fn read_from(&mut self, scene: &Scene) {
+    fn read_from(&mut self, scene: &Scene) {
         (self.alive, self.fired) = (scene.field.alive(), scene.field.fired());
         self.ticks_left = scene.time_left();
         self.weak_spots = scene.enemies().flat_map(|enemy| enemy.weak_spots).copied().collect();
@@ -208,6 +210,19 @@ impl ShotField {
             is_boss: enemy.is_boss,
         });
         self.enemies = enemies.collect();
+    }
+}
+
+fn catch_up(world: &mut World, scene: &mut Scene) {
+    if let Some(mut field) = world.get_resource_mut::<ShotField>() {
+        field.write_to(scene);
+    }
+}
+
+fn loaded(world: &mut World, scene: &Scene) {
+    if let Some(mut field) = world.get_resource_mut::<ShotField>() {
+        field.player = scene.field.player.position.as_vec2();
+        field.read_from(scene);
     }
 }
 

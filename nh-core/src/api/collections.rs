@@ -62,7 +62,7 @@ fn from_array<'gc, T: FromScript, C: FromIterator<T> + IntoIterator<Item = T>>(
     value: Value<'gc>,
 ) -> Result<C, Fault> {
     let value = context.contents(value)?;
-    let Kind::Array(len) = value.sort() else { return Err(Fault::mismatch("an array", value)) };
+    let Kind::Array(len) = value.kind() else { return Err(Fault::mismatch("an array", value)) };
     context.pay(1 + len * size_of::<T>().div_ceil(8).max(1))?;
     value.items().map(|item| T::from_script(context, item)).collect()
 }
@@ -136,7 +136,7 @@ fn exactly<'gc, const N: usize>(
     value: Value<'gc>,
 ) -> Result<[Value<'gc>; N], Fault> {
     let value = context.contents(value)?;
-    let found = match value.sort() {
+    let found = match value.kind() {
         Kind::Array(len) if len == N => {
             let mut items = value.items();
             return Ok([(); N].map(|()| items.next().unwrap_or(Value::NIL)));

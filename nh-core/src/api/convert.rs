@@ -35,7 +35,7 @@ pub trait FromScript: Sized {
         position: usize,
     ) -> Result<Self, Fault> {
         Self::from_script(context, args.get(position).copied().unwrap_or(Value::NIL))
-            .map_err(|stop| stop.at_argument(position))
+            .map_err(|fault| fault.at_argument(position))
     }
 }
 

@@ -143,8 +143,8 @@ macro_rules! tuples {
         }
 
         impl<$($param: IntoScript),*> Args for ($($param,)*) {
-            fn push_to<'gc>(self, _scope: &mut Context<'_, 'gc>, _values: &mut Vec<Value<'gc>>) -> Result<(), Fault> {
-                $(_values.push(self.$index.into_script(_scope)?);)*
+            fn push_to<'gc>(self, _context: &mut Context<'_, 'gc>, _values: &mut Vec<Value<'gc>>) -> Result<(), Fault> {
+                $(_values.push(self.$index.into_script(_context)?);)*
                 Ok(())
             }
         }

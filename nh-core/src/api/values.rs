@@ -30,7 +30,7 @@ pub enum Kind<'gc> {
 impl<'gc> Value<'gc> {
     /// What kind of value this is, with its contents if they are simple.
     #[inline]
-    pub fn sort(self) -> Kind<'gc> {
+    pub fn kind(self) -> Kind<'gc> {
         match self.view() {
             View::Nil => Kind::Nil,
             View::Bool(b) => Kind::Bool(b),

@@ -174,12 +174,12 @@ impl<'gc> Value<'gc> {
     /// The handle that this is, if it is one.
     #[inline(always)]
     pub fn as_handle(self) -> Option<Handle> {
-        (self.kind() == HANDLE).then(|| Handle { kind: self.high_half(), bits: self.bits })
+        (self.tag_bits() == HANDLE).then(|| Handle { kind: self.high_half(), bits: self.bits })
     }
 
     #[inline(always)]
     pub(crate) fn component(self, axis: Axis) -> Option<f64> {
-        let bits = match (self.kind(), axis) {
+        let bits = match (self.tag_bits(), axis) {
             (VEC2 | VEC3, Axis::X) => self.bits as u32,
             (VEC2 | VEC3, Axis::Y) => (self.bits >> 32) as u32,
             (VEC3, Axis::Z) => self.high_half(),
@@ -191,7 +191,7 @@ impl<'gc> Value<'gc> {
     #[inline(always)]
     pub(crate) fn with_component(self, axis: Axis, component: f64) -> Option<Self> {
         let (new, low) = (u64::from((component as f32).to_bits()), u64::from(u32::MAX));
-        match (self.kind(), axis) {
+        match (self.tag_bits(), axis) {
             (VEC2 | VEC3, Axis::X) => Some(Self::new(self.tag, self.bits & !low | new)),
             (VEC2 | VEC3, Axis::Y) => Some(Self::new(self.tag, self.bits & low | new << 32)),
             (VEC3, Axis::Z) => Some(Self::new(VEC3 | new << 32, self.bits)),
@@ -210,17 +210,17 @@ impl<'gc> Value<'gc> {
     /// A vector of the same size as this one.
     #[inline(always)]
     pub(crate) fn with_components(self, [x, y, z]: [f32; 3]) -> Self {
-        if self.kind() == VEC3 { Vec3::new(x, y, z).into() } else { Vec2::new(x, y).into() }
+        if self.tag_bits() == VEC3 { Vec3::new(x, y, z).into() } else { Vec2::new(x, y).into() }
     }
 
     #[inline(always)]
     pub(crate) fn has_type(self, tag: TypeTag) -> bool {
-        self.kind() == tag as u64
+        self.tag_bits() == tag as u64
     }
 
     #[inline(always)]
     pub(crate) fn has_type_of(self, other: Self) -> bool {
-        self.kind() == other.kind()
+        self.tag_bits() == other.tag_bits()
     }
 
     /// Whether another of its type equals it only if it has the same bits.
@@ -235,7 +235,7 @@ impl<'gc> Value<'gc> {
             | 1 << CLOSURE
             | 1 << TASK
             | 1 << HANDLE;
-        TAGS >> (self.kind() % 64) & 1 == 1
+        TAGS >> (self.tag_bits() % 64) & 1 == 1
     }
 
     #[inline(always)]
@@ -297,12 +297,12 @@ impl<'gc> Value<'gc> {
 
     #[inline(always)]
     pub(crate) fn as_function(self) -> Option<(ScriptId, FunctionSlot)> {
-        (self.kind() == FUNCTION).then(|| (ScriptId(self.bits), FunctionSlot(self.high_half())))
+        (self.tag_bits() == FUNCTION).then(|| (ScriptId(self.bits), FunctionSlot(self.high_half())))
     }
 
     #[inline(always)]
     pub(crate) fn is_vector(self) -> bool {
-        matches!(self.kind(), VEC2 | VEC3)
+        matches!(self.tag_bits(), VEC2 | VEC3)
     }
 
     #[inline(always)]
@@ -327,7 +327,7 @@ impl<'gc> Value<'gc> {
     }
 
     #[inline(always)]
-    fn kind(self) -> u64 {
+    fn tag_bits(self) -> u64 {
         self.tag & u64::from(u32::MAX)
     }
 
@@ -340,7 +340,7 @@ impl<'gc> Value<'gc> {
     #[inline(always)]
     pub(crate) fn as_gc(self) -> Option<Gc<'gc, ()>> {
         // SAFETY: invariant 2.
-        (self.kind() >= FIRST_HEAP_TAG).then(|| unsafe { self.pointer() })
+        (self.tag_bits() >= FIRST_HEAP_TAG).then(|| unsafe { self.pointer() })
     }
 
     /// Tells one object from another.
@@ -376,7 +376,7 @@ impl<'gc> Value<'gc> {
         };
         // SAFETY: invariant 2; each arm asks for the type that belongs to its tag.
         unsafe {
-            match self.kind() {
+            match self.tag_bits() {
                 NIL => View::Nil,
                 BOOL => View::Bool(self.bits != 0),
                 INT => View::Int(self.bits as i64),

@@ -31,7 +31,7 @@ pub fn register_property(
 ) {
     let mut signature = Signature::new(name);
     signature.kind = HostKind::Property;
-    vm.install(signature, Box::new(move |scope, _| get(scope)));
+    vm.install(signature, Box::new(move |context, _| get(context)));
 }
 
 /// Sets the proxy, which gives meaning to the handles that scripts hold.

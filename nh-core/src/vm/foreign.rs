@@ -15,7 +15,7 @@ pub trait Proxy {
     /// another, so it may be a path even to a vector, and need not be checked yet.
     fn get<'gc>(
         &self,
-        scope: &mut Context<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         handle: Handle,
         key: Value<'gc>,
         through: bool,
@@ -24,7 +24,7 @@ pub trait Proxy {
     /// Writes a field or an element.
     fn set<'gc>(
         &self,
-        scope: &mut Context<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         handle: Handle,
         key: Value<'gc>,
         value: Value<'gc>,
@@ -33,12 +33,12 @@ pub trait Proxy {
     /// A deep copy of what a path leads to.
     fn contents<'gc>(
         &self,
-        scope: &mut Context<'_, 'gc>,
+        context: &mut Context<'_, 'gc>,
         handle: Handle,
     ) -> Result<Value<'gc>, Fault>;
 
     /// How many elements or fields a path leads to.
-    fn len(&self, scope: &mut Context<'_, '_>, handle: Handle) -> Result<Option<usize>, Fault>;
+    fn len(&self, context: &mut Context<'_, '_>, handle: Handle) -> Result<Option<usize>, Fault>;
 
     /// A few words on an entity, for printing.
     fn describe(&self, handle: Handle) -> String;

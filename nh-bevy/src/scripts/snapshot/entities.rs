@@ -18,11 +18,11 @@ use crate::ecs::{EcsAccess, SpawnOrder};
 use crate::{Script, ScriptOf};
 
 /// What an entity can be recognised by in another run, or `None` if it has been despawned.
-pub(super) fn likeness(bridge: &EcsAccess, world: &World, entity: Entity) -> Option<Likeness> {
+pub(super) fn likeness(ecs: &EcsAccess, world: &World, entity: Entity) -> Option<Likeness> {
     let found = world.get_entity(entity).ok()?;
     Some(Likeness {
         name: found.get::<Name>().map(Name::to_string),
-        components: bridge.exposed_on(found),
+        components: ecs.exposed_on(found),
     })
 }
 
@@ -41,7 +41,7 @@ impl Entities {
     /// `find` is the game's own mapping. `is_same_world` says that the snapshot was saved from this
     /// world, so that its ids still hold.
     pub(super) fn find(
-        bridge: &EcsAccess,
+        ecs: &EcsAccess,
         world: &mut World,
         saved: &Saved,
         is_same_world: bool,
@@ -56,7 +56,7 @@ impl Entities {
                 entities.offer(id, world.get_entity(id.entity()).ok().map(|found| found.id()));
             }
         } else {
-            entities.find_by_likeness(bridge, world, saved);
+            entities.find_by_likeness(ecs, world, saved);
         }
         let carriers = saved
             .instances
@@ -83,7 +83,7 @@ impl Entities {
 
     /// Matches the entities of a snapshot from another world. Those that scripts spawned are left
     /// out, to be spawned anew.
-    fn find_by_likeness(&mut self, bridge: &EcsAccess, world: &mut World, saved: &Saved) {
+    fn find_by_likeness(&mut self, ecs: &EcsAccess, world: &mut World, saved: &Saved) {
         let spawned = saved.owned.iter().filter(|owned| matches!(owned, Owned::Spawned(..)));
         let mut wanted = saved.entities.clone();
         spawned.for_each(|owned| _ = wanted.remove(&owned.parts().1));
@@ -109,7 +109,7 @@ impl Entities {
                 .for_each(|id| _ = wanted.remove(id));
         }
         for (&id, was) in &wanted {
-            let is_alike = likeness(bridge, world, id.entity()).is_some_and(|is| is == *was);
+            let is_alike = likeness(ecs, world, id.entity()).is_some_and(|is| is == *was);
             self.offer(
                 id,
                 Some(id.entity())

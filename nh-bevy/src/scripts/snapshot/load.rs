@@ -14,17 +14,17 @@ use nh_core::{Error, ScriptId};
 use nh_engine::ScriptIo;
 use nh_shots::RestoredScene;
 
-use super::ScriptSnapshot;
 use super::entities::Entities;
 use super::format::{Owned, Saved, SavedId, SavedInstance};
+use super::{SceneLink, ScriptSnapshot};
 use crate::ecs::{EcsAccess, Restoration};
 use crate::scripts::component::ScriptCanvas;
 use crate::scripts::host::{Clock, ScriptHost};
-use crate::{Script, ScriptLoaded, ScriptOf, ScriptOrder, ScriptPaused, ShotField};
+use crate::{Script, ScriptLoaded, ScriptOf, ScriptOrder, ScriptPaused};
 
 /// Gives the VM present entities and live paths for the saved ones, as it restores its scripts.
 struct Loader<'a> {
-    bridge: &'a EcsAccess,
+    ecs: &'a EcsAccess,
     world: &'a mut World,
     saved: &'a Saved,
     entities: Entities,
@@ -44,7 +44,7 @@ impl raw::saving::Loader for Loader<'_> {
         entity: u64,
         keys: &[Value<'gc>],
     ) -> Handle {
-        self.bridge.path_along(context, self.world, SavedId(entity).entity(), keys)
+        self.ecs.path_along(context, self.world, SavedId(entity).entity(), keys)
     }
 
     fn roots<'gc>(
@@ -53,12 +53,7 @@ impl raw::saving::Loader for Loader<'_> {
         components: &[Value<'gc>],
     ) -> Result<(), Fault> {
         let restoration = |(owned, &components): (&Owned, _)| {
-            self.bridge.restoration(
-                context,
-                self.world,
-                self.entities.of(owned.parts().1),
-                components,
-            )
+            self.ecs.restoration(context, self.world, self.entities.of(owned.parts().1), components)
         };
         self.restorations = self.saved.owned.iter().zip(components).map(restoration).collect();
         Ok(())
@@ -81,22 +76,16 @@ impl ScriptHost {
         let saved = snapshot.sealed.open()?;
         self.catch_up(world);
         let Checked { ios, scene } = self.check(world, saved)?;
-        let (bridge, is_same_world) = (self.bridge.clone(), snapshot.world == Some(world.id()));
-        let entities = Entities::find(&bridge, world, saved, is_same_world, find);
+        let (ecs, is_same_world) = (self.ecs.clone(), snapshot.world == Some(world.id()));
+        let entities = Entities::find(&ecs, world, saved, is_same_world, find);
         let carriers: Vec<_> =
             saved.instances.iter().map(|instance| entities.of(instance.entity)).collect();
         let replaced: Vec<_> = carriers
             .iter()
             .filter_map(|carrier| self.instances[*self.positions.get(carrier)?].script)
             .collect();
-        let mut loader = Loader {
-            bridge: &bridge,
-            world,
-            saved,
-            entities,
-            is_same_world,
-            restorations: Vec::new(),
-        };
+        let mut loader =
+            Loader { ecs: &ecs, world, saved, entities, is_same_world, restorations: Vec::new() };
         let mut scripts = raw::saving::restore(&mut self.vm, &saved.vm, &replaced, &mut loader)
             .inspect_err(|_| {
                 loader.entities.new.iter().for_each(|&entity| _ = loader.world.despawn(entity))
@@ -109,7 +98,7 @@ impl ScriptHost {
             let (carrier, entity) =
                 (carriers[owned.parts().0], loader.entities.of(owned.parts().1));
             if matches!(owned, Owned::Spawned(..)) {
-                bridge.adopt(loader.world, carrier, entity);
+                ecs.adopt(loader.world, carrier, entity);
             }
             for name in restoration.skipped.drain(..) {
                 let warning = Error::warning(format!("a saved `{name}` could not be put back"));
@@ -120,7 +109,7 @@ impl ScriptHost {
                         .with_help("the game has changed that component, or no longer exposes it"),
                 );
             }
-            bridge.restore(loader.world, carrier, entity, restoration);
+            ecs.restore(loader.world, carrier, entity, restoration);
         }
         // Only now is there something for paths into those components to lead to.
         if raw::saving::has_paths(&saved.vm) {
@@ -134,10 +123,9 @@ impl ScriptHost {
             self.put_back(loader.world, &loader.entities, instance, script, io);
         }
         self.follow_components(world, Vec::new());
-        if let Some((scene, mut field)) = scene.zip(world.get_resource_mut::<ShotField>()) {
+        if let Some((scene, &link)) = scene.zip(world.get_resource::<SceneLink>()) {
             let scene = scene.with_scripts(&scripts);
-            field.player = scene.field.player.position.as_vec2();
-            field.read_from(&scene);
+            (link.loaded)(world, &scene);
             *self.engine.shots().scene() = scene;
         }
         self.times = saved.times;
@@ -164,7 +152,7 @@ impl ScriptHost {
         if saved.owned.len() > most_entities {
             return Err(damaged("it has more entities than this game's limit allows"));
         }
-        let scene = saved.shots.as_ref().filter(|_| world.contains_resource::<ShotField>());
+        let scene = saved.shots.as_ref().filter(|_| world.contains_resource::<SceneLink>());
         let ios = saved
             .instances
             .iter()
@@ -179,12 +167,11 @@ impl ScriptHost {
     /// VM. It despawns what they have spawned, except for entities that match a saved one.
     fn drop_instances(&mut self, world: &mut World, carriers: &[Entity], entities: &Entities) {
         for &carrier in carriers {
-            let spawned =
-                self.bridge.spawned_by(world, carrier).into_iter().map(|(_, entity)| entity);
+            let spawned = self.ecs.spawned_by(world, carrier).into_iter().map(|(_, entity)| entity);
             spawned
                 .filter(|&entity| !entities.has(entity))
                 .for_each(|entity| _ = world.try_despawn(entity));
-            self.bridge.forget(carrier);
+            self.ecs.forget(carrier);
             self.reporter.forget(carrier);
         }
         let carriers: HashSet<_> = carriers.iter().collect();

@@ -8,12 +8,24 @@ mod save;
 use std::fmt;
 
 use bevy::ecs::world::WorldId;
+use bevy::prelude::{Resource, World};
 use nh_core::Error;
 use nh_core::raw::saving::{Sealed, damaged};
+use nh_shots::Scene;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use self::format::Saved;
+
+/// How a snapshot keeps the game's view of the shots in step with the scene. Only a game with
+/// shots has this resource.
+#[derive(Resource, Clone, Copy)]
+pub(crate) struct SceneLink {
+    /// Applies what the game has asked for since scripts last ran.
+    pub(crate) catch_up: fn(&mut World, &mut Scene),
+    /// Shows the game a scene that has just been loaded.
+    pub(crate) loaded: fn(&mut World, &Scene),
+}
 
 /// An app's scripts as they were at one moment, from
 /// [`ScriptWorld::save_scripts`](crate::ScriptWorld::save_scripts). It is cheap to clone, and opens

@@ -8,19 +8,19 @@ use nh_core::Error;
 use nh_core::raw::saving::Sealed;
 use nh_core::raw::{self, Context, Fault, Handle, Hook, Value};
 
-use super::ScriptSnapshot;
 use super::entities::likeness;
 use super::format::{Likeness, Owned, Saved, SavedId, SavedInstance};
+use super::{SceneLink, ScriptSnapshot};
+use crate::ScriptPaused;
 use crate::ecs::EcsAccess;
 use crate::scripts::component::ScriptCanvas;
 use crate::scripts::hooks::HookSet;
 use crate::scripts::host::ScriptHost;
 use crate::scripts::instance::Instance;
-use crate::{ScriptPaused, ShotField};
 
 /// Gives the VM the components and live paths to store, as it saves its scripts.
 struct Saver<'a> {
-    bridge: &'a EcsAccess,
+    ecs: &'a EcsAccess,
     world: &'a World,
     owned: &'a [Owned],
     /// The carriers, their selves, and every entity that the VM has met among the saved values.
@@ -31,7 +31,7 @@ impl raw::saving::Saver for Saver<'_> {
     fn roots<'gc>(&mut self, context: &mut Context<'_, 'gc>) -> Result<Vec<Value<'gc>>, Fault> {
         self.owned
             .iter()
-            .map(|owned| self.bridge.components_of(context, self.world, owned.parts().1.entity()))
+            .map(|owned| self.ecs.components_of(context, self.world, owned.parts().1.entity()))
             .collect()
     }
 
@@ -44,7 +44,7 @@ impl raw::saving::Saver for Saver<'_> {
         context: &mut Context<'_, 'gc>,
         handle: Handle,
     ) -> Vec<Value<'gc>> {
-        self.bridge.keys_of(context, handle)
+        self.ecs.keys_of(context, handle)
     }
 }
 
@@ -59,18 +59,18 @@ impl ScriptHost {
         let carriers =
             instances.iter().flat_map(|instance| [Some(instance.entity), instance.of]).flatten();
         let met = carriers.collect();
-        let mut saver = Saver { bridge: &self.bridge, world, owned: &owned, met };
+        let mut saver = Saver { ecs: &self.ecs, world, owned: &owned, met };
         let vm = raw::saving::save(&mut self.vm, &scripts, &mut saver)?;
         let spawned = owned.iter().filter(|owned| matches!(owned, Owned::Spawned(..)));
         let mut entities: BTreeMap<_, _> =
             spawned.map(|owned| (owned.parts().1, Likeness::default())).collect();
         for id in saver.met {
             if let Entry::Vacant(place) = entities.entry(id) {
-                likeness(&self.bridge, world, id.entity()).map(|likeness| place.insert(likeness));
+                likeness(&self.ecs, world, id.entity()).map(|likeness| place.insert(likeness));
             }
         }
         let shots = world
-            .contains_resource::<ShotField>()
+            .contains_resource::<SceneLink>()
             .then(|| self.engine.shots().scene().save(&scripts));
         let saved = Saved { game: None, times: self.times, instances, owned, entities, vm, shots };
         Ok(ScriptSnapshot { sealed: Sealed::new(saved), world: Some(world.id()) })
@@ -81,8 +81,8 @@ impl ScriptHost {
         let mut carriers = world.query_filtered::<Entity, With<crate::Script>>();
         let carriers = carriers.iter(world).collect();
         self.follow_components(world, carriers);
-        if let Some(mut field) = world.get_resource_mut::<ShotField>() {
-            field.write_to(&mut self.engine.shots().scene());
+        if let Some(&link) = world.get_resource::<SceneLink>() {
+            (link.catch_up)(world, &mut self.engine.shots().scene());
         }
     }
 
@@ -117,7 +117,7 @@ impl ScriptHost {
         let mut spawned = Vec::new();
         for (at, instance) in started() {
             spawned.extend(
-                self.bridge
+                self.ecs
                     .spawned_by(world, instance.entity)
                     .into_iter()
                     .map(|(order, entity)| (order, at, entity)),

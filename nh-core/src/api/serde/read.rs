@@ -61,7 +61,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_, '_, '_> {
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
         let value = self.value;
-        match value.sort() {
+        match value.kind() {
             Kind::Nil => visitor.visit_unit(),
             Kind::Bool(b) => visitor.visit_bool(b),
             Kind::Int(n) => visitor.visit_i64(n),
@@ -87,7 +87,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_, '_, '_> {
     integers!(deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64 deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64);
 
     fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
-        match self.value.sort() {
+        match self.value.kind() {
             Kind::Int(n @ (0 | 1)) => visitor.visit_bool(n == 1),
             _ => self.deserialize_any(visitor),
         }
@@ -112,7 +112,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_, '_, '_> {
         visitor: V,
     ) -> Read<V::Value> {
         let mut entries = self.value.entries();
-        let (name, contents, is_named) = match (self.value.sort(), entries.next(), entries.next()) {
+        let (name, contents, is_named) = match (self.value.kind(), entries.next(), entries.next()) {
             (Kind::String(name), ..) => (name, Value::NIL, false),
             (Kind::Table(Some(name)), ..) if variants.contains(&name) => (name, self.value, true),
             (_, Some((key, contents)), None) if let Some(name) = key.as_text() => {

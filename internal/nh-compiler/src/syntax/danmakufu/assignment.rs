@@ -36,19 +36,19 @@ impl Parser<'_> {
     pub(super) fn declaration(&mut self, role: Role) -> Parsed<Option<Stmt>> {
         let (name, span) = self.name("the variable's name")?;
         let id = self.scopes.entry(name, span, role);
-        let (declared, progress) = (self.scopes.get(id).role, self.scopes.get(id).progress);
-        let is_first = progress == Readiness::Ahead;
+        let (declared, readiness) = (self.scopes.get(id).role, self.scopes.get(id).readiness);
+        let is_first = readiness == Readiness::Ahead;
         if matches!(declared, Role::Routine { .. }) || (role == Role::Constant && !is_first) {
             self.mistake(span, format!("`{name}` is declared twice in this block"), "rename one");
         }
         self.annotation()?;
         if is_first {
-            self.scopes.get(id).progress = Readiness::Initialising;
+            self.scopes.get(id).readiness = Readiness::Initialising;
         }
         let (has_value, first) = (self.eat(Kind::Assign), self.at);
         let value = has_value.then(|| self.expression()).transpose();
         if is_first {
-            self.scopes.get(id).progress =
+            self.scopes.get(id).readiness =
                 if has_value { Readiness::Filled } else { Readiness::Empty };
         }
         let value = value?;

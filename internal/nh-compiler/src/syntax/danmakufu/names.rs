@@ -54,7 +54,7 @@ impl<'a> Parser<'a> {
         let wants_routine = self.is_ph3() && self.peek() == Kind::LeftParen;
         let own = self.scopes.all(name).find(|(_, entry)| match entry.role {
             Role::Routine { .. } => true,
-            _ => !wants_routine && entry.progress != Readiness::Initialising,
+            _ => !wants_routine && entry.readiness != Readiness::Initialising,
         });
         let innermost = || self.scopes.all(name).next().map(|(id, _)| Meaning::Own(id));
         let known = own.map(|(id, _)| Meaning::Own(id)).or_else(|| self.predefined(name));

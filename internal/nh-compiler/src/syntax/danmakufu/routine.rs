@@ -30,7 +30,7 @@ impl<'a> Parser<'a> {
         let entry = self.scopes.get(id);
         let is_first = entry.span == span;
         if is_first {
-            entry.progress = Readiness::Filled;
+            entry.readiness = Readiness::Filled;
         } else {
             let first = self.script.file.locate(entry.span);
             let help =
@@ -93,7 +93,7 @@ impl<'a> Parser<'a> {
         let mut body = Vec::new();
         if has_result && params.iter().all(|param| param.0 != RESULT) {
             let id = self.scopes.entry(RESULT, span, Role::Variable);
-            self.scopes.get(id).progress = Readiness::Empty;
+            self.scopes.get(id).readiness = Readiness::Empty;
             body.push(self.declare(RESULT, span, tree::nil(span)));
         }
         self.surroundings.result =

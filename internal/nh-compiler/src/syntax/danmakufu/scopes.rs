@@ -54,7 +54,7 @@ pub(super) struct Entry<'a> {
     pub(super) tree_name: Name,
     pub(super) span: Span,
     pub(super) role: Role,
-    pub(super) progress: Readiness,
+    pub(super) readiness: Readiness,
     pub(super) is_assigned: bool,
     /// The number of scopes outside the entry's own. A global has none.
     pub(super) depth: usize,
@@ -115,7 +115,7 @@ impl<'a> Scopes<'a> {
             tree_name: name.into(),
             span,
             role,
-            progress: Readiness::Ahead,
+            readiness: Readiness::Ahead,
             is_assigned: false,
             depth,
             is_hoisted: false,
@@ -127,7 +127,7 @@ impl<'a> Scopes<'a> {
     /// Declares a parameter or a loop's counter, which has its value before the block starts.
     pub(super) fn bind(&mut self, name: &'a str, span: Span) -> EntryId {
         let id = self.entry(name, span, Role::Variable);
-        (self.get(id).progress, self.get(id).is_parameter) = (Readiness::Filled, true);
+        (self.get(id).readiness, self.get(id).is_parameter) = (Readiness::Filled, true);
         id
     }
 
@@ -136,9 +136,9 @@ impl<'a> Scopes<'a> {
     pub(super) fn reach(&mut self, id: EntryId) -> bool {
         let entry = &mut self.entries[id.0];
         let is_early = self.open[entry.depth].is_in_routine
-            || matches!(entry.progress, Readiness::Ahead | Readiness::Initialising);
+            || matches!(entry.readiness, Readiness::Ahead | Readiness::Initialising);
         entry.is_hoisted |= is_early && !entry.is_parameter;
-        entry.is_parameter || (!is_early && entry.progress == Readiness::Filled)
+        entry.is_parameter || (!is_early && entry.readiness == Readiness::Filled)
     }
 
     pub(super) fn set_in_routine(&mut self, is_in_routine: bool) {

@@ -52,7 +52,7 @@ impl Parser<'_> {
     /// `for x in /rooms/ reversed`, the word belongs to the loop.
     fn at_loop_option(&self) -> bool {
         let (word, next) = (self.span(), self.ahead(1).kind);
-        self.context == Enclosure::ForHeader
+        self.enclosure == Enclosure::ForHeader
             && self.previous().span.end < word.start
             && match self.text(word) {
                 "by" => next.is_atom() || matches!(next, TokenKind::LeftParen | TokenKind::Minus),

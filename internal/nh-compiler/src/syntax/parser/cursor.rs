@@ -43,7 +43,7 @@ pub(super) struct Parser<'a> {
     failed_at: Option<usize>,
     /// The text that was skipped after errors.
     pub(super) skipped: Vec<Span>,
-    pub(super) context: Enclosure,
+    pub(super) enclosure: Enclosure,
     pub(super) is_in_function: bool,
     /// The first `>` of this declaration whose `<` is indented less than the `>` is. If a `<` is
     /// missing, it is probably that block's.
@@ -75,7 +75,7 @@ impl<'a> Parser<'a> {
             nesting: Nesting::new(nesting),
             failed_at: None,
             skipped: Vec::new(),
-            context: Enclosure::Statement,
+            enclosure: Enclosure::Statement,
             is_in_function: false,
             misaligned_block: None,
         }
@@ -85,10 +85,14 @@ impl<'a> Parser<'a> {
         self.file
     }
 
-    pub(super) fn within<T>(&mut self, context: Enclosure, rule: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.context, context);
+    pub(super) fn within<T>(
+        &mut self,
+        enclosure: Enclosure,
+        rule: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = std::mem::replace(&mut self.enclosure, enclosure);
         let parsed = rule(self);
-        self.context = outer;
+        self.enclosure = outer;
         parsed
     }
 

@@ -43,7 +43,7 @@ impl Parser<'_> {
             && before_operand
             && self.same_line(sign, next)
             && !matches!(self.ahead(2).kind, TokenKind::Declare | TokenKind::Assign)
-            && match (sign.kind, self.context) {
+            && match (sign.kind, self.enclosure) {
                 (TokenKind::Close, Enclosure::Arm) => false,
                 (TokenKind::Open, Enclosure::Header | Enclosure::ForHeader) => {
                     self.block_opens_later()
