@@ -1,7 +1,14 @@
 //! ph3's arrays, which are values and hold one type.
 //!
 //! An array is copied when an element is written, not when it is assigned. The copy is marked as
-//! owned, so that later writes can be made in place, until its variable is next read as a whole.
+//! *owned*, so that later writes can be made in place, until its variable is next read as a whole:
+//!
+//! ```text
+//! a[0] = 1;   // copies the array, and `a` owns the copy
+//! a[1] = 2;   // writes in place
+//! b = a;      // shares the array, so it is no longer owned
+//! a[0] = 3;   // copies again, which leaves `b` as it was
+//! ```
 
 use nh_compiler::language::Language;
 
@@ -10,10 +17,12 @@ use super::types::described;
 use crate::heap::{Array, Value};
 use crate::vm::{Context, Fault, Outcome};
 
-/// Deeper than this, which only a cycle from an SV4 script could be, types are taken to agree.
+/// How many levels of arrays are compared before two types are taken to agree. The bound is for
+/// cycles, which an array from an SV4 script may have.
 const DEEPEST_TYPE: usize = 64;
 
-/// An empty array goes with any array, and an unset or ignored value with anything.
+/// Whether two values have one type, judging an array by its first element. An empty array agrees
+/// with any array; nil, and the result of an ignored name, agree with anything.
 pub(super) fn have_same_type<'gc>(mut a: Value<'gc>, mut b: Value<'gc>) -> bool {
     for _ in 0..DEEPEST_TYPE {
         if [a, b].iter().any(|value| value.is_nil() || value.as_int().is_some()) {
@@ -30,7 +39,7 @@ pub(super) fn have_same_type<'gc>(mut a: Value<'gc>, mut b: Value<'gc>) -> bool 
     true
 }
 
-/// Like [`described`], and says what an array holds.
+/// The value's type as [`described`] gives it, but for an array also the type that it holds.
 pub(super) fn described_whole(value: Value<'_>) -> String {
     match value.as_array().and_then(|array| array.get(0)) {
         Some(first) => format!("an array that holds {}", described(first)),
@@ -38,7 +47,8 @@ pub(super) fn described_whole(value: Value<'_>) -> String {
     }
 }
 
-/// Checks that `item` may stand in an array beside `other`.
+/// Checks that `item` may stand in an array beside `other`. Only ph3 has such a rule, and it is met
+/// if either is `None`.
 pub(super) fn check_neighbours<'gc>(
     context: &Context<'_, 'gc>,
     other: Option<Value<'gc>>,
@@ -54,7 +64,7 @@ pub(super) fn check_neighbours<'gc>(
     }
 }
 
-/// Checks an array literal, which is a string if it holds chars.
+/// Checks that an array literal holds one type, and gives it back, as a string if it holds chars.
 pub(super) fn uniform<'gc>(
     context: &mut Context<'_, 'gc>,
     array: Array<'gc>,
@@ -67,7 +77,8 @@ pub(super) fn uniform<'gc>(
     }
 }
 
-/// From now on something else may hold the value, so it must be copied before it is changed.
+/// Marks an array, and the owned arrays in it, as no longer owned. Something else may now hold
+/// them, so they must be copied before they are changed.
 pub(super) fn share<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) {
     let owned = |value: Value<'gc>| value.as_array().filter(|array| array.set_owned(false));
     let mut pending = Vec::from_iter(owned(value));
@@ -77,7 +88,8 @@ pub(super) fn share<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) {
     }
 }
 
-/// `root` with the element that `indexes` lead to replaced.
+/// Gives `root` with the element that `indexes` lead to replaced by `value`. An owned array on the
+/// way is changed in place; any other is copied, and the copy is owned.
 pub(super) fn with_element<'gc>(
     context: &mut Context<'_, 'gc>,
     root: Value<'gc>,

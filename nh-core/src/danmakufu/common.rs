@@ -5,6 +5,7 @@ use crate::heap::{Array, Key, Str, Table, Value};
 use crate::stdlib::{Named, body};
 use crate::vm::{COMMON_SLOT, Context, Outcome, access};
 
+/// The name of the common table that holds every area. The default area is the one called `""`.
 const AREAS: &str = "areas";
 
 /// The table that `parent` has under `key`, which is made if need be.
@@ -22,7 +23,8 @@ fn inner<'gc>(
     }
 }
 
-/// A table that lasts as long as the VM, and is saved with any Danmakufu script.
+/// The table called `name` in the common data, which is made if need be. It lasts as long as the
+/// VM, and is saved with any Danmakufu script.
 pub(crate) fn common_table<'gc>(context: &mut Context<'_, 'gc>, name: &str) -> Outcome<Table<'gc>> {
     let root =
         context.shared[COMMON_SLOT].as_table().unwrap_or_else(|| Table::empty(&context.heap));
@@ -34,6 +36,7 @@ pub(crate) fn common_table<'gc>(context: &mut Context<'_, 'gc>, name: &str) -> O
     }
 }
 
+/// Argument `index` as a key. An empty array or the result of an ignored name counts as `""`.
 fn key<'gc>(
     context: &mut Context<'_, 'gc>,
     args: &[Value<'gc>],
@@ -44,7 +47,8 @@ fn key<'gc>(
     access::key(context, value)
 }
 
-/// The area that the first argument names, or with `is_named` false, the default one.
+/// The area that the first argument names, or the default one if `is_named` is false. It is made if
+/// need be.
 fn area<'gc>(
     context: &mut Context<'_, 'gc>,
     args: &[Value<'gc>],
@@ -55,6 +59,8 @@ fn area<'gc>(
     inner(context, areas, name)
 }
 
+/// Stores a value. `KEY` is the position of the key among the arguments: 1 if an area's name comes
+/// first, and 0 for the default area.
 fn set<'gc, const KEY: usize>(
     context: &mut Context<'_, 'gc>,
     args: &[Value<'gc>],
@@ -63,6 +69,8 @@ fn set<'gc, const KEY: usize>(
     access::write_table(context, area, key, args[KEY + 1]).map(|()| Value::NIL)
 }
 
+/// Reads the key at position `KEY` of the arguments. If the area lacks it, this gives the next
+/// argument, or nil.
 fn get<'gc, const KEY: usize>(
     context: &mut Context<'_, 'gc>,
     args: &[Value<'gc>],
@@ -81,6 +89,7 @@ fn delete<'gc, const KEY: usize>(
     Ok(Value::NIL)
 }
 
+/// Empties the area that the first argument names, or the default one if there are no arguments.
 fn clear<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let (areas, name) =
         (common_table(context, AREAS)?, key(context, &[*args.first().unwrap_or(&Value::ZERO)], 0)?);
@@ -91,6 +100,7 @@ fn clear<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Va
     Ok(Value::NIL)
 }
 
+/// Finds the same area as [`area`] does, but gives `None` rather than make it.
 fn area_to_read<'gc>(
     context: &mut Context<'_, 'gc>,
     args: &[Value<'gc>],
@@ -99,6 +109,7 @@ fn area_to_read<'gc>(
     existing_area(context, if is_named { args } else { &[Value::ZERO] })
 }
 
+/// The area that the first argument names, if it exists.
 fn existing_area<'gc>(
     context: &mut Context<'_, 'gc>,
     args: &[Value<'gc>],

@@ -1,4 +1,5 @@
-//! The bodies of the steps that the front end adds to a script, which no script can name.
+//! The bodies of the intrinsics: built-ins whose calls the compiler adds to a script, and which no
+//! script can name. The compiler's `catalogue/intrinsics.rs` says what each is for.
 
 use nh_compiler::error::shorten;
 
@@ -59,6 +60,7 @@ pub(super) const INTRINSICS: &[Named] = &[
     }),
 ];
 
+/// A loop's count or bound, which must be a real.
 fn counted(value: Value<'_>) -> Outcome<f64> {
     value.as_f64().ok_or_else(|| {
         let message = format!("a loop counts with reals, not {}", described(value));

@@ -10,6 +10,7 @@ use crate::heap::{TaskId, Value};
 use crate::vm::{Phase, Progress, Vm};
 use crate::{Error, ErrorKind, Limit, Program, ScriptId, reload};
 
+/// How far the script has got through its blocks. `None` if it is not loaded or has not begun.
 pub(super) fn progress(vm: &Vm, script: ScriptId) -> Option<Progress> {
     vm.read(|world| world.runners.get(&script)?.state.progress)
 }
@@ -18,7 +19,8 @@ fn update(vm: &mut Vm, script: ScriptId, change: impl FnOnce(&mut Progress)) {
     vm.edit(|_, world| world.runners.get_mut(&script)?.state.progress.as_mut().map(change));
 }
 
-/// Gives whether the script has the function.
+/// Runs the script's function or block `name` to its end. Gives `false` if the script has none of
+/// that name.
 fn call(vm: &mut Vm, script: ScriptId, name: &str) -> Result<bool, Error> {
     let exists = vm.enter(script, |context, tasks| {
         let id = context.module.program.0.exports.get(name).copied();
@@ -45,6 +47,7 @@ pub(super) fn begin(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
     Ok(())
 }
 
+/// If a block has failed, reports the error and stalls the script until a reload.
 fn settle(vm: &mut Vm, script: ScriptId, outcome: Result<(), Error>) {
     if let Err(error) = outcome {
         vm.reports.add(script, error);
@@ -52,6 +55,8 @@ fn settle(vm: &mut Vm, script: ScriptId, outcome: Result<(), Error>) {
     }
 }
 
+/// Runs whichever of `@Loading`, the opening events and `@Initialize` the script has not yet
+/// finished.
 fn open(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
     loop {
         let next = match progress(vm, script).map(|progress| progress.phase) {
@@ -71,6 +76,7 @@ fn open(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
     }
 }
 
+/// Runs `@Event` once for each event that the scene has for the script.
 fn send_events(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
     while vm.host.scene.as_ref().is_some_and(|scene| scene.next_event(script)) {
         call(vm, script, EventBlock::Event.name())?;
@@ -86,6 +92,8 @@ pub(super) fn tick(vm: &mut Vm, script: ScriptId) {
     }
 }
 
+/// Ends a script that is closing, with `@Finalize`. For any other, sends its events and runs
+/// `@MainLoop`, or one round of its tasks if it has no such block.
 fn frame(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
     if progress(vm, script).is_some_and(|progress| progress.is_closing) {
         let finalised = call(vm, script, EventBlock::Finalize.name());

@@ -1,4 +1,4 @@
-//! Truth, arithmetic and comparison, for values of any type.
+//! Danmakufu script's arithmetic and comparison, for values of any type.
 
 use std::cmp::Ordering;
 use std::collections::HashSet;
@@ -54,6 +54,7 @@ fn mismatch<'gc>(op: Arithmetic, a: Value<'gc>, b: Value<'gc>) -> Fault {
     Fault::new(operators::refusal(op, &described(a), &described(b)), help)
 }
 
+/// Adds or subtracts two arrays of one length, pairing their elements to any depth.
 fn element_by_element<'gc>(
     context: &mut Context<'_, 'gc>,
     op: Arithmetic,
@@ -84,6 +85,8 @@ fn element_by_element<'gc>(
     Ok(root.into())
 }
 
+/// The `~` operator, which joins two strings or two arrays. SV4 also joins a string with a char,
+/// and deep-copies the elements of arrays.
 fn join<'gc>(context: &mut Context<'_, 'gc>, a: Value<'gc>, b: Value<'gc>) -> Outcome<Value<'gc>> {
     let is_sv4 = context.language == Language::Sv4;
     let (mut one, mut two) = ([0; 4], [0; 4]);
@@ -115,12 +118,17 @@ pub(super) fn holds<'gc>(
     order(context, a, b, only_equality).map(|ordering| test.holds(ordering))
 }
 
+/// The result of comparing one pair of values.
 enum Step<'gc> {
+    /// The pair has this order.
     Settled(Option<Ordering>),
+    /// The pair are sequences, whose elements decide.
     Inside(Sequence<'gc>, Sequence<'gc>),
 }
 
-/// Arrays go by their first elements that differ. `None` is neither equal nor ordered.
+/// Orders two values. Arrays are ordered by their first elements that differ, and then by length.
+/// `None` means neither equal nor ordered. With `only_equality`, types that have no order may be
+/// compared too.
 pub(super) fn order<'gc>(
     context: &mut Context<'_, 'gc>,
     a: Value<'gc>,
@@ -154,6 +162,7 @@ pub(super) fn order<'gc>(
     }
 }
 
+/// Compares two values without looking inside arrays.
 fn step<'gc>(
     context: &mut Context<'_, 'gc>,
     a: Value<'gc>,

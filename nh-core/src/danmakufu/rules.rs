@@ -8,6 +8,7 @@ use crate::heap::{Str, Value, View};
 use crate::vm::{Context, Outcome, Punctuation, Rules, Vm, access};
 use crate::{Error, ScriptId};
 
+/// The [`Rules`] of both ph3 and SV4.
 pub(crate) struct DanmakufuRules;
 
 impl Rules for DanmakufuRules {

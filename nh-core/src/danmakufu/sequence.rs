@@ -6,11 +6,12 @@ use super::types::described;
 use crate::heap::{Array, Str, Value, View};
 use crate::vm::{Context, Fault, Outcome, access, foreign};
 
+/// A value that Danmakufu script can treat as an array.
 #[derive(Clone, Copy)]
 pub(super) enum Sequence<'gc> {
     Array(Array<'gc>),
     Text(Str<'gc>),
-    /// What an ignored name gives.
+    /// The result of an ignored name, which counts as an empty array.
     Nothing,
 }
 
@@ -50,7 +51,8 @@ pub(super) fn as_char(value: Value<'_>) -> Option<char> {
     if let View::Char(c) = value.view() { Some(c) } else { None }
 }
 
-/// A sequence of `len` items. Chars make a string if `prefers_text`, and always in ph3.
+/// Makes an array of `len` items, or a string if they are all chars and either `prefers_text` or
+/// the dialect is ph3. With no items, it is a string only if `prefers_text`.
 pub(super) fn build<'gc>(
     context: &mut Context<'_, 'gc>,
     prefers_text: bool,
@@ -66,7 +68,8 @@ pub(super) fn build<'gc>(
     }
 }
 
-/// An index below `end`, into something of length `len`.
+/// Checks that `index` is a whole number from 0 up to, but not including, `end`. `len` is the
+/// length to show in the error.
 pub(super) fn position(index: Value<'_>, end: usize, len: usize) -> Outcome<usize> {
     let Some(at) = index.as_f64() else {
         let message = format!("an index must be a real, not {}", described(index));
@@ -114,6 +117,8 @@ pub(super) fn check_has_fields(object: Value<'_>, name: Str<'_>) -> Outcome<()> 
     if has_fields { Ok(()) } else { Err(no_fields(object, name)) }
 }
 
+/// Reads `object[index]`. An index out of range is an error, but a key that a table lacks gives
+/// nil.
 pub(super) fn get_index<'gc>(
     context: &mut Context<'_, 'gc>,
     object: Value<'gc>,
@@ -134,7 +139,8 @@ pub(super) fn get_index<'gc>(
     Ok(item.unwrap_or(Value::NIL))
 }
 
-/// For SV4, whose arrays are shared.
+/// Writes `object[index]` in place, for SV4, whose arrays are shared. Unlike in nh, an index past
+/// the end is an error.
 pub(super) fn set_index<'gc>(
     context: &mut Context<'_, 'gc>,
     object: Value<'gc>,

@@ -13,7 +13,7 @@ use crate::stdlib::{Arguments, Named, body};
 use crate::vm::format::Printer;
 use crate::vm::{Context, Outcome};
 
-/// Six decimals. SV4 leaves out the zeros at the end, but for one.
+/// The text of a real, with six decimals. SV4 drops zeros from the end, but keeps one decimal.
 pub(super) fn real_text(x: f64, language: Language) -> CompactString {
     let mut text = format_compact!("{:.6}", if x.abs() <= 5e-7 { 0.0 } else { x });
     while language == Language::Sv4 && text.ends_with('0') && !text.ends_with(".0") {
@@ -75,7 +75,8 @@ pub(super) const TEXT: &[Named] = &[
 /// No number is padded to more than this.
 const WIDEST: usize = 256;
 
-/// In ph3 an empty array is an empty string too.
+/// Argument `index` as text. An empty array counts as an empty string, as it does in ph3, and so
+/// does the result of an ignored name.
 pub(super) fn text_argument<'gc>(args: &[Value<'gc>], index: usize) -> Outcome<&'gc str> {
     args.typed(index, "a string", |value| match Sequence::of(value)? {
         Sequence::Text(text) => Some(text.text()),
@@ -97,6 +98,8 @@ fn fail<'gc>(context: &mut Context<'_, 'gc>, message: Value<'gc>) -> Outcome<Val
     Err(Error::runtime(shorten(&message, crate::stdlib::LONGEST_MESSAGE)).into())
 }
 
+/// The longest number at the start of the first argument, or 0 if there is none. After any spaces
+/// and a sign, only characters that pass `is_part` are read.
 fn leading_number<'gc>(
     context: &mut Context<'_, 'gc>,
     args: &[Value<'gc>],
@@ -110,6 +113,8 @@ fn leading_number<'gc>(
     Ok((1..=length).rev().find_map(|end| text[..end].parse().ok()).unwrap_or(0.0))
 }
 
+/// The body of `vtos`, which formats a value by a pattern like `printf`'s, such as `03d` or
+/// `-8.2f`.
 fn formatted<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let format = text_argument(args, 0)?;
     let format = &format[..format.floor_char_boundary(32)];

@@ -2,7 +2,7 @@
 
 use crate::heap::{Value, View};
 
-/// The value's type, with its article.
+/// The value's type with its article, as Danmakufu script names it: any number is "a real".
 pub(crate) fn described(value: Value<'_>) -> String {
     match value.view() {
         View::Int(_) | View::Float(_) => "a real".to_owned(),
@@ -10,6 +10,8 @@ pub(crate) fn described(value: Value<'_>) -> String {
     }
 }
 
+/// Whether a condition takes the value for true. Unlike in nh, an empty array, an empty string and
+/// the null character are false.
 pub(crate) fn is_true(value: Value<'_>) -> bool {
     match value.view() {
         View::Char(c) => c != '\0',

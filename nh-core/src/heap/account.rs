@@ -1,5 +1,6 @@
-//! Counts bytes. gc-arena counts only objects, so every object here is charged to the script that
-//! made it, and credits it back when it is dropped.
+//! Counts bytes. gc-arena counts only objects, so every object here is charged to the [`Account`]
+//! of the script that made it, and credits the bytes back when it is dropped. All the accounts of a
+//! VM add up in one [`Ledger`].
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -15,17 +16,20 @@ pub(super) const OVERHEAD: usize = 32;
 /// No single string or array may be larger, whatever the limits; lengths are 32-bit.
 const LARGEST_OBJECT: usize = i32::MAX as usize;
 
-/// An allocation was refused, and nothing was changed. It may succeed once this many bytes are free.
+/// An allocation was refused, and nothing was changed. It may succeed once this many bytes are
+/// free; `usize::MAX` means that it never can.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
 #[error("there is no room for {0} bytes")]
 pub(crate) struct NoRoom(pub(crate) usize);
 
-/// The totals of one VM.
+/// The totals of all the accounts of one VM, and the other state that its objects share.
 #[derive(Default)]
 pub(crate) struct Ledger {
     allocated: Cell<u64>,
     freed: Cell<u64>,
+    /// How many shape ids have been given out.
     shapes: Cell<u32>,
+    /// Kept here so that an object can reach it, through its account, while it is being traced.
     pub(crate) backlog: Backlog,
 }
 
@@ -41,7 +45,7 @@ impl Ledger {
         (self.allocated.get() - self.freed.get()) as usize
     }
 
-    /// When ids run out, new shapes still work but are not cached.
+    /// An id for a new shared shape. When ids run out, new shapes still work but are not cached.
     pub(super) fn next_shape_id(&self) -> ShapeId {
         self.shapes.update(|count| count.saturating_add(1));
         ShapeId(self.shapes.get().saturating_add(ShapeId::RESERVED.0))
@@ -63,6 +67,7 @@ impl Account {
         self.in_use.get()
     }
 
+    /// Debits `bytes` until the result is dropped.
     #[inline]
     pub(crate) fn charge(self: &Rc<Self>, bytes: usize) -> Charge {
         self.debit(bytes);
@@ -91,7 +96,7 @@ pub(crate) struct Charge {
 }
 
 impl Charge {
-    /// Moves the charge to `bytes`, when what it stands for has grown or shrunk.
+    /// Changes the charge to `bytes`, when what it stands for has grown or shrunk.
     pub(crate) fn set(&mut self, bytes: usize) {
         self.account.debit(bytes.saturating_sub(self.bytes));
         self.account.credit(self.bytes.saturating_sub(bytes));
@@ -108,21 +113,23 @@ impl Drop for Charge {
 
 /// The means to allocate, on one script's behalf.
 ///
-/// Nothing can be collected while a script runs, so limits are kept in two ways. A small
-/// allocation just happens, and the interpreter pauses soon after if [`Self::wants_pause`]. One
+/// Nothing can be collected while a script runs, so limits are kept in two ways. A small allocation
+/// just happens, and the interpreter pauses soon after if [`Self::wants_pause`]. An allocation
 /// whose size the script chooses must [`reserve`](Self::reserve) before it has any effect; if that
 /// fails, the VM collects and either runs the instruction again or reports the limit.
 pub(crate) struct Heap<'gc> {
     pub(crate) mc: &'gc Mutation<'gc>,
     pub(crate) account: Rc<Account>,
     pub(crate) empty_shape: Gc<'gc, Shape<'gc>>,
-    /// Readings of [`Ledger::allocated`].
+    /// The reading of [`Ledger::allocated`] at which the interpreter should pause for the
+    /// collector.
     pub(crate) pause_at: u64,
+    /// The reading of [`Ledger::allocated`] past which [`Self::reserve`] refuses.
     pub(crate) full_at: u64,
 }
 
 impl<'gc> Heap<'gc> {
-    /// For the VM's own allocations, which nothing refuses.
+    /// A heap that never asks for a pause and has no memory limit, for the VM's own allocations.
     pub(crate) fn unlimited(
         mc: &'gc Mutation<'gc>,
         account: &Rc<Account>,
@@ -141,6 +148,7 @@ impl<'gc> Heap<'gc> {
         self.allocated() >= self.pause_at
     }
 
+    /// Checks that `bytes` more may be allocated. It neither charges them nor sets them aside.
     #[inline]
     pub(crate) fn reserve(&self, bytes: usize) -> Result<(), NoRoom> {
         if bytes > LARGEST_OBJECT {

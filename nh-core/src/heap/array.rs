@@ -11,20 +11,22 @@ use super::{Heap, NoRoom, Value};
 #[collect(require_static)]
 pub(crate) struct ArrayHead {
     frozen: Cell<bool>,
-    /// Only one variable holds the array, so a language whose arrays are values may change it in place.
+    /// Set while only one variable holds the array, so that a language whose arrays are values may
+    /// change it in place.
     is_owned: Cell<bool>,
 }
 
 object_type!(Array(ArrayHead));
 
 impl<'gc> Array<'gc> {
-    /// It does not reserve.
+    /// Makes an array of `items`, without reserving the memory. For a length that a script chooses,
+    /// use [`Self::collect`].
     #[inline]
     pub(crate) fn new(heap: &Heap<'gc>, items: &[Value<'gc>]) -> Self {
         Self(Object::new(heap, ArrayHead::default(), 0, items))
     }
 
-    /// An array of up to `len` of `items`.
+    /// Reserves room for `len` elements, and makes an array of at most that many of `items`.
     pub(crate) fn collect(
         heap: &Heap<'gc>,
         len: usize,
@@ -50,7 +52,7 @@ impl<'gc> Array<'gc> {
         self.0.iter()
     }
 
-    /// The elements, to be changed, unless the array is frozen.
+    /// The elements, for changing. `None` if the array is frozen.
     #[inline(always)]
     pub(crate) fn writable(self) -> Option<Object<'gc, ArrayHead>> {
         (!self.0.head().frozen.get()).then_some(self.0)
@@ -60,7 +62,7 @@ impl<'gc> Array<'gc> {
         self.0.head().is_owned.get()
     }
 
-    /// Gives whether it was.
+    /// Marks the array as owned or not. Gives `true` if it was owned before the call.
     pub(crate) fn set_owned(self, is_owned: bool) -> bool {
         self.0.head().is_owned.replace(is_owned)
     }

@@ -1,9 +1,11 @@
-//! Large objects whose values are marked a slice at a time. gc-arena traces an object in one go, and
-//! for an array of a million that would take several frames' time.
+//! Large objects whose values are marked a slice at a time. gc-arena traces an object in one go,
+//! and for an array of a million that would take several frames' time. So tracing a large object
+//! only enters it here, and the collector works through its values later, from the last to the
+//! first.
 //!
 //! # Invariants
-//! 1. An object is entered when it is traced, in place of its values. It is black from then on, so it
-//!    outlives its entry, and what is written to it passes the barrier.
+//! 1. An object is entered when it is traced, in place of its values. It is black from then on, so
+//!    it outlives its entry, and what is written to it passes the barrier.
 //! 2. The collector starts no sweep until the backlog is empty.
 //! 3. The values that may be unmarked lie below `unmarked`, a multiple of [`SLICE`]. Whatever moves
 //!    values up within an object marks those that land on such a multiple.
@@ -15,19 +17,25 @@ use gc_arena::Mutation;
 
 use super::Value;
 
-/// An object with more values than this goes on the backlog.
+/// How many values are marked at a time. An object with more than this goes on the backlog.
 pub(crate) const SLICE: usize = 512;
 
+/// An object on the backlog. The entry points at the object's fields rather than at its values,
+/// because those may move or change in number between two slices.
 struct Entry {
     slots: NonNull<Cell<NonNull<()>>>,
     len: NonNull<Cell<u32>>,
+    /// The values below this position are still to be marked.
     unmarked: usize,
 }
 
+/// The large objects of one VM that have been traced, but whose values are not all marked yet.
 #[derive(Default)]
 pub(crate) struct Backlog(RefCell<Vec<Entry>>);
 
 impl Backlog {
+    /// Enters an object, given its `slots` and `len` fields, to have its values marked later.
+    ///
     /// # Safety
     /// These must be the fields of an object that the collector of this backlog's VM is tracing.
     pub(super) unsafe fn add(&self, slots: &Cell<NonNull<Value<'_>>>, len: &Cell<u32>) {
@@ -43,7 +51,7 @@ impl Backlog {
         self.0.borrow().is_empty()
     }
 
-    /// `mc` is that of this backlog's VM.
+    /// Marks up to [`SLICE`] values of the newest entry. `mc` must belong to this backlog's VM.
     pub(crate) fn mark_a_slice<'gc>(&self, mc: &Mutation<'gc>) {
         let mut entries = self.0.borrow_mut();
         let Some(entry) = entries.last_mut() else { return };
@@ -54,7 +62,8 @@ impl Backlog {
         let end = entry.unmarked.min(len);
         entry.unmarked = end.saturating_sub(1) / SLICE * SLICE;
         for at in entry.unmarked..end {
-            // SAFETY: an object's first `len` values are initialised, and by invariants 1 and 2 alive.
+            // SAFETY: an object's first `len` values are initialised, and by invariants 1 and 2
+            // alive.
             if let Some(child) = unsafe { slots.add(at).read() }.as_gc() {
                 mc.forward_barrier(None, child);
             }

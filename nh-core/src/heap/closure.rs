@@ -24,6 +24,7 @@ impl Stamp {
         Self(script.0 << Self::VERSION_BITS)
     }
 
+    /// The stamp of the same script's next version. The count wraps around.
     pub(crate) fn next(self) -> Self {
         Self(self.0 & !Self::VERSION | (self.0 + 1) & Self::VERSION)
     }
@@ -42,7 +43,7 @@ pub(crate) struct ClosureHead<'gc> {
 }
 
 object_type! {
-    /// Its values are its captures.
+    /// A lambda with the variables that it has captured, which are the object's values.
     Closure(ClosureHead<'gc>)
 }
 
@@ -81,7 +82,7 @@ impl<'gc> Closure<'gc> {
         self.0.head().stamp.set(stamp);
     }
 
-    /// Gives it another body, keeping its identity.
+    /// Gives the closure new code and captures, keeping its identity.
     pub(crate) fn rebuild(
         self,
         mc: &Mutation<'gc>,
@@ -116,7 +117,8 @@ impl<'gc> Variable<'gc> {
 }
 
 impl<'gc> Value<'gc> {
-    /// Takes a variable's value or its cell, and gives what a register or capture of `storage` holds.
+    /// Converts a variable's value, or its cell, to what a register or capture of `storage` holds:
+    /// it puts a plain value in a new cell, or reads a cell's value, as needed.
     pub(crate) fn stored(self, storage: Storage, heap: &Heap<'gc>) -> Self {
         match (self.as_cell(), storage) {
             (None, Storage::Cell) if !self.is_unset() => Variable::new(heap, self).into(),
@@ -129,7 +131,7 @@ impl<'gc> Value<'gc> {
 #[derive(Clone, Copy, PartialEq, Eq, Collect)]
 #[collect(require_static)]
 pub(crate) enum GeneratorState {
-    /// It goes on at this instruction.
+    /// The generator will go on at this instruction, which is 0 if it has not started.
     Suspended(OpIndex),
     Running,
     Finished,
@@ -175,7 +177,8 @@ impl<'gc> Generator<'gc> {
         self.0.head().state.get()
     }
 
-    /// Where it is suspended, unless it is yet to start.
+    /// The `@yield` at which the generator is suspended. `None` if it is yet to start, is running
+    /// or has finished.
     pub(crate) fn last_yield(self) -> Option<OpIndex> {
         match self.state() {
             GeneratorState::Suspended(next) => next.0.checked_sub(1).map(OpIndex),
@@ -187,12 +190,15 @@ impl<'gc> Generator<'gc> {
         self.0.iter()
     }
 
-    /// For a state in which the registers are elsewhere, or gone.
+    /// Drops the saved registers and moves to `state`: `Running`, when they have been copied onto a
+    /// stack, or `Finished`.
     pub(crate) fn vacate(self, state: GeneratorState) {
         self.0.head().state.set(state);
         self.0.truncate(0);
     }
 
+    /// Saves a frame in the generator: its code, the instruction to go on at, and its `live`
+    /// registers.
     pub(crate) fn suspend(
         self,
         mc: &Mutation<'gc>,

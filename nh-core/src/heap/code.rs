@@ -1,4 +1,4 @@
-//! A chunk made ready for one VM.
+//! A compiled chunk, linked for one VM.
 
 use std::cell::Cell;
 use std::ops::Range;
@@ -9,16 +9,22 @@ use nh_compiler::language::FunctionKind;
 
 use super::{Charge, Heap, Shape, Str, Value};
 
-/// The interpreter relies on `ops` being the verified ones. They differ only in slots and inline
-/// caches, which it checks as it runs.
+/// The runnable form of a chunk: its instructions, with the strings, shapes and lambdas that they
+/// refer to.
+///
+/// The interpreter relies on `ops` being the verified instructions. They differ from the chunk's
+/// only in slots and inline caches, which it checks as it runs.
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct Code<'gc> {
     #[collect(require_static)]
     ops: Box<[Cell<Op>]>,
     frame_size: usize,
-    /// The size of a call's window if the call needs nothing but a frame; otherwise zero.
+    /// The size of the window, callee included, of a call that passes every parameter. The dispatch
+    /// loop enters such a call by itself. Zero if a call needs more than a new frame, as that of a
+    /// task or a generator does.
     pub(crate) plain_window: u16,
+    /// The fuel that one call burns.
     pub(crate) cost: u16,
     pub(crate) strings: Box<[Str<'gc>]>,
     pub(crate) shapes: Box<[Gc<'gc, Shape<'gc>>]>,
@@ -29,8 +35,8 @@ pub(crate) struct Code<'gc> {
 }
 
 impl<'gc> Code<'gc> {
-    /// `relocate` is shown each operand that names a global, function, shared variable or host
-    /// function.
+    /// Links `chunk`. `intern` makes its strings. `relocate` is shown every operand but jump
+    /// targets, and rewrites those that name a global, function, shared variable or host function.
     pub(crate) fn link(
         heap: &Heap<'gc>,
         chunk: &Verified,
@@ -53,7 +59,7 @@ impl<'gc> Code<'gc> {
         });
         let is_plain = matches!(chunk.kind, FunctionKind::Plain | FunctionKind::Struct);
         let window = chunk.signature.arity.most.unwrap_or(0) as u16 + 1;
-        // The chunk counts too: it stays alive for as long as this does.
+        // The chunk's own instructions and spans are charged too, since this keeps them alive.
         let bytes =
             chunk.ops.len() * (2 * size_of::<Op>() + size_of::<nh_compiler::source::Span>());
         let code = Self {
@@ -84,7 +90,7 @@ impl<'gc> Code<'gc> {
         self.ops[at.0 as usize].get()
     }
 
-    /// What `ops` make, if it is a constant.
+    /// The value that the instructions `ops` make, if all they do is load a constant.
     pub(crate) fn constant(&self, ops: &Range<OpIndex>) -> Option<Value<'gc>> {
         Some(match self.chunk.constant(ops)? {
             Op::LoadBool { value, .. } => value.into(),
@@ -96,8 +102,9 @@ impl<'gc> Code<'gc> {
         })
     }
 
-    /// What a slot that has no value can be given without running any code. One that is not read
-    /// again stays unset, so that a later edit which does read it sees that it has none.
+    /// The value for a frame's `slot` that has none, if one can be had without running any code.
+    /// `is_read` says whether the frame will read the slot again. A slot that it will not read may
+    /// stay unset, so that a later edit which does read it sees that it has no value.
     pub(crate) fn plain_fill(&self, slot: &Slot, is_read: bool) -> Option<Value<'gc>> {
         match &slot.fill {
             Fill::Zero => Some(Value::ZERO),
@@ -108,11 +115,12 @@ impl<'gc> Code<'gc> {
     }
 }
 
-/// The inline cache of an instruction. Nothing else in it can be changed through this.
+/// The inline cache of an instruction. No other part of the instruction can be changed through it.
 #[derive(Clone, Copy)]
 pub(crate) struct InlineCache<'gc>(pub(super) &'gc Cell<Op>);
 
 impl InlineCache<'_> {
+    /// Records the shape and slot in which a `GetField` or `SetField` has found its field.
     #[inline(always)]
     pub(crate) fn fill(self, (id, found_at): (ShapeId, u8)) {
         let mut op = self.0.get();

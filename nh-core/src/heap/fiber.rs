@@ -1,5 +1,13 @@
 //! A stack of frames and their registers, all on the heap.
 //!
+//! The registers of all the frames lie in one vector. A caller puts the callee and its arguments
+//! side by side, and the new frame starts at the first argument, so a call copies nothing:
+//!
+//! ```text
+//! values:  ... | x | y | callee | a | b | local | ...
+//!              ^ caller's base  ^ new frame's base
+//! ```
+//!
 //! [`Fiber`] is safe and checked. [`Cursor`] is the dispatch loop's unchecked view of one.
 //!
 //! # Invariants
@@ -22,6 +30,7 @@ use nh_compiler::bytecode::{Op, OpIndex, Reg, Regs, Target, Window};
 use super::{Charge, Code, Heap, InlineCache, NoRoom, Value};
 use crate::ScriptId;
 
+/// A program counter: a pointer to an instruction of some [`Code`].
 #[derive(Clone, Copy, Collect)]
 #[collect(require_static)]
 struct Pc(*const Cell<Op>);
@@ -41,8 +50,11 @@ impl Pc {
 #[collect(no_drop)]
 struct Frame<'gc> {
     code: Gc<'gc, Code<'gc>>,
+    /// Where the caller goes on when this frame returns.
     return_pc: Pc,
+    /// How far this frame's registers start above its caller's.
     shift: u32,
+    /// The caller's register that takes this frame's result.
     #[collect(require_static)]
     result: Reg,
 }
@@ -51,26 +63,32 @@ struct Frame<'gc> {
 #[derive(Clone, Copy)]
 pub(crate) struct FrameView<'gc> {
     pub(crate) code: Gc<'gc, Code<'gc>>,
-    /// The instruction that it is in the middle of.
+    /// The instruction that the frame is in the middle of.
     pub(crate) op: OpIndex,
-    /// The position of its first register in the stack.
+    /// The position of the frame's first register in [`Fiber::stack`].
     pub(crate) base: usize,
-    /// The number of frames below it.
+    /// The number of frames below this one.
     pub(crate) depth: usize,
 }
 
+/// The call stack of one task.
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct Fiber<'gc> {
     values: Vec<Value<'gc>>,
     frames: Vec<Frame<'gc>>,
+    /// The number of frames at which [`Cursor::try_call`] leaves a call to [`Fiber::push_frame`],
+    /// which grows the stack and enforces the limit on call depth.
     frame_limit: usize,
+    /// The top frame's next instruction.
     pc: Pc,
+    /// The position in `values` of the top frame's first register.
     base: usize,
     /// The script whose globals and functions the top frame sees.
     #[collect(require_static)]
     pub(crate) realm: ScriptId,
-    /// The call to the host that the fiber is waiting in. Only the VM knows its type, and polls it.
+    /// The call to the host that the fiber is waiting in. It is an `Awaited`, a type that only the
+    /// `vm` module knows, and is polled there.
     #[collect(require_static)]
     pub(crate) awaited: Option<Box<dyn Any>>,
     charge: Charge,
@@ -86,6 +104,7 @@ pub(crate) enum NoFrame {
 }
 
 impl<'gc> Fiber<'gc> {
+    /// Makes a fiber whose only frame is `bridge`, with at least `room` registers.
     pub(crate) fn new(
         heap: &Heap<'gc>,
         bridge: Gc<'gc, Code<'gc>>,
@@ -108,15 +127,18 @@ impl<'gc> Fiber<'gc> {
         self.values.capacity() * size_of::<Value>() + self.frames.capacity() * size_of::<Frame>()
     }
 
+    /// Brings the charge up to date after the vectors have grown or shrunk.
     fn recharge(&mut self) {
         self.charge.set(self.bytes() + 2 * super::account::OVERHEAD);
     }
 
+    /// The top frame's code.
     #[inline]
     pub(crate) fn code(&self) -> Gc<'gc, Code<'gc>> {
         self.frames[self.frames.len() - 1].code
     }
 
+    /// The number of frames above the bottom one.
     pub(crate) fn depth(&self) -> usize {
         self.frames.len() - 1
     }
@@ -172,12 +194,13 @@ impl<'gc> Fiber<'gc> {
         &mut self.values[self.base..]
     }
 
-    /// The registers of one of its frames, and whatever lies above them.
+    /// The registers of `frame`, and whatever lies above them.
     pub(crate) fn registers_of(&self, frame: FrameView<'gc>) -> &[Value<'gc>] {
         &self.values[frame.base..]
     }
 
-    /// What one of its frames was called through. A function called by name leaves nothing there.
+    /// The value that `frame` was called through. It may be stale if the frame is a function called
+    /// by name, because such a call need not write it.
     pub(crate) fn callee_of(&self, frame: FrameView<'gc>) -> Value<'gc> {
         self.values[frame.base - 1]
     }
@@ -209,7 +232,8 @@ impl<'gc> Fiber<'gc> {
         self.recharge();
     }
 
-    /// Enters `code`, whose registers start just above position `callee` of the present ones.
+    /// Enters `code` in a new frame, whose registers start just above register `callee` of the
+    /// present one. Fails if there are `most_calls` calls already, or if the stack cannot grow.
     pub(crate) fn push_frame(
         &mut self,
         heap: &Heap<'gc>,
@@ -246,7 +270,7 @@ impl<'gc> Fiber<'gc> {
         Some(frame.result)
     }
 
-    /// From the top down.
+    /// The frames, from the top of the stack down.
     pub(crate) fn frames(&self) -> impl Iterator<Item = FrameView<'gc>> {
         let start = (self.pc, self.base);
         self.frames.iter().enumerate().rev().scan(start, |(pc, base), (depth, frame)| {
@@ -283,8 +307,8 @@ impl<'gc> Fiber<'gc> {
 
 /// The top frame of a fiber, held in machine registers.
 ///
-/// Its unsafe methods all ask the same: that their operands come from the instruction which
-/// [`Self::fetch`] last gave, and that the frame has not changed since.
+/// Its unsafe methods share one requirement: their operands must come from the instruction that
+/// [`Self::fetch`] last gave, and the frame must not have changed since.
 pub(crate) struct Cursor<'a, 'gc> {
     pc: *const Cell<Op>,
     registers: *mut Value<'gc>,
@@ -292,7 +316,7 @@ pub(crate) struct Cursor<'a, 'gc> {
 }
 
 impl<'gc> Cursor<'_, 'gc> {
-    /// Writes the position back to the fiber.
+    /// Writes the cursor's position back to the fiber, whose own is stale until then.
     #[inline(always)]
     pub(crate) fn finish(self) {
         self.fiber.pc = Pc(self.pc);
@@ -300,6 +324,8 @@ impl<'gc> Cursor<'_, 'gc> {
             (self.registers.addr() - self.fiber.values.as_ptr().addr()) / size_of::<Value>();
     }
 
+    /// Gives the next instruction, and moves past it.
+    ///
     /// # Safety
     /// If the last instruction was terminal, it must have been carried out. The reference must not
     /// be used once its inline cache has been filled.
@@ -321,11 +347,14 @@ impl<'gc> Cursor<'_, 'gc> {
         self.pc = unsafe { self.pc.offset(target.0 as isize) };
     }
 
+    /// The inline cache of the instruction just fetched.
+    ///
     /// # Safety
     /// See [`Cursor`]. It must not have jumped.
     #[inline(always)]
     pub(crate) unsafe fn cache(&self) -> InlineCache<'gc> {
-        // SAFETY: the instruction just fetched lies before `pc`, and the frame keeps its code alive.
+        // SAFETY: the instruction just fetched lies before `pc`, and the frame keeps its code
+        // alive.
         InlineCache(unsafe { &*self.pc.sub(1) })
     }
 
@@ -350,6 +379,8 @@ impl<'gc> Cursor<'_, 'gc> {
         unsafe { &*self.place(regs.0).cast() }
     }
 
+    /// Borrows a register, so that its tag can be tested before its payload is loaded.
+    ///
     /// # Safety
     /// See [`Cursor`].
     #[inline(always)]
@@ -386,7 +417,8 @@ impl<'gc> Cursor<'_, 'gc> {
         unsafe { self.fiber.frames.last().unwrap_unchecked().code }
     }
 
-    /// Enters `code`, unless the stack would have to grow.
+    /// Enters `code`. Gives `false`, and does nothing, if the stack would have to grow or the call
+    /// might pass the limit on depth.
     ///
     /// # Safety
     /// See [`Cursor`]. The instruction must not be terminal.
@@ -418,6 +450,8 @@ impl<'gc> Cursor<'_, 'gc> {
         true
     }
 
+    /// Leaves the top frame, and gives `value` to its caller.
+    ///
     /// # Safety
     /// The instruction must be a return. The bottom frame never reaches one: `Halt` stops it first.
     #[inline(always)]

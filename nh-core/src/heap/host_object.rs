@@ -14,7 +14,8 @@ pub(crate) struct HostObjectData {
     _charge: Charge,
 }
 
-/// Passing one Rust object to a script twice makes two of these, which are equal.
+/// A script's reference to a Rust object. Passing one Rust object to a script twice makes two
+/// `HostObject`s, which the script sees as equal.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub(crate) struct HostObject<'gc>(Gc<'gc, HostObjectData>);
@@ -37,6 +38,7 @@ impl<'gc> HostObject<'gc> {
         &Gc::as_ref(self.0).contents
     }
 
+    /// The address of the Rust object, by which host objects are compared and hashed.
     pub(crate) fn identity(self) -> usize {
         Rc::as_ptr(self.contents()).addr()
     }

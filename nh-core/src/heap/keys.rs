@@ -1,4 +1,8 @@
-//! A table's keys, in insertion order, with a hash index once there are many.
+//! A table's keys, in insertion order. A key's position in that order is its *slot*, which is also
+//! where the table keeps its value.
+//!
+//! Up to [`FEW`] keys are found through a small array of buckets inside [`Keys`]. Beyond that, they
+//! are found through a separate hash table.
 
 use std::hash::{BuildHasher, Hash};
 use std::sync::LazyLock;
@@ -14,13 +18,15 @@ use super::{Str, Value};
 const FEW: usize = 16;
 const BUCKETS: usize = 2 * FEW;
 
-/// Seeded anew in each process, so a script cannot pick colliding keys. Order never depends on it.
+/// Hashes a key. The seed is new in each process, so a script cannot pick colliding keys. The order
+/// of a table never depends on it.
 pub(super) fn hash_of(value: impl Hash) -> u32 {
     static STATE: LazyLock<RandomState> = LazyLock::new(RandomState::default);
     (STATE.hash_one(value) >> 32) as u32
 }
 
-/// A value that may be a key. Two keys are the same if they are `==`, so `1`, `1.0` and `true` are.
+/// A value that can be a table's key, with its hash. Two keys are the same if they are `==`, so
+/// `1`, `1.0` and `true` are one key.
 #[derive(Clone, Copy)]
 pub(crate) struct Key<'gc> {
     pub(crate) value: Value<'gc>,
@@ -35,6 +41,8 @@ impl<'gc> From<Str<'gc>> for Key<'gc> {
 }
 
 impl<'gc> Key<'gc> {
+    /// Gives `None` unless `value` is a string, a bool, a char, an entity, a host object or a
+    /// number other than NaN.
     #[inline]
     pub(crate) fn new(value: Value<'gc>) -> Option<Self> {
         if let Some(string) = value.as_string() {
@@ -64,12 +72,13 @@ impl<'gc> Key<'gc> {
         Some(Self { value, hash })
     }
 
-    /// The fuel for looking it up, beyond the instruction's own.
+    /// The fuel for looking this key up, beyond the instruction's own.
     #[inline]
     pub(crate) fn cost(self) -> usize {
         self.value.as_string().map_or(0, |string| string.len() / 64)
     }
 
+    /// Whether `other` is the same key as this one.
     #[inline(always)]
     pub(super) fn matches(self, other: Value<'gc>) -> bool {
         self.value.is(other)
@@ -79,6 +88,7 @@ impl<'gc> Key<'gc> {
             }
     }
 
+    /// Compares keys that can be equal with different bits: host objects, and numbers.
     #[inline(never)]
     fn matches_another_way(self, other: Value<'gc>) -> bool {
         match (self.value.as_object(), other.as_object()) {
@@ -90,7 +100,7 @@ impl<'gc> Key<'gc> {
     }
 }
 
-/// hashbrown wants good bits at both ends.
+/// Widens a hash to 64 bits, because hashbrown wants good bits at both ends.
 #[inline]
 fn spread(hash: u32) -> u64 {
     u64::from(hash >> 1).wrapping_mul(0x9E37_79B9_7F4A_7C15)
@@ -112,11 +122,14 @@ struct Entry {
 pub(super) struct Keys<'gc> {
     /// A removed key leaves [`Value::UNSET`], so that the others keep their slots.
     list: Vec<Value<'gc>>,
-    /// While there are few: one more than a slot, at or after the bucket for its hash; or 0.
+    /// The index while there are at most [`FEW`] slots, searched by linear probing. Each bucket
+    /// holds a slot plus one, or 0 if it is empty.
     #[collect(require_static)]
     buckets: [u8; BUCKETS],
+    /// The index once there are more than [`FEW`] slots.
     #[collect(require_static)]
     index: HashTable<Entry>,
+    /// How many slots of `list` hold a removed key.
     removed: usize,
 }
 
@@ -125,6 +138,7 @@ impl<'gc> Keys<'gc> {
         self.list.len() - self.removed
     }
 
+    /// The key in each slot. A removed one reads as [`Value::UNSET`].
     pub(super) fn slots(&self) -> &[Value<'gc>] {
         &self.list
     }
@@ -133,10 +147,12 @@ impl<'gc> Keys<'gc> {
         self.list.capacity() * size_of::<Value>() + self.index.allocation_size()
     }
 
+    /// Whether adding a key would make the list reallocate.
     pub(super) fn is_full(&self) -> bool {
         self.list.len() == self.list.capacity()
     }
 
+    /// The slot of `key`, if it is present.
     #[inline(always)]
     pub(super) fn find(&self, key: Key<'gc>) -> Option<usize> {
         if self.list.len() <= FEW {
@@ -190,7 +206,7 @@ impl<'gc> Keys<'gc> {
 }
 
 impl<'gc> FromIterator<Value<'gc>> for Keys<'gc> {
-    /// Takes distinct keys, leaving out removed ones.
+    /// Builds the keys from `values`, which must be distinct. Removed keys are left out.
     fn from_iter<I: IntoIterator<Item = Value<'gc>>>(values: I) -> Self {
         let mut keys = Self::default();
         values.into_iter().filter_map(Key::new).for_each(|key| keys.push(key));

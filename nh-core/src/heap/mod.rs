@@ -1,7 +1,7 @@
 //! Values, and everything that the collector owns.
 //!
-//! All `unsafe` in the crate is in [`value`], [`object`], [`backlog`] and [`fiber`] here, in the dispatch
-//! loop, and in the loan of the host's context. Each states its invariants at the top.
+//! All `unsafe` in the crate is in [`value`], [`object`], [`backlog`] and [`fiber`] here, and in
+//! `vm/dispatch.rs` and `vm/lent.rs`. Each of those files states its invariants at the top.
 
 mod account;
 mod array;

@@ -1,5 +1,8 @@
-//! A collected object with a head and a growable list of values. The first few values lie inside
-//! the object itself, so a small table, array or closure is one allocation.
+//! A collected object with a head and a growable list of values. Arrays, tables, closures, cells
+//! and generators are all such objects, and differ in their heads.
+//!
+//! An object made for up to 12 values keeps them inside itself, so a small table, array or closure
+//! is one allocation. When the values outgrow that room, they *spill* into a separate buffer.
 //!
 //! # Invariants
 //! 1. Every `Header` is the start of a `WithRoom`, whose own vtable traces and drops it.
@@ -20,9 +23,11 @@ use gc_arena::{Collect, Gc, Mutation};
 use super::account::OVERHEAD;
 use super::{Account, Heap, NoRoom, SLICE, Value};
 
+/// The bit of `Header::capacity` that is set once the values are in a separate buffer.
 const SPILLED: u32 = 1 << 31;
 const VALUE_BYTES: usize = size_of::<Value>();
 
+/// The part of an object whose layout does not depend on how much room it has inside.
 #[repr(C)]
 pub(crate) struct Header<'gc, H> {
     head: H,
@@ -32,14 +37,15 @@ pub(crate) struct Header<'gc, H> {
     account: Rc<Account>,
 }
 
+/// An object as it is allocated: the header, then room for `N` values.
 #[repr(C)]
 struct WithRoom<'gc, H, const N: usize> {
     header: Header<'gc, H>,
     room: UnsafeCell<[MaybeUninit<Value<'gc>>; N]>,
 }
 
-// SAFETY: the head and every initialised slot are traced, here or from the backlog, and `drop` reads
-// no `Gc`.
+// SAFETY: the head and every initialised slot are traced, here or from the backlog, and `drop`
+// reads no `Gc`.
 unsafe impl<'gc, H: Collect<'gc>, const N: usize> Collect<'gc> for WithRoom<'gc, H, N> {
     #[inline]
     fn trace<T: Trace<'gc>>(&self, tracer: &mut T) {
@@ -72,6 +78,8 @@ fn buffer_bytes(capacity: usize) -> usize {
 }
 
 impl<'gc, H> Header<'gc, H> {
+    /// Takes ownership of the separate buffer, if the values have spilled into one.
+    ///
     /// # Safety
     /// If this gives a buffer, `slots` must be replaced before it is used again.
     #[inline]
@@ -84,6 +92,7 @@ impl<'gc, H> Header<'gc, H> {
     }
 }
 
+/// A pointer to an object whose head is an `H`.
 pub(crate) struct Object<'gc, H: 'gc>(pub(super) Gc<'gc, Header<'gc, H>>);
 
 impl<H> Clone for Object<'_, H> {
@@ -103,7 +112,8 @@ unsafe impl<'gc, H> Collect<'gc> for Object<'gc, H> {
 }
 
 impl<'gc, H: Collect<'gc> + 'gc> Object<'gc, H> {
-    /// An object that holds `values` and has room for at least `capacity`. It does not reserve.
+    /// Makes an object that holds `values` and has room for at least `capacity`. The memory is
+    /// charged without a call to [`Heap::reserve`], so this cannot fail.
     #[inline(always)]
     pub(super) fn new(heap: &Heap<'gc>, head: H, capacity: usize, values: &[Value<'gc>]) -> Self {
         let capacity = capacity.max(values.len());
@@ -157,7 +167,7 @@ impl<'gc, H: 'gc> Object<'gc, H> {
         &Gc::as_ref(self.0).head
     }
 
-    /// The head, ready to be given new pointers.
+    /// Gives the head after passing the write barrier, so that it may be given new pointers.
     pub(super) fn head_for_writing(self, mc: &Mutation<'gc>) -> &'gc Write<H> {
         mc.backward_barrier(Gc::erase(self.0), None);
         // SAFETY: the barrier was just passed.
@@ -179,7 +189,8 @@ impl<'gc, H: 'gc> Object<'gc, H> {
         self.0.slots.get().as_ptr().wrapping_add(at)
     }
 
-    /// Marks the new value rather than the object, so a huge array is never traced twice.
+    /// The write barrier for a value just stored in this object. Marks the new value rather than
+    /// the object, so a huge array is never traced twice.
     #[inline(always)]
     fn adopt(self, mc: &Mutation<'gc>, value: Value<'gc>) {
         if let Some(child) = value.as_gc() {
@@ -193,7 +204,7 @@ impl<'gc, H: 'gc> Object<'gc, H> {
         (at < self.len()).then(|| unsafe { self.slot(at).read() })
     }
 
-    /// Gives false, and does nothing, if `at` is past the end.
+    /// Replaces the value at `at`. Gives `false`, and does nothing, if `at` is past the end.
     #[inline(always)]
     pub(crate) fn set(self, mc: &Mutation<'gc>, at: usize, value: Value<'gc>) -> bool {
         let fits = at < self.len();
@@ -205,7 +216,7 @@ impl<'gc, H: 'gc> Object<'gc, H> {
         fits
     }
 
-    /// Gives false, and does nothing, if it would have to grow.
+    /// Appends `value`. Gives `false`, and does nothing, if the object would have to grow.
     #[inline(always)]
     pub(crate) fn push_within_capacity(self, mc: &Mutation<'gc>, value: Value<'gc>) -> bool {
         let len = self.len();
@@ -226,7 +237,7 @@ impl<'gc, H: 'gc> Object<'gc, H> {
         Ok(())
     }
 
-    /// Makes sure that it can hold `len` values.
+    /// Grows the object, if need be, so that it can hold `len` values.
     #[inline]
     pub(crate) fn make_room(self, heap: &Heap<'gc>, len: usize) -> Result<(), NoRoom> {
         if len <= self.capacity() { Ok(()) } else { self.grow(heap, len) }
@@ -247,6 +258,8 @@ impl<'gc, H: 'gc> Object<'gc, H> {
         Ok(())
     }
 
+    /// Moves the values into a separate buffer of `capacity`, or enlarges the one that they are in.
+    /// The growth is charged but not reserved.
     fn spill(self, capacity: usize) {
         assert!(capacity >= self.len() && capacity < SPILLED as usize / 2, "callers reserve first");
         // SAFETY: `slots` is replaced below, and nothing between can unwind: the capacity is small
@@ -265,7 +278,8 @@ impl<'gc, H: 'gc> Object<'gc, H> {
         self.0.len.set(len.min(self.len()) as u32);
     }
 
-    /// Moves the values from `at` on up by one. Past the end, it appends.
+    /// Inserts `value` at `at`, moving the later values up by one. If `at` is past the end, the
+    /// value is appended.
     pub(crate) fn insert(
         self,
         heap: &Heap<'gc>,
@@ -279,7 +293,8 @@ impl<'gc, H: 'gc> Object<'gc, H> {
             self.slot(at).copy_to(self.slot(at + 1), len - at);
             value.store(self.slot(at));
         }
-        // The backlog's invariant 3.
+        // A value that has moved up into the next slice may have left the part that is still to be
+        // marked, so it is marked now (the backlog's invariant 3).
         let crossing =
             (at.next_multiple_of(SLICE)..=len).step_by(SLICE).filter_map(|at| self.get(at));
         crossing.for_each(|value| self.adopt(heap.mc, value));
@@ -294,7 +309,7 @@ impl<'gc, H: 'gc> Object<'gc, H> {
         Some(removed)
     }
 
-    /// Replaces every value. It does not reserve.
+    /// Replaces the whole list of values. Any growth is charged but not reserved.
     pub(crate) fn replace_all(self, mc: &Mutation<'gc>, values: &[Value<'gc>]) {
         self.truncate(0);
         if values.len() > self.capacity() {
@@ -303,7 +318,7 @@ impl<'gc, H: 'gc> Object<'gc, H> {
         values.iter().for_each(|&value| _ = self.push_within_capacity(mc, value));
     }
 
-    /// It sees changes made meanwhile.
+    /// Iterates over the values by position, so changes made during the iteration are seen.
     pub(crate) fn iter(self) -> impl Iterator<Item = Value<'gc>> {
         (0..).map_while(move |at| self.get(at))
     }

@@ -1,7 +1,16 @@
 //! The keys of a table, apart from its values.
 //!
-//! Tables with the same fields share one unchanging shape, whose id an instruction can cache. A
-//! table that is used as a map gets a shape of its own, which changes with it and is never cached.
+//! Tables with the same fields share one unchanging shape, whose id an instruction can cache with
+//! the slot of a field. Adding a field moves a table to another shared shape, which is remembered
+//! for the next table that does the same:
+//!
+//! ```text
+//! {}  --add x-->  {x}  --add y-->  {x, y}
+//! ```
+//!
+//! A table that is used as a map gets a shape of its own, which changes with it and is never
+//! cached. That happens when it loses a key, or gains one that is not a string literal, or gains
+//! too many.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -23,7 +32,9 @@ const MOST_ADDED_FIELDS: usize = 64;
 pub(crate) struct Shape<'gc> {
     #[collect(require_static)]
     pub(super) id: ShapeId,
+    /// Whether many tables may have this shape, which must then never change.
     pub(super) is_shared: bool,
+    /// The name of the struct or RON variant, if the shape belongs to one.
     #[collect(require_static)]
     pub(super) name: Option<TableName>,
     pub(super) keys: RefLock<Keys<'gc>>,
@@ -57,7 +68,7 @@ impl<'gc> Shape<'gc> {
         Gc::new(mc, Self { id, is_shared: true, name: None, keys, derived, parent: None, charge })
     }
 
-    /// The shared shape with these distinct keys.
+    /// The shared shape with this name and these keys, which must be distinct.
     pub(crate) fn of(
         heap: &Heap<'gc>,
         name: Option<&TableName>,
@@ -82,7 +93,8 @@ impl<'gc> Shape<'gc> {
         })
     }
 
-    /// The shared shape with one more field, if `key` looks like a field.
+    /// The shared shape that adds `key` to `this`. `None` if the table is better treated as a map:
+    /// `this` is not shared or has too many fields, or `key` is not a string literal.
     pub(super) fn extended(
         heap: &Heap<'gc>,
         this: Gc<'gc, Self>,
@@ -103,6 +115,8 @@ impl<'gc> Shape<'gc> {
         }))
     }
 
+    /// Finds the shape that `parent` remembers under `hash`, if it `fits`. Otherwise makes one from
+    /// what `make` gives, and remembers that.
     fn derive(
         heap: &Heap<'gc>,
         parent: Gc<'gc, Self>,
@@ -126,7 +140,7 @@ impl<'gc> Shape<'gc> {
         shape
     }
 
-    /// A copy for one table to own.
+    /// Makes an unshared copy of the shape, for one table to own.
     pub(super) fn private_copy(&self, heap: &Heap<'gc>) -> Gc<'gc, Self> {
         Self::allocate(heap, self.name.clone(), self.keys.borrow().clone(), None)
     }
@@ -138,6 +152,7 @@ impl<'gc> Shape<'gc> {
         this.charge.borrow_mut().set(size_of::<Self>() + keys.bytes());
     }
 
+    /// Whether the shape is a struct's, whose set of fields is fixed.
     pub(super) fn is_sealed(&self) -> bool {
         self.name.as_ref().is_some_and(|name| name.sealed)
     }

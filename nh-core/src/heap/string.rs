@@ -15,13 +15,15 @@ use super::{Account, Heap, NoRoom};
 #[collect(require_static)]
 pub(crate) struct StringData {
     text: CompactString,
-    /// With [`LITERAL`], which keeps a string within 64 bytes of the allocator's.
+    /// The length in characters, with the [`LITERAL`] flag in its top bit. Sharing the field keeps
+    /// a string's allocation within 64 bytes.
     chars: u32,
-    /// Zero until it is needed.
+    /// The hash of the text, or zero until it is first needed. A real hash is always odd.
     hash: Cell<u32>,
     account: Rc<Account>,
 }
 
+/// The bit of `StringData::chars` that marks a string made by [`Str::literal`].
 const LITERAL: u32 = 1 << 31;
 
 fn bytes_for(text: &CompactString) -> usize {
@@ -35,6 +37,7 @@ impl Drop for StringData {
     }
 }
 
+/// An immutable string, indexed by character.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Str<'gc>(Gc<'gc, StringData>);
@@ -58,7 +61,8 @@ impl<'gc> Str<'gc> {
         Self(Gc::new(heap.mc, StringData { text, chars, hash, account: heap.account.clone() }))
     }
 
-    /// It does not reserve.
+    /// Makes a string without reserving the memory. For a size that a script chooses, reserve first
+    /// or use [`Self::join`].
     #[inline]
     pub(crate) fn new(heap: &Heap<'gc>, text: impl Into<CompactString>) -> Self {
         let text = text.into();
@@ -66,14 +70,16 @@ impl<'gc> Str<'gc> {
         Self::allocate(heap, text, chars, false)
     }
 
-    /// Text written in a script. As a key it is taken for a field name rather than for data.
+    /// Makes a string for text that is written in a script. As a table's key, such a string is
+    /// taken for a field name rather than for data, so the table can keep a shared shape.
     pub(crate) fn literal(heap: &Heap<'gc>, text: &str) -> Self {
         let literal = Self::allocate(heap, text.into(), text.chars().count(), true);
-        // It will be a key, or be compared.
+        // Hash it now, since a literal is likely to be a key or to be compared.
         literal.hash();
         literal
     }
 
+    /// Reserves room for `parts`, and joins them into one string.
     #[inline]
     pub(crate) fn join(heap: &Heap<'gc>, parts: &[&str]) -> Result<Self, NoRoom> {
         let bytes = parts.iter().map(|part| part.len()).sum();
@@ -88,7 +94,7 @@ impl<'gc> Str<'gc> {
         &Gc::as_ref(self.0).text
     }
 
-    /// In characters.
+    /// The length in characters, not bytes.
     #[inline(always)]
     pub(crate) fn len(self) -> usize {
         (self.0.chars & !LITERAL) as usize
@@ -109,7 +115,8 @@ impl<'gc> Str<'gc> {
         if self.is_ascii() { 0 } else { at.min(self.len()) / 16 }
     }
 
-    /// `None` also if it would take a scan.
+    /// Character `at` of an ASCII string. `None` if `at` is past the end, or if the string is not
+    /// all ASCII, when finding the character would take a scan.
     #[inline(always)]
     pub(crate) fn ascii_at(self, at: usize) -> Option<u8> {
         self.text().as_bytes().get(at).copied().filter(|_| self.is_ascii())
@@ -126,7 +133,7 @@ impl<'gc> Str<'gc> {
         }
     }
 
-    /// A range of characters, cut to fit.
+    /// The text of a range of characters. A range that runs past the end is cut to fit.
     pub(crate) fn slice(self, range: Range<usize>) -> &'gc str {
         let text = self.text();
         let offset = |at: usize| match at {
@@ -146,6 +153,8 @@ impl<'gc> Str<'gc> {
         self.0.hash.get()
     }
 
+    /// Whether two strings have the same text. If both have been hashed and the hashes differ, the
+    /// text is not read.
     #[inline]
     pub(crate) fn equals(self, other: Self) -> bool {
         let (ours, theirs) = (self.0.hash.get(), other.0.hash.get());

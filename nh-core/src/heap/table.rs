@@ -15,26 +15,28 @@ pub(crate) struct TableHead<'gc> {
     /// The shape's id, kept here to save a load.
     #[collect(require_static)]
     read_id: Cell<ShapeId>,
-    /// The same, except that a frozen table has [`FROZEN`], so cached writes need no other test.
+    /// The id that a cached write must match: the shape's, or [`FROZEN`] if the table is frozen, so
+    /// that cached writes need no other test.
     #[collect(require_static)]
     write_id: Cell<ShapeId>,
     shape: Lock<Gc<'gc, Shape<'gc>>>,
 }
 
+/// The `write_id` of a frozen table. No inline cache ever holds it.
 const FROZEN: ShapeId = ShapeId::RESERVED;
 
 object_type!(Table(TableHead<'gc>));
 
-/// Why a table was left as it was.
+/// Why a table refused a change.
 #[derive(Clone, Copy)]
 pub(crate) enum Refusal {
     Frozen,
-    /// It is a struct, so its set of fields is fixed.
+    /// The table is a struct, so its set of fields is fixed.
     Sealed,
 }
 
 impl<'gc> Table<'gc> {
-    /// `values` has one value for each slot of `shape`. It does not reserve.
+    /// Makes a table from `values`, one for each slot of `shape`, without reserving the memory.
     #[inline]
     pub(crate) fn new(heap: &Heap<'gc>, shape: Gc<'gc, Shape<'gc>>, values: &[Value<'gc>]) -> Self {
         let id = Cell::new(shape.id);
@@ -48,19 +50,21 @@ impl<'gc> Table<'gc> {
         Self::new(heap, heap.empty_shape, &[])
     }
 
-    /// A copy that is not frozen, with the same values.
+    /// Makes a shallow copy, which is not frozen.
     pub(crate) fn duplicate(self, heap: &Heap<'gc>) -> Result<Self, NoRoom> {
         heap.reserve(self.0.len() * 3 * size_of::<Value>())?;
         Ok(self.duplicate_unreserved(heap))
     }
 
+    /// Makes a shallow, unfrozen copy whatever the memory limit.
     pub(crate) fn duplicate_unreserved(self, heap: &Heap<'gc>) -> Self {
         let shape =
             if self.shape().is_shared { self.shape() } else { self.shape().private_copy(heap) };
         Self::new(heap, shape, &self.0.iter().collect::<Vec<_>>())
     }
 
-    /// Takes back the keys and values that `saved`, a duplicate, has kept. It must not be used again.
+    /// Takes back the keys, values and frozen state kept in `saved`, a duplicate of this table.
+    /// `saved` must not be used again, because the two may now hold one unshared shape.
     pub(crate) fn restore(self, mc: &Mutation<'gc>, saved: Self) {
         self.reshape(mc, saved.shape());
         self.0.replace_all(mc, &saved.0.iter().collect::<Vec<_>>());
@@ -74,17 +78,21 @@ impl<'gc> Table<'gc> {
         self.0.head().shape.get()
     }
 
+    /// Gives the table another shape. This also unfreezes it.
     fn reshape(self, mc: &Mutation<'gc>, shape: Gc<'gc, Shape<'gc>>) {
         unlock!(self.0.head_for_writing(mc), TableHead, shape).set(shape);
         self.0.head().read_id.set(shape.id);
         self.0.head().write_id.set(shape.id);
     }
 
+    /// Reads a field through an inline cache. `None` if the table does not have that shape.
     #[inline(always)]
     pub(crate) fn get_cached(self, shape: ShapeId, slot: u8) -> Option<Value<'gc>> {
         if self.0.head().read_id.get() == shape { self.0.get(slot.into()) } else { None }
     }
 
+    /// Writes a field through an inline cache. Gives `false`, and does nothing, if the table does
+    /// not have that shape or is frozen.
     #[inline(always)]
     pub(crate) fn set_cached(
         self,
@@ -96,7 +104,8 @@ impl<'gc> Table<'gc> {
         self.0.head().write_id.get() == shape && self.0.set(mc, slot.into(), value)
     }
 
-    /// What an instruction may cache about a slot.
+    /// What an inline cache should hold to find `slot` again. `None` if the shape is not cached, or
+    /// the slot is too high for a cache.
     #[inline(always)]
     pub(crate) fn cache_for(self, slot: usize) -> Option<(ShapeId, u8)> {
         let id = Some(self.0.head().read_id.get()).filter(|&id| id != ShapeId::UNCACHED)?;
@@ -113,7 +122,7 @@ impl<'gc> Table<'gc> {
         self.0.get(slot)
     }
 
-    /// Gives false, and does nothing, if it is frozen.
+    /// Replaces the value in `slot`. Gives `false`, and does nothing, if the table is frozen.
     #[inline(always)]
     pub(crate) fn set_slot(self, mc: &Mutation<'gc>, slot: usize, value: Value<'gc>) -> bool {
         !self.is_frozen() && self.0.set(mc, slot, value)
@@ -124,6 +133,8 @@ impl<'gc> Table<'gc> {
         self.0.get(self.slot_of(key)?)
     }
 
+    /// Sets `key`, adding it if need be. The outer error is a lack of memory; the inner one is the
+    /// table's own refusal.
     #[inline]
     pub(crate) fn set(
         self,
@@ -157,6 +168,7 @@ impl<'gc> Table<'gc> {
         Ok(())
     }
 
+    /// The table's shape, which is first replaced with a private copy if it is shared.
     fn own_shape(self, heap: &Heap<'gc>) -> Gc<'gc, Shape<'gc>> {
         if self.shape().is_shared {
             self.reshape(heap.mc, self.shape().private_copy(heap));
@@ -164,6 +176,8 @@ impl<'gc> Table<'gc> {
         self.shape()
     }
 
+    /// Removes `key`, and gives the value that it had. Its slot is left as a gap; once gaps
+    /// outnumber entries, the table is compacted.
     pub(crate) fn remove(
         self,
         heap: &Heap<'gc>,
@@ -189,12 +203,12 @@ impl<'gc> Table<'gc> {
         self.shape().keys.borrow().len()
     }
 
-    /// The slots of removed entries, which a walk through the table steps over.
+    /// The number of slots left by removed entries, which a walk through the table must step over.
     pub(crate) fn gaps(self) -> usize {
         self.0.len() - self.len()
     }
 
-    /// The first entry at or after `slot`, with its own slot.
+    /// The slot, key and value of the first entry at or after `slot`.
     pub(crate) fn entry_from(self, slot: usize) -> Option<(usize, Value<'gc>, Value<'gc>)> {
         let shape = self.shape();
         let keys = shape.keys.borrow();
@@ -211,7 +225,7 @@ impl<'gc> Table<'gc> {
         self.0.iter().filter(|value| !value.is_unset())
     }
 
-    /// The name of its struct or RON variant.
+    /// The name of the table's struct or RON variant, if it has one.
     pub(crate) fn name(self) -> Option<&'gc str> {
         Gc::as_ref(self.shape()).name.as_ref().map(|name| name.name.as_str())
     }

@@ -1,7 +1,8 @@
 //! A task, and its place in the tree of who started whom.
 //!
 //! Cancelling a task reaches everything it started, even through tasks that have since ended. So a
-//! task that has ended stays in the tree, but only while it joins others or can still be named.
+//! task that has ended stays in the tree, but only while it links several children together, has a
+//! child and a handle to be cancelled by, or waits for a reload to start it again.
 
 use std::cell::{Cell, Ref, RefMut};
 
@@ -11,7 +12,8 @@ use gc_arena::{Collect, Gc, Lock, Mutation, RefLock};
 use super::{Charge, Fiber, Heap, Value};
 use crate::ScriptId;
 
-/// Counts up within a script, so it gives the order in which tasks were started.
+/// A task's number. It counts up within a script, so it gives the order in which tasks were
+/// started.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Collect)]
 #[collect(require_static)]
 pub(crate) struct TaskId(pub(crate) u64);
@@ -21,42 +23,45 @@ pub(crate) struct TaskId(pub(crate) u64);
 pub(crate) enum Status<'gc> {
     /// Running, or beneath a task that it has just started.
     Active,
-    /// Due at this tick.
+    /// Asleep until this tick.
     Sleeping(u64),
+    /// Waiting for this other task to end.
     Joining(Task<'gc>),
     Returned(Value<'gc>),
     Failed,
     Cancelled,
 }
 
-/// What every switch of tasks reads comes first, so that it takes few cache lines.
+/// The contents of a [`Task`]. The fields that every switch of tasks reads come first, so that a
+/// switch touches few cache lines.
 #[derive(Collect)]
 #[collect(no_drop)]
 #[repr(C)]
 pub(crate) struct TaskData<'gc> {
     pub(crate) id: TaskId,
     pub(crate) cancellation: Cell<Cancellation>,
-    /// A script or the host holds its handle.
+    /// Whether a script or the host was given the task's handle, and so may yet cancel it.
     pub(crate) is_named: bool,
-    /// It failed, and waits in the tree for a reload to start it again.
+    /// Whether the task has failed, and waits in the tree for a reload to start it again.
     pub(crate) awaits_reload: Cell<bool>,
     status: Lock<Status<'gc>>,
     fiber: RefLock<Option<Fiber<'gc>>>,
     #[collect(require_static)]
     pub(crate) script: ScriptId,
-    /// The tick at which it was started.
+    /// The tick at which the task was started.
     pub(crate) started: u64,
     relatives: RefLock<Relatives<'gc>>,
     _charge: Charge,
 }
 
+/// How far a task has got with being cancelled.
 #[derive(Clone, Copy, PartialEq, Eq, Collect)]
 #[collect(require_static)]
 pub(crate) enum Cancellation {
     None,
-    /// It starts unwinding as soon as it runs.
+    /// The task will start unwinding as soon as it runs.
     Requested,
-    /// It is running its deferred blocks.
+    /// The task is unwinding, and running its deferred blocks.
     Underway,
 }
 
@@ -64,9 +69,10 @@ pub(crate) enum Cancellation {
 #[collect(no_drop)]
 struct Relatives<'gc> {
     parent: Option<Task<'gc>>,
-    /// Where it is among its parent's children.
+    /// The task's index among its parent's children.
     position: usize,
     children: Vec<Task<'gc>>,
+    /// Tasks that have joined this one. Some may have stopped waiting, or be listed twice.
     joiners: Vec<Task<'gc>>,
 }
 
@@ -131,7 +137,7 @@ impl<'gc> Task<'gc> {
         unlock!(Gc::write(mc, self.0), TaskData, status).set(status);
     }
 
-    /// The tick at which it wakes, if it is asleep.
+    /// The tick at which the task wakes, if it is asleep.
     pub(crate) fn due(self) -> Option<u64> {
         if let Status::Sleeping(due) = self.status() { Some(due) } else { None }
     }
@@ -140,12 +146,13 @@ impl<'gc> Task<'gc> {
         matches!(self.status(), Status::Returned(_) | Status::Failed | Status::Cancelled)
     }
 
-    /// What joining it gives, once it has ended.
+    /// What joining the task gives: the value that it returned, or nil if it has not returned one.
     pub(crate) fn result(self) -> Value<'gc> {
         if let Status::Returned(value) = self.status() { value } else { Value::NIL }
     }
 
-    /// `None` once it has ended.
+    /// Borrows the task's fiber. A task that has ended has none, unless it awaits a reload or is
+    /// the one that runs the host's calls.
     #[inline]
     pub(crate) fn fiber(self, mc: &Mutation<'gc>) -> RefMut<'gc, Option<Fiber<'gc>>> {
         unlock!(Gc::write(mc, self.0), TaskData, fiber).borrow_mut()
@@ -163,6 +170,7 @@ impl<'gc> Task<'gc> {
         self.relatives().parent
     }
 
+    /// Makes `child` a child of this task.
     pub(crate) fn adopt(self, mc: &Mutation<'gc>, child: Self) {
         let mut relatives = self.relatives_mut(mc);
         let mut childs = child.relatives_mut(mc);
@@ -182,7 +190,8 @@ impl<'gc> Task<'gc> {
         tasks
     }
 
-    /// Takes this task, and then its ancestors, out of the tree for as long as they are not needed.
+    /// Takes this task out of the tree if it has ended and is no longer needed there, and then does
+    /// the same for each ancestor. An only child takes the place of its parent.
     pub(crate) fn prune(self, mc: &Mutation<'gc>) {
         let mut task = self;
         while task.has_ended() && !task.awaits_reload.get() {

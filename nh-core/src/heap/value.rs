@@ -25,7 +25,7 @@ use nh_compiler::language::Number;
 use super::{Array, Charge, Closure, Generator, Heap, HostObject, Str, Table, Task, Variable};
 use crate::{Error, ScriptId};
 
-// The first three are false exactly when `bits` is zero.
+// A value with one of the first three tags is false exactly when `bits` is zero.
 const NIL: u64 = TypeTag::Nil as u64;
 const BOOL: u64 = TypeTag::Bool as u64;
 const INT: u64 = TypeTag::Int as u64;
@@ -47,21 +47,24 @@ const GENERATOR: u64 = 17;
 const CELL: u64 = 18;
 const FAILURE: u64 = 19;
 const OBJECT: u64 = 20;
-/// An object with one of its methods.
+/// A host object together with one of its methods.
 const METHOD: u64 = 21;
+/// Values with this tag or a higher one point to a collected object.
 const FIRST_HEAP_TAG: u64 = STRING;
 
-/// A value that the host's [`Proxy`](crate::raw::Proxy) gives meaning to. It is never allocated, and
-/// it equals another with the same numbers.
+/// A value that the host's [`Proxy`](crate::raw::Proxy) gives meaning to. It is never allocated,
+/// and two handles are equal if their `kind` and `bits` are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Handle {
-    /// What sort of thing it is.
+    /// What sort of thing the handle stands for: 0 is an entity, and any other kind is a path to
+    /// the host's data.
     pub kind: u32,
-    /// Which one.
+    /// Which thing of that kind the handle stands for. Only the host reads meaning into it.
     pub bits: u64,
 }
 
-/// A script value.
+/// A script value. Numbers and vectors are held inline; strings, arrays and other objects are
+/// pointers into the collector's arena, which `'gc` keeps them from leaving.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Value<'gc> {
@@ -70,6 +73,7 @@ pub struct Value<'gc> {
     brand: PhantomData<Gc<'gc, ()>>,
 }
 
+/// A [`Value`] unpacked into an enum, for `match`.
 #[derive(Clone, Copy)]
 pub(crate) enum View<'gc> {
     Nil,
@@ -79,7 +83,7 @@ pub(crate) enum View<'gc> {
     Char(char),
     Vec2(Vec2),
     Vec3(Vec3),
-    /// Names a function rather than its code, so it follows reloads by itself.
+    /// A script's function. It names a slot rather than code, so it follows reloads by itself.
     Function(ScriptId, FunctionSlot),
     Builtin(BuiltinId),
     Host(HostId),
@@ -92,10 +96,12 @@ pub(crate) enum View<'gc> {
     Closure(Closure<'gc>),
     Task(Task<'gc>),
     Generator(Generator<'gc>),
-    /// The VM's own: an unset slot, a cell, or an error on its way out. No script sees one.
+    /// A value that only the VM uses: an unset slot, a cell, or an error that is being unwound. No
+    /// script sees one.
     Internal,
 }
 
+/// For each type of object, defines its conversion into a `Value` and its `as_…` getter.
 macro_rules! heap_types {
     ($($tag:ident $getter:ident $type:ident;)*) => {$(
         impl<'gc> From<$type<'gc>> for Value<'gc> {
@@ -127,11 +133,12 @@ heap_types! {
 }
 
 impl<'gc> Value<'gc> {
-    /// Nil.
+    /// The value `nil`.
     pub const NIL: Self = Self::new(NIL, 0);
-    /// What something absent reads as.
+    /// The int 0, which is what an absent field or element reads as in nh.
     pub(crate) const ZERO: Self = Self::new(INT, 0);
-    /// A global before its initialiser, an argument left out, or a removed key.
+    /// Marks a place that has no value: a global before its initialiser has run, an argument that
+    /// was left out, or a removed key.
     pub(crate) const UNSET: Self = Self::new(UNSET, 0);
 
     #[inline(always)]
@@ -171,12 +178,13 @@ impl<'gc> Value<'gc> {
         Self::pointing(METHOD | u64::from(function.0) << 32, object.gc())
     }
 
-    /// The handle that this is, if it is one.
+    /// The handle that this value holds, if it is one.
     #[inline(always)]
     pub fn as_handle(self) -> Option<Handle> {
         (self.tag_bits() == HANDLE).then(|| Handle { kind: self.high_half(), bits: self.bits })
     }
 
+    /// One component of a vector. `None` if the value is not a vector, or lacks that axis.
     #[inline(always)]
     pub(crate) fn component(self, axis: Axis) -> Option<f64> {
         let bits = match (self.tag_bits(), axis) {
@@ -188,6 +196,8 @@ impl<'gc> Value<'gc> {
         Some(f32::from_bits(bits).into())
     }
 
+    /// A copy of a vector with one component replaced. `None` if the value is not a vector, or
+    /// lacks that axis.
     #[inline(always)]
     pub(crate) fn with_component(self, axis: Axis, component: f64) -> Option<Self> {
         let (new, low) = (u64::from((component as f32).to_bits()), u64::from(u32::MAX));
@@ -207,7 +217,7 @@ impl<'gc> Value<'gc> {
         })
     }
 
-    /// A vector of the same size as this one.
+    /// Makes a vector with as many dimensions as `self`. For a vec2, `z` is dropped.
     #[inline(always)]
     pub(crate) fn with_components(self, [x, y, z]: [f32; 3]) -> Self {
         if self.tag_bits() == VEC3 { Vec3::new(x, y, z).into() } else { Vec2::new(x, y).into() }
@@ -223,7 +233,7 @@ impl<'gc> Value<'gc> {
         self.tag_bits() == other.tag_bits()
     }
 
-    /// Whether another of its type equals it only if it has the same bits.
+    /// Whether this value's type is one for which `==` is known to be the same as [`Self::is`].
     #[inline(always)]
     pub(crate) fn is_equal_by_bits(self) -> bool {
         const TAGS: u64 = 1 << NIL
@@ -243,6 +253,7 @@ impl<'gc> Value<'gc> {
         (self.tag == CHAR).then_some(self.bits as i64)
     }
 
+    /// Wraps an error as a value, so that a register can hold it while a deferred block runs.
     pub(crate) fn failure(heap: &Heap<'gc>, error: Error) -> Self {
         let charge = heap.charge::<Error>(error.message().len() + 256 * (1 + error.stack().len()));
         Self::pointing(FAILURE, Gc::new_static(heap.mc, (error, charge)))
@@ -273,19 +284,19 @@ impl<'gc> Value<'gc> {
         self.tag == FLOAT
     }
 
-    /// What it is if it is an int.
+    /// The payload read as an int, with no test of the tag. Check [`Self::is_int`] first.
     #[inline(always)]
     pub(crate) fn int_bits(&self) -> i64 {
         self.bits as i64
     }
 
-    /// What it is if it is a float.
+    /// The payload read as a float, with no test of the tag. Check [`Self::is_float`] first.
     #[inline(always)]
     pub(crate) fn float_bits(&self) -> f64 {
         f64::from_bits(self.bits)
     }
 
-    /// Bools and chars count as ints.
+    /// The value as a number. Bools and chars count as ints.
     #[inline(always)]
     pub(crate) fn as_number(self) -> Option<Number> {
         match self.tag {
@@ -315,17 +326,19 @@ impl<'gc> Value<'gc> {
         self.tag == UNSET
     }
 
+    /// Whether a condition takes the value for true: anything but `nil`, `false`, `0` and `0.0`.
     #[inline(always)]
     pub(crate) fn is_truthy(self) -> bool {
         if self.tag <= INT { self.bits != 0 } else { self.as_float() != Some(0.0) }
     }
 
-    /// The same type and the same bits: for objects, the same object.
+    /// Whether two values have the same type and the same bits. For objects, that is identity.
     #[inline(always)]
     pub(crate) fn is(self, other: Self) -> bool {
         self.tag == other.tag && self.bits == other.bits
     }
 
+    /// The tag without its high half: one of the constants at the top of this file.
     #[inline(always)]
     fn tag_bits(self) -> u64 {
         self.tag & u64::from(u32::MAX)
@@ -343,7 +356,8 @@ impl<'gc> Value<'gc> {
         (self.tag_bits() >= FIRST_HEAP_TAG).then(|| unsafe { self.pointer() })
     }
 
-    /// Tells one object from another.
+    /// The address of the object that the value points to, to tell one object from another. It
+    /// means nothing for a value that is not on the heap.
     pub(crate) fn address(self) -> usize {
         self.bits as usize
     }
@@ -403,6 +417,7 @@ impl<'gc> Value<'gc> {
         }
     }
 
+    /// The name of the value's type, as nh scripts see it.
     pub(crate) fn type_name(self) -> &'static str {
         match self.view() {
             View::Nil | View::Internal => "nil",

@@ -5,10 +5,14 @@ use nh_compiler::language::Number;
 use crate::heap::{Array, Str, Table, Value};
 use crate::vm::{Fault, Outcome};
 
+/// Reads a built-in's arguments by type. An argument of the wrong type gives a fault, which the VM
+/// words from the built-in's signature. An `index` past the last argument panics.
 pub(crate) trait Arguments<'gc> {
     /// The error for argument `index` not being what is `wanted`.
     fn wrong(&self, index: usize, wanted: &str) -> Fault;
 
+    /// Argument `index` as `get` converts it. If that gives `None`, the error says that the
+    /// argument must be `wanted`, such as "a string".
     fn typed<T>(
         &self,
         index: usize,
@@ -26,7 +30,7 @@ pub(crate) trait Arguments<'gc> {
         self.number(index).map(Number::to_float)
     }
 
-    /// A float is truncated.
+    /// Argument `index` as an int. A float is truncated.
     #[inline(always)]
     fn int(&self, index: usize) -> Outcome<i64> {
         self.number(index).map(Number::to_int)

@@ -9,7 +9,8 @@ use crate::heap::{Str, Value};
 use crate::vm::format::Printer;
 use crate::vm::{Context, Fault, Outcome, foreign};
 
-/// An error outlives the script's own memory, so its size is bounded.
+/// The length to which a script's own error message is cut. An error outlives the script's memory,
+/// and is not charged to it, so its size must be bounded.
 pub(crate) const LONGEST_MESSAGE: usize = 16 << 10;
 
 pub(super) const BASICS: &[Named] = &[
@@ -56,6 +57,7 @@ fn fail<'gc>(context: &mut Context<'_, 'gc>, message: Value<'gc>) -> Outcome<Val
     Err(Error::runtime(nh_compiler::error::shorten(&message, LONGEST_MESSAGE)).into())
 }
 
+/// The first argument as a number. A string is parsed, as an int or else as a finite float.
 fn to_number<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Number> {
     let Some(string) = args[0].as_string() else {
         return args.typed(0, "a number or a string", Value::as_number);

@@ -8,6 +8,8 @@ use crate::vm::{Bodies, Body};
 /// A body, with the name of its declaration.
 pub(crate) struct Named(&'static str, Body);
 
+/// Pairs `body` with the name of its declaration. As an argument here, a closure needs no types
+/// written out.
 pub(crate) const fn body(name: &'static str, body: Body) -> Named {
     Named(name, body)
 }

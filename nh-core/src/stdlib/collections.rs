@@ -99,6 +99,8 @@ fn remove<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<V
     Ok(removed.unwrap_or(Value::ZERO))
 }
 
+/// The element or field under `key`, for `has` and `get`. Whatever is amiss gives `None`, never an
+/// error.
 fn look_up<'gc>(
     context: &mut Context<'_, 'gc>,
     collection: Value<'gc>,
@@ -119,6 +121,7 @@ fn look_up<'gc>(
     }
 }
 
+/// Whether any of `items` equals `wanted`, as a bool value.
 fn holds<'gc>(
     context: &mut Context<'_, 'gc>,
     items: impl Iterator<Item = Value<'gc>>,

@@ -29,6 +29,8 @@ pub(super) const COPYING: &[Named] = &[
     body("array_of", array_of),
 ];
 
+/// Copies `root` and every array and table in it. A container that is reached twice is copied once,
+/// so sharing and cycles are kept. The copies are not frozen.
 pub(crate) fn deep_copy<'gc>(
     context: &mut Context<'_, 'gc>,
     root: Value<'gc>,
@@ -69,6 +71,8 @@ pub(crate) fn deep_copy<'gc>(
     Ok(result)
 }
 
+/// Freezes the first argument and every array and table in it, without looking inside those that
+/// are frozen already.
 fn freeze<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let mut pending = Vec::new();
     let visit = |pending: &mut Vec<_>, value: Value<'gc>| {
@@ -90,6 +94,8 @@ fn freeze<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<V
     Ok(args[0])
 }
 
+/// Makes nested arrays, one level for each length after the first argument, filled with that
+/// argument. If it is an array or a table, each place gets its own deep copy.
 fn array_of<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Value<'gc>> {
     let lengths = (1..args.len()).map(|index| {
         let length = args.int(index)?;

@@ -90,16 +90,18 @@ fn number(value: Value<'_>) -> Number {
     value.as_number().unwrap_or(Number::Int(0))
 }
 
-/// `None` unless it is a number from 0 up.
+/// The value as an index, with a float truncated. `None` if it is negative or not a number.
 #[inline(always)]
 fn index(value: Value<'_>) -> Option<usize> {
     usize::try_from(value.as_number()?.to_int()).ok()
 }
 
+/// A truth as the `ds_` functions give it: the int 1 or 0.
 fn flag<'gc>(holds: bool) -> Value<'gc> {
     i64::from(holds).into()
 }
 
+/// The text of the character with this code. It is empty for 0 and for an invalid code.
 fn character<'b>(code: Value<'_>, buffer: &'b mut [u8; 4]) -> &'b str {
     let c = u32::try_from(number(code).to_int())
         .ok()
@@ -108,6 +110,7 @@ fn character<'b>(code: Value<'_>, buffer: &'b mut [u8; 4]) -> &'b str {
     c.map_or("", |c| c.encode_utf8(buffer))
 }
 
+/// The value as a table's key. One that cannot be a key counts as `""`.
 #[inline(always)]
 fn key<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Outcome<Key<'gc>> {
     let key = Key::new(value).unwrap_or_else(|| Str::new(&context.heap, "").into());
@@ -141,6 +144,7 @@ fn to_text<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<
     Ok(Str::new(&context.heap, text).into())
 }
 
+/// Divides, or takes the remainder, as `op` says. A divisor of zero gives 0.
 fn divided<'gc>(op: Arithmetic, args: &[Value<'gc>]) -> Value<'gc> {
     let divisor = Some(number(args[1])).filter(|divisor| divisor.to_float() != 0.0);
     divisor.and_then(|divisor| number(args[0]).apply(op, divisor)).map_or(Value::ZERO, Value::from)

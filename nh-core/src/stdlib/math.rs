@@ -62,6 +62,7 @@ pub(super) const BITS: &[Named] = &[
     body("bit_shr", |_, args| Ok(shifted_left(args.int(0)?, args.int(1)?.saturating_neg()).into())),
 ];
 
+/// The first argument as an int, with a float rounded by `round`.
 #[inline(always)]
 fn rounded<'gc>(args: &[Value<'gc>], round: fn(f64) -> f64) -> Outcome<Value<'gc>> {
     Ok(match args.number(0)? {
@@ -70,7 +71,8 @@ fn rounded<'gc>(args: &[Value<'gc>], round: fn(f64) -> f64) -> Outcome<Value<'gc
     })
 }
 
-/// Whichever is on that `side` of the other; a float if either is one.
+/// The lesser of two numbers if `side` is `Less`, or the greater if it is `Greater`. The result is
+/// a float if either number is.
 #[inline(always)]
 fn extreme(a: Number, b: Number, side: Ordering) -> Number {
     let chosen = if b.compare(a) == Some(side) { b } else { a };
@@ -80,6 +82,7 @@ fn extreme(a: Number, b: Number, side: Ordering) -> Number {
     }
 }
 
+/// Shifts left, or right if `places` is negative. A shift of 64 or more moves every bit out.
 fn shifted_left(bits: i64, places: i64) -> i64 {
     let distance = places.unsigned_abs().min(64) as u32;
     if places >= 0 { bits.unbounded_shl(distance) } else { bits.unbounded_shr(distance) }

@@ -17,6 +17,7 @@ pub(crate) use basics::LONGEST_MESSAGE;
 pub(crate) use bodies::{Named, body, in_catalogue_order};
 pub(crate) use copying::deep_copy;
 
+/// The bodies of nh's built-ins, in groups, for [`in_catalogue_order`] to arrange.
 pub(crate) const BODIES: &[&[Named]] = &[
     basics::BASICS,
     collections::COLLECTIONS,

@@ -44,13 +44,13 @@ pub(super) const TEXT: &[Named] = &[
     body("lower", |context, args| recase(context, args, str::to_lowercase)),
 ];
 
-/// The first argument, having paid to read it through.
+/// The text of the first argument, after paying the fuel to read it through.
 fn scanned<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<&'gc str> {
     let text = args.string(0)?.text();
     context.fuel.pay(text.len() / 4).map(|()| text)
 }
 
-/// A string argument for which a char will do.
+/// Argument `index` as a string. A char is accepted too, as a string of one character.
 pub(super) fn needle<'gc>(
     context: &mut Context<'_, 'gc>,
     args: &[Value<'gc>],
@@ -62,6 +62,7 @@ pub(super) fn needle<'gc>(
     }
 }
 
+/// An array with a string for each piece. Room for them all is reserved before any is made.
 fn pieces<'gc>(
     context: &mut Context<'_, 'gc>,
     pieces: impl Iterator<Item = &'gc str> + Clone,
@@ -75,6 +76,7 @@ fn pieces<'gc>(
     Ok(Array::collect(&context.heap, count, strings)?.into())
 }
 
+/// Changes the case of a string or a char. A char that would become several stays as it is.
 fn recase<'gc>(
     context: &mut Context<'_, 'gc>,
     args: &[Value<'gc>],

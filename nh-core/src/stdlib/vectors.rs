@@ -26,12 +26,14 @@ pub(super) const VECTORS: &[Named] = &[
     body("angle", |_, args| vector(args, 0).map(|v| libm::atan2(v.y, v.x).into())),
 ];
 
+/// Argument `index` as a 64-bit vector. A vec2's `z` is zero.
 #[inline]
 fn vector(args: &[Value<'_>], index: usize) -> Outcome<DVec3> {
     args.typed(index, "a vector", Value::components)
         .map(|components| Vec3::from(components).as_dvec3())
 }
 
+/// The first two arguments, which must be vectors of one size.
 #[inline]
 fn pair(args: &[Value<'_>]) -> Outcome<(DVec3, DVec3)> {
     let pair = (vector(args, 0)?, vector(args, 1)?);

@@ -1,5 +1,5 @@
-//! Reading and writing fields, elements and slices. What is absent reads as 0, unless the file is
-//! strict.
+//! Reading and writing fields, elements and slices, by nh's rules. What is absent reads as 0,
+//! unless the file is strict or the table is a struct.
 
 use nh_compiler::bytecode::Axis;
 use nh_compiler::error::{MOST_SLIPS, nearest, shorten};
@@ -11,6 +11,7 @@ use crate::heap::{Array, Key, Refusal, Str, Table, Value, View};
 
 const STRICT_HELP: &str = "this file is `@strict`; test with `/has/`, or read with `/get/`";
 
+/// Checks that `value` can be a table's key, and pays for looking it up.
 pub(crate) fn key<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Outcome<Key<'gc>> {
     let key = Key::new(value).ok_or_else(|| {
         let what = if value.as_float().is_some() { "NaN".to_owned() } else { value.described() };
@@ -22,7 +23,8 @@ pub(crate) fn key<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Out
     context.fuel.pay(key.cost()).map(|()| key)
 }
 
-/// An index into an array or a string.
+/// Checks that `index` is a whole number from 0 up, as an index into an array or a string must be.
+/// It may still be past the end.
 pub(crate) fn position(index: Value<'_>) -> Outcome<usize> {
     let Some(number) = index.as_number() else {
         let message = format!("an index must be a number, not {}", index.described());
@@ -41,10 +43,12 @@ pub(crate) fn position(index: Value<'_>) -> Outcome<usize> {
     }
 }
 
+/// The error for changing a frozen `what`: "array" or "table".
 pub(crate) fn frozen(what: &str) -> Fault {
     Fault::new(format!("this {what} is frozen"), "change a copy, made with `/with/` or `/copy/`")
 }
 
+/// The error for a table's refusal to set or remove `key`.
 pub(crate) fn refused<'gc>(
     context: &mut Context<'_, 'gc>,
     refusal: Refusal,
@@ -128,7 +132,8 @@ fn no_such_field(object: Value<'_>, name: Str<'_>) -> String {
     format!("{} has no field `{}`", object.described(), shorten(name.text(), 60))
 }
 
-/// Gives the object, which for a vector is a changed copy.
+/// Writes a field, and gives the object. A vector is a plain value, so for one this gives a changed
+/// copy.
 pub(crate) fn set_field<'gc>(
     context: &mut Context<'_, 'gc>,
     object: Value<'gc>,
@@ -161,6 +166,8 @@ pub(crate) fn set_field<'gc>(
     })
 }
 
+/// The advice for using `object` as a container. A 0 is probably something absent, and gets its own
+/// advice in place of `otherwise`.
 fn container_help(object: Value<'_>, otherwise: &'static str) -> &'static str {
     match object.as_int() {
         Some(0) => {
@@ -215,6 +222,7 @@ pub(crate) fn get_index<'gc>(
     }
 }
 
+/// Writes `object[index]`. Writing past the end of an array first fills the gap with zeros.
 pub(crate) fn set_index<'gc>(
     context: &mut Context<'_, 'gc>,
     object: Value<'gc>,
@@ -258,7 +266,8 @@ pub(super) fn extend<'gc>(
     Ok(())
 }
 
-/// An end past the last element is cut to fit.
+/// Copies the part of an array or a string from `start` up to `end`. An end past the last element
+/// is cut to fit.
 pub(crate) fn slice<'gc>(
     context: &mut Context<'_, 'gc>,
     object: Value<'gc>,

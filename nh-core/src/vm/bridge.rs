@@ -1,8 +1,13 @@
-//! The frame that makes a call on behalf of something that is not script code in the same realm: a
-//! task's start, the host, or another script.
+//! A *bridge* is the frame that makes a call on behalf of something that is not script code in the
+//! same realm: a task's start, the host, or another script. Its registers are:
 //!
-//! Its registers are the result, the realm to go back to, and then the callee and its arguments.
-//! It calls a copy of those, so a task's original arguments are there if it must start again.
+//! ```text
+//! result | home realm | callee, arguments... | unset | copy of callee, arguments...
+//! ```
+//!
+//! The home realm is the one to go back to afterwards. The bridge calls the copy, which the
+//! callee's frame may overwrite, so a task's original arguments are still there if it must start
+//! again.
 
 use nh_compiler::bytecode::{Chunk, Reg};
 
@@ -12,21 +17,27 @@ use super::step::Step;
 use crate::ScriptId;
 use crate::heap::{Fiber, Value};
 
+/// The register that holds the realm to go back to.
 const HOME: Reg = Reg::new(1);
+/// The position of the *parts* of the call: the callee, and then its arguments.
 const PARTS: usize = 2;
 
+/// How a bridge makes its call.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Entry {
+    /// As a task's first call: a task function is entered, rather than started as another task.
     Task,
+    /// As an ordinary call.
     Call,
 }
 
+/// The functions that know the layout of a bridge's registers.
 pub(crate) struct Bridge;
 
 impl Bridge {
     pub(super) const RESULT: Reg = Reg::new(0);
 
-    /// How many registers a bridge needs for a callee and its arguments.
+    /// How many registers a bridge needs for `parts` values: a callee and its arguments.
     pub(crate) fn room_for(parts: usize) -> usize {
         PARTS + 2 * parts + 1
     }
@@ -60,6 +71,7 @@ impl Bridge {
         ScriptId(registers[HOME.index()].as_int().unwrap_or(0) as u64)
     }
 
+    /// Carries out `Op::Enter`: copies the callee and its arguments, and makes the call.
     pub(super) fn enter<'gc>(
         context: &mut Context<'_, 'gc>,
         fiber: &mut Fiber<'gc>,
@@ -78,7 +90,8 @@ impl Bridge {
         call::invoke(context, fiber, site)
     }
 
-    /// Calls a function of another script, which must see that script's globals.
+    /// Calls a function of another script through a new bridge, so that it sees that script's
+    /// globals.
     pub(super) fn visit<'gc>(
         context: &mut Context<'_, 'gc>,
         fiber: &mut Fiber<'gc>,
@@ -95,6 +108,8 @@ impl Bridge {
         Ok(Some(Exit::GoOn))
     }
 
+    /// Carries out `Op::Halt`, once the bridge's call has returned. The bottom bridge ends the
+    /// fiber's run; any other goes back to its home realm.
     pub(super) fn halt<'gc>(fiber: &mut Fiber<'gc>) -> Exit<'gc> {
         if fiber.depth() == 0 {
             // Were it ever resumed, it must not go on to return from the bottom frame.

@@ -17,7 +17,8 @@ use crate::{Error, Limit, Signature};
 /// The fuel for starting a task, beyond that of the call.
 const TASK_COST: usize = 16;
 
-/// Longer than any game runs, yet far from overflowing the count of ticks.
+/// The most ticks that one wait lasts: longer than any game runs, yet far from overflowing the
+/// count of ticks.
 pub(super) const LONGEST_WAIT: u64 = 1 << 40;
 
 /// A call whose callee and arguments are in the top frame's registers.
@@ -25,10 +26,13 @@ pub(super) const LONGEST_WAIT: u64 = 1 << 40;
 pub(super) struct CallSite {
     /// The position of the callee. The arguments follow it.
     pub(super) callee: usize,
+    /// How many arguments there are.
     pub(super) arguments: usize,
     pub(super) result: Reg,
+    /// Whether the caller reads the result. If not, a task that the call starts has no handle.
     pub(super) keeps_result: bool,
-    /// Without this a task function is simply called, because its task already exists.
+    /// Whether calling a task function starts a task. It is false for a task's own first call,
+    /// where the task already exists and the function is simply entered.
     pub(super) starts_tasks: bool,
 }
 
@@ -44,6 +48,7 @@ impl CallSite {
     }
 }
 
+/// Makes the call at `site`, whatever sort of value its callee is.
 pub(super) fn invoke<'gc>(
     context: &mut Context<'_, 'gc>,
     fiber: &mut Fiber<'gc>,
@@ -107,6 +112,8 @@ fn wrong_count(language: Language, signature: &Signature, given: usize) -> Error
     Error::runtime(signature.arity_message(given)).with_help(help)
 }
 
+/// Calls script code of the present realm: checks the count of arguments, burns fuel, and then
+/// starts a task, makes a generator or pushes a frame.
 fn enter<'gc>(
     context: &mut Context<'_, 'gc>,
     fiber: &mut Fiber<'gc>,
@@ -153,7 +160,8 @@ fn enter<'gc>(
     Ok(None)
 }
 
-/// Makes a task that is ready to call `parts[0]` with the rest.
+/// Makes a task that is ready to call `parts[0]` with the rest. `frame_size` is the room to leave
+/// for the callee's registers, and `is_named` says whether anything will hold the task's handle.
 pub(super) fn start_task<'gc>(
     context: &mut Context<'_, 'gc>,
     parts: &[Value<'gc>],
@@ -173,6 +181,7 @@ pub(super) fn start_task<'gc>(
     Ok(context.state.new_task(&context.heap, fiber, is_named))
 }
 
+/// Runs a built-in. The count of `args` must already be one that its arity allows.
 #[inline(always)]
 pub(super) fn builtin<'gc>(
     context: &mut Context<'_, 'gc>,
@@ -185,7 +194,7 @@ pub(super) fn builtin<'gc>(
         .map_err(|fault| explain(context, fault, || id.signature(), allocated))
 }
 
-/// For an instruction whose shortcut did not apply.
+/// [`builtin`], never inlined, for an instruction whose shortcut did not apply.
 #[inline(never)]
 pub(super) fn builtin_apart<'gc>(
     context: &mut Context<'_, 'gc>,
@@ -195,6 +204,7 @@ pub(super) fn builtin_apart<'gc>(
     builtin(context, id, args)
 }
 
+/// Calls a host function. For a member of a class, the first of `args` is the object.
 #[inline]
 pub(crate) fn host<'gc>(
     context: &mut Context<'_, 'gc>,
@@ -202,7 +212,8 @@ pub(crate) fn host<'gc>(
     args: &[Value<'gc>],
 ) -> Outcome<Value<'gc>> {
     let (function, allocated) = (&context.host.functions[id.0 as usize], context.heap.allocated());
-    // It may have been registered again since the script was compiled.
+    // The arity is checked at run time, because the function may have been registered again since
+    // the script was compiled.
     let given = args.len() - usize::from(function.signature.kind == HostKind::Member);
     if !function.signature.arity.allows(given) {
         return Err(wrong_count(context.language, &function.signature, given).into());
@@ -212,7 +223,9 @@ pub(crate) fn host<'gc>(
         .map_err(|fault| explain(context, fault, || &function.signature, allocated))
 }
 
-/// Completes the fault of a native function that started when `allocated` bytes had been.
+/// Completes the fault of a native function: words a wrong argument from its signature, and adds to
+/// a need for memory what the function had already allocated. `allocated` is the heap's reading
+/// from before the call.
 #[cold]
 #[inline(never)]
 fn explain<'s>(
@@ -232,7 +245,7 @@ fn explain<'s>(
             ),
             format!("call it as `{}`", signature.written_in(context.language)),
         ),
-        // Run again, it will make again whatever it had made.
+        // When the function is run again, it will allocate again all that it did this time.
         FaultKind::NeedsMemory(bytes) => Fault::needs_memory(
             bytes.saturating_add((context.heap.allocated() - allocated) as usize),
         ),
@@ -240,6 +253,8 @@ fn explain<'s>(
     }
 }
 
+/// Carries out `yield`, `wait`, `join` or `cancel`: the built-ins that act on tasks, and so give an
+/// [`Exit`] rather than have a body.
 pub(super) fn control<'gc>(
     context: &mut Context<'_, 'gc>,
     fiber: &mut Fiber<'gc>,

@@ -1,4 +1,8 @@
 //! What a script held before a reload, so that a failing initialiser changes nothing.
+//!
+//! Globals, shared variables and the random state are copied at the start. The contents of arrays,
+//! tables and cells are saved only when the reload is about to change them, or to run code that
+//! could.
 
 use gc_arena::{Collect, Gc, Mutation};
 
@@ -7,6 +11,7 @@ use super::{Module, Random, World};
 use crate::ScriptId;
 use crate::heap::{Array, Heap, Table, Value, Variable, View};
 
+/// An object, with the contents to give back to it.
 #[derive(Collect)]
 #[collect(no_drop)]
 enum Saved<'gc> {
@@ -19,12 +24,14 @@ enum Saved<'gc> {
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct Checkpoint<'gc> {
+    /// The script's module from before the reload.
     pub(crate) module: Gc<'gc, Module<'gc>>,
     globals: Vec<Value<'gc>>,
     shared: Vec<Value<'gc>>,
     #[collect(require_static)]
     random: Random,
     objects: Vec<Saved<'gc>>,
+    /// Whether [`Self::save_everything`] has run.
     has_everything: bool,
 }
 
@@ -54,8 +61,9 @@ impl<'gc> Checkpoint<'gc> {
         });
     }
 
-    /// Saves all that script code could reach and change. It takes time in proportion to the
-    /// script's data, so it is done only for an initialiser that can reach any.
+    /// Saves every object that the globals and shared variables lead to. That takes time in
+    /// proportion to the script's data, so it is done only for an initialiser that can reach
+    /// existing data.
     pub(crate) fn save_everything(&mut self, heap: &Heap<'gc>) {
         if std::mem::replace(&mut self.has_everything, true) {
             return;
@@ -65,6 +73,7 @@ impl<'gc> Checkpoint<'gc> {
         }
     }
 
+    /// Saves a table, frozen or not, before a reload changes the fields of its struct.
     pub(crate) fn save_even_if_frozen(&mut self, heap: &Heap<'gc>, value: Value<'gc>) {
         if let Some(table) = value.as_table() {
             let duplicate = table.duplicate_unreserved(heap);
@@ -75,6 +84,7 @@ impl<'gc> Checkpoint<'gc> {
         }
     }
 
+    /// Puts back all that was saved, and releases the module of the reload that failed.
     pub(crate) fn restore(mut self, mc: &Mutation<'gc>, world: &mut World<'gc>, script: ScriptId) {
         // An object saved twice ends as it was first.
         for saved in self.objects.into_iter().rev() {

@@ -25,7 +25,8 @@ pub(crate) fn update_closure<'gc>(context: &mut Context<'_, 'gc>, closure: Closu
     }
 }
 
-/// The present code for a function or lambda of an earlier version.
+/// The present code for `old`, a function or lambda of an earlier version. `None` if an edit has
+/// removed it.
 pub(crate) fn successor<'gc>(
     context: &mut Context<'_, 'gc>,
     old: &Chunk,

@@ -1,4 +1,10 @@
 //! Decides when gc-arena collects, by bytes, and whether a script is over its memory limit.
+//!
+//! gc-arena paces itself by a *debt* that grows with the number of objects, whatever their size.
+//! This file overrides that debt. It lets the collector sleep until the heap has nearly doubled,
+//! and then either collects a small heap in one go or sets the debt, step by step, in proportion to
+//! the bytes allocated since the step before. Time is told by [`Ledger::allocated`], which only
+//! grows.
 
 use std::rc::Rc;
 use std::time::{Duration, Instant};
@@ -18,16 +24,17 @@ pub(super) type WorldArena = Arena<Rootable![World<'_>]>;
 const SMALLEST_HEAP: usize = 1 << 20;
 /// A heap up to this size is collected in one go, in about a millisecond.
 const LARGEST_ONE_STEP_HEAP: usize = 4 << 20;
-/// A larger one is collected a little for each so many bytes allocated.
+/// During a cycle, the collector takes a step each time this many bytes have been allocated.
 const STEP_BYTES: u64 = 128 << 10;
-/// gc-arena counts work in objects, at about a half for each. Allocating an object of the mean size owes it
-/// this much: enough to keep up, and little enough that a cycle is spread over most of the time between two.
+/// The work owed for allocating an object of the mean size. In gc-arena's units, collecting an
+/// object takes about a half. This is enough to keep up, and little enough that a cycle is spread
+/// over most of the time between two.
 const WORK_PER_OBJECT: f64 = 1.25;
-/// A few huge objects say nothing of the size of the next ones.
+/// Caps the mean size of an object, because a few huge ones say nothing of the size of the next.
 const LARGEST_MEAN_BYTES: f64 = 200.0;
-/// For looking at one value of a large object.
+/// The work counted for marking one value of an object on the backlog.
 const WORK_PER_VALUE: f64 = 0.02;
-/// Under a budget, the clock is read after each so much work.
+/// Under a budget, the work done between two readings of the clock.
 const WORK_PER_READING: f64 = 256.0;
 
 /// Ways to run the VM that make hidden bugs show. They are for nh's own tests.
@@ -47,29 +54,35 @@ pub enum Stress {
 pub(super) struct Collector {
     pub(super) ledger: Rc<Ledger>,
     pub(super) stress: Option<Stress>,
-    /// Readings of [`Ledger::allocated`].
+    /// The reading of [`Ledger::allocated`] at the last step.
     last_step: u64,
+    /// The reading of [`Ledger::allocated`] at which the next step is due.
     next_step: u64,
+    /// The reading of [`Ledger::allocated`] at the last step that marked.
     marked_at: u64,
     /// The work that the cycle under way is behind by.
     owed: f64,
+    /// gc-arena's debt at the end of the last step, if that step left it marking. What the debt has
+    /// grown by since is the work of tracing again the objects that were written to.
     debt_while_marking: Option<f64>,
+    /// The most time that collecting should take in one frame.
     pub(super) budget: Option<Duration>,
-    /// So far in this frame.
+    /// How much of the budget this frame has used.
     pub(super) spent: Duration,
     /// Past this many bytes in use, the budget no longer holds.
     most_behind: usize,
 }
 
-/// A limit is enforced only after a full collection. Allowing a little more before one keeps a
-/// script that lives just under its limit from causing one at every allocation.
+/// The bytes in use at which a memory limit forces a full collection. A limit is enforced only
+/// after one, and allowing a little more first keeps a script that lives just under its limit from
+/// causing one at every allocation.
 fn with_slack(limit: usize) -> usize {
     limit.saturating_add(limit / 16)
 }
 
-/// What gc-arena thinks is owed, less the one that it counts for each object.
+/// gc-arena's debt, less the one unit that it counts for each object. It may be negative.
 fn debt_beyond_objects(metrics: &Metrics) -> f64 {
-    // It shows no debt below zero, so the true one is read from far above.
+    // gc-arena reports no debt below zero, so the debt is raised far above zero to be read.
     const HEIGHT: f64 = (1_u64 << 36) as f64;
     metrics.adjust_debt(HEIGHT);
     let debt = metrics.allocation_debt() - HEIGHT;
@@ -77,6 +90,7 @@ fn debt_beyond_objects(metrics: &Metrics) -> f64 {
     debt - metrics.total_gc_count() as f64
 }
 
+/// Works off gc-arena's debt, emptying the backlog before any sweep starts.
 fn pay_debt(arena: &mut WorldArena, backlog: &Backlog) {
     let metrics = arena.metrics().clone();
     while arena.collection_phase() != CollectionPhase::Sweeping {
@@ -93,11 +107,12 @@ fn pay_debt(arena: &mut WorldArena, backlog: &Backlog) {
         }
     }
     arena.cycle_debt();
-    // glibc sets small freed blocks aside, and merges them all when it is next asked for a large one.
-    // Asking now keeps a whole sweep's worth from falling into one frame.
+    // glibc sets small freed blocks aside, and merges them all when it is next asked for a large
+    // one. Asking now keeps a whole sweep's worth from falling into one frame.
     drop(std::hint::black_box(Vec::<u8>::with_capacity(4096)));
 }
 
+/// Runs a cycle to its end, emptying the backlog before the sweep.
 fn finish_cycle(arena: &mut WorldArena, backlog: &Backlog) {
     while arena.finish_marking().is_some() && !backlog.is_empty() {
         arena.mutate(|mc, _| backlog.mark_a_slice(mc));
@@ -134,7 +149,8 @@ impl Collector {
         }
     }
 
-    /// The readings of [`Ledger::allocated`] at which to pause, and at which there is no more room.
+    /// The `pause_at` and `full_at` for a script's heap: the readings of [`Ledger::allocated`] at
+    /// which to pause, and at which the script has no more room.
     pub(super) fn marks(&self, account: &Account, limits: &Limits) -> (u64, u64) {
         let own_room = with_slack(limits.memory_bytes).saturating_sub(account.in_use());
         let total_room = with_slack(limits.total_memory_bytes).saturating_sub(self.ledger.in_use());
@@ -172,8 +188,8 @@ impl Collector {
         self.schedule(arena);
     }
 
-    /// Does about so much work, or what is left of the cycle. To that it adds tracing again whatever
-    /// has been written to since the last time, without which marking might never end.
+    /// Does about `amount` of work, or what is left of the cycle. On top of that it traces again
+    /// whatever has been written to since the last step, without which marking might never end.
     fn work(&mut self, arena: &mut WorldArena, amount: f64) {
         let metrics = arena.metrics().clone();
         if arena.collection_phase() != CollectionPhase::Sweeping {
@@ -188,7 +204,8 @@ impl Collector {
         self.debt_while_marking = is_marking.then(|| debt_beyond_objects(&metrics));
     }
 
-    /// A cycle that is due begins, whatever has been spent.
+    /// Does the work that is owed, until this frame's `budget` is spent. A cycle that is due is
+    /// begun even if none of the budget is left.
     fn work_within(&mut self, arena: &mut WorldArena, budget: Duration) {
         let (started, left) = (Instant::now(), budget.saturating_sub(self.spent));
         let mut must_begin = is_asleep(arena);
@@ -201,6 +218,7 @@ impl Collector {
         self.spent += started.elapsed();
     }
 
+    /// Frees all garbage now.
     pub(super) fn collect_all(&mut self, arena: &mut WorldArena) {
         // A cycle that is under way keeps whatever was alive when it began.
         if !is_asleep(arena) {
@@ -211,6 +229,8 @@ impl Collector {
         self.schedule(arena);
     }
 
+    /// Sets when the next step is due: soon if a cycle is under way, and otherwise once the heap
+    /// has nearly doubled.
     fn schedule(&mut self, arena: &WorldArena) {
         let in_use = self.ledger.in_use();
         self.last_step = self.ledger.allocated();
@@ -227,12 +247,15 @@ impl Collector {
         self.next_step = self.last_step + if is_asleep(arena) { growth as u64 } else { STEP_BYTES };
     }
 
+    /// Whether the script, or the whole VM, is far enough past its memory limit to force a full
+    /// collection.
     pub(super) fn is_pressed(&self, account: &Account, limits: &Limits) -> bool {
         account.in_use() >= with_slack(limits.memory_bytes)
             || self.ledger.in_use() >= with_slack(limits.total_memory_bytes)
     }
 
-    /// Right after a full collection: whether the script may have `wanted` more bytes.
+    /// Checks that the script may have `wanted` more bytes. Call it right after a full collection,
+    /// so that no garbage counts against the script.
     pub(super) fn admit(
         &self,
         account: &Account,

@@ -1,4 +1,4 @@
-//! Equality and ordering.
+//! nh's equality and ordering.
 
 use std::cmp::Ordering;
 use std::collections::HashSet;
@@ -22,7 +22,7 @@ pub(crate) fn holds<'gc>(
     }
 }
 
-/// `None` if either is NaN.
+/// Orders two numbers or two strings, and fails on anything else. `None` if either is NaN.
 pub(crate) fn order<'gc>(
     context: &mut Context<'_, 'gc>,
     a: Value<'gc>,
@@ -35,6 +35,8 @@ pub(crate) fn order<'gc>(
     context.fuel.pay(0).map(|()| ordering)
 }
 
+/// Orders two values. The outer `None` means that their types have no order, and the inner one that
+/// either is NaN.
 fn try_order<'gc>(
     context: &mut Context<'_, 'gc>,
     a: Value<'gc>,
@@ -48,6 +50,7 @@ fn try_order<'gc>(
     Some(Some(a.cmp(b)))
 }
 
+/// Whether `low <= value < high`. Values that cannot be ordered give `false`, not an error.
 pub(crate) fn is_in_range<'gc>(
     context: &mut Context<'_, 'gc>,
     value: Value<'gc>,
@@ -58,7 +61,8 @@ pub(crate) fn is_in_range<'gc>(
         && Comparison::Less.holds(try_order(context, value, high).flatten())
 }
 
-/// It fails only on a limit.
+/// Whether `a == b`. Arrays are compared by their elements, and tables by identity. It fails only
+/// on a limit of fuel or memory.
 pub(crate) fn equal<'gc>(
     context: &mut Context<'_, 'gc>,
     a: Value<'gc>,
@@ -70,6 +74,7 @@ pub(crate) fn equal<'gc>(
     }
 }
 
+/// Whether two values, which are not both arrays, are equal.
 fn leaves_equal<'gc>(
     context: &mut Context<'_, 'gc>,
     a: Value<'gc>,
@@ -90,7 +95,8 @@ fn leaves_equal<'gc>(
     })
 }
 
-/// A pair met a second time is taken as equal, which settles cycles and keeps sharing cheap.
+/// Compares two arrays to any depth. A pair of arrays met a second time is taken as equal, which
+/// settles cycles and keeps sharing cheap.
 fn arrays_equal<'gc>(
     context: &mut Context<'_, 'gc>,
     a: Array<'gc>,

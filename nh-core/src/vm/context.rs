@@ -13,19 +13,19 @@ use crate::{Error, Limit};
 
 /// The running script, as native code sees it.
 pub struct Context<'a, 'gc> {
-    /// Kept here, rather than behind a pointer, because every loop and call touches it.
+    /// The script's fuel, copied here from `state` because every loop and call touches it.
     pub(crate) fuel: Fuel,
     pub(crate) heap: Heap<'gc>,
     pub(crate) host: &'a Host,
     pub(crate) shared: &'a mut [Value<'gc>],
     pub(crate) bridge: Gc<'gc, Code<'gc>>,
     pub(crate) handles: DynamicRootSet<'gc>,
-    /// What the last instruction has to say, short of failing.
+    /// A warning from the last instruction, waiting to be reported.
     pub(crate) warning: Option<Error>,
 
-    /// How much of what has been allocated costs the script no fuel.
+    /// How many of the bytes allocated in this context cost the script no fuel.
     pub(super) unpaid_bytes: u64,
-    // These belong to the script whose code is running.
+    // The fields from here to `given` belong to the script whose code is running.
     pub(crate) globals: &'a mut [Value<'gc>],
     pub(crate) functions: &'gc [Option<Gc<'gc, Code<'gc>>>],
     pub(crate) module: Gc<'gc, Module<'gc>>,
@@ -34,7 +34,8 @@ pub struct Context<'a, 'gc> {
     /// The globals that the host gave starting values.
     pub(crate) given: &'a [Name],
 
-    /// This belongs to the script whose task is running, which may be another.
+    /// The state of the script whose task is running. During a call into another script, that is
+    /// not the script whose code is running.
     pub(crate) state: &'a mut ScriptState,
 }
 
@@ -44,20 +45,26 @@ pub(crate) enum Exit<'gc> {
     Returned(Value<'gc>),
     /// The last instruction allocated, and it is the collector's turn.
     Pause,
+    /// A slice of fuel is used up. The instruction will run again on the next one.
     NextSlice,
     /// Nothing is wrong. The fiber may now run another script's code, and need another context.
     GoOn,
+    /// The task is to sleep for this many ticks.
     Wait(u64),
+    /// The task is to wait for this one to end.
     Join(Task<'gc>),
+    /// This task, and all that it started, are to be cancelled.
     Cancel(Task<'gc>),
     /// The host has answered the call that the task was waiting in.
     Answered(Reply),
     /// A new task is to run until it first waits.
     Started(Task<'gc>),
+    /// The fiber is to be unwound, or to go on unwinding after a deferred block.
     Unwind(super::unwind::Reason),
 }
 
 impl<'gc> Context<'_, 'gc> {
+    /// Sends a line to the host's log, within the script's limits on fuel and log lines.
     pub(crate) fn print(&mut self, line: &str) -> Outcome<()> {
         self.fuel.pay(16 + line.len() / 4)?;
         let lines_printed = self.state.lines_printed + line.split('\n').count();
@@ -104,10 +111,12 @@ impl<'gc> Context<'_, 'gc> {
         self.host.languages.rules(self.language)
     }
 
+    /// The letter of the script's difficulty: its own if it has set one, and otherwise the host's.
     pub(crate) fn difficulty(&self) -> char {
         self.state.difficulty.unwrap_or(self.host.difficulty)
     }
 
+    /// The time in milliseconds, by the host's clock or else at 60 ticks to the second.
     pub(crate) fn now_ms(&self) -> i64 {
         self.host
             .clock
@@ -115,7 +124,7 @@ impl<'gc> Context<'_, 'gc> {
             .map_or((self.state.tick.saturating_mul(1000) / 60) as i64, |clock| clock())
     }
 
-    /// A string of any size that the script chose.
+    /// Makes a string after reserving room for it, as text whose size the script chose requires.
     #[inline]
     pub(crate) fn string(&self, text: &str) -> Outcome<Value<'gc>> {
         Ok(Str::join(&self.heap, &[text])?.into())

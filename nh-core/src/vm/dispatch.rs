@@ -27,6 +27,7 @@ use super::quick::{self, componentwise, exact_float, position, scaled, to_float}
 use super::{Outcome, call, step};
 use crate::heap::{Array, Closure, Fiber, Table, Value, Variable};
 
+/// Runs `fiber` until it must stop, alternating between the common cases and [`step`].
 #[inline]
 pub(super) fn run<'gc>(
     context: &mut Context<'_, 'gc>,
@@ -45,14 +46,15 @@ pub(super) fn run<'gc>(
     }
 }
 
-/// Does nothing, where the optimiser cannot see. That stops it from sharing the ends of arms, which
-/// costs a jump, and from turning a branch, which the processor predicts, into arithmetic.
+/// Does nothing, in a way that the optimiser cannot see through. That stops it from sharing the
+/// ends of arms, which costs a jump, and from turning a branch, which the processor predicts, into
+/// arithmetic.
 #[inline(always)]
 fn keep_apart() {
     std::hint::black_box(());
 }
 
-/// Copies word by word; see [`Value::put`].
+/// Gathers a built-in's arguments into an array, copying word by word; see [`Value::put`].
 #[inline(always)]
 fn side_by_side<const N: usize>(values: [Value<'_>; N]) -> [Value<'_>; N] {
     let mut copies = [Value::NIL; N];
@@ -60,7 +62,8 @@ fn side_by_side<const N: usize>(values: [Value<'_>; N]) -> [Value<'_>; N] {
     copies
 }
 
-/// Runs no further than the next call or return, so that the time belongs to one function.
+/// Runs `fiber` for the profiler, or with the quick paths turned off. It goes no further than the
+/// next call or return, so that the time belongs to one function.
 #[cold]
 fn run_observed<'gc>(context: &mut Context<'_, 'gc>, fiber: &mut Fiber<'gc>) -> Outcome<Exit<'gc>> {
     let (code, depth, profiler) = (fiber.code(), fiber.depth(), context.host.profiler.as_ref());
@@ -79,7 +82,10 @@ fn run_observed<'gc>(context: &mut Context<'_, 'gc>, fiber: &mut Fiber<'gc>) -> 
     Ok(exit?.unwrap_or(Exit::GoOn))
 }
 
-/// Gives `None` when the instruction before the fiber's `pc` is still to be carried out.
+/// Runs instructions until one stops the fiber or is not a common case. In the latter event it
+/// gives `None`, and the instruction before the fiber's `pc` is still to be carried out.
+///
+/// With `OBSERVED`, it also stops at every call and return.
 #[inline(never)]
 fn run_common_cases<'gc, const OBSERVED: bool>(
     context: &mut Context<'_, 'gc>,
@@ -91,6 +97,8 @@ fn run_common_cases<'gc, const OBSERVED: bool>(
     // leaves the loop.
     let stop = unsafe {
         'run: loop {
+            // A macro that carries its instruction out goes on to the next one with `continue`.
+            // When a macro does not apply it falls through, so an arm lists its cases in turn.
             macro_rules! get {
                 ($reg:expr) => {
                     cursor.get($reg)
@@ -130,7 +138,8 @@ fn run_common_cases<'gc, const OBSERVED: bool>(
                     continue 'run;
                 }};
             }
-            // These look at the tags first, so that a float is loaded straight into a float register.
+            // The macros for numbers look at the tags first, so that a float is loaded straight
+            // into a float register.
             macro_rules! by_type {
                 ([$($x:ident: $reg:expr),*], $ints:expr, $floats:expr) => {{
                     $(let $x = cursor.peek($reg);)*
@@ -221,6 +230,7 @@ fn run_common_cases<'gc, const OBSERVED: bool>(
                     }
                 };
             }
+            // For a built-in with an instruction of its own: tries `$value`, then calls the body.
             macro_rules! shortcut {
                 ($dst:expr, $builtin:expr, [$($arg:ident),*], $value:expr) => {{
                     $(let $arg = get!($arg);)*

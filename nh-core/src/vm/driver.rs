@@ -17,14 +17,15 @@ const BYTES_PER_FUEL: u64 = 32;
 #[derive(Default)]
 pub(crate) struct Reports {
     pub(crate) errors: Vec<Error>,
-    /// How the host's own call failed.
+    /// The error that ended the host's own call, if it failed.
     pub(crate) call: Option<Error>,
 }
 
 impl Reports {
-    /// The most that are kept for one script; a flood says no more than its start.
+    /// The most errors that are kept for one script; a flood says no more than its start.
     const MOST: usize = 64;
 
+    /// Keeps `error` for the host, unless `script` already has too many waiting.
     pub(crate) fn add(&mut self, script: ScriptId, error: Error) {
         if self
             .errors
@@ -42,31 +43,38 @@ impl Reports {
 
 /// Why the driver has left the arena.
 pub(super) enum Break {
+    /// No task is active or due.
     Done,
-    /// The collector may run.
+    /// A slice of fuel is used up, and the collector may run.
     Breathe,
-    /// The same, and the last instruction allocated, so it can be blamed for the memory in use.
+    /// The collector may run, and the last instruction allocated, so that instruction can be blamed
+    /// if the script is over its memory limit.
     Allocated,
+    /// The last instruction had no effect, and needs room for this many bytes.
     NeedsMemory(usize),
+    /// A host function needs the whole VM.
     Reenter(Reentry),
 }
 
-/// How the driver is to go on.
+/// How the driver is to go on after a [`Break`].
 pub(super) enum Resume {
     Continue,
+    /// Run the active task's last instruction again.
     Retry,
+    /// Raise this error in the active task.
     Fail(Error),
-    /// With what a host function that took the whole VM has returned.
+    /// End the active task's call with what a host function that took the whole VM has returned.
     Reply(Reply),
 }
 
+/// Runs the tasks of `script` during one stay in the arena.
 pub(crate) struct Driver<'a, 'gc> {
     pub(crate) world: &'a mut World<'gc>,
     pub(crate) host: &'a Host,
     pub(crate) reports: &'a mut Reports,
     pub(crate) mc: &'gc Mutation<'gc>,
     pub(crate) script: ScriptId,
-    /// The `pause_at` and `full_at` of its heaps.
+    /// The `pause_at` and `full_at` of each [`Heap`] that the driver makes.
     pub(crate) marks: (u64, u64),
 }
 
@@ -79,6 +87,8 @@ impl<'gc> Driver<'_, 'gc> {
         self.enter_realm(self.script, work)
     }
 
+    /// Runs `work` with the globals and functions of `realm`, and the tasks and budgets of the
+    /// driver's script. That script then pays fuel for what `work` allocated.
     fn enter_realm<T>(
         &mut self,
         realm: ScriptId,

@@ -4,19 +4,22 @@ use super::{Context, Vm};
 use crate::heap::{NoFrame, NoRoom, Value};
 use crate::{Error, Limit};
 
+/// The result of an instruction or of native code.
 pub(crate) type Outcome<T> = Result<T, Fault>;
 
 /// Makes the result of a call to the host that did not end at once.
 pub(crate) type Reply = Box<dyn for<'gc> FnOnce(&mut Context<'_, 'gc>) -> Outcome<Value<'gc>>>;
+/// The work of a host function that needs the whole VM. It runs outside the arena.
 pub(crate) type Reentry = Box<dyn FnOnce(&mut Vm) -> Reply>;
-/// Gives the answer once there is one.
+/// Polls a call to the host that a task is waiting in. Gives the reply once there is one.
 pub(crate) type Awaited = Box<dyn Fn() -> Option<Reply>>;
 
-/// Why native code did not give a value. It is boxed, so that a `Result` stays small.
+/// Why native code did not give a value: an error, or a need that the VM must meet first, such as
+/// more memory. It is boxed, so that a `Result` stays small.
 pub struct Fault(pub(crate) Box<FaultKind>);
 
 pub(crate) enum FaultKind {
-    /// The VM adds the location and the stack.
+    /// A script error. The VM adds the location and the stack.
     Error(Error),
     /// The instruction has had no effect, and may be run again once there is this much room.
     NeedsMemory(usize),
@@ -24,11 +27,13 @@ pub(crate) enum FaultKind {
     Reenter(Reentry),
     /// The host will answer later, and the task must wait.
     Await(Awaited),
-    /// The caller knows the function's signature, and words the error from it.
+    /// An argument is not what the function takes. The caller knows the function's signature, and
+    /// words the error from it.
     Argument { index: usize, wanted: String, found: String },
 }
 
 impl Fault {
+    /// A run-time error, with advice on how to fix it.
     #[cold]
     pub(crate) fn new(message: impl Into<String>, help: impl Into<String>) -> Self {
         Error::runtime(message).with_help(help).into()
@@ -39,12 +44,14 @@ impl Fault {
         Self(Box::new(FaultKind::NeedsMemory(bytes)))
     }
 
+    /// The fault for argument `index`, counted from 0, being `found` rather than `wanted`.
     #[cold]
     pub(crate) fn argument(index: usize, wanted: &str, found: String) -> Self {
         Self(Box::new(FaultKind::Argument { index, wanted: wanted.to_owned(), found }))
     }
 
-    /// For work that is not a script's call, and so can neither wait nor be tried again.
+    /// Turns the fault into an error, for work that is not a script's call and so can neither wait
+    /// nor be tried again.
     pub(crate) fn into_error(self) -> Error {
         match *self.0 {
             FaultKind::Error(error) => error,

@@ -8,8 +8,9 @@ use super::host::ClassInfo;
 use super::{Fault, Outcome, call};
 use crate::heap::{Handle, HostObject, Value, View};
 
-/// Gives handles their meaning. A handle of kind 0 is a thing in itself, an entity; any other is a
-/// path to data, which is copied when a script prints, copies or loops over it.
+/// Gives handles their meaning. A handle of kind 0 is an entity, which scripts hold as it is. Any
+/// other is a path to the host's data, and that data is copied when a script prints, copies or
+/// loops over the path.
 pub trait Proxy {
     /// Reads a field or an element. With `through`, the result is only a step on the way to
     /// another, so it may be a path even to a vector, and need not be checked yet.
@@ -37,13 +38,14 @@ pub trait Proxy {
         handle: Handle,
     ) -> Result<Value<'gc>, Fault>;
 
-    /// How many elements or fields a path leads to.
+    /// How many elements or fields a path leads to. `None` if what it leads to has no length.
     fn len(&self, context: &mut Context<'_, '_>, handle: Handle) -> Result<Option<usize>, Fault>;
 
     /// A few words on an entity, for printing.
     fn describe(&self, handle: Handle) -> String;
 }
 
+/// Whether the value belongs to the host: a handle or a host object.
 pub(crate) fn is_foreign(value: Value<'_>) -> bool {
     value.as_handle().is_some() || value.as_object().is_some()
 }
@@ -64,6 +66,7 @@ pub(crate) fn class_name<'a>(context: &Context<'a, '_>, value: Value<'_>) -> Opt
     Some(&class(context, value.as_object()?)?.name)
 }
 
+/// A few words on a handle or a host object, for printing and for errors.
 pub(crate) fn describe(context: &Context<'_, '_>, value: Value<'_>) -> String {
     match (value.as_handle(), proxy(context)) {
         (Some(handle), Ok(proxy)) => proxy.describe(handle),
@@ -71,6 +74,7 @@ pub(crate) fn describe(context: &Context<'_, '_>, value: Value<'_>) -> String {
     }
 }
 
+/// Reads a field or an element of a handle, or a field or a method of a host object.
 #[inline(never)]
 pub(crate) fn get<'gc>(
     context: &mut Context<'_, 'gc>,
@@ -92,6 +96,7 @@ pub(crate) fn get<'gc>(
     }
 }
 
+/// Writes a field or an element of a handle, or a field of a host object.
 #[inline(never)]
 pub(crate) fn set<'gc>(
     context: &mut Context<'_, 'gc>,
@@ -141,6 +146,7 @@ pub(crate) fn contents<'gc>(
     }
 }
 
+/// The length of what a handle leads to. `None` if that has none, or `value` is not a handle.
 pub(crate) fn len<'gc>(
     context: &mut Context<'_, 'gc>,
     value: Value<'gc>,

@@ -1,5 +1,5 @@
-//! Values as text. It keeps its own stack, and pays as it goes, so no value is too deep, too
-//! cyclic or too widely shared to print safely.
+//! Values as text. The printer keeps its own stack, and pays fuel and reserves memory as it goes,
+//! so no value is too deep, too cyclic or too widely shared to print safely.
 
 use std::collections::HashSet;
 use std::fmt::Write;
@@ -20,6 +20,7 @@ pub(crate) enum Style {
     Legacy,
 }
 
+/// In the legacy style, a value inside more containers than this is printed as `...`.
 const LEGACY_DEPTH: usize = 10;
 
 pub(crate) struct Printer<'p, 'a, 'gc> {
@@ -28,6 +29,7 @@ pub(crate) struct Printer<'p, 'a, 'gc> {
     text: CompactString,
     /// The containers being printed, each with the slot to look at next.
     open: Vec<(Value<'gc>, usize)>,
+    /// The addresses of the containers in `open`, to find cycles.
     open_addresses: HashSet<usize>,
 }
 
@@ -42,7 +44,8 @@ impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
         }
     }
 
-    /// As `print` shows values: a string or char that is not in a container has no quotes.
+    /// Prints `values` with `separator` between them, as `print` does: a string or char that is not
+    /// in a container has no quotes.
     pub(crate) fn join(
         context: &'p mut Context<'a, 'gc>,
         values: &[Value<'gc>],
@@ -60,6 +63,7 @@ impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
         Ok(printer.text)
     }
 
+    /// Prints one value as it would appear inside a container, so that in nh a string has quotes.
     pub(crate) fn quoted(
         context: &'p mut Context<'a, 'gc>,
         value: Value<'gc>,
@@ -80,6 +84,7 @@ impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
         }
     }
 
+    /// Appends `text`, after checking for room and paying for it.
     fn push(&mut self, text: &str) -> Outcome<()> {
         self.context.heap.reserve(self.text.len() + text.len())?;
         self.context.fuel.pay(1 + text.len() / 32)?;
@@ -87,6 +92,7 @@ impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
         Ok(())
     }
 
+    /// Prints `root` and everything in it.
     fn tree(&mut self, root: Value<'gc>) -> Outcome<()> {
         self.value(root)?;
         while let Some(&(container, slot)) = self.open.last() {
@@ -189,6 +195,7 @@ impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
         self.push("")
     }
 
+    /// Starts printing a container. If it is already being printed, writes `cycle` in its place.
     fn open(
         &mut self,
         container: Value<'gc>,
@@ -207,6 +214,7 @@ impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
         self.push(bracket)
     }
 
+    /// Prints text between two `quote`s, with escapes in the literal style.
     fn string(&mut self, mut rest: &str, quote: &str) -> Outcome<()> {
         self.push(quote)?;
         while self.style == Style::Literal

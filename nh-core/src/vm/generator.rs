@@ -10,6 +10,8 @@ use super::unwind::Reason;
 use super::{Fault, Outcome};
 use crate::heap::{Fiber, Generator, GeneratorState, Value};
 
+/// Asks `generator` for its loop's next item. Its frame is pushed just above register `top`, and
+/// what it yields lands in `item`. If it has finished, the loop jumps to `exit`.
 pub(super) fn next<'gc>(
     context: &mut Context<'_, 'gc>,
     fiber: &mut Fiber<'gc>,
@@ -37,6 +39,8 @@ pub(super) fn next<'gc>(
     Ok(None)
 }
 
+/// Copies a suspended generator's frame onto the stack, just above register `top`, to go on at
+/// instruction `at`.
 fn resume<'gc>(
     context: &mut Context<'_, 'gc>,
     fiber: &mut Fiber<'gc>,
@@ -62,6 +66,8 @@ fn resume<'gc>(
     Ok(())
 }
 
+/// Carries out `@yield`: saves the `live` registers of the top frame in its generator, pops the
+/// frame, and gives `value` to the loop.
 pub(super) fn suspend<'gc>(
     context: &Context<'_, 'gc>,
     fiber: &mut Fiber<'gc>,
@@ -92,8 +98,8 @@ pub(super) fn abandon(fiber: &Fiber<'_>) {
     }
 }
 
-/// Ends a generator that its loop has left, if it has deferred blocks to run. Any other can be
-/// looped over again, and goes on where it was.
+/// Ends a generator that its loop has left, if it has deferred blocks to run. A generator with none
+/// is left as it is, and a later loop over it goes on from where it was.
 pub(super) fn close<'gc>(
     context: &mut Context<'_, 'gc>,
     fiber: &mut Fiber<'gc>,
@@ -111,7 +117,8 @@ pub(super) fn close<'gc>(
     Ok(None)
 }
 
-/// Whether it, or a generator that it is looping over, is suspended with a deferred block pending.
+/// Whether `root`, or a generator that it is looping over, is suspended with a deferred block
+/// pending.
 fn has_deferred<'gc>(context: &mut Context<'_, 'gc>, root: Generator<'gc>) -> Outcome<bool> {
     let (mut pending, mut seen) = (vec![root], HashSet::new());
     while let Some(generator) = pending.pop() {

@@ -32,13 +32,14 @@ pub(crate) struct ClassInfo {
     pub(crate) getters: HashMap<Name, HostId>,
     pub(crate) setters: HashMap<Name, HostId>,
     pub(crate) methods: HashMap<Name, HostId>,
+    /// How a snapshot stores objects of this class, if it can.
     pub(crate) saving: Option<Saving>,
 }
 
 type Save = Box<dyn Fn(&dyn Any) -> Result<String, String>>;
 type Load = Box<dyn Fn(&str) -> Result<Rc<dyn Any>, String>>;
 
-/// Turns an object into RON and back, or says why not.
+/// Turns a host object into RON and back. Either function may fail, with a message.
 pub(crate) struct Saving {
     pub(crate) save: Save,
     pub(crate) load: Load,
@@ -48,23 +49,30 @@ type PrintSink = Box<dyn Fn(ScriptId, &str)>;
 
 pub(crate) struct Host {
     pub(crate) limits: Limits,
+    /// The host's functions, indexed by [`HostId`].
     pub(crate) functions: Vec<HostFunction>,
     pub(crate) classes: HashMap<TypeId, ClassInfo, foldhash::fast::RandomState>,
     pub(crate) proxy: Option<Box<dyn Proxy>>,
+    /// The `&mut` that the host has lent to its functions, if any.
     pub(crate) lent: Lent,
     pub(crate) print: PrintSink,
-    /// In milliseconds. Without one, time follows the script's ticks.
+    /// Gives the time in milliseconds. Without a clock, time follows the script's ticks.
     pub(crate) clock: Option<Box<dyn Fn() -> i64>>,
+    /// The letter of the difficulty, for scripts that have not set their own.
     pub(crate) difficulty: char,
+    /// The letters of all the difficulties, in order.
     pub(crate) difficulty_letters: String,
     pub(crate) scene: Option<Box<dyn SceneHooks>>,
-    /// Hears of each script that has closed or been unloaded.
+    /// Called with each script that has closed or been unloaded.
     pub(crate) on_close: Box<dyn Fn(ScriptId)>,
     pub(crate) languages: Languages,
+    /// The slot of each `@shared` variable.
     pub(crate) shared_names: SlotTable,
     pub(crate) loaded: BTreeSet<ScriptId>,
+    /// How much fuel the interpreter may burn before it leaves the arena.
     pub(crate) slice: i64,
     pub(super) profiler: Option<Profiler>,
+    /// Whether to take the slow path wherever there is one, for `Stress::Unoptimised`.
     pub(super) shuns_quick_paths: bool,
 }
 

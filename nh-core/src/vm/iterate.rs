@@ -1,4 +1,13 @@
-//! The state of `for` loops, which lives in registers.
+//! The state of `for` loops, which lives in registers. There are three sorts of loop:
+//!
+//! ```text
+//! counting, over a..b       counter, limit
+//! any other range           counter, limit, step, first value, steps taken
+//! each, over a collection   collection, position, extra
+//! ```
+//!
+//! The extra register holds a copy of a table's keys, or a byte offset into a string. A range's
+//! counter is unset once it has overflowed. Loops over generators go on in `generator.rs`.
 
 use std::cmp::Ordering;
 
@@ -50,7 +59,7 @@ fn count(first: Number, limit: Number, step: Number) -> i64 {
     low
 }
 
-/// Gives whether the loop has a first pass.
+/// Starts a counting loop, and gives whether it has a first pass.
 pub(super) fn start_counting(fiber: &mut Fiber<'_>, state: Regs<2>) -> Outcome<bool> {
     let [counter, limit] = state.each();
     let (first, end) = (number(fiber.get(counter))?, number(fiber.get(limit))?);
@@ -59,7 +68,7 @@ pub(super) fn start_counting(fiber: &mut Fiber<'_>, state: Regs<2>) -> Outcome<b
     Ok(first.compare(end) == Some(Ordering::Less))
 }
 
-/// Gives whether the loop has another pass.
+/// Adds one to the counter of a counting loop, and gives whether the loop has another pass.
 pub(super) fn count_on(fiber: &mut Fiber<'_>, state: Regs<2>) -> Outcome<bool> {
     let [counter, limit] = state.each();
     let at = number(fiber.get(counter))?;
@@ -68,6 +77,7 @@ pub(super) fn count_on(fiber: &mut Fiber<'_>, state: Regs<2>) -> Outcome<bool> {
     Ok(next.compare(number(fiber.get(limit))?) == Some(Ordering::Less))
 }
 
+/// Checks a range's start, limit and step, and sets its counter to the first value to visit.
 pub(super) fn start_range(fiber: &mut Fiber<'_>, state: Regs<5>, reversed: bool) -> Outcome<()> {
     let [counter, limit, step, first, steps] = state.each();
     let (start, end, by) =
@@ -78,7 +88,7 @@ pub(super) fn start_range(fiber: &mut Fiber<'_>, state: Regs<5>, reversed: bool)
             "give `by` a positive or negative number",
         ));
     }
-    // Reversed, it visits the same values from the last, and its limit is the first.
+    // A reversed range visits the same values from the last, so its limit is its first value.
     let taken = if reversed { count(start, end, by) - 1 } else { 0 };
     fiber.set(limit, if reversed { start } else { end });
     fiber.set(first, start);
@@ -96,6 +106,7 @@ pub(super) fn is_range_done(fiber: &Fiber<'_>, state: Regs<5>, reversed: bool) -
     Ok(side.is_none_or(|side| (side == before) == reversed))
 }
 
+/// Moves a range's counter on to its next value.
 pub(super) fn step_range(fiber: &mut Fiber<'_>, state: Regs<5>, reversed: bool) -> Outcome<()> {
     let [counter, _, step, first, steps] = state.each();
     let (at, by) = (number(fiber.get(counter))?, number(fiber.get(step))?);
@@ -111,6 +122,7 @@ pub(super) fn step_range(fiber: &mut Fiber<'_>, state: Regs<5>, reversed: bool) 
     Ok(())
 }
 
+/// The array of the values in `a..b`.
 pub(super) fn range_as_array<'gc>(
     context: &mut Context<'_, 'gc>,
     a: Value<'gc>,
@@ -126,6 +138,7 @@ pub(super) fn range_as_array<'gc>(
     )?)
 }
 
+/// Starts a loop over a collection. A path to the host's data is replaced with a copy of that data.
 pub(super) fn start_each<'gc>(
     context: &mut Context<'_, 'gc>,
     fiber: &mut Fiber<'gc>,
@@ -163,7 +176,11 @@ pub(super) fn start_each<'gc>(
     Ok(())
 }
 
-/// The position is how many items lie before the cursor.
+/// Takes the next item of a loop over a collection, or `None` at its end. A table's items are its
+/// keys, less any that have been removed since the loop began.
+///
+/// The position register counts the items that lie before the loop's place in the collection, so a
+/// reversed loop counts it down.
 pub(super) fn next_item<'gc>(
     context: &mut Context<'_, 'gc>,
     fiber: &mut Fiber<'gc>,

@@ -11,12 +11,14 @@ use std::cell::Cell;
 use std::ptr::NonNull;
 use std::rc::Rc;
 
+/// The type and address of what is lent, if anything is.
 type Loan = Option<(TypeId, NonNull<()>)>;
 
+/// The slot that holds the loan.
 #[derive(Default)]
 pub(crate) struct Lent(Rc<Cell<Loan>>);
 
-/// Puts a loan back in its slot when it is dropped.
+/// A loan that has been taken out of its slot. Dropping this puts it back.
 pub(crate) struct Borrowed<'a> {
     slot: &'a Cell<Loan>,
     loan: Loan,
@@ -30,16 +32,19 @@ impl Drop for Borrowed<'_> {
 }
 
 impl Lent {
+    /// Another reference to the same slot.
     pub(crate) fn share(&self) -> Self {
         Self(self.0.clone())
     }
 
+    /// Lends `context` while `run` runs, and then puts back any earlier loan.
     pub(crate) fn lend<C: 'static, T>(&self, context: &mut C, run: impl FnOnce() -> T) -> T {
         let loan = self.0.replace(Some((TypeId::of::<C>(), NonNull::from(context).cast())));
         let _earlier = Borrowed { slot: &self.0, loan };
         run()
     }
 
+    /// Takes the loan out of the slot until the result is dropped.
     #[inline]
     pub(crate) fn borrow(&self) -> Borrowed<'_> {
         Borrowed { slot: &self.0, loan: self.0.take() }
@@ -47,6 +52,7 @@ impl Lent {
 }
 
 impl Borrowed<'_> {
+    /// The lent reference. `None` if nothing is lent, or if what is lent is not a `C`.
     #[inline]
     pub(crate) fn get<C: 'static>(&mut self) -> Option<&mut C> {
         let (_, pointer) = self.loan.filter(|loan| loan.0 == TypeId::of::<C>())?;

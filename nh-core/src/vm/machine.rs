@@ -1,4 +1,9 @@
 //! Owns the arena, and alternates between running scripts inside it and collecting outside it.
+//!
+//! gc-arena cannot collect while any code holds its values. So `Vm::drive` enters the arena and
+//! runs tasks until they give a [`Break`]; deals with that outside, by collecting or by calling a
+//! host function that needs the whole VM; and enters again with a [`Resume`] that says how to go
+//! on.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -19,20 +24,25 @@ use super::{Checkpoint, Fault, FaultKind, Languages, Outcome, Reentry, Rules};
 use crate::heap::{Account, Heap, Ledger, Value};
 use crate::{Error, Limit, Program, ScriptId};
 
-/// The interpreter comes out after this much fuel, even if it allocates nothing.
+/// The interpreter leaves the arena after burning this much fuel, even if it allocates nothing.
 const SLICE: i64 = 1 << 20;
 /// A collection that a script forces costs it a unit of fuel for this many bytes.
 const TRACED_PER_FUEL: usize = 32;
-/// These are the only calls that nest on the native stack.
+/// How deeply the host may call back into scripts from its own functions. These are the only calls
+/// that nest on the native stack.
 const MOST_REENTRIES: usize = 32;
 
 /// Runs any number of scripts, which share nothing but their `@shared` variables.
 ///
 /// A VM stays on the thread that made it. [`Vm::compiler`] lets other threads compile for it.
 pub struct Vm {
+    /// What the compiler must know of this VM, such as the host's functions.
     pub(crate) environment: Arc<Environment>,
+    /// The seed from which scripts' random numbers are derived; see `Random::for_script`.
     pub(crate) seed: u64,
+    /// How many scripts have ever been loaded, including those since unloaded.
     pub(crate) scripts_loaded: u64,
+    /// Whether the host has called [`Vm::begin_frame`], and so decides when budgets are renewed.
     pub(crate) host_marks_frames: bool,
     /// The scripts whose calls to the host have called back in, outermost first.
     pub(crate) interrupted: Vec<ScriptId>,
@@ -44,9 +54,10 @@ pub struct Vm {
     collector: Collector,
     /// Pays for code, and whatever else belongs to no script.
     account: Rc<Account>,
-    /// Budgets are renewed when this changes.
+    /// The number of the present frame. A script's budgets are renewed when it changes.
     pub(crate) frame: u64,
-    /// Left set only by a panic, after which a fiber may be half updated and must never run.
+    /// Set while tasks run. Only a panic leaves it set, after which a fiber may be half updated and
+    /// must never run.
     is_driving: bool,
 }
 
@@ -83,8 +94,9 @@ impl Vm {
         }
     }
 
-    /// Caps the time that collecting garbage takes in a frame; see [`Vm::begin_frame`]. Work that does
-    /// not fit is put off, until the heap is four times what was last alive or a script nears its memory limit.
+    /// Caps the time that collecting garbage takes in a frame; see [`Vm::begin_frame`]. Work that
+    /// does not fit is put off, until the heap is four times what was last alive or a script nears
+    /// its memory limit.
     ///
     /// With no budget, a heap of up to 4 MiB is collected in one go, and a larger one in step with
     /// what scripts allocate.
@@ -93,7 +105,7 @@ impl Vm {
         self
     }
 
-    /// Renews the budgets.
+    /// Starts a new frame, which renews the collector's budget and those of the scripts.
     pub(crate) fn next_frame(&mut self) {
         (self.frame, self.collector.spent) = (self.frame + 1, Duration::ZERO);
     }
@@ -112,10 +124,12 @@ impl Vm {
         self.collector.collect_all(&mut self.arena);
     }
 
+    /// Enters the arena to look at the world.
     pub(crate) fn read<T>(&self, read: impl for<'gc> FnOnce(&World<'gc>) -> T) -> T {
         self.arena.mutate(|_, world| read(world))
     }
 
+    /// Enters the arena to change the world.
     pub(crate) fn edit<T>(
         &mut self,
         edit: impl for<'gc> FnOnce(&'gc Mutation<'gc>, &mut World<'gc>) -> T,
@@ -123,7 +137,8 @@ impl Vm {
         self.arena.mutate_root(|mc, world| edit(mc, world))
     }
 
-    /// Also gives the account that pays for what belongs to no script.
+    /// Enters the arena to change the world and the host together. `edit` is also given the account
+    /// that pays for what belongs to no script.
     pub(crate) fn with_everything<T>(
         &mut self,
         edit: impl for<'gc> FnOnce(&'gc Mutation<'gc>, &mut World<'gc>, &mut Host, &Rc<Account>) -> T,
@@ -136,8 +151,9 @@ impl Vm {
         self.collector.step(&mut self.arena);
     }
 
-    /// Gives `install` the module for `program`, counted as used once more. With `replacing`, its
-    /// slots agree with that script's.
+    /// Links `program`, or finds the module already linked for it, counts one more user of that
+    /// module, and hands it to `install`. With `replacing`, the module's slots agree with that
+    /// script's.
     pub(crate) fn link(
         &mut self,
         program: &Program,
@@ -201,7 +217,8 @@ impl Vm {
         })
     }
 
-    /// Does something that cannot fail with the values of a prepared script.
+    /// Runs `work`, which cannot fail, in the context of a script that has been through
+    /// [`Self::prepare`].
     pub(crate) fn enter<T>(
         &mut self,
         script: ScriptId,
@@ -210,7 +227,8 @@ impl Vm {
         self.with_driver(script, |driver| driver.enter(work))
     }
 
-    /// Likewise for something that can fail, and is tried again if a collection makes room for it.
+    /// Runs `work`, which may fail, in the context of a prepared script. If it lacks memory and a
+    /// collection makes room, it is run again.
     pub(crate) fn attempt<T>(
         &mut self,
         script: ScriptId,
@@ -229,7 +247,8 @@ impl Vm {
         }
     }
 
-    /// Likewise for something that cannot be tried again, and so is refused no memory.
+    /// Runs `work`, which may fail, in the context of a prepared script. It cannot be run again, so
+    /// the memory limit is lifted while it runs.
     pub(crate) fn attempt_once<T>(
         &mut self,
         script: ScriptId,
@@ -242,6 +261,7 @@ impl Vm {
         })
     }
 
+    /// Advances a script's tick, and runs the tasks that are then due.
     pub(crate) fn run_due_tasks(&mut self, script: ScriptId) {
         let has_work = self.edit(|_, world| {
             world.runners.get_mut(&script).is_some_and(|runner| {
@@ -320,14 +340,15 @@ impl Vm {
         Resume::Reply(answer)
     }
 
-    /// Drives the host's own call to its end. Its result is then the caller task's.
+    /// Runs the call that `Tasks::begin_call` readied, to its end. The value that it gave is then
+    /// the result of `World::caller`.
     pub(crate) fn finish_call(&mut self, script: ScriptId) -> Result<(), Error> {
         self.drive(script);
         self.reports.call.take().map_or(Ok(()), Err)
     }
 
-    /// Works on the checkpoint of a reload, if one is under way, with the scratch stack in view.
-    /// What it saves counts against no script.
+    /// Runs `work` on the checkpoint of the reload under way, if there is one. `work` is also given
+    /// the scratch stack, and a heap whose allocations count against no script.
     pub(crate) fn with_checkpoint<T>(
         &mut self,
         work: impl for<'gc> FnOnce(&Heap<'gc>, &mut Checkpoint<'gc>, &[Value<'gc>]) -> T,
@@ -344,7 +365,8 @@ impl Vm {
         })
     }
 
-    /// Collects everything, at the script's expense, and says whether it may then have `bytes` more.
+    /// Collects everything, at the cost of the script's fuel. Fails if the script still may not
+    /// have `bytes` more.
     fn make_room(&mut self, script: ScriptId, bytes: usize) -> Result<(), Error> {
         let account = self.read(|world| world.runners[&script].state.account.clone());
         // What could never fit needs no collection to refuse.

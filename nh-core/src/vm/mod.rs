@@ -1,8 +1,8 @@
 //! Runs bytecode.
 //!
 //! From the inside out: [`dispatch`] runs the common cases of one fiber and hands the rest to
-//! [`step`]; [`tasks`] switches between a script's tasks; [`machine`] leaves the arena between
-//! runs so that [`collector`] can work.
+//! [`step`]; [`tasks`] switches between a script's tasks; [`driver`] sets up the [`Context`] that
+//! they run in; [`machine`] leaves the arena between runs so that [`collector`] can work.
 
 pub(crate) mod access;
 mod bridge;

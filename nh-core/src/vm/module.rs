@@ -18,7 +18,8 @@ use super::host::Host;
 use crate::heap::{Code, Heap, Str};
 use crate::{Error, Program};
 
-/// The first shared slot holds the common data: a table of tables that lasts as long as the VM.
+/// The slot, among the shared variables, of the common data: a table of tables that lasts as long
+/// as the VM.
 pub(crate) const COMMON_SLOT: usize = 0;
 /// The name under which a snapshot stores the common data.
 pub(crate) const COMMON_KEY: &str = "(common data)";
@@ -27,7 +28,7 @@ pub(crate) const COMMON_KEY: &str = "(common data)";
 #[derive(Default)]
 pub(crate) struct SlotTable {
     slots: HashMap<Name, u32>,
-    /// The latest key and name of each.
+    /// The latest key and name of each slot.
     owners: Vec<(Name, Name)>,
 }
 
@@ -39,6 +40,7 @@ impl SlotTable {
         table
     }
 
+    /// The slot of `key`, which is given a new one, called `name`, if it has none.
     pub(crate) fn slot(&mut self, key: &str, name: &str) -> u32 {
         self.find(key).unwrap_or_else(|| {
             self.owners.push((key.into(), name.into()));
@@ -50,6 +52,7 @@ impl SlotTable {
         self.slots.get(key).copied()
     }
 
+    /// Makes `key` the latest key of the slot of `old_key`. Both then find that slot.
     pub(crate) fn rename(&mut self, old_key: &str, key: &str, name: &str) {
         let slot = self.slot(old_key, name);
         self.slots.insert(key.into(), slot);
@@ -62,13 +65,15 @@ impl SlotTable {
         self.slots.entry(old_key.into()).or_insert(slot);
     }
 
-    /// Each key that has been renamed, with what it is now.
+    /// Each key that has been renamed, with the latest key of its slot.
     pub(crate) fn renamed(&self) -> impl Iterator<Item = (&str, &str)> {
         let now = self.slots.iter().map(|(key, &slot)| (key.as_str(), self.key(slot)));
         now.filter(|(then, now)| then != now)
     }
 
-    /// Gives old keys that `program` declares again a slot of their own, or their slot back.
+    /// Deals with keys that were renamed and that `program` declares again. Such a key gets its
+    /// slot back if the newer key is gone from `program`. Otherwise it is forgotten, so that
+    /// linking gives it a slot of its own.
     pub(crate) fn reclaim(&mut self, program: &ProgramData) {
         let mut again: Vec<_> = self
             .renamed()
@@ -96,6 +101,7 @@ impl SlotTable {
     }
 }
 
+/// The slots of a script's globals and functions, shared by all its versions.
 #[derive(Default)]
 pub(crate) struct Layout {
     pub(crate) globals: SlotTable,
@@ -110,9 +116,9 @@ pub(crate) struct Module<'gc> {
     pub(crate) program: Program,
     #[collect(require_static)]
     pub(crate) layout: Rc<RefCell<Layout>>,
-    /// By chunk.
+    /// The linked code of each of the program's chunks, in the same order.
     pub(crate) codes: Box<[Gc<'gc, Code<'gc>>]>,
-    /// By slot.
+    /// The code of each function, by slot. `None` for a function that this version lacks.
     pub(crate) functions: Box<[Option<Gc<'gc, Code<'gc>>>]>,
     #[collect(require_static)]
     relocation: Relocation,
@@ -121,6 +127,8 @@ pub(crate) struct Module<'gc> {
 }
 
 impl<'gc> Module<'gc> {
+    /// Links every chunk of `program`, adding slots to `layout` for new names. Fails if the program
+    /// calls a host function that this VM does not have.
     pub(crate) fn link(
         heap: &Heap<'gc>,
         host: &mut Host,
@@ -189,9 +197,11 @@ impl<'gc> Module<'gc> {
     }
 }
 
+/// Turns the numbers by which a program names things into this VM's.
 struct Relocation {
-    /// By declaration.
+    /// The slot of each declaration.
     slots: Box<[u32]>,
+    /// For each host function that the program names, its index in this VM.
     hosts: Box<[usize]>,
 }
 

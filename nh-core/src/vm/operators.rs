@@ -1,4 +1,4 @@
-//! Arithmetic on values of any type.
+//! nh's arithmetic, on values of any type.
 
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -54,6 +54,7 @@ where
     }
 }
 
+/// The message for an operator that does not take two types, each given as in "an int".
 pub(crate) fn refusal(op: Arithmetic, left: &str, right: &str) -> String {
     match op {
         Arithmetic::Add => format!("cannot add {left} and {right}"),

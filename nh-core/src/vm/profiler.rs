@@ -13,22 +13,24 @@ use super::Vm;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct FunctionTime {
-    /// Its name.
+    /// The function's name.
     pub function: String,
-    /// The file that declares it.
+    /// The file that declares the function.
     pub file: String,
-    /// The line that it starts on, from 1.
+    /// The line that the function starts on, counted from 1.
     pub line: usize,
-    /// How often it was entered.
+    /// How many times the function was entered.
     pub calls: u64,
-    /// The time in its own code, with the built-ins and the host's functions that it called.
+    /// The time spent in the function's own code, including the built-ins and host functions that
+    /// it called but not other script functions.
     pub time: Duration,
 }
 
 pub(super) struct Profiler {
     /// What reading the clock adds to each stretch.
     overhead: Duration,
-    /// By the chunk's address, which holding it keeps from being used again.
+    /// The calls and time of each chunk, by its address. The entry holds the chunk, so that the
+    /// address cannot be used again.
     functions: RefCell<HashMap<*const Chunk, (Verified, u64, Duration), RandomState>>,
 }
 
@@ -42,7 +44,8 @@ impl Profiler {
         Instant::now()
     }
 
-    /// Ends a stretch of `chunk`, which may have `entered` another.
+    /// Adds the time since `started` to `chunk`. If that stretch ended in a call, counts one call
+    /// of `entered`.
     pub(super) fn stop(&self, started: Instant, chunk: &Verified, entered: Option<&Verified>) {
         self.add(chunk, 0, started.elapsed().saturating_sub(self.overhead));
         entered.into_iter().for_each(|callee| self.add(callee, 1, Duration::ZERO));
@@ -58,15 +61,15 @@ impl Profiler {
 }
 
 impl Vm {
-    /// Starts or stops timing scripts' functions. Meanwhile calls are several times slower, and code
-    /// that a reload has replaced is kept until the profile is taken.
+    /// Starts or stops timing scripts' functions. While it is on, calls are several times slower,
+    /// and code that a reload has replaced is kept until the profile is taken.
     pub fn set_profiling(&mut self, is_on: bool) -> &mut Self {
         self.host.profiler = is_on.then(|| self.host.profiler.take().unwrap_or_else(Profiler::new));
         self
     }
 
-    /// The functions that have run since this was last called, dearest first. The versions of an edited
-    /// function count as one.
+    /// The functions that have run since this was last called, those that took the most time first.
+    /// The versions of an edited function count as one.
     pub fn take_profile(&mut self) -> Vec<FunctionTime> {
         let taken =
             self.host.profiler.iter().flat_map(|profiler| profiler.functions.take().into_values());

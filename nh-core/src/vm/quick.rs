@@ -1,5 +1,7 @@
-//! The common cases of operations, for the dispatch loop. Each gives `None` or `false`, having changed
-//! nothing, to leave the case to the slow path. What is true of only one language asks which it is.
+//! The common cases of operations, for the dispatch loop.
+//!
+//! Each function gives `None` or `false`, having changed nothing, to leave the case to the slow
+//! path. A shortcut that is true of nh alone tests the language first.
 
 use gc_arena::Gc;
 use nh_compiler::catalogue::Measured;
@@ -11,7 +13,7 @@ use crate::heap::{Code, InlineCache, Key, Str, Table, Value};
 /// Comparing or hashing a longer string costs fuel.
 const LONGEST_FREE_STRING: usize = 63;
 
-/// An int with a float.
+/// Arithmetic on an int and a float, in either order.
 #[inline(always)]
 pub(super) fn mixed<'gc>(op: Arithmetic, a: Value<'gc>, b: Value<'gc>) -> Option<f64> {
     let (a, b) = match (a.as_float(), b.as_float()) {
@@ -21,14 +23,14 @@ pub(super) fn mixed<'gc>(op: Arithmetic, a: Value<'gc>, b: Value<'gc>) -> Option
     Some(apply_to_floats(op, a, b))
 }
 
-/// Floats that are in the same order as two numbers, or two chars.
+/// Two floats that compare as `a` and `b` do, if those are both numbers or both chars.
 #[inline(always)]
 pub(super) fn comparable<'gc>(a: Value<'gc>, b: Value<'gc>) -> Option<(f64, f64)> {
     let codes = a.as_char_code().zip(b.as_char_code()).map(|(a, b)| (a as f64, b as f64));
     codes.or_else(|| exact_float(a).zip(exact_float(b)))
 }
 
-/// Two vectors of one size.
+/// Applies `op` to each pair of components of two vectors of one size.
 #[inline(always)]
 pub(super) fn componentwise<'gc>(
     a: Value<'gc>,
@@ -39,6 +41,7 @@ pub(super) fn componentwise<'gc>(
     Some(a.with_components([0, 1, 2].map(|at| op(left[at], right[at]))))
 }
 
+/// Applies `op` to each component of a vector and the number `by`.
 #[inline(always)]
 pub(super) fn scaled(
     vector: Value<'_>,
@@ -48,7 +51,7 @@ pub(super) fn scaled(
     Some(vector.with_components(vector.components()?.map(|part| op(part, by as f32))))
 }
 
-/// With a char or a bool, which nh takes for an int.
+/// Arithmetic in which an operand may be a char or a bool, which nh takes for an int.
 #[inline(never)]
 pub(super) fn with_small_int<'gc>(
     language: Language,
@@ -67,7 +70,7 @@ pub(super) fn to_float(value: Value<'_>) -> Option<f64> {
     })
 }
 
-/// A float that compares as `value` does. Large ints have none.
+/// A float that compares exactly as the number `value` does. `None` for an int beyond 32 bits.
 #[inline(always)]
 pub(super) fn exact_float(value: Value<'_>) -> Option<f64> {
     value.as_float().or_else(|| Some(f64::from(i32::try_from(value.as_int()?).ok()?)))
@@ -88,6 +91,7 @@ pub(super) fn equal<'gc>(language: Language, a: Value<'gc>, b: Value<'gc>) -> Op
     }
 }
 
+/// Equality of two values of different types. In nh, only numbers can then be equal.
 #[inline(never)]
 pub(super) fn equal_across_types<'gc>(
     language: Language,
@@ -99,6 +103,7 @@ pub(super) fn equal_across_types<'gc>(
     (language == Language::Nh).then_some(is_equal)
 }
 
+/// Whether `a` equals the string `b`, unless comparing them would cost fuel.
 #[inline(always)]
 pub(super) fn equals_text<'gc>(language: Language, a: Value<'gc>, b: Str<'gc>) -> Option<bool> {
     match a.as_string() {
@@ -131,7 +136,7 @@ pub(super) fn compare<'gc>(
     Some(wanted & (u8::from(found[0]) | u8::from(found[1]) << 1 | u8::from(found[2]) << 2) != 0)
 }
 
-/// A negative index comes out past the end of any array.
+/// An index, from an int or a whole float. A negative one comes out past the end of any array.
 #[inline(always)]
 pub(super) fn position(index: Value<'_>) -> Option<usize> {
     let whole = index.as_int().or_else(|| {
@@ -141,6 +146,7 @@ pub(super) fn position(index: Value<'_>) -> Option<usize> {
     whole.map(|at| usize::try_from(at as u64).unwrap_or(usize::MAX))
 }
 
+/// The length of an array or a string, if it is of a type that `of` measures.
 #[inline(always)]
 pub(super) fn length(value: Value<'_>, of: Measured) -> Option<usize> {
     match value.as_array() {
@@ -155,7 +161,7 @@ pub(super) fn floor(value: Value<'_>) -> Option<i64> {
     Some(x as i64 - i64::from(x as i64 as f64 > x))
 }
 
-/// Two ints, or two floats that differ.
+/// Puts two ints, or two floats that differ, in ascending order.
 #[inline(always)]
 pub(super) fn lesser_first<'gc>(a: Value<'gc>, b: Value<'gc>) -> Option<[Value<'gc>; 2]> {
     if let (Some(a), Some(b)) = (a.as_int(), b.as_int()) {
@@ -175,6 +181,7 @@ pub(super) fn char_code(text: Value<'_>, index: Value<'_>) -> Option<i64> {
     text.as_string()?.ascii_at(position(index)?).map(i64::from)
 }
 
+/// Appends to an array that has room to spare, and gives the array.
 #[inline(always)]
 pub(super) fn push<'gc>(
     context: &Context<'_, 'gc>,
@@ -184,6 +191,7 @@ pub(super) fn push<'gc>(
     array.as_array()?.writable()?.push_within_capacity(context.heap.mc, item).then_some(array)
 }
 
+/// The value as a key, if looking it up costs no fuel.
 #[inline(always)]
 fn free_key(value: Value<'_>) -> Option<Key<'_>> {
     Key::new(value).filter(|key| key.cost() == 0)
@@ -199,7 +207,7 @@ fn absent<'gc>(
         .then_some(Value::ZERO)
 }
 
-/// For when the inline cache has missed.
+/// Reads a field after the inline cache has missed, and fills the cache for next time.
 #[inline(never)]
 pub(super) fn get_field<'gc>(
     context: &Context<'_, 'gc>,
@@ -215,7 +223,7 @@ pub(super) fn get_field<'gc>(
     table.get_slot(slot)
 }
 
-/// Likewise.
+/// Writes an existing field after the inline cache has missed, and fills the cache for next time.
 #[inline(never)]
 pub(super) fn set_field<'gc>(
     context: &Context<'_, 'gc>,
@@ -230,6 +238,7 @@ pub(super) fn set_field<'gc>(
     })
 }
 
+/// Reads `table[key]`.
 #[inline(never)]
 pub(super) fn get_entry<'gc>(
     context: &Context<'_, 'gc>,
@@ -242,6 +251,7 @@ pub(super) fn get_entry<'gc>(
         .map_or_else(|| absent(context, code, table), |slot| table.get_slot(slot))
 }
 
+/// Writes `table[key]`, if the table has that key already.
 #[inline(never)]
 pub(super) fn set_entry<'gc>(
     context: &Context<'_, 'gc>,
@@ -254,7 +264,8 @@ pub(super) fn set_entry<'gc>(
         .is_some_and(|slot| table.set_slot(context.heap.mc, slot, value))
 }
 
-/// The next counter and count of a range of ints, unless the script has assigned its variable.
+/// The next counter, and count of steps taken, of a range of ints. `None` on overflow, or if the
+/// script has assigned the loop's variable.
 #[inline(always)]
 pub(super) fn range_step(
     [counter, _, step, first, steps]: &[Value<'_>; 5],

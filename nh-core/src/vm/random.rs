@@ -1,6 +1,6 @@
 //! The generator of random numbers. Its sequence is part of the language: scripts depend on it.
 
-/// xorshift32.
+/// The state of a xorshift32 generator. It is never zero.
 #[derive(Clone, Copy)]
 pub(crate) struct Random(u32);
 
@@ -9,12 +9,13 @@ impl Random {
         Self(seed.max(1))
     }
 
-    /// The seed that would go on from here.
+    /// The present state. Given to [`Self::seeded`], it makes a generator that goes on from here.
     pub(crate) fn state(self) -> u32 {
         self.0
     }
 
-    /// The state of a VM's script, given how many were loaded before it.
+    /// The generator for a new script, given how many the VM has loaded before it. The first script
+    /// always starts from 1, whatever `vm_seed` is.
     pub(crate) fn for_script(vm_seed: u64, earlier_scripts: u64) -> Self {
         if earlier_scripts == 0 {
             return Self::seeded(1);
@@ -33,12 +34,13 @@ impl Random {
         self.0
     }
 
-    /// From 0 up to, but not including, 1.
+    /// A random number from 0 up to, but not including, 1.
     pub(crate) fn fraction(&mut self) -> f64 {
         f64::from(self.next()) / (1_u64 << 32) as f64
     }
 
-    /// One of `count` values from 0. With none to choose from, it is 0 and the state stays.
+    /// A random int from 0 up to, but not including, `count`. If `count` is not positive, this
+    /// gives 0 and does not advance the state.
     pub(crate) fn below(&mut self, count: i64) -> i64 {
         if count > 0 { i64::from(self.next()) % count } else { 0 }
     }

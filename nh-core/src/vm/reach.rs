@@ -7,7 +7,7 @@ use gc_arena::Mutation;
 use super::{Context, Part, Tasks, take_apart};
 use crate::heap::{Value, Variable, View};
 
-/// Each array, table, closure, cell, generator and task that `pending` leads to, once.
+/// Lists each heap value other than a string that `pending` leads to, once.
 pub(crate) fn reachable<'gc>(mc: &Mutation<'gc>, mut pending: Vec<Value<'gc>>) -> Vec<Value<'gc>> {
     let (mut found, mut seen) = (Vec::new(), HashSet::new());
     while let Some(value) = pending.pop() {
@@ -37,7 +37,8 @@ pub(crate) fn reachable<'gc>(mc: &Mutation<'gc>, mut pending: Vec<Value<'gc>>) -
     found
 }
 
-/// From the script's variables and its tasks.
+/// Lists, as [`reachable`] does, all that a script's globals, the shared variables and the script's
+/// tasks lead to.
 pub(crate) fn all_of_script<'gc>(
     context: &Context<'_, 'gc>,
     tasks: &Tasks<'_, 'gc>,

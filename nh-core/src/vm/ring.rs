@@ -1,8 +1,8 @@
-//! The order of tasks in a language that has a ring. A new task stands just before the one that started it, and a round
-//! gives each its turn.
+//! The order of tasks in a language that has a ring. A new task stands just before the one that
+//! started it, and a round gives each task its turn.
 //!
-//! No links are needed for that. A task runs at once, so it first waits before its starter does,
-//! and each round lists the tasks in the order that they wait.
+//! That order needs no linked list. A new task runs at once, so it first waits before its starter
+//! does, and each round lists the tasks in the order that they wait.
 
 use gc_arena::Collect;
 
@@ -11,15 +11,16 @@ use crate::heap::{Status, Task};
 #[derive(Default, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Ring<'gc> {
-    /// Those that have had their turn. Between rounds, all of them.
+    /// The tasks that have had their turn in this round. Between rounds, that is all of them.
     passed: Vec<Task<'gc>>,
-    /// The next to run is last.
+    /// The tasks still to have their turn in this round. The next to run is last.
     waiting: Vec<Task<'gc>>,
-    /// While the main coroutine waits, how many more rounds it has asked for.
+    /// While the host's own call (the main coroutine) waits, how many more rounds it has asked for.
     pub(super) rounds_owed: Option<u64>,
 }
 
 impl<'gc> Ring<'gc> {
+    /// The number of tasks in the ring between rounds, counting ended ones not yet dropped.
     pub(super) fn len(&self) -> usize {
         self.passed.len()
     }
@@ -28,6 +29,7 @@ impl<'gc> Ring<'gc> {
         self.waiting.extend(self.passed.drain(..).rev());
     }
 
+    /// Takes the next task that is due in `round`. Tasks that sleep for longer keep their places.
     #[inline]
     pub(super) fn next_due(&mut self, round: u64) -> Option<Task<'gc>> {
         loop {
@@ -49,7 +51,7 @@ impl<'gc> Ring<'gc> {
         self.passed.retain(|task| !task.has_ended());
     }
 
-    /// In the order of a round.
+    /// The sleeping tasks, in the order that a round visits them.
     pub(crate) fn tasks(&self) -> impl Iterator<Item = Task<'gc>> {
         let all = self.passed.iter().chain(self.waiting.iter().rev());
         all.copied().filter(|task| matches!(task.status(), Status::Sleeping(_)))

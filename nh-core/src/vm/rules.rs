@@ -17,10 +17,11 @@ use crate::{Error, ScriptId};
 /// memory, it must do so before it has any effect, because it may be run again.
 pub(crate) type Body = for<'gc> fn(&mut Context<'_, 'gc>, &[Value<'gc>]) -> Outcome<Value<'gc>>;
 
-/// Indexed by [`BuiltinId`].
+/// The body of every built-in, indexed by [`BuiltinId`].
 pub(crate) type Bodies = [Body; BuiltinId::COUNT];
 
-/// The parts of the languages that are built on the VM, and handed to it when it is made.
+/// The built-ins and rules of the languages. They are written on top of the VM, so they are handed
+/// to it when it is made.
 #[derive(Clone, Copy)]
 pub(crate) struct Languages {
     pub(crate) bodies: Bodies,
@@ -41,6 +42,7 @@ impl Rules for NhRules {}
 
 /// What a language decides at run time. The default of each method is nh's rule.
 pub(crate) trait Rules: Sync {
+    /// Applies a binary arithmetic operator.
     fn arithmetic<'gc>(
         &self,
         context: &mut Context<'_, 'gc>,
@@ -55,6 +57,7 @@ pub(crate) trait Rules: Sync {
         operators::negate(value)
     }
 
+    /// Whether the comparison `test` is true of `a` and `b`.
     fn holds<'gc>(
         &self,
         context: &mut Context<'_, 'gc>,
@@ -65,6 +68,7 @@ pub(crate) trait Rules: Sync {
         compare::holds(context, test, a, b)
     }
 
+    /// Reads a field. `strict` says whether the code that reads it is in a `@strict` file.
     fn get_field<'gc>(
         &self,
         context: &mut Context<'_, 'gc>,
@@ -75,7 +79,8 @@ pub(crate) trait Rules: Sync {
         access::get_field(context, object, name, strict)
     }
 
-    /// Gives the object, which for a vector is a changed copy.
+    /// Writes a field, and gives the object. A vector is a plain value, so for one this gives a
+    /// changed copy.
     fn set_field<'gc>(
         &self,
         context: &mut Context<'_, 'gc>,
@@ -86,6 +91,7 @@ pub(crate) trait Rules: Sync {
         access::set_field(context, object, name, value)
     }
 
+    /// Reads `object[index]`. `strict` says whether the code that reads it is in a `@strict` file.
     fn get_index<'gc>(
         &self,
         context: &mut Context<'_, 'gc>,
@@ -126,7 +132,7 @@ pub(crate) trait Rules: Sync {
         error
     }
 
-    /// The text of a value that is neither a string nor a container, if it is not printed as in nh.
+    /// The text of a value that is neither a string nor a container. `None` prints it as nh does.
     fn leaf_text(&self, _: Language, _: Value<'_>) -> Option<CompactString> {
         None
     }
@@ -145,8 +151,8 @@ pub(crate) trait Rules: Sync {
         false
     }
 
-    /// Runs the opening code of a new script. Gives `None` if the language has none, and its globals
-    /// are to be set by their initialisers.
+    /// Runs the opening code of a new script. Gives `None` if the language has no such code, and
+    /// the script's globals are to be set by their initialisers.
     fn open(&self, _: &mut Vm, _: ScriptId) -> Option<Result<(), Error>> {
         None
     }
@@ -168,5 +174,6 @@ pub(crate) trait Rules: Sync {
 pub(crate) struct Punctuation {
     pub(crate) between_elements: &'static str,
     pub(crate) after_key: &'static str,
+    /// Whether a string inside a container is printed in quotes.
     pub(crate) quotes_strings: bool,
 }

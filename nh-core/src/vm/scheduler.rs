@@ -11,7 +11,7 @@ use gc_arena::{Collect, Mutation};
 use super::ring::Ring;
 use crate::heap::{Status, Task, TaskId};
 
-/// Ordered so that the task started first is the greatest.
+/// A reminder to wake a task. Entries are ordered so that the task started first is the greatest.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 struct Entry<'gc> {
@@ -48,22 +48,28 @@ impl Entry<'_> {
 #[derive(Default, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Scheduler<'gc> {
-    /// What is left of this tick, the next to run last.
+    /// The tasks still to run in this tick. The next to run is last.
     due: Vec<Entry<'gc>>,
     /// Tasks that became due during this tick, because what they joined has ended.
     woken: BinaryHeap<Entry<'gc>>,
+    /// Tasks that are sleeping for one tick.
     next_tick: Vec<Entry<'gc>>,
-    /// The only long sleeper, as in most small scripts, which spares them a map's first node.
+    /// One task that is sleeping for longer, with the tick at which it is due. Most small scripts
+    /// have only one, and this spares them allocating a node of `later`.
     lone: Option<(u64, Entry<'gc>)>,
+    /// The other long sleepers, by the tick at which they are due.
     later: BTreeMap<u64, Vec<Entry<'gc>>>,
+    /// The number of entries in `later`, over all its ticks.
     later_count: usize,
     is_ticking: bool,
-    /// If its language has a ring, a script keeps its tasks here instead, and its ticks are rounds.
+    /// If the script's language has a ring, its tasks are kept here instead, and each of its ticks
+    /// is a round.
     pub(crate) ring: Option<Box<Ring<'gc>>>,
 }
 
 impl<'gc> Scheduler<'gc> {
-    /// Gives whether any task may be due. If so, [`Self::next_due`] must be called until none is.
+    /// Lines up the tasks of `tick`, and gives whether any may be due. If so, [`Self::next_due`]
+    /// must be called until it gives `None`.
     pub(crate) fn begin_tick(&mut self, tick: u64) -> bool {
         if let Some(ring) = &mut self.ring {
             let has_tasks = ring.len() > 0;
@@ -93,6 +99,7 @@ impl<'gc> Scheduler<'gc> {
         if self.next_tick.is_empty() { later.min() } else { Some(now + 1) }
     }
 
+    /// Takes the next task that is to run in `tick`.
     #[inline]
     pub(crate) fn next_due(&mut self, tick: u64) -> Option<Task<'gc>> {
         if let Some(ring) = &mut self.ring {
@@ -134,7 +141,7 @@ impl<'gc> Scheduler<'gc> {
         }
     }
 
-    /// Makes a task due at the next tick, in the place that it has.
+    /// Makes a task due at the next tick. A task that is asleep in a ring keeps its place there.
     pub(crate) fn hasten(&mut self, mc: &Mutation<'gc>, task: Task<'gc>, now: u64) {
         match task.due().filter(|_| self.ring.is_some()) {
             Some(_) => task.set_status(mc, Status::Sleeping(now + 1)),
@@ -169,8 +176,8 @@ impl<'gc> Scheduler<'gc> {
         }
     }
 
-    /// Every unfinished task, between ticks, in the order they were started. One that is not asleep
-    /// is joining another, so it is found through that one.
+    /// Every unfinished task, in the order they were started. Call it only between ticks, when a
+    /// task that is not asleep is joining another, and so can be found through that one.
     pub(crate) fn tasks(&self) -> Vec<Task<'gc>> {
         let entries = self
             .next_tick

@@ -12,9 +12,10 @@ use super::{Fault, Outcome, access, compare, foreign, generator, iterate, unwind
 use crate::Error;
 use crate::heap::{Fiber, Str, Value};
 
-/// `None` means that the fiber runs on.
+/// The result of one instruction: `None` if the fiber runs on, or why it must stop.
 pub(super) type Step<'gc> = Outcome<Option<Exit<'gc>>>;
 
+/// Carries out the instruction that the dispatch loop has just fetched and given up on.
 #[inline(never)]
 pub(super) fn step<'gc>(context: &mut Context<'_, 'gc>, fiber: &mut Fiber<'gc>) -> Step<'gc> {
     let allocated = context.heap.allocated();
@@ -24,7 +25,8 @@ pub(super) fn step<'gc>(context: &mut Context<'_, 'gc>, fiber: &mut Fiber<'gc>) 
         .then_some(Exit::Pause)))
 }
 
-/// Burns `cost`. If that takes a new slice, the instruction must give this exit, and runs again.
+/// Burns `cost`. If the slice has too little, this draws a new one, rewinds the fiber and gives an
+/// exit. The instruction must then return that exit without any effect, because it will run again.
 pub(super) fn burn<'gc>(
     context: &mut Context<'_, 'gc>,
     fiber: &mut Fiber<'gc>,
@@ -75,6 +77,8 @@ impl<'gc> Stepper<'_, '_, 'gc> {
         self.context.rules().holds(self.context, test, a, b)
     }
 
+    /// Arithmetic on a register and the constant `b`. With `swapped`, the constant is the left
+    /// operand.
     fn with_constant(
         &mut self,
         op: Arithmetic,
@@ -87,6 +91,7 @@ impl<'gc> Stepper<'_, '_, 'gc> {
         self.arithmetic(op, dst, a, b)
     }
 
+    /// Jumps if the comparison of `a` with `b` comes out as `expect`.
     fn branch(
         &mut self,
         test: Comparison,
@@ -329,7 +334,8 @@ impl<'gc> Stepper<'_, '_, 'gc> {
             Op::Enter { starts_tasks } => Bridge::enter(self.context, self.fiber, starts_tasks),
             Op::Halt {} => Ok(Some(Bridge::halt(self.fiber))),
 
-            // A reload can reshape a closure under a frame of its old code, in another script's task.
+            // The dispatch loop gives up on any other instruction only if a reload has reshaped a
+            // closure under a frame of its old code, which can happen in another script's task.
             _ => Err(Error::runtime("this code was changed while it was running").into()),
         }
     }

@@ -1,4 +1,5 @@
-//! Takes a suspended fiber apart into its frames, and puts one together from them.
+//! Takes a suspended fiber apart into its frames, and puts one together from them. Reloads and
+//! snapshots work on these parts, and so need not know how a stack is laid out.
 
 use gc_arena::Gc;
 use nh_compiler::bytecode::{Chunk, Op, OpIndex, Reg};
@@ -13,14 +14,15 @@ use crate::heap::{Code, Fiber, Heap, Value};
 pub(crate) struct Activation<'gc> {
     pub(crate) code: Gc<'gc, Code<'gc>>,
     pub(crate) op: OpIndex,
-    /// The closure or generator that it runs. For a function, nil.
+    /// The closure or generator that the frame runs. For a plain function, nil.
     pub(crate) callee: Value<'gc>,
-    /// At least those below its site's height.
+    /// The frame's registers: at least those below the height of the site that it is suspended at.
     pub(crate) registers: Vec<Value<'gc>>,
-    /// What a wait on top of the stack will give.
+    /// For the top frame, what the instruction that it waits in will give. For the others, nil.
     pub(crate) result: Value<'gc>,
 }
 
+/// One frame of a fiber that has been taken apart.
 pub(crate) enum Part<'gc> {
     /// A bridge, above which `realm`'s code runs. The first one holds the task's own call.
     Call {
@@ -31,7 +33,8 @@ pub(crate) enum Part<'gc> {
     Frame(Activation<'gc>),
 }
 
-/// From the bottom up. A bridge is last only if it has yet to make its call.
+/// Lists the frames of `fiber` from the bottom up. A bridge is last only if it has yet to make its
+/// call.
 pub(crate) fn take_apart<'gc>(fiber: &Fiber<'gc>) -> Vec<Part<'gc>> {
     let mut realm = fiber.realm;
     let parts = fiber.frames().map(|frame| {
@@ -59,8 +62,8 @@ pub(crate) fn take_apart<'gc>(fiber: &Fiber<'gc>) -> Vec<Part<'gc>> {
     parts
 }
 
-/// The first part must be a call, and every frame but the last must be at an instruction that
-/// calls.
+/// Builds a fiber from `parts`, listed from the bottom up. The first must be a [`Part::Call`], and
+/// every frame but the last must be at an instruction that calls.
 pub(crate) fn assemble<'gc>(
     heap: &Heap<'gc>,
     bridge: Gc<'gc, Code<'gc>>,

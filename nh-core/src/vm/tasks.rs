@@ -1,4 +1,9 @@
 //! The life of a task: starting, waiting, joining, being cancelled, failing and ending.
+//!
+//! The *active* tasks form a stack, and the top one runs. A new task is pushed and runs at once;
+//! when it waits or ends it is popped, and its starter goes on. A cancelled task is pushed in the
+//! same way, to unwind. Only when the stack is empty does the scheduler supply the next task that
+//! is due.
 
 use gc_arena::{Gc, Mutation};
 
@@ -11,9 +16,10 @@ use super::{Awaited, FaultKind, Outcome, Reply, call, dispatch};
 use crate::heap::{Cancellation, Fiber, Heap, Status, Task, Value};
 use crate::{Error, ErrorKind, Limit, ScriptId};
 
-/// So many failed tasks of a script are kept for a reload to start again.
+/// The most failed tasks of one script that are kept for a reload to start again.
 const MOST_FAILED_TASKS: usize = 256;
-/// The host's fiber is replaced once a deep call has made it larger than this.
+/// The fiber of the host's calls is shrunk after a call that has left it larger than this, in
+/// bytes.
 const LARGEST_IDLE_FIBER: usize = 16 << 10;
 
 /// The parts of a script that change as tasks switch, borrowed beside a [`Context`].
@@ -23,13 +29,15 @@ pub(crate) struct Tasks<'a, 'gc> {
     pub(crate) active: &'a mut Vec<Task<'gc>>,
     pub(crate) scratch: &'a mut Vec<Value<'gc>>,
     pub(crate) caller: Task<'gc>,
-    /// False inside a callback, which must not run the rest of the tick.
+    /// Whether to run due tasks once none is active. It is false inside a callback or a reload,
+    /// which must not run the rest of the tick.
     pub(super) takes_due_tasks: bool,
     pub(crate) reports: &'a mut Reports,
 }
 
 impl<'gc> Tasks<'_, 'gc> {
-    /// Gives `Err` with the realm that the active task needs, if it is not this one.
+    /// Applies `resume`, then runs tasks until the arena must be left. If the active task needs a
+    /// realm other than that of `context`, gives `Err` with that realm.
     pub(super) fn run(
         &mut self,
         context: &mut Context<'_, 'gc>,
@@ -142,7 +150,8 @@ impl<'gc> Tasks<'_, 'gc> {
         true
     }
 
-    /// A task that waits for the host asks again at every tick.
+    /// Asks whether the host has answered the call that `fiber` waits in. If it has not, the task
+    /// waits a tick and asks again.
     #[cold]
     fn poll(fiber: &mut Fiber<'gc>) -> Outcome<Exit<'gc>> {
         let answer =
@@ -151,7 +160,8 @@ impl<'gc> Tasks<'_, 'gc> {
         Ok(answer.map_or(Exit::Wait(1), Exit::Answered))
     }
 
-    /// Ends the call to the host that `task` is in.
+    /// Ends the call to the host that `task` is in, with the value or error that `answer` makes. If
+    /// the answer is not ready yet, the task is left to poll for it.
     fn answer(&mut self, context: &mut Context<'_, 'gc>, task: Task<'gc>, answer: Reply) {
         match context.unlimited(answer).map_err(|fault| *fault.0) {
             Ok(value) => deliver(context.heap.mc, task, value),
@@ -165,7 +175,8 @@ impl<'gc> Tasks<'_, 'gc> {
         }
     }
 
-    /// Reports a warning, unless this instruction has given one already.
+    /// Reports the context's warning. An instruction warns only once, except with warnings that
+    /// bring a location of their own.
     fn warn(&mut self, context: &mut Context<'_, 'gc>, task: Task<'gc>) {
         if let (Some(warning), Some(fiber)) =
             (context.warning.take(), &*task.fiber(context.heap.mc))
@@ -184,7 +195,8 @@ impl<'gc> Tasks<'_, 'gc> {
         self.active.push(task);
     }
 
-    /// Readies the host's own call of `parts[0]`. It runs when the machine is next driven.
+    /// Readies the host's own call of `parts[0]`, with the rest as its arguments. It runs when the
+    /// VM is next driven.
     pub(crate) fn begin_call(&mut self, context: &Context<'_, 'gc>, parts: &[Value<'gc>]) {
         let heap =
             Heap::unlimited(context.heap.mc, &context.heap.account, context.heap.empty_shape);
@@ -196,7 +208,8 @@ impl<'gc> Tasks<'_, 'gc> {
         self.activate(heap.mc, self.caller);
     }
 
-    /// Likewise, as a new task.
+    /// Readies a new task that calls `parts[0]`, with the rest as its arguments. It runs when the
+    /// VM is next driven.
     pub(crate) fn begin_task(
         &mut self,
         context: &mut Context<'_, 'gc>,
@@ -205,6 +218,7 @@ impl<'gc> Tasks<'_, 'gc> {
         call::start_task(context, parts, 0, true).inspect(|&task| self.active.push(task))
     }
 
+    /// Gives `error` its location and stack, and unwinds `task` with it.
     fn raise(&mut self, context: &mut Context<'_, 'gc>, task: Task<'gc>, error: Error) {
         let error = match &*task.fiber(context.heap.mc) {
             Some(fiber) => unwind::locate(error, fiber, &mut context.fuel),
@@ -224,6 +238,7 @@ impl<'gc> Tasks<'_, 'gc> {
         }
     }
 
+    /// Unwinds `task` to its next handler, or ends it if it has none.
     fn unwind(&mut self, context: &mut Context<'_, 'gc>, task: Task<'gc>, reason: Reason) {
         let script = context.state.script;
         let report = &mut |error| self.reports.add(script, error);
@@ -246,7 +261,8 @@ impl<'gc> Tasks<'_, 'gc> {
         }
     }
 
-    /// Of a function's failed tasks, only those started most recently are kept: the earlier ones
+    /// Keeps a failed task for the next reload to start again, unless it was being cancelled.
+    /// Failed tasks of the same function that were started at an earlier tick are forgotten: they
     /// have had their turn.
     fn keep_for_reload(&mut self, context: &Context<'_, 'gc>, task: Task<'gc>) {
         let mc = context.heap.mc;
@@ -305,6 +321,8 @@ impl<'gc> Tasks<'_, 'gc> {
         self.scheduler.tidy(context.state.tick, context.state.tasks_alive);
     }
 
+    /// Makes `task` wait for `other`, or gives it the result at once if `other` has ended. A join
+    /// that would close a cycle is an error.
     fn join(&mut self, context: &mut Context<'_, 'gc>, task: Task<'gc>, other: Task<'gc>) {
         let mc = context.heap.mc;
         if other.has_ended() {
@@ -336,6 +354,8 @@ impl<'gc> Tasks<'_, 'gc> {
         tasks.into_iter().for_each(|task| self.cancel_alone(context.heap.mc, task));
     }
 
+    /// Cancels `task` but not the tasks that it started. If it is inside a deferred block, that
+    /// block finishes first.
     pub(crate) fn cancel_alone(&mut self, mc: &Mutation<'gc>, task: Task<'gc>) {
         if task.awaits_reload.get() {
             forget(mc, task);

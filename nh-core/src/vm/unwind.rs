@@ -1,7 +1,9 @@
 //! Takes a fiber down through its frames, stopping at `@recover` and at deferred blocks.
 //!
-//! A deferred block runs as ordinary code, and may even wait. Meanwhile its two state registers
-//! remember why: the link holds either the site to go on from, or a marker for a [`Reason`].
+//! A deferred block runs as ordinary code, and may even wait. Meanwhile two registers of its frame
+//! remember why it is running. The first, the *link*, holds either the instruction to go on from or
+//! a marker for a [`Reason`]. The second holds what is on its way out, such as the error. At the
+//! end of the block, [`leave_cleanup`] reads them back, and the unwinding goes on.
 
 use nh_compiler::bytecode::{Handler, HandlerKind, OpIndex, Regs};
 use nh_compiler::error::STACK_ENDS;
@@ -13,6 +15,7 @@ use super::generator;
 use crate::heap::{Fiber, FrameView, Heap, Shape, Str, Table, Value};
 use crate::{Error, ErrorKind, Limit, StackFrame};
 
+/// The markers that a link holds during an unwinding are negative, unlike any instruction's index.
 const FAILING: i64 = -1;
 const CANCELLING: i64 = -2;
 const CLOSING: i64 = -3;
@@ -20,10 +23,10 @@ const CLOSING: i64 = -3;
 /// The fuel for making an error, which is far more work than an instruction.
 const ERROR_COST: usize = 200;
 
-/// Why a deferred block is running.
+/// Why a deferred block is running: the contents of its link register.
 #[derive(Clone, Copy)]
 pub(crate) enum Link {
-    /// The frame goes on after this instruction.
+    /// The block was entered in the ordinary way, and the frame goes on after this instruction.
     From(OpIndex),
     Failing,
     Cancelling,
@@ -51,13 +54,15 @@ impl Link {
     }
 }
 
+/// Why a fiber is being unwound.
 pub(crate) enum Reason {
     Error(Error),
     Cancel,
-    /// Only the top frame, a generator that its loop has left.
+    /// A loop has left its generator early. Only the top frame, the generator's, is unwound.
     Close,
 }
 
+/// Where an unwinding has stopped.
 pub(super) enum Unwound {
     /// A handler has taken over, and the fiber runs on.
     Handled,
@@ -65,12 +70,14 @@ pub(super) enum Unwound {
     Cancelled,
 }
 
-/// A script that is out of fuel or memory cannot be trusted to run even a handler.
+/// Whether an error skips every handler. A script that is out of fuel or memory cannot be trusted
+/// to run even those.
 fn is_fatal(error: &Error) -> bool {
     matches!(error.kind(), ErrorKind::Limit(Limit::Fuel | Limit::Memory))
 }
 
-/// Adds the line that the fiber has reached, and its stack.
+/// Adds to `error` the fiber's stack and, unless it has a location already, the line that the fiber
+/// has reached.
 pub(super) fn locate(mut error: Error, fiber: &Fiber<'_>, fuel: &mut Fuel) -> Error {
     fuel.owe(ERROR_COST + fiber.depth() / 16);
     let frames = || fiber.frames().filter(|frame| !frame.code.chunk.is_library);
@@ -91,7 +98,8 @@ pub(super) fn locate(mut error: Error, fiber: &Fiber<'_>, fuel: &mut Fuel) -> Er
     error.with_stack(stack, omitted)
 }
 
-/// Errors that a cancellation overtakes cannot be caught, and go to `report`.
+/// Pops frames until a handler takes over or only the bottom frame is left. An error that a
+/// cancellation overtakes can no longer be caught, and goes to `report`.
 pub(super) fn unwind<'gc>(
     heap: &Heap<'gc>,
     fuel: &mut Fuel,
@@ -136,8 +144,8 @@ pub(super) fn unwind<'gc>(
     }
 }
 
-/// If the fiber is inside a deferred block, lets that finish, and turns what follows it into a
-/// cancellation. Gives whether it did.
+/// If the fiber is inside a deferred block, lets that block finish, and turns what follows it into
+/// a cancellation. Gives `false`, and does nothing, if the fiber is in no such block.
 pub(super) fn cancel_after_cleanup(fiber: &mut Fiber<'_>, report: &mut dyn FnMut(Error)) -> bool {
     let running = fiber.frames().filter_map(|frame| {
         let state = |handler: &Handler| match handler.kind {
@@ -155,7 +163,8 @@ pub(super) fn cancel_after_cleanup(fiber: &mut Fiber<'_>, report: &mut dyn FnMut
     true
 }
 
-/// What goes on when `later` breaks out of a deferred block that was running for `earlier`.
+/// The reason to go on unwinding with, when `later` breaks out of a deferred block that was running
+/// for `earlier`.
 fn combine(earlier: Option<Reason>, later: Reason, report: &mut dyn FnMut(Error)) -> Reason {
     match (earlier, later) {
         (Some(Reason::Error(earlier)), Reason::Error(later)) => Reason::Error(later.after(earlier)),
@@ -168,6 +177,7 @@ fn combine(earlier: Option<Reason>, later: Reason, report: &mut dyn FnMut(Error)
     }
 }
 
+/// Stores `reason` in the state registers of a deferred block that is about to run.
 fn remember<'gc>(heap: &Heap<'gc>, fiber: &mut Fiber<'gc>, state: Regs<2>, reason: Reason) {
     let [link, outgoing] = state.each();
     let marker = match reason {
@@ -198,7 +208,8 @@ fn recall(fiber: &mut Fiber<'_>, state: Regs<2>) -> Option<Reason> {
     Some(reason)
 }
 
-/// Goes on after a deferred block: from where it was entered, or with the reason given.
+/// Ends a deferred block. If it ran for an unwinding, gives the reason to go on with. Otherwise
+/// jumps back to just after where the block was entered.
 pub(super) fn leave_cleanup(fiber: &mut Fiber<'_>, state: Regs<2>) -> Option<Reason> {
     recall(fiber, state).or_else(|| {
         let site = fiber.get(state.0).as_int().unwrap_or(0);

@@ -1,4 +1,8 @@
 //! The collector's root: every script, and what they share.
+//!
+//! A script has two halves. Its [`Realm`] is what its code sees: globals and functions. Its
+//! [`Runner`] has its tasks and their budgets. They are apart because a task of one script may call
+//! a function of another, and then runs in that script's realm at its own script's expense.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::rc::Rc;
@@ -17,25 +21,31 @@ use crate::heap::{Account, Code, Fiber, Heap, Shape, Stamp, Str, Task, TaskId, V
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct World<'gc> {
-    /// These two have the same keys. They are apart because a task of one script may run the code
-    /// of another.
+    /// The code and globals of each loaded script.
     pub(crate) realms: BTreeMap<Static<ScriptId>, Realm<'gc>>,
+    /// The tasks and budgets of each loaded script. It has the same keys as `realms`.
     pub(crate) runners: BTreeMap<Static<ScriptId>, Box<Runner<'gc>>>,
-    /// Each with the number of realms that use it.
+    /// Every linked module, with the number of realms that use it.
     pub(crate) modules: Vec<(Gc<'gc, Module<'gc>>, usize)>,
+    /// The `@shared` variables, by slot.
     pub(crate) shared: Vec<Value<'gc>>,
     pub(crate) empty_shape: Gc<'gc, Shape<'gc>>,
+    /// The code of every bridge frame.
     pub(crate) bridge: Gc<'gc, Code<'gc>>,
-    /// The task that is running, and beneath it those that wait for it to first pause.
+    /// A stack of tasks. The last is running, and those beneath it go on when it waits or ends.
     pub(crate) active: Vec<Task<'gc>>,
-    /// Runs the host's calls. It cannot wait, so one is enough.
+    /// The task that runs the host's calls. It cannot wait for a later frame, so one is enough.
     pub(crate) caller: Task<'gc>,
-    /// Values that the VM's own code holds while a script runs.
+    /// A stack of values that the VM's own code must keep alive while a script runs, or while it is
+    /// outside the arena.
     pub(crate) scratch: Vec<Value<'gc>>,
+    /// One entry for each host function that is calling back in, outermost first.
     pub(crate) set_aside: Vec<SetAside<'gc>>,
-    /// A reload is running script code, which must not let the script's tasks run.
+    /// Set while a reload is running script code, which must not let the script's tasks run.
     pub(crate) is_reloading: bool,
+    /// What to go back to if the reload under way fails.
     pub(crate) checkpoint: Option<Checkpoint<'gc>>,
+    /// Keeps alive the values and tasks that the host holds.
     pub(crate) handles: DynamicRootSet<'gc>,
 }
 
@@ -78,6 +88,7 @@ pub(crate) struct Runner<'gc> {
     pub(crate) state: ScriptState,
 }
 
+/// The part of a [`Runner`] that holds no collected values: counters, budgets and settings.
 #[derive(Collect)]
 #[collect(require_static)]
 pub(crate) struct ScriptState {
@@ -88,10 +99,11 @@ pub(crate) struct ScriptState {
     pub(crate) tasks_alive: usize,
     /// Where the script is among its blocks, if its language has any.
     pub(crate) progress: Option<Progress>,
-    /// The level that the script has set for itself.
+    /// The difficulty that the script has set for itself, which overrides the host's.
     pub(crate) difficulty: Option<char>,
-    /// It is about to be unloaded, so no more of its tasks are woken.
+    /// Set when the script is about to be unloaded, so that no more of its tasks are woken.
     pub(crate) is_leaving: bool,
+    /// The id of the task that was started most recently.
     pub(crate) last_task: TaskId,
     /// The frame that `fuel` and `lines_printed` belong to.
     pub(crate) frame: u64,
@@ -143,7 +155,7 @@ impl Runner<'_> {
 }
 
 impl<'gc> World<'gc> {
-    /// `account` pays for what belongs to no script.
+    /// Makes a world with no scripts. `account` pays for what belongs to no script.
     pub(crate) fn new(mc: &'gc Mutation<'gc>, account: &Rc<Account>) -> Self {
         let empty_shape = Shape::empty(mc, account.charge(size_of::<Shape>()));
         let heap = Heap::unlimited(mc, account, empty_shape);
@@ -167,6 +179,8 @@ impl<'gc> World<'gc> {
         }
     }
 
+    /// Puts away what is running, so that a host function can call back in with a fresh caller task
+    /// and empty stacks.
     pub(super) fn set_aside(&mut self, heap: &Heap<'gc>) {
         let caller = std::mem::replace(&mut self.caller, new_caller(heap, self.bridge));
         let (active, scratch) =
@@ -174,6 +188,7 @@ impl<'gc> World<'gc> {
         self.set_aside.push(SetAside { active, caller, scratch });
     }
 
+    /// Brings back what [`Self::set_aside`] last put away.
     pub(super) fn take_up(&mut self) {
         if let Some(SetAside { active, caller, scratch }) = self.set_aside.pop() {
             (self.active, self.caller, self.scratch) = (active, caller, scratch);
