@@ -223,7 +223,7 @@ impl Detail {
         &mut self,
         body: &mut Body,
         bounds: [DVec2; 2],
-        /// Where the player is, for a change that aims.
+        // Where the player is, for a change that aims.
         player: DVec2,
         targets: &Targets,
     ) {
