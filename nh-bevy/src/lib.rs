@@ -38,7 +38,7 @@ pub use nh_core;
 pub use plugin::NhPlugin;
 pub use reflect::ScriptValue;
 #[cfg(feature = "render")]
-pub use render::{CanvasCamera, CanvasFonts, PaintTo, canvas_images_are_loaded};
+pub use render::{CanvasCamera, CanvasDefaultFont, CanvasFonts, PaintTo, canvas_images_are_loaded};
 pub use scripts::{
     Script, ScriptCommands, ScriptGlobals, ScriptOf, ScriptOrder, ScriptPaused, ScriptSnapshot,
     ScriptStats, ScriptWorld, Scripts,

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use clap::{Args, Parser, value_parser};
-use nh_core::Limits;
 use nh_core::raw::{DEFAULT_DIFFICULTY, DIFFICULTY_LETTERS};
+use nh_core::{Limits, Vm};
 
 /// Runs, checks and plays nh scripts.
 #[derive(Parser)]
@@ -70,6 +70,9 @@ pub(crate) struct Play {
     /// At the end, lists the time that each function took, on standard error.
     #[arg(long)]
     pub(crate) profile: bool,
+    /// A TrueType or OpenType font to draw text in. Give it again for more: `text_draw_font` numbers them from 0.
+    #[arg(long, value_name = "FILE")]
+    pub(crate) font: Vec<PathBuf>,
     /// The size of the window or the picture.
     #[arg(long, value_name = "WxH", default_value = "1280x720")]
     pub(crate) size: Size,
@@ -87,6 +90,9 @@ pub(crate) struct Settings {
     max_memory: Option<u32>,
     #[arg(long, value_name = "LETTER", value_parser = one_letter, help = difficulty_help())]
     difficulty: Option<char>,
+    /// The seed for random numbers, those after `rng_randomize` too. The same seed gives the same game.
+    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = seed)]
+    seed: Option<u64>,
 }
 
 fn difficulty_help() -> String {
@@ -100,7 +106,19 @@ fn one_letter(text: &str) -> Result<char, String> {
     text.parse().map_err(|_| format!("give one of the letters {DIFFICULTY_LETTERS}"))
 }
 
+fn seed(text: &str) -> Result<u64, &'static str> {
+    text.parse()
+        .or_else(|_| text.parse().map(i64::cast_unsigned))
+        .map_err(|_| "give a whole number")
+}
+
 impl Settings {
+    pub(crate) fn seed(&self, vm: &mut Vm) {
+        if let Some(seed) = self.seed {
+            vm.seed_all(seed);
+        }
+    }
+
     /// `limits` with the command line's changes.
     pub(crate) fn adjust(&self, mut limits: Limits) -> Limits {
         limits.fuel_per_frame = self.fuel.or(limits.fuel_per_frame);

@@ -30,6 +30,7 @@ pub(crate) fn terminal_vm(settings: &Settings) -> Result<Terminal, Error> {
         .on_print(|_, line| output::print(line))
         .set_clock(move || started.elapsed().as_millis() as i64)
         .set_difficulty(settings.difficulty())?;
+    settings.seed(&mut vm);
     Ok(Terminal { vm, engine })
 }
 
@@ -81,6 +82,7 @@ fn run_in(terminal: &mut Terminal, arguments: &Run) -> Outcome {
         return Err(Error::runtime(message).with_help(help).into());
     }
 
+    program.warnings().iter().for_each(output::report);
     raw::danmakufu::ignored_summary(&program).into_iter().for_each(output::report);
     let loaded = terminal.vm.load(&program);
     let mut has_failed = report_errors(&mut terminal.vm);

@@ -2,6 +2,7 @@
 
 use glam::vec2;
 use nh_core::{Printed, Vm};
+use unicode_width::UnicodeWidthChar;
 
 use crate::canvas::Canvas;
 use crate::declare::{Shared, functions};
@@ -63,8 +64,8 @@ pub fn register_canvas<Draw: 'static>(vm: &mut Vm, canvas: &Shared<Canvas<Draw>>
         fn text_draw_font_right(x: f32, y: f32, size: f32, r: f32, g: f32, b: f32, font: i64, text: Printed) |canvas|
             canvas.write(vec2(x, y), size, rgb(r, g, b), font.try_into().ok(), Align::Right, &text);
 
-        "The width of a text in the default font, as an int: 0.6 of the size for each character."
-        fn text_measure(text: Printed, size: f64) |_| (text.chars().count() as f64 * size * 6.0 / 10.0) as i64;
+        "The width of a text's widest line in the default font, as an int: 0.6 of the size for each character, or all of it for a wide one such as 弾."
+        fn text_measure(text: Printed, size: f64) |_| width(&text, size) as i64;
 
         "Discards all that this script has painted so far in this frame."
         fn text_clear() |canvas| canvas.clear();
@@ -82,4 +83,17 @@ pub fn register_canvas<Draw: 'static>(vm: &mut Vm, canvas: &Shared<Canvas<Draw>>
         "The canvas's height in logical pixels."
         fn get_screen_height() |canvas| canvas.size().y.round() as i64;
     }
+}
+
+/// The width of the widest line. It goes by Unicode's widths, not by any font, so a script's layout
+/// is the same on every machine.
+fn width(text: &str, size: f64) -> f64 {
+    let of_line = |line: &str| {
+        // A control character is drawn as a space.
+        let count = |columns| {
+            line.chars().filter(|c| c.width().unwrap_or(1).min(2) == columns).count() as f64
+        };
+        (count(1) * size * 6.0 + count(2) * size * 10.0) / 10.0
+    };
+    text.split('\n').map(of_line).max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0)
 }

@@ -7,7 +7,7 @@ use crate::environment::Environment;
 use crate::error::Errors;
 use crate::front::library_signatures;
 use crate::signature::HostKind;
-use crate::{Error, Program, Signature, Sources, check, compile, resolve};
+use crate::{Error, Program, Signature, Sources, check, compile, resolve, stack};
 
 /// Compiles scripts for the `Vm` that it came from, on any thread.
 ///
@@ -36,8 +36,10 @@ impl Compiler {
 
     /// Compiles gathered files. The error holds every mistake found.
     pub fn compile_sources(&self, mut sources: Sources) -> Result<Program, Error> {
-        sources.finish(&self.0).check()?;
-        self.compile_parsed(&sources)
+        stack::with_room(move || {
+            sources.finish(&self.0).check()?;
+            self.compile_parsed(&sources)
+        })
     }
 
     fn compile_parsed(&self, sources: &Sources) -> Result<Program, Error> {
@@ -48,29 +50,33 @@ impl Compiler {
     }
 
     /// Finds every error and warning in gathered files, without running them, and gives them in the
-    /// order of the text. Warnings are looked for only once there is no syntax error.
-    pub fn check(&self, mut sources: Sources) -> Vec<Error> {
+    /// order of the text. A declaration with a syntax error in it gets no warnings.
+    pub fn check(&self, sources: Sources) -> Vec<Error> {
+        stack::with_room(move || Errors::in_order(self.findings(sources)))
+    }
+
+    fn findings(&self, mut sources: Sources) -> Vec<Error> {
         let mut errors = sources.finish(&self.0);
         let is_parsed = errors.is_empty();
         if let Some(warnings) = sources.danmakufu_warnings() {
             let failure = is_parsed.then(|| self.compile_parsed(&sources).err()).flatten();
-            return Errors::in_order([errors.take(), Vec::from_iter(failure), warnings].concat());
+            return [errors.take(), Vec::from_iter(failure), warnings].concat();
         }
         let mut unresolved = Errors::default();
         let resolution = resolve::resolve(&sources, &self.0, &mut unresolved);
+        let mut warnings = [check::warnings(&resolution), sources.data_warnings()].concat();
+        warnings.retain(|warning| {
+            warning.location().is_none_or(|at| unresolved.on_line(at).next().is_none())
+        });
         if !is_parsed {
-            return check::merge_with_syntax_errors(&sources, errors, unresolved);
+            return check::merge_with_syntax_errors(&sources, errors, unresolved, warnings);
         }
         if unresolved.is_empty()
             && let Err(error) = compile::compile(&resolution, &sources)
         {
             errors.push(error);
         }
-        let mut warnings = check::warnings(&resolution);
-        warnings.retain(|warning| {
-            warning.location().is_none_or(|at| unresolved.on_line(at).next().is_none())
-        });
-        Errors::in_order([errors.take(), unresolved.take(), warnings].concat())
+        [errors.take(), unresolved.take(), warnings].concat()
     }
 
     /// The built-in functions, in groups, each with its title.

@@ -26,6 +26,7 @@ pub mod shot_data;
 pub mod signature;
 #[expect(missing_docs, reason = "plain data for the runtime")]
 pub mod source;
+mod stack;
 mod syntax;
 
 pub use bytecode::Program;

@@ -1,6 +1,7 @@
 //! The one declaration of a function, from which arity checks, messages and the manual all come.
 
 use std::fmt;
+use std::sync::Arc;
 
 use crate::error::count_of;
 use crate::language::Language;
@@ -21,6 +22,29 @@ pub struct Signature {
     pub arity: Arity,
     #[doc(hidden)]
     pub kind: HostKind,
+    pub(crate) options: Option<Arc<Options>>,
+}
+
+/// What the table in a function's last parameter may hold, for the checker.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Options {
+    /// What has the options, with its article, as in "a shot".
+    pub owner: &'static str,
+    /// The names of all the options.
+    pub names: &'static [&'static str],
+    /// The options that take one of a fixed set of names.
+    pub choices: Vec<Choice>,
+}
+
+/// The names that one option takes.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Choice {
+    /// The option.
+    pub option: &'static str,
+    /// What one of the names is, as in "colour".
+    pub noun: &'static str,
+    /// The names.
+    pub names: Vec<&'static str>,
 }
 
 /// How scripts reach a function of the host.
@@ -46,6 +70,7 @@ impl Signature {
             doc: String::new(),
             arity: Arity::exactly(0),
             kind: HostKind::Function,
+            options: None,
         }
     }
 
@@ -63,11 +88,13 @@ impl Signature {
     }
 
     /// The name that scripts call.
+    #[inline]
     pub fn name(&self) -> &str {
         &self.name
     }
 
     /// The line of documentation.
+    #[inline]
     pub fn doc(&self) -> &str {
         &self.doc
     }
@@ -80,6 +107,12 @@ impl Signature {
     #[doc(hidden)]
     pub fn renamed(self, name: String) -> Self {
         Self { name, ..self }
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn with_options(self, options: Option<Options>) -> Self {
+        Self { options: options.map(Arc::new), ..self }
     }
 
     /// Sets the arity, making up names for any parameters that lack one.
@@ -164,11 +197,13 @@ pub struct Arity {
 
 impl Arity {
     /// The arity of a function that takes `count` arguments, none of them optional.
+    #[inline]
     pub const fn exactly(count: usize) -> Self {
         Self { least: count, most: Some(count) }
     }
 
     /// Whether a call may give `count` arguments.
+    #[inline]
     pub fn allows(self, count: usize) -> bool {
         count >= self.least && self.most.is_none_or(|most| count <= most)
     }

@@ -35,7 +35,8 @@ macro_rules! raw_functions {
         let (shots, required) = ($shots.clone(), [$(stringify!($param)),*]);
         let params = required.into_iter()$(.chain([stringify!($style)]))?;
         let arity = (required.len(), Some(params.clone().count()));
-        raw::register($vm, Signature::new(stringify!($name)).with_params(params).with_doc($doc), arity, move |$context, args| {
+        let options = params.clone().last().and_then(Style::options_for);
+        raw::register($vm, Signature::new(stringify!($name)).with_params(params).with_doc($doc).with_options(options), arity, move |$context, args| {
             let ($field, mut position) = (&mut *shots.field(), 0..);
             $(let $param = <$type>::read($context, &$field.sheet, args, position.next().unwrap_or(0))?;)*
             $(let $style = Style::for_firing($context, &$field.sheet, args.get(position.start))?;)?

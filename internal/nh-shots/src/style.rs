@@ -1,7 +1,7 @@
 //! Reads the table of options that a script gives with a shot or a change.
 
 use glam::{DVec2, Vec2};
-use nh_core::raw::{Context, Fault, Kind, Value, unknown};
+use nh_core::raw::{Choice, Context, Fault, Kind, Options, Value, unknown};
 use nh_core::{Error, FromScript};
 
 use crate::graphic::{Graphic, Restyle, Shape, Tint};
@@ -66,6 +66,19 @@ fn choose_shape(sheet: &Sheet, value: Value<'_>) -> Result<Shape, Fault> {
 }
 
 impl Style {
+    /// What the checker may hold a function's last parameter to, going by that parameter's name.
+    /// Shapes are left out, because a game adds its own.
+    pub(crate) fn options_for(parameter: &str) -> Option<Options> {
+        let (_, names) =
+            [("style", FIRING), ("change", CHANGING)].into_iter().find(|it| it.0 == parameter)?;
+        let colours = Choice {
+            option: "color",
+            noun: "colour",
+            names: Tint::NAMED.iter().map(|it| it.0).collect(),
+        };
+        Some(Options { owner: "a shot", names, choices: vec![colours] })
+    }
+
     pub(crate) fn for_firing<'gc>(
         context: &mut Context<'_, 'gc>,
         sheet: &Sheet,

@@ -9,6 +9,7 @@
 
 mod camera;
 mod canvas;
+mod fonts;
 mod gl;
 mod glyphs;
 mod gpu;
@@ -19,10 +20,12 @@ mod overlay;
 mod painting;
 mod pass;
 mod quad;
+mod shaping;
 mod shot_images;
 mod shot_picture;
 mod shots;
 mod target;
+mod text;
 
 use bevy::core_pipeline::schedule::{Core2d, Core3d};
 use bevy::core_pipeline::tonemapping::tonemapping;
@@ -30,7 +33,7 @@ use bevy::core_pipeline::{Core2dSystems, Core3dSystems};
 use bevy::prelude::*;
 use bevy::render::{ExtractSchedule, Render, RenderApp, RenderStartup, RenderSystems};
 pub use camera::CanvasCamera;
-pub use glyphs::CanvasFonts;
+pub use fonts::{CanvasDefaultFont, CanvasFonts};
 pub use images::canvas_images_are_loaded;
 pub use pass::gl_pipelines;
 pub use target::PaintTo;

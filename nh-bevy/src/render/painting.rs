@@ -11,12 +11,14 @@ use nh_canvas::{Area, Shape};
 use nh_engine::Canvas;
 use nh_gl::Draw;
 
-use super::glyphs::{CanvasFonts, Face, Glyphs, Text};
+use super::fonts::{CanvasDefaultFont, CanvasFonts};
+use super::glyphs::{Glyphs, Ink};
 use super::images::CanvasImages;
 use super::overlay::Overlay;
 use super::quad::{Fill, Quad};
 use super::shot_picture::ShotPicture;
 use super::target::PaintTo;
+use super::text::{Text, Typesetter};
 use crate::input::Screen;
 use crate::scripts::ScriptCanvas;
 
@@ -55,23 +57,25 @@ pub(super) struct Picture {
 #[derive(Resource)]
 pub(super) struct Painting {
     pub(super) pictures: HashMap<Target, Picture>,
-    pub(super) glyphs: SyncCell<Glyphs>,
+    pub(super) typesetter: SyncCell<Typesetter>,
     /// The images that have been modified or dropped, whose copies for GL are out of date.
     pub(super) changed_images: Vec<AssetId<Image>>,
 }
 
 impl Default for Painting {
     fn default() -> Self {
-        Self { pictures: default(), glyphs: SyncCell::new(default()), changed_images: default() }
+        Self {
+            pictures: default(),
+            typesetter: SyncCell::new(default()),
+            changed_images: default(),
+        }
     }
 }
 
-/// What every mark of one canvas is drawn with: its target's scale and bounds, and the fonts.
-struct Surface<'a> {
+/// What every mark of one canvas is drawn with: its target's scale and bounds.
+struct Surface {
     scale: f32,
     bounds: Area,
-    faces: &'a [Option<Face<'a>>],
-    default_face: Face<'a>,
 }
 
 type Canvases = (&'static ScriptCanvas, Option<&'static CanvasImages>, Option<&'static PaintTo>);
@@ -93,7 +97,7 @@ pub(super) fn extract(
     cameras: Extract<Query<(RenderEntity, &Camera)>>,
     canvases: Extract<Query<Canvases>>,
     (overlay, shots): (Extract<Res<Overlay>>, Extract<Res<ShotPicture>>),
-    font_list: Extract<Res<CanvasFonts>>,
+    (font_list, default_font): (Extract<Res<CanvasFonts>>, Extract<Option<Res<CanvasDefaultFont>>>),
     fonts: Extract<Option<Res<Assets<Font>>>>,
 ) {
     let camera = screen.camera.and_then(|(entity, _)| cameras.get(entity).ok());
@@ -114,25 +118,24 @@ pub(super) fn extract(
     });
     let layers: Vec<_> =
         scripts.chain((!is_blank(&overlay.0)).then_some((&overlay.0, &[][..], None))).collect();
-    let faces: Vec<_> =
-        font_list.0.iter().map(|font| Face::new(fonts.as_ref()?.get(font)?)).collect();
-    let default_face = Face::default();
 
-    let Painting { pictures, glyphs, .. } = &mut *painting;
+    let Painting { pictures, typesetter, .. } = &mut *painting;
+    let (typesetter, loaded) = (typesetter.get(), |font: &Handle<Font>| fonts.as_ref()?.get(font));
+    let default_font = default_font.as_ref().and_then(|font| loaded(&font.0));
+    typesetter.shaper.begin_frame(default_font, font_list.0.iter().map(loaded));
     // When the atlas fills, it is emptied and the frame is done again with just its own glyphs.
     for is_retry in [false, true] {
         pictures.clear();
         for &(canvas, images, to) in &layers {
             let image = to.map(|to| (Target::Image(to.0.id()), 1.0, canvas.size()));
             let Some((target, scale, size)) = image.or(view) else { continue };
-            let surface =
-                Surface { scale, bounds: Area::new(Vec2::ZERO, size), faces: &faces, default_face };
-            pictures.entry(target).or_default().add(&surface, glyphs.get(), canvas, images);
+            let surface = Surface { scale, bounds: Area::new(Vec2::ZERO, size) };
+            pictures.entry(target).or_default().add(&surface, typesetter, canvas, images);
         }
-        if is_retry || !glyphs.get().is_full {
+        if is_retry || !typesetter.glyphs.is_full {
             break;
         }
-        *glyphs.get() = Glyphs::default();
+        typesetter.glyphs = Glyphs::default();
     }
     if let Some((target, scale, _)) = view.filter(|_| !shots.is_empty()) {
         let picture = pictures.entry(target).or_default();
@@ -144,8 +147,8 @@ impl Picture {
     /// Adds one canvas's GL draws and marks to the picture.
     fn add(
         &mut self,
-        surface: &Surface<'_>,
-        glyphs: &mut Glyphs,
+        surface: &Surface,
+        typesetter: &mut Typesetter,
         canvas: &Canvas,
         images: &[Handle<Image>],
     ) {
@@ -195,12 +198,11 @@ impl Picture {
                     needed_image = Some(handle.id());
                 }
                 Shape::Text { at, size, font, align, .. } => {
-                    let face = font
-                        .and_then(|font| *surface.faces.get(font)?)
-                        .unwrap_or(surface.default_face);
-                    let text =
-                        Text { text, at: at * scale, size: size * scale, align, color, clip };
-                    glyphs.lay_out(&text, [face, surface.default_face], &mut self.quads);
+                    let ink = Ink { size: size * scale, color, clip };
+                    typesetter.add_quads(
+                        &Text { text, font, at: at * scale, align, ink },
+                        &mut self.quads,
+                    );
                 }
             }
             self.batch(first..self.quads.len() as u32, needed_image);

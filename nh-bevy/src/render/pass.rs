@@ -118,7 +118,7 @@ impl Painter {
 pub(super) fn paint_images(mut painting: ResMut<Painting>, mut painter: ResMut<Painter>, gpu: Gpu) {
     painter.layers.retain(|target, _| painting.pictures.contains_key(target));
     painter.gl.forget_unused(painting.changed_images.drain(..));
-    painter.canvas.upload_glyphs(&gpu.queue, painting.glyphs.get().uploads.drain(..));
+    painter.canvas.upload_glyphs(&gpu.queue, painting.typesetter.get().glyphs.uploads.drain(..));
 
     let mut encoder = None;
     for (&target, picture) in &painting.pictures {

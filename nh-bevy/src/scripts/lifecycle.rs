@@ -173,13 +173,17 @@ impl InstanceRunner<'_> {
     /// instance now runs `program`.
     fn take(&mut self, instance: &mut Instance, program: &Program) -> bool {
         self.reporter.begin_version(instance);
-        match instance.script {
+        let is_taken = match instance.script {
             Some(script) => self.reload(instance, script, program),
             None => {
                 self.reporter.forget(instance.entity);
                 self.start(instance, program)
             }
+        };
+        for warning in program.warnings() {
+            self.reporter.failed(self.world, instance.entity, warning.clone());
         }
+        is_taken
     }
 
     fn start(&mut self, instance: &mut Instance, program: &Program) -> bool {

@@ -20,7 +20,7 @@ use signal_hook::consts::SIGTERM;
 
 use super::display::Display;
 use super::location::Location;
-use super::{arena, stats};
+use super::{arena, fonts, stats};
 use crate::arguments::{Play, Size};
 use crate::{output, profile};
 
@@ -98,6 +98,7 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
         .expose_to_scripts::<Sprite>()
         .add_systems(Last, output::flush)
         .configure_scripts(|vm| {
+            arguments.settings.seed(vm);
             difficulty = vm
                 .set_profiling(arguments.profile)
                 .on_print(|_, line| output::print(line))
@@ -109,6 +110,7 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
         display,
         arguments.settings.difficulty(),
     );
+    fonts::add(&mut app, &arguments.font)?;
     if arguments.profile {
         let report = |world: &mut World| {
             world.take_script_profile().iter().for_each(|taken| profile::report(taken))

@@ -3,6 +3,7 @@
 mod app;
 mod arena;
 mod display;
+mod fonts;
 mod frames;
 mod location;
 mod saves;

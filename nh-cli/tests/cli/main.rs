@@ -13,6 +13,8 @@ mod run;
 #[cfg(feature = "play")]
 mod saves;
 #[cfg(all(feature = "play", target_os = "linux"))]
+mod text;
+#[cfg(all(feature = "play", target_os = "linux"))]
 mod window;
 
 use std::fs;

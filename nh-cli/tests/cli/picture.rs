@@ -27,7 +27,7 @@ fn assert_pixels(picture: &RgbImage, expected: &[(u32, u32, [u8; 3])]) {
 }
 
 /// The least and greatest x and y of the pixels that are not black.
-fn inked(picture: &RgbImage) -> [u32; 4] {
+pub(crate) fn inked(picture: &RgbImage) -> [u32; 4] {
     let ink = picture.enumerate_pixels().filter(|(_, _, color)| color.0 != BLACK);
     ink.fold([u32::MAX, u32::MAX, 0, 0], |[a, b, c, d], (x, y, _)| {
         [a.min(x), b.min(y), c.max(x), d.max(y)]

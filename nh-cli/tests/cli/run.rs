@@ -84,3 +84,25 @@ fn a_path_written_for_windows_is_explained() {
     folder.nh("run a.nh").fails_with(&["a.nh:1", "no such file, but there is `tools.nh`"]);
     folder.nh("run b.nh").fails_with(&["b.nh:1", "write `/` between folders"]);
 }
+
+#[test]
+fn a_seed_decides_every_random_number() {
+    let source = "#main() > /print/(/rng_float/). /rng_randomize/. /print/(/rng_float/). <";
+    let folder = Folder::with(&[("a.nh", source)]);
+    let [first, again, other, free, free_again] = ["--seed 7 ", "--seed 7 ", "--seed -7 ", "", ""]
+        .map(|seed| folder.nh(&format!("run {seed}a.nh")).stdout);
+    assert_eq!(first, again);
+    assert!(first.lines().count() == 2 && first.lines().zip(other.lines()).all(|(a, b)| a != b));
+    assert_ne!(free, free_again);
+}
+
+#[test]
+fn a_sloppy_data_file_loads_with_a_warning() {
+    let source = "@use \"a.ron\" as data. #main() => /print/(data->hp).";
+    let folder = Folder::with(&[("a.nh", source), ("a.ron", "(hp: 1, hp: 2)")]);
+    let ran = folder.nh("run a.nh");
+    ran.prints("2\n");
+    for stderr in [ran.stderr, folder.nh("check a.nh").stderr] {
+        assert!(stderr.contains("given twice") && stderr.contains("a.ron:1:9"), "{stderr}");
+    }
+}

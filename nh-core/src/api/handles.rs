@@ -57,11 +57,8 @@ impl Table {
         vm.begin_entry().prepare(self.0.script)?;
         vm.attempt_once(self.0.script, |context, _| {
             let (table, key) =
-                (self.0.get(context)?.as_table(), Key::new(key.into_script(context)?));
-            R::from_script(
-                context,
-                table.zip(key).and_then(|(table, key)| table.get(key)).unwrap_or(Value::NIL),
-            )
+                (self.0.get(context)?.as_table(), Key::of(key.into_script(context)?));
+            R::from_script(context, table.and_then(|table| table.get(key)).unwrap_or(Value::NIL))
         })
     }
 

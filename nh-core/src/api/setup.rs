@@ -7,7 +7,7 @@ use nh_compiler::catalogue::Family;
 use nh_compiler::environment::{Environment, HostId};
 
 use super::{Constant, HostFn};
-use crate::vm::{Fault, HostBody, HostFunction, Languages};
+use crate::vm::{Fault, HostBody, HostFunction, Languages, Seeding};
 use crate::{Compiler, Error, Limits, ScriptId, Signature, Vm, danmakufu, stdlib};
 
 static LANGUAGES: Languages = Languages {
@@ -139,10 +139,18 @@ impl Vm {
         self
     }
 
-    /// Sets the seed from which each script after the first gets its random numbers. The first
-    /// script always starts as after `/rng_seed/1`.
+    /// Sets the seed from which each script after the first gets its random numbers, and on which
+    /// `rng_randomize` draws. The first script starts as it would with no seed; to seed that one
+    /// too, use [`Vm::seed_all`].
     pub fn set_seed(&mut self, seed: u64) -> &mut Self {
-        self.seed = seed;
+        self.host.seeding = Seeding { seed, is_chosen: true, covers_first: false };
+        self
+    }
+
+    /// Sets the seed for every script that is loaded from now on, and for `rng_randomize`. The same
+    /// seed gives the same game.
+    pub fn seed_all(&mut self, seed: u64) -> &mut Self {
+        self.host.seeding = Seeding { seed, is_chosen: true, covers_first: true };
         self
     }
 

@@ -61,7 +61,8 @@ impl Vm {
         program: &Program,
         starting: &StartingValues,
     ) -> Result<ScriptId, Error> {
-        let random = Random::for_script(self.seed, self.scripts_loaded);
+        let may_start_at_one = self.host.languages.rules(program.0.language).starts_random_at_one();
+        let random = Random::for_script(self.host.seeding, self.scripts_loaded, may_start_at_one);
         reload::load(self.begin_entry(), program, random, |vm, script| starting.install(vm, script))
             .inspect(|_| self.scripts_loaded += 1)
     }

@@ -7,10 +7,42 @@ use super::operators;
 use super::sequence::{self, Sequence, build, position};
 use crate::heap::{Array, Value};
 use crate::stdlib::{Arguments, Named, body, deep_copy};
-use crate::vm::{Fault, Outcome};
+use crate::vm::{Context, Fault, Outcome};
 
 fn sequence<'gc>(args: &[Value<'gc>]) -> Outcome<Sequence<'gc>> {
     args.typed(0, "an array or a string", Sequence::of)
+}
+
+pub(super) fn append<'gc>(
+    context: &mut Context<'_, 'gc>,
+    args: &[Value<'gc>],
+) -> Outcome<Value<'gc>> {
+    let old = sequence(args)?;
+    check_neighbours(context, old.items().next(), Some(args[1]))?;
+    match (old, sequence::as_char(args[1])) {
+        (Sequence::Text(text), Some(c)) => {
+            Ok(text.followed_by(&context.heap, c.encode_utf8(&mut [0; 4]))?.into())
+        }
+        _ => build(context, old.is_text(), old.len() + 1, old.items().chain([args[1]])),
+    }
+}
+
+pub(super) fn erase<'gc>(
+    context: &mut Context<'_, 'gc>,
+    args: &[Value<'gc>],
+) -> Outcome<Value<'gc>> {
+    let old = sequence(args)?;
+    let at = position(args[1], old.len(), old.len())?;
+    match old {
+        Sequence::Text(text) if at == 0 => Ok(text.slice(&context.heap, 1..text.len())?.into()),
+        Sequence::Text(text) if at + 1 == text.len() => {
+            Ok(text.slice(&context.heap, 0..at)?.into())
+        }
+        _ => {
+            let kept = old.items().enumerate().filter(|item| item.0 != at).map(|item| item.1);
+            build(context, old.is_text(), old.len() - 1, kept)
+        }
+    }
 }
 
 pub(super) const ARRAYS: &[Named] = &[
@@ -25,17 +57,8 @@ pub(super) const ARRAYS: &[Named] = &[
         };
         Ok((len as f64).into())
     }),
-    body("append", |context, args| {
-        let old = sequence(args)?;
-        check_neighbours(context, old.items().next(), Some(args[1]))?;
-        build(context, old.is_text(), old.len() + 1, old.items().chain([args[1]]))
-    }),
-    body("erase", |context, args| {
-        let old = sequence(args)?;
-        let at = position(args[1], old.len(), old.len())?;
-        let kept = old.items().enumerate().filter(|item| item.0 != at).map(|item| item.1);
-        build(context, old.is_text(), old.len() - 1, kept)
-    }),
+    body("append", append),
+    body("erase", erase),
     body("concatenate", |context, args| {
         operators::arithmetic(context, Arithmetic::Join, args[0], args[1])
     }),

@@ -24,8 +24,8 @@ fn update(vm: &mut Vm, script: ScriptId, change: impl FnOnce(&mut Progress)) {
 fn call(vm: &mut Vm, script: ScriptId, name: &str) -> Result<bool, Error> {
     let exists = vm.enter(script, |context, tasks| {
         let id = context.module.program.0.exports.get(name).copied();
-        let function = |id| Value::function(script, FunctionSlot(context.module.slot(id)));
-        id.map(|id| tasks.begin_call(context, &[function(id)])).is_some()
+        let function = id.map(|id| Value::function(script, FunctionSlot(context.module.slot(id))));
+        function.map(|function| tasks.begin_call(context, &[function])).is_some()
     });
     if exists { vm.finish_call(script).map(|()| true) } else { Ok(false) }
 }
@@ -121,9 +121,6 @@ pub(super) fn has_blocks_to_run(progress: Progress, program: &Program) -> Option
 /// Puts the advice of a limit in Danmakufu's words.
 pub(super) fn reword(error: Error) -> Error {
     match error.kind() {
-        ErrorKind::Limit(Limit::Fuel) => {
-            error.with_help("a loop that never ends must be in a task, and have `yield;` in it")
-        }
         ErrorKind::Limit(Limit::Tasks) => {
             error.with_help("let tasks end: leave their loops once `Obj_IsDeleted` is true")
         }

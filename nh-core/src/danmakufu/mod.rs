@@ -8,6 +8,7 @@
 mod arrays;
 mod builtins;
 mod common;
+mod editing;
 mod intrinsics;
 mod lifecycle;
 mod math;
@@ -29,4 +30,5 @@ pub(crate) const BODIES: &[&[crate::stdlib::Named]] = &[
     math::MATHS,
     common::COMMON_DATA,
     intrinsics::INTRINSICS,
+    editing::EDITS,
 ];

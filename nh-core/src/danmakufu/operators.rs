@@ -89,11 +89,11 @@ fn element_by_element<'gc>(
 /// and deep-copies the elements of arrays.
 fn join<'gc>(context: &mut Context<'_, 'gc>, a: Value<'gc>, b: Value<'gc>) -> Outcome<Value<'gc>> {
     let is_sv4 = context.language == Language::Sv4;
-    let (mut one, mut two) = ([0; 4], [0; 4]);
-    let (left, right): (&str, &str) = match (a.view(), b.view()) {
-        (View::String(a), View::String(b)) => (a.text(), b.text()),
-        (View::String(a), View::Char(b)) if is_sv4 => (a.text(), b.encode_utf8(&mut one)),
-        (View::Char(a), View::String(b)) if is_sv4 => (a.encode_utf8(&mut two), b.text()),
+    let (heap, bytes) = (&context.heap, &mut [0; 4]);
+    let text = match (a.view(), b.view()) {
+        (View::String(a), View::String(b)) => Str::concat(heap, a, b),
+        (View::String(a), View::Char(b)) if is_sv4 => a.followed_by(heap, b.encode_utf8(bytes)),
+        (View::Char(a), View::String(b)) if is_sv4 => b.preceded_by(heap, a.encode_utf8(bytes)),
         _ => {
             let (a, b) =
                 if is_sv4 { (deep_copy(context, a)?, deep_copy(context, b)?) } else { (a, b) };
@@ -105,7 +105,7 @@ fn join<'gc>(context: &mut Context<'_, 'gc>, a: Value<'gc>, b: Value<'gc>) -> Ou
             return build(context, left.is_text() || right.is_text(), len, items);
         }
     };
-    Ok(Str::join(&context.heap, &[left, right])?.into())
+    Ok(text?.into())
 }
 
 pub(super) fn holds<'gc>(

@@ -3,8 +3,8 @@
 use compact_str::{CompactString, ToCompactString, format_compact};
 use nh_compiler::language::{Arithmetic, Comparison, Language};
 
-use super::{lifecycle, operators, sequence, text};
-use crate::heap::{Str, Value, View};
+use super::{arrays, lifecycle, operators, sequence, text};
+use crate::heap::{Array, Str, Value, View};
 use crate::vm::{Context, Outcome, Punctuation, Rules, Vm, access};
 use crate::{Error, ScriptId};
 
@@ -84,7 +84,14 @@ impl Rules for DanmakufuRules {
         start: Value<'gc>,
         end: Value<'gc>,
     ) -> Outcome<Value<'gc>> {
-        sequence::slice(context, object, start, end)
+        let slice = sequence::slice(context, object, start, end)?;
+        // The slice is a new array of the same elements, so it shares them.
+        slice
+            .as_array()
+            .into_iter()
+            .flat_map(Array::iter)
+            .for_each(|item| arrays::share(context, item));
+        Ok(slice)
     }
 
     fn type_word(&self, described: String) -> String {
@@ -96,6 +103,18 @@ impl Rules for DanmakufuRules {
 
     fn reword(&self, error: Error) -> Error {
         lifecycle::reword(error)
+    }
+
+    fn pause_statement(&self) -> &'static str {
+        "yield;"
+    }
+
+    fn endless_loop_help(&self) -> &'static str {
+        "a loop that never ends must be in a task, and have `yield;` in it"
+    }
+
+    fn starts_random_at_one(&self) -> bool {
+        false
     }
 
     fn leaf_text(&self, language: Language, value: Value<'_>) -> Option<CompactString> {

@@ -1,5 +1,7 @@
 //! Arrays and strings, which Danmakufu script treats much alike, and the fields of tables.
 
+use std::ops::Range;
+
 use nh_compiler::language::Language;
 
 use super::types::described;
@@ -125,7 +127,7 @@ pub(super) fn get_index<'gc>(
     index: Value<'gc>,
 ) -> Outcome<Value<'gc>> {
     let item = match object.view() {
-        View::Table(table) => table.get(access::key(context, index)?),
+        View::Table(table) => table.get(access::sought(context, table, index)?),
         View::Array(array) => array.get(position(index, array.len(), array.len())?),
         View::String(text) => {
             let at = position(index, text.len(), text.len())?;
@@ -173,10 +175,16 @@ pub(super) fn slice<'gc>(
             return Err(Fault::new(format!("cannot slice {}", described(object)), help));
         }
     };
+    let Range { start, end } = bounds(start, end, len)?;
+    access::slice(context, object, start.into(), end.into())
+}
+
+/// Checks the ends of a slice of something that has `len` items.
+pub(super) fn bounds<'gc>(start: Value<'gc>, end: Value<'gc>, len: usize) -> Outcome<Range<usize>> {
     let (start, end) = (position(start, len + 1, len)?, position(end, len + 1, len)?);
     if start > end {
         let message = format!("this slice starts at {start}, after its end at {end}");
         return Err(Fault::new(message, "`a[i..j]` runs from `i` up to, but not including, `j`"));
     }
-    access::slice(context, object, start.into(), end.into())
+    Ok(start..end)
 }

@@ -96,8 +96,16 @@ pub(crate) struct Charge {
 }
 
 impl Charge {
+    pub(super) fn add(&mut self, bytes: usize) {
+        self.set(self.bytes + bytes);
+    }
+
     /// Changes the charge to `bytes`, when what it stands for has grown or shrunk.
+    #[inline]
     pub(crate) fn set(&mut self, bytes: usize) {
+        if bytes == self.bytes {
+            return;
+        }
         self.account.debit(bytes.saturating_sub(self.bytes));
         self.account.credit(self.bytes.saturating_sub(bytes));
         self.bytes = bytes;

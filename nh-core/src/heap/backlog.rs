@@ -8,7 +8,7 @@
 //!    it outlives its entry, and what is written to it passes the barrier.
 //! 2. The collector starts no sweep until the backlog is empty.
 //! 3. The values that may be unmarked lie below `unmarked`, a multiple of [`SLICE`]. Whatever moves
-//!    values up within an object marks those that land on such a multiple.
+//!    values up within an object marks the one that lands on `unmarked`.
 
 use std::cell::{Cell, RefCell};
 use std::ptr::NonNull;
@@ -45,6 +45,19 @@ impl Backlog {
             len: len.into(),
             unmarked,
         });
+    }
+
+    /// Visits every position, from `from` up, at which the unmarked part of an object may end. The
+    /// object is known by its `len` field.
+    pub(super) fn for_each_boundary(&self, len: &Cell<u32>, from: usize, visit: impl Fn(usize)) {
+        let entries = self.0.borrow();
+        let possible = (from.next_multiple_of(SLICE)..len.get() as usize).step_by(SLICE);
+        // Either list may be long, so the shorter one is searched.
+        if possible.len() <= entries.len() {
+            return possible.for_each(visit);
+        }
+        let own = entries.iter().filter(|entry| entry.len == NonNull::from(len));
+        own.for_each(|entry| visit(entry.unmarked));
     }
 
     pub(crate) fn is_empty(&self) -> bool {

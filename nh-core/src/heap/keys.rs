@@ -3,102 +3,18 @@
 //!
 //! Up to [`FEW`] keys are found through a small array of buckets inside [`Keys`]. Beyond that, they
 //! are found through a separate hash table.
+//!
+//! A removed key leaves a [`Hole`], so that the others keep their slots until the table is
+//! compacted.
 
-use std::hash::{BuildHasher, Hash};
-use std::sync::LazyLock;
-
-use foldhash::fast::RandomState;
 use gc_arena::Collect;
 use hashbrown::HashTable;
-use nh_compiler::language::Number;
 
-use super::{Str, Value};
+use super::{Key, Value};
 
 /// Up to this many keys are indexed without an allocation.
 const FEW: usize = 16;
 const BUCKETS: usize = 2 * FEW;
-
-/// Hashes a key. The seed is new in each process, so a script cannot pick colliding keys. The order
-/// of a table never depends on it.
-pub(super) fn hash_of(value: impl Hash) -> u32 {
-    static STATE: LazyLock<RandomState> = LazyLock::new(RandomState::default);
-    (STATE.hash_one(value) >> 32) as u32
-}
-
-/// A value that can be a table's key, with its hash. Two keys are the same if they are `==`, so
-/// `1`, `1.0` and `true` are one key.
-#[derive(Clone, Copy)]
-pub(crate) struct Key<'gc> {
-    pub(crate) value: Value<'gc>,
-    pub(super) hash: u32,
-}
-
-impl<'gc> From<Str<'gc>> for Key<'gc> {
-    #[inline]
-    fn from(string: Str<'gc>) -> Self {
-        Self { value: string.into(), hash: string.hash() }
-    }
-}
-
-impl<'gc> Key<'gc> {
-    /// Gives `None` unless `value` is a string, a bool, a char, an entity, a host object or a
-    /// number other than NaN.
-    #[inline]
-    pub(crate) fn new(value: Value<'gc>) -> Option<Self> {
-        if let Some(string) = value.as_string() {
-            return Some(string.into());
-        }
-        match value.as_int() {
-            Some(int) => Some(Self { value, hash: hash_of(int) }),
-            None => Self::of_rarer_type(value),
-        }
-    }
-
-    #[inline(never)]
-    fn of_rarer_type(value: Value<'gc>) -> Option<Self> {
-        let Some(number) = value.as_number() else {
-            let hash = value
-                .as_handle()
-                .filter(|handle| handle.kind == 0)
-                .map(hash_of)
-                .or(value.as_object().map(|object| hash_of(object.identity())));
-            return Some(Self { value, hash: hash? });
-        };
-        let hash = match (number.exact_int(), number) {
-            (Some(int), _) => hash_of(int),
-            (None, Number::Float(x)) if !x.is_nan() => hash_of(x.to_bits()),
-            (None, _) => return None,
-        };
-        Some(Self { value, hash })
-    }
-
-    /// The fuel for looking this key up, beyond the instruction's own.
-    #[inline]
-    pub(crate) fn cost(self) -> usize {
-        self.value.as_string().map_or(0, |string| string.len() / 64)
-    }
-
-    /// Whether `other` is the same key as this one.
-    #[inline(always)]
-    pub(super) fn matches(self, other: Value<'gc>) -> bool {
-        self.value.is(other)
-            || match (self.value.as_string(), other.as_string()) {
-                (Some(ours), Some(theirs)) => ours.equals(theirs),
-                _ => self.matches_another_way(other),
-            }
-    }
-
-    /// Compares keys that can be equal with different bits: host objects, and numbers.
-    #[inline(never)]
-    fn matches_another_way(self, other: Value<'gc>) -> bool {
-        match (self.value.as_object(), other.as_object()) {
-            (Some(ours), Some(theirs)) => ours.identity() == theirs.identity(),
-            _ => self.value.as_number().zip(other.as_number()).is_some_and(|(ours, theirs)| {
-                ours.compare(theirs).is_some_and(std::cmp::Ordering::is_eq)
-            }),
-        }
-    }
-}
 
 /// Widens a hash to 64 bits, because hashbrown wants good bits at both ends.
 #[inline]
@@ -117,10 +33,36 @@ struct Entry {
     hash: u32,
 }
 
+/// What stands in the slot of a removed key, packed into an unset [`Value`].
+#[derive(Clone, Copy)]
+struct Hole {
+    /// How many keys [`Keys::departed`] had before this one was removed.
+    order: u32,
+    /// At either end of a run of holes, the length of the run. Within one, it has no meaning.
+    run: u32,
+}
+
+impl Hole {
+    fn of(value: Value<'_>) -> Option<Self> {
+        value.unset_note().map(|[order, run]| Self { order, run })
+    }
+
+    fn value<'gc>(self) -> Value<'gc> {
+        Value::unset_with([self.order, self.run])
+    }
+}
+
+/// The keys as they were at one moment, for [`Keys::key_at`] to give back.
+#[derive(Clone, Copy)]
+pub(super) struct Moment {
+    pub(super) slots: usize,
+    departed: usize,
+}
+
 #[derive(Clone, Default, Collect)]
 #[collect(no_drop)]
 pub(super) struct Keys<'gc> {
-    /// A removed key leaves [`Value::UNSET`], so that the others keep their slots.
+    /// The key or the [`Hole`] in each slot.
     list: Vec<Value<'gc>>,
     /// The index while there are at most [`FEW`] slots, searched by linear probing. Each bucket
     /// holds a slot plus one, or 0 if it is empty.
@@ -131,20 +73,28 @@ pub(super) struct Keys<'gc> {
     index: HashTable<Entry>,
     /// How many slots of `list` hold a removed key.
     removed: usize,
+    /// Once a loop has begun to walk these keys, those that have been removed since. The first
+    /// entry is a placeholder, which stands for all that were removed earlier.
+    departed: Option<Box<Departed<'gc>>>,
 }
+
+#[derive(Clone, Default, Collect)]
+#[collect(no_drop)]
+struct Departed<'gc>(Vec<Value<'gc>>);
 
 impl<'gc> Keys<'gc> {
     pub(super) fn len(&self) -> usize {
         self.list.len() - self.removed
     }
 
-    /// The key in each slot. A removed one reads as [`Value::UNSET`].
+    /// The key in each slot. A removed one reads as unset.
     pub(super) fn slots(&self) -> &[Value<'gc>] {
         &self.list
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.list.capacity() * size_of::<Value>() + self.index.allocation_size()
+        let departed = self.departed.as_ref().map_or(0, |departed| 2 + departed.0.capacity());
+        (self.list.capacity() + departed) * size_of::<Value>() + self.index.allocation_size()
     }
 
     /// Whether adding a key would make the list reallocate.
@@ -170,46 +120,154 @@ impl<'gc> Keys<'gc> {
         self.index.find(spread(key.hash), is_key).map(|entry| entry.slot as usize)
     }
 
+    /// Whether a key can be added with no allocation.
+    #[inline]
+    pub(super) fn has_room(&self) -> bool {
+        let len = self.list.len();
+        !self.is_full() && (len < FEW || len > FEW && self.index.len() < self.index.capacity())
+    }
+
     /// Adds a key that is not there yet.
+    #[inline]
     pub(super) fn push(&mut self, key: Key<'gc>) {
         self.list.push(key.value);
-        let first_unindexed = match self.list.len() {
-            len @ ..=FEW => {
-                let mut buckets = (bucket_for(key.hash)..BUCKETS).chain(0..BUCKETS);
-                let free = buckets.find(|&bucket| self.buckets[bucket] == 0).unwrap_or_default();
-                return self.buckets[free] = len as u8;
+        match self.list.len() {
+            len if len == FEW + 1 => self.index_all(),
+            len => self.index_one(key.hash, len - 1),
+        }
+    }
+
+    #[inline]
+    fn index_one(&mut self, hash: u32, slot: usize) {
+        if self.list.len() > FEW {
+            let entry = Entry { slot: slot as u32, hash };
+            self.index.insert_unique(spread(hash), entry, |entry| spread(entry.hash));
+            return;
+        }
+        let mut bucket = bucket_for(hash);
+        while self.buckets[bucket] != 0 {
+            bucket = (bucket + 1) % BUCKETS;
+        }
+        self.buckets[bucket] = slot as u8 + 1;
+    }
+
+    fn index_all(&mut self) {
+        self.buckets = [0; BUCKETS];
+        self.index.clear();
+        for slot in 0..self.list.len() {
+            if !self.list[slot].is_unset() {
+                self.index_one(Key::of(self.list[slot]).hash, slot);
             }
-            len if len == FEW + 1 => 0,
-            len => len - 1,
+        }
+    }
+
+    /// Removes `key`, and gives the slot that it had.
+    #[inline]
+    pub(super) fn remove(&mut self, key: Key<'gc>) -> Option<usize> {
+        let slot = if self.list.len() <= FEW {
+            self.find(key)?
+        } else {
+            let list = &self.list;
+            let is_key = |it: &Entry| it.hash == key.hash && key.matches(list[it.slot as usize]);
+            self.index.find_entry(spread(key.hash), is_key).ok()?.remove().0.slot as usize
         };
-        for (slot, &value) in self.list.iter().enumerate().skip(first_unindexed) {
-            if let Some(Key { hash, .. }) = Key::new(value) {
-                let entry = Entry { slot: slot as u32, hash };
-                self.index.insert_unique(spread(hash), entry, |entry| spread(entry.hash));
-            }
+        let order = self.departures() as u32;
+        self.departed.iter_mut().for_each(|departed| departed.0.push(self.list[slot]));
+        self.list[slot] = Hole { order, run: 1 }.value();
+        let run = |slot: usize| self.hole(slot).map_or(0, |hole| hole.run as usize);
+        let (first, last) = (slot - run(slot.wrapping_sub(1)), slot + run(slot + 1));
+        for end in [first, last] {
+            let (hole, run) = (self.hole(end)?, (last - first + 1) as u32);
+            self.list[end] = Hole { run, ..hole }.value();
         }
-    }
-
-    pub(super) fn remove(&mut self, key: Key<'gc>, slot: usize) {
-        if let Ok(entry) =
-            self.index.find_entry(spread(key.hash), |entry| entry.slot as usize == slot)
-        {
-            entry.remove();
-        }
-        self.list[slot] = Value::UNSET;
         self.removed += 1;
+        Some(slot)
     }
 
+    #[inline]
+    fn hole(&self, slot: usize) -> Option<Hole> {
+        Hole::of(*self.list.get(slot)?)
+    }
+
+    /// The first slot from `slot` on that is not a hole. It may be the one past the end.
+    #[inline]
+    pub(super) fn next_filled(&self, mut slot: usize) -> usize {
+        while let Some(hole) = self.hole(slot) {
+            let starts_run = self.hole(slot.wrapping_sub(1)).is_none();
+            slot += if starts_run { hole.run as usize } else { 1 };
+        }
+        slot
+    }
+
+    /// Whether the holes are worth closing up.
     pub(super) fn is_mostly_removed(&self) -> bool {
-        self.removed > self.len()
+        self.removed > self.len().max(FEW / 2 - 1)
+    }
+
+    /// Closes up the holes. No loop may be walking these keys.
+    pub(super) fn compact(&mut self) {
+        let mut filled = 0;
+        if self.len() > FEW {
+            let renumber = |key: &Value| {
+                filled += u32::from(!key.is_unset());
+                filled.wrapping_sub(1)
+            };
+            let slots: Vec<_> = self.list.iter().map(renumber).collect();
+            self.index.iter_mut().for_each(|entry| entry.slot = slots[entry.slot as usize]);
+        }
+        self.list.retain(|key| !key.is_unset());
+        (self.removed, self.departed) = (0, None);
+        // Going through the index takes as long as it is large, so it shrinks with the table.
+        let ample = 2 * self.list.len().max(FEW);
+        if self.list.capacity() > 4 * ample {
+            self.list.shrink_to(ample);
+            self.index.shrink_to(ample, |entry| spread(entry.hash));
+        }
+        if self.list.len() <= FEW {
+            self.index_all();
+        }
+    }
+
+    fn departures(&self) -> usize {
+        self.departed.as_ref().map_or(0, |departed| departed.0.len())
+    }
+
+    pub(super) fn is_walked(&self) -> bool {
+        self.departed.is_some()
+    }
+
+    /// Remembers removed keys from now on, so that a [`Moment`] stays good.
+    pub(super) fn begin_walk(&mut self) {
+        if self.departed.is_none() {
+            self.departed = Some(Box::new(Departed(vec![Value::NIL])));
+        }
+    }
+
+    pub(super) fn now(&self) -> Moment {
+        Moment { slots: self.list.len(), departed: self.departures() }
+    }
+
+    /// The key that `slot` had at `moment`, and whether it is still there. If the slot was a hole,
+    /// the error says how many slots can be skipped.
+    #[inline]
+    pub(super) fn key_at(&self, slot: usize, moment: Moment) -> Result<(Value<'gc>, bool), usize> {
+        match (self.hole(slot), &self.departed) {
+            (None, _) => Ok((self.list[slot], true)),
+            (Some(hole), Some(departed)) if hole.order as usize >= moment.departed => {
+                Ok((departed.0[hole.order as usize], false))
+            }
+            // With no removal since, a walk can have come only to the end of a run.
+            (Some(hole), _) if self.departures() == moment.departed => Err(hole.run as usize),
+            _ => Err(1),
+        }
     }
 }
 
 impl<'gc> FromIterator<Value<'gc>> for Keys<'gc> {
-    /// Builds the keys from `values`, which must be distinct. Removed keys are left out.
+    /// Builds the keys from `values`, which must be distinct.
     fn from_iter<I: IntoIterator<Item = Value<'gc>>>(values: I) -> Self {
         let mut keys = Self::default();
-        values.into_iter().filter_map(Key::new).for_each(|key| keys.push(key));
+        values.into_iter().for_each(|value| keys.push(Key::of(value)));
         keys
     }
 }

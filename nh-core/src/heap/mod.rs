@@ -1,7 +1,8 @@
 //! Values, and everything that the collector owns.
 //!
-//! All `unsafe` in the crate is in [`value`], [`object`], [`backlog`] and [`fiber`] here, and in
-//! `vm/dispatch.rs` and `vm/lent.rs`. Each of those files states its invariants at the top.
+//! All `unsafe` in the crate is in [`value`], [`object`], [`backlog`], [`fiber`] and
+//! [`text_buffer`] here, and in `vm/dispatch.rs` and `vm/lent.rs`. Each of those files states its
+//! invariants at the top.
 
 mod account;
 mod array;
@@ -12,6 +13,8 @@ mod code;
 #[expect(unsafe_code, reason = "the interpreter's registers and instruction pointer")]
 mod fiber;
 mod host_object;
+mod key;
+mod key_cursor;
 mod keys;
 #[expect(unsafe_code, reason = "values stored inside the object that owns them")]
 mod object;
@@ -19,6 +22,8 @@ mod shape;
 mod string;
 mod table;
 mod task;
+#[expect(unsafe_code, reason = "text that is read while more is written beside it")]
+mod text_buffer;
 #[expect(unsafe_code, reason = "the layout of a value")]
 mod value;
 
@@ -29,10 +34,11 @@ pub(crate) use closure::{Closure, Generator, GeneratorState, Stamp, Variable};
 pub(crate) use code::{Code, InlineCache};
 pub(crate) use fiber::{Fiber, FrameView, NoFrame};
 pub(crate) use host_object::HostObject;
-pub(crate) use keys::Key;
+pub(crate) use key::Key;
+pub(crate) use key_cursor::{Found, KeyCursor};
 pub(crate) use shape::Shape;
 pub(crate) use string::Str;
 pub(crate) use table::{Refusal, Table};
-pub(crate) use task::{Cancellation, Status, Task, TaskId};
+pub(crate) use task::{Cancellation, Start, Status, Task, TaskId};
 pub(crate) use value::View;
 pub use value::{Handle, Value};

@@ -3,16 +3,20 @@
 //!
 //! An object made for up to 12 values keeps them inside itself, so a small table, array or closure
 //! is one allocation. When the values outgrow that room, they *spill* into a separate buffer.
+//! That buffer may have a *gap* before the values, so that the front of a long array is as cheap to
+//! change as its end.
 //!
 //! # Invariants
 //! 1. Every `Header` is the start of a `WithRoom`, whose own vtable traces and drops it.
 //! 2. `slots` has room for `capacity` values, and the first `len` are initialised.
-//! 3. `slots` points into the object itself, unless `SPILLED` is set; then it is a `Vec`'s buffer.
+//! 3. `slots` points into the object itself, unless `SPILLED` is set; then it points into a
+//!    `Vec`'s buffer. With `HAS_GAP`, the slot before it holds the size of the gap.
 //! 4. No reference to a slot ever leaves this module, so values may be written through `&self`.
 //! 5. A value written to an existing object passes the collector's barrier first.
 
 use std::cell::{Cell, UnsafeCell};
 use std::mem::{ManuallyDrop, MaybeUninit};
+use std::ops::Range;
 use std::ptr::NonNull;
 use std::rc::Rc;
 
@@ -25,6 +29,10 @@ use super::{Account, Heap, NoRoom, SLICE, Value};
 
 /// The bit of `Header::capacity` that is set once the values are in a separate buffer.
 const SPILLED: u32 = 1 << 31;
+/// The bit of `Header::capacity` that is set while the separate buffer starts with a gap.
+const HAS_GAP: u32 = 1 << 30;
+/// With fewer values than this, moving them all is quicker than keeping a gap.
+const FEWEST_FOR_GAP: usize = 32;
 const VALUE_BYTES: usize = size_of::<Value>();
 
 /// The part of an object whose layout does not depend on how much room it has inside.
@@ -78,16 +86,50 @@ fn buffer_bytes(capacity: usize) -> usize {
 }
 
 impl<'gc, H> Header<'gc, H> {
-    /// Takes ownership of the separate buffer, if the values have spilled into one.
+    #[inline(always)]
+    fn capacity(&self) -> usize {
+        (self.capacity.get() & !(SPILLED | HAS_GAP)) as usize
+    }
+
+    /// How many unused slots come before the values.
+    #[inline]
+    fn gap(&self) -> usize {
+        match self.capacity.get() & HAS_GAP {
+            0 => 0,
+            // SAFETY: invariant 3.
+            _ => unsafe { self.slots.get().sub(1).cast::<usize>().read() },
+        }
+    }
+
+    /// Says that the values start `gap` slots into a buffer of `size`.
+    ///
+    /// # Safety
+    /// `buffer` must be the object's own `Vec`, of that capacity, and `gap` must be within it.
+    unsafe fn place(&self, buffer: *mut Value<'gc>, size: usize, gap: usize) {
+        // SAFETY: the caller's promise. The slot that is written is in the gap.
+        unsafe {
+            self.slots.set(NonNull::new_unchecked(buffer.add(gap)));
+            if gap > 0 {
+                buffer.add(gap - 1).cast::<usize>().write(gap);
+            }
+        }
+        self.capacity.set((size - gap) as u32 | SPILLED | if gap > 0 { HAS_GAP } else { 0 });
+    }
+
+    /// Takes ownership of the separate buffer, if the values have spilled into one. Its length
+    /// takes in the gap.
     ///
     /// # Safety
     /// If this gives a buffer, `slots` must be replaced before it is used again.
     #[inline]
-    unsafe fn take_spilled(&self) -> Option<Vec<Value<'gc>>> {
-        let (len, capacity) = (self.len.get() as usize, self.capacity.get());
-        // SAFETY: invariants 2 and 3.
-        (capacity & SPILLED != 0).then(|| unsafe {
-            Vec::from_raw_parts(self.slots.get().as_ptr(), len, (capacity & !SPILLED) as usize)
+    unsafe fn take_spilled(&self) -> Option<Vec<MaybeUninit<Value<'gc>>>> {
+        (self.capacity.get() & SPILLED != 0).then(|| {
+            let (gap, len) = (self.gap(), self.len.get() as usize);
+            // SAFETY: invariants 2 and 3.
+            unsafe {
+                let buffer = self.slots.get().sub(gap).as_ptr().cast();
+                Vec::from_raw_parts(buffer, gap + len, gap + self.capacity())
+            }
         })
     }
 }
@@ -128,7 +170,7 @@ impl<'gc, H: Collect<'gc> + 'gc> Object<'gc, H> {
             9..=12 => Self::allocate::<12>(heap, head),
             _ => {
                 let object = Self::allocate::<0>(heap, head);
-                object.spill(capacity);
+                object.spill(capacity, 0);
                 object
             }
         };
@@ -181,7 +223,7 @@ impl<'gc, H: 'gc> Object<'gc, H> {
 
     #[inline(always)]
     fn capacity(self) -> usize {
-        (self.0.capacity.get() & !SPILLED) as usize
+        self.0.capacity()
     }
 
     #[inline(always)]
@@ -237,6 +279,18 @@ impl<'gc, H: 'gc> Object<'gc, H> {
         Ok(())
     }
 
+    /// Appends `count` of `values`, or nothing if there is no room for that many.
+    pub(crate) fn extend(
+        self,
+        heap: &Heap<'gc>,
+        count: usize,
+        values: impl Iterator<Item = Value<'gc>>,
+    ) -> Result<(), NoRoom> {
+        self.make_room(heap, self.len() + count)?;
+        values.take(count).for_each(|value| _ = self.push_within_capacity(heap.mc, value));
+        Ok(())
+    }
+
     /// Grows the object, if need be, so that it can hold `len` values.
     #[inline]
     pub(crate) fn make_room(self, heap: &Heap<'gc>, len: usize) -> Result<(), NoRoom> {
@@ -245,41 +299,65 @@ impl<'gc, H: 'gc> Object<'gc, H> {
 
     #[cold]
     fn grow(self, heap: &Heap<'gc>, len: usize) -> Result<(), NoRoom> {
-        let old = self.capacity();
-        let reserve = |capacity: usize| {
-            let capacity =
-                if capacity > i32::MAX as usize / VALUE_BYTES { usize::MAX } else { capacity };
-            heap.reserve((capacity - old).saturating_mul(VALUE_BYTES)).map(|()| capacity)
-        };
-        // Near the limit, growing by less lets a script use all that it was promised.
-        let capacity =
-            reserve(len.max(old * 2).max(4)).or_else(|_| reserve(len.max(old + old / 16)))?;
-        self.spill(capacity);
-        Ok(())
+        self.size_for(heap, len).map(|size| self.spill(size, 0))
     }
 
-    /// Moves the values into a separate buffer of `capacity`, or enlarges the one that they are in.
-    /// The growth is charged but not reserved.
-    fn spill(self, capacity: usize) {
-        assert!(capacity >= self.len() && capacity < SPILLED as usize / 2, "callers reserve first");
-        // SAFETY: `slots` is replaced below, and nothing between can unwind: the capacity is small
+    /// Reserves a buffer for `len` values, with enough to spare that they will not have to move
+    /// again soon. Gives its size, which is the present one if that will do.
+    fn size_for(self, heap: &Heap<'gc>, len: usize) -> Result<usize, NoRoom> {
+        let old = self.0.gap() + self.capacity();
+        let reserve = |size: usize| {
+            let size = if size > i32::MAX as usize / VALUE_BYTES { usize::MAX } else { size };
+            heap.reserve((size - old).saturating_mul(VALUE_BYTES)).map(|()| size)
+        };
+        if len.saturating_add(len / 2) <= old {
+            return Ok(old);
+        }
+        // Near the limit, growing by less lets a script use all that it was promised.
+        reserve(len.max(old * 2).max(4)).or_else(|_| match len.saturating_add(len / 32) {
+            ample if ample <= old => Ok(old),
+            _ => reserve(len.max(old + old / 16)),
+        })
+    }
+
+    /// Puts the values `gap` slots into a separate buffer of at least `size`. The growth is charged
+    /// but not reserved.
+    fn spill(self, size: usize, gap: usize) {
+        let (len, old_gap) = (self.len(), self.0.gap());
+        assert!(size >= gap + len && size < HAS_GAP as usize, "callers reserve first");
+        // SAFETY: `slots` is replaced below, and nothing between can unwind: the size is small
         // enough not to overflow, and running out of memory aborts.
         let spilled = unsafe { self.0.take_spilled() };
         let old_bytes = spilled.as_ref().map_or(0, |buffer| buffer_bytes(buffer.capacity()));
-        let mut buffer = ManuallyDrop::new(spilled.unwrap_or_else(|| self.iter().collect()));
-        buffer.reserve_exact(capacity - self.len());
+        let inline = || self.iter().map(MaybeUninit::new).collect();
+        let mut buffer = ManuallyDrop::new(spilled.unwrap_or_else(inline));
+        buffer.reserve_exact(size.saturating_sub(old_gap + len));
         self.0.account.debit(buffer_bytes(buffer.capacity()) - old_bytes);
-        self.0.capacity.set(buffer.capacity() as u32 | SPILLED);
-        // SAFETY: a `Vec`'s pointer is not null.
-        self.0.slots.set(unsafe { NonNull::new_unchecked(buffer.as_mut_ptr()) });
+        let start = buffer.as_mut_ptr().cast::<Value<'gc>>();
+        // SAFETY: the buffer has room for `len` values after either gap.
+        unsafe {
+            if gap != old_gap {
+                start.add(old_gap).copy_to(start.add(gap), len);
+            }
+            self.0.place(start, buffer.capacity(), gap);
+        }
+    }
+
+    /// Moves the start of the list within its buffer, leaving the length and the values alone.
+    ///
+    /// # Safety
+    /// The values must have spilled, and the new start must be within the buffer.
+    unsafe fn move_start(self, gap: usize, new_gap: usize) {
+        // SAFETY: invariant 3, and the caller's promise.
+        unsafe { self.0.place(self.slot(0).sub(gap), gap + self.capacity(), new_gap) }
     }
 
     pub(crate) fn truncate(self, len: usize) {
         self.0.len.set(len.min(self.len()) as u32);
     }
 
-    /// Inserts `value` at `at`, moving the later values up by one. If `at` is past the end, the
-    /// value is appended.
+    /// Inserts `value` at `at`, moving the values on the shorter side of it. If `at` is past the
+    /// end, the value is appended.
     pub(crate) fn insert(
         self,
         heap: &Heap<'gc>,
@@ -287,33 +365,78 @@ impl<'gc, H: 'gc> Object<'gc, H> {
         value: Value<'gc>,
     ) -> Result<(), NoRoom> {
         let (len, at) = (self.len(), at.min(self.len()));
-        self.push(heap, value)?;
-        // SAFETY: both ranges are within the `len + 1` values that there now are.
-        unsafe {
-            self.slot(at).copy_to(self.slot(at + 1), len - at);
-            value.store(self.slot(at));
+        if len >= FEWEST_FOR_GAP && at < len / 2 {
+            if self.0.gap() == 0 {
+                let size = self.size_for(heap, len + 1)?;
+                self.spill(size, (size - len).div_ceil(2));
+            }
+            // SAFETY: there is a gap, and the first `at` values move one slot into it.
+            unsafe {
+                self.move_start(self.0.gap(), self.0.gap() - 1);
+                self.slot(1).copy_to(self.slot(0), at);
+            }
+        } else {
+            self.make_room(heap, len + 1)?;
+            // SAFETY: there is room for `len + 1` values.
+            unsafe { self.slot(at).copy_to(self.slot(at + 1), len - at) };
         }
-        // A value that has moved up into the next slice may have left the part that is still to be
-        // marked, so it is marked now (the backlog's invariant 3).
-        let crossing =
-            (at.next_multiple_of(SLICE)..=len).step_by(SLICE).filter_map(|at| self.get(at));
-        crossing.for_each(|value| self.adopt(heap.mc, value));
+        self.0.len.set(len as u32 + 1);
+        self.set(heap.mc, at, value);
+        // The later values are each one place higher, so one may have left the part that is still
+        // to be marked (the backlog's invariant 3).
+        self.0.account.ledger.backlog.for_each_boundary(&self.0.len, at, |at| {
+            self.get(at).into_iter().for_each(|value| self.adopt(heap.mc, value));
+        });
         Ok(())
     }
 
+    #[inline]
+    pub(crate) fn pop(self) -> Option<Value<'gc>> {
+        let last = self.len().checked_sub(1)?;
+        self.get(last).inspect(|_| self.truncate(last))
+    }
+
     pub(crate) fn remove(self, at: usize) -> Option<Value<'gc>> {
-        let (removed, last) = (self.get(at)?, self.len() - 1);
-        // SAFETY: `at <= last`, so both ranges are initialised.
-        unsafe { self.slot(at + 1).copy_to(self.slot(at), last - at) };
-        self.truncate(last);
-        Some(removed)
+        self.get(at).inspect(|_| self.remove_range(at..at + 1))
+    }
+
+    /// Removes the values in `range`, moving those on the shorter side of it.
+    pub(crate) fn remove_range(self, range: Range<usize>) {
+        let len = self.len();
+        assert!(range.start <= range.end && range.end <= len);
+        let (count, after) = (range.len(), len - range.end);
+        // SAFETY: every range that is copied lies within the `len` values. A list that is this long
+        // has spilled.
+        unsafe {
+            if len >= FEWEST_FOR_GAP && range.start < after {
+                let gap = self.0.gap();
+                self.slot(0).copy_to(self.slot(count), range.start);
+                self.move_start(gap, gap + count);
+            } else {
+                self.slot(range.end).copy_to(self.slot(range.start), after);
+            }
+        }
+        self.truncate(len - count);
+    }
+
+    /// The fuel for inserting or removing at `at`.
+    pub(crate) fn shift_cost(self, at: usize) -> usize {
+        at.min(self.len().saturating_sub(at)) / 16
+    }
+
+    /// Exchanges two values. Does nothing if either place is past the end.
+    pub(crate) fn swap(self, mc: &Mutation<'gc>, a: usize, b: usize) {
+        if let Some((first, second)) = self.get(a).zip(self.get(b)) {
+            self.set(mc, a, second);
+            self.set(mc, b, first);
+        }
     }
 
     /// Replaces the whole list of values. Any growth is charged but not reserved.
     pub(crate) fn replace_all(self, mc: &Mutation<'gc>, values: &[Value<'gc>]) {
         self.truncate(0);
         if values.len() > self.capacity() {
-            self.spill(values.len());
+            self.spill(values.len(), 0);
         }
         values.iter().for_each(|&value| _ = self.push_within_capacity(mc, value));
     }

@@ -21,7 +21,9 @@ use gc_arena::{Collect, Gc, GcWeak, Mutation, RefLock};
 use nh_compiler::bytecode::ShapeId;
 use nh_compiler::language::TableName;
 
-use super::keys::{Keys, hash_of};
+use super::account::OVERHEAD;
+use super::key::hash_of;
+use super::keys::Keys;
 use super::{Charge, Heap, Key, Str, Value};
 
 /// A table that gains more fields than this, one at a time, is taken for a map.
@@ -146,10 +148,21 @@ impl<'gc> Shape<'gc> {
     }
 
     /// Changes the keys of a shape that one table owns.
-    pub(super) fn edit(mc: &Mutation<'gc>, this: Gc<'gc, Self>, edit: impl FnOnce(&mut Keys<'gc>)) {
+    #[inline]
+    pub(super) fn edit<T>(
+        mc: &Mutation<'gc>,
+        this: Gc<'gc, Self>,
+        edit: impl FnOnce(&mut Keys<'gc>) -> T,
+    ) -> T {
         let mut keys = unlock!(Gc::write(mc, this), Shape, keys).borrow_mut();
-        edit(&mut keys);
-        this.charge.borrow_mut().set(size_of::<Self>() + keys.bytes());
+        let result = edit(&mut keys);
+        this.charge.borrow_mut().set(OVERHEAD + size_of::<Self>() + keys.bytes());
+        result
+    }
+
+    /// A shape with this one's name and no keys.
+    pub(super) fn emptied(&self, heap: &Heap<'gc>) -> Gc<'gc, Self> {
+        Self::of(heap, self.name.as_ref(), &[])
     }
 
     /// Whether the shape is a struct's, whose set of fields is fixed.

@@ -6,6 +6,7 @@ use gc_arena::barrier::unlock;
 use gc_arena::{Collect, Gc, Lock, Mutation};
 use nh_compiler::bytecode::ShapeId;
 
+use super::keys::Keys;
 use super::object::{Object, object_type};
 use super::{Heap, Key, NoRoom, Shape, Value};
 
@@ -74,7 +75,7 @@ impl<'gc> Table<'gc> {
     }
 
     #[inline(always)]
-    fn shape(self) -> Gc<'gc, Shape<'gc>> {
+    pub(super) fn shape(self) -> Gc<'gc, Shape<'gc>> {
         self.0.head().shape.get()
     }
 
@@ -153,6 +154,26 @@ impl<'gc> Table<'gc> {
         Ok(Ok(()))
     }
 
+    /// Adds a key that the table lacks, if the table is a map with room to spare. Otherwise gives
+    /// `false`, and does nothing.
+    #[inline]
+    pub(crate) fn add_within_capacity(
+        self,
+        mc: &Mutation<'gc>,
+        key: Key<'gc>,
+        value: Value<'gc>,
+    ) -> bool {
+        let shape = self.shape();
+        let is_added = !shape.is_shared
+            && !self.is_frozen()
+            && shape.keys.borrow().has_room()
+            && self.0.push_within_capacity(mc, value);
+        if is_added {
+            Shape::edit(mc, shape, |keys| keys.push(key));
+        }
+        is_added
+    }
+
     fn add(self, heap: &Heap<'gc>, key: Key<'gc>, value: Value<'gc>) -> Result<(), NoRoom> {
         self.0.make_room(heap, self.0.len() + 1)?;
         if let Some(shape) = Shape::extended(heap, self.shape(), key) {
@@ -176,27 +197,52 @@ impl<'gc> Table<'gc> {
         self.shape()
     }
 
+    fn check_removable(self) -> Result<(), Refusal> {
+        match (self.is_frozen(), self.is_sealed()) {
+            (true, _) => Err(Refusal::Frozen),
+            (_, true) => Err(Refusal::Sealed),
+            _ => Ok(()),
+        }
+    }
+
     /// Removes `key`, and gives the value that it had. Its slot is left as a gap; once gaps
     /// outnumber entries, the table is compacted.
+    #[inline]
     pub(crate) fn remove(
         self,
         heap: &Heap<'gc>,
         key: Key<'gc>,
     ) -> Result<Option<Value<'gc>>, Refusal> {
-        if self.is_frozen() || self.is_sealed() {
-            return Err(if self.is_frozen() { Refusal::Frozen } else { Refusal::Sealed });
+        self.check_removable()?;
+        if self.shape().is_shared && self.slot_of(key).is_none() {
+            return Ok(None);
         }
-        let Some(slot) = self.slot_of(key) else { return Ok(None) };
+        let remove = |keys: &mut Keys<'gc>| Some((keys.remove(key)?, keys.is_mostly_removed()));
+        let Some((slot, is_sparse)) = Shape::edit(heap.mc, self.own_shape(heap), remove) else {
+            return Ok(None);
+        };
         let removed = self.0.get(slot);
         self.0.set(heap.mc, slot, Value::UNSET);
-        Shape::edit(heap.mc, self.own_shape(heap), |keys| {
-            keys.remove(key, slot);
-            if keys.is_mostly_removed() {
-                *keys = keys.slots().iter().copied().collect();
-                self.0.replace_all(heap.mc, &self.values().collect::<Vec<_>>());
-            }
-        });
+        if is_sparse {
+            self.compact(heap);
+        }
         Ok(removed)
+    }
+
+    fn compact(self, heap: &Heap<'gc>) {
+        if self.shape().keys.borrow().is_walked() {
+            self.reshape(heap.mc, self.shape().private_copy(heap));
+        }
+        Shape::edit(heap.mc, self.shape(), Keys::compact);
+        self.values().enumerate().for_each(|(slot, value)| _ = self.0.set(heap.mc, slot, value));
+        self.0.truncate(self.len());
+    }
+
+    pub(crate) fn clear(self, heap: &Heap<'gc>) -> Result<(), Refusal> {
+        self.check_removable()?;
+        self.reshape(heap.mc, self.shape().emptied(heap));
+        self.0.truncate(0);
+        Ok(())
     }
 
     pub(crate) fn len(self) -> usize {
@@ -212,8 +258,8 @@ impl<'gc> Table<'gc> {
     pub(crate) fn entry_from(self, slot: usize) -> Option<(usize, Value<'gc>, Value<'gc>)> {
         let shape = self.shape();
         let keys = shape.keys.borrow();
-        let slot = slot + keys.slots().get(slot..)?.iter().position(|key| !key.is_unset())?;
-        Some((slot, keys.slots()[slot], self.0.get(slot)?))
+        let slot = keys.next_filled(slot);
+        Some((slot, *keys.slots().get(slot)?, self.0.get(slot)?))
     }
 
     pub(crate) fn entries(self) -> impl Iterator<Item = (Value<'gc>, Value<'gc>)> {

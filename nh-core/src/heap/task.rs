@@ -8,9 +8,10 @@ use std::cell::{Cell, Ref, RefMut};
 
 use gc_arena::barrier::unlock;
 use gc_arena::{Collect, Gc, Lock, Mutation, RefLock};
+use nh_compiler::bytecode::{LineId, OpIndex};
 
-use super::{Charge, Fiber, Heap, Value};
-use crate::ScriptId;
+use super::{Charge, Code, Fiber, Heap, Value};
+use crate::{ScriptId, StackFrame};
 
 /// A task's number. It counts up within a script, so it gives the order in which tasks were
 /// started.
@@ -50,8 +51,41 @@ pub(crate) struct TaskData<'gc> {
     pub(crate) script: ScriptId,
     /// The tick at which the task was started.
     pub(crate) started: u64,
+    start: Lock<Start<'gc>>,
     relatives: RefLock<Relatives<'gc>>,
     _charge: Charge,
+}
+
+/// The call that started a task, for its stack traces.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) enum Start<'gc> {
+    /// The host started the task.
+    Host,
+    At(Gc<'gc, Code<'gc>>, #[collect(require_static)] OpIndex),
+    /// An edit has moved the call to this line of the new code.
+    Moved(Gc<'gc, Code<'gc>>, #[collect(require_static)] LineId),
+    /// The code is not at hand, after a load or an edit, so only its description is kept.
+    Described(Gc<'gc, (StackFrame, Charge)>),
+}
+
+impl<'gc> Start<'gc> {
+    pub(crate) fn described(heap: &Heap<'gc>, frame: StackFrame) -> Self {
+        let charge = heap.charge::<StackFrame>(frame.function.len() + frame.file.len());
+        Self::Described(Gc::new_static(heap.mc, (frame, charge)))
+    }
+
+    pub(crate) fn frame(self) -> Option<StackFrame> {
+        let (code, at) = match self {
+            Self::Host => return None,
+            Self::At(code, op) => (code, code.chunk.locate(op)),
+            Self::Moved(code, line) => {
+                (code, code.chunk.file.locate(code.chunk.outline.line(line).span))
+            }
+            Self::Described(described) => return Some(described.0.clone()),
+        };
+        Some(StackFrame::new(code.chunk.signature.name().to_owned(), &at))
+    }
 }
 
 /// How far a task has got with being cancelled.
@@ -120,6 +154,7 @@ impl<'gc> Task<'gc> {
             cancellation: Cell::new(Cancellation::None),
             status: Lock::new(Status::Active),
             fiber: RefLock::new(Some(fiber)),
+            start: Lock::new(Start::Host),
             relatives: RefLock::default(),
             // The extra is for its entries in the scheduler and in its parent.
             _charge: heap.charge::<TaskData>(48),
@@ -135,6 +170,14 @@ impl<'gc> Task<'gc> {
     #[inline]
     pub(crate) fn set_status(self, mc: &Mutation<'gc>, status: Status<'gc>) {
         unlock!(Gc::write(mc, self.0), TaskData, status).set(status);
+    }
+
+    pub(crate) fn start(self) -> Start<'gc> {
+        self.0.start.get()
+    }
+
+    pub(crate) fn set_start(self, mc: &Mutation<'gc>, start: Start<'gc>) {
+        unlock!(Gc::write(mc, self.0), TaskData, start).set(start);
     }
 
     /// The tick at which the task wakes, if it is asleep.

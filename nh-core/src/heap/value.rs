@@ -22,7 +22,9 @@ use nh_compiler::catalogue::BuiltinId;
 use nh_compiler::environment::HostId;
 use nh_compiler::language::Number;
 
-use super::{Array, Charge, Closure, Generator, Heap, HostObject, Str, Table, Task, Variable};
+use super::{
+    Array, Charge, Closure, Generator, Heap, HostObject, KeyCursor, Str, Table, Task, Variable,
+};
 use crate::{Error, ScriptId};
 
 // A value with one of the first three tags is false exactly when `bits` is zero.
@@ -49,6 +51,7 @@ const FAILURE: u64 = 19;
 const OBJECT: u64 = 20;
 /// A host object together with one of its methods.
 const METHOD: u64 = 21;
+const CURSOR: u64 = 22;
 /// Values with this tag or a higher one point to a collected object.
 const FIRST_HEAP_TAG: u64 = STRING;
 
@@ -96,8 +99,8 @@ pub(crate) enum View<'gc> {
     Closure(Closure<'gc>),
     Task(Task<'gc>),
     Generator(Generator<'gc>),
-    /// A value that only the VM uses: an unset slot, a cell, or an error that is being unwound. No
-    /// script sees one.
+    /// A value that only the VM uses: an unset slot, a cell, a loop's cursor, or an error that is
+    /// being unwound. No script sees one.
     Internal,
 }
 
@@ -130,6 +133,7 @@ heap_types! {
     GENERATOR as_generator Generator;
     CELL as_cell Variable;
     OBJECT as_object HostObject;
+    CURSOR as_cursor KeyCursor;
 }
 
 impl<'gc> Value<'gc> {
@@ -144,6 +148,17 @@ impl<'gc> Value<'gc> {
     #[inline(always)]
     const fn new(tag: u64, bits: u64) -> Self {
         Self { tag, bits, brand: PhantomData }
+    }
+
+    /// An unset value that carries two numbers, for [`Self::unset_note`] to give back.
+    #[inline]
+    pub(super) fn unset_with([low, high]: [u32; 2]) -> Self {
+        Self::new(UNSET, u64::from(low) | u64::from(high) << 32)
+    }
+
+    #[inline]
+    pub(super) fn unset_note(self) -> Option<[u32; 2]> {
+        self.is_unset().then_some([self.bits as u32, (self.bits >> 32) as u32])
     }
 
     #[inline(always)]

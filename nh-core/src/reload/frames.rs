@@ -19,7 +19,7 @@ use nh_compiler::source::Location;
 use super::arguments::follow_parameters;
 use super::behind::Past;
 use super::landing::{Landing, Landings, Moved};
-use crate::heap::{Fiber, Generator, GeneratorState, Value};
+use crate::heap::{Fiber, Generator, GeneratorState, Start, Task, Value};
 use crate::vm::closures::{successor, update_closure};
 use crate::vm::{Activation, Context, Part, assemble, take_apart};
 
@@ -141,6 +141,24 @@ impl<'gc> Mover<'_, '_, 'gc> {
             _ if old.is_library => Ok(None),
             _ => Err(format!("it was inside `{}`, which is gone", name_of(frame))),
         }
+    }
+
+    /// Finds in the new code the call that started `task`, so that a trace gives its present line.
+    pub(super) fn follow_start(&mut self, task: Task<'gc>) {
+        let (old, line) = match task.start() {
+            Start::At(code, op) => (code, code.chunk.map.site_at(op).map(|site| site.line)),
+            Start::Moved(code, line) => (code, Some(line)),
+            Start::Host | Start::Described(_) => return,
+        };
+        // A function of another script may have started the task.
+        let [theirs, ours] = [&old.chunk.origin, &self.context.module.program.0.files];
+        let is_own = theirs.first().map(|file| file.path()) == ours.first().map(|file| file.path());
+        let moved = successor(self.context, &old.chunk)
+            .filter(|_| is_own)
+            .and_then(|new| Some(Start::Moved(new, self.landings.line(old, line?, &new.chunk)?)));
+        let heap = &self.context.heap;
+        let described = || task.start().frame().map(|call| Start::described(heap, call));
+        task.set_start(heap.mc, moved.or_else(described).unwrap_or(Start::Host));
     }
 
     /// The new fiber for a task, or why it must start again.

@@ -61,6 +61,17 @@ pub(super) struct Landings<'gc> {
 }
 
 impl<'gc> Landings<'gc> {
+    /// What a line of `old` has become in `new`, the new version of its function.
+    pub(super) fn line(
+        &mut self,
+        old: Gc<'gc, Code<'gc>>,
+        line: LineId,
+        new: &Chunk,
+    ) -> Option<LineId> {
+        let align = || Rc::new(Alignment::new(&old.chunk.outline, &new.outline, &self.renames));
+        self.alignments.entry(Gc::as_ptr(old).addr()).or_insert_with(align).successor(line)
+    }
+
     /// The landing for `frame` in `code`, the new version of its function. `None` if its wait is
     /// gone.
     pub(super) fn get(

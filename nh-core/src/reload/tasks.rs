@@ -86,6 +86,7 @@ fn move_all<'gc>(
     for task in all.into_iter().filter(|task| task.id <= last_old) {
         let (mut plan, is_cleaning_up) =
             (Plan::default(), task.cancellation.get() != Cancellation::None);
+        mover.follow_start(task);
         let moved = match &*task.fiber(mc) {
             Some(_) if task.awaits_reload.get() => Err("it had failed".to_owned()),
             Some(fiber) if task.cancellation.get() != Cancellation::Requested => {

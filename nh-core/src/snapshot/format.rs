@@ -225,6 +225,9 @@ pub(super) struct Task {
     pub(super) status: Status,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) parent: Option<ObjectId>,
+    /// The function, file and line of the call that started the task.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(super) started_by: Option<(String, String, usize)>,
     /// Whether anything was given the task's handle.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) has_handle: bool,

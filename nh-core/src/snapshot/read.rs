@@ -130,7 +130,7 @@ impl<'r, 'gc> Reader<'r, 'gc> {
                 functions.alias(was, is);
             }
         }
-        // A table's keys must exist before it does.
+        // The strings that give a table its shape must exist before it does.
         for makes_tables in [false, true] {
             for (payer, id, object) in state
                 .all_objects()
@@ -143,12 +143,12 @@ impl<'r, 'gc> Reader<'r, 'gc> {
                 }
             }
         }
-        // A frame or a closure may take a copy of what a shared local holds.
-        for fills_variables in [true, false] {
-            for (payer, id, object) in state
-                .all_objects()
-                .filter(|(.., object)| matches!(object, Object::Variable(_)) == fills_variables)
-            {
+        // A frame or a closure may take a copy of what a shared local holds, and a table needs the
+        // contents of an array that is its key.
+        for fills_lists in [true, false] {
+            for (payer, id, object) in state.all_objects().filter(|(.., object)| {
+                matches!(object, Object::Variable(_) | Object::Array { .. }) == fills_lists
+            }) {
                 self.charge_to(payer)?;
                 self.fill(self.objects[&id], object)?;
             }
@@ -270,7 +270,10 @@ impl<'r, 'gc> Reader<'r, 'gc> {
         for (key, _) in
             entries.iter().take(if sealed { usize::MAX } else { MOST_SHAPED_FIELDS + 1 })
         {
-            let Some(key) = self.value(key)?.as_string() else { break };
+            let is_unmade =
+                matches!(key, saved::Value::Object(id) if !self.objects.contains_key(id));
+            let key = if is_unmade { Value::NIL } else { self.value(key)? };
+            let Some(key) = key.as_string() else { break };
             keys.push(key);
         }
         if keys.len() > MOST_SHAPED_FIELDS && !sealed {
@@ -299,7 +302,9 @@ impl<'r, 'gc> Reader<'r, 'gc> {
             }
             (Object::Table { entries, frozen, .. }, View::Table(table)) => {
                 for (key, value) in entries {
-                    let key = Key::new(self.value(key)?)
+                    let key = Some(self.value(key)?)
+                        .filter(|&key| Key::is_settled(key))
+                        .map(Key::of)
                         .ok_or_else(|| damaged("a table has a key that cannot be one"))?;
                     let value = self.value(value)?;
                     table

@@ -17,10 +17,10 @@ use super::damaged;
 use super::format::{self as saved, Frame, LATEST, Object, Place, Wait, WaitKind};
 use super::read::{Reader, too_large};
 use crate::heap::{
-    Cancellation, Code, Fiber, Generator, GeneratorState, Status, Task, TaskId, Value,
+    Cancellation, Code, Fiber, Generator, GeneratorState, Start, Status, Task, TaskId, Value,
 };
 use crate::vm::{Activation, Entry, Link, Part, assemble};
-use crate::{Error, Limit, ScriptId};
+use crate::{Error, Limit, ScriptId, StackFrame};
 
 impl<'r, 'gc> Reader<'r, 'gc> {
     /// Builds the frame of `code` that `wait` describes. `callee` is its closure or generator, or
@@ -156,6 +156,12 @@ impl<'r, 'gc> Reader<'r, 'gc> {
             saved::Status::Cancelled => Status::Cancelled,
         };
         task.set_status(mc, status);
+        if let Some((function, file, line)) = saved.started_by.clone() {
+            task.set_start(
+                mc,
+                Start::described(&self.heap, StackFrame::from_parts(function, file, line)),
+            );
+        }
         let frames = if matches!(status, Status::Failed) {
             0..=1
         } else if task.has_ended() {

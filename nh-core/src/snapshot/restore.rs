@@ -41,7 +41,7 @@ pub(crate) fn restore(
                 .zip(&world.scratch)
                 .for_each(|(slot, &value)| world.shared[slot] = value);
         });
-        (vm.seed, vm.scripts_loaded) = (state.seed, state.scripts_loaded.min(LATEST));
+        (vm.host.seeding.seed, vm.scripts_loaded) = (state.seed, state.scripts_loaded.min(LATEST));
         // The game may have other letters by now.
         _ = vm.set_difficulty(state.difficulty);
     }

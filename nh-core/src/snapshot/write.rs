@@ -62,6 +62,8 @@ pub(super) struct Writer<'w, 'a, 'gc> {
     queue: VecDeque<(ObjectId, usize)>,
     /// The position in `found` of the object that is being written.
     holder: Option<usize>,
+    /// The total for [`Self::unshare`].
+    unshared_bytes: usize,
 }
 
 /// Makes a snapshot of `scripts`, of the shared variables that they declare, and of the host's
@@ -84,7 +86,7 @@ pub(crate) fn save(
         }
     }
     let mut state = State {
-        seed: vm.seed,
+        seed: vm.host.seeding.seed,
         scripts_loaded: vm.scripts_loaded,
         difficulty: vm.host.difficulty,
         scripts: Vec::new(),
@@ -125,6 +127,7 @@ impl<'gc> Writer<'_, '_, 'gc> {
                         found: Vec::new(),
                         queue: VecDeque::new(),
                         holder: None,
+                        unshared_bytes: 0,
                     },
                     tasks,
                 )
@@ -290,7 +293,15 @@ impl<'gc> Writer<'_, '_, 'gc> {
 
     fn object(&mut self, value: Value<'gc>) -> Result<Object, Error> {
         Ok(match value.view() {
-            View::String(text) => Object::String(text.text().to_owned()),
+            View::String(text) => {
+                self.unshare(text.text().len())?;
+                Object::String(text.text().to_owned())
+            }
+            _ if let Some(cursor) = value.as_cursor() => {
+                let keys = cursor.keys();
+                self.unshare(keys.len() * size_of::<Value>())?;
+                Object::Array { items: self.values(keys)?, frozen: false }
+            }
             View::Array(array) => Object::Array {
                 items: self.values(array.iter())?,
                 frozen: array.writable().is_none(),
@@ -365,6 +376,17 @@ impl<'gc> Writer<'_, '_, 'gc> {
                 self.value(value.as_cell().map_or(Value::NIL, |cell| cell.get()), Step::Unnamed)?,
             ),
         })
+    }
+
+    /// Counts bytes that may be shared in the VM, but that a snapshot holds once for each user. It
+    /// fails beyond what loading would allow the script.
+    fn unshare(&mut self, bytes: usize) -> Result<(), Error> {
+        self.unshared_bytes += bytes;
+        if self.unshared_bytes / 2 <= self.context.host.limits.memory_bytes {
+            return Ok(());
+        }
+        let help = "keep fewer versions of a long string, or fewer loops waiting in a large table";
+        Err(self.refusal(Step::Unnamed, "would pass the memory limit when it is loaded", help))
     }
 
     fn host_object(&mut self, object: HostObject<'gc>) -> Result<Object, Error> {

@@ -40,6 +40,8 @@ impl<'gc> Writer<'_, '_, 'gc> {
         } else if task.has_ended() {
             parts.truncate(1);
         }
+        let start = task.start().frame().filter(|_| !parts.is_empty());
+        self.index.name_bytes += start.as_ref().map_or(0, |it| it.function.len() + it.file.len());
         Ok(saved::Task {
             script,
             number: task.id.0,
@@ -49,6 +51,7 @@ impl<'gc> Writer<'_, '_, 'gc> {
                 .parent()
                 .filter(|_| script.is_some())
                 .map(|parent| self.id(parent.into(), Step::Unnamed)),
+            started_by: start.map(|call| (call.function, call.file, call.line)),
             has_handle: task.is_named,
             is_cancelled: !task.has_ended() && task.cancellation.get() != Cancellation::None,
             stack: parts.into_iter().map(|part| self.frame(part)).collect::<Result<_, _>>()?,

@@ -34,6 +34,21 @@ pub(super) const BASICS: &[Named] = &[
     }),
     body("int", |context, args| Ok(to_number(context, args)?.to_int().into())),
     body("float", |context, args| Ok(to_number(context, args)?.to_float().into())),
+    body("to_number", |context, args| match args[0].as_string() {
+        Some(string) => Ok(parse_number(context, string)?.map_or(Value::NIL, Value::from)),
+        None => args.typed(0, "a string", Value::as_number).map(Value::from),
+    }),
+    body("char", |_, args| {
+        let code = args.int(0)?;
+        let found = u32::try_from(code).ok().and_then(char::from_u32);
+        found
+            .map(Value::from)
+            .ok_or_else(|| Fault::argument(0, "the code of a character", code.to_string()))
+    }),
+    body("is_running", |_, args| match args[0] {
+        nothing if !nothing.is_truthy() => Ok(false.into()),
+        _ => Ok((!args.typed(0, "a task", Value::as_task)?.has_ended()).into()),
+    }),
     body("assert", |context, args| match args {
         [condition, ..] if condition.is_truthy() => Ok(*condition),
         [_, message] => fail(context, *message),
@@ -57,16 +72,21 @@ fn fail<'gc>(context: &mut Context<'_, 'gc>, message: Value<'gc>) -> Outcome<Val
     Err(Error::runtime(nh_compiler::error::shorten(&message, LONGEST_MESSAGE)).into())
 }
 
-/// The first argument as a number. A string is parsed, as an int or else as a finite float.
+/// Reads a string as an int, or else as a finite float.
+fn parse_number(context: &mut Context<'_, '_>, string: Str<'_>) -> Outcome<Option<Number>> {
+    context.fuel.pay(string.len() / 8)?;
+    let text = string.text().trim();
+    let float = || text.parse().ok().filter(|x: &f64| x.is_finite()).map(Number::Float);
+    Ok(text.parse().ok().map(Number::Int).or_else(float))
+}
+
+/// The first argument as a number. A string must spell one.
 fn to_number<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Number> {
     let Some(string) = args[0].as_string() else {
         return args.typed(0, "a number or a string", Value::as_number);
     };
-    context.fuel.pay(string.len() / 8)?;
-    let text = string.text().trim();
-    let float = || text.parse().ok().filter(|x: &f64| x.is_finite()).map(Number::Float);
-    text.parse().ok().map(Number::Int).or_else(float).ok_or_else(|| {
+    parse_number(context, string)?.ok_or_else(|| {
         let message = format!("cannot read {} as a number", Printer::brief(context, args[0]));
-        Fault::new(message, "to carry on after bad text, put the call in `@try`")
+        Fault::new(message, "`to_number` gives nil for such text, rather than failing")
     })
 }

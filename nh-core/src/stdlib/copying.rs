@@ -62,9 +62,11 @@ pub(crate) fn deep_copy<'gc>(
                 items.set(context.heap.mc, at, item);
             }
         } else if let Some(table) = copy.as_table() {
-            for (key, item) in table.entries() {
+            let mut next = table.entry_from(0);
+            while let Some((slot, _, item)) = next {
                 let item = copy_of(context, &mut pending, item)?;
-                access::set_index(context, copy, key, item)?;
+                table.set_slot(context.heap.mc, slot, item);
+                next = table.entry_from(slot + 1);
             }
         }
     }

@@ -1,6 +1,8 @@
 //! The `ds_` family, which older programs use everywhere. Short of a limit, these never fail: a
 //! non-string counts as `""`, a non-number as 0, and anything else amiss gives 0.
 
+use std::ops::Range;
+
 use nh_compiler::language::{Arithmetic, Number};
 
 use super::bodies::{Named, body};
@@ -16,7 +18,9 @@ pub(super) const LEGACY: &[Named] = &[
         Ok(flag(text(args[0]) == text(args[1])))
     }),
     body("ds_string_concat", |context, args| {
-        Ok(Str::join(&context.heap, &[text(args[0]), text(args[1])])?.into())
+        let [a, b] = [args[0], args[1]]
+            .map(|it| it.as_string().unwrap_or_else(|| Str::new(&context.heap, "")));
+        Ok(Str::concat(&context.heap, a, b)?.into())
     }),
     body("ds_string_at", |context, args| {
         let (Some(string), Some(at)) = (args[0].as_string(), index(args[1])) else {
@@ -29,18 +33,17 @@ pub(super) const LEGACY: &[Named] = &[
     body("ds_substring", |context, args| {
         let start = index(args[1]).unwrap_or(0);
         let end = start.saturating_add(index(args[2]).unwrap_or(0));
-        let [_, middle, _] = cut(context, args[0], start, end)?;
-        context.string(middle)
+        let Some(string) = args[0].as_string() else { return context.string("") };
+        context.fuel.pay(2 * string.seek_cost(end))?;
+        Ok(string.slice(&context.heap, start..end)?.into())
     }),
     body("ds_string_insert_char", |context, args| {
         let at = index(args[1]).unwrap_or(0);
-        let [before, _, after] = cut(context, args[0], at, at)?;
-        Ok(Str::join(&context.heap, &[before, character(args[2], &mut [0; 4]), after])?.into())
+        splice(context, args[0], at..at, character(args[2], &mut [0; 4]))
     }),
     body("ds_string_delete_char", |context, args| {
         let at = index(args[1]).unwrap_or(usize::MAX);
-        let [before, _, after] = cut(context, args[0], at, at.saturating_add(1))?;
-        Ok(Str::join(&context.heap, &[before, after])?.into())
+        splice(context, args[0], at..at.saturating_add(1), "")
     }),
     body("ds_int_to_string", |context, args| {
         Ok(Str::new(&context.heap, itoa::Buffer::new().format(number(args[0]).to_int())).into())
@@ -110,25 +113,35 @@ fn character<'b>(code: Value<'_>, buffer: &'b mut [u8; 4]) -> &'b str {
     c.map_or("", |c| c.encode_utf8(buffer))
 }
 
-/// The value as a table's key. One that cannot be a key counts as `""`.
+/// The value as a table's key. One that cannot be a key counts as `""`, and so does a container or
+/// a vector.
 #[inline(always)]
 fn key<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Outcome<Key<'gc>> {
-    let key = Key::new(value).unwrap_or_else(|| Str::new(&context.heap, "").into());
+    let is_plain = !value.is_vector() && value.as_table().is_none() && value.as_array().is_none();
+    let key =
+        Key::new(value).filter(|_| is_plain).unwrap_or_else(|| Str::new(&context.heap, "").into());
     context.fuel.pay(key.cost()).map(|()| key)
 }
 
-/// The text before, within and after a range of characters.
-fn cut<'gc>(
+/// The string with `new` in place of a range of its characters.
+fn splice<'gc>(
     context: &mut Context<'_, 'gc>,
     value: Value<'gc>,
-    start: usize,
-    end: usize,
-) -> Outcome<[&'gc str; 3]> {
-    let Some(string) = value.as_string() else { return Ok([""; 3]) };
-    context.fuel.pay(2 * string.seek_cost(end))?;
-    let (through, after) = string.text().split_at(string.slice(0..end).len());
-    let (before, within) = through.split_at(string.slice(0..start).len());
-    Ok([before, within, after])
+    range: Range<usize>,
+    new: &str,
+) -> Outcome<Value<'gc>> {
+    let Some(string) = value.as_string() else { return context.string(new) };
+    context.fuel.pay(2 * string.seek_cost(range.end))?;
+    let (heap, text) = (&context.heap, string.text());
+    let spliced =
+        match (&text[..string.offset_of(range.start)], new, &text[string.offset_of(range.end)..]) {
+            (before, _, "") if before.len() == text.len() => string.followed_by(heap, new),
+            ("", _, after) if after.len() == text.len() => string.preceded_by(heap, new),
+            (_, "", "") => string.slice(heap, 0..range.start),
+            ("", "", _) => string.slice(heap, range.end..usize::MAX),
+            (before, _, after) => Str::join(heap, &[before, new, after]),
+        };
+    Ok(spliced?.into())
 }
 
 fn string_length<'gc>(_: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Value<'gc>> {

@@ -6,9 +6,13 @@ mod basics;
 mod bodies;
 mod collections;
 mod copying;
+mod formatting;
+mod interpolation;
+mod json;
 mod legacy;
 mod math;
 mod random;
+mod searching;
 mod text;
 mod vectors;
 
@@ -22,7 +26,11 @@ pub(crate) const BODIES: &[&[Named]] = &[
     basics::BASICS,
     collections::COLLECTIONS,
     copying::COPYING,
+    searching::SEARCHING,
     text::TEXT,
+    formatting::FORMATTING,
+    json::JSON,
+    interpolation::INTERPOLATION,
     math::MATH,
     math::BITS,
     vectors::VECTORS,

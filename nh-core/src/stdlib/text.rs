@@ -4,7 +4,7 @@ use super::arguments::Arguments;
 use super::bodies::{Named, body};
 use crate::heap::{Array, Str, Value, View};
 use crate::vm::format::Printer;
-use crate::vm::{Context, Outcome};
+use crate::vm::{Context, Fault, Outcome};
 
 pub(super) const TEXT: &[Named] = &[
     body("chars", |context, args| {
@@ -36,9 +36,22 @@ pub(super) const TEXT: &[Named] = &[
         context.fuel.pay(count)?;
         Ok(Str::new(&context.heap, text.replacen(old, new, count)).into())
     }),
-    body("trim", |context, args| {
-        let text = scanned(context, args)?;
-        context.string(text.trim())
+    body("trim", |context, args| trimmed(context, args, str::trim)),
+    body("trim_start", |context, args| trimmed(context, args, str::trim_start)),
+    body("trim_end", |context, args| trimmed(context, args, str::trim_end)),
+    body("repeat", |context, args| {
+        let times = args.int(1)?;
+        let times = usize::try_from(times)
+            .map_err(|_| Fault::argument(1, "0 or more", times.to_string()))?;
+        if let Some(array) = args[0].as_array() {
+            let items = (0..array.len()).cycle().filter_map(|at| array.get(at));
+            return Ok(
+                Array::collect(&context.heap, array.len().saturating_mul(times), items)?.into()
+            );
+        }
+        let text = needle(context, args, 0)?.text();
+        context.heap.reserve(text.len().saturating_mul(times))?;
+        Ok(Str::new(&context.heap, text.repeat(times)).into())
     }),
     body("upper", |context, args| recase(context, args, str::to_uppercase)),
     body("lower", |context, args| recase(context, args, str::to_lowercase)),
@@ -48,6 +61,19 @@ pub(super) const TEXT: &[Named] = &[
 fn scanned<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<&'gc str> {
     let text = args.string(0)?.text();
     context.fuel.pay(text.len() / 4).map(|()| text)
+}
+
+/// The part of the first argument that `trim` leaves.
+fn trimmed<'gc>(
+    context: &mut Context<'_, 'gc>,
+    args: &[Value<'gc>],
+    trim: fn(&str) -> &str,
+) -> Outcome<Value<'gc>> {
+    let string = args.string(0)?;
+    let (whole, kept) = (string.text(), trim(string.text()));
+    context.fuel.pay((whole.len() - kept.len()) / 4)?;
+    let start = kept.as_ptr().addr() - whole.as_ptr().addr();
+    Ok(string.slice_bytes(&context.heap, start..start + kept.len())?.into())
 }
 
 /// Argument `index` as a string. A char is accepted too, as a string of one character.

@@ -1,6 +1,7 @@
 //! Vectors. Components are 32-bit, as glam's are; the working is done in 64 bits.
 
 use glam::{DVec3, Vec2, Vec3};
+use nh_compiler::bytecode::TypeTag;
 
 use super::arguments::Arguments;
 use super::bodies::{Named, body};
@@ -18,6 +19,27 @@ pub(super) const VECTORS: &[Named] = &[
         Ok(like(args[0], if length(v) > 0.0 { v / length(v) } else { DVec3::ZERO }))
     }),
     body("dot", |_, args| pair(args).map(|(a, b)| a.dot(b).into())),
+    body("cross", |_, args| {
+        let product = pair(args).map(|(a, b)| a.cross(b))?;
+        Ok(if args[0].has_type(TypeTag::Vec2) { product.z.into() } else { like(args[0], product) })
+    }),
+    body("polar", |_, args| {
+        let (length, (sin, cos)) = (args.float(0)?, libm::sincos(args.float(1)?));
+        Ok(Vec2::new((length * cos) as f32, (length * sin) as f32).into())
+    }),
+    body("reflect", |_, args| {
+        let (v, normal) = pair(args)?;
+        let is_surface = normal != DVec3::ZERO;
+        Ok(if is_surface {
+            like(args[0], v - normal * (2.0 * v.dot(normal) / normal.dot(normal)))
+        } else {
+            args[0]
+        })
+    }),
+    body("limit_length", |_, args| {
+        let (v, most) = (vector(args, 0)?, args.float(1)?.max(0.0));
+        Ok(if length(v) > most { like(args[0], v * (most / length(v))) } else { args[0] })
+    }),
     body("distance", |_, args| pair(args).map(|(a, b)| length(a - b).into())),
     body("rotate", |_, args| {
         let (v, (sin, cos)) = (vector(args, 0)?, libm::sincos(args.float(1)?));
@@ -35,16 +57,16 @@ fn vector(args: &[Value<'_>], index: usize) -> Outcome<DVec3> {
 
 /// The first two arguments, which must be vectors of one size.
 #[inline]
-fn pair(args: &[Value<'_>]) -> Outcome<(DVec3, DVec3)> {
+pub(super) fn pair(args: &[Value<'_>]) -> Outcome<(DVec3, DVec3)> {
     let pair = (vector(args, 0)?, vector(args, 1)?);
     if args[0].has_type_of(args[1]) { Ok(pair) } else { Err(args.wrong(1, &args[0].described())) }
 }
 
-fn length(v: DVec3) -> f64 {
+pub(super) fn length(v: DVec3) -> f64 {
     v.dot(v).sqrt()
 }
 
 /// `v` with as many dimensions as `model`.
-fn like<'gc>(model: Value<'gc>, v: DVec3) -> Value<'gc> {
+pub(super) fn like<'gc>(model: Value<'gc>, v: DVec3) -> Value<'gc> {
     model.with_components(v.as_vec3().to_array())
 }

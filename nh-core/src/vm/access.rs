@@ -11,16 +11,39 @@ use crate::heap::{Array, Key, Refusal, Str, Table, Value, View};
 
 const STRICT_HELP: &str = "this file is `@strict`; test with `/has/`, or read with `/get/`";
 
-/// Checks that `value` can be a table's key, and pays for looking it up.
+/// Checks that a table can store a value under `value`, and pays for looking it up.
+#[inline]
 pub(crate) fn key<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Outcome<Key<'gc>> {
-    let key = Key::new(value).ok_or_else(|| {
-        let what = if value.as_float().is_some() { "NaN".to_owned() } else { value.described() };
-        Fault::new(
-            format!("{what} cannot be a key"),
-            "a key is a string, a number, a bool, a char, an entity or a host's object",
-        )
-    })?;
+    let key = Key::new(value).ok_or_else(|| not_a_key(value))?;
     context.fuel.pay(key.cost()).map(|()| key)
+}
+
+/// The key with which to look `value` up in `table`. An array need not be frozen for that. Anything
+/// else that cannot be stored is an error, unless a data file has put it there.
+#[inline]
+pub(crate) fn sought<'gc>(
+    context: &mut Context<'_, 'gc>,
+    table: Table<'gc>,
+    value: Value<'gc>,
+) -> Outcome<Key<'gc>> {
+    let unusual = || {
+        Some(Key::of(value)).filter(|&key| value.as_array().is_some() || table.get(key).is_some())
+    };
+    let key = Key::new(value).or_else(unusual).ok_or_else(|| not_a_key(value))?;
+    context.fuel.pay(key.cost()).map(|()| key)
+}
+
+#[cold]
+fn not_a_key(value: Value<'_>) -> Fault {
+    let is_nan = value.as_float().is_some() || value.is_vector();
+    let what = if is_nan { "NaN".to_owned() } else { value.described() };
+    let help = match value.as_array() {
+        Some(_) => "make it unchangeable with `/freeze/`; or for a position, use a vector",
+        None => {
+            "a key is a string, a number, a bool, a char, a vector, a table, an entity or a host's object"
+        }
+    };
+    Fault::new(format!("{what} cannot be a key"), help)
 }
 
 /// Checks that `index` is a whole number from 0 up, as an index into an array or a string must be.
@@ -190,7 +213,7 @@ pub(crate) fn get_index<'gc>(
 ) -> Outcome<Value<'gc>> {
     let (item, len) = match (object.view(), index.as_string()) {
         (View::Table(table), _) => {
-            let key = key(context, index)?;
+            let key = sought(context, table, index)?;
             return read_table(context, table, key, strict);
         }
         (View::Handle(_) | View::Object(_), _) => {
@@ -247,7 +270,7 @@ pub(crate) fn set_index<'gc>(
         View::Handle(_) | View::Object(_) => foreign::set(context, object, index, value),
         View::String(_) => Err(Fault::new(
             "a string cannot be changed",
-            "build a new one: `s[0..i] + \"x\" + s[i + 1..n]`",
+            "build a new one: `s[..i] + \"x\" + s[i + 1..]`",
         )),
         _ => Err(not_indexable(object)),
     }
@@ -260,8 +283,7 @@ pub(super) fn extend<'gc>(
     more: &[Value<'gc>],
 ) -> Outcome<()> {
     if let Some(items) = array.as_array().and_then(Array::writable) {
-        items.make_room(&context.heap, items.len() + more.len())?;
-        more.iter().for_each(|&item| _ = items.push_within_capacity(context.heap.mc, item));
+        items.extend(&context.heap, more.len(), more.iter().copied())?;
     }
     Ok(())
 }
@@ -283,7 +305,7 @@ pub(crate) fn slice<'gc>(
         }
         View::String(string) => {
             context.fuel.pay(string.seek_cost(start.max(end)))?;
-            context.string(string.slice(start..end))
+            Ok(string.slice(&context.heap, start..end)?.into())
         }
         _ => {
             let help = container_help(object, "only an array or a string can be sliced");

@@ -9,9 +9,10 @@ use nh_compiler::signature::HostKind;
 
 use super::bridge::{Bridge, Entry};
 use super::context::{Context, Exit};
+use super::spending::{Meter, Spender};
 use super::step::{Step, burn};
 use super::{Fault, FaultKind, Outcome, closures};
-use crate::heap::{Code, Fiber, Generator, Task, Value, View};
+use crate::heap::{Code, Fiber, Generator, Start, Task, Value, View};
 use crate::{Error, Limit, Signature};
 
 /// The fuel for starting a task, beyond that of the call.
@@ -137,6 +138,10 @@ fn enter<'gc>(
     match chunk.kind {
         FunctionKind::Task if site.starts_tasks => {
             let task = start_task(context, site.parts(fiber), chunk.frame_size, site.keeps_result)?;
+            // A call through the library or from another script has the script's own line below it.
+            if let Some(caller) = fiber.frames().find(|frame| !frame.code.chunk.is_library) {
+                task.set_start(context.heap.mc, Start::At(caller.code, caller.op));
+            }
             fiber.set(site.result, task);
             return Ok(Some(Exit::Started(task)));
         }
@@ -188,10 +193,11 @@ pub(super) fn builtin<'gc>(
     id: BuiltinId,
     args: &[Value<'gc>],
 ) -> Outcome<Value<'gc>> {
-    let allocated = context.heap.allocated();
     context.fuel.owe(1);
-    (context.host.languages.bodies[id.index()])(context, args)
-        .map_err(|fault| explain(context, fault, || id.signature(), allocated))
+    let meter = Meter::read(context);
+    let result = (context.host.languages.bodies[id.index()])(context, args);
+    meter.bill(context, || Some(Spender::Builtin(id)));
+    result.map_err(|fault| explain(context, fault, || id.signature(), meter.allocated))
 }
 
 /// [`builtin`], never inlined, for an instruction whose shortcut did not apply.
@@ -211,7 +217,7 @@ pub(crate) fn host<'gc>(
     id: HostId,
     args: &[Value<'gc>],
 ) -> Outcome<Value<'gc>> {
-    let (function, allocated) = (&context.host.functions[id.0 as usize], context.heap.allocated());
+    let (function, meter) = (&context.host.functions[id.0 as usize], Meter::read(context));
     // The arity is checked at run time, because the function may have been registered again since
     // the script was compiled.
     let given = args.len() - usize::from(function.signature.kind == HostKind::Member);
@@ -219,8 +225,9 @@ pub(crate) fn host<'gc>(
         return Err(wrong_count(context.language, &function.signature, given).into());
     }
     context.fuel.pay(2)?;
-    (function.body)(context, args)
-        .map_err(|fault| explain(context, fault, || &function.signature, allocated))
+    let result = (function.body)(context, args);
+    meter.bill(context, || Some(Spender::Host(id)));
+    result.map_err(|fault| explain(context, fault, || &function.signature, meter.allocated))
 }
 
 /// Completes the fault of a native function: words a wrong argument from its signature, and adds to
@@ -280,9 +287,9 @@ pub(super) fn control<'gc>(
             let ticks = argument.as_number().ok_or_else(|| {
                 wrong("wait", "a number", "give it a count of ticks, of which 60 make a second")
             })?;
-            Some(ticks.to_int())
-                .filter(|&ticks| ticks > 0)
-                .map(|ticks| Exit::Wait((ticks as u64).min(LONGEST_WAIT)))
+            let ticks = ticks.whole_ticks().min(LONGEST_WAIT);
+            context.state.spending.empty_waits += u64::from(ticks == 0);
+            (ticks > 0).then_some(Exit::Wait(ticks))
         }
         Control::Join => Some(Exit::Join(own_task("join")?)),
         // So that `/cancel/handle` is safe before there is a task to put in `handle`.

@@ -11,7 +11,6 @@
 //! 5. Every instruction that allocates asks afterwards whether to pause.
 //! 6. The cursor's address is never taken, so it stays in machine registers.
 
-use std::cmp::Ordering;
 use std::hint::cold_path;
 use std::ops::{Add as _, Div as _, Mul as _, Sub as _};
 
@@ -448,8 +447,9 @@ fn run_common_cases<'gc, const OBSERVED: bool>(
                     }
                     if let (Some(at), Some(limit)) =
                         (get!(counter).as_float(), get!(limit).as_float())
+                        && quick::is_clear_of(at, limit)
                     {
-                        jump_if!(at.partial_cmp(&limit) != Some(Ordering::Less), to);
+                        jump_if!(at >= limit, to);
                     }
                 }
                 Op::ForLoop { state, cost, to } => {
@@ -463,6 +463,7 @@ fn run_common_cases<'gc, const OBSERVED: bool>(
                     }
                     if let (Some(at), Some(limit)) =
                         (get!(counter).as_float(), get!(limit).as_float())
+                        && quick::is_clear_of(at + 1.0, limit)
                         && context.fuel.try_burn(cost)
                     {
                         cursor.set(counter, (at + 1.0).into());

@@ -3,15 +3,13 @@
 use gc_arena::{Gc, Mutation};
 
 use super::context::Context;
+use super::fuel::BYTES_PER_FUEL;
 use super::host::Host;
 use super::tasks::Tasks;
 use super::world::{Runner, World};
 use super::{Reentry, Reply};
 use crate::heap::Heap;
 use crate::{Error, ScriptId};
-
-/// Allocating this many bytes costs a unit of fuel.
-const BYTES_PER_FUEL: u64 = 32;
 
 /// Errors from tasks, waiting for the host to take them.
 #[derive(Default)]

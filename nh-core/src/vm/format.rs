@@ -10,7 +10,7 @@ use nh_compiler::is_name;
 
 use super::context::Context;
 use super::{Outcome, foreign};
-use crate::heap::{Handle, Value, View};
+use crate::heap::{Handle, Str, Value, View};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Style {
@@ -23,12 +23,22 @@ pub(crate) enum Style {
 /// In the legacy style, a value inside more containers than this is printed as `...`.
 const LEGACY_DEPTH: usize = 10;
 
+#[derive(Clone, Copy)]
+enum Next<'gc> {
+    /// The first entry from this slot on.
+    Entry(usize),
+    /// The value of the entry in this slot, whose key has just been printed.
+    Value(usize, Value<'gc>),
+}
+
 pub(crate) struct Printer<'p, 'a, 'gc> {
     context: &'p mut Context<'a, 'gc>,
     style: Style,
     text: CompactString,
-    /// The containers being printed, each with the slot to look at next.
-    open: Vec<(Value<'gc>, usize)>,
+    /// How many decimals floats and vectors are given, if not as many as they need.
+    precision: Option<usize>,
+    /// The containers being printed, each with what to print next.
+    open: Vec<(Value<'gc>, Next<'gc>)>,
     /// The addresses of the containers in `open`, to find cycles.
     open_addresses: HashSet<usize>,
 }
@@ -39,6 +49,7 @@ impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
             context,
             style,
             text: CompactString::default(),
+            precision: None,
             open: Vec::new(),
             open_addresses: HashSet::new(),
         }
@@ -61,6 +72,35 @@ impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
             }
         }
         Ok(printer.text)
+    }
+
+    /// Makes the string of a template. A long string in it is added to rather than copied.
+    pub(crate) fn template(
+        context: &mut Context<'_, 'gc>,
+        parts: &[Value<'gc>],
+    ) -> Outcome<Str<'gc>> {
+        let long = |part: &Value<'gc>| part.as_string().filter(|string| string.is_long());
+        let Some((at, string)) =
+            parts.iter().enumerate().find_map(|(at, part)| Some((at, long(part)?)))
+        else {
+            let text = Printer::join(context, parts, "")?;
+            return Ok(Str::new(&context.heap, text));
+        };
+        let before = Printer::join(context, &parts[..at], "")?;
+        let after = Printer::join(context, &parts[at + 1..], "")?;
+        let string =
+            if after.is_empty() { string } else { string.followed_by(&context.heap, &after)? };
+        Ok(if before.is_empty() { string } else { string.preceded_by(&context.heap, &before)? })
+    }
+
+    /// Prints a value as a script would write it, with `precision` decimals for the floats in it.
+    pub(crate) fn rounded(
+        context: &'p mut Context<'a, 'gc>,
+        value: Value<'gc>,
+        precision: Option<usize>,
+    ) -> Outcome<CompactString> {
+        let mut printer = Self { precision, ..Self::new(context, Style::Literal) };
+        printer.tree(value).map(|()| printer.text)
     }
 
     /// Prints one value as it would appear inside a container, so that in nh a string has quotes.
@@ -95,7 +135,17 @@ impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
     /// Prints `root` and everything in it.
     fn tree(&mut self, root: Value<'gc>) -> Outcome<()> {
         self.value(root)?;
-        while let Some(&(container, slot)) = self.open.last() {
+        while let Some((container, next)) = self.open.pop() {
+            let marks = self.context.rules().punctuation();
+            let slot = match next {
+                Next::Entry(slot) => slot,
+                Next::Value(slot, item) => {
+                    self.open.push((container, Next::Entry(slot + 1)));
+                    self.push(marks.after_key)?;
+                    self.value(item)?;
+                    continue;
+                }
+            };
             let entry = match container.view() {
                 View::Array(array) => array.get(slot).map(|item| (slot, None, item)),
                 View::Table(table) => {
@@ -103,26 +153,18 @@ impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
                 }
                 _ => None,
             };
-            self.open.pop();
             let Some((at, key, item)) = entry else {
                 self.open_addresses.remove(&container.address());
                 self.push(if container.as_array().is_some() { "]" } else { "}" })?;
                 continue;
             };
-            self.open.push((container, at + 1));
-            let marks = self.context.rules().punctuation();
+            self.open.push((container, key.map_or(Next::Entry(at + 1), |_| Next::Value(at, item))));
             let separator = if key.is_none() { marks.between_elements } else { ", " };
             self.push(if slot > 0 { separator } else { "" })?;
-            if let Some(key) = key {
-                match key.as_string().map(|key| key.text()) {
-                    Some(name) if self.style == Style::Legacy || is_name(name) => {
-                        self.push(name)?
-                    }
-                    _ => self.value(key)?,
-                }
-                self.push(marks.after_key)?;
+            match key.and_then(Value::as_text) {
+                Some(name) if self.style == Style::Legacy || is_name(name) => self.push(name)?,
+                _ => self.value(key.unwrap_or(item))?,
             }
-            self.value(item)?;
         }
         Ok(())
     }
@@ -146,6 +188,16 @@ impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
                 return self.push(string.text());
             }
             View::Int(n) => text.write_str(itoa::Buffer::new().format(n)),
+            View::Float(_) | View::Vec2(_) | View::Vec3(_) if let Some(places) = self.precision => {
+                self.context.fuel.pay(places)?;
+                match value.view() {
+                    View::Vec2(v) => write!(text, "vec2({:.places$}, {:.places$})", v.x, v.y),
+                    View::Vec3(v) => {
+                        write!(text, "vec3({:.places$}, {:.places$}, {:.places$})", v.x, v.y, v.z)
+                    }
+                    _ => write!(text, "{:.places$}", value.float_bits()),
+                }
+            }
             View::Float(x) => write!(text, "{}", float_text(x)),
             View::Vec2(v) => write!(text, "vec2({:?}, {:?})", v.x, v.y),
             View::Vec3(v) => write!(text, "vec3({:?}, {:?}, {:?})", v.x, v.y, v.z),
@@ -209,7 +261,7 @@ impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
         if self.style == Style::Literal && !self.open_addresses.insert(container.address()) {
             return self.push(cycle);
         }
-        self.open.push((container, 0));
+        self.open.push((container, Next::Entry(0)));
         self.context.fuel.owe(4);
         self.push(bracket)
     }
@@ -231,7 +283,7 @@ impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
 }
 
 /// The shortest text that reads back as `x`, with `.0` if it is whole.
-fn float_text(x: f64) -> CompactString {
+pub(crate) fn float_text(x: f64) -> CompactString {
     let needs_exponent = x != 0.0 && !(1e-7..1e21).contains(&x.abs());
     match x {
         _ if needs_exponent => compact_str::format_compact!("{x:?}"),

@@ -14,6 +14,9 @@ use crate::{Error, Limit};
 /// As good as no limit, with room to add to it.
 const UNLIMITED: i64 = i64::MAX / 4;
 
+/// Allocating this many bytes costs a unit of fuel.
+pub(super) const BYTES_PER_FUEL: u64 = 32;
+
 /// The fuel that one script has left in this frame.
 #[derive(Clone, Copy, Default, Collect)]
 #[collect(require_static)]
@@ -93,11 +96,21 @@ impl Fuel {
         self.slice + self.tank < 0
     }
 
-    /// The error for passing the fuel limit.
+    /// How much has been used since the tank was filled.
+    #[inline(always)]
+    pub(super) fn used(&self) -> i64 {
+        self.filled - self.tank - self.slice
+    }
+
+    /// The error for passing the fuel limit. When it is raised in a task, `spending` explains it.
     #[cold]
     pub(crate) fn exhausted(&self) -> Error {
-        let message = format!("this passes the fuel limit of {} for one frame", self.per_frame);
+        self.exhausted_by(None).with_help("do less in one frame")
+    }
+
+    pub(super) fn exhausted_by(&self, cause: Option<String>) -> Error {
+        let mut message = format!("this passes the fuel limit of {} for one frame", self.per_frame);
+        message.extend(cause.map(|cause| format!(": {cause}")));
         Error::limit(Limit::Fuel, message)
-            .with_help("a loop that never ends must wait: put `/yield/.` in it, inside a task")
     }
 }

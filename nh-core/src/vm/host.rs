@@ -12,7 +12,7 @@ use super::foreign::Proxy;
 use super::lent::Lent;
 use super::module::SlotTable;
 use super::profiler::Profiler;
-use super::{Languages, Outcome, SceneHooks};
+use super::{Languages, Outcome, SceneHooks, Seeding};
 use crate::heap::Value;
 use crate::{Limits, ScriptId, Signature};
 
@@ -62,6 +62,7 @@ pub(crate) struct Host {
     pub(crate) difficulty: char,
     /// The letters of all the difficulties, in order.
     pub(crate) difficulty_letters: String,
+    pub(crate) seeding: Seeding,
     pub(crate) scene: Option<Box<dyn SceneHooks>>,
     /// Called with each script that has closed or been unloaded.
     pub(crate) on_close: Box<dyn Fn(ScriptId)>,
@@ -88,6 +89,7 @@ impl Host {
             clock: None,
             difficulty: DEFAULT_DIFFICULTY,
             difficulty_letters: DIFFICULTY_LETTERS.to_owned(),
+            seeding: Seeding::default(),
             scene: None,
             on_close: Box::new(|_| {}),
             languages,

@@ -6,17 +6,18 @@
 //! each, over a collection   collection, position, extra
 //! ```
 //!
-//! The extra register holds a copy of a table's keys, or a byte offset into a string. A range's
-//! counter is unset once it has overflowed. Loops over generators go on in `generator.rs`.
+//! The extra register holds a byte offset into a string, or a cursor over a table's keys. A snapshot
+//! stores that cursor as an array of the keys, and a loaded loop goes on through the array. A
+//! range's counter is unset once it has overflowed. Loops over generators go on in `generator.rs`.
 
 use std::cmp::Ordering;
 
 use nh_compiler::bytecode::Regs;
-use nh_compiler::language::{Arithmetic, Number};
+use nh_compiler::language::{Arithmetic, Language, Number};
 
 use super::context::Context;
 use super::{Fault, Outcome, foreign};
-use crate::heap::{Array, Fiber, Key, Value, View};
+use crate::heap::{Array, Fiber, Found, Key, KeyCursor, Value, View};
 
 fn number(value: Value<'_>) -> Outcome<Number> {
     value.as_number().ok_or_else(|| {
@@ -46,10 +47,37 @@ fn direction(step: Number) -> Ordering {
     if step.to_float() > 0.0 { Ordering::Less } else { Ordering::Greater }
 }
 
+/// Compares a range's value with its limit. A float that misses the limit only by rounding, as the
+/// last of 75 steps of `TAU / 75` does, counts as equal to it. `from` is an earlier value of the
+/// range, or `at` itself before any step.
+fn side(at: Number, limit: Number, from: Number, step: Number) -> Option<Ordering> {
+    let [x, end, start, by] = [at, limit, from, step].map(Number::to_float);
+    let drift = if at == from { 0.0 } else { 1e-9 * by.abs() };
+    let tolerance = (drift + 8.0 * f64::EPSILON * start.abs().max(x.abs())).min(by.abs() / 4.0);
+    let is_exact =
+        matches!((at, limit), (Number::Int(_), Number::Int(_))) || !tolerance.is_finite();
+    if !is_exact && (x - end).abs() <= tolerance {
+        Some(Ordering::Equal)
+    } else {
+        at.compare(limit)
+    }
+}
+
+/// Whether a counting loop has a pass for `at`. Danmakufu's loops allow nothing for rounding.
+fn is_below(at: Number, limit: Number, from: Number, language: Language) -> bool {
+    let side = if language == Language::Nh {
+        side(at, limit, from, Number::Int(1))
+    } else {
+        at.compare(limit)
+    };
+    side == Some(Ordering::Less)
+}
+
 /// How many values a range has.
 fn count(first: Number, limit: Number, step: Number) -> i64 {
     let is_inside = |steps| {
-        advance(first, step, steps).is_some_and(|at| at.compare(limit) == Some(direction(step)))
+        advance(first, step, steps)
+            .is_some_and(|at| side(at, limit, first, step) == Some(direction(step)))
     };
     let (mut low, mut high) = (0, i64::MAX);
     while low < high {
@@ -60,21 +88,25 @@ fn count(first: Number, limit: Number, step: Number) -> i64 {
 }
 
 /// Starts a counting loop, and gives whether it has a first pass.
-pub(super) fn start_counting(fiber: &mut Fiber<'_>, state: Regs<2>) -> Outcome<bool> {
+pub(super) fn start_counting(
+    fiber: &mut Fiber<'_>,
+    state: Regs<2>,
+    language: Language,
+) -> Outcome<bool> {
     let [counter, limit] = state.each();
     let (first, end) = (number(fiber.get(counter))?, number(fiber.get(limit))?);
     fiber.set(counter, first);
     fiber.set(limit, end);
-    Ok(first.compare(end) == Some(Ordering::Less))
+    Ok(is_below(first, end, first, language))
 }
 
 /// Adds one to the counter of a counting loop, and gives whether the loop has another pass.
-pub(super) fn count_on(fiber: &mut Fiber<'_>, state: Regs<2>) -> Outcome<bool> {
+pub(super) fn count_on(fiber: &mut Fiber<'_>, state: Regs<2>, language: Language) -> Outcome<bool> {
     let [counter, limit] = state.each();
     let at = number(fiber.get(counter))?;
     let Some(next) = advance(at, Number::Int(1), 1) else { return Ok(false) };
     fiber.set(counter, next);
-    Ok(next.compare(number(fiber.get(limit))?) == Some(Ordering::Less))
+    Ok(is_below(next, number(fiber.get(limit))?, at, language))
 }
 
 /// Checks a range's start, limit and step, and sets its counter to the first value to visit.
@@ -98,12 +130,14 @@ pub(super) fn start_range(fiber: &mut Fiber<'_>, state: Regs<5>, reversed: bool)
 }
 
 pub(super) fn is_range_done(fiber: &Fiber<'_>, state: Regs<5>, reversed: bool) -> Outcome<bool> {
-    let [counter, limit, step, ..] = state.each().map(|reg| fiber.get(reg));
+    let [counter, limit, step, first, _] = state.each().map(|reg| fiber.get(reg));
     if counter.is_unset() {
         return Ok(true);
     }
-    let (side, before) = (number(counter)?.compare(number(limit)?), direction(number(step)?));
-    Ok(side.is_none_or(|side| (side == before) == reversed))
+    let (at, limit, step) = (number(counter)?, number(limit)?, number(step)?);
+    // A reversed range ends at its first value, which it reaches exactly.
+    let side = if reversed { at.compare(limit) } else { side(at, limit, number(first)?, step) };
+    Ok(side.is_none_or(|side| (side == direction(step)) == reversed))
 }
 
 /// Moves a range's counter on to its next value.
@@ -152,11 +186,7 @@ pub(super) fn start_each<'gc>(
         View::String(string) => {
             (string.len(), if reversed { string.text().len() } else { 0 }.into())
         }
-        // A copy of the keys makes it safe to add and remove while looping.
-        View::Table(table) => {
-            let keys = table.entries().map(|(key, _)| key);
-            (table.len(), Array::collect(&context.heap, table.len(), keys)?.into())
-        }
+        View::Table(table) => (table.len(), KeyCursor::new(&context.heap, table, reversed).into()),
         View::Generator(_) if !reversed => (0, Value::NIL),
         View::Generator(_) => {
             return Err(Fault::new(
@@ -189,15 +219,30 @@ pub(super) fn next_item<'gc>(
 ) -> Option<Value<'gc>> {
     let [collection, position, extra] = state.each();
     let mut at = fiber.get(position).as_int()? as usize;
-    let mut take = |array: Array<'gc>| {
-        at = if reversed { at.min(array.len()).checked_sub(1)? } else { at.checked_add(1)? };
-        array.get(if reversed { at } else { at - 1 })
+    let take = |at: &mut usize, array: Array<'gc>| {
+        *at = if reversed { array.len().min(*at).checked_sub(1)? } else { at.checked_add(1)? };
+        array.get(if reversed { *at } else { *at - 1 })
     };
     let item = match fiber.get(collection).view() {
-        View::Array(array) => take(array)?,
+        View::Array(array) => take(&mut at, array)?,
         View::Table(table) => loop {
-            let key = Key::new(take(fiber.get(extra).as_array()?)?)?;
-            context.fuel.owe(key.cost());
+            let key = Key::of(match fiber.get(extra).as_cursor() {
+                Some(cursor) => {
+                    let found = cursor.step(table, reversed)?;
+                    let taken = usize::from(!matches!(found, Found::Hole));
+                    at = if reversed { at.saturating_sub(taken) } else { at + taken };
+                    match found {
+                        Found::Present(key) => break key,
+                        Found::Doubtful(key) => key,
+                        Found::Hole => {
+                            context.fuel.owe(1);
+                            continue;
+                        }
+                    }
+                }
+                None => take(&mut at, fiber.get(extra).as_array()?)?,
+            });
+            context.fuel.owe(1 + key.cost());
             if table.get(key).is_some() {
                 break key.value;
             }
@@ -218,6 +263,7 @@ pub(super) fn next_item<'gc>(
 
 /// The key and value for the item just taken.
 pub(super) fn pair<'gc>(
+    context: &mut Context<'_, 'gc>,
     fiber: &Fiber<'gc>,
     state: Regs<3>,
     reversed: bool,
@@ -225,7 +271,11 @@ pub(super) fn pair<'gc>(
 ) -> (Value<'gc>, Value<'gc>) {
     let [collection, position, _] = state.each().map(|reg| fiber.get(reg));
     match collection.as_table() {
-        Some(table) => (item, Key::new(item).and_then(|key| table.get(key)).unwrap_or(Value::ZERO)),
+        Some(table) => {
+            let key = Key::of(item);
+            context.fuel.owe(key.cost());
+            (item, table.get(key).unwrap_or(Value::ZERO))
+        }
         None => (position.as_int().unwrap_or(0).wrapping_sub(i64::from(!reversed)).into(), item),
     }
 }

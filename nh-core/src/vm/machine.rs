@@ -18,9 +18,10 @@ use super::driver::{Break, Driver, Reports, Resume};
 use super::fuel::Fuel;
 use super::host::Host;
 use super::module::Module;
+use super::spending::Spender;
 use super::tasks::Tasks;
 use super::world::World;
-use super::{Checkpoint, Fault, FaultKind, Languages, Outcome, Reentry, Rules};
+use super::{Checkpoint, Fault, FaultKind, Languages, Outcome, Reentry, Rules, Runner};
 use crate::heap::{Account, Heap, Ledger, Value};
 use crate::{Error, Limit, Program, ScriptId};
 
@@ -38,8 +39,6 @@ const MOST_REENTRIES: usize = 32;
 pub struct Vm {
     /// What the compiler must know of this VM, such as the host's functions.
     pub(crate) environment: Arc<Environment>,
-    /// The seed from which scripts' random numbers are derived; see `Random::for_script`.
-    pub(crate) seed: u64,
     /// How many scripts have ever been loaded, including those since unloaded.
     pub(crate) scripts_loaded: u64,
     /// Whether the host has called [`Vm::begin_frame`], and so decides when budgets are renewed.
@@ -75,7 +74,6 @@ impl Vm {
             collector,
             account,
             environment: Arc::default(),
-            seed: 0,
             scripts_loaded: 0,
             host_marks_frames: false,
             interrupted: Vec::new(),
@@ -193,6 +191,7 @@ impl Vm {
             let state = &mut runner.state;
             if state.frame != frame {
                 (state.frame, state.fuel, state.lines_printed) = (frame, Fuel::full(fuel), 0);
+                state.spending.clear();
             }
             Ok(())
         })
@@ -390,7 +389,10 @@ impl Vm {
         let traced = if admitted.is_ok() { account.in_use() / 4 } else { self.heap_bytes() };
         self.edit(|_, world| {
             let runner = world.runners.get_mut(&script);
-            runner.into_iter().for_each(|runner| runner.state.fuel.owe(traced / TRACED_PER_FUEL));
+            if let Some(Runner { state, .. }) = runner.map(Box::as_mut) {
+                state.fuel.owe(traced / TRACED_PER_FUEL);
+                state.spending.add(Spender::Collecting, (traced / TRACED_PER_FUEL) as i64);
+            }
         });
         admitted
     }

@@ -31,7 +31,13 @@ pub(crate) fn arithmetic<'gc>(
         (_, View::Vec2(b)) => scale(a).and_then(|a| componentwise(op, Vec2::splat(a), b)),
         (_, View::Vec3(b)) => scale(a).and_then(|a| componentwise(op, Vec3::splat(a), b)),
         (View::String(a), View::String(b)) if op == Arithmetic::Add => {
-            Some(Str::join(&context.heap, &[a.text(), b.text()])?.into())
+            Some(Str::concat(&context.heap, a, b)?.into())
+        }
+        (View::String(a), View::Char(b)) if op == Arithmetic::Add => {
+            Some(a.followed_by(&context.heap, b.encode_utf8(&mut [0; 4]))?.into())
+        }
+        (View::Char(a), View::String(b)) if op == Arithmetic::Add => {
+            Some(b.preceded_by(&context.heap, a.encode_utf8(&mut [0; 4]))?.into())
         }
         (View::Array(a), View::Array(b)) if op == Arithmetic::Add => {
             Some(Array::collect(&context.heap, a.len() + b.len(), a.iter().chain(b.iter()))?.into())

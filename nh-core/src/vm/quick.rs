@@ -251,7 +251,7 @@ pub(super) fn get_entry<'gc>(
         .map_or_else(|| absent(context, code, table), |slot| table.get_slot(slot))
 }
 
-/// Writes `table[key]`, if the table has that key already.
+/// Writes `table[key]`, if that needs no allocation.
 #[inline(never)]
 pub(super) fn set_entry<'gc>(
     context: &Context<'_, 'gc>,
@@ -259,9 +259,10 @@ pub(super) fn set_entry<'gc>(
     key: Value<'gc>,
     value: Value<'gc>,
 ) -> bool {
-    free_key(key)
-        .and_then(|key| table.slot_of(key))
-        .is_some_and(|slot| table.set_slot(context.heap.mc, slot, value))
+    free_key(key).is_some_and(|key| match table.slot_of(key) {
+        Some(slot) => table.set_slot(context.heap.mc, slot, value),
+        None => table.add_within_capacity(context.heap.mc, key, value),
+    })
 }
 
 /// The next counter, and count of steps taken, of a range of ints. `None` on overflow, or if the
@@ -275,4 +276,11 @@ pub(super) fn range_step(
     let way = if reversed { -1 } else { 1 };
     let is_on_course = first.as_int()?.checked_add(by.checked_mul(taken)?)? == at;
     is_on_course.then_some([at.checked_add(by.checked_mul(way)?)?, taken.checked_add(way)?])
+}
+
+/// Whether a counter that goes up by one is too far below its limit, or not below it at all, for
+/// rounding to be in question.
+#[inline(always)]
+pub(super) fn is_clear_of(counter: f64, limit: f64) -> bool {
+    counter + 0.5 < limit || counter >= limit
 }

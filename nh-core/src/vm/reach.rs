@@ -17,7 +17,7 @@ pub(crate) fn reachable<'gc>(mc: &Mutation<'gc>, mut pending: Vec<Value<'gc>>) -
         found.push(value);
         match value.view() {
             View::Array(array) => pending.extend(array.iter()),
-            View::Table(table) => pending.extend(table.values()),
+            View::Table(table) => pending.extend(table.entries().flat_map(<[_; 2]>::from)),
             View::Closure(closure) => pending.extend(closure.captures()),
             View::Generator(generator) => pending.extend(generator.registers()),
             View::Task(task) => {

@@ -132,6 +132,21 @@ pub(crate) trait Rules: Sync {
         error
     }
 
+    /// The statement that waits for the next tick.
+    fn pause_statement(&self) -> &'static str {
+        "/yield/."
+    }
+
+    fn endless_loop_help(&self) -> &'static str {
+        "a loop that never ends must wait: put `/yield/.` in it, inside a task"
+    }
+
+    /// Whether a VM's first script starts from the state that `/rng_seed/1` gives, rather than from
+    /// a well-mixed one.
+    fn starts_random_at_one(&self) -> bool {
+        true
+    }
+
     /// The text of a value that is neither a string nor a container. `None` prints it as nh does.
     fn leaf_text(&self, _: Language, _: Value<'_>) -> Option<CompactString> {
         None

@@ -8,6 +8,7 @@ use super::bridge::Bridge;
 use super::call::{self, CallSite};
 use super::context::{Context, Exit};
 use super::format::Printer;
+use super::spending::{Meter, Spender};
 use super::{Fault, Outcome, access, compare, foreign, generator, iterate, unwind};
 use crate::Error;
 use crate::heap::{Fiber, Str, Value};
@@ -18,10 +19,11 @@ pub(super) type Step<'gc> = Outcome<Option<Exit<'gc>>>;
 /// Carries out the instruction that the dispatch loop has just fetched and given up on.
 #[inline(never)]
 pub(super) fn step<'gc>(context: &mut Context<'_, 'gc>, fiber: &mut Fiber<'gc>) -> Step<'gc> {
-    let allocated = context.heap.allocated();
-    let exit = Stepper { context, fiber }.instruction()?;
-    let has_allocated = context.heap.allocated() != allocated;
-    Ok(exit.or(((has_allocated || context.warning.is_some()) && context.heap.wants_pause())
+    let (meter, op) = (Meter::read(context), fiber.op());
+    let exit = Stepper { context, fiber }.instruction(op);
+    meter.bill(context, || Spender::of(op));
+    let has_allocated = context.heap.allocated() != meter.allocated;
+    Ok(exit?.or(((has_allocated || context.warning.is_some()) && context.heap.wants_pause())
         .then_some(Exit::Pause)))
 }
 
@@ -105,8 +107,8 @@ impl<'gc> Stepper<'_, '_, 'gc> {
     }
 
     #[inline(always)]
-    fn instruction(&mut self) -> Step<'gc> {
-        match self.fiber.op() {
+    fn instruction(&mut self, op: Op) -> Step<'gc> {
+        match op {
             Op::LoadHost { dst, host } => self.set(dst, Value::host(host)),
             Op::Difficulty { dst, letters } => {
                 self.set(dst, self.string(letters).text().contains(self.context.difficulty()))
@@ -214,12 +216,12 @@ impl<'gc> Stepper<'_, '_, 'gc> {
             }
 
             Op::ForStart { state, to } => {
-                let enters = iterate::start_counting(self.fiber, state)?;
+                let enters = iterate::start_counting(self.fiber, state, self.context.language)?;
                 self.jump_if(!enters, to)
             }
             Op::ForLoop { state, cost, to } => match burn(self.context, self.fiber, cost)? {
                 None => {
-                    let repeats = iterate::count_on(self.fiber, state)?;
+                    let repeats = iterate::count_on(self.fiber, state, self.context.language)?;
                     self.jump_if(repeats, to)
                 }
                 pause => Ok(pause),
@@ -248,7 +250,8 @@ impl<'gc> Stepper<'_, '_, 'gc> {
                 }
             }
             Op::EachPair { reversed, state, key, value } => {
-                let pair = iterate::pair(self.fiber, state, reversed, self.get(value));
+                let pair =
+                    iterate::pair(self.context, self.fiber, state, reversed, self.fiber.get(value));
                 self.fiber.set(key, pair.0);
                 self.set(value, pair.1)
             }
@@ -274,8 +277,8 @@ impl<'gc> Stepper<'_, '_, 'gc> {
                 self.set(dst, range)
             }
             Op::Format { dst, parts } => {
-                let text = Printer::join(self.context, self.fiber.window(parts), "")?;
-                self.set(dst, Str::new(&self.context.heap, text))
+                let text = Printer::template(self.context, self.fiber.window(parts))?;
+                self.set(dst, text)
             }
             Op::GetField { dst, object, key, .. } => {
                 let (object, name) = (self.get(object), self.string(key));

@@ -12,7 +12,7 @@ use super::context::{Context, Exit};
 use super::driver::{Break, Reports, Resume};
 use super::scheduler::Scheduler;
 use super::unwind::{self, Reason, Unwound};
-use super::{Awaited, FaultKind, Outcome, Reply, call, dispatch};
+use super::{Awaited, FaultKind, Outcome, Reply, call, dispatch, spending};
 use crate::heap::{Cancellation, Fiber, Heap, Status, Task, Value};
 use crate::{Error, ErrorKind, Limit, ScriptId};
 
@@ -58,6 +58,7 @@ impl<'gc> Tasks<'_, 'gc> {
                     let (is_leaving, tick) = (context.state.is_leaving, context.state.tick);
                     match (!is_leaving).then(|| self.scheduler.next_due(tick)).flatten() {
                         Some(task) => {
+                            context.state.spending.begin_turn(context.fuel.used());
                             self.activate(mc, task);
                             task
                         }
@@ -197,7 +198,8 @@ impl<'gc> Tasks<'_, 'gc> {
 
     /// Readies the host's own call of `parts[0]`, with the rest as its arguments. It runs when the
     /// VM is next driven.
-    pub(crate) fn begin_call(&mut self, context: &Context<'_, 'gc>, parts: &[Value<'gc>]) {
+    pub(crate) fn begin_call(&mut self, context: &mut Context<'_, 'gc>, parts: &[Value<'gc>]) {
+        context.state.spending.begin_turn(context.fuel.used());
         let heap =
             Heap::unlimited(context.heap.mc, &context.heap.account, context.heap.empty_shape);
         if let Some(fiber) = &mut *self.caller.fiber(heap.mc) {
@@ -220,7 +222,12 @@ impl<'gc> Tasks<'_, 'gc> {
 
     /// Gives `error` its location and stack, and unwinds `task` with it.
     fn raise(&mut self, context: &mut Context<'_, 'gc>, task: Task<'gc>, error: Error) {
+        let is_runaway = error.kind() == ErrorKind::Limit(Limit::Fuel);
         let error = match &*task.fiber(context.heap.mc) {
+            Some(fiber) if is_runaway && error.location().is_none() => {
+                let error = spending::explain(context, fiber, task != self.caller);
+                unwind::locate(error, fiber, &mut context.fuel)
+            }
             Some(fiber) => unwind::locate(error, fiber, &mut context.fuel),
             None => error,
         };
@@ -230,11 +237,12 @@ impl<'gc> Tasks<'_, 'gc> {
             Some(Some(fiber)) => unwind::locate(error, fiber, &mut context.fuel),
             _ => error,
         };
-        let error = context.rules().reword(error);
-        let is_runaway = error.kind() == ErrorKind::Limit(Limit::Fuel);
+        let start = task.start().frame().filter(|_| starter.is_none());
+        let error = context.rules().reword(error.with_start(start));
         self.unwind(context, task, Reason::Error(error));
         if is_runaway {
             context.fuel.refill_after_runaway();
+            context.state.spending.clear();
         }
     }
 

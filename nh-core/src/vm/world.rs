@@ -14,6 +14,7 @@ use nh_compiler::language::Name;
 use super::fuel::Fuel;
 use super::module::Module;
 use super::scheduler::Scheduler;
+use super::spending::Spending;
 use super::{Checkpoint, Progress, Random, Rules};
 use crate::ScriptId;
 use crate::heap::{Account, Code, Fiber, Heap, Shape, Stamp, Str, Task, TaskId, Value};
@@ -108,6 +109,7 @@ pub(crate) struct ScriptState {
     /// The frame that `fuel` and `lines_printed` belong to.
     pub(crate) frame: u64,
     pub(crate) fuel: Fuel,
+    pub(super) spending: Spending,
     pub(crate) lines_printed: usize,
     /// The instructions, by code and position, that have given a warning since the last reload.
     pub(crate) warned: HashSet<(usize, u32)>,
@@ -145,6 +147,7 @@ impl Runner<'_> {
             last_task: TaskId::default(),
             frame: 0,
             fuel: Fuel::default(),
+            spending: Spending::default(),
             lines_printed: 0,
             warned: HashSet::new(),
         };

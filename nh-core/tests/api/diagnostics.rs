@@ -92,3 +92,19 @@ fn the_checker_finds_other_errors_beside_syntax_errors() {
     let lines: Vec<_> = compiler.check(sources).iter().map(|error| error.line()).collect();
     assert_eq!(lines, [Some(2), Some(5), Some(6)]);
 }
+
+#[test]
+fn a_trace_says_where_its_task_was_started_after_an_edit_and_a_load() {
+    let source = "@task #fuse() > /wait/3. /panic/. <\n#light() > /fuse/. <\n#main() => /light/.";
+    let mut game = Game::new(source);
+    game.edit(&format!("// One line lower.\n{source}"));
+    let (snapshot, mut vm) = (game.vm.save(&[game.script]).unwrap(), Vm::new());
+    vm.restore(&nh_core::Snapshot::from_ron(&snapshot.to_ron()).unwrap(), &[]).unwrap();
+    for vm in [&mut game.vm, &mut vm] {
+        let report = (0..3).flat_map(|_| vm.tick()).next().unwrap().to_string();
+        assert!(
+            report.ends_with("in fuse at main.nh:2\n  started by light at main.nh:3"),
+            "{report}"
+        );
+    }
+}

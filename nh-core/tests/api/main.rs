@@ -2,20 +2,25 @@
 
 mod collector;
 mod danmakufu;
+mod data_files;
 mod diagnostics;
 mod embedding;
 mod excesses;
 mod files;
+mod growth;
 mod hosting;
 mod isolation;
 mod large;
+mod models;
 mod properties;
 mod random_programs;
 mod reload_code;
 mod reload_frames;
 mod reload_globals;
 mod reload_tasks;
+mod seeds;
 mod session;
+mod small_stack;
 mod snapshots;
 
 use std::cell::RefCell;

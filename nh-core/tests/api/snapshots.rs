@@ -282,3 +282,16 @@ fn a_mutated_snapshot_is_refused_or_runs_soundly() {
     );
     assert!(loads.get() > 500, "only {} mutations loaded", loads.get());
 }
+
+#[test]
+fn strings_that_share_their_bytes_cannot_make_a_snapshot_too_large_to_load() {
+    let (mut vm, mut limits) = (Vm::new(), nh_core::Limits::default());
+    limits.memory_bytes = 4 << 20;
+    vm.set_limits(limits);
+    let source =
+        r#"drafts := [""]. #main() > loop 9000 > /push/drafts/(/last/drafts + "word "). < <"#;
+    let mut game = Game::in_vm(vm, source);
+    assert_eq!(game.ticks(1), "");
+    let error = game.vm.save(&[game.script]).unwrap_err();
+    assert!(error.message().contains("would pass the memory limit"), "{error}");
+}

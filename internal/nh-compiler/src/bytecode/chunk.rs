@@ -7,6 +7,7 @@ use super::{
     Fill, FrameMap, Op, OpIndex, Operand, Outline, Reg, Regs, Site, Slot, Storage, Window,
 };
 use crate::Signature;
+use crate::catalogue::{BuiltinId, Intrinsic};
 use crate::language::{FunctionKind, Name, TableName};
 use crate::signature::Arity;
 use crate::source::{Fingerprint, Location, SourceFile, Span};
@@ -182,6 +183,11 @@ impl Chunk {
         let (Fill::Code(ops) | Fill::Latest(ops)) = &slot.fill else { return None };
         match self.ops[ops.start.0 as usize..ops.end.0 as usize] {
             [Op::Move { src, .. }] if slot.is_operand() => Some(src),
+            [Op::CallBuiltin { args, builtin, .. }]
+                if slot.is_operand() && builtin == BuiltinId::of(Intrinsic::Share) =>
+            {
+                Some(args.first)
+            }
             _ => None,
         }
     }
@@ -222,16 +228,19 @@ impl Chunk {
     }
 
     /// Whether the chunk is the body of a lambda.
+    #[inline]
     pub fn is_lambda(&self) -> bool {
         matches!(self.role, ChunkRole::Lambda { .. })
     }
 
     /// Whether the chunk was made by [`Self::bridge`].
+    #[inline]
     pub fn is_bridge(&self) -> bool {
         matches!(self.role, ChunkRole::Bridge)
     }
 
     /// The place in the source that the instruction `op` was compiled from.
+    #[inline]
     pub fn locate(&self, op: OpIndex) -> Location {
         self.file.locate(self.spans[op.0 as usize])
     }

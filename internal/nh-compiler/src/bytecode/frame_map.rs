@@ -121,21 +121,25 @@ pub struct Slot {
 
 impl Slot {
     /// The name of the script's own variable that the register holds, if it holds one.
+    #[inline]
     pub fn local(&self) -> Option<&str> {
         if let SlotName::Local(name) = &self.name { Some(name) } else { None }
     }
 
     /// Whether the slot is a local, or the hidden variable of a loop that counts its passes.
+    #[inline]
     pub fn is_variable(&self) -> bool {
         matches!(self.name, SlotName::Local(_) | SlotName::Hidden(Hidden::Count | Hidden::Pass))
     }
 
     /// Whether the slot is a part of an unfinished expression.
+    #[inline]
     pub fn is_operand(&self) -> bool {
         self.name == SlotName::Operand
     }
 
     /// Whether the slot is this hidden variable.
+    #[inline]
     pub fn holds(&self, hidden: Hidden) -> bool {
         self.name == SlotName::Hidden(hidden)
     }
@@ -154,6 +158,7 @@ pub struct FrameMap {
 
 impl FrameMap {
     /// The site at the instruction `op`, if a frame can be suspended there.
+    #[inline]
     pub fn site_at(&self, op: OpIndex) -> Option<&Site> {
         self.sites.binary_search_by_key(&op, |site| site.op).ok().map(|at| &self.sites[at])
     }

@@ -275,6 +275,7 @@ impl Op {
 
 /// The fuel for running through `ops` instructions once. Long stretches cost more, so that fuel
 /// bounds time however large a loop or function is.
+#[inline]
 pub fn fuel_cost(ops: usize) -> u16 {
     u16::try_from(1 + ops / 16).unwrap_or(u16::MAX)
 }

@@ -16,6 +16,7 @@ impl Reg {
     pub const COUNT: usize = 1 << 15;
 
     /// The register at `index`, which wraps around at [`Self::COUNT`].
+    #[inline]
     pub const fn new(index: usize) -> Self {
         Self((index % Self::COUNT * 2) as u16)
     }

@@ -28,7 +28,12 @@ impl Atom {
         Self((foldhash::fast::FixedState::with_seed(0).hash_one(parts) >> 32) as u32)
     }
 
+    pub(crate) fn bits(self) -> u32 {
+        self.0
+    }
+
     /// A mention of the function with this key.
+    #[inline]
     pub fn function(key: &str) -> Self {
         Self::of(('#', key))
     }
@@ -90,6 +95,7 @@ pub struct Outline {
 
 impl Outline {
     /// The line with this id.
+    #[inline]
     pub fn line(&self, id: LineId) -> &Line {
         &self.lines[id.0 as usize]
     }

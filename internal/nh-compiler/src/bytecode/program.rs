@@ -6,6 +6,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::{Chunk, ChunkId, Origin, Sibling, Verified};
+use crate::Error;
 use crate::bytecode::SymbolId;
 use crate::language::{Language, Literal, Name, VariableKind};
 use crate::shot_data::ShotData;
@@ -24,6 +25,7 @@ pub struct ProgramData {
     pub files: Origin,
     /// The engine's names that a Danmakufu script uses and that do nothing.
     pub ignored_names: Vec<Name>,
+    pub(crate) warnings: Vec<Error>,
     /// The shot data files that a Danmakufu script loads, by the `path_key` of the path that the
     /// script will give.
     pub shot_data: HashMap<String, Arc<ShotData>>,
@@ -119,6 +121,12 @@ impl Program {
     /// blocks, and each tick runs its `@MainLoop`.
     pub fn is_danmakufu(&self) -> bool {
         self.0.language.is_danmakufu()
+    }
+
+    /// What is amiss in the script's data files, though they have loaded. For the warnings about
+    /// its code, use `Compiler::check`.
+    pub fn warnings(&self) -> &[Error] {
+        &self.0.warnings
     }
 
     /// Whether the script has a function of this name.

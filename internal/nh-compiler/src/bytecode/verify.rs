@@ -21,6 +21,7 @@ pub struct Verified(Arc<Chunk>);
 impl Deref for Verified {
     type Target = Chunk;
 
+    #[inline]
     fn deref(&self) -> &Chunk {
         &self.0
     }
@@ -28,6 +29,7 @@ impl Deref for Verified {
 
 /// Checks that the interpreter can run `chunk` without checking its operands: its registers lie
 /// within the frame, its jumps within the code, and so on. The error says which rule is broken.
+#[inline]
 pub fn verify(chunk: Chunk) -> Result<Verified, &'static str> {
     verify_chunk(&chunk).map(|()| Verified(Arc::new(chunk)))
 }

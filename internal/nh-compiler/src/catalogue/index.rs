@@ -122,11 +122,19 @@ impl BuiltinId {
     }
 
     /// The language that the built-in belongs to. Intrinsics belong to Danmakufu script.
+    #[inline]
     pub fn family(self) -> Family {
         if self.index() < NH_COUNT { Family::Nh } else { Family::Danmakufu }
     }
 
+    /// Whether the compiler adds the calls of this built-in, which no script can name.
+    #[inline]
+    pub fn is_intrinsic(self) -> bool {
+        self.index() >= Self::COUNT - INTRINSICS.len()
+    }
+
     /// The name that the built-in is declared with.
+    #[inline]
     pub const fn name(self) -> &'static str {
         ENTRIES[self.index()].name
     }

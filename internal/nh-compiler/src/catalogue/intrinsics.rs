@@ -19,6 +19,11 @@ pub(crate) enum Intrinsic {
     Uniform,
     Share,
     WithElement,
+    JoinAfter,
+    JoinBefore,
+    Append,
+    Erase,
+    Slice,
 }
 
 impl Intrinsic {
@@ -42,4 +47,9 @@ pub(super) const INTRINSICS: &[Entry] = &[
     entry("(uniform)", &["array"], "Checks that an array literal holds one type."),
     entry("(share)", &["value"], "Notes that an array must be copied before it is next changed."),
     entry("(with element)", &["index", "value", "array", "more*"], "The array with one element replaced."),
+    entry("(join after)", &["own", "more"], "`own ~ more`, made in place if a variable owns the array."),
+    entry("(join before)", &["more", "own"], "`more ~ own`, made in place if a variable owns the array."),
+    entry("(append)", &["own", "value"], "`append`, done in place if a variable owns the array."),
+    entry("(erase)", &["own", "index"], "`erase`, done in place if a variable owns the array."),
+    entry("(slice)", &["own", "start", "end"], "A slice, made in place if a variable owns the array."),
 ];

@@ -41,28 +41,16 @@ pub(super) fn check(warnings: &mut Warnings<'_, '_>) {
     });
 }
 
-/// Whether the statement always jumps away.
-fn diverges(statement: &Stmt) -> bool {
-    let block_diverges = |block: &Block| block.iter().any(diverges);
-    match &statement.kind {
-        StmtKind::Return(_) | StmtKind::Break | StmtKind::Continue => true,
-        StmtKind::Block(block) => block_diverges(block),
-        StmtKind::If { branches, otherwise } => {
-            block_diverges(otherwise) && branches.iter().all(|(_, block)| block_diverges(block))
-        }
-        _ => false,
-    }
-}
-
 fn unreachable(warnings: &mut Warnings<'_, '_>, unit: UnitId, block: &Block) {
-    let mut after = block.iter().skip_while(|statement| !diverges(statement)).skip(1);
+    let mut after = block.iter().skip_while(|statement| !statement.always_leaves()).skip(1);
     if let Some(dead) = after.find(|statement| !matches!(statement.kind, StmtKind::Define(_))) {
         let help = "the statement above always leaves; add `when` to it, or remove this";
         warnings.warn(unit, dead.span, "this code is unreachable".to_owned(), help);
     }
 }
 
-/// Warns if `expr`, which stands as a statement, has no effect.
+/// Warns if `expr`, which stands as a statement, has no effect. Reading a field or doing arithmetic
+/// is let pass: either can fail, which a test may be counting on.
 fn pointless(warnings: &mut Warnings<'_, '_>, unit: UnitId, expr: &Expr) {
     let help = match &expr.kind {
         ExprKind::Negate(_) => "to count down, write `n -= 1.`; a comment starts with `//`",
@@ -74,14 +62,32 @@ fn pointless(warnings: &mut Warnings<'_, '_>, unit: UnitId, expr: &Expr) {
         {
             "to assign, write `=`"
         }
-        _ => "to return it, put `<<` before it",
+        ExprKind::Name(_) | ExprKind::Literal(_) => RETURN_HELP,
+        _ if gives_comparison(expr) => RETURN_HELP,
+        _ => return,
     };
-    // Reading a field or doing arithmetic can fail, which a test may be counting on.
-    let is_inert =
-        matches!(expr.kind, ExprKind::Name(_) | ExprKind::Literal(_) | ExprKind::Negate(_))
-            || help == "to assign, write `=`";
-    if is_inert {
-        warnings.warn(unit, expr.span, "this statement has no effect".to_owned(), help);
+    warnings.warn(unit, expr.span, "this statement has no effect".to_owned(), help);
+}
+
+const RETURN_HELP: &str = "to return it, put `<<` before it";
+
+/// Whether the last thing that `expr` does may be to compare.
+fn gives_comparison(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Chain(_, links) => {
+            links.last().is_some_and(|link| matches!(link.op, Binary::Compare(_)))
+        }
+        ExprKind::Not(_) => true,
+        ExprKind::Logic(_, operands) => operands.last().is_some_and(gives_comparison),
+        ExprKind::Choice { branches, otherwise } => {
+            branches.iter().map(|branch| &branch.1).chain([&**otherwise]).any(gives_comparison)
+        }
+        ExprKind::Pipe(_, stages) => stages.last().is_some_and(|stage| match &stage.kind {
+            PipeStageKind::Expr(value) => gives_comparison(value),
+            PipeStageKind::Match(arms) => arms.iter().any(|arm| gives_comparison(&arm.value)),
+            PipeStageKind::Call(_) => false,
+        }),
+        _ => false,
     }
 }
 

@@ -7,6 +7,7 @@ mod hints;
 mod recovery;
 mod types;
 mod unused;
+mod values;
 mod visit;
 
 pub(crate) use recovery::merge_with_syntax_errors;
@@ -20,5 +21,6 @@ pub(crate) fn warnings(resolution: &Resolution<'_>) -> Vec<Error> {
     flow::check(&mut warnings);
     hints::check(&mut warnings);
     unused::check(&mut warnings);
+    values::check(&mut warnings);
     warnings.into_errors()
 }

@@ -7,7 +7,7 @@ use crate::bytecode::SymbolId;
 use crate::front::UnitId;
 use crate::language::{FunctionKind, Literal};
 use crate::resolve::{Binding, Resolution, SymbolKind};
-use crate::syntax::ast::{Binary, Expr, ExprKind, Hint};
+use crate::syntax::ast::{Binary, Expr, ExprKind, Hint, SourceKind, Stmt, StmtKind};
 
 /// How many aliases and variables to follow in search of a type. The bound also ends cycles.
 const REACH: usize = 16;
@@ -60,19 +60,31 @@ pub(super) struct Types<'r, 'a> {
     pub(super) resolution: &'r Resolution<'a>,
     /// The hint and first value of every declared variable.
     declared: HashMap<Binding, (UnitId, Option<&'a Hint>, &'a Expr)>,
+    /// For the variable that takes a loop's items, what the loop goes through.
+    items: HashMap<Binding, (UnitId, &'a Expr)>,
 }
 
 impl<'r, 'a> Types<'r, 'a> {
     pub(super) fn new(resolution: &'r Resolution<'a>) -> Self {
-        let mut declared = HashMap::new();
+        let (mut declared, mut items) = (HashMap::new(), HashMap::new());
         walk(resolution, &mut |visit| {
             if let Node::Variable(variable) = visit.node {
                 let binding = resolution.binding(visit.unit, &variable.name);
                 declared.insert(binding, (visit.unit, variable.hint.as_ref(), &variable.value));
+            } else if let Node::Stmt(Stmt { kind: StmtKind::For(each), .. }) = visit.node {
+                for (variable, source) in each.variables.iter().rev().zip(each.sources.iter().rev())
+                {
+                    if let SourceKind::Collection(collection) = &source.kind {
+                        items.insert(
+                            resolution.binding(visit.unit, variable),
+                            (visit.unit, collection),
+                        );
+                    }
+                }
             }
         });
         declared.remove(&Binding::Unresolved);
-        Self { resolution, declared }
+        Self { resolution, declared, items }
     }
 
     /// Follows aliases to a hint that names a type, and gives the type with that hint. Gives `None`
@@ -121,6 +133,10 @@ impl<'r, 'a> Types<'r, 'a> {
             ExprKind::Array(_) => Type::Array,
             ExprKind::Table { .. } => Type::Table,
             ExprKind::Template(_) => Type::String,
+            ExprKind::Index { object, .. } => self.of_item(reach, unit, object)?,
+            ExprKind::Slice { object, .. } => self
+                .within(reach, unit, object)
+                .filter(|it| matches!(it, Type::String | Type::Array))?,
             ExprKind::Lambda(_) => Type::Function,
             ExprKind::Not(_) | ExprKind::Logic(..) => Type::Bool,
             ExprKind::Name(ident) => self.of_name(reach, self.resolution.binding(unit, ident))?,
@@ -134,16 +150,26 @@ impl<'r, 'a> Types<'r, 'a> {
                     ) {
                         (Type::Int, Type::Int) => Type::Int,
                         (Type::Int | Type::Float, Type::Int | Type::Float) => Type::Float,
-                        (Type::String, Type::String) => Type::String,
+                        (Type::String, Type::String | Type::Char) | (Type::Char, Type::String) => {
+                            Type::String
+                        }
                         _ => return None,
                     }
                 }
                 Binary::Arithmetic(_) => return None,
             },
             ExprKind::Call(call) => match self.resolution.binding_of(unit, &call.callee) {
-                Binding::Builtin(id) if matches!(id.name(), "vec2" | "vec3" | "int" | "float") => {
+                Binding::Builtin(id)
+                    if matches!(id.name(), "vec2" | "vec3" | "int" | "float" | "char") =>
+                {
                     NAMED.iter().find(|named| named.0 == id.name())?.1
                 }
+                Binding::Builtin(id) => match id.name() {
+                    "str" | "type" | "join_with" | "replace" | "trim" | "trim_start"
+                    | "trim_end" | "format" | "to_json" => Type::String,
+                    "upper" | "lower" => self.within(reach, unit, call.args.first()?)?,
+                    _ => return None,
+                },
                 _ => {
                     let (id, function) = self.resolution.function(unit, &call.callee)?;
                     let home = self.resolution.symbol(id).unit;
@@ -176,8 +202,36 @@ impl<'r, 'a> Types<'r, 'a> {
             Binding::Builtin(_) | Binding::Host(_) => return Some(Type::Function),
             Binding::Property(_) | Binding::Unresolved => return None,
         };
+        if let Some(&(unit, collection)) = self.items.get(&binding).filter(|_| !is_assigned) {
+            return self.of_item(reach, unit, collection);
+        }
         let &(unit, _, value) = self.declared.get(&binding).filter(|_| !is_assigned)?;
         self.within(reach, unit, value)
+    }
+
+    /// The type of the items in `collection`.
+    fn of_item(&self, reach: usize, unit: UnitId, collection: &'a Expr) -> Option<Type> {
+        if let ExprKind::Call(call) = &collection.kind
+            && let Binding::Builtin(id) = self.resolution.binding_of(unit, &call.callee)
+            && let Some(item) = [("chars", Type::Char), ("split", Type::String)]
+                .into_iter()
+                .find(|it| it.0 == id.name())
+        {
+            return Some(item.1);
+        }
+        (self.within(reach, unit, collection)? == Type::String).then_some(Type::Char)
+    }
+
+    /// The value that `expr` was declared with, if it names a variable that nothing assigns, and
+    /// otherwise `expr` itself.
+    pub(super) fn origin(&self, unit: UnitId, expr: &'a Expr) -> (UnitId, &'a Expr) {
+        let binding = self.resolution.binding_of(unit, expr);
+        let is_fixed = match binding {
+            Binding::Local(id) => !self.resolution.local(id).assigned,
+            Binding::Symbol(id) => !self.resolution.symbol(id).assigned,
+            _ => false,
+        };
+        self.declared.get(&binding).filter(|_| is_fixed).map_or((unit, expr), |it| (it.0, it.2))
     }
 
     /// The type of an enum's values.

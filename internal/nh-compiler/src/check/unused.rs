@@ -7,13 +7,6 @@ use crate::resolve::{LocalKind, Scope, Symbol, SymbolKind};
 
 const HELP: &str = "remove it, or start its name with `_` to say that this is meant";
 
-/// Whether the host may call a function of this name.
-fn is_hook(name: &str) -> bool {
-    name == Hook::Main.name()
-        || name.starts_with(Hook::GAME_PREFIX)
-        || name.starts_with(Hook::MESSAGE_PREFIX)
-}
-
 /// The hook that `name` is one slip away from. `main` is too short for that, so only its case may
 /// differ.
 fn intended_hook(name: &str) -> Option<&'static str> {
@@ -44,7 +37,7 @@ pub(super) fn check(warnings: &mut Warnings<'_, '_>) {
     let is_main_file = |symbol: &Symbol| symbol.unit == UnitId(0);
     let is_program = resolution.symbols.iter().any(|symbol| {
         is_main_file(symbol)
-            && is_hook(&symbol.name)
+            && Hook::may_be_called(&symbol.name)
             && matches!(symbol.kind, SymbolKind::Function(_))
     });
     for symbol in
@@ -54,7 +47,7 @@ pub(super) fn check(warnings: &mut Warnings<'_, '_>) {
         // Sets of constants are declared whole, used or not.
         let is_constant = !symbol.name.contains(char::is_lowercase);
         let is_suspect = match symbol.kind {
-            SymbolKind::Function(_) => !is_hook(&symbol.name),
+            SymbolKind::Function(_) => !Hook::may_be_called(&symbol.name),
             SymbolKind::Variable(variable) => variable.kind == VariableKind::Plain && !is_constant,
             _ => false,
         };

@@ -57,8 +57,8 @@ impl<'a> FunctionCompiler<'a, '_> {
     ) -> Option<Op> {
         let (count, shortcut) =
             (call.args.len() + usize::from(piped.is_some()), builtin.shortcut());
-        if !self.optimises() || !builtin.arity().allows(count) || (count != 2 && shortcut.is_none())
-        {
+        let fits = count == 2 || shortcut.is_some() && builtin.arity().most == Some(1);
+        if !self.optimises() || !builtin.arity().allows(count) || !fits {
             return None;
         }
         let mut args = piped.into_iter().chain(call.args.iter().map(|arg| self.operand(arg)));

@@ -89,6 +89,7 @@ pub(crate) fn compile<'a>(
     Ok(Program(Arc::new(ProgramData {
         language: own.language,
         ignored_names: own.ignored_names.clone(),
+        warnings: sources.data_warnings(),
         files: output.origin,
         shot_data: sources.shot_data().into_iter().collect(),
         chunks,

@@ -82,6 +82,10 @@ impl fmt::Display for Error {
             let (function, file) = (printable(&frame.function), printable(&frame.file));
             write!(f, "\n  in {function} at {file}:{}", frame.line)?;
         }
+        if let Some(start) = self.started_at() {
+            let (function, file) = (printable(&start.function), printable(&start.file));
+            write!(f, "\n  started by {function} at {file}:{}", start.line)?;
+        }
         self.others().iter().try_for_each(|other| write!(f, "\n\n{other}"))
     }
 }

@@ -21,6 +21,7 @@ pub(super) struct Report {
     help: Option<String>,
     pub(super) location: Option<Location>,
     stack: Vec<StackFrame>,
+    started_at: Option<StackFrame>,
     pub(super) omitted_frames: usize,
     pub(super) others: Vec<Error>,
     script: Option<ScriptId>,
@@ -61,6 +62,11 @@ pub struct StackFrame {
 
 impl StackFrame {
     #[doc(hidden)]
+    pub fn from_parts(function: String, file: String, line: usize) -> Self {
+        Self { function, file, line }
+    }
+
+    #[doc(hidden)]
     pub fn new(function: String, at: &Location) -> Self {
         Self { function, file: at.file.path().to_owned(), line: at.line() }
     }
@@ -75,6 +81,7 @@ impl Error {
             help: None,
             location: None,
             stack: Vec::new(),
+            started_at: None,
             omitted_frames: 0,
             others: Vec::new(),
             script: None,
@@ -122,6 +129,12 @@ impl Error {
     pub fn with_stack(mut self, stack: Vec<StackFrame>, omitted_frames: usize) -> Self {
         self.0.stack = stack;
         self.0.omitted_frames = omitted_frames;
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn with_start(mut self, start: Option<StackFrame>) -> Self {
+        self.0.started_at = start;
         self
     }
 
@@ -184,6 +197,11 @@ impl Error {
     /// The calls in progress, innermost first. A deep stack keeps only its two ends.
     pub fn stack(&self) -> &[StackFrame] {
         &self.0.stack
+    }
+
+    /// The call that started the task which failed, unless the host started it.
+    pub fn started_at(&self) -> Option<&StackFrame> {
+        self.0.started_at.as_ref()
     }
 
     /// Further errors found by the same compilation, or replaced by this one during cleanup.

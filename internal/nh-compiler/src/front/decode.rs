@@ -30,7 +30,13 @@ pub fn decode(path: &str, bytes: &[u8]) -> Result<Arc<SourceFile>, Error> {
 }
 
 fn with_plain_line_ends(path: &str, text: &str) -> Arc<SourceFile> {
-    let unified = text.contains('\r').then(|| text.replace("\r\n", "\n").replace('\r', "\n"));
+    // The `ron` crate writes the char for a carriage return with no escape.
+    const RETURN_CHAR: &str = "'\r'";
+    let unify = |text: &str| text.replace("\r\n", "\n").replace('\r', "\n");
+    let unified = text.contains('\r').then(|| match path.to_ascii_lowercase().ends_with(".ron") {
+        true => text.split(RETURN_CHAR).map(unify).collect::<Vec<_>>().join(RETURN_CHAR),
+        false => unify(text),
+    });
     SourceFile::new(path, unified.unwrap_or_else(|| text.to_string()))
 }
 

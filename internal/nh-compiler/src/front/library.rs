@@ -8,7 +8,7 @@ use crate::language::Literal;
 use crate::source::SourceFile;
 use crate::syntax::ast::{Definition, Expr, ItemKind};
 use crate::syntax::parse;
-use crate::{Error, Limits, Signature};
+use crate::{Error, Limits, Signature, stack};
 
 /// The built-ins that are written in nh, parsed on first use.
 pub(crate) fn library() -> &'static Unit {
@@ -27,7 +27,7 @@ pub fn library_text() -> &'static str {
 /// Parses this release's library, or an earlier one from a snapshot.
 pub(super) fn parse_library(text: &str) -> Result<Unit, Error> {
     let (file, mut errors) = (SourceFile::new("(library)", text.to_owned()), Errors::default());
-    let mut tree = parse(&file, Limits::default().nesting, &mut errors);
+    let mut tree = stack::with_room(|| parse(&file, Limits::default().nesting, &mut errors));
     for item in &mut tree.items {
         if let ItemKind::Definition(Definition::Function(function)) = &mut item.kind {
             for param in function.params.iter_mut().filter(|param| param.name.name.ends_with('_')) {
@@ -35,7 +35,8 @@ pub(super) fn parse_library(text: &str) -> Result<Unit, Error> {
             }
         }
     }
-    errors.check().map(|()| Unit { file, tree, role: UnitRole::Library })
+    let unit = Unit { file, tree, role: UnitRole::Library };
+    errors.check().map(|()| unit)
 }
 
 /// The signatures of the library's functions, each documented by the comment line above it.

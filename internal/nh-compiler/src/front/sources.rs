@@ -16,7 +16,7 @@ use crate::shot_data::ShotData;
 use crate::source::{Location, SourceFile, normalize_path, resolve_use};
 use crate::syntax::ast::ItemKind;
 use crate::syntax::{parse, parse_data, parse_entry};
-use crate::{Error, ErrorKind, Limit, Limits};
+use crate::{Error, ErrorKind, Limit, Limits, stack};
 
 /// The files of one script, gathered one at a time. Made by [`Compiler::sources`].
 ///
@@ -217,6 +217,11 @@ impl Sources {
         self.includes.as_ref().map(|includes| includes.warnings.clone())
     }
 
+    /// What is amiss in the data files that still load.
+    pub(crate) fn data_warnings(&self) -> Vec<Error> {
+        self.units.iter().flat_map(|unit| unit.tree.warnings.clone()).collect()
+    }
+
     pub(crate) fn shot_data(&self) -> HashMap<String, Arc<ShotData>> {
         self.includes.as_ref().map(|includes| includes.shot_data.clone()).unwrap_or_default()
     }
@@ -234,7 +239,7 @@ impl Sources {
             UnitRole::Entry => parse_entry,
             UnitRole::Code | UnitRole::Library => parse,
         };
-        let tree = parse(&file, self.limits.nesting, &mut self.errors);
+        let tree = stack::with_room(|| parse(&file, self.limits.nesting, &mut self.errors));
         self.ids.insert(file.path().to_owned(), Some(UnitId(self.units.len() as u32)));
         for item in &tree.items {
             if let ItemKind::Use { path, span, alias } = &item.kind {

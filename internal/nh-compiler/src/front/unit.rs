@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::source::SourceFile;
+use crate::stack;
 use crate::syntax::ast::File;
 
 /// Indexes the units of a program. The script's own file is 0.
@@ -27,4 +28,15 @@ pub(crate) enum UnitRole {
     Entry,
     /// Built-ins that are written in nh.
     Library,
+}
+
+/// Freeing a tree recurses, so a deep one needs the room that building it had.
+impl Drop for Unit {
+    fn drop(&mut self) {
+        const DEEPEST_FREED_IN_PLACE: usize = 32;
+        if self.tree.depth > DEEPEST_FREED_IN_PLACE {
+            let tree = std::mem::take(&mut self.tree);
+            stack::with_room(move || drop(tree));
+        }
+    }
 }

@@ -11,7 +11,23 @@ pub enum Number {
     Float(f64),
 }
 
+/// The warning, and its advice, for a wait whose [`Number::whole_ticks`] is 0.
+pub(crate) const SHORT_WAIT: (&str, &str) = (
+    "a wait of less than one tick does not wait",
+    "`wait` counts whole ticks, of which 60 make a second",
+);
+
 impl Number {
+    /// How many ticks a wait of this length lasts. The fraction is dropped, unless only rounding
+    /// keeps the number from the next whole one. The allowance covers numbers that have been
+    /// through 32 bits, as a vector's parts and most of a game's have.
+    pub fn whole_ticks(self) -> u64 {
+        match self {
+            Self::Int(ticks) => ticks.max(0) as u64,
+            Self::Float(ticks) => (ticks + (ticks * 2e-7).min(1e-3)) as u64,
+        }
+    }
+
     /// The nearest float.
     #[inline]
     pub fn to_float(self) -> f64 {

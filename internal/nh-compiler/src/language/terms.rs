@@ -19,11 +19,13 @@ pub enum Language {
 
 impl Language {
     /// Whether this is either dialect of Danmakufu script.
+    #[inline]
     pub fn is_danmakufu(self) -> bool {
         self != Self::Nh
     }
 
     /// Whether the two are one language, or dialects of one, so that a reload can go between them.
+    #[inline]
     pub fn is_akin_to(self, other: Self) -> bool {
         self.is_danmakufu() == other.is_danmakufu()
     }

@@ -5,11 +5,11 @@ use super::{Binding, Local, LocalId, LocalKind, Scope, SymbolKind};
 use crate::catalogue::Family;
 use crate::error::{nearest, shorten};
 use crate::front::{UnitId, UnitRole};
-use crate::language::{FunctionKind, VariableKind};
+use crate::language::{FunctionKind, Language, VariableKind};
 use crate::signature::HostKind;
 use crate::source::Span;
 use crate::syntax::ast::{Hint, Ident, NATIVE_MARK};
-use crate::syntax::foreign_word_help;
+use crate::syntax::{foreign_function_help, foreign_word_help};
 
 /// The most captures that a script's functions may have in all. Nested functions each capture what
 /// the innermost names, so a short source can ask for a great many.
@@ -93,7 +93,10 @@ impl<'a> Resolver<'a, '_> {
     /// built-in ones.
     pub(super) fn lookup(&mut self, name: &'a str) -> Option<Binding> {
         if let Some(name) = name.strip_prefix(NATIVE_MARK) {
-            return self.host(name).or_else(|| Family::Danmakufu.find(name).map(Binding::Builtin));
+            return match self.out.unit(self.unit).tree.language {
+                Language::Nh => Family::Nh.find(name).map(Binding::Builtin),
+                _ => self.host(name).or_else(|| Family::Danmakufu.find(name).map(Binding::Builtin)),
+            };
         }
         if let Some(&(_, binding)) = self.visible.get(name).and_then(|all| all.last()) {
             return Some(binding);
@@ -248,6 +251,10 @@ impl<'a> Resolver<'a, '_> {
             format!("`{name}` is private to {}", unit.file.path())
         } else if let Some(help) = foreign_word_help(name) {
             help.to_owned()
+        } else if let Some(help) =
+            foreign_function_help(name).filter(|_| self.is_meant_as_function(ident, access))
+        {
+            help
         } else {
             let declare = format!("to declare it, write `{name} := …`; `=` only assigns");
             match (nearest(name, self.names_in_scope()), access) {
@@ -258,6 +265,16 @@ impl<'a> Resolver<'a, '_> {
             }
         };
         self.fail_about_host(ident.span, format!("undefined name `{}`", shorten(name, 80)), help);
+    }
+
+    /// Whether an undefined name is more likely another language's function than a slip for one of
+    /// the script's own names.
+    fn is_meant_as_function(&self, ident: &Ident, access: Access) -> bool {
+        let text = self.out.unit(self.unit).file.text();
+        let is_called = text[..ident.span.start as usize].ends_with('/')
+            && text[ident.span.end as usize..].starts_with('/');
+        let locals = self.visible.iter().filter(|(_, all)| !all.is_empty()).map(|(name, _)| *name);
+        access == Access::Read && (is_called || nearest(&ident.name, locals).is_none())
     }
 
     fn names_in_scope(&self) -> impl Iterator<Item = &str> {

@@ -12,21 +12,25 @@ pub struct Span {
 
 impl Span {
     /// The bytes from `start` up to, but not including, `end`.
+    #[inline]
     pub fn new(start: usize, end: usize) -> Self {
         Self { start: start as u32, end: end as u32 }
     }
 
     /// The span from the start of this one to the end of `last`.
+    #[inline]
     pub fn to(self, last: Span) -> Self {
         Self { start: self.start, end: last.end.max(self.start) }
     }
 
     /// Whether `other` lies wholly within this span.
+    #[inline]
     pub fn contains(self, other: Span) -> bool {
         self.start <= other.start && other.end <= self.end
     }
 
     /// The span as a range, to index a file's text with.
+    #[inline]
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
@@ -65,16 +69,19 @@ impl SourceFile {
     }
 
     /// The path that names the file in errors.
+    #[inline]
     pub fn path(&self) -> &str {
         &self.path
     }
 
     /// The whole text.
+    #[inline]
     pub fn text(&self) -> &str {
         &self.text
     }
 
     /// Whether the file holds nothing but white space.
+    #[inline]
     pub fn is_blank(&self) -> bool {
         self.text.trim_start().is_empty()
     }
@@ -90,11 +97,13 @@ impl SourceFile {
     }
 
     /// The line, from 1, on which `span` starts.
+    #[inline]
     pub fn line_of(&self, span: Span) -> usize {
         self.line_starts.partition_point(|&start| start <= span.start)
     }
 
     /// How many lines there are, counting the empty one after a final line end.
+    #[inline]
     pub fn line_count(&self) -> usize {
         self.line_starts.len()
     }
@@ -115,6 +124,7 @@ pub struct Location {
 
 impl Location {
     /// The line, from 1, on which the span starts.
+    #[inline]
     pub fn line(&self) -> usize {
         self.file.line_of(self.span)
     }

@@ -4,6 +4,7 @@
 //! bounded by the nesting limit, which lets later stages recurse; anything that may be long
 //! without being nested (operators in a row, pipes, `else if`) is a list.
 
+use crate::Error;
 use crate::catalogue::Intrinsic;
 use crate::language::{
     Arithmetic, Comparison, FunctionKind, Language, Literal, Name, TableName, VariableKind,
@@ -29,6 +30,14 @@ pub(crate) struct File {
     pub(crate) strict: bool,
     /// What the parser skipped after errors. Names in it may have been declarations.
     pub(crate) skipped: Vec<Span>,
+    /// Where each declaration of the file starts, whether or not it could be parsed.
+    pub(crate) item_starts: Vec<u32>,
+    /// Those of `item_starts` at which the parser found an error, which it may place elsewhere.
+    pub(crate) broken_starts: Vec<u32>,
+    /// The deepest nesting that the parser met.
+    pub(crate) depth: usize,
+    /// What is amiss in a data file that still loads.
+    pub(crate) warnings: Vec<Error>,
 }
 
 #[derive(Debug)]
@@ -303,6 +312,13 @@ impl Expr {
         Self { kind: ExprKind::Literal(literal), span }
     }
 
+    /// A call of the built-in `name`, whatever the script has declared. `id` is for the name.
+    pub(crate) fn native_call(id: NodeId, name: &str, args: Vec<Expr>, span: Span) -> Self {
+        let ident = Ident { id, name: compact_str::format_compact!("{NATIVE_MARK}{name}"), span };
+        let callee = Self { kind: ExprKind::Name(ident), span };
+        Self { kind: ExprKind::Call(Box::new(Call { callee, args, span })), span }
+    }
+
     /// Whether this is the name by which the Danmakufu front end calls `intrinsic`.
     pub(crate) fn names(&self, intrinsic: Intrinsic) -> bool {
         matches!(&self.kind, ExprKind::Name(ident) if ident.name.strip_prefix(NATIVE_MARK) == Some(intrinsic.name()))
@@ -346,6 +362,21 @@ impl Expr {
                 visit(first);
                 stages.iter().for_each(|stage| stage.for_each_child(visit));
             }
+        }
+    }
+}
+
+impl Stmt {
+    /// Whether the statement always jumps away.
+    pub(crate) fn always_leaves(&self) -> bool {
+        let leaves = |block: &Block| block.iter().any(Self::always_leaves);
+        match &self.kind {
+            StmtKind::Return(_) | StmtKind::Break | StmtKind::Continue => true,
+            StmtKind::Block(block) => leaves(block),
+            StmtKind::If { branches, otherwise } => {
+                leaves(otherwise) && branches.iter().all(|(_, block)| leaves(block))
+            }
+            _ => false,
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::spec::spec_at;
 use super::stray;
 use super::token::{Keyword, Token, TokenKind, sign};
 use crate::Error;
@@ -50,11 +51,11 @@ pub fn is_name(text: &str) -> bool {
     text.starts_with(starts_name) && text.chars().all(continues_name)
 }
 
-fn starts_name(c: char) -> bool {
+pub(super) fn starts_name(c: char) -> bool {
     c == '_' || c.is_alphabetic()
 }
 
-fn continues_name(c: char) -> bool {
+pub(super) fn continues_name(c: char) -> bool {
     c == '_' || c.is_alphanumeric()
 }
 
@@ -151,6 +152,12 @@ impl<'a> Lexer<'a> {
                     "a `{` in this string is never closed",
                     "close it with `}`; a plain brace is `\\{`",
                 ))
+            }
+            ':' if self.templates.last().is_some_and(|template| template.open_braces == 1)
+                && let Some(spec) = spec_at(&rest[1..]) =>
+            {
+                self.at += 1 + spec.len();
+                Some(TokenKind::Spec)
             }
             '"' => Some(self.string()),
             '\'' => Some(self.character()),

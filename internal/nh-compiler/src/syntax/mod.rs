@@ -7,7 +7,9 @@ mod data;
 mod lexer;
 mod nesting;
 mod parser;
+mod spec;
 mod stray;
+mod synonyms;
 mod token;
 
 pub(crate) use data::parse_data;
@@ -15,6 +17,7 @@ pub use lexer::is_name;
 pub use parser::is_unfinished;
 pub(crate) use parser::{parse, parse_entry};
 pub(crate) use stray::foreign_word_help;
+pub(crate) use synonyms::foreign_function_help;
 
 /// The longest name, in bytes. It is bounded because names are copied into errors, functions and
 /// snapshots.

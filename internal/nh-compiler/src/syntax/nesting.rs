@@ -1,10 +1,6 @@
 //! Bounds how deep a parser goes, and so how deep every later stage recurses.
 
-use crate::{Error, ErrorKind, Limit};
-
-/// The most native stack that a parser may use, in bytes. Frames are several times larger in a
-/// build without optimisation, so there nesting stops early rather than overflow a thread of 2 MiB.
-const MOST_STACK: usize = 1280 << 10;
+use crate::{Error, ErrorKind, Limit, stack};
 
 fn stack_position() -> usize {
     let marker = 0_u8;
@@ -13,19 +9,29 @@ fn stack_position() -> usize {
 
 pub(crate) struct Nesting {
     pub(crate) depth: usize,
+    pub(crate) deepest: usize,
     limit: usize,
     stack_start: usize,
+    most_stack: usize,
 }
 
 impl Nesting {
     pub(crate) fn new(limit: usize) -> Self {
-        Self { depth: 0, limit, stack_start: stack_position() }
+        Self {
+            depth: 0,
+            deepest: 0,
+            limit,
+            stack_start: stack_position(),
+            most_stack: stack::parser_share(),
+        }
     }
 
     /// Counts one more level. Fails if that passes the limit, or the stack is nearly used up.
     pub(crate) fn descend(&mut self) -> Result<(), Error> {
         self.depth += 1;
-        if self.depth <= self.limit && self.stack_start.abs_diff(stack_position()) < MOST_STACK {
+        self.deepest = self.deepest.max(self.depth);
+        if self.depth <= self.limit && self.stack_start.abs_diff(stack_position()) < self.most_stack
+        {
             return Ok(());
         }
         let message = format!("this passes the nesting limit of {} levels", self.depth - 1);

@@ -28,6 +28,8 @@ pub(super) enum TokenKind {
     /// expressions in braces.
     TemplateStart,
     TemplateEnd,
+    /// In a template, a `:` and the format spec after it.
+    Spec,
 
     /// `>`, which opens a block.
     Open,

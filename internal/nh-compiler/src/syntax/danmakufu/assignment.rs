@@ -83,7 +83,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn assignment_or_call(&mut self) -> Parsed<Stmt> {
-        let (path, sign) = (self.path()?, self.peek());
+        let (first, path, sign) = (self.at, self.path()?, self.peek());
         if !sign.assigns() {
             return self.call_statement(path);
         }
@@ -96,17 +96,24 @@ impl Parser<'_> {
             },
             _ => None,
         };
-        let sign_span = self.advance();
+        let (place, sign_span) = (first..self.at, self.advance());
         let value = match sign {
+            Kind::Assign => self.expression().map(|value| self.in_place(place, value))?,
             Kind::Increment | Kind::Decrement => tree::real(1.0, sign_span),
             _ => self.expression()?,
         };
         let (start, last) = (path.start, path.suffixes.last().map(|suffix| &suffix.0));
         let are_indexes = path.suffixes.iter().all(|suffix| matches!(suffix.0, Suffix::Index(_)));
+        let joins_in_place = op == Some(Arithmetic::Join) && self.is_undisturbed(first);
         match (&path.base, last) {
+            (&Base::Variable(id), None) if joins_in_place => {
+                let (span, own) = (self.since(start), self.read_variable(id, start));
+                let joined = self.intrinsic(Intrinsic::JoinAfter, vec![own, value], span);
+                Ok(tree::assign(self.target(id, start), None, joined))
+            }
             (&Base::Variable(id), None) => Ok(self.assign_variable(id, start, op, value)),
             (&Base::Variable(id), _) if self.is_ph3() && are_indexes => {
-                Ok(self.assign_element(id, path, op, value))
+                Ok(self.assign_element(id, path, op, value, joins_in_place))
             }
             (_, Some(Suffix::Index(_) | Suffix::Field(_))) if !self.is_ph3() => {
                 Ok(tree::assign(self.read(path), op, value))
@@ -165,8 +172,9 @@ impl Parser<'_> {
             return tree::assign(target, op, value);
         }
         if let Some(op) = op {
-            let old =
-                self.read(Path { base: Base::Variable(id), start: span, suffixes: Vec::new() });
+            let old = self.read_variable(id, span);
+            let name = self.scopes.get(id).name;
+            let old = if self.ownership.is_watched(name) { self.shared(old) } else { old };
             return tree::assign(
                 target,
                 None,
@@ -185,6 +193,7 @@ impl Parser<'_> {
         path: Path,
         op: Option<Arithmetic>,
         value: Expr,
+        joins_in_place: bool,
     ) -> Stmt {
         let (start, span) = (path.start, self.since(path.start));
         let (mut block, mut args) = (Vec::new(), Vec::new());
@@ -201,6 +210,9 @@ impl Parser<'_> {
             old = apply(old, (Suffix::Index(self.mention(&name, at)), at));
         }
         args.push(match op {
+            Some(_) if joins_in_place => {
+                self.intrinsic(Intrinsic::JoinAfter, vec![old, value], span)
+            }
             Some(op) => tree::binary(self.shared(old), Binary::Arithmetic(op), span, value),
             None => value,
         });

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::Pasted;
+use super::ownership::Ownership;
 use super::scopes::{EntryId, Scopes};
 use super::token::{Kind, Word};
 use crate::Error;
@@ -47,8 +48,7 @@ pub(super) struct Parser<'a> {
     pub(super) ignored_names: Vec<&'a str>,
     /// Whether a stock file is missing, so that there is no telling what it would have declared.
     pub(super) lacks_stock_file: bool,
-    /// In ph3, the names of the variables that have an element assigned somewhere in the script.
-    pub(super) edited_arrays: HashSet<&'a str>,
+    pub(super) ownership: Ownership<'a>,
     /// The positions of the tokens that say `result`, in order.
     pub(super) result_mentions: Vec<usize>,
     /// Where the last error was, so that enclosing rules do not report the same token again.

@@ -86,6 +86,7 @@ impl<'a> Parser<'a> {
     pub(super) fn close_scope(&mut self, statements: Block) -> Block {
         let Scope { first_entry, routines, .. } = self.scopes.open.pop().unwrap_or_default();
         let entries = self.scopes.entries.split_off(first_entry);
+        self.check_uses(&entries);
         for entry in &entries {
             self.scopes.visible.get_mut(entry.name).map(Vec::pop);
         }

@@ -1,6 +1,7 @@
 //! Operators, and what counts as true.
 
 use super::cursor::{Parsed, Parser};
+use super::in_place::unshared;
 use super::token::{Kind, Operator};
 use super::tree;
 use crate::catalogue::Intrinsic;
@@ -108,7 +109,7 @@ impl Parser<'_> {
 
     /// Parses operators that bind more tightly than `outer`.
     fn tighter_than(&mut self, outer: Level) -> Parsed<Expr> {
-        let (start, first) = (self.span(), self.unary()?);
+        let (at, start, mut first) = (self.at, self.span(), self.unary()?);
         let mut links: Vec<Link> = Vec::new();
         while let Some(op) = self.operator()?.filter(|&op| level(op) > outer) {
             if let (Binary::Compare(_), Some(Binary::Compare(_))) = (op, links.last().map(|l| l.op))
@@ -122,6 +123,10 @@ impl Parser<'_> {
         }
         if links.is_empty() {
             return Ok(first);
+        }
+        // Comparing an array does not keep it.
+        if matches!(links[0].op, Binary::Compare(_)) && self.is_undisturbed(at) {
+            first = unshared(first);
         }
         Ok(Expr { kind: ExprKind::Chain(Box::new(first), links), span: self.since(start) })
     }

@@ -1,10 +1,11 @@
 //! Operands: literals, names and calls, with the indexes and fields that follow them.
 //!
-//! A ph3 array is a value, but it is copied only when it has to be. If the script assigns an
-//! element of a variable anywhere, reads of that variable go through the `Share` intrinsic, which
-//! notes that the array must be copied before it is next changed.
+//! A ph3 array is a value, but it is copied only when it has to be. Reads of a variable that
+//! `ownership.rs` watches go through the `Share` intrinsic, which notes that the array must be
+//! copied before it is next changed.
 
 use super::cursor::{Parsed, Parser};
+use super::in_place::unshared;
 use super::lexer::unquote;
 use super::names::Meaning;
 use super::scopes::{EntryId, Role, RoutineKind};
@@ -25,6 +26,8 @@ const EFFECT_CONSTRUCTOR: &str = "ObjPrim_Create";
 pub(super) struct Path {
     pub(super) base: Base,
     pub(super) start: Span,
+    /// Whether the base is an array that working out the indexes may change.
+    pub(super) is_disturbed: bool,
     /// The indexes, slices, fields and calls after the base, each with the span of the path so far.
     pub(super) suffixes: Vec<(Suffix, Span)>,
 }
@@ -62,7 +65,7 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn path(&mut self) -> Parsed<Path> {
-        let (start, depth) = (self.span(), self.nesting.depth);
+        let (first, start, depth) = (self.at, self.span(), self.nesting.depth);
         let base = match self.peek() {
             Kind::Name => self.named()?,
             _ => Base::Value(self.literal()?),
@@ -73,7 +76,9 @@ impl<'a> Parser<'a> {
             suffixes.push((suffix, self.since(start)));
         }
         self.nesting.depth = depth;
-        Ok(Path { base, start, suffixes })
+        let is_disturbed =
+            self.ownership.is_watched(self.script.text(first)) && !self.is_undisturbed(first);
+        Ok(Path { base, start, is_disturbed, suffixes })
     }
 
     fn suffix(&mut self) -> Parsed<Option<Suffix>> {
@@ -119,11 +124,12 @@ impl<'a> Parser<'a> {
     }
 
     /// Turns a path into the expression that reads it.
-    pub(super) fn read(&mut self, Path { base, start, suffixes }: Path) -> Expr {
+    pub(super) fn read(&mut self, Path { base, start, is_disturbed, suffixes }: Path) -> Expr {
         let (value, is_edited) = match base {
             Base::Variable(id) => {
+                self.scopes.get(id).is_used = true;
                 let name = self.scopes.get(id).name;
-                (self.read_variable(id, start), self.edited_arrays.contains(name))
+                (self.read_variable(id, start), self.ownership.is_watched(name))
             }
             Base::Value(value) => (value, false),
             Base::Procedure(call) => {
@@ -132,8 +138,7 @@ impl<'a> Parser<'a> {
                 (call, false)
             }
         };
-        // A slice is a new array of the same elements, so it shares all of them.
-        if is_edited && suffixes.iter().any(|suffix| matches!(suffix.0, Suffix::Slice(..))) {
+        if is_edited && is_disturbed {
             return suffixes.into_iter().fold(self.shared(value), apply);
         }
         let value = suffixes.into_iter().fold(value, apply);
@@ -202,7 +207,7 @@ impl<'a> Parser<'a> {
     }
 
     fn named(&mut self) -> Parsed<Base> {
-        let (name, span) = self.name("a name")?;
+        let (first, (name, span)) = (self.at, self.name("a name")?);
         Ok(Base::Value(match self.meaning(name, span) {
             Meaning::Own(id) => {
                 let Role::Routine { kind, parameters, list } = self.scopes.get(id).role else {
@@ -213,7 +218,8 @@ impl<'a> Parser<'a> {
                     .with_arity(Arity::exactly(parameters));
                 let (callee, args) =
                     (self.place(id, span), self.checked_arguments(&signature, span)?);
-                let call = tree::call(callee, args, self.since(span));
+                self.scopes.get(id).is_used = true;
+                let call = tree::call(callee, self.lend(first, args), self.since(span));
                 if kind != RoutineKind::Function {
                     return Ok(Base::Procedure(call));
                 }
@@ -225,6 +231,7 @@ impl<'a> Parser<'a> {
                     args = args.into_iter().map(unshared).collect();
                 }
                 let (callee, span) = (self.native(name, span), self.since(span));
+                self.check_wait(name, &args, span);
                 let call = tree::call(callee, args, span);
                 let is_games = self.environment.function(name).is_some()
                     && signature.kind == HostKind::Function;
@@ -328,6 +335,7 @@ impl<'a> Parser<'a> {
         let (name, span) = self.name("the name of a function")?;
         match self.meaning(name, span) {
             Meaning::Own(id) if matches!(self.scopes.get(id).role, Role::Routine { .. }) => {
+                self.scopes.get(id).is_used = true;
                 Ok(self.place(id, span))
             }
             Meaning::Native(_) => Ok(self.native(name, span)),
@@ -337,14 +345,5 @@ impl<'a> Parser<'a> {
                 Err(self.fail(span, format!("`{name}` is not a function"), help))
             }
         }
-    }
-}
-
-/// Takes the `Share` off an argument of `length`. Measuring an array does not keep it, so its
-/// variable may go on changing it in place.
-fn unshared(mut argument: Expr) -> Expr {
-    match &mut argument.kind {
-        ExprKind::Call(call) if call.callee.names(Intrinsic::Share) => call.args.remove(0),
-        _ => argument,
     }
 }

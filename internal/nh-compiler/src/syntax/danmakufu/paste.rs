@@ -54,6 +54,11 @@ impl Pasted {
         Self { file, closers: closers(&tokens), tokens }
     }
 
+    /// Whether `span` is in the script's own file, which comes first and holds the last token.
+    pub(super) fn is_in_own_file(&self, span: Span) -> bool {
+        self.tokens.last().is_some_and(|end| span.end <= end.span.end)
+    }
+
     pub(super) fn kind(&self, at: usize) -> Kind {
         self.tokens.get(at).map_or(Kind::End, |token| token.kind)
     }

@@ -126,7 +126,7 @@ impl<'a> Parser<'a> {
     /// What the routine gives when it returns without a value: its `result`, if it has one.
     pub(super) fn result(&mut self, span: Span) -> Option<Expr> {
         let result = self.place(self.surroundings.result?, span);
-        Some(if self.edited_arrays.contains(RESULT) { self.shared(result) } else { result })
+        Some(if self.ownership.is_watched(RESULT) { self.shared(result) } else { result })
     }
 
     pub(super) fn return_statement(&mut self, span: Span) -> Parsed<StmtKind> {

@@ -56,11 +56,13 @@ pub(super) struct Entry<'a> {
     pub(super) role: Role,
     pub(super) readiness: Readiness,
     pub(super) is_assigned: bool,
+    /// Whether the name is read or called anywhere.
+    pub(super) is_used: bool,
     /// The number of scopes outside the entry's own. A global has none.
     pub(super) depth: usize,
     /// Whether the declaration must move to the top of its block.
     pub(super) is_hoisted: bool,
-    is_parameter: bool,
+    pub(super) is_parameter: bool,
 }
 
 #[derive(Default)]
@@ -117,6 +119,7 @@ impl<'a> Scopes<'a> {
             role,
             readiness: Readiness::Ahead,
             is_assigned: false,
+            is_used: false,
             depth,
             is_hoisted: false,
             is_parameter: false,

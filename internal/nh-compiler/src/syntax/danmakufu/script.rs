@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::Pasted;
 use super::cursor::{Parser, Surroundings};
+use super::ownership::Ownership;
 use super::routine::RESULT;
 use super::scopes::Scopes;
 use super::token::Kind;
@@ -25,13 +26,6 @@ pub(crate) fn parse(
     warnings: &mut Vec<Error>,
 ) -> File {
     let names = || (0..script.tokens.len()).filter(|&at| script.kind(at) == Kind::Name);
-    let is_edited = |&at: &usize| {
-        let mut end = at + 1;
-        while script.kind(end) == Kind::LeftBracket {
-            end = script.after(end);
-        }
-        language == Language::Ph3 && end > at + 1 && script.kind(end).assigns()
-    };
     let mut parser = Parser {
         script,
         language,
@@ -47,11 +41,20 @@ pub(crate) fn parse(
         unknown_names: HashSet::new(),
         ignored_names: Vec::new(),
         lacks_stock_file,
-        edited_arrays: names().filter(is_edited).map(|at| script.text(at)).collect(),
+        ownership: if language == Language::Ph3 {
+            Ownership::of_ph3(script, environment)
+        } else {
+            Ownership::default()
+        },
         result_mentions: names().filter(|&at| script.text(at) == RESULT).collect(),
         failed_at: None,
     };
     parser.top_level();
+    parser.check_top_level(language == Language::Ph3);
+    if parser.errors.is_full() {
+        // The rest of the script was never read.
+        parser.warnings.clear();
+    }
     warnings.append(&mut parser.warnings);
     let ignored_names = parser.ignored_names.into_iter().map(Into::into).collect();
     File {
@@ -59,6 +62,7 @@ pub(crate) fn parse(
         node_count: parser.node_count,
         language,
         ignored_names,
+        depth: parser.nesting.deepest,
         ..File::default()
     }
 }

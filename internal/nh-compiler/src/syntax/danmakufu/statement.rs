@@ -13,12 +13,20 @@ use crate::syntax::ast::{Binary, Block, Expr, ExprKind, Logic, Stmt, StmtKind};
 impl Parser<'_> {
     /// Parses statements into `block`, up to a `}` or the end of the script.
     pub(super) fn statements_into(&mut self, block: &mut Block) {
+        let (first, errors) = (block.len(), self.errors.len());
         while !matches!(self.peek(), Kind::RightBrace | Kind::End) && !self.errors.is_full() {
             let start = self.at;
             match self.statement() {
                 Ok(statement) => block.extend(statement),
-                Err(_) => self.skip_statement(start),
+                Err(_) => {
+                    self.skip_statement(start);
+                    self.excuse_names(start..self.at);
+                }
             }
+        }
+        // A broken statement may have been the `if` that guards a `return`.
+        if self.errors.len() == errors {
+            self.check_reach(&block[first..]);
         }
     }
 

@@ -235,6 +235,10 @@ impl<'a> Parser<'a> {
         Err(Reported)
     }
 
+    pub(super) fn error_count(&self) -> usize {
+        self.errors.len()
+    }
+
     pub(super) fn is_done(&self) -> bool {
         self.peek() == TokenKind::End || self.errors.is_full()
     }

@@ -49,7 +49,7 @@ pub(crate) fn parse_entry(file: &Arc<SourceFile>, nesting: usize, errors: &mut E
     };
     let kind = ItemKind::Definition(Definition::Function(function));
     tree.items.push(Item { kind, private: false });
-    tree.node_count = parser.node_count;
+    (tree.node_count, tree.depth) = (parser.node_count, parser.nesting.deepest);
     tree
 }
 

@@ -161,6 +161,7 @@ impl Parser<'_> {
         while let Some((level, infix)) = infix(self.meant_operator())
             && level > floor
             && !self.at_arm()
+            && !self.is_at_open_end()
         {
             let op_span = self.operator();
             left = append(left, infix, op_span, self.operators(level)?);
@@ -222,7 +223,7 @@ impl Parser<'_> {
             let kind = if suffix == TokenKind::Arrow {
                 ExprKind::Field { object, name: self.field_name("a field name after `->`")? }
             } else {
-                let (index, end) = split_range(self.expression()?);
+                let (index, end) = self.subscript()?;
                 self.expect(TokenKind::RightBracket, "`]`")?;
                 match end.map(Box::new) {
                     Some(end) => ExprKind::Slice { object, start: Box::new(index), end },
@@ -236,6 +237,30 @@ impl Parser<'_> {
             return self.parenthesised_call(expr);
         }
         Ok(expr)
+    }
+
+    /// Parses an index, or the two ends of a slice. Either end may be left out.
+    fn subscript(&mut self) -> Parsed<(Expr, Option<Expr>)> {
+        let int = |n, span| Expr::literal(Literal::Int(n), span);
+        let (start, end) = if self.peek() == TokenKind::DotDot {
+            let start = int(0, self.span());
+            if self.is_at_open_end() {
+                (start, None)
+            } else {
+                self.advance();
+                (start, Some(self.expression()?))
+            }
+        } else {
+            split_range(self.expression()?)
+        };
+        // A slice is cut to fit, so the largest int stands for the end of anything.
+        let open_end =
+            (end.is_none() && self.is_at_open_end()).then(|| int(i64::MAX, self.advance()));
+        Ok((start, end.or(open_end)))
+    }
+
+    fn is_at_open_end(&self) -> bool {
+        self.peek() == TokenKind::DotDot && self.ahead(1).kind == TokenKind::RightBracket
     }
 
     pub(super) fn field_name(&mut self, wanted: &str) -> Parsed<Name> {

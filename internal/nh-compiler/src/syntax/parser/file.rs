@@ -16,12 +16,18 @@ pub(crate) fn parse(file: &Arc<SourceFile>, nesting_limit: usize, errors: &mut E
     let mut tree = File::default();
     while !parser.is_done() {
         let (start, span) = (parser.at, parser.span());
-        if !parser.eat(TokenKind::Dot) && parser.item(&mut tree).is_err() {
+        if parser.eat(TokenKind::Dot) {
+            continue;
+        }
+        let known_errors = parser.error_count();
+        tree.item_starts.push(span.start);
+        if parser.item(&mut tree).is_err() {
             parser.skip_to_item(start);
             parser.skipped.push(parser.since(span));
         }
+        tree.broken_starts.extend((parser.error_count() > known_errors).then_some(span.start));
     }
-    tree.node_count = parser.node_count;
+    (tree.node_count, tree.depth) = (parser.node_count, parser.nesting.deepest);
     tree.skipped = parser.skipped;
     tree
 }

@@ -1,8 +1,10 @@
 //! Operands: literals, names, brackets and lambdas.
 
 use super::cursor::{Parsed, Parser};
-use crate::language::{FunctionKind, Literal, Name};
-use crate::syntax::ast::{Call, Expr, ExprKind, Field, Function};
+use crate::language::{FORMAT_FUNCTION, FORMAT_SPEC_HELP, FunctionKind, Literal, Name};
+use crate::source::Span;
+use crate::syntax::ast::{Call, Expr, ExprKind, Field, Function, Ident};
+use crate::syntax::spec::variables;
 use crate::syntax::token::{Keyword, TokenKind};
 
 impl Parser<'_> {
@@ -67,8 +69,19 @@ impl Parser<'_> {
         let mut parts = Vec::new();
         while !self.eat(TokenKind::TemplateEnd) {
             if self.eat(TokenKind::LeftBrace) {
-                parts.push(self.expression()?);
-                if !self.eat(TokenKind::RightBrace) {
+                let value = self.expression()?;
+                parts.push(if self.peek() == TokenKind::Spec {
+                    self.formatted(value)
+                } else {
+                    value
+                });
+                if self.peek() == TokenKind::Colon {
+                    return Err(self.fail(
+                        self.span(),
+                        "this is not a format spec",
+                        FORMAT_SPEC_HELP,
+                    ));
+                } else if !self.eat(TokenKind::RightBrace) {
                     return Err(self.expected_with_help("`}`", "a plain brace is written `\\{`"));
                 }
             } else {
@@ -76,6 +89,33 @@ impl Parser<'_> {
             }
         }
         Ok(ExprKind::Template(parts))
+    }
+
+    /// Parses the spec after `value`, and makes the call of the built-in that applies it.
+    fn formatted(&mut self, value: Expr) -> Expr {
+        let span = self.advance();
+        let (spec, start) = (&self.text(span)[1..], span.start as usize + 1);
+        let text = |text: &str| Expr::literal(Literal::String(text.into()), span);
+        let (mut parts, mut done) = (Vec::new(), 0);
+        for name in variables(spec) {
+            let at = Span::new(start + name.start, start + name.end);
+            let ident = Ident { id: self.node_id(), name: spec[name.clone()].into(), span: at };
+            let variable = Expr { kind: ExprKind::Name(ident), span: at };
+            parts.extend([
+                text(&spec[done..name.start]),
+                Expr::native_call(self.node_id(), "int", vec![variable], at),
+            ]);
+            done = name.end + 1;
+        }
+        let spec = match done {
+            0 => text(spec),
+            _ => Expr {
+                kind: ExprKind::Template(parts.into_iter().chain([text(&spec[done..])]).collect()),
+                span,
+            },
+        };
+        let whole = value.span.to(span);
+        Expr::native_call(self.node_id(), FORMAT_FUNCTION, vec![value, spec], whole)
     }
 
     pub(super) fn field(&mut self) -> Parsed<Field> {
