@@ -8,8 +8,9 @@ use nh_core::{Limits, Program, Vm};
 
 use self::timing::{best_of_each, seconds};
 
-const SIZES: [i64; 2] = [5_000, 50_000];
-const ROUNDS: usize = 15;
+/// Both are large enough for the collector to run, so that like is compared with like.
+const SIZES: [i64; 2] = [30_000, 300_000];
+const ROUNDS: usize = 7;
 const MOST_GROWTH: f64 = 15.0;
 
 /// Each file, with the text that starts the line of an operation.

@@ -15,8 +15,6 @@ use parley::{
 use swash::FontRef;
 use unicode_segmentation::UnicodeSegmentation;
 
-/// The size that lines are shaped at.
-const EM: f32 = 1024.0;
 /// ASCII goes by its glyphs' own widths, so that a game's layout holds in any font.
 const PLAIN: &str = r#""kern" 0, "liga" 0, "clig" 0, "calt" 0"#;
 /// What is piled on one letter beyond this many characters is dropped. parley counts a cluster's
@@ -37,10 +35,10 @@ impl Face {
     }
 }
 
-/// Glyphs of one face, each with its number and its place from the start of the baseline.
+/// Glyphs of one face, from left to right.
 pub(super) struct Run {
     pub(super) face: Face,
-    pub(super) glyphs: Vec<(u16, Vec2)>,
+    pub(super) glyphs: Vec<parley::Glyph>,
 }
 
 pub(super) struct Line {
@@ -164,28 +162,24 @@ impl Shaper {
 
         let mut builder = self.layouts.ranged_builder(&mut self.context, text, 1.0, false);
         builder.push_default(FontFamily::List(Cow::Owned(names)));
-        builder.push_default(parley::StyleProperty::FontSize(EM));
+        builder.push_default(parley::StyleProperty::FontSize(1.0));
         if text.is_ascii() {
             builder.push_default(FontFeatures::Source(PLAIN.into()));
         }
         builder.build_into(&mut self.layout, text);
         self.layout.break_all_lines(None);
 
-        let (mut runs, mut pen) = (Vec::new(), 0.0);
+        let mut runs = Vec::new();
         for item in self.layout.lines().flat_map(|line| line.items()) {
             let PositionedLayoutItem::GlyphRun(run) = item else { continue };
-            let place = |glyph: parley::Glyph| {
-                let at = Vec2::new(pen + glyph.x, glyph.y) / EM;
-                pen += glyph.advance;
-                (glyph.id as u16, at)
-            };
             let face = Face {
                 font: run.run().font().clone(),
                 axes: run.run().normalized_coords().to_vec(),
             };
-            runs.push(Run { face, glyphs: run.glyphs().map(place).collect() });
+            runs.push(Run { face, glyphs: run.glyphs().collect() });
         }
-        Line { runs, width: pen / EM }
+        let width = runs.iter().flat_map(|run| &run.glyphs).map(|glyph| glyph.advance).sum();
+        Line { runs, width }
     }
 }
 

@@ -48,14 +48,19 @@ impl Typesetter {
             {
                 let shaped = self.shaper.line(font, take_piece(&mut rest, text.align));
                 start.x -= if is_right { shaped.width * size } else { 0.0 };
-                for run in &shaped.runs {
-                    let pens = run.glyphs.iter().map(|&(id, at)| (id, start + at * size));
-                    let seen = pens.filter(|(_, pen)| (min.x..max.x).contains(&pen.x));
-                    quads.extend(
-                        seen.filter_map(|(id, pen)| self.glyphs.quad(&run.face, id, pen, text.ink)),
-                    );
+                let mut pen = start;
+                for (run, glyph) in shaped
+                    .runs
+                    .iter()
+                    .flat_map(|run| run.glyphs.iter().map(move |glyph| (run, glyph)))
+                {
+                    if (min.x..max.x).contains(&pen.x) {
+                        let at = pen + Vec2::new(glyph.x, glyph.y) * size;
+                        quads.extend(self.glyphs.quad(&run.face, glyph.id as u16, at, text.ink));
+                    }
+                    pen.x += glyph.advance * size;
                 }
-                start.x += if is_right { 0.0 } else { shaped.width * size };
+                start = if is_right { start } else { pen };
             }
         }
     }

@@ -45,7 +45,7 @@ fn bytes_for(text: &Text) -> usize {
 }
 
 impl Text {
-    #[inline]
+    #[inline(always)]
     fn new(heap: &Heap<'_>, text: CompactString) -> Self {
         if text.len() > LONGEST_OWN { Self::copied(heap, &text) } else { Self::Own(text) }
     }
@@ -86,7 +86,7 @@ impl<'gc> Str<'gc> {
         Self(gc)
     }
 
-    #[inline]
+    #[inline(always)]
     fn allocate(heap: &Heap<'gc>, text: Text, chars: usize, is_literal: bool) -> Self {
         heap.account.debit(bytes_for(&text));
         let (chars, hash) =
@@ -238,10 +238,9 @@ impl<'gc> Str<'gc> {
     pub(crate) fn slice_bytes(self, heap: &Heap<'gc>, bytes: Range<usize>) -> Result<Self, NoRoom> {
         if let Text::Shared(part) = &self.0.text
             && bytes.len() > LONGEST_OWN
-            && let Some(part) = part.share(bytes.clone())
         {
             let chars = self.chars_before(bytes.end) - self.chars_before(bytes.start);
-            return Ok(Self::allocate(heap, Text::Shared(part), chars, false));
+            return Ok(Self::allocate(heap, Text::Shared(part.slice(heap, bytes)?), chars, false));
         }
         Self::join(heap, &[&self.text()[bytes]])
     }

@@ -34,6 +34,9 @@ struct Buffer {
     /// Whether a join made this buffer, and no other has taken over from it. Text that is joined a
     /// second time is taken to be growing, and only then given room.
     is_growing: Cell<bool>,
+    /// The last tail that was too short to share, with where it starts. A loop that looks ahead
+    /// takes ever shorter tails, and those share this copy.
+    copied_tail: RefCell<Option<(usize, Part)>>,
     counts: RefCell<Counts>,
     charge: RefCell<Charge>,
 }
@@ -117,6 +120,7 @@ impl Part {
             bytes: bytes.into_iter().map(Cell::new).collect(),
             filled: Cell::new((before, before + len)),
             is_growing: Cell::new(pieces.len() > 1),
+            copied_tail: RefCell::default(),
             counts: RefCell::default(),
         };
         Self { buffer: Rc::new(buffer), start: before as u32, len: len as u32 }
@@ -137,15 +141,29 @@ impl Part {
         }
     }
 
-    /// The part for some of this one's bytes, unless it would keep alive a buffer that is much
-    /// larger. A tail always shares, since a loop that consumes a text takes one at each step.
-    pub(super) fn share(&self, bytes: Range<usize>) -> Option<Self> {
-        let len = self.text()[bytes.clone()].len();
-        (bytes.end == self.len as usize || 3 * len >= self.buffer.bytes.len()).then(|| Self {
-            buffer: self.buffer.clone(),
-            start: self.start + bytes.start as u32,
-            len: len as u32,
-        })
+    /// The part for some of this one's bytes, which must be more than a block. They are copied if
+    /// sharing them would keep alive a buffer that is much larger.
+    pub(super) fn slice(&self, heap: &Heap<'_>, bytes: Range<usize>) -> Result<Self, NoRoom> {
+        let (text, start) = (&self.text()[bytes.clone()], self.start as usize + bytes.start);
+        if 3 * text.len() >= self.buffer.bytes.len() {
+            return Ok(Self {
+                buffer: self.buffer.clone(),
+                start: start as u32,
+                len: text.len() as u32,
+            });
+        }
+        if let Some((origin, copy)) = &*self.buffer.copied_tail.borrow()
+            && let Some(offset) = start.checked_sub(*origin)
+            && offset + text.len() <= copy.len as usize
+        {
+            return copy.slice(heap, offset..offset + text.len());
+        }
+        heap.reserve(text.len())?;
+        let copy = Self::new(heap, &[text], [0; 2]);
+        if bytes.end == self.len as usize {
+            self.buffer.copied_tail.replace(Some((start, copy.clone())));
+        }
+        Ok(copy)
     }
 
     /// Whether nothing has been written beyond this part at `end`.

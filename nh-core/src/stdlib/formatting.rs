@@ -6,7 +6,7 @@ use nh_compiler::language::{Alignment, FORMAT_SPEC_HELP, FormatSpec, Notation};
 use super::arguments::Arguments;
 use super::bodies::{Named, body};
 use crate::heap::{Str, Value, View};
-use crate::vm::format::{Printer, float_text};
+use crate::vm::format::{Printer, float_text, rounding_cost};
 use crate::vm::{Fault, Outcome};
 
 pub(super) const FORMATTING: &[Named] = &[body("format", |context, args| {
@@ -21,7 +21,9 @@ pub(super) const FORMATTING: &[Named] = &[body("format", |context, args| {
     let (precision, value) = (spec.precision.map(usize::from), args[0]);
     let (prefix, digits, usual) = match (value.view(), spec.notation) {
         (View::Int(_) | View::Float(_), _) => {
-            context.fuel.pay(precision.unwrap_or(0))?;
+            context.fuel.pay(
+                precision.zip(value.as_f64()).map_or(0, |(places, x)| rounding_cost(x, places)),
+            )?;
             let (prefix, digits) = number(value, spec)?;
             (prefix, digits, Alignment::Right)
         }

@@ -53,6 +53,17 @@ fn keep_apart() {
     std::hint::black_box(());
 }
 
+/// Pads the code so that what follows starts a cache line. Otherwise the linker decides whether the
+/// few instructions that dispatch lie across two lines, which can slow a tight script by half.
+#[inline(always)]
+fn start_cache_line() {
+    // SAFETY: the padding is no-ops.
+    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
+    unsafe {
+        std::arch::asm!(".p2align 6", options(nomem, nostack, preserves_flags));
+    }
+}
+
 /// Gathers a built-in's arguments into an array, copying word by word; see [`Value::put`].
 #[inline(always)]
 fn side_by_side<const N: usize>(values: [Value<'_>; N]) -> [Value<'_>; N] {
@@ -91,6 +102,7 @@ fn run_common_cases<'gc, const OBSERVED: bool>(
     fiber: &mut Fiber<'gc>,
 ) -> Outcome<Option<Exit<'gc>>> {
     let mut cursor = fiber.cursor();
+    start_cache_line();
 
     // SAFETY: rule 2 is what the cursor asks. A terminal instruction either moves the cursor or
     // leaves the loop.

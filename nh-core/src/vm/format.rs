@@ -189,7 +189,10 @@ impl<'p, 'a, 'gc> Printer<'p, 'a, 'gc> {
             }
             View::Int(n) => text.write_str(itoa::Buffer::new().format(n)),
             View::Float(_) | View::Vec2(_) | View::Vec3(_) if let Some(places) = self.precision => {
-                self.context.fuel.pay(places)?;
+                let parts = value
+                    .components()
+                    .map_or([value.float_bits(), 0.0, 0.0], |it| it.map(f64::from));
+                self.context.fuel.pay(parts.into_iter().map(|x| rounding_cost(x, places)).sum())?;
                 match value.view() {
                     View::Vec2(v) => write!(text, "vec2({:.places$}, {:.places$})", v.x, v.y),
                     View::Vec3(v) => {
@@ -290,4 +293,11 @@ pub(crate) fn float_text(x: f64) -> CompactString {
         _ if x.fract() == 0.0 => compact_str::format_compact!("{x}.0"),
         _ => compact_str::format_compact!("{x}"),
     }
+}
+
+/// The fuel for writing `x` with a set number of decimals. Each exact digit takes long arithmetic,
+/// which is the longer the further `x` is from 1.
+pub(crate) fn rounding_cost(x: f64, places: usize) -> usize {
+    let magnitude = libm::frexp(x).1.unsigned_abs() as usize;
+    4 + (places + magnitude / 3) * (1 + magnitude / 128)
 }

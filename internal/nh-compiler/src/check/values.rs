@@ -8,7 +8,7 @@ use super::visit::{Node, Warnings, walk};
 use crate::catalogue::Control;
 use crate::error::{nearest, shorten};
 use crate::front::UnitId;
-use crate::language::{Literal, Number, SHORT_WAIT};
+use crate::language::{Comparison, Literal, Number, SHORT_WAIT};
 use crate::resolve::Binding;
 use crate::signature::Options;
 use crate::source::Span;
@@ -34,7 +34,12 @@ struct Checker<'w, 'r, 'a> {
 impl<'a> Checker<'_, '_, 'a> {
     fn expression(&mut self, unit: UnitId, expr: &'a Expr) {
         match &expr.kind {
-            ExprKind::Chain(first, links) if matches!(links[0].op, Binary::Compare(_)) => {
+            ExprKind::Chain(first, links)
+                if matches!(
+                    links[0].op,
+                    Binary::Compare(Comparison::Equal | Comparison::NotEqual)
+                ) =>
+            {
                 self.comparison(
                     unit,
                     first,

@@ -10,6 +10,7 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use super::Pasted;
+use super::routine::RESULT;
 use super::token::{Kind, Operator, Word};
 use crate::bytecode::Atom;
 use crate::catalogue::Family;
@@ -39,7 +40,10 @@ impl Edits {
 
 #[derive(Default)]
 struct Routine<'a> {
+    /// What the routine may change outside itself.
     edits: Edits,
+    /// What it changes of its own locals, one of which may be a parameter declared again.
+    own_edits: Edits,
     callers: Vec<&'a str>,
     /// The names of the parameters, for each routine of this name.
     params: Vec<Vec<&'a str>>,
@@ -85,7 +89,9 @@ impl<'a> Ownership<'a> {
     /// watched, and so notes any sharing itself, and is never changed.
     pub(super) fn borrows(&self, routine: &str, position: usize) -> bool {
         self.routines.get(routine).is_some_and(|routine| {
-            let is_safe = |name: &&str| self.is_watched(name) && routine.edits.spares(name);
+            let is_safe = |name: &&str| {
+                self.is_watched(name) && routine.edits.and(routine.own_edits).spares(name)
+            };
             routine.params.iter().all(|params| params.get(position).is_some_and(is_safe))
         })
     }
@@ -93,10 +99,10 @@ impl<'a> Ownership<'a> {
     /// Finds what each routine changes, by itself or through those that it calls.
     fn find_edits(&mut self, script: &'a Pasted, environment: &Environment) {
         for at in names(script).filter(|&at| declares_routine(script, at)) {
-            let params = arguments(script, at).filter_map(|item| {
-                item.rev()
-                    .find(|&at| script.kind(at) == Kind::Name && script.kind(at - 1) != Kind::Colon)
-            });
+            // The name may follow a word such as `let` or `real`.
+            let is_name =
+                |&at: &usize| script.kind(at) == Kind::Name && script.kind(at + 1) != Kind::Name;
+            let params = arguments(script, at).filter_map(|item| item.take(2).find(is_name));
             let routine = self.routines.entry(script.text(at)).or_default();
             routine.params.push(params.map(|at| script.text(at)).collect());
             // The cost of a call must not grow with the number of routines that share its name.
@@ -104,28 +110,7 @@ impl<'a> Ownership<'a> {
                 (routine.edits, routine.params) = (Edits::ALL, vec![Vec::new()]);
             }
         }
-        let mut open: Vec<(&str, usize)> = Vec::new();
-        for at in 0..script.tokens.len() {
-            while open.pop_if(|(_, end)| *end < at).is_some() {}
-            let (text, is_name) = (script.text(at), script.kind(at) == Kind::Name);
-            if let Some(&(current, _)) = open.last() {
-                let own = match script.kind(at) {
-                    Kind::Word(Word::Yield) => Edits::ALL,
-                    Kind::Name if is_edited(script, at) => Edits::of(text),
-                    Kind::Name => native_edits(environment, text),
-                    _ => Edits::default(),
-                };
-                self.routines.entry(current).and_modify(|it| it.edits = it.edits.and(own));
-                self.routines
-                    .get_mut(text)
-                    .filter(|_| is_name)
-                    .into_iter()
-                    .for_each(|it| it.callers.push(current));
-            }
-            if is_name && declares_routine(script, at) {
-                open.push((text, script.after(body_of(script, at))));
-            }
-        }
+        self.find_direct_edits(script, environment);
         let mut changed: Vec<_> = self.routines.keys().copied().collect();
         while let Some(name) = changed.pop() {
             let (edits, callers) = (self.routines[name].edits, self.routines[name].callers.clone());
@@ -136,6 +121,45 @@ impl<'a> Ownership<'a> {
                     routine.edits = routine.edits.and(edits);
                     changed.push(caller);
                 }
+            }
+        }
+    }
+
+    /// Goes through each routine's own tokens, for what they change and what they call.
+    fn find_direct_edits(&mut self, script: &'a Pasted, environment: &Environment) {
+        // The open routines, each with its last token, and the last token at which each of its
+        // locals is in scope.
+        let mut open: Vec<(&str, usize, HashMap<&str, usize>)> = Vec::new();
+        let mut block_ends = Vec::new();
+        for at in 0..script.tokens.len() {
+            while open.pop_if(|(_, end, _)| *end < at).is_some() {}
+            while block_ends.pop_if(|end| *end < at).is_some() {}
+            let (text, kind) = (script.text(at), script.kind(at));
+            block_ends.extend((kind == Kind::LeftBrace).then(|| script.closers[at]));
+            if let Some((current, _, locals)) = open.last_mut() {
+                if declares_variable(script, at) {
+                    let end = locals.entry(text).or_default();
+                    *end = block_ends.last().map_or(at, |&block| block.max(*end));
+                }
+                let is_local = locals.get(text).is_some_and(|&end| at <= end);
+                let (edits, own_edits) = match kind {
+                    Kind::Word(Word::Yield) => (Edits::ALL, Edits::default()),
+                    Kind::Name if !is_edited(script, at) => {
+                        (native_edits(environment, text), Edits::default())
+                    }
+                    Kind::Name if is_local => (Edits::default(), Edits::of(text)),
+                    Kind::Name => (Edits::of(text), Edits::default()),
+                    _ => continue,
+                };
+                self.routines.entry(current).and_modify(|it| {
+                    (it.edits, it.own_edits) = (it.edits.and(edits), it.own_edits.and(own_edits))
+                });
+                self.routines.get_mut(text).into_iter().for_each(|it| it.callers.push(current));
+            }
+            if kind == Kind::Name && declares_routine(script, at) {
+                let end = script.after(body_of(script, at)) - 1;
+                let has_result = script.kind(at - 1) == Kind::Word(Word::Function);
+                open.push((text, end, has_result.then_some((RESULT, end)).into_iter().collect()));
             }
         }
     }
@@ -201,6 +225,13 @@ fn declares_routine(script: &Pasted, name: usize) -> bool {
     name > 0
         && (matches!(script.kind(name - 1), Kind::Word(Word::Function | Word::Sub | Word::Task))
             || script.text(name - 1) == "func")
+}
+
+/// Whether a `let` or a `var` that starts a statement of a block declares this name.
+fn declares_variable(script: &Pasted, name: usize) -> bool {
+    name > 1
+        && script.kind(name - 1) == Kind::Word(Word::Let)
+        && matches!(script.kind(name - 2), Kind::Semicolon | Kind::LeftBrace | Kind::RightBrace)
 }
 
 /// The token after a routine's name and parameters.

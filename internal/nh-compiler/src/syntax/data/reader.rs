@@ -152,9 +152,12 @@ impl<'a> Reader<'a> {
 
     pub(super) fn document(&mut self) -> Read<Expr> {
         self.skip_space();
+        let mut is_broken = false;
         while self.rest().starts_with('#') {
             let start = self.at;
-            if self.attribute().is_none() {
+            if is_broken || self.attribute().is_none() {
+                // Reading ahead for each of many broken attributes would take quadratic time.
+                is_broken |= self.at - start > 1024;
                 self.at = start;
                 if !self.take("#!") {
                     break;
@@ -186,8 +189,8 @@ impl<'a> Reader<'a> {
                 }
             }
             "type" | "schema" if self.eat("=") => {
-                matches!(self.value().ok()?.kind, ExprKind::Literal(Literal::String(_)))
-                    .then_some(())?;
+                self.skip_space();
+                matches!(self.text().ok()??, ExprKind::Literal(Literal::String(_))).then_some(())?;
             }
             _ => return None,
         }
