@@ -4,8 +4,9 @@
 use bevy::input::keyboard::KeyboardInput;
 use bevy::input::mouse::{AccumulatedMouseScroll, MouseScrollUnit};
 use bevy::prelude::*;
+use bevy::reflect::enums::Enum;
 use bevy::window::PrimaryWindow;
-use nh_canvas::{Button, Key};
+use nh_canvas::{Button, Key, OTHER_KEYS};
 
 use crate::scripts::ScriptHost;
 
@@ -50,12 +51,51 @@ fn button(code: &KeyCode) -> Option<Button> {
     }))
 }
 
+/// The key among [`OTHER_KEYS`]. A key may be there as well as in [`button`], as the left shift is.
+fn other_key(code: &KeyCode) -> Option<Button> {
+    let at = OTHER_KEYS.iter().position(|&name| name == code.variant_name())?;
+    Some(Button::Key(Key::Other(at as u8)))
+}
+
+fn mouse_button(button: &MouseButton) -> Option<Button> {
+    Some(Button::Mouse(match button {
+        MouseButton::Left => nh_canvas::MouseButton::Left,
+        MouseButton::Right => nh_canvas::MouseButton::Right,
+        MouseButton::Middle => nh_canvas::MouseButton::Middle,
+        MouseButton::Back => nh_canvas::MouseButton::Back,
+        MouseButton::Forward => nh_canvas::MouseButton::Forward,
+        MouseButton::Other(_) => return None,
+    }))
+}
+
 fn buttons<'a>(
     keys: impl Iterator<Item = &'a KeyCode>,
     mouse: impl Iterator<Item = &'a MouseButton>,
 ) -> impl Iterator<Item = Button> {
-    keys.filter_map(button)
-        .chain(mouse.filter(|&&button| button == MouseButton::Left).map(|_| Button::LeftMouse))
+    keys.flat_map(|code| [button(code), other_key(code)]).chain(mouse.map(mouse_button)).flatten()
+}
+
+/// The text that a frame's key events type, leaving out shortcuts. A modifier may go down and come
+/// up within one frame, so each event is judged by what was held at that moment.
+fn typed<'a>(events: &[&'a KeyboardInput], keys: Option<&ButtonInput<KeyCode>>) -> Vec<&'a str> {
+    use KeyCode::*;
+    let is_held_before = |at: usize, code: KeyCode| {
+        let is_about = |event: &&&KeyboardInput| event.key_code == code;
+        match (events[..at].iter().rfind(is_about), events[at..].iter().find(is_about)) {
+            (Some(earlier), _) => earlier.state.is_pressed(),
+            (_, Some(later)) => later.repeat || !later.state.is_pressed(),
+            _ => keys.is_some_and(|keys| keys.pressed(code)),
+        }
+    };
+    // AltGr types characters, and some systems report it as Ctrl with the right Alt.
+    let is_shortcut = |at| {
+        [ControlLeft, ControlRight, SuperLeft, SuperRight]
+            .into_iter()
+            .any(|code| is_held_before(at, code))
+            && !is_held_before(at, AltRight)
+    };
+    let presses = events.iter().enumerate().filter(|(_, event)| event.state.is_pressed());
+    presses.filter_map(|(at, event)| event.text.as_deref().filter(|_| !is_shortcut(at))).collect()
 }
 
 /// Copies this frame's buttons, typed text, scrolling, pointer and canvas size to the engine.
@@ -81,18 +121,9 @@ pub(crate) fn read(
     all!(get_just_pressed).for_each(|button| input.press(button));
     all!(get_just_released).for_each(|button| input.release(button));
 
-    let is_shortcut = keys.as_ref().is_some_and(|keys| {
-        // AltGr types characters, and some systems report it as Ctrl with the right Alt.
-        keys.any_pressed([
-            KeyCode::ControlLeft,
-            KeyCode::ControlRight,
-            KeyCode::SuperLeft,
-            KeyCode::SuperRight,
-        ]) && !keys.pressed(KeyCode::AltRight)
-    });
     if let Some(mut typing) = typing {
-        let typed = typing.read().filter(|key| key.state.is_pressed() && !is_shortcut);
-        typed.filter_map(|key| key.text.as_ref()).for_each(|text| input.type_text(text));
+        let events: Vec<_> = typing.read().collect();
+        typed(&events, keys.as_deref()).into_iter().for_each(|text| input.type_text(text));
     }
     if let Some(scroll) = scroll {
         input.scroll(
@@ -107,5 +138,18 @@ pub(crate) fn read(
     input.screen = canvas.size();
     if let Some(pointer) = window.and_then(Window::cursor_position) {
         input.pointer = pointer - canvas.min;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use bevy::reflect::Typed;
+
+    use super::*;
+
+    #[test]
+    fn every_named_key_is_one_of_bevys() {
+        let codes = KeyCode::type_info().as_enum().unwrap();
+        assert_eq!(OTHER_KEYS.into_iter().find(|name| !codes.contains_variant(name)), None);
     }
 }

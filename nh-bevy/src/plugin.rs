@@ -19,6 +19,7 @@ pub struct NhPlugin {
     screen_size: Vec2,
     gl: bool,
     despawn_any: bool,
+    retry_failed_hooks: bool,
     collection_budget: Option<Duration>,
 }
 
@@ -30,6 +31,7 @@ impl Default for NhPlugin {
             screen_size: Vec2::new(1280.0, 720.0),
             gl: false,
             despawn_any: false,
+            retry_failed_hooks: false,
             collection_budget: None,
         }
     }
@@ -52,10 +54,16 @@ impl NhPlugin {
         Self { gl, ..self }
     }
 
-    /// Lets a script despawn any entity that it can find, rather than only `self` and what it has
+    /// Lets a script despawn or reparent any entity that it can find, rather than only `self` and what it has
     /// spawned.
     pub fn with_despawn_any(self, despawn_any: bool) -> Self {
         Self { despawn_any, ..self }
+    }
+
+    /// Keeps calling a hook that has failed. By default it is switched off until the script is
+    /// edited.
+    pub fn with_retry_failed_hooks(self, retry_failed_hooks: bool) -> Self {
+        Self { retry_failed_hooks, ..self }
     }
 
     /// Caps the time that collecting scripts' garbage takes in a frame; see
@@ -77,7 +85,13 @@ impl Plugin for NhPlugin {
             app.world().contains_resource::<AssetServer>(),
             "add NhPlugin after AssetPlugin or DefaultPlugins"
         );
-        let mut host = ScriptHost::new(self.limits.clone(), self.error_overlay, self.despawn_any);
+        let mut host = ScriptHost::new(
+            app.world_mut(),
+            self.limits.clone(),
+            self.error_overlay,
+            self.despawn_any,
+        );
+        host.retries_failed_hooks = self.retry_failed_hooks;
         host.vm.set_collection_budget(self.collection_budget);
         Engine::withhold_shots(
             &mut host.vm,
@@ -117,7 +131,9 @@ impl Plugin for NhPlugin {
             )
             .add_systems(
                 PostUpdate,
-                (scripts::render, scripts::publish_stats).chain().in_set(NhSystems::Render),
+                (scripts::render, scripts::settle_named_assets, scripts::publish_stats)
+                    .chain()
+                    .in_set(NhSystems::Render),
             )
             .configure_sets(Last, NhSystems::Exit.after(ExitSystems))
             .add_systems(

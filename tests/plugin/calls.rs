@@ -151,3 +151,16 @@ fn results_are_converted() {
     assert_eq!(world.call_script::<Entity>(entity, "me", ()).unwrap(), entity);
     assert!(world.call_script::<i64>(entity, "me", ()).unwrap_err().message().contains("a number"));
 }
+
+#[test]
+fn an_optional_call_is_skipped_if_there_is_nothing_to_call() {
+    let mut game = Game::new(&[]);
+    let (entity, _) = game.start("#greet(name) => /print/name.", ());
+    let mut commands = game.app.world_mut().commands();
+    commands.spawn_empty().try_call_script("greet", "nobody");
+    commands.entity(entity).try_call_script("wave", ()).try_call_script("greet", "you");
+    game.app.world_mut().flush();
+    assert_eq!(game.printed.take(), ["you"]);
+    game.frames(1);
+    assert!(game.heard().failures.is_empty());
+}

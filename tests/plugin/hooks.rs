@@ -100,3 +100,10 @@ fn a_missing_script_sends_one_message() {
     game.frames(3);
     assert!(matches!(&game.heard().failures[..], [only] if only.message().contains("nowhere.nh")));
 }
+
+#[test]
+fn a_game_may_keep_calling_a_failed_hook() {
+    let mut game = Game::with(NhPlugin::default().with_retry_failed_hooks(true), &[]);
+    game.start("n := 0. #game_update() > n += 1. /print/n. /ecs_despawn/\"no entity\". <", ());
+    assert_eq!(game.frames(2), "2 3");
+}

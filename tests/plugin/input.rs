@@ -133,3 +133,32 @@ fn the_mouse_and_the_wheel() {
     assert_eq!(act(ButtonState::Pressed), "12 34 1 1 0 5 400 12 34 1 0 0 5 400");
     assert_eq!(act(ButtonState::Released), "12 34 0 0 1 10 400 12 34 0 0 0 0 400");
 }
+
+#[test]
+fn a_shortcut_types_nothing_even_within_one_frame() {
+    let mut game = playing(
+        "#game_update() > for i in 0..4 > /print/(/input_get_char/) when /input_has_char/. < <",
+    );
+    game.tap(KeyCode::KeyA, Some("a"));
+    game.key(KeyCode::ControlLeft, ButtonState::Pressed, None);
+    game.tap(KeyCode::KeyB, Some("b"));
+    game.key(KeyCode::ControlLeft, ButtonState::Released, None);
+    game.tap(KeyCode::KeyC, Some("c"));
+    game.key(KeyCode::ControlRight, ButtonState::Pressed, None);
+    assert_eq!(game.frames(1), "97 99");
+}
+
+#[test]
+fn scripts_see_the_whole_keyboard_and_mouse_and_the_length_of_a_tick() {
+    let mut game = playing(
+        "#game_update() > for key in [KEY_F12, KEY_PAGE_UP, KEY_NUMPAD_1, KEY_SHIFT_LEFT, KEY_COMMA] > /print/(/input_key_pressed/key). <
+            /print/(/input_shift_held/)/(/input_mouse_down/MOUSE_RIGHT)/(/input_mouse_down/)/(/tick_length/). <",
+    );
+    for code in [KeyCode::F12, KeyCode::PageUp, KeyCode::Numpad1, KeyCode::ShiftLeft] {
+        game.key(code, ButtonState::Pressed, None);
+    }
+    let (button, state, window) = (MouseButton::Right, ButtonState::Pressed, Entity::PLACEHOLDER);
+    game.app.world_mut().write_message(MouseButtonInput { button, state, window });
+    game.app.insert_resource(Time::<Fixed>::from_seconds(0.25));
+    assert_eq!(game.frames(1), "1 1 1 1 0 1 1 0 0.25");
+}

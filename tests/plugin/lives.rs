@@ -64,3 +64,50 @@ fn ten_thousand_spawns_and_despawns_leave_the_heap_flat() {
     assert_eq!((game.heard().loads, game.heard().failures.len()), (10_000, 0));
     assert_eq!(game.app.world().entities().count_spawned(), entities);
 }
+
+#[test]
+fn a_script_that_another_attaches_starts() {
+    let mut game = Game::new(&[("minion.nh", "#game_init() => /print/self->Name.")]);
+    let minion = Script(game.load("minion.nh"));
+    game.app.expose_to_scripts::<Name>().add_script_fn(
+        "attach",
+        move |In(entity): In<Entity>, mut commands: Commands| {
+            commands.entity(entity).insert(minion.clone());
+        },
+    );
+    let source = r#"#minion(name) => /attach/(/ecs_spawn/{ Name: name }).
+        early := /minion/"initialiser".
+        #game_init() => /minion/"init".
+        #main() => /minion/"main".
+        #on_unload() => /minion/"unload"."#;
+    let (entity, _) = game.start(source, ());
+    assert_eq!(game.frames(1), "initialiser init main");
+    game.app.world_mut().despawn(entity);
+    assert_eq!(game.frames(2), "unload");
+}
+
+#[test]
+fn on_unload_reads_a_despawned_self() {
+    let mut game = Game::new(&[]);
+    game.app.expose_to_scripts::<Transform>();
+    let source = "#on_unload() => /print/self->Transform->translation->x/(/ecs_alive/self).";
+    let (entity, _) = game.start(source, Transform::from_xyz(3.0, 0.0, 0.0));
+    game.start(source, ScriptOf(entity));
+    game.app.world_mut().despawn(entity);
+    assert_eq!(game.frames(1), "3.0 false 3.0 false");
+}
+
+#[test]
+fn a_disabled_entity_holds_its_script_still() {
+    use bevy::ecs::entity_disabling::Disabled;
+
+    let mut game = Game::new(&[]);
+    let (entity, _) = game.start(
+        "#game_tick() => /print/1. #game_update() => /print/2. #game_render() => /print/3.",
+        (),
+    );
+    game.app.world_mut().entity_mut(entity).insert(Disabled);
+    assert_eq!(game.frames(2), "");
+    game.app.world_mut().entity_mut(entity).remove::<Disabled>();
+    assert_eq!(game.frames(1), "1 2 3");
+}

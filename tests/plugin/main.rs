@@ -1,16 +1,23 @@
 //! Tests of the Bevy plugin, on the real asset server and the real file watcher.
 
+mod asset_modes;
+mod asset_values;
 mod calls;
 mod ecs;
+mod events;
+mod hierarchy;
 mod hooks;
 mod hot_reload;
 mod input;
 mod isolation;
 mod limits;
 mod lives;
+mod queries;
+mod rotations;
 mod shots;
 mod snapshots;
 mod values;
+mod writes;
 
 use std::cell::RefCell;
 use std::fs;
@@ -62,6 +69,15 @@ impl Game {
     }
 
     fn with<Marker>(plugins: impl Plugins<Marker>, files: &[(&str, &str)]) -> Self {
+        Self::in_mode(AssetMode::Unprocessed, plugins, files)
+    }
+
+    /// In processed mode, the files stand for what the processor has put out.
+    fn in_mode<Marker>(
+        mode: AssetMode,
+        plugins: impl Plugins<Marker>,
+        files: &[(&str, &str)],
+    ) -> Self {
         let mut game =
             Self { app: App::new(), folder: TempDir::new().unwrap(), printed: Rc::default() };
         fs::create_dir(game.path("")).unwrap();
@@ -69,7 +85,16 @@ impl Game {
         let file_path = game.path("").to_str().unwrap().to_owned();
         let sink = game.printed.clone();
         game.app
-            .add_plugins((MinimalPlugins, InputPlugin, AssetPlugin { file_path, ..default() }))
+            .add_plugins((
+                MinimalPlugins,
+                InputPlugin,
+                AssetPlugin {
+                    processed_file_path: file_path.clone(),
+                    file_path,
+                    mode,
+                    ..default()
+                },
+            ))
             .add_plugins(plugins)
             .insert_resource(Time::<Fixed>::from_duration(TICK))
             .insert_resource(TimeUpdateStrategy::ManualDuration(TICK))

@@ -51,11 +51,11 @@ fn herding() -> (Game, Entity) {
 }
 
 impl Game {
-    fn save(&mut self) -> ScriptSnapshot {
+    pub(crate) fn save(&mut self) -> ScriptSnapshot {
         self.app.world_mut().save_scripts().unwrap()
     }
 
-    fn restore(&mut self, snapshot: &ScriptSnapshot) {
+    pub(crate) fn restore(&mut self, snapshot: &ScriptSnapshot) {
         self.app.world_mut().restore_scripts(snapshot).unwrap();
     }
 
@@ -64,7 +64,7 @@ impl Game {
     }
 }
 
-fn through_text(snapshot: &ScriptSnapshot) -> ScriptSnapshot {
+pub(crate) fn through_text(snapshot: &ScriptSnapshot) -> ScriptSnapshot {
     ScriptSnapshot::from_ron(&snapshot.to_ron()).unwrap()
 }
 

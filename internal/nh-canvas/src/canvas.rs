@@ -251,17 +251,11 @@ impl<Draw> Canvas<Draw> {
 
     /// The id of the image at `path`, which must lie inside the asset folder.
     pub fn image(&mut self, path: &str) -> Result<ImageId, Error> {
-        const LONGEST_PATH: usize = 1024;
         let path = path.replace('\\', "/");
         if let Some(known) = self.images.iter().position(|known| *known == path) {
             return Ok(ImageId(known));
         }
-        let leaves_root = path.starts_with('/') || path.split('/').any(|part| part == "..");
-        if path.is_empty()
-            || path.len() > LONGEST_PATH
-            || leaves_root
-            || path.contains([':', '#', '\0'])
-        {
+        if !stays_in_source(&path) {
             let help = "write it from the root of the assets, such as `\"images/ship.png\"`";
             return Err(
                 Error::runtime("an image's path must stay inside the asset folder").with_help(help)
@@ -274,4 +268,11 @@ impl<Draw> Canvas<Draw> {
         self.images.push(path);
         Ok(ImageId(self.images.len() - 1))
     }
+}
+
+/// Whether a script's path, written with `/`, names a file inside the script's own asset source.
+pub fn stays_in_source(path: &str) -> bool {
+    const LONGEST_PATH: usize = 1024;
+    let leaves_root = path.starts_with('/') || path.split('/').any(|part| part == "..");
+    (1..=LONGEST_PATH).contains(&path.len()) && !leaves_root && !path.contains([':', '#', '\0'])
 }

@@ -5,6 +5,7 @@
 //! sees it, so a task neither misses a press nor sees it twice. Releases work in the same way.
 
 use std::collections::{HashMap, HashSet, VecDeque};
+use std::time::Duration;
 
 use glam::Vec2;
 
@@ -33,6 +34,34 @@ pub enum Key {
     /// A letter, counted from 0 for A.
     Letter(u8),
     Digit(u8),
+    /// A key by its position in [`OTHER_KEYS`].
+    Other(u8),
+}
+
+/// The remaining keys, by their names in the W3C's list of key codes, which Bevy follows. A key's
+/// position here gives its code in scripts, so add new ones at the end.
+#[rustfmt::skip]
+pub const OTHER_KEYS: [&str; 73] = [
+    "ShiftLeft", "ShiftRight", "ControlLeft", "ControlRight", "AltLeft", "AltRight", "SuperLeft",
+    "SuperRight", "Insert", "PageUp", "PageDown", "CapsLock", "NumLock", "ScrollLock",
+    "PrintScreen", "Pause", "ContextMenu", "Backquote", "Minus", "Equal", "BracketLeft",
+    "BracketRight", "Backslash", "Semicolon", "Quote", "Comma", "Period", "Slash", "IntlBackslash",
+    "IntlRo", "IntlYen", "Numpad0", "Numpad1", "Numpad2", "Numpad3", "Numpad4", "Numpad5",
+    "Numpad6", "Numpad7", "Numpad8", "Numpad9", "NumpadAdd", "NumpadSubtract", "NumpadMultiply",
+    "NumpadDivide", "NumpadDecimal", "NumpadEnter", "NumpadEqual", "NumpadComma", "F1", "F2", "F3",
+    "F4", "F5", "F6", "F7", "F8", "F9", "F10", "F11", "F12", "F13", "F14", "F15", "F16", "F17",
+    "F18", "F19", "F20", "F21", "F22", "F23", "F24",
+];
+
+/// The buttons of a mouse, in the order of their codes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[expect(missing_docs, reason = "the names say it")]
+pub enum MouseButton {
+    Left,
+    Right,
+    Middle,
+    Back,
+    Forward,
 }
 
 /// Anything that is pressed and released.
@@ -41,7 +70,7 @@ pub enum Key {
 pub enum Button {
     Key(Key),
     Shift,
-    LeftMouse,
+    Mouse(MouseButton),
 }
 
 /// Whether scripts are running for a frame or for a tick. Each phase has its own view of which
@@ -105,6 +134,8 @@ pub struct Input {
     pub pointer: Vec2,
     /// Whether scripts are now running for a frame or for a tick.
     pub phase: Phase,
+    /// The length of a tick, if the host has said what it is.
+    pub tick_length: Option<Duration>,
     held: HashSet<Button>,
     presses: Edges,
     releases: Edges,

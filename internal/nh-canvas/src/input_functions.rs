@@ -3,12 +3,26 @@
 use nh_core::Vm;
 
 use crate::declare::{Shared, functions};
-use crate::input::{Button, Input, InputCursor, Key};
+use crate::input::{Button, Input, InputCursor, Key, MouseButton, OTHER_KEYS};
 
 /// The key code of A. The other letters follow in order.
 const FIRST_LETTER: i64 = 100;
 /// The key code of 0. The other digits follow in order.
 const FIRST_DIGIT: i64 = 200;
+
+/// The key code of the first of [`OTHER_KEYS`]. The rest follow in order.
+const FIRST_OTHER: i64 = 300;
+/// The length of a tick where no host sets it.
+const USUAL_TICK_SECONDS: f64 = 1.0 / 60.0;
+
+/// The mouse's buttons, in the order of their codes.
+const MOUSE_BUTTONS: [(&str, MouseButton); 5] = [
+    ("LEFT", MouseButton::Left),
+    ("RIGHT", MouseButton::Right),
+    ("MIDDLE", MouseButton::Middle),
+    ("BACK", MouseButton::Back),
+    ("FORWARD", MouseButton::Forward),
+];
 
 const fn letter(letter: u8) -> Key {
     Key::Letter(letter - b'A')
@@ -39,8 +53,26 @@ fn key(code: i64) -> Option<Button> {
         0..16 => FIRST_KEYS[code as usize].1,
         FIRST_LETTER..126 => Key::Letter((code - FIRST_LETTER) as u8),
         FIRST_DIGIT..210 => Key::Digit((code - FIRST_DIGIT) as u8),
+        FIRST_OTHER.. => Key::Other(u8::try_from(code - FIRST_OTHER).ok()?),
         _ => return None,
     }))
+}
+
+/// The mouse button with this code, or the left one if no code is given.
+fn mouse(code: Option<i64>) -> Option<Button> {
+    Some(Button::Mouse(MOUSE_BUTTONS.get(usize::try_from(code.unwrap_or(0)).ok()?)?.1))
+}
+
+/// Spells `PageUp` as `PAGE_UP`, and `Numpad1` as `NUMPAD_1`, but `F1` as it is.
+fn constant_case(name: &str) -> String {
+    let mut spelt = String::new();
+    for (before, next) in " ".chars().chain(name.chars()).zip(name.chars()) {
+        if before.is_ascii_lowercase() && !next.is_ascii_lowercase() {
+            spelt.push('_');
+        }
+        spelt.push(next.to_ascii_uppercase());
+    }
+    spelt
 }
 
 /// What the input functions read.
@@ -52,13 +84,17 @@ pub struct Controls {
     pub cursor: InputCursor,
 }
 
-/// Registers the input functions and the `KEY_` constants.
+/// Registers the input functions and the `KEY_` and `MOUSE_` constants.
 pub fn register_input(vm: &mut Vm, controls: &Shared<Controls>) {
     let letters = ('A'..='Z').map(String::from).zip(FIRST_LETTER..);
     let digits = ('0'..='9').map(String::from).zip(FIRST_DIGIT..);
     let named = FIRST_KEYS.iter().map(|(name, _)| (*name).to_owned()).zip(0..);
-    for (name, code) in letters.chain(digits).chain(named) {
+    let others = OTHER_KEYS.into_iter().map(constant_case).zip(FIRST_OTHER..);
+    for (name, code) in letters.chain(digits).chain(named).chain(others) {
         vm.define_constant(&format!("KEY_{name}"), code);
+    }
+    for ((name, _), code) in MOUSE_BUTTONS.into_iter().zip(0_i64..) {
+        vm.define_constant(&format!("MOUSE_{name}"), code);
     }
 
     functions! { vm, controls;
@@ -88,14 +124,20 @@ pub fn register_input(vm: &mut Vm, controls: &Shared<Controls>) {
         "The pointer's distance from the top of the canvas."
         fn input_mouse_y() |Controls { input, .. }| input.pointer.y.floor() as i64;
 
-        "1 while the left button is held."
-        fn input_mouse_down() |Controls { input, .. }| i64::from(input.is_held(Button::LeftMouse));
+        "1 while the button is held: the left one, or one named by a `MOUSE_` constant."
+        fn input_mouse_down(button: Option<i64>) |Controls { input, .. }|
+            i64::from(mouse(button).is_some_and(|button| input.is_held(button)));
 
-        "1 in the frame, and in the one tick, after the left button went down."
-        fn input_mouse_just_pressed() |Controls { input, .. }| i64::from(input.was_just_pressed(Button::LeftMouse));
+        "1 in the frame, and in the one tick, after the button went down."
+        fn input_mouse_just_pressed(button: Option<i64>) |Controls { input, .. }|
+            i64::from(mouse(button).is_some_and(|button| input.was_just_pressed(button)));
 
-        "1 in the frame, and in the one tick, after the left button came up."
-        fn input_mouse_just_released() |Controls { input, .. }| i64::from(input.was_just_released(Button::LeftMouse));
+        "1 in the frame, and in the one tick, after the button came up."
+        fn input_mouse_just_released(button: Option<i64>) |Controls { input, .. }|
+            i64::from(mouse(button).is_some_and(|button| input.was_just_released(button)));
+
+        "The length of a tick, in seconds."
+        fn tick_length() |Controls { input, .. }| input.tick_length.map_or(USUAL_TICK_SECONDS, |length| length.as_secs_f64());
 
         "Pixels scrolled since the last `input_scroll_clear`, positive down."
         fn input_scroll_delta() |Controls { input, cursor }| input.scrolled(cursor);

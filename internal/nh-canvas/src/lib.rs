@@ -9,9 +9,9 @@ mod input;
 mod input_functions;
 mod marks;
 
-pub use canvas::Canvas;
+pub use canvas::{Canvas, stays_in_source};
 pub use canvas_functions::register_canvas;
 pub use declare::Shared;
-pub use input::{Button, Input, InputCursor, Key, Phase};
+pub use input::{Button, Input, InputCursor, Key, MouseButton, OTHER_KEYS, Phase};
 pub use input_functions::{Controls, register_input};
 pub use marks::{Align, Area, Color, ImageId, Mark, Shape};

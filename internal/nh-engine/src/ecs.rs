@@ -20,11 +20,14 @@ pub enum EcsFunction {
     Query,
     Resource,
     Send,
+    SetResource,
+    Parent,
+    Children,
 }
 
 impl EcsFunction {
     /// Every `ecs_` function.
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 12] = [
         Self::Spawn,
         Self::Despawn,
         Self::Alive,
@@ -34,6 +37,9 @@ impl EcsFunction {
         Self::Query,
         Self::Resource,
         Self::Send,
+        Self::SetResource,
+        Self::Parent,
+        Self::Children,
     ];
 
     /// Declares this function in `vm` with `body`, or replaces the body that it has there.
@@ -78,13 +84,28 @@ impl EcsFunction {
                 "ecs_query",
                 &["name", "more"],
                 (1, None),
-                "An array of the entities that have all of these components.",
+                "An array of the entities that have all of these components. `!` before a name means without, `~` changed and `+` added.",
             ),
             Self::Resource => {
                 ("ecs_resource", &["name"], (1, Some(1)), "A live path to a resource.")
             }
-            Self::Send => {
-                ("ecs_send", &["name", "fields"], (1, Some(2)), "Sends a message to the game.")
+            Self::Send => (
+                "ecs_send",
+                &["name", "fields"],
+                (1, Some(2)),
+                "Sends a message to the game, or triggers an event.",
+            ),
+            Self::SetResource => (
+                "ecs_set_resource",
+                &["name", "value"],
+                (2, Some(2)),
+                "Assigns to a whole resource.",
+            ),
+            Self::Parent => {
+                ("ecs_parent", &["entity"], (1, Some(1)), "An entity's parent, or `nil`.")
+            }
+            Self::Children => {
+                ("ecs_children", &["entity"], (1, Some(1)), "An array of an entity's children.")
             }
         };
         raw::register(vm, raw::signature(name, params, doc), arity, body);

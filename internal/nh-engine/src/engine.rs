@@ -14,8 +14,8 @@ use nh_core::{Error, Limits, Signature, Vm};
 use nh_gl::GlFunctions;
 use nh_shots::Shots;
 
-use crate::ecs;
 use crate::script_io::{SavedIo, ScriptIo};
+use crate::{ecs, rotations};
 
 /// The engine functions of one VM.
 #[derive(Clone, Default)]
@@ -34,6 +34,7 @@ impl Engine {
         nh_canvas::register_input(vm, &engine.controls);
         engine.gl.register(vm);
         ecs::register(vm);
+        rotations::register(vm);
         engine.register_shots(vm);
         engine
     }

@@ -6,9 +6,11 @@
 
 mod ecs;
 mod engine;
+mod rotations;
 mod script_io;
 
 pub use ecs::{EcsFunction, SELF};
 pub use engine::Engine;
 pub use nh_gl::Canvas;
+pub use rotations::Rotation;
 pub use script_io::{SavedIo, ScriptIo};

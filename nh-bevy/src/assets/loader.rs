@@ -6,13 +6,14 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
 use bevy::asset::io::{AssetReaderError, Reader};
-use bevy::asset::{AssetLoadError, AssetLoader, AssetPath, LoadContext, LoadDirectError};
+use bevy::asset::{AssetLoader, AssetPath, LoadContext};
 use bevy::prelude::*;
 use nh_core::{Error, Program, raw};
 
 use super::SharedCompiler;
 use super::files::{UsedFile, Version, read_capped};
-use super::spelling::{Listings, Speller};
+use super::server::{ServerLink, reader_for};
+use super::spelling::{Listings, real_path};
 
 /// A compiled script, loaded from a `.nh` file, or from a `.dnh` or `.txt` file of Danmakufu
 /// script.
@@ -49,14 +50,14 @@ impl NhScript {
 #[derive(TypePath)]
 pub(super) struct ScriptLoader {
     compiler: SharedCompiler,
-    speller: Speller,
+    server: ServerLink,
     /// For each script, every dependency that the asset server has ever been told of.
     tracked: Mutex<HashMap<AssetPath<'static>, HashSet<AssetPath<'static>>>>,
 }
 
 impl ScriptLoader {
-    pub(super) fn new(compiler: SharedCompiler, speller: Speller) -> Self {
-        Self { compiler, speller, tracked: Mutex::default() }
+    pub(super) fn new(compiler: SharedCompiler, server: ServerLink) -> Self {
+        Self { compiler, server, tracked: Mutex::default() }
     }
 
     /// Records that `script` depends on `used` and gives `true`, unless that would close a cycle.
@@ -81,25 +82,23 @@ impl ScriptLoader {
     /// Reads a file that the script uses, or gives the reason why it cannot be read.
     async fn read_used(
         &self,
+        server: &AssetServer,
         context: &mut LoadContext<'_>,
         used: &AssetPath<'static>,
     ) -> Result<Vec<u8>, String> {
-        if used.is_unapproved() {
-            return Err("it is outside the asset folder".to_owned());
-        }
-        let loaded = if self.may_track(context.path(), used) {
-            context.load_builder().load_value::<UsedFile>(used).await
-        } else {
-            context.begin_labeled_asset().load_builder().load_value::<UsedFile>(used).await
-        };
-        loaded.map(|loaded| loaded.take().0).map_err(|error| match error {
-            LoadDirectError::LoadError {
-                error: AssetLoadError::AssetReaderError(AssetReaderError::NotFound(_)),
-                ..
-            } => "there is no such file".to_owned(),
-            LoadDirectError::LoadError { error, .. } => error.to_string(),
+        // If the server opened the file, it would pick the loader that the file's `.meta` names.
+        let source = reader_for(server, used).ok_or("it is outside the asset folder")?;
+        let mut reader = source.read(used.path()).await.map_err(|error| match error {
+            AssetReaderError::NotFound(_) => "there is no such file".to_owned(),
             other => other.to_string(),
-        })
+        })?;
+        let loaded = if self.may_track(context.path(), used) {
+            context.load_builder().load_value_from_reader::<UsedFile>(used, &mut reader).await
+        } else {
+            let mut untracked = context.begin_labeled_asset();
+            untracked.load_builder().load_value_from_reader::<UsedFile>(used, &mut reader).await
+        };
+        loaded.map(|loaded| loaded.take().0).map_err(|error| error.to_string())
     }
 }
 
@@ -120,6 +119,7 @@ impl AssetLoader for ScriptLoader {
         let mut files = vec![(own.clone(), Some(Version::of(&bytes)))];
         sources.supply(&bytes);
         let mut listings = Listings::default();
+        let server = self.server.get().ok_or_else(|| io::Error::other("the app has ended"))?;
         while let Some(path) = sources.wanted() {
             let in_source = |path: &str| {
                 AssetPath::from_path_buf(PathBuf::from(path))
@@ -127,12 +127,12 @@ impl AssetLoader for ScriptLoader {
             };
             let mut used = in_source(path);
             if sources.ignores_case()
-                && let Some(real) = self.speller.real_path(&used, &mut listings).await
+                && let Some(real) = real_path(&server, &used, &mut listings).await
             {
                 sources.respell(&real);
                 used = in_source(&real);
             }
-            let bytes = self.read_used(context, &used).await;
+            let bytes = self.read_used(&server, context, &used).await;
             files.push((used, bytes.as_ref().ok().map(Version::of)));
             match bytes {
                 Ok(bytes) => sources.supply(&bytes),

@@ -4,6 +4,7 @@ mod compiler;
 mod files;
 mod loader;
 mod recheck;
+mod server;
 mod spelling;
 
 use bevy::prelude::*;
@@ -12,13 +13,15 @@ pub use loader::NhScript;
 use nh_core::Compiler;
 
 pub(crate) fn register(app: &mut App, compiler: Compiler) {
-    let (compiler, speller) = (SharedCompiler::new(compiler), spelling::Speller::new(app));
+    let (compiler, server) = (SharedCompiler::new(compiler), server::ServerLink::new(app));
     app.init_asset::<NhScript>()
         .init_asset::<files::UsedFile>()
-        .register_asset_loader(loader::ScriptLoader::new(compiler.clone(), speller))
+        .register_asset_loader(loader::ScriptLoader::new(compiler.clone(), server))
         .register_asset_loader(files::UsedFileLoader(compiler.clone()))
-        .insert_resource(compiler)
-        .add_systems(First, recheck::recheck);
+        .insert_resource(compiler);
+    if recheck::is_needed(app.world().resource()) {
+        app.add_systems(First, recheck::recheck);
+    }
 }
 
 pub(crate) use files::Version;

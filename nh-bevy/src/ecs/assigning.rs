@@ -4,18 +4,18 @@
 //! other write comes here, and takes four steps: find the place, build and check the new value,
 //! charge its bytes to the script, and only then change the component.
 
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-
 use bevy::prelude::*;
 use bevy::reflect::{ReflectMut, TypeInfo};
 use nh_core::Error;
-use nh_core::raw::{Context, Fault, Handle, Kind, Value};
+use nh_core::raw::{Context, Fault, Kind, Value};
 
 use super::EcsAccess;
+use super::colours::{convert_for_writing, reach};
+use super::exposed::Exposed;
 use super::paths::PathId;
-use super::proxy::{entity, gone};
+use super::proxy::gone;
 use super::steps::{Step, ends_in_variant, follow, follow_mut, unwrap_all};
-use crate::reflect::{Builder, Leaf, Patch};
+use crate::reflect::{BYTES_PER_ITEM, Builder, Draft, Leaf, Patch};
 
 /// The place in a component that an assignment writes to, and its type.
 struct Place {
@@ -39,7 +39,8 @@ impl Place {
     /// Decides where `value` goes when it is assigned to the end of `steps`. Gives `None` if
     /// nothing there can be assigned, such as a variant other than the present one.
     fn find(component: &dyn PartialReflect, steps: Vec<Step>, value: Value<'_>) -> Option<Self> {
-        let present = follow(component, &steps).filter(|_| !ends_in_variant(&steps));
+        let mut spare = None;
+        let present = reach(component, &steps, &mut spare).filter(|_| !ends_in_variant(&steps));
         if let (Kind::Table(_), Some(present)) = (value.kind(), present) {
             let mut steps = steps.clone();
             let inner = unwrap_all(present, &mut steps);
@@ -65,25 +66,23 @@ impl Place {
 }
 
 impl EcsAccess {
-    /// Carries out `handle->key = value`. If `handle` is an entity, `key` names a whole component.
+    /// Assigns `value` to the part `key` of a path, or with no key to the whole component.
     #[inline(never)]
     pub(super) fn assign<'gc>(
         &self,
         context: &mut Context<'_, 'gc>,
-        handle: Handle,
-        key: Value<'gc>,
+        (entity, parent): (Entity, PathId),
+        key: Option<Value<'gc>>,
         value: Value<'gc>,
     ) -> Result<(), Fault> {
-        let (entity, is_whole, value) =
-            (entity(handle), handle.kind == 0, context.contents(value)?);
+        let value = context.contents(value)?;
         let paths = self.paths.borrow();
-        let parent = if is_whole { paths.component(key)? } else { PathId(handle.kind) };
         let (path, root) = (paths.get(parent), paths.get(parent).root.clone());
         let (writing, label) =
-            (root.writing()?, if is_whole { path.label.clone() } else { path.label_of(key) });
+            (root.writing()?, key.map_or_else(|| path.label.clone(), |key| path.label_of(key)));
         let Place { steps, info, kind } = context.with_lent(|context, world: &mut World| {
             let steps =
-                if is_whole { Vec::new() } else { path.steps_to(context, world, entity, key)? };
+                key.map_or(Ok(Vec::new()), |key| path.steps_to(context, world, entity, key))?;
             let misplaced = || {
                 Error::runtime(format!("`{label}` cannot be assigned"))
                     .with_help("assign the whole enum, as in `{ Variant: contents }`")
@@ -99,52 +98,68 @@ impl EcsAccess {
             _ => builder.patch(value, Some(info)).map(Change::Patch),
         };
         let change = change.map_err(|fault| fault.about(&label))?;
-        let bytes =
-            builder.bytes + if matches!(change, Change::SetEntry(_)) { label.len() } else { 0 };
+        let bytes = builder.bytes
+            + if matches!(change, Change::SetEntry(_)) { BYTES_PER_ITEM + label.len() } else { 0 };
         context.with_lent(|context, world: &mut World| {
-            self.with_holdings(|holdings| {
-                holdings.make_room_for_bytes(context, world, bytes)?;
-                match kind {
-                    // The fields that this write leaves alone keep their bytes. So it is recorded
-                    // under the names of the fields that it sets, and does not replace the whole
-                    // struct's count.
-                    PlaceKind::Within => {
-                        let fields: Vec<_> =
-                            value.entries().filter_map(|(name, _)| name.as_text()).collect();
-                        holdings.record(
-                            entity,
-                            place_of(&format!("{label}->{}", fields.join(","))),
-                            bytes,
-                        );
-                    }
-                    _ => holdings.record(entity, place_of(&label), bytes),
-                }
-                Ok::<_, Fault>(())
-            })?;
-            let mut component = (writing.get_mut)(world, entity).ok_or_else(|| gone(&label))?;
+            let change = change.fitted_to(root.on(world, entity)?, &steps, &label)?;
+            self.charge(context, world, (entity, &root), bytes)?;
+            let Some(mut component) = (writing.get_mut)(world, entity) else {
+                return Err(root.missing(world, entity));
+            };
+            convert_for_writing(&mut *component, &steps);
             change.apply(&mut *component, &steps).ok_or_else(|| gone(&label))
         })?;
-        if !is_whole && kind == PlaceKind::Part && key.as_text().is_some() {
+        if let Some(key) = key.filter(|key| kind == PlaceKind::Part && key.as_text().is_some()) {
             // This only speeds the next write up, so it may fail.
             _ = self.paths.borrow_mut().add(parent, key, steps, Some(info));
         }
         Ok(())
     }
-}
 
-/// The key under which `Holdings` records the bytes written to the path with this label.
-pub(super) fn place_of(label: &str) -> u64 {
-    BuildHasherDefault::<DefaultHasher>::new().hash_one(label)
+    /// Counts `bytes` that are about to be stored in a component, or fails at the script's limit.
+    pub(super) fn charge(
+        &self,
+        context: &mut Context<'_, '_>,
+        world: &World,
+        (entity, component): (Entity, &Exposed),
+        bytes: usize,
+    ) -> Result<(), Fault> {
+        self.with_holdings(|holdings| {
+            holdings.make_room_for_bytes(context, world, bytes)?;
+            holdings.record(entity, component, bytes);
+            Ok(())
+        })
+    }
 }
 
 /// A write that has been checked, and waits to be applied.
-enum Change {
-    Patch(Patch),
+enum Change<P> {
+    Patch(P),
     SetEntry(Box<dyn PartialReflect>),
     RemoveEntry,
 }
 
-impl Change {
+impl Change<Draft> {
+    /// Fits the change to the value at the end of `steps`, which a script calls `label`.
+    fn fitted_to(
+        self,
+        component: &dyn PartialReflect,
+        steps: &[Step],
+        label: &str,
+    ) -> Result<Change<Patch>, Fault> {
+        Ok(match self {
+            Self::Patch(draft) => {
+                let mut spare = None;
+                let present = reach(component, steps, &mut spare).ok_or_else(|| gone(label))?;
+                Change::Patch(draft.fitted_to(present).map_err(|fault| fault.about(label))?)
+            }
+            Self::SetEntry(new) => Change::SetEntry(new),
+            Self::RemoveEntry => Change::RemoveEntry,
+        })
+    }
+}
+
+impl Change<Patch> {
     /// Makes the change at the end of `steps`. Gives `None` if they lead nowhere.
     fn apply(self, component: &mut dyn PartialReflect, steps: &[Step]) -> Option<()> {
         match (self, steps.split_last()) {

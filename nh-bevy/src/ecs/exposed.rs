@@ -7,11 +7,13 @@ use bevy::reflect::{Reflectable, TypeInfo};
 use nh_core::Error;
 use nh_core::raw::{Fault, Value};
 
+use super::Remains;
+use super::inserting::NewComponent;
 use super::steps::{Step, follow_mut};
 use crate::reflect::{Axis, Builder, ScriptValue, Types, set_number, types_of};
 
-/// A checked change to an entity, usually the insertion of a component, that waits to be applied.
-pub(super) type Insertion = Box<dyn FnOnce(&mut EntityWorldMut<'_>)>;
+/// Reads a component of an entity.
+pub(super) type Getter = fn(&World, Entity) -> Option<&dyn PartialReflect>;
 
 /// Writes a number or a vector in place or, given an axis, one coordinate of a vector. Gives
 /// `None`, having changed nothing, if the write needs the general path.
@@ -22,29 +24,33 @@ pub(super) struct Writing {
     pub(super) quickly: QuickWrite,
     pub(super) get_mut: fn(&mut World, Entity) -> Option<Mut<'_, dyn PartialReflect>>,
     /// Builds a whole component from a script's value, ready to insert.
-    pub(super) make: for<'gc> fn(&mut Builder<'_, '_, 'gc>, Value<'gc>) -> Result<Insertion, Fault>,
+    pub(super) make:
+        for<'gc> fn(&mut Builder<'_, '_, 'gc>, Value<'gc>) -> Result<NewComponent, Fault>,
 }
 
 /// An exposed component or resource, with its Rust type erased. A resource is reached as a
 /// component of the entity that Bevy keeps it on.
 pub(crate) struct Exposed {
-    /// The short name that scripts know the type by.
+    /// The name that scripts know the type by.
     pub(super) name: &'static str,
     pub(super) id: ComponentId,
     pub(super) info: &'static TypeInfo,
     pub(super) types: Types,
     pub(super) is_resource: bool,
-    pub(super) get: fn(&World, Entity) -> Option<&dyn PartialReflect>,
+    pub(super) get: Getter,
     pub(super) writing: Option<Writing>,
 }
 
 impl Exposed {
-    pub(crate) fn read_only<T: Component + Reflectable>(world: &mut World) -> Self {
+    pub(crate) fn read_only<T: Component + Reflectable>(
+        name: &'static str,
+        world: &mut World,
+    ) -> Self {
         let (id, marker) =
             (world.register_component::<T>(), world.register_component::<IsResource>());
         let required = world.components().get_info(id).map(|info| info.required_components());
         Self {
-            name: T::short_type_path(),
+            name,
             id,
             info: T::type_info(),
             types: types_of::<T>(),
@@ -56,6 +62,7 @@ impl Exposed {
     }
 
     pub(crate) fn writable<T: Component<Mutability = Mutable> + ScriptValue>(
+        name: &'static str,
         world: &mut World,
     ) -> Self {
         let writing = Writing {
@@ -73,12 +80,41 @@ impl Exposed {
             get_mut: |world, entity| {
                 Some(world.get_mut::<T>(entity)?.map_unchanged(T::as_partial_reflect_mut))
             },
-            make: |builder, value| {
-                let component: T = builder.finished(value)?;
-                Ok(Box::new(|entity| _ = entity.insert(component)))
-            },
+            make: |builder, value| builder.finished::<T>(value).map(NewComponent::new),
         };
-        Self { writing: Some(writing), ..Self::read_only::<T>(world) }
+        Self { writing: Some(writing), ..Self::read_only::<T>(name, world) }
+    }
+
+    /// `ChildOf`, which scripts have without the game exposing it. Bevy lets it be replaced, but not
+    /// changed in place.
+    pub(super) fn parent_link(world: &mut World) -> Self {
+        let writing = Writing {
+            quickly: |_, _, _, _, _| None,
+            get_mut: |_, _| None,
+            make: |builder, value| builder.finished::<ChildOf>(value).map(NewComponent::new),
+        };
+        Self { writing: Some(writing), ..Self::read_only::<ChildOf>("ChildOf", world) }
+    }
+
+    pub(super) fn is_parent_link(&self) -> bool {
+        self.writing.is_some() && self.info.is::<ChildOf>()
+    }
+
+    /// The component on `entity`, or what is left of it for an `on_unload` to read.
+    #[inline]
+    pub(super) fn on<'w>(
+        &self,
+        world: &'w World,
+        entity: Entity,
+    ) -> Result<&'w dyn PartialReflect, Fault> {
+        (self.get)(world, entity)
+            .or_else(|| Remains::of(world, entity, self.id))
+            .ok_or_else(|| self.missing(world, entity))
+    }
+
+    /// The entity that Bevy keeps this resource on.
+    pub(super) fn resource_entity(&self, world: &World) -> Entity {
+        world.resource_entities().get(self.id).unwrap_or(Entity::PLACEHOLDER)
     }
 
     /// The functions that change the type, or the error for a script if it is read-only.

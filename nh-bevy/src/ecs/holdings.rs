@@ -3,35 +3,45 @@
 //! Entities, and the strings and lists inside components, are outside the VM's heap, so the VM
 //! cannot count them. Each script has a ledger of them instead. A write makes room first, which
 //! fails at the limit, and is then recorded.
+//!
+//! Writes only add to the ledger, since it is not told of all that is overwritten or despawned. When
+//! it reaches a limit, or has grown long, a *sweep* cuts each entry down to what is really there.
 
 use std::collections::HashMap;
 
+use bevy::ecs::change_detection::Tick;
+use bevy::ecs::component::ComponentId;
 use bevy::ecs::entity::EntityHashSet;
 use bevy::prelude::*;
 use nh_core::raw::{Context, Fault};
 use nh_core::{Error, Limit};
 
+use super::exposed::{Exposed, Getter};
+use crate::reflect::{BYTES_PER_ITEM, weight};
+
 /// The bytes charged for an entry of the ledger itself, on top of what it records.
 const ENTRY_BYTES: usize = 64;
+/// The most queries whose last run is remembered. Beyond that, all are forgotten.
+const MOST_QUERIES: usize = 1024;
 
 /// One script's ledger: the entities that it has spawned, and the bytes that it has stored in
 /// components.
 #[derive(Default)]
 pub(super) struct Holdings {
     pub(super) spawned: EntityHashSet,
-    /// The bytes of the strings and lists last written to each place of each entity. A place is a
-    /// hash from `place_of`.
-    written: HashMap<(Entity, u64), usize>,
-    /// The sum of `written`.
+    /// The bytes of the strings and lists written to each component of each entity.
+    written: HashMap<(Entity, ComponentId), (Getter, usize)>,
+    /// When the script last ran each query that looks for changes, by a hash of its filters.
+    queried: HashMap<u64, Tick>,
+    /// The sum of `written`, with [`ENTRY_BYTES`] for each entry.
     bytes: usize,
     /// How many entries there were after the last sweep.
     survivors: usize,
 }
 
 impl Holdings {
-    /// Drops the entries of despawned entities, if a limit has been reached (`is_full`) or the
-    /// ledger has more than doubled since the last sweep. A sweep is needed because the game
-    /// despawns entities without telling the ledger.
+    /// Drops the entries of what is gone, if a limit has been reached (`is_full`) or the ledger has
+    /// more than doubled since the last sweep.
     fn sweep_if(
         &mut self,
         is_full: bool,
@@ -42,11 +52,28 @@ impl Holdings {
         if is_full || entries > 2 * self.survivors + 64 {
             context.pay(4 * entries)?;
             self.spawned.retain(|&entity| world.get_entity(entity).is_ok());
-            self.written.retain(|&(entity, _), _| world.get_entity(entity).is_ok());
-            (self.bytes, self.survivors) =
-                (self.written.values().sum(), self.spawned.len() + self.written.len());
+            self.written.retain(|&(entity, _), (get, _)| get(world, entity).is_some());
+            self.add_up();
         }
         Ok(())
+    }
+
+    /// Cuts each entry down to what its component now holds.
+    fn weigh(&mut self, context: &mut Context<'_, '_>, world: &World) -> Result<(), Fault> {
+        let mut weighed = 0;
+        self.written.retain(|&(entity, _), (get, bytes)| {
+            let held = get(world, entity).map_or(0, weight);
+            weighed += ENTRY_BYTES + held;
+            *bytes = held.min(*bytes);
+            *bytes > 0
+        });
+        self.add_up();
+        context.pay(weighed / BYTES_PER_ITEM)
+    }
+
+    fn add_up(&mut self) {
+        self.bytes = self.written.values().map(|(_, bytes)| ENTRY_BYTES + bytes).sum();
+        self.survivors = self.spawned.len() + self.written.len();
     }
 
     /// Fails if spawning one more entity would pass the script's limit.
@@ -76,7 +103,10 @@ impl Holdings {
         if bytes == 0 {
             return Ok(());
         }
-        self.sweep_if(self.bytes + bytes > limit, context, world)?;
+        self.sweep_if(false, context, world)?;
+        if self.bytes + bytes > limit {
+            self.weigh(context, world)?;
+        }
         if self.bytes + bytes > limit {
             let error = Error::limit(
                 Limit::Memory,
@@ -91,15 +121,23 @@ impl Holdings {
         Ok(())
     }
 
-    /// Notes that a place now holds `bytes`, instead of whatever was recorded for it before.
-    pub(super) fn record(&mut self, entity: Entity, place: u64, bytes: usize) {
-        let earlier = match bytes {
-            0 => self.written.remove(&(entity, place)),
-            _ => {
-                self.bytes += bytes + ENTRY_BYTES;
-                self.written.insert((entity, place), bytes + ENTRY_BYTES)
-            }
-        };
-        self.bytes -= earlier.unwrap_or(0);
+    /// Notes that `bytes` have been stored in a component.
+    pub(super) fn record(&mut self, entity: Entity, component: &Exposed, bytes: usize) {
+        if bytes > 0 {
+            let entry = self.written.entry((entity, component.id)).or_insert_with(|| {
+                self.bytes += ENTRY_BYTES;
+                (component.get, 0)
+            });
+            entry.1 += bytes;
+            self.bytes += bytes;
+        }
+    }
+
+    /// Notes that a query runs `now`, and gives when it last ran.
+    pub(super) fn note_query(&mut self, query: u64, now: Tick) -> Option<Tick> {
+        if self.queried.len() >= MOST_QUERIES {
+            self.queried.clear();
+        }
+        self.queried.insert(query, now)
     }
 }

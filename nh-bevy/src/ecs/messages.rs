@@ -1,4 +1,6 @@
-//! Bevy messages that scripts hear, and may send.
+//! Bevy messages and entity events that scripts hear, and may send.
+
+use std::sync::{Arc, Mutex, PoisonError};
 
 use bevy::ecs::message::MessageCursor;
 use bevy::prelude::*;
@@ -8,11 +10,14 @@ use crate::reflect::{Builder, ScriptValue, Types, types_of};
 
 type Sending = Box<dyn FnOnce(&mut World)>;
 type Maker = for<'gc> fn(&mut Builder<'_, '_, 'gc>, Value<'gc>) -> Result<Sending, Fault>;
-type Reader = Box<dyn FnMut(&World) -> Vec<Box<dyn PartialReflect>>>;
+/// A copy of a message, or of an event with the entity that it is aimed at.
+type Sent = (Option<Entity>, Box<dyn PartialReflect>);
+type Reader = Box<dyn FnMut(&World) -> Vec<Sent>>;
 
-/// A type of message that scripts can hear, with its Rust type erased.
+/// A type of message or event that scripts can hear, with its Rust type erased.
 pub(crate) struct ExposedMessage {
     pub(crate) name: &'static str,
+    pub(crate) type_path: &'static str,
     /// Gives copies of the messages that have been sent since it was last called.
     pub(crate) take_unread: Reader,
     pub(super) types: Types,
@@ -21,14 +26,14 @@ pub(crate) struct ExposedMessage {
 }
 
 impl ExposedMessage {
-    pub(crate) fn new<M: Message + ScriptValue>(may_send: bool) -> Self {
+    pub(crate) fn new<M: Message + ScriptValue>(name: &'static str, may_send: bool) -> Self {
         let mut cursor = MessageCursor::<M>::default();
         let take_unread = move |world: &World| {
             let Some(messages) = world.get_resource::<Messages<M>>() else { return Vec::new() };
             cursor
                 .read(messages)
                 .filter_map(|message| {
-                    Some(Box::new(M::from_reflect(message)?).into_partial_reflect())
+                    Some((None, Box::new(M::from_reflect(message)?).into_partial_reflect()))
                 })
                 .collect()
         };
@@ -37,10 +42,47 @@ impl ExposedMessage {
             Ok(Box::new(|world| _ = world.write_message(message)))
         };
         Self {
-            name: M::short_type_path(),
+            name,
             take_unread: Box::new(take_unread),
+            type_path: M::type_path(),
             types: types_of::<M>(),
             make: may_send.then_some(make),
         }
+    }
+
+    /// An event that scripts hear. It is observed where it is triggered, and at each entity that it
+    /// propagates to.
+    pub(crate) fn event<E: EntityEvent + ScriptValue>(
+        name: &'static str,
+        world: &mut World,
+    ) -> Self {
+        let unread = Arc::new(Mutex::new(Vec::<Sent>::new()));
+        // If the type is exposed again, this one is dropped, and its observer must keep nothing.
+        let inbox = Arc::downgrade(&unread);
+        world.add_observer(move |event: On<E>| {
+            if let Some((inbox, copy)) = inbox.upgrade().zip(E::from_reflect(event.event())) {
+                let mut inbox = inbox.lock().unwrap_or_else(PoisonError::into_inner);
+                inbox.push((Some(copy.event_target()), Box::new(copy)));
+            }
+        });
+        let take_unread = move |_: &World| {
+            std::mem::take(&mut *unread.lock().unwrap_or_else(PoisonError::into_inner))
+        };
+        Self {
+            name,
+            take_unread: Box::new(take_unread),
+            type_path: E::type_path(),
+            types: types_of::<E>(),
+            make: None,
+        }
+    }
+
+    /// Lets scripts trigger this event, whose type is `E`.
+    pub(crate) fn with_trigger<E: ScriptValue + for<'a> Event<Trigger<'a>: Default>>(self) -> Self {
+        let make: Maker = |builder, value| {
+            let event: E = builder.finished(value)?;
+            Ok(Box::new(|world| world.trigger(event)))
+        };
+        Self { make: Some(make), ..self }
     }
 }

@@ -9,12 +9,18 @@
 //! its carrier, unless `ScriptOf` names another entity.
 
 mod assigning;
+mod colours;
 mod exposed;
 mod functions;
+mod hierarchy;
 mod holdings;
+mod inserting;
+mod lists;
 mod messages;
 mod paths;
 mod proxy;
+mod query;
+mod remains;
 mod saving;
 mod steps;
 mod systems;
@@ -25,8 +31,10 @@ use std::rc::Rc;
 use bevy::ecs::entity::EntityHashMap;
 use bevy::prelude::*;
 pub(crate) use exposed::Exposed;
+pub(crate) use hierarchy::{despawn_sparing, restore_parents};
 pub(crate) use messages::ExposedMessage;
 use nh_core::{Vm, raw};
+pub(crate) use remains::Remains;
 pub(crate) use systems::register_system;
 pub use systems::{CallingScript, ScriptFn, ScriptOutput};
 
@@ -59,7 +67,7 @@ pub(crate) struct EcsAccess {
 
 impl EcsAccess {
     /// Gives `vm` the `ecs_` functions, `self` and live paths.
-    pub(crate) fn install(vm: &mut Vm, may_despawn_any: bool) -> Rc<Self> {
+    pub(crate) fn install(vm: &mut Vm, world: &mut World, may_despawn_any: bool) -> Rc<Self> {
         let running =
             Cell::new(Running { carrier: Entity::PLACEHOLDER, this: Entity::PLACEHOLDER });
         let ecs = Rc::new(Self {
@@ -76,11 +84,23 @@ impl EcsAccess {
         });
         raw::set_proxy(vm, proxy::Proxy(ecs.clone()));
         functions::register(vm, &ecs);
+        Remains::install(world);
+        let link = Exposed::parent_link(world);
+        ecs.expose(world, link);
         ecs
     }
 
-    pub(crate) fn expose(&self, exposed: Exposed) {
-        self.paths.borrow_mut().add_root(exposed);
+    /// Gives the path of the type that had this name before, if one did.
+    pub(crate) fn expose(&self, world: &mut World, exposed: Exposed) -> Option<&'static str> {
+        Remains::watch(world, &exposed);
+        self.paths.borrow_mut().add_root(exposed)
+    }
+
+    /// Whether the running script may despawn `entity`, or move it in the hierarchy.
+    fn may_dispose_of(&self, entity: Entity) -> bool {
+        self.may_despawn_any
+            || entity == self.running.get().this
+            || self.with_holdings(|holdings| holdings.spawned.contains(&entity))
     }
 
     /// Drops the ledger of a script that has ended. What the script has spawned stays in the world.

@@ -150,6 +150,7 @@ impl Path {
             Kind::Vec2(at) => format!("{}{at}", self.label),
             Kind::Vec3(at) => format!("{}{at}", self.label),
             Kind::Handle(entity) => format!("{}[entity {}]", self.label, entity.bits),
+            Kind::Char(letter) => format!("{}[{letter:?}]", self.label),
             _ => format!("{}[{}]", self.label, key.as_f64().unwrap_or(f64::NAN)),
         }
     }
@@ -221,14 +222,19 @@ impl Paths {
         PathId(self.lasting.len() as u32)
     }
 
-    /// Adds the root path of an exposed type. The type replaces an earlier one of the same name.
-    pub(super) fn add_root(&mut self, exposed: Exposed) {
+    /// Adds the root path of an exposed type. The type replaces an earlier one of the same name,
+    /// whose type path is given back.
+    pub(super) fn add_root(&mut self, exposed: Exposed) -> Option<&'static str> {
         let Exposed { name, info, is_resource, .. } = exposed;
         let id =
             self.push_lasting(Path::new(Rc::new(exposed), Vec::new(), name.to_owned(), Some(info)));
         let roots = if is_resource { &mut self.resources } else { &mut self.components };
-        roots.retain(|(other, _)| **other != *name);
+        let earlier = roots.extract_if(.., |(other, _)| **other == *name).next();
         roots.push((name.into(), id));
+        earlier
+            .map(|(_, id)| &self.get(id).root)
+            .filter(|root| !root.is_parent_link())
+            .map(|root| root.info.type_path())
     }
 
     /// Gives the path from `parent` to its part `key`, adding it if it is new. `steps` is the whole
@@ -281,8 +287,12 @@ impl Paths {
         root(&self.components, "component", name)
     }
 
+    /// The components that the game has exposed.
     pub(super) fn components(&self) -> impl Iterator<Item = &Exposed> {
-        self.components.iter().map(|&(_, id)| &*self.get(id).root)
+        self.components
+            .iter()
+            .map(|&(_, id)| &*self.get(id).root)
+            .filter(|root| !root.is_parent_link())
     }
 
     /// The components that scripts may write.

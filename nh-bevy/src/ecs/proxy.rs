@@ -18,12 +18,13 @@ use bevy::prelude::*;
 use bevy::reflect::ReflectRef;
 use bevy::reflect::enums::VariantType;
 use nh_core::Error;
-use nh_core::raw::{self, Context, Fault, Handle, Kind, Value};
+use nh_core::raw::{self, Context, Fault, Handle, Kind, ListEdit, Value};
 
 use super::EcsAccess;
+use super::colours::reach;
 use super::paths::{Path, PathId};
-use super::steps::{self, Step, ends_in_variant, field_name, follow, innermost};
-use crate::reflect::{Axis, Leaf, copy, is_hidden};
+use super::steps::{self, Step, ends_in_variant, field_name, innermost};
+use crate::reflect::{Axis, Leaf, copy, is_handle, is_option};
 
 /// The fuel for a read or a write along a known path, which costs about as much as this many
 /// instructions.
@@ -50,11 +51,19 @@ fn is_plain(value: &dyn PartialReflect) -> bool {
     match value.reflect_ref() {
         ReflectRef::Enum(found) => {
             found.is_variant(VariantType::Unit)
-                || value.get_represented_type_info().is_some_and(is_hidden)
+                || value.get_represented_type_info().is_some_and(is_handle)
         }
         ReflectRef::Opaque(_) | ReflectRef::Set(_) => true,
         _ => Leaf::of(value).is_some(),
     }
+}
+
+/// The name of the variant, if `value` is an enum's variant with no data.
+fn plain_variant(value: &dyn PartialReflect) -> Option<&str> {
+    let value = innermost(value);
+    let found = value.reflect_ref().as_enum().ok()?;
+    let is_none = value.get_represented_type_info().is_some_and(is_option);
+    (found.is_variant(VariantType::Unit) && !is_none).then(|| found.variant_name())
 }
 
 /// The error for a script that uses a path which no longer leads anywhere.
@@ -73,11 +82,17 @@ impl Path {
         world: &'w World,
         entity: Entity,
     ) -> Result<&'w dyn PartialReflect, Fault> {
-        (self.root.get)(world, entity).ok_or_else(|| self.root.missing(world, entity))
+        self.root.on(world, entity)
     }
 
-    fn value<'w>(&self, world: &'w World, entity: Entity) -> Result<&'w dyn PartialReflect, Fault> {
-        follow(self.component(world, entity)?, &self.steps).ok_or_else(|| gone(&self.label))
+    /// The value at the path's end. `spare` holds it if it is part of a converted colour.
+    fn value<'w>(
+        &self,
+        world: &'w World,
+        entity: Entity,
+        spare: &'w mut Option<Color>,
+    ) -> Result<&'w dyn PartialReflect, Fault> {
+        reach(self.component(world, entity)?, &self.steps, spare).ok_or_else(|| gone(&self.label))
     }
 
     /// The steps from the component to the part `key` of this path.
@@ -94,7 +109,7 @@ impl Path {
             context,
             &self.root.types,
             &mut steps,
-            (self.value(world, entity)?, &self.label),
+            (self.value(world, entity, &mut None)?, &self.label),
             key,
         )?;
         Ok(steps)
@@ -114,7 +129,8 @@ impl EcsAccess {
         let paths = self.paths.borrow();
         let path = paths.get(id);
         context.pay(FUEL)?;
-        let Some(value) = follow(path.component(world, entity)?, &path.steps) else {
+        let mut spare = None;
+        let Some(value) = reach(path.component(world, entity)?, &path.steps, &mut spare) else {
             return Ok(None);
         };
         match path.leaf.zip(value.try_as_reflect()) {
@@ -169,14 +185,22 @@ impl EcsAccess {
         through: bool,
     ) -> Result<Value<'gc>, Fault> {
         let paths = self.paths.borrow();
-        let steps = paths.get(parent).steps_to(context, world, entity, key)?;
-        let Some(value) = follow(paths.get(parent).component(world, entity)?, &steps) else {
+        let (path, mut spare) = (paths.get(parent), None);
+        // To a script, a plain variant is also its name, which it may index as any string.
+        if key.as_text().is_none()
+            && let Some(name) = plain_variant(path.value(world, entity, &mut spare)?)
+        {
+            return context.index(context.text(name), key);
+        }
+        let steps = path.steps_to(context, world, entity, key)?;
+        let Some(value) = reach(path.component(world, entity)?, &steps, &mut spare) else {
             return Ok(Value::NIL);
         };
         drop(paths);
-        let is_vector = matches!(value.reflect_ref(), ReflectRef::Struct(_)) && through;
+        let has_parts = matches!(innermost(value).reflect_ref(), ReflectRef::Struct(_))
+            || plain_variant(value).is_some();
         let is_field = field_name(key, &steps).is_some();
-        if is_plain(value) && !is_vector && !is_field {
+        if is_plain(value) && !(through && has_parts) && !is_field {
             return copy(context, value);
         }
         let id =
@@ -184,7 +208,8 @@ impl EcsAccess {
         self.arrive(context, world, entity, id, through).map(|value| value.unwrap_or(Value::NIL))
     }
 
-    /// Reads a path as `read` does, except that with `through` a vector stays a path.
+    /// Reads a path as `read` does, except that with `through` a vector or a plain variant stays a
+    /// path. The one can then be written to, and the other asked for its variants.
     fn arrive<'gc>(
         &self,
         context: &mut Context<'_, 'gc>,
@@ -193,15 +218,19 @@ impl EcsAccess {
         id: PathId,
         through: bool,
     ) -> Result<Option<Value<'gc>>, Fault> {
-        let value = self.read(context, world, entity, id)?;
-        // A vector in a newtype or an `Option` must still be written through.
-        Ok(value.map(|value| {
-            if through && matches!(value.kind(), Kind::Vec2(_) | Kind::Vec3(_)) {
-                live(entity, id)
-            } else {
-                value
+        let stays_live = |value: Value<'gc>| match value.kind() {
+            Kind::Vec2(_) | Kind::Vec3(_) => true,
+            Kind::String(_) => {
+                let paths = self.paths.borrow();
+                paths
+                    .get(id)
+                    .value(world, entity, &mut None)
+                    .is_ok_and(|found| plain_variant(found).is_some())
             }
-        }))
+            _ => false,
+        };
+        let value = self.read(context, world, entity, id)?;
+        Ok(value.map(|value| if through && stays_live(value) { live(entity, id) } else { value }))
     }
 }
 
@@ -243,8 +272,26 @@ impl raw::Proxy for Proxy {
                 return context.pay(FUEL);
             }
         }
+        let (parent, part) = match handle.kind {
+            0 => (paths.component(key)?, None),
+            kind => (PathId(kind), Some(key)),
+        };
+        let is_move = paths.get(parent).root.is_parent_link();
         drop(paths);
-        self.0.assign(context, handle, key, value)
+        if is_move {
+            let link = context.table(&[(key, value)])?;
+            return raw::guarded(|| self.0.insert(context, Some(entity(handle)), link)).map(drop);
+        }
+        self.0.assign(context, (entity(handle), parent), part, value)
+    }
+
+    fn edit<'gc>(
+        &self,
+        context: &mut Context<'_, 'gc>,
+        handle: Handle,
+        edit: ListEdit<'gc>,
+    ) -> Result<Option<Value<'gc>>, Fault> {
+        self.0.edit_list(context, handle, edit)
     }
 
     fn contents<'gc>(
@@ -255,7 +302,7 @@ impl raw::Proxy for Proxy {
         let paths = self.0.paths.borrow();
         let path = paths.of(handle)?;
         let whole = context.with_lent(|context, world: &mut World| {
-            copy(context, path.value(world, entity(handle))?)
+            copy(context, path.value(world, entity(handle), &mut None)?)
         })?;
         Ok(whole
             .entries()
@@ -267,7 +314,7 @@ impl raw::Proxy for Proxy {
     fn len(&self, context: &mut Context<'_, '_>, handle: Handle) -> Result<Option<usize>, Fault> {
         let paths = self.0.paths.borrow();
         let count = |path: &Path, world: &World| {
-            Ok(steps::len(innermost(path.value(world, entity(handle))?)))
+            Ok(steps::len(innermost(path.value(world, entity(handle), &mut None)?)))
         };
         (handle.kind != 0)
             .then(|| context.with_lent(|_, world: &mut World| count(paths.of(handle)?, world)))

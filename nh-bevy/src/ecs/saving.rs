@@ -4,21 +4,29 @@ use bevy::prelude::*;
 use nh_core::raw::{Context, Fault, Handle, Value};
 
 use super::EcsAccess;
-use super::assigning::place_of;
-use super::exposed::Insertion;
+use super::colours::reach;
+use super::hierarchy::saved_parent;
+use super::inserting::{NewComponent, insert_all};
 use super::paths::PathId;
-use super::steps::follow;
-use crate::reflect::{Builder, copy};
+use crate::reflect::{Builder, entity_of, entity_value, exact_copy};
 
 /// An entity's place in the order in which scripts have spawned entities. Unlike ids, that order
 /// survives a snapshot.
 #[derive(Component, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct SpawnOrder(u64);
 
+/// The key under which an entity's parent is saved, among its components.
+const PARENT: &str = "ChildOf";
+
+/// A checked change to a component that an entity has.
+type Change = Box<dyn FnOnce(&mut EntityWorldMut<'_>)>;
+
 /// Checked changes that give an entity the exposed components that it had.
 #[derive(Default)]
 pub(crate) struct Restoration {
-    changes: Vec<Insertion>,
+    changes: Vec<Change>,
+    missing: Vec<NewComponent>,
+    pub(crate) parent: Option<Entity>,
     /// The bytes of each component's strings and lists.
     bytes: Vec<(&'static str, usize)>,
     /// The names of the saved components that are no longer exposed for writing, or that no longer
@@ -61,7 +69,7 @@ impl EcsAccess {
         names
     }
 
-    /// A table of the entity's components that scripts may write.
+    /// A table of the entity's components that scripts may write, and its parent.
     pub(crate) fn components_of<'gc>(
         &self,
         context: &mut Context<'_, 'gc>,
@@ -71,9 +79,12 @@ impl EcsAccess {
         let mut components = Vec::new();
         for exposed in self.paths.borrow().writable() {
             if let Some(component) = (exposed.get)(world, entity) {
-                components.push((context.name(exposed.name), copy(context, component)?));
+                components.push((context.name(exposed.name), exact_copy(context, component)?));
             }
         }
+        components.extend(
+            saved_parent(world, entity).map(|parent| (context.name(PARENT), entity_value(parent))),
+        );
         context.table(&components)
     }
 
@@ -91,14 +102,16 @@ impl EcsAccess {
             let (id, Some(writing)) = (exposed.id, &exposed.writing) else { continue };
             let (get_mut, earlier) = (writing.get_mut, context.field(saved, exposed.name));
             let mut builder = Builder::new(context, &exposed.types);
-            let change: Result<Option<Insertion>, _> = match (earlier, (exposed.get)(world, entity))
-            {
+            let change: Result<Option<Change>, _> = match (earlier, (exposed.get)(world, entity)) {
                 (None, None) => continue,
                 (None, Some(_)) => Ok(Some(Box::new(move |found| _ = found.remove_by_id(id)))),
-                (Some(earlier), None) => (writing.make)(&mut builder, earlier).map(Some),
+                (Some(earlier), None) => (writing.make)(&mut builder, earlier).map(|new| {
+                    restoration.missing.push(new);
+                    None
+                }),
                 (Some(earlier), Some(present)) => {
                     builder.difference(earlier, present).map(|patch| {
-                        patch.map(|patch| -> Insertion {
+                        patch.map(|patch| -> Change {
                             Box::new(move |found| {
                                 found.world_scope(|world| {
                                     get_mut(world, entity)
@@ -115,7 +128,9 @@ impl EcsAccess {
                 Err(_) => restoration.skipped.push(exposed.name.to_owned()),
             }
         }
-        let names = saved.entries().filter_map(|(name, _)| name.as_text());
+        restoration.parent = context.field(saved, PARENT).and_then(|parent| entity_of(parent).ok());
+        let names =
+            saved.entries().filter_map(|(name, _)| name.as_text()).filter(|&name| name != PARENT);
         let unknown = names.filter(|&name| paths.writable().all(|exposed| exposed.name != name));
         restoration.skipped.extend(unknown.map(str::to_owned));
         restoration
@@ -130,12 +145,17 @@ impl EcsAccess {
         restoration: Restoration,
     ) {
         for (name, bytes) in restoration.bytes.into_iter().filter(|&(_, bytes)| bytes > 0) {
-            self.holdings.borrow_mut().entry(carrier).or_default().record(
-                entity,
-                place_of(name),
-                bytes,
-            );
+            if let Some(exposed) =
+                self.paths.borrow().writable().find(|exposed| exposed.name == name)
+            {
+                self.holdings
+                    .borrow_mut()
+                    .entry(carrier)
+                    .or_default()
+                    .record(entity, exposed, bytes);
+            }
         }
+        insert_all(world, entity, restoration.missing);
         for change in restoration.changes {
             // An observer may despawn the entity between two changes.
             if let Ok(mut found) = world.get_entity_mut(entity) {
@@ -185,13 +205,7 @@ impl EcsAccess {
             Ok(id) => (entity, id),
             Err(_) => {
                 let id = paths.resource(name).ok()?;
-                (
-                    world
-                        .resource_entities()
-                        .get(paths.get(id).root.id)
-                        .unwrap_or(Entity::PLACEHOLDER),
-                    id,
-                )
+                (paths.get(id).root.resource_entity(world), id)
             }
         };
         for &key in keys {
@@ -200,7 +214,7 @@ impl EcsAccess {
                 Some(known) => known,
                 None => {
                     let steps = path.steps_to(context, world, entity, key).ok()?;
-                    let info = follow(path.component(world, entity).ok()?, &steps)
+                    let info = reach(path.component(world, entity).ok()?, &steps, &mut None)
                         .and_then(PartialReflect::get_represented_type_info);
                     paths.add(id, key, steps, info).ok()?
                 }

@@ -179,8 +179,9 @@ pub(super) fn extend<'gc>(
                 return Err(wrong("a plain value as its key"));
             }
             let mut builder = Builder::new(context, types);
-            let key = builder.make_key(key, map.key_info()).map_err(|fault| fault.about(label))?;
-            steps.push(Step::Entry(builder.concrete(key, map.key_info()).into()));
+            let key =
+                builder.make_finished(key, map.key_info()).map_err(|fault| fault.about(label))?;
+            steps.push(Step::Entry(key.into()));
         }
         (_, Parts::Named(names)) => {
             let name = key.as_text().ok_or_else(|| wrong("a field's name"))?;
@@ -191,7 +192,7 @@ pub(super) fn extend<'gc>(
             let Kind::Int(index) = key.kind() else { return Err(wrong("an int as its index")) };
             let outside = || {
                 Error::runtime(format!("index {index} is outside `{label}`, whose length is {len}"))
-                    .with_help("to change its length, assign a whole array")
+                    .with_help("`push`, `insert` and `remove` change its length")
             };
             steps.push(Step::Part(
                 usize::try_from(index).ok().filter(|&at| at < len).ok_or_else(outside)?,

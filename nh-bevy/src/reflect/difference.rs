@@ -1,10 +1,10 @@
 //! Brings a Rust value back to an earlier copy, touching only what differs. So a part that scripts
-//! cannot see or make, such as an asset's handle, stays as it is.
+//! cannot see or make, such as an opaque field, stays as it is.
 
 use bevy::reflect::{PartialReflect, ReflectRef};
 use nh_core::raw::{Fault, Kind, Value};
 
-use super::{Builder, Leaf, Patch, copy, unwrap};
+use super::{Builder, Leaf, Patch, exact_copy, unwrap};
 
 impl<'gc> Builder<'_, '_, 'gc> {
     /// The patch that turns `present` back into `earlier`, or `None` if they do not differ.
@@ -25,8 +25,13 @@ impl<'gc> Builder<'_, '_, 'gc> {
                 };
                 (0..fields.field_len()).filter_map(part).collect()
             }
-            _ if is_same(copy(self.context, present)?, earlier) => return Ok(None),
-            _ => return self.patch(earlier, present.get_represented_type_info()).map(Some),
+            _ if is_same(exact_copy(self.context, present)?, earlier) => return Ok(None),
+            _ => {
+                return self
+                    .patch(earlier, present.get_represented_type_info())?
+                    .fitted_to(present)
+                    .map(Some);
+            }
         };
         let mut patches = Vec::new();
         for (at, earlier, present) in parts {

@@ -58,10 +58,23 @@ fn text<'gc>(context: &mut Context<'_, 'gc>, text: &str) -> Result<Value<'gc>, F
     context.pay(text.len() / 8).map(|()| context.text(text))
 }
 
+/// A `DVec2` or a `DVec3`: from a script's vector or, to keep every digit, from an array of floats.
+fn wide_vector<'gc, T: FromScript + From<[f64; N]>, const N: usize>(
+    context: &mut Context<'_, 'gc>,
+    value: Value<'gc>,
+) -> Result<T, Fault> {
+    match value.kind() {
+        Kind::Array(_) => <[f64; N]>::from_script(context, value).map(T::from),
+        _ => T::from_script(context, value),
+    }
+}
+
 static LEAVES: LazyLock<TypeIdMap<Leaf>> = LazyLock::new(|| {
     TypeIdMap::from_iter(leaves! {
         (), bool, char, f32, f64, i8, i16, i32, i64, isize, u8, u16, u32, u64, usize,
-        Vec2, Vec3, Vec3A, DVec2, DVec3, IVec2, IVec3, UVec2, UVec3;
+        Vec2, Vec3, Vec3A, IVec2, IVec3, UVec2, UVec3;
+        DVec2: |this, context| this.into_script(context), |value| wide_vector::<_, 2>(context, value);
+        DVec3: |this, context| this.into_script(context), |value| wide_vector::<_, 3>(context, value);
         String: |this, context| text(context, this), |value| String::from_script(context, value);
         Cow<'static, str>: |this, context| text(context, this), |value| String::from_script(context, value).map(Cow::from);
         &'static str: |this, context| text(context, this), |value| Err(Fault::mismatch("text that is built into the game", value));

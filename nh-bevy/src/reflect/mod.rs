@@ -4,19 +4,25 @@
 //! `Option` is `nil` or what it holds. A unit variant is its name, and any other
 //! `{ Variant: contents }`.
 
+mod assets;
 mod difference;
 mod leaves;
+mod patch;
 mod reading;
+mod weight;
 mod writing;
 
 use std::cell::LazyCell;
 
+pub(crate) use assets::{AssetValues, is_handle};
 use bevy::reflect::{FromReflect, PartialReflect, Reflectable, TypeRegistry};
 pub(crate) use leaves::{Axis, Leaf, entity_of, entity_value, set_number};
 use nh_core::raw::{Context, Fault, Value};
 use nh_core::{Args, FromScript, IntoScript};
-pub(crate) use reading::{copy, is_hidden, is_option, unwrap};
-pub(crate) use writing::{Builder, Patch};
+pub(crate) use patch::{Draft, Patch};
+pub(crate) use reading::{copy, exact_copy, is_option, unwrap};
+pub(crate) use weight::{BYTES_PER_ITEM, weight};
+pub(crate) use writing::Builder;
 
 /// A registry of one type and the types within it. It is built on first use, since many conversions
 /// never need it.

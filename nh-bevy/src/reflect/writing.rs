@@ -1,13 +1,14 @@
 //! Builds Rust values from a script's. All checking is done before anything is written, so a write
 //! that fails changes nothing.
 //!
-//! A [`Builder`] either *makes* a whole value, as for a new component, or works out a [`Patch`] to
+//! A [`Builder`] either *makes* a whole value, as for a new component, or works out a [`Draft`] of a patch to
 //! an existing one. A patch lets `self->Transform = { scale: size }` leave the other fields alone.
 //!
 //! Reflection builds a compound value as a dynamic stand-in, such as a `DynamicStruct`. The value
 //! is *finished* once it has been converted to the real Rust type.
 
-use bevy::math::Quat;
+use bevy::asset::ReflectHandle;
+use bevy::math::{DVec2, DVec3, Quat};
 use bevy::reflect::array::DynamicArray;
 use bevy::reflect::enums::{DynamicEnum, DynamicVariant, EnumInfo, VariantInfo};
 use bevy::reflect::list::DynamicList;
@@ -17,14 +18,15 @@ use bevy::reflect::std_traits::ReflectDefault;
 use bevy::reflect::structs::DynamicStruct;
 use bevy::reflect::tuple::DynamicTuple;
 use bevy::reflect::tuple_struct::DynamicTupleStruct;
-use bevy::reflect::{
-    NamedField, PartialReflect, ReflectFromReflect, ReflectMut, TypeInfo, UnnamedField,
-};
+use bevy::reflect::{NamedField, PartialReflect, ReflectFromReflect, TypeInfo, UnnamedField};
 use nh_core::raw::{Context, Fault, Kind, Value, unknown};
 use nh_core::{Error, FromScript};
+use nh_engine::Rotation;
 
 use super::leaves::Made;
-use super::{Leaf, ScriptValue, Types, is_hidden, is_option};
+use super::patch::Draft;
+use super::reading::is_hidden;
+use super::{BYTES_PER_ITEM, Leaf, ScriptValue, Types, assets, is_handle, is_option};
 
 /// The type to build. It is `None` where reflection does not know the type, which is an error.
 type Info = Option<&'static TypeInfo>;
@@ -32,57 +34,32 @@ type Info = Option<&'static TypeInfo>;
 /// The deepest nesting that is built. In practice only a type that contains itself goes deeper.
 const DEEPEST: usize = 64;
 const FUEL_PER_VALUE: usize = 16;
-/// The bytes charged for each element of a list, a set or a map.
-const BYTES_PER_ITEM: usize = 64;
 
 /// The variants that scripts may not make, each with its enum's name. Bevy cuts a tiled or sliced
 /// sprite into as many pieces as its size asks for, and panics if there are none.
 const REFUSED_VARIANTS: [(&str, &str); 2] =
     [("SpriteImageMode", "Tiled"), ("SpriteImageMode", "Sliced")];
 
-/// A checked change to a value.
-pub(crate) enum Patch {
-    /// Replaces the value.
-    Whole(Box<dyn PartialReflect>),
-    /// Changes some fields, given by position. The other fields stay as they are.
-    Fields(Vec<(usize, Patch)>),
-}
-
-impl Patch {
-    pub(crate) fn apply(self, place: &mut dyn PartialReflect) {
-        match self {
-            Self::Whole(new) => match (new.try_into_reflect(), place.try_as_reflect_mut()) {
-                (Ok(new), Some(place)) => _ = place.set(new),
-                (Ok(new), None) => _ = place.try_apply(new.as_partial_reflect()),
-                (Err(new), _) => {
-                    // Applying a list never shortens it.
-                    if let ReflectMut::List(list) = place.reflect_mut() {
-                        list.drain();
-                    }
-                    _ = place.try_apply(&*new);
-                }
-            },
-            Self::Fields(fields) => {
-                for (at, patch) in fields {
-                    let field = match place.reflect_mut() {
-                        ReflectMut::Struct(place) => place.field_at_mut(at),
-                        ReflectMut::Tuple(place) => place.field_mut(at),
-                        ReflectMut::TupleStruct(place) => place.field_mut(at),
-                        ReflectMut::Enum(place) => place.field_at_mut(at),
-                        ReflectMut::Array(place) => place.get_mut(at),
-                        _ => None,
-                    };
-                    if let Some(field) = field {
-                        patch.apply(field);
-                    }
-                }
-            }
-        }
-    }
-}
-
 fn short_name(info: &TypeInfo) -> &'static str {
     info.type_path_table().short_path()
+}
+
+/// The type inside an `Option`.
+fn optional(info: &TypeInfo) -> Info {
+    let some = info.as_enum().ok().filter(|_| is_option(info))?.variant("Some")?;
+    some.as_tuple_variant().ok()?.field_at(0)?.type_info()
+}
+
+/// Whether assigning to this type, or to what it is a newtype of, can leave parts as they are.
+fn is_patchable(info: &TypeInfo) -> bool {
+    match info {
+        _ if Leaf::for_type(info.type_id()).is_some() => info.is::<DVec2>() || info.is::<DVec3>(),
+        TypeInfo::Struct(_) => true,
+        TypeInfo::TupleStruct(newtype) if newtype.field_len() == 1 => {
+            newtype.field_at(0).and_then(UnnamedField::type_info).is_some_and(is_patchable)
+        }
+        _ => is_handle(info),
+    }
 }
 
 /// The error for a type that scripts cannot make.
@@ -116,19 +93,56 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
     ///
     /// A table for a struct changes only the fields that it names. A `Quat` may also be given as an
     /// angle about the z axis, or as an array.
-    pub(crate) fn patch(&mut self, value: Value<'gc>, info: Info) -> Result<Patch, Fault> {
+    pub(crate) fn patch(&mut self, value: Value<'gc>, info: Info) -> Result<Draft, Fault> {
         let value = self.context.contents(value)?;
-        // What a script cannot see reads as `nil`, and writing that back must not reset it.
-        if matches!(value.kind(), Kind::Nil) && info.is_some_and(is_hidden) {
-            return Ok(Patch::Fields(Vec::new()));
+        // What a script cannot see reads as `nil`, and writing that back must not reset it. An
+        // asset is left alone too, since older snapshots hold `nil` for one.
+        if matches!(value.kind(), Kind::Nil)
+            && info.is_some_and(|info| is_hidden(info) || is_handle(info))
+        {
+            return Ok(Draft::Fields(Vec::new()));
         }
         if info.is_some_and(TypeInfo::is::<Quat>) && !matches!(value.kind(), Kind::Table(_)) {
-            let turn = value.as_f64().map(|angle| Ok(Quat::from_rotation_z(angle as f32)));
-            return turn
-                .unwrap_or_else(|| Quat::from_script(self.context, value))
-                .map(|rotation| Patch::Whole(Box::new(rotation)));
+            return Ok(Draft::Whole(Box::new(Rotation::from_script(self.context, value)?.0)));
         }
+        let is_table = matches!(value.kind(), Kind::Table(_));
         let fields: Vec<_> = match info {
+            Some(info) if is_handle(info) => {
+                return Ok(self
+                    .make_handle(value, info)?
+                    .map_or(Draft::Fields(Vec::new()), Draft::Whole));
+            }
+            Some(info)
+                if info.is::<DVec2>()
+                    && let Kind::Vec2(vector) = value.kind() =>
+            {
+                return Ok(Draft::Rounded(vector.to_array().into()));
+            }
+            Some(info)
+                if info.is::<DVec3>()
+                    && let Kind::Vec3(vector) = value.kind() =>
+            {
+                return Ok(Draft::Rounded(vector.to_array().into()));
+            }
+            Some(TypeInfo::TupleStruct(newtype))
+                if newtype.field_len() == 1
+                    && info.is_some_and(is_patchable)
+                    && !matches!(value.kind(), Kind::Nil) =>
+            {
+                let inner =
+                    self.patch(value, newtype.field_at(0).and_then(UnnamedField::type_info))?;
+                return Ok(Draft::Fields(vec![(0, inner)]));
+            }
+            Some(option)
+                if is_table
+                    && let Some(inner) = optional(option).filter(|inner| is_patchable(inner)) =>
+            {
+                let if_some = Box::new(self.nested(|builder| builder.patch(value, Some(inner)))?);
+                let counted = self.bytes;
+                let if_none = self.make(value, info).map(|new| self.concrete(new, info));
+                self.bytes = counted;
+                return Ok(Draft::Optional { if_some, if_none });
+            }
             Some(whole @ TypeInfo::Struct(fields)) if Leaf::for_type(whole.type_id()).is_none() => {
                 if matches!(value.kind(), Kind::Nil) {
                     return Err(Fault::mismatch("a table", value));
@@ -142,28 +156,36 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
                             .map_err(|fault| fault.about(fields[at].name()))?,
                     ))
                 };
-                return given.map(patch).collect::<Result<_, _>>().map(Patch::Fields);
+                return given.map(patch).collect::<Result<_, _>>().map(Draft::Fields);
             }
             Some(TypeInfo::Tuple(fields)) if fields.field_len() > 0 => {
                 fields.iter().map(UnnamedField::type_info).collect()
             }
             Some(TypeInfo::Array(items)) => vec![items.item_info(); items.capacity()],
-            _ => return self.make(value, info).map(|new| Patch::Whole(self.concrete(new, info))),
+            _ => return self.make(value, info).map(|new| Draft::Whole(self.concrete(new, info))),
         };
         let parts = exactly(fields.len(), value)?.zip(fields).enumerate();
         parts
             .map(|(at, (item, info))| Ok((at, self.patch(item, info)?)))
             .collect::<Result<_, _>>()
-            .map(Patch::Fields)
+            .map(Draft::Fields)
+    }
+
+    /// Makes an asset's handle. Gives `None` for an asset that a snapshot had no name for.
+    fn make_handle(
+        &mut self,
+        value: Value<'gc>,
+        info: &TypeInfo,
+    ) -> Result<Option<Box<dyn PartialReflect>>, Fault> {
+        let kind = self.types.get_type_data::<ReflectHandle>(info.type_id());
+        let made =
+            assets::make(self.context, kind.ok_or_else(|| opaque(short_name(info)))?, value)?;
+        Ok(made.map(|handle| handle.into_partial_reflect()))
     }
 
     /// Converts a dynamic stand-in to the real type `info`. If that cannot be done, `value` is
     /// given back as it is.
-    pub(crate) fn concrete(
-        &self,
-        value: Box<dyn PartialReflect>,
-        info: Info,
-    ) -> Box<dyn PartialReflect> {
+    fn concrete(&self, value: Box<dyn PartialReflect>, info: Info) -> Box<dyn PartialReflect> {
         let maker = info
             .filter(|_| value.is_dynamic())
             .and_then(|info| self.types.get_type_data::<ReflectFromReflect>(info.type_id()));
@@ -181,13 +203,18 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
             self.grow(value.as_text().map_or(0, str::len))?;
             return (leaf.make)(self.context, value);
         }
+        self.nested(|builder| builder.make_compound(value, info))
+    }
+
+    /// Runs `work` one level deeper, or fails if that is too deep.
+    fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, Fault>) -> Result<T, Fault> {
         if self.depth >= DEEPEST {
             return Err(Error::runtime(format!("this is nested more than {DEEPEST} deep"))
                 .with_help("does it contain itself?")
                 .into());
         }
         self.depth += 1;
-        let made = self.make_compound(value, info);
+        let made = work(self);
         self.depth -= 1;
         made
     }
@@ -211,11 +238,14 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
             .map(|default| default.default().into_partial_reflect())
         {
             if !is_blank {
-                self.patch(value, Some(info))?.apply(&mut *made);
+                self.patch(value, Some(info))?.fitted_to(&*made)?.apply(&mut *made);
             }
             return Ok(made);
         }
         Ok(match info {
+            _ if is_handle(info) => {
+                self.make_handle(value, info)?.ok_or_else(|| opaque(short_name(info)))?
+            }
             _ if is_hidden(info) => return Err(opaque(short_name(info))),
             TypeInfo::Struct(fields) => Box::new(self.make_struct(
                 value,
@@ -269,7 +299,7 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
         })
     }
 
-    pub(crate) fn make_key(&mut self, key: Value<'gc>, info: Info) -> Made {
+    fn make_key(&mut self, key: Value<'gc>, info: Info) -> Made {
         self.make(key, info).and_then(|key| self.hashable(key, info))
     }
 

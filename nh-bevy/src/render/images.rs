@@ -28,6 +28,9 @@ pub(super) struct CanvasImages {
 pub fn canvas_images_are_loaded(world: &mut World) -> bool {
     world.query::<&CanvasImages>().iter(world).all(|images| images.loading.is_empty())
         && world.get_resource::<ShotImages>().is_none_or(ShotImages::are_settled)
+        && world
+            .get_non_send::<ScriptHost>()
+            .is_none_or(|host| host.assets.loading.borrow().is_empty())
 }
 
 type Canvases =

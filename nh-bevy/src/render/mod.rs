@@ -34,6 +34,7 @@ use bevy::prelude::*;
 use bevy::render::{ExtractSchedule, Render, RenderApp, RenderStartup, RenderSystems};
 pub use camera::CanvasCamera;
 pub use fonts::{CanvasDefaultFont, CanvasFonts};
+pub(crate) use image_size::refuse_if_too_large;
 pub use images::canvas_images_are_loaded;
 pub use pass::gl_pipelines;
 pub use target::PaintTo;

@@ -42,6 +42,14 @@ pub trait ScriptCommands: sealed::Sealed {
     /// [`ScriptFailed`](crate::ScriptFailed).
     fn call_script(&mut self, function: impl Into<String>, args: impl PartialReflect) -> &mut Self;
 
+    /// Does what [`Self::call_script`] does, but nothing if the entity has no script, or the script
+    /// has no such function.
+    fn try_call_script(
+        &mut self,
+        function: impl Into<String>,
+        args: impl PartialReflect,
+    ) -> &mut Self;
+
     /// Calls a function of this entity's script, and then runs the system `then` with the result or
     /// the error.
     fn call_script_then<R: ScriptValue, Marker>(
@@ -118,11 +126,17 @@ fn enqueue<R: ScriptValue>(
     (function, args): (String, impl PartialReflect),
     reply: impl FnOnce(&mut World, Result<R, Error>) + Send + Sync + 'static,
 ) {
+    push_call(
+        commands,
+        Box::new(move |runner, instance| {
+            let result = runner.call_function(instance, &function, &args);
+            Box::new(|world| reply(world, result))
+        }),
+    );
+}
+
+fn push_call(commands: &mut EntityCommands<'_>, call: Call) {
     let entity = commands.id();
-    let call: Call = Box::new(move |runner, instance| {
-        let result = runner.call_function(instance, &function, &args);
-        Box::new(|world| reply(world, result))
-    });
     commands.commands().queue(move |world: &mut World| {
         // If earlier calls are waiting, this one waits behind them for the plugin's next system.
         let mut queue = world.get_resource_or_init::<QueuedCalls>();
@@ -142,6 +156,30 @@ impl ScriptCommands for EntityCommands<'_> {
                 ScriptHost::scope(world, |host, world| host.reporter.failed(world, entity, error));
             }
         });
+        self
+    }
+
+    fn try_call_script(
+        &mut self,
+        function: impl Into<String>,
+        args: impl PartialReflect,
+    ) -> &mut Self {
+        let function = function.into();
+        push_call(
+            self,
+            Box::new(move |runner, instance| {
+                if let Ok(instance) = instance
+                    && let Some(script) = instance.script
+                    && runner
+                        .vm
+                        .program(script)
+                        .is_some_and(|program| program.has_function(&function))
+                {
+                    runner.run::<()>(instance, |vm| vm.call(script, &function, Arguments(&args)));
+                }
+                Box::new(|_| {})
+            }),
+        );
         self
     }
 

@@ -1,5 +1,6 @@
-//! Hands the frame's messages to the scripts that have a hook for them.
+//! Hands the frame's messages and events to the scripts that have a hook for them.
 
+use bevy::ecs::entity::EntityHashMap;
 use bevy::prelude::*;
 use nh_core::raw::Hook;
 
@@ -8,28 +9,47 @@ use super::runner::InstanceRunner;
 use crate::ecs::EcsAccess;
 use crate::reflect::One;
 
-/// The messages sent since the last delivery, grouped by type. Each group has the name of its hook.
-pub(super) struct Unread(Vec<(String, Vec<Box<dyn PartialReflect>>)>);
+/// What has been sent of one type since the last delivery.
+struct Batch {
+    hook: String,
+    for_all: Vec<Box<dyn PartialReflect>>,
+    /// The events, by their target.
+    aimed: EntityHashMap<Vec<Box<dyn PartialReflect>>>,
+}
+
+/// The messages and events sent since the last delivery, grouped by type.
+pub(super) struct Unread(Vec<Batch>);
 
 impl Unread {
     pub(super) fn take(ecs: &EcsAccess, world: &World) -> Self {
-        let mut types = ecs.messages.borrow_mut();
-        let unread = types.iter_mut().map(|exposed| (exposed.name, (exposed.take_unread)(world)));
-        Self(
-            unread
-                .filter(|(_, messages)| !messages.is_empty())
-                .map(|(name, messages)| (format!("{}{name}", Hook::MESSAGE_PREFIX), messages))
-                .collect(),
-        )
+        let mut batches = Vec::new();
+        for exposed in ecs.messages.borrow_mut().iter_mut() {
+            let unread = (exposed.take_unread)(world);
+            if unread.is_empty() {
+                continue;
+            }
+            let hook = format!("{}{}", Hook::MESSAGE_PREFIX, exposed.name);
+            let mut batch = Batch { hook, for_all: Vec::new(), aimed: default() };
+            for (target, message) in unread {
+                match target {
+                    Some(target) => batch.aimed.entry(target).or_default().push(message),
+                    None => batch.for_all.push(message),
+                }
+            }
+            batches.push(batch);
+        }
+        Self(batches)
     }
 
-    /// Calls the instance's hook for each message that it has a hook for. Gives `false`, and stops,
-    /// if a hook leaves the instance detached, as by despawning its entity.
+    /// Calls the instance's hook for each message, and for each event that is aimed at its `self`.
+    /// Gives `false`, and stops, if a hook leaves the instance detached, as by despawning its entity.
     pub(super) fn deliver(&self, runner: &mut InstanceRunner<'_>, instance: &Instance) -> bool {
         let Some(script) = instance.script.filter(|_| !self.0.is_empty()) else { return true };
         let Some(program) = runner.vm.program(script) else { return true };
-        for (hook, messages) in self.0.iter().filter(|(hook, _)| program.has_function(hook)) {
-            for message in messages {
+        for Batch { hook, for_all, aimed } in
+            self.0.iter().filter(|batch| program.has_function(&batch.hook))
+        {
+            for message in aimed.get(&instance.this).unwrap_or(for_all) {
                 runner.run::<()>(instance, |vm| match program.parameter_count(hook) {
                     Some(0) => vm.call(script, hook, ()),
                     _ => vm.call(script, hook, (One(&**message),)),

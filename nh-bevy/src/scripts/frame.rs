@@ -12,11 +12,10 @@ use nh_engine::Canvas;
 use super::component::CanvasSize;
 use super::delivery::Unread;
 use super::host::{Clock, ScriptHost};
-use crate::Script;
 
 /// Advances the scripts' clock and begins a frame on the VM and on each canvas. It also starts,
 /// reloads and ends instances, to match their components and assets.
-pub(crate) fn begin_frame(world: &mut World, changed: &mut QueryState<Entity, Changed<Script>>) {
+pub(crate) fn begin_frame(world: &mut World) {
     ScriptHost::scope(world, |host, world| {
         // When the game sets the time by hand, scripts must not see the real clock.
         let is_real_time =
@@ -27,8 +26,8 @@ pub(crate) fn begin_frame(world: &mut World, changed: &mut QueryState<Entity, Ch
         host.clock
             .set(Clock { elapsed: host.times.real, read_at: is_real_time.then(Instant::now) });
         host.vm.begin_frame();
-        let changed = changed.iter(world).collect();
-        host.follow_components(world, changed);
+        host.engine.input().tick_length = world.get_resource::<Time<Fixed>>().map(Time::timestep);
+        host.follow_components(world);
 
         let (limits, screen) = (host.vm.limits().clone(), host.engine.input().screen);
         host.for_each(world, |runner, instance| {
@@ -87,10 +86,14 @@ pub(crate) fn update(world: &mut World) {
     });
 }
 
-/// Calls each script's `game_render`, even if it is paused.
+/// Calls each script's `game_render`, even if it is paused, but not if it is disabled.
 pub(crate) fn render(world: &mut World) {
     ScriptHost::scope(world, |host, world| {
-        host.for_each(world, |runner, instance| _ = runner.call(instance, Hook::Render, ()));
+        host.for_each(world, |runner, instance| {
+            if !instance.is_disabled(runner.world) {
+                runner.call(instance, Hook::Render, ());
+            }
+        });
     });
 }
 

@@ -12,11 +12,13 @@ use nh_core::{Limits, Program, Vm, escape_controls};
 use nh_engine::Engine;
 use serde::{Deserialize, Serialize};
 
+use super::component::ScriptCanvas;
 use super::instance::Instance;
 use super::reporter::Reporter;
 use super::runner::InstanceRunner;
-use crate::NhScript;
 use crate::ecs::EcsAccess;
+use crate::reflect::AssetValues;
+use crate::{NhScript, Script};
 
 /// The log shows this many bytes of a printed line.
 const LONGEST_LOG_LINE: usize = 16 << 10;
@@ -48,6 +50,10 @@ pub(crate) struct ScriptHost {
     pub(crate) engine: Engine,
     pub(crate) reporter: Reporter,
     pub(crate) ecs: Rc<EcsAccess>,
+    pub(crate) assets: Rc<AssetValues>,
+    /// Finds the `Script`s that have no instance yet.
+    pub(super) unattached: QueryState<Entity, (With<Script>, Without<ScriptCanvas>)>,
+    pub(crate) retries_failed_hooks: bool,
     /// Every instance, in the order that they run.
     pub(super) instances: Vec<Instance>,
     /// The position in `instances` of each carrier's instance.
@@ -68,7 +74,12 @@ pub(crate) struct ScriptHost {
 }
 
 impl ScriptHost {
-    pub(crate) fn new(limits: Limits, error_overlay: bool, may_despawn_any: bool) -> Self {
+    pub(crate) fn new(
+        world: &mut World,
+        limits: Limits,
+        error_overlay: bool,
+        may_despawn_any: bool,
+    ) -> Self {
         let (mut vm, clock) = (Vm::new(), Rc::new(Cell::new(Clock::default())));
         let engine = Engine::install(&mut vm);
         let script_clock = clock.clone();
@@ -78,7 +89,10 @@ impl ScriptHost {
                 as i64
         });
         Self {
-            ecs: EcsAccess::install(&mut vm, may_despawn_any),
+            ecs: EcsAccess::install(&mut vm, world, may_despawn_any),
+            assets: AssetValues::install(&mut vm, world.resource::<AssetServer>().clone()),
+            unattached: world.query_filtered(),
+            retries_failed_hooks: false,
             vm,
             engine,
             reporter: Reporter::new(error_overlay),
@@ -118,8 +132,12 @@ impl ScriptHost {
         &'a mut self,
         world: &'a mut World,
     ) -> (InstanceRunner<'a>, &'a mut [Instance]) {
-        let Self { vm, engine, ecs, reporter, instances, .. } = self;
-        (InstanceRunner { vm, engine, ecs, reporter, world }, instances)
+        let Self { vm, engine, ecs, reporter, instances, assets, .. } = self;
+        let retries_failed_hooks = self.retries_failed_hooks;
+        (
+            InstanceRunner { vm, engine, ecs, assets, reporter, world, retries_failed_hooks },
+            instances,
+        )
     }
 
     /// Runs `work` on each instance whose entity still has its script.

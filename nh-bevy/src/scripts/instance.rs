@@ -1,6 +1,7 @@
 //! One instance of a script, and how it is tied to its entity.
 
 use bevy::ecs::change_detection::{MAX_CHANGE_AGE, Tick};
+use bevy::ecs::entity_disabling::DefaultQueryFilters;
 use bevy::prelude::*;
 use nh_core::raw::Hook;
 use nh_core::{Program, ScriptId};
@@ -90,7 +91,20 @@ impl Instance {
 
     pub(super) fn is_paused(&self, world: &World) -> bool {
         let is_paused = |entity| world.get::<ScriptPaused>(entity).is_some();
-        is_paused(self.entity) || (self.this != self.entity && is_paused(self.this))
+        is_paused(self.entity)
+            || (self.this != self.entity && is_paused(self.this))
+            || self.is_disabled(world)
+    }
+
+    /// Whether the carrier or `self` has `Disabled`, or another component that hides it from queries.
+    pub(super) fn is_disabled(&self, world: &World) -> bool {
+        let Some(filters) = world.get_resource::<DefaultQueryFilters>() else { return false };
+        let is_disabled = |entity: Entity| {
+            world
+                .get_entity(entity)
+                .is_ok_and(|found| filters.disabling_ids().any(|id| found.contains_id(id)))
+        };
+        is_disabled(self.entity) || (self.this != self.entity && is_disabled(self.this))
     }
 
     /// Reads the carrier's `ScriptOf` and `ScriptOrder` again.

@@ -17,13 +17,15 @@ use super::host::ScriptHost;
 use super::instance::{Instance, Seen};
 use super::runner::InstanceRunner;
 use crate::NhScript;
+use crate::ecs::Remains;
 
 impl ScriptHost {
     /// Ends the instances that have lost their component, and makes one for each new component.
-    pub(super) fn follow_components(&mut self, world: &mut World, mut changed: Vec<Entity>) {
-        changed.sort_unstable_by_key(|entity| entity.index_u32());
+    pub(super) fn follow_components(&mut self, world: &mut World) {
         self.end_where(world, |world, instance| !instance.is_attached(world));
-        changed.into_iter().for_each(|entity| _ = self.attach(world, entity));
+        let mut new: Vec<_> = self.unattached.iter(world).collect();
+        new.sort_unstable_by_key(|entity| entity.index_u32());
+        new.into_iter().for_each(|entity| _ = self.attach(world, entity));
         self.instances.iter_mut().for_each(|instance| instance.refresh(world));
         if !self.instances.is_sorted_by_key(|instance| instance.rank) {
             self.instances.sort_by_key(|instance| instance.rank);
@@ -87,6 +89,7 @@ impl ScriptHost {
         }
         let (mut runner, _) = self.split(world);
         for mut instance in ended {
+            Remains::show(runner.world, Some(instance.this));
             runner.call(&mut instance, Hook::Unload, ());
             if let Some(script) = instance.script {
                 runner.run(&instance, |vm| {
@@ -94,12 +97,15 @@ impl ScriptHost {
                     Ok(())
                 });
             }
+            Remains::show(runner.world, None);
             runner.reporter.forget(instance.entity);
             runner.ecs.forget(instance.entity);
             if let Ok(mut carrier) = runner.world.get_entity_mut(instance.entity) {
                 carrier.remove::<ScriptCanvas>();
             }
         }
+        // An `on_unload` may have despawned the `self` of an instance that has yet to end.
+        Remains::retain(world, self.instances.iter().map(|instance| instance.this));
     }
 
     /// Brings every instance up to the present version of its asset.

@@ -9,6 +9,7 @@ use super::component::ScriptCanvas;
 use super::instance::Instance;
 use super::reporter::Reporter;
 use crate::ecs::{EcsAccess, Running};
+use crate::reflect::AssetValues;
 
 /// The world, and the parts of the host that it takes to run an instance's code.
 pub(super) struct InstanceRunner<'a> {
@@ -17,6 +18,8 @@ pub(super) struct InstanceRunner<'a> {
     pub(super) ecs: &'a EcsAccess,
     pub(super) reporter: &'a mut Reporter,
     pub(super) world: &'a mut World,
+    pub(super) assets: &'a AssetValues,
+    pub(super) retries_failed_hooks: bool,
 }
 
 impl InstanceRunner<'_> {
@@ -31,6 +34,7 @@ impl InstanceRunner<'_> {
     pub(super) fn attempt<T>(&mut self, instance: &Instance, code: impl FnOnce(&mut Vm) -> T) -> T {
         let entity = instance.entity;
         self.ecs.running.set(Running { carrier: entity, this: instance.this });
+        self.assets.running.set((entity, instance.asset));
         let mut spare;
         let io = match self.world.get_mut::<ScriptCanvas>(entity) {
             Some(canvas) => &mut canvas.into_inner().io,
@@ -66,13 +70,13 @@ impl InstanceRunner<'_> {
     }
 
     /// Calls a hook if the script has it, and gives `true` if it ran to its end. A hook that fails
-    /// is switched off until the next reload.
+    /// is switched off until the next reload, unless the game says otherwise.
     pub(super) fn call(&mut self, instance: &mut Instance, hook: Hook, args: impl Args) -> bool {
         let Some(script) = instance.script.filter(|_| instance.hooks.has(hook)) else {
             return false;
         };
         let has_run = self.run(instance, |vm| vm.call::<()>(script, hook.name(), args)).is_some();
-        instance.hooks.set(hook, has_run);
+        instance.hooks.set(hook, has_run || self.retries_failed_hooks);
         has_run
     }
 }

@@ -28,6 +28,13 @@ impl<T> Clone for Object<T> {
 }
 
 impl<T> Object<T> {
+    /// A reference that does not keep the object alive. Calling it gives the object, while it lasts.
+    #[doc(hidden)]
+    pub fn weak(&self) -> impl Fn() -> Option<Self> + use<T> {
+        let weak = Rc::downgrade(&self.0);
+        move || weak.upgrade().map(Self)
+    }
+
     /// Wraps a value. It is dropped once neither Rust nor any script holds it.
     pub fn new(value: T) -> Self {
         Self(Rc::new(RefCell::new(value)))

@@ -158,6 +158,25 @@ impl<'gc> Context<'_, 'gc> {
         Ok(())
     }
 
+    /// Gives `value[index]`, as a script would.
+    pub fn index(&mut self, value: Value<'gc>, index: Value<'gc>) -> Result<Value<'gc>, Fault> {
+        access::get_index(self, value, index, false)
+    }
+
+    /// Freezes `value` and the arrays within it, if it is an array, so that it can be a key. It must
+    /// not contain itself.
+    pub fn settle_key(value: Value<'gc>) {
+        if let Some(array) = value.as_array() {
+            array.set_frozen(true);
+            array.iter().for_each(Self::settle_key);
+        }
+    }
+
+    /// What [`set_extension`](crate::raw::set_extension) has stored, if it is a `T`.
+    pub fn extension<T: 'static>(&self) -> Option<std::rc::Rc<T>> {
+        self.host.extension.clone()?.downcast().ok()
+    }
+
     /// The script whose task is running.
     pub fn script(&self) -> ScriptId {
         self.state.script

@@ -258,8 +258,7 @@ impl<'gc> Value<'gc> {
             | 1 << FUNCTION
             | 1 << TABLE
             | 1 << CLOSURE
-            | 1 << TASK
-            | 1 << HANDLE;
+            | 1 << TASK;
         TAGS >> (self.tag_bits() % 64) & 1 == 1
     }
 

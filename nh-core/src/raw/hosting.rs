@@ -1,5 +1,8 @@
 //! Gives a VM an engine's functions and objects, and words their errors.
 
+use std::any::Any;
+use std::rc::Rc;
+
 use nh_compiler::error::shorten;
 use nh_compiler::signature::{Arity, HostKind};
 
@@ -37,6 +40,11 @@ pub fn register_property(
 /// Sets the proxy, which gives meaning to the handles that scripts hold.
 pub fn set_proxy(vm: &mut Vm, proxy: impl Proxy + 'static) {
     vm.host.proxy = Some(Box::new(proxy));
+}
+
+/// Stores what [`Context::extension`] gives.
+pub fn set_extension(vm: &mut Vm, extension: Rc<dyn Any>) {
+    vm.host.extension = Some(extension);
 }
 
 /// Passes over the ticks in which none of a script's tasks is due.

@@ -10,12 +10,13 @@ pub mod testing;
 pub mod text;
 
 pub use hosting::{
-    on_close, register, register_property, request, set_proxy, signature, skip_idle_ticks, unknown,
+    on_close, register, register_property, request, set_extension, set_proxy, signature,
+    skip_idle_ticks, unknown,
 };
 pub use nh_compiler::language::{DEFAULT_DIFFICULTY, DIFFICULTY_LETTERS, Hook};
 pub use nh_compiler::signature::{Choice, Options};
 
 pub use crate::api::{Count, Kind, guarded};
 pub use crate::heap::{Handle, Value};
-pub use crate::vm::foreign::Proxy;
+pub use crate::vm::foreign::{ListEdit, Proxy};
 pub use crate::vm::{Context, Fault};

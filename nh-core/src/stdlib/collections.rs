@@ -7,7 +7,8 @@ use super::arguments::Arguments;
 use super::bodies::{Named, body};
 use crate::heap::{Array, Key, Refusal, Str, Table, Value, View};
 use crate::vm::access::{self, frozen, position};
-use crate::vm::{Context, Fault, Outcome, foreign, operators};
+use crate::vm::foreign::{self, ListEdit};
+use crate::vm::{Context, Fault, Outcome, operators};
 
 pub(super) const COLLECTIONS: &[Named] = &[
     body("len", |context, args| {
@@ -21,15 +22,25 @@ pub(super) const COLLECTIONS: &[Named] = &[
         .into())
     }),
     body("push", |context, args| {
+        if let Some(path) = foreign::as_path(args[0]) {
+            return foreign::edit(context, path, ListEdit::Push(args[1])).map(|_| args[0]);
+        }
         let items = args.array(0)?.writable().ok_or_else(|| frozen("array"))?;
         items.push(&context.heap, args[1])?;
         Ok(args[0])
     }),
-    body("pop", |_, args| {
+    body("pop", |context, args| {
+        if let Some(path) = foreign::as_path(args[0]) {
+            return foreign::edit(context, path, ListEdit::Pop);
+        }
         let items = args.array(0)?.writable().ok_or_else(|| frozen("array"))?;
         Ok(items.pop().unwrap_or(Value::ZERO))
     }),
     body("insert", |context, args| {
+        if let Some(path) = foreign::as_path(args[0]) {
+            return foreign::edit(context, path, ListEdit::Insert(position(args[1])?, args[2]))
+                .map(|_| args[0]);
+        }
         let items = args.array(0)?.writable().ok_or_else(|| frozen("array"))?;
         let at = position(args[1])?;
         if at < items.len() {
@@ -79,6 +90,9 @@ pub(super) const COLLECTIONS: &[Named] = &[
                     Fault::new("a struct's fields cannot be removed", "make a new one")
                 }
             })?,
+            _ if let Some(path) = foreign::as_path(args[0]) => {
+                _ = foreign::edit(context, path, ListEdit::Clear)?
+            }
             _ => return Err(args.wrong(0, "an array or a table")),
         }
         Ok(args[0])
@@ -125,6 +139,9 @@ fn remove<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<V
             table
                 .remove(&context.heap, key)
                 .map_err(|refusal| access::refused(context, refusal, table, key))?
+        }
+        _ if let Some(path) = foreign::as_path(args[0]) => {
+            return foreign::edit(context, path, ListEdit::Remove(position(args[1])?));
         }
         _ => return Err(args.wrong(0, "an array or a table")),
     };

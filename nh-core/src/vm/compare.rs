@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use nh_compiler::language::Comparison;
 
 use super::context::Context;
-use super::{Fault, Outcome};
+use super::{Fault, Outcome, foreign};
 use crate::heap::{Array, Value, View};
 
 pub(crate) fn holds<'gc>(
@@ -61,8 +61,8 @@ pub(crate) fn is_in_range<'gc>(
         && Comparison::Less.holds(try_order(context, value, high).flatten())
 }
 
-/// Whether `a == b`. Arrays are compared by their elements, and tables by identity. It fails only
-/// on a limit of fuel or memory.
+/// Whether `a == b`. Arrays are compared by their elements, and tables by identity. A live path
+/// to a list is compared as the array that it leads to.
 pub(crate) fn equal<'gc>(
     context: &mut Context<'_, 'gc>,
     a: Value<'gc>,
@@ -70,8 +70,29 @@ pub(crate) fn equal<'gc>(
 ) -> Outcome<bool> {
     match (a.as_array(), b.as_array()) {
         (Some(a), Some(b)) => arrays_equal(context, a, b),
+        (Some(_), None) if foreign::as_path(b).is_some() => copies_equal(context, a, b),
+        (None, other)
+            if foreign::as_path(a).is_some()
+                && (other.is_some() || foreign::as_path(b).is_some()) =>
+        {
+            copies_equal(context, a, b)
+        }
         _ => leaves_equal(context, a, b),
     }
+}
+
+/// Compares what live paths lead to.
+#[cold]
+fn copies_equal<'gc>(
+    context: &mut Context<'_, 'gc>,
+    a: Value<'gc>,
+    b: Value<'gc>,
+) -> Outcome<bool> {
+    if a.is(b) {
+        return Ok(true);
+    }
+    let (a, b) = (foreign::contents(context, a)?, foreign::contents(context, b)?);
+    a.as_array().zip(b.as_array()).map_or(Ok(false), |(a, b)| arrays_equal(context, a, b))
 }
 
 /// Whether two values, which are not both arrays, are equal.

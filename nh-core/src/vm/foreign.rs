@@ -8,6 +8,21 @@ use super::host::ClassInfo;
 use super::{Fault, Outcome, call};
 use crate::heap::{Handle, HostObject, Value, View};
 
+/// A change to the length of a list that a path leads to.
+#[derive(Clone, Copy)]
+pub enum ListEdit<'gc> {
+    /// Adds an element at the end.
+    Push(Value<'gc>),
+    /// Takes the last element off.
+    Pop,
+    /// Adds an element before the one at this position.
+    Insert(usize, Value<'gc>),
+    /// Takes out the element at this position.
+    Remove(usize),
+    /// Takes out every element.
+    Clear,
+}
+
 /// Gives handles their meaning. A handle of kind 0 is an entity, which scripts hold as it is. Any
 /// other is a path to the host's data, and that data is copied when a script prints, copies or
 /// loops over the path.
@@ -40,6 +55,14 @@ pub trait Proxy {
 
     /// How many elements or fields a path leads to. `None` if what it leads to has no length.
     fn len(&self, context: &mut Context<'_, '_>, handle: Handle) -> Result<Option<usize>, Fault>;
+
+    /// Changes the list that a path leads to, and gives a copy of the element that it took out.
+    fn edit<'gc>(
+        &self,
+        context: &mut Context<'_, 'gc>,
+        handle: Handle,
+        edit: ListEdit<'gc>,
+    ) -> Result<Option<Value<'gc>>, Fault>;
 
     /// A few words on an entity, for printing.
     fn describe(&self, handle: Handle) -> String;
@@ -152,4 +175,20 @@ pub(crate) fn len<'gc>(
     value: Value<'gc>,
 ) -> Outcome<Option<usize>> {
     value.as_handle().map_or(Ok(None), |handle| proxy(context)?.len(context, handle))
+}
+
+/// The handle, if `value` is a path and not an entity.
+#[inline]
+pub(crate) fn as_path(value: Value<'_>) -> Option<Handle> {
+    value.as_handle().filter(|handle| handle.kind != 0)
+}
+
+/// Changes the list that `path` leads to. Gives the element that was taken out, or else 0.
+#[cold]
+pub(crate) fn edit<'gc>(
+    context: &mut Context<'_, 'gc>,
+    path: Handle,
+    edit: ListEdit<'gc>,
+) -> Outcome<Value<'gc>> {
+    Ok(proxy(context)?.edit(context, path, edit)?.unwrap_or(Value::ZERO))
 }

@@ -53,6 +53,8 @@ pub(crate) struct Host {
     pub(crate) functions: Vec<HostFunction>,
     pub(crate) classes: HashMap<TypeId, ClassInfo, foldhash::fast::RandomState>,
     pub(crate) proxy: Option<Box<dyn Proxy>>,
+    /// State for the conversions of an engine, which get nothing but a [`Context`].
+    pub(crate) extension: Option<std::rc::Rc<dyn std::any::Any>>,
     /// The `&mut` that the host has lent to its functions, if any.
     pub(crate) lent: Lent,
     pub(crate) print: PrintSink,
@@ -84,6 +86,7 @@ impl Host {
             functions: Vec::new(),
             classes: HashMap::default(),
             proxy: None,
+            extension: None,
             lent: Lent::default(),
             print: Box::new(|_, _| {}),
             clock: None,

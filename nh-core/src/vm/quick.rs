@@ -91,7 +91,8 @@ pub(super) fn equal<'gc>(language: Language, a: Value<'gc>, b: Value<'gc>) -> Op
     }
 }
 
-/// Equality of two values of different types. In nh, only numbers can then be equal.
+/// Equality of two values of different types. In nh, only numbers can then be equal, or a
+/// live path and an array.
 #[inline(never)]
 pub(super) fn equal_across_types<'gc>(
     language: Language,
@@ -100,7 +101,9 @@ pub(super) fn equal_across_types<'gc>(
 ) -> Option<bool> {
     let numbers = a.as_number().zip(b.as_number());
     let is_equal = numbers.is_some_and(|(a, b)| Comparison::Equal.holds(a.compare(b)));
-    (language == Language::Nh).then_some(is_equal)
+    let has_path = [a, b].into_iter().any(|value| super::foreign::as_path(value).is_some());
+    let has_array = a.as_array().or(b.as_array()).is_some();
+    (language == Language::Nh && !(has_path && has_array)).then_some(is_equal)
 }
 
 /// Whether `a` equals the string `b`, unless comparing them would cost fuel.

@@ -17,7 +17,7 @@ use nh_shots::RestoredScene;
 use super::entities::Entities;
 use super::format::{Owned, Saved, SavedId, SavedInstance};
 use super::{SceneLink, ScriptSnapshot};
-use crate::ecs::{EcsAccess, Restoration};
+use crate::ecs::{EcsAccess, Restoration, despawn_sparing, restore_parents};
 use crate::scripts::component::ScriptCanvas;
 use crate::scripts::host::{Clock, ScriptHost};
 use crate::{Script, ScriptLoaded, ScriptOf, ScriptOrder, ScriptPaused};
@@ -92,6 +92,7 @@ impl ScriptHost {
             })?;
 
         self.drop_instances(loader.world, &carriers, &loader.entities);
+        let mut parents = Vec::new();
         for (owned, mut restoration) in
             saved.owned.iter().zip(std::mem::take(&mut loader.restorations))
         {
@@ -109,8 +110,10 @@ impl ScriptHost {
                         .with_help("the game has changed that component, or no longer exposes it"),
                 );
             }
+            parents.push((entity, restoration.parent));
             ecs.restore(loader.world, carrier, entity, restoration);
         }
+        restore_parents(loader.world, &parents);
         // Only now is there something for paths into those components to lead to.
         if raw::saving::has_paths(&saved.vm) {
             scripts = raw::saving::restore(&mut self.vm, &saved.vm, &scripts, &mut loader)
@@ -122,7 +125,7 @@ impl ScriptHost {
             let script = instance.has_started.then(|| started.next()).flatten();
             self.put_back(loader.world, &loader.entities, instance, script, io);
         }
-        self.follow_components(world, Vec::new());
+        self.follow_components(world);
         if let Some((scene, &link)) = scene.zip(world.get_resource::<SceneLink>()) {
             let scene = scene.with_scripts(&scripts);
             (link.loaded)(world, &scene);
@@ -168,9 +171,9 @@ impl ScriptHost {
     fn drop_instances(&mut self, world: &mut World, carriers: &[Entity], entities: &Entities) {
         for &carrier in carriers {
             let spawned = self.ecs.spawned_by(world, carrier).into_iter().map(|(_, entity)| entity);
-            spawned
-                .filter(|&entity| !entities.has(entity))
-                .for_each(|entity| _ = world.try_despawn(entity));
+            for entity in spawned.filter(|&entity| !entities.has(entity)) {
+                despawn_sparing(world, entity, |child| entities.has(child));
+            }
             self.ecs.forget(carrier);
             self.reporter.forget(carrier);
         }

@@ -78,9 +78,7 @@ impl ScriptHost {
 
     /// Acts on what the game has done since scripts last ran.
     pub(super) fn catch_up(&mut self, world: &mut World) {
-        let mut carriers = world.query_filtered::<Entity, With<crate::Script>>();
-        let carriers = carriers.iter(world).collect();
-        self.follow_components(world, carriers);
+        self.follow_components(world);
         if let Some(&link) = world.get_resource::<SceneLink>() {
             (link.catch_up)(world, &mut self.engine.shots().scene());
         }

@@ -1,0 +1,111 @@
+//! Parents and children.
+//!
+//! Despawning an entity despawns its children, so a script may give a parent only to what it may
+//! despawn. Bevy walks a hierarchy by recursion, so a script may make neither a circle nor a very
+//! long chain.
+
+use bevy::prelude::*;
+use nh_core::Error;
+use nh_core::raw::{Context, Fault};
+
+use super::exposed::dead;
+use super::{EcsAccess, SpawnOrder};
+
+/// The most entities from the top of a hierarchy to its bottom, for a link that a script makes.
+const DEEPEST: usize = 64;
+const FUEL_PER_ENTITY: usize = 4;
+
+pub(super) fn parent_of(world: &World, entity: Entity) -> Option<Entity> {
+    world.get::<ChildOf>(entity).map(ChildOf::parent)
+}
+
+pub(super) fn children_of(world: &World, entity: Entity) -> &[Entity] {
+    world.get::<Children>(entity).map_or(&[], |children| children)
+}
+
+/// Checks that `child` can go under `parent`, and gives how many entities that took a look at. A
+/// `child` of `None` is a new entity.
+fn check_link(world: &World, child: Option<Entity>, parent: Entity) -> Result<usize, Fault> {
+    world.get_entity(parent).map_err(|_| dead(parent))?;
+    let above: Vec<_> = std::iter::successors(Some(parent), |&entity| parent_of(world, entity))
+        .take(DEEPEST)
+        .collect();
+    if child.is_some_and(|child| above.contains(&child)) {
+        let error = Error::runtime("an entity cannot be a child of itself, or of its descendant");
+        return Err(error.with_help("first take `ChildOf` off the descendant").into());
+    }
+    let (mut level, mut depth, mut seen) = (Vec::from_iter(child), above.len() + 1, above.len());
+    while depth <= DEEPEST {
+        level = level.iter().flat_map(|&entity| children_of(world, entity)).copied().collect();
+        if level.is_empty() {
+            return Ok(seen);
+        }
+        (depth, seen) = (depth + 1, seen + level.len());
+    }
+    let error = Error::runtime(format!("this hierarchy would be more than {DEEPEST} deep"));
+    Err(error.with_help("give the entities one parent, instead of making a chain").into())
+}
+
+impl EcsAccess {
+    /// Fails unless the running script may put `child` under `parent`, or with `None` take it out
+    /// of the hierarchy. A `child` of `None` is a new entity.
+    pub(super) fn check_move(
+        &self,
+        context: &mut Context<'_, '_>,
+        world: &World,
+        child: Option<Entity>,
+        parent: Option<Entity>,
+    ) -> Result<(), Fault> {
+        if let Some(child) = child.filter(|&child| !self.may_dispose_of(child)) {
+            let error =
+                Error::runtime(format!("this script may not change the parent of entity {child}"));
+            return Err(error
+                .with_help("a script may move only `self` and what it has spawned")
+                .into());
+        }
+        let seen = parent.map_or(Ok(0), |parent| check_link(world, child, parent))?;
+        context.pay(FUEL_PER_ENTITY * seen)
+    }
+}
+
+/// The parent that a snapshot stores for `entity`. A link between two of the game's entities is the
+/// game's to save.
+pub(super) fn saved_parent(world: &World, entity: Entity) -> Option<Entity> {
+    let is_spawned = |entity| world.get::<SpawnOrder>(entity).is_some();
+    parent_of(world, entity).filter(|&parent| is_spawned(entity) || is_spawned(parent))
+}
+
+/// Gives each entity its saved parent, if that still exists.
+pub(crate) fn restore_parents(world: &mut World, parents: &[(Entity, Option<Entity>)]) {
+    // Every wrong link goes first, or one of them could close a circle with a restored one.
+    for &(entity, parent) in parents {
+        if saved_parent(world, entity).is_some_and(|present| Some(present) != parent) {
+            world.entity_mut(entity).remove::<ChildOf>();
+        }
+    }
+    for &(entity, parent) in parents {
+        if let Some(parent) = parent.filter(|&parent| Some(parent) != parent_of(world, entity))
+            && check_link(world, Some(entity), parent).is_ok()
+            && let Ok(mut child) = world.get_entity_mut(entity)
+        {
+            child.insert(ChildOf(parent));
+        }
+    }
+}
+
+/// Despawns `entity` and its descendants, except those that are `spared`, which lose their parent.
+pub(crate) fn despawn_sparing(
+    world: &mut World,
+    entity: Entity,
+    is_spared: impl Fn(Entity) -> bool,
+) {
+    let mut pending = children_of(world, entity).to_vec();
+    while let Some(descendant) = pending.pop() {
+        if !is_spared(descendant) {
+            pending.extend(children_of(world, descendant));
+        } else if let Ok(mut spared) = world.get_entity_mut(descendant) {
+            spared.remove::<ChildOf>();
+        }
+    }
+    _ = world.try_despawn(entity);
+}
