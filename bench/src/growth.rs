@@ -8,9 +8,9 @@ use nh_core::{Limits, Program, Vm};
 
 use self::timing::{best_of_each, seconds};
 
-/// Both are large enough for the collector to run, so that like is compared with like.
-const SIZES: [i64; 2] = [30_000, 300_000];
-const ROUNDS: usize = 7;
+/// Both fit in the processor's cache. Where only the smaller does, cache misses look like growth.
+const SIZES: [i64; 2] = [1_000, 10_000];
+const ROUNDS: usize = 41;
 const MOST_GROWTH: f64 = 15.0;
 
 /// Each file, with the text that starts the line of an operation.

@@ -5,7 +5,6 @@ mod timing;
 
 use std::hint::black_box;
 
-use mlua::Lua;
 use nh_core::{Limits, Vm};
 use nh_shots::{Motion, ShotId, Shots};
 
@@ -32,7 +31,7 @@ return function() for _, task in tasks do resume(task) end end";
 fn fired(count: i64, speed: f64) -> (Vm, nh_core::ScriptId, Shots, Vec<i64>) {
     let (mut vm, shots, mut limits) = (Vm::new(), Shots::default(), Limits::default());
     limits.fuel_per_frame = Some(1 << 40);
-    shots.register(vm.set_limits(limits));
+    nh_shots::register(vm.set_limits(limits), &shots);
     shots.field().player.is_vulnerable = true;
     let script = vm.load_source("a.nh", NH).unwrap();
     let ids = vm.call(script, "fire", (count, speed)).unwrap();
