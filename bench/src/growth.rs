@@ -19,14 +19,20 @@ const FILES: [(&str, &str, &str); 2] = [
     ("operations.dnh", include_str!("../growth/operations.dnh"), "function op_"),
 ];
 
+/// The time of one call. A small size is called until it has handled as many items as the large one,
+/// so that both make enough garbage for the collector to run.
 fn time(program: &Program, name: &str, items: i64) -> f64 {
     let (mut vm, mut limits) = (Vm::new(), Limits::default());
     limits.fuel_per_frame = None;
     let script = vm.set_limits(limits).load(program).unwrap();
-    seconds(|| {
-        let done: f64 = vm.call(script, &format!("op_{name}"), (items,)).unwrap();
-        assert_eq!(done, items as f64, "{name}");
-    })
+    let calls = SIZES[1] / items;
+    let all = seconds(|| {
+        for _ in 0..calls {
+            let done: f64 = vm.call(script, &format!("op_{name}"), (items,)).unwrap();
+            assert_eq!(done, items as f64, "{name}");
+        }
+    });
+    all / calls as f64
 }
 
 fn main() -> ExitCode {

@@ -100,3 +100,21 @@ fn a_save_brings_images_to_another_run() {
     let carrier = world.query_filtered::<Entity, With<Script>>().single(world).unwrap();
     assert_eq!(world.call_script::<String>(carrier, "report", ()).unwrap(), "ship.png ship.png");
 }
+
+#[test]
+fn a_save_restores_the_fields_beside_assets_that_have_no_path() {
+    #[derive(Component, Reflect)]
+    struct Reel {
+        frames: Vec<Handle<Image>>,
+        at: usize,
+    }
+
+    let mut game = game();
+    let frames = vec![game.app.expose_to_scripts::<Reel>().world_mut().add_asset(Image::default())];
+    let (entity, _) = game.run("self->Reel->at = 1.", Reel { frames: frames.clone(), at: 0 });
+    let snapshot = game.save();
+    game.app.world_mut().get_mut::<Reel>(entity).unwrap().at = 2;
+    game.restore(&snapshot);
+    let reel = game.app.world().get::<Reel>(entity).unwrap();
+    assert_eq!((&reel.frames, reel.at), (&frames, 1));
+}

@@ -47,7 +47,7 @@ fn a_game_can_forbid_links() {
 }
 
 const RIG: &str = "arm := /ecs_spawn/{ ChildOf: self }. hand := /ecs_spawn/{ ChildOf: arm }.
-    #shuffle() > hand->ChildOf = /ecs_spawn/. arm->ChildOf = hand. <
+    #shuffle() > hand->ChildOf = /ecs_spawn/. arm->ChildOf = hand. self->ChildOf = arm. <
     #is_whole() => (/ecs_parent/hand) == arm and (/ecs_parent/arm) == self.";
 
 #[test]

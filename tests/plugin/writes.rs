@@ -168,3 +168,13 @@ fn a_wide_vector_keeps_its_digits() {
     game.restore(&snapshot);
     assert_eq!(game.app.world().get::<Far>(entity).unwrap().0, far + DVec3::Z);
 }
+
+#[test]
+fn overwriting_a_field_does_not_count_the_games_own_data() {
+    let mut limits = Limits::default();
+    limits.memory_bytes = 200_000;
+    let mut game = game_with(NhPlugin::default().with_limits(limits));
+    let bag = Bag { list: vec![String::new(); 5000], ..default() };
+    let statements = "text := /repeat/\"x\"/100. for i in 0..3000 > self->Bag->list[0] = text. < /print/\"done\".";
+    assert_eq!(game.run(statements, bag).1, "done");
+}

@@ -2,7 +2,7 @@
 //! not matter.
 
 use std::cell::Cell;
-use std::thread;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 /// The size of the stack. Only the part that is used takes memory.
 const SIZE: usize = 64 << 20;
@@ -15,21 +15,35 @@ thread_local! {
     static HAS_ROOM: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Runs `work` on a thread with a large stack, and waits for it. If no thread can be made, it runs
-/// here.
+/// Runs `work` on a large stack. If none can be had, it runs on this one.
 pub(crate) fn with_room<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     if HAS_ROOM.get() {
         return work();
     }
     let mut work = Some(work);
-    let done = thread::scope(|scope| {
-        let worker = thread::Builder::new().stack_size(SIZE).spawn_scoped(scope, || {
-            HAS_ROOM.set(true);
-            work.take().map(|work| work())
-        });
-        worker.ok()?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    let done = on_new_stack(|| {
+        HAS_ROOM.set(true);
+        let done = catch_unwind(AssertUnwindSafe(|| work.take().map(|work| work())));
+        HAS_ROOM.set(false);
+        done
     });
+    let done = done.and_then(|done| done.unwrap_or_else(|panic| resume_unwind(panic)));
     done.or_else(|| work.map(|work| work())).expect("the work has either been done or been left")
+}
+
+/// Switches this thread's stack. A new thread would get a new heap from glibc, and growing that
+/// makes compiling a fifth slower.
+#[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
+fn on_new_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Option<T> {
+    Some(corosensei::on_stack(corosensei::stack::DefaultStack::new(SIZE).ok()?, work))
+}
+
+/// Runs `work` on a new thread, and waits for it.
+#[cfg(not(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64"))))]
+fn on_new_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Option<T> {
+    std::thread::scope(|scope| {
+        std::thread::Builder::new().stack_size(SIZE).spawn_scoped(scope, work).ok()?.join().ok()
+    })
 }
 
 /// The bytes of this thread's stack that a parser may use.

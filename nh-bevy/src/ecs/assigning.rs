@@ -15,7 +15,7 @@ use super::exposed::Exposed;
 use super::paths::PathId;
 use super::proxy::gone;
 use super::steps::{Step, ends_in_variant, follow, follow_mut, unwrap_all};
-use crate::reflect::{BYTES_PER_ITEM, Builder, Draft, Leaf, Patch};
+use crate::reflect::{BYTES_PER_ITEM, Builder, Draft, Leaf, Patch, weight};
 
 /// The place in a component that an assignment writes to, and its type.
 struct Place {
@@ -103,6 +103,14 @@ impl EcsAccess {
         context.with_lent(|context, world: &mut World| {
             let change = change.fitted_to(root.on(world, entity)?, &steps, &label)?;
             self.charge(context, world, (entity, &root), bytes)?;
+            let freed =
+                follow(root.on(world, entity)?, &steps).map_or(0, |present| match &change {
+                    Change::Patch(patch) => patch.replaced_weight(present),
+                    Change::SetEntry(_) | Change::RemoveEntry => {
+                        BYTES_PER_ITEM + label.len() + weight(present)
+                    }
+                });
+            self.with_holdings(|holdings| holdings.release(entity, &root, freed, bytes));
             let Some(mut component) = (writing.get_mut)(world, entity) else {
                 return Err(root.missing(world, entity));
             };

@@ -4,6 +4,7 @@
 //! despawn. Bevy walks a hierarchy by recursion, so a script may make neither a circle nor a very
 //! long chain.
 
+use bevy::ecs::entity::EntityHashSet;
 use bevy::prelude::*;
 use nh_core::Error;
 use nh_core::raw::{Context, Fault};
@@ -23,24 +24,30 @@ pub(super) fn children_of(world: &World, entity: Entity) -> &[Entity] {
     world.get::<Children>(entity).map_or(&[], |children| children)
 }
 
-/// Checks that `child` can go under `parent`, and gives how many entities that took a look at. A
+/// Checks that `child` can go under `parent`, and counts in `seen` the entities that it looks at. A
 /// `child` of `None` is a new entity.
-fn check_link(world: &World, child: Option<Entity>, parent: Entity) -> Result<usize, Fault> {
+fn check_link(
+    world: &World,
+    child: Option<Entity>,
+    parent: Entity,
+    seen: &mut usize,
+) -> Result<(), Fault> {
     world.get_entity(parent).map_err(|_| dead(parent))?;
     let above: Vec<_> = std::iter::successors(Some(parent), |&entity| parent_of(world, entity))
         .take(DEEPEST)
         .collect();
+    *seen += above.len();
     if child.is_some_and(|child| above.contains(&child)) {
         let error = Error::runtime("an entity cannot be a child of itself, or of its descendant");
         return Err(error.with_help("first take `ChildOf` off the descendant").into());
     }
-    let (mut level, mut depth, mut seen) = (Vec::from_iter(child), above.len() + 1, above.len());
-    while depth <= DEEPEST {
+    let mut level = Vec::from_iter(child);
+    for _ in above.len()..DEEPEST {
         level = level.iter().flat_map(|&entity| children_of(world, entity)).copied().collect();
         if level.is_empty() {
-            return Ok(seen);
+            return Ok(());
         }
-        (depth, seen) = (depth + 1, seen + level.len());
+        *seen += level.len();
     }
     let error = Error::runtime(format!("this hierarchy would be more than {DEEPEST} deep"));
     Err(error.with_help("give the entities one parent, instead of making a chain").into())
@@ -63,29 +70,34 @@ impl EcsAccess {
                 .with_help("a script may move only `self` and what it has spawned")
                 .into());
         }
-        let seen = parent.map_or(Ok(0), |parent| check_link(world, child, parent))?;
-        context.pay(FUEL_PER_ENTITY * seen)
+        let mut seen = 0;
+        let checked = parent.map_or(Ok(()), |parent| check_link(world, child, parent, &mut seen));
+        context.pay(FUEL_PER_ENTITY * seen).and(checked)
     }
 }
 
-/// The parent that a snapshot stores for `entity`. A link between two of the game's entities is the
-/// game's to save.
-pub(super) fn saved_parent(world: &World, entity: Entity) -> Option<Entity> {
+/// Gives each saved entity the parent that it had. One that is now under an entity of the game's
+/// stays there, since the game may have put it there, unless it was spawned by a script and had
+/// another parent that still exists.
+pub(crate) fn restore_parents(world: &mut World, saved: &[(Entity, Option<Entity>)]) {
+    let owned: EntityHashSet = saved.iter().map(|&(entity, _)| entity).collect();
     let is_spawned = |entity| world.get::<SpawnOrder>(entity).is_some();
-    parent_of(world, entity).filter(|&parent| is_spawned(entity) || is_spawned(parent))
-}
-
-/// Gives each entity its saved parent, if that still exists.
-pub(crate) fn restore_parents(world: &mut World, parents: &[(Entity, Option<Entity>)]) {
+    let moved = saved.iter().filter_map(|&(entity, parent)| {
+        let parent = parent.filter(|&parent| world.get_entity(parent).is_ok());
+        let present = parent_of(world, entity);
+        let is_under_game =
+            present.is_some_and(|above| !owned.contains(&above) && !is_spawned(above));
+        let stays = is_under_game && !(is_spawned(entity) && parent.is_some());
+        (parent != present && !stays).then_some((entity, parent))
+    });
+    let moved: Vec<_> = moved.collect();
     // Every wrong link goes first, or one of them could close a circle with a restored one.
-    for &(entity, parent) in parents {
-        if saved_parent(world, entity).is_some_and(|present| Some(present) != parent) {
-            world.entity_mut(entity).remove::<ChildOf>();
-        }
+    for &(entity, _) in &moved {
+        _ = world.get_entity_mut(entity).map(|mut child| _ = child.remove::<ChildOf>());
     }
-    for &(entity, parent) in parents {
-        if let Some(parent) = parent.filter(|&parent| Some(parent) != parent_of(world, entity))
-            && check_link(world, Some(entity), parent).is_ok()
+    for (entity, parent) in moved {
+        if let Some(parent) = parent
+            && check_link(world, Some(entity), parent, &mut 0).is_ok()
             && let Ok(mut child) = world.get_entity_mut(entity)
         {
             child.insert(ChildOf(parent));

@@ -4,8 +4,8 @@
 //! cannot count them. Each script has a ledger of them instead. A write makes room first, which
 //! fails at the limit, and is then recorded.
 //!
-//! Writes only add to the ledger, since it is not told of all that is overwritten or despawned. When
-//! it reaches a limit, or has grown long, a *sweep* cuts each entry down to what is really there.
+//! The ledger is not told of what the game or other scripts overwrite or despawn. So when it reaches
+//! a limit, each entry is cut down to what is really there.
 
 use std::collections::HashMap;
 
@@ -130,6 +130,22 @@ impl Holdings {
             });
             entry.1 += bytes;
             self.bytes += bytes;
+        }
+    }
+
+    /// Notes that a write has replaced `freed` bytes of a component. Those may have been the game's,
+    /// so the entry keeps at least the bytes that the write has `stored`.
+    pub(super) fn release(
+        &mut self,
+        entity: Entity,
+        component: &Exposed,
+        freed: usize,
+        stored: usize,
+    ) {
+        if let Some((_, bytes)) = self.written.get_mut(&(entity, component.id)) {
+            let released = freed.min(bytes.saturating_sub(stored));
+            *bytes -= released;
+            self.bytes -= released;
         }
     }
 

@@ -8,7 +8,7 @@ use nh_core::raw::{Context, Fault, Handle, ListEdit, Value};
 use super::EcsAccess;
 use super::proxy::{entity, gone};
 use super::steps::{follow, follow_mut, unwrap_all};
-use crate::reflect::{BYTES_PER_ITEM, Builder, copy};
+use crate::reflect::{BYTES_PER_ITEM, Builder, copy, weight};
 
 const FUEL: usize = 64;
 /// How many elements can be moved along for one unit of fuel.
@@ -65,11 +65,16 @@ impl EcsAccess {
             };
             match (new, edit) {
                 (Some(new), _) => list.insert(at, new),
-                (None, ListEdit::Clear) => _ = list.drain(),
+                (None, ListEdit::Clear) => {
+                    let freed =
+                        list.drain().iter().map(|item| BYTES_PER_ITEM + weight(&**item)).sum();
+                    self.with_holdings(|holdings| holdings.release(entity, &root, freed, 0));
+                }
                 // The copy comes first, so that running out of fuel loses nothing.
                 (None, _) => {
                     let taken = list.get(at).map(|item| copy(context, item)).transpose()?;
-                    list.remove(at);
+                    let freed = BYTES_PER_ITEM + weight(&*list.remove(at));
+                    self.with_holdings(|holdings| holdings.release(entity, &root, freed, 0));
                     return Ok(taken);
                 }
             }

@@ -7,7 +7,10 @@ use bevy::prelude::*;
 use nh_core::raw::{Fault, Value};
 
 use crate::reflect::{Builder, ScriptValue, Types, types_of};
+use crate::{Script, Scripts};
 
+/// The entities that may be some script's `self`.
+type Scripted = Or<(With<Script>, With<Scripts>)>;
 type Sending = Box<dyn FnOnce(&mut World)>;
 type Maker = for<'gc> fn(&mut Builder<'_, '_, 'gc>, Value<'gc>) -> Result<Sending, Fault>;
 /// A copy of a message, or of an event with the entity that it is aimed at.
@@ -59,7 +62,10 @@ impl ExposedMessage {
         let unread = Arc::new(Mutex::new(Vec::<Sent>::new()));
         // If the type is exposed again, this one is dropped, and its observer must keep nothing.
         let inbox = Arc::downgrade(&unread);
-        world.add_observer(move |event: On<E>| {
+        world.add_observer(move |event: On<E>, scripted: Query<(), Scripted>| {
+            if !scripted.contains(event.event().event_target()) {
+                return;
+            }
             if let Some((inbox, copy)) = inbox.upgrade().zip(E::from_reflect(event.event())) {
                 let mut inbox = inbox.lock().unwrap_or_else(PoisonError::into_inner);
                 inbox.push((Some(copy.event_target()), Box::new(copy)));

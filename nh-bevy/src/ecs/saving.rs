@@ -5,7 +5,7 @@ use nh_core::raw::{Context, Fault, Handle, Value};
 
 use super::EcsAccess;
 use super::colours::reach;
-use super::hierarchy::saved_parent;
+use super::hierarchy::parent_of;
 use super::inserting::{NewComponent, insert_all};
 use super::paths::PathId;
 use crate::reflect::{Builder, entity_of, entity_value, exact_copy};
@@ -83,7 +83,7 @@ impl EcsAccess {
             }
         }
         components.extend(
-            saved_parent(world, entity).map(|parent| (context.name(PARENT), entity_value(parent))),
+            parent_of(world, entity).map(|parent| (context.name(PARENT), entity_value(parent))),
         );
         context.table(&components)
     }

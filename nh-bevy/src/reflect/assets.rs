@@ -12,7 +12,7 @@ use bevy::asset::uuid::Uuid;
 use bevy::asset::{AssetPath, ReflectHandle, UntypedAssetId};
 use bevy::prelude::*;
 use bevy::reflect::TypeInfo;
-use nh_core::raw::{self, Context, Fault, Value};
+use nh_core::raw::{self, Context, Fault, Kind, Value};
 use nh_core::{Error, FromScript, IntoScript, Object, Vm};
 use serde::{Deserialize, Serialize};
 
@@ -31,7 +31,7 @@ enum ScriptAsset {
 }
 
 /// An asset as a snapshot stores it. The names here are part of that format.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 enum SavedAsset {
     Path(String),
     Uuid(Uuid),
@@ -119,7 +119,13 @@ impl AssetValues {
         Ok(label.into_iter().fold(path, |path, label| path.with_label(label.to_owned())))
     }
 
-    fn load(&self, kind: &ReflectHandle, path: AssetPath<'static>) -> Result<UntypedHandle, Fault> {
+    /// Starts loading an asset, unless the running script is waiting for `most` already.
+    fn load(
+        &self,
+        kind: &ReflectHandle,
+        path: AssetPath<'static>,
+        most: usize,
+    ) -> Result<UntypedHandle, Fault> {
         let mut loading = self.loading.borrow_mut();
         let waiting = loading.entry(self.running.get().0).or_default();
         let known = waiting
@@ -128,16 +134,17 @@ impl AssetValues {
         if let Some(known) = known {
             return Ok(known.clone());
         }
-        if waiting.len() >= MOST_LOADING {
-            let error =
-                Error::runtime(format!("this script is waiting for {MOST_LOADING} assets already"));
+        if waiting.len() >= most {
+            let error = Error::runtime(format!("this script is waiting for {most} assets already"));
             return Err(error.with_help("name the rest in a later frame").into());
         }
         // Bevy panics if the game has not added this type of asset.
         let handle = raw::guarded(|| {
             Ok(self.server.load_builder().load_erased(kind.asset_type_id(), path))
         })?;
-        waiting.push(handle.clone());
+        if !self.server.is_loaded(&handle) {
+            waiting.push(handle.clone());
+        }
         Ok(handle)
     }
 }
@@ -167,7 +174,7 @@ pub(super) fn make<'gc>(
     let (values, type_id) = (AssetValues::of(context)?, kind.asset_type_id());
     if let Some(written) = value.as_text() {
         context.pay(FUEL_PER_PATH + written.len())?;
-        return Ok(Some(kind.typed(values.load(kind, values.own_path(written)?)?)));
+        return Ok(Some(kind.typed(values.load(kind, values.own_path(written)?, MOST_LOADING)?)));
     }
     let object = Object::<ScriptAsset>::from_script(context, value)
         .map_err(|_| Fault::mismatch("an asset or its path", value))?;
@@ -187,9 +194,26 @@ pub(super) fn make<'gc>(
             context.pay(FUEL_PER_PATH)?;
             let path =
                 AssetPath::try_parse(path).map_err(|error| Error::runtime(error.to_string()))?;
-            values.load(kind, path.into_owned())?
+            // A snapshot names all of its assets at once.
+            values.load(kind, path.into_owned(), usize::MAX)?
         }
         ScriptAsset::Saved(SavedAsset::Unnamed) => return Ok(None),
     };
     Ok(Some(kind.typed(handle)))
+}
+
+/// Whether `present` is an asset that a snapshot's `saved` gives no reason to change. That is so if
+/// it names the same asset, or none: older snapshots hold `nil` for every asset.
+pub(super) fn stands<'gc>(
+    context: &mut Context<'_, 'gc>,
+    present: Value<'gc>,
+    saved: Value<'gc>,
+) -> bool {
+    let mut name = |value| {
+        Object::<ScriptAsset>::from_script(context, value).map(|object| object.borrow().saved())
+    };
+    name(present).is_ok_and(|present| {
+        matches!(saved.kind(), Kind::Nil)
+            || name(saved).is_ok_and(|saved| saved == present || saved == SavedAsset::Unnamed)
+    })
 }

@@ -2,9 +2,9 @@
 //! cannot see or make, such as an opaque field, stays as it is.
 
 use bevy::reflect::{PartialReflect, ReflectRef};
-use nh_core::raw::{Fault, Kind, Value};
+use nh_core::raw::{Context, Fault, Kind, Value};
 
-use super::{Builder, Leaf, Patch, exact_copy, unwrap};
+use super::{Builder, Leaf, Patch, assets, exact_copy, unwrap};
 
 impl<'gc> Builder<'_, '_, 'gc> {
     /// The patch that turns `present` back into `earlier`, or `None` if they do not differ.
@@ -25,7 +25,11 @@ impl<'gc> Builder<'_, '_, 'gc> {
                 };
                 (0..fields.field_len()).filter_map(part).collect()
             }
-            _ if is_same(exact_copy(self.context, present)?, earlier) => return Ok(None),
+            _ if let fresh = exact_copy(self.context, present)?
+                && is_same(self.context, fresh, earlier) =>
+            {
+                return Ok(None);
+            }
             _ => {
                 return self
                     .patch(earlier, present.get_represented_type_info())?
@@ -43,19 +47,19 @@ impl<'gc> Builder<'_, '_, 'gc> {
 
 /// Compares two script values by their contents. The recursion goes no deeper than `fresh`, which
 /// is a copy of a Rust value, so it ends even if `other` contains itself.
-fn is_same<'gc>(fresh: Value<'gc>, other: Value<'gc>) -> bool {
+fn is_same<'gc>(context: &mut Context<'_, 'gc>, fresh: Value<'gc>, other: Value<'gc>) -> bool {
     match (fresh.kind(), other.kind()) {
         (Kind::Array(a), Kind::Array(b)) => {
-            a == b && fresh.items().zip(other.items()).all(|(a, b)| is_same(a, b))
+            a == b && fresh.items().zip(other.items()).all(|(a, b)| is_same(context, a, b))
         }
         (Kind::Table(_), Kind::Table(_)) => {
             fresh.entries().count() == other.entries().count()
                 && fresh
                     .entries()
                     .zip(other.entries())
-                    .all(|(a, b)| is_same(a.0, b.0) && is_same(a.1, b.1))
+                    .all(|(a, b)| is_same(context, a.0, b.0) && is_same(context, a.1, b.1))
         }
-        (Kind::Other, _) => false,
+        (Kind::Other, _) => assets::stands(context, fresh, other),
         (a, b) => a == b,
     }
 }

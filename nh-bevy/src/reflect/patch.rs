@@ -6,6 +6,8 @@
 use bevy::reflect::{PartialReflect, ReflectMut, ReflectRef};
 use nh_core::raw::Fault;
 
+use super::weight;
+
 /// A change that has yet to be fitted to the value that it changes.
 pub(crate) enum Draft {
     Whole(Box<dyn PartialReflect>),
@@ -68,6 +70,17 @@ impl Draft {
 }
 
 impl Patch {
+    /// The weight of the parts of `present` that this would replace.
+    pub(crate) fn replaced_weight(&self, present: &dyn PartialReflect) -> usize {
+        match self {
+            Self::Whole(_) => weight(present),
+            Self::Fields(fields) => fields
+                .iter()
+                .filter_map(|(at, patch)| Some(patch.replaced_weight(field_at(present, *at)?)))
+                .sum(),
+        }
+    }
+
     pub(crate) fn apply(self, place: &mut dyn PartialReflect) {
         match self {
             Self::Whole(new) => match (new.try_into_reflect(), place.try_as_reflect_mut()) {

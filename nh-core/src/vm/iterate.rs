@@ -63,7 +63,7 @@ fn side(at: Number, limit: Number, from: Number, step: Number) -> Option<Orderin
     }
 }
 
-/// Whether a counting loop has a pass for `at`. Danmakufu's loops allow nothing for rounding.
+/// Whether a counting loop has a pass for `at`. Only nh's loops allow for rounding.
 fn is_below(at: Number, limit: Number, from: Number, language: Language) -> bool {
     let side = if language == Language::Nh {
         side(at, limit, from, Number::Int(1))

@@ -28,10 +28,6 @@ impl Atom {
         Self((foldhash::fast::FixedState::with_seed(0).hash_one(parts) >> 32) as u32)
     }
 
-    pub(crate) fn bits(self) -> u32 {
-        self.0
-    }
-
     /// A mention of the function with this key.
     #[inline]
     pub fn function(key: &str) -> Self {

@@ -88,13 +88,13 @@ impl<'a> Checker<'_, '_, 'a> {
         let argument =
             |at| piped.iter().copied().chain(call.args.iter().map(Some)).nth(at).flatten();
         match resolution.binding_of(unit, &call.callee) {
-            Binding::Builtin(id) if id.control() == Some(Control::Wait) => {
-                if argument(0)
-                    .and_then(|ticks| self.number(unit, ticks))
-                    .is_some_and(|ticks| ticks.whole_ticks() == 0)
-                {
-                    self.warnings.warn(unit, call.span, SHORT_WAIT.0.to_owned(), SHORT_WAIT.1);
-                }
+            Binding::Builtin(id)
+                if id.control() == Some(Control::Wait)
+                    && argument(0)
+                        .and_then(|ticks| self.number(unit, ticks))
+                        .is_some_and(|ticks| ticks.whole_ticks() == 0) =>
+            {
+                self.warnings.warn(unit, call.span, SHORT_WAIT.0.to_owned(), SHORT_WAIT.1);
             }
             Binding::Host(id) => {
                 let signature = &resolution.environment.functions[id.0 as usize];

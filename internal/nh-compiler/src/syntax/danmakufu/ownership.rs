@@ -7,12 +7,12 @@
 //! All this goes by names, whatever their scopes, and errs on the side of sharing.
 
 use std::collections::{HashMap, HashSet};
+use std::hash::BuildHasher;
 use std::ops::Range;
 
 use super::Pasted;
 use super::routine::RESULT;
 use super::token::{Kind, Operator, Word};
-use crate::bytecode::Atom;
 use crate::catalogue::Family;
 use crate::environment::{Environment, HostId};
 use crate::signature::HostKind;
@@ -26,7 +26,8 @@ impl Edits {
     const ALL: Self = Self(u128::MAX);
 
     fn of(name: &str) -> Self {
-        Self(1 << (Atom::of(name).bits() % u128::BITS))
+        let hash = foldhash::fast::FixedState::with_seed(0).hash_one(name);
+        Self(1 << (hash % u64::from(u128::BITS)))
     }
 
     fn and(self, other: Self) -> Self {
