@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use bevy::app::{ScheduleRunnerPlugin, TerminalCtrlCHandlerPlugin};
 use bevy::asset::AssetMetaCheck;
+use bevy::image::{CompressedImageFormats, ImageLoader};
 use bevy::log::tracing_subscriber::fmt;
 use bevy::log::{Level, LogPlugin};
 use bevy::prelude::*;
@@ -80,6 +81,10 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
                 assets,
                 TerminalCtrlCHandlerPlugin,
             ));
+            // Nothing is drawn, but a sprite may still name its assets.
+            app.init_asset::<Image>()
+                .init_asset::<TextureAtlasLayout>()
+                .register_asset_loader(ImageLoader::new(CompressedImageFormats::NONE));
         }
     }
 

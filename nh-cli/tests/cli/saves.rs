@@ -171,3 +171,28 @@ fn a_game_that_is_stopped_is_saved_before_it_unloads() {
         assert!(ran.stdout.lines().next().unwrap()[2..].parse::<i64>().unwrap() > 5, "{ran:?}");
     }
 }
+
+/// The save was made after 20 frames, and is never made again.
+#[test]
+fn a_save_keeps_sprites_images_and_parents() {
+    let folder = Folder::with(&[
+        ("rig.nh", include_str!("rig/rig.nh")),
+        ("rig.ron", include_str!("rig/rig.v1.ron")),
+    ]);
+    let image = image::RgbaImage::from_fn(2, 2, |x, y| {
+        image::Rgba([255, 200 * x as u8, 200 * y as u8, 255])
+    });
+    image.save(folder.path("ship.png")).unwrap();
+    let picture = |arguments: &str| {
+        let ran =
+            folder.nh(&format!("play rig.nh --size 320x240 --screenshot shot.png {arguments}"));
+        ran.prints("ship.png ship.png true\n");
+        image::open(folder.path("shot.png")).unwrap().into_rgba8()
+    };
+    let loaded = picture("--frames 25 --load rig.ron");
+    assert!(loaded.pixels().any(|pixel| pixel.0 == [255, 0, 200, 255]), "the image is not drawn");
+    assert!(loaded == picture("--frames 45"), "the loaded game looks different");
+    folder
+        .nh("play rig.nh --headless --frames 25 --load rig.ron")
+        .prints("ship.png ship.png true\n");
+}
