@@ -11,7 +11,7 @@ use nh_core::{Signature, Vm};
 use crate::assets::SharedCompiler;
 use crate::ecs::{Exposed, ExposedMessage, register_system};
 use crate::scripts::ScriptHost;
-use crate::{ScriptFn, ScriptValue};
+use crate::{Script, ScriptFn, ScriptValue, Scripts};
 
 /// Methods on [`App`] that give scripts functions, types and messages. Call them before any script
 /// is loaded.
@@ -92,6 +92,9 @@ fn configure(app: &mut App, work: impl FnOnce(&mut ScriptHost, &mut World)) -> &
     app
 }
 
+/// The entities that may be some script's `self`.
+type Scripted = Or<(With<Script>, With<Scripts>)>;
+
 /// The names from [`NhApp::name_for_scripts`].
 #[derive(Resource, Default)]
 struct ChosenNames(TypeIdMap<&'static str>);
@@ -166,12 +169,12 @@ impl NhApp for App {
         E: EntityEvent + ScriptValue + for<'a> Event<Trigger<'a>: Default>,
     {
         expose_sent::<E>(self, |name, world| {
-            ExposedMessage::event::<E>(name, world).with_trigger::<E>()
+            ExposedMessage::event::<E, Scripted>(name, world).with_trigger::<E>()
         })
     }
 
     fn expose_event_read_only_to_scripts<E: EntityEvent + ScriptValue>(&mut self) -> &mut Self {
-        expose_sent::<E>(self, ExposedMessage::event::<E>)
+        expose_sent::<E>(self, ExposedMessage::event::<E, Scripted>)
     }
 
     fn name_for_scripts<T: TypePath>(&mut self, name: &'static str) -> &mut Self {

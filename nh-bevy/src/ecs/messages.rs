@@ -3,14 +3,12 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use bevy::ecs::message::MessageCursor;
+use bevy::ecs::query::QueryFilter;
 use bevy::prelude::*;
 use nh_core::raw::{Fault, Value};
 
 use crate::reflect::{Builder, ScriptValue, Types, types_of};
-use crate::{Script, Scripts};
 
-/// The entities that may be some script's `self`.
-type Scripted = Or<(With<Script>, With<Scripts>)>;
 type Sending = Box<dyn FnOnce(&mut World)>;
 type Maker = for<'gc> fn(&mut Builder<'_, '_, 'gc>, Value<'gc>) -> Result<Sending, Fault>;
 /// A copy of a message, or of an event with the entity that it is aimed at.
@@ -54,8 +52,8 @@ impl ExposedMessage {
     }
 
     /// An event that scripts hear. It is observed where it is triggered, and at each entity that it
-    /// propagates to.
-    pub(crate) fn event<E: EntityEvent + ScriptValue>(
+    /// propagates to, but kept only for targets that pass `Scripted`.
+    pub(crate) fn event<E: EntityEvent + ScriptValue, Scripted: QueryFilter + 'static>(
         name: &'static str,
         world: &mut World,
     ) -> Self {

@@ -84,7 +84,6 @@ impl EcsAccess {
         });
         raw::set_proxy(vm, proxy::Proxy(ecs.clone()));
         functions::register(vm, &ecs);
-        Remains::install(world);
         let link = Exposed::parent_link(world);
         ecs.expose(world, link);
         ecs

@@ -9,7 +9,6 @@ use bevy::ecs::world::DeferredWorld;
 use bevy::prelude::*;
 
 use super::exposed::{Exposed, Getter};
-use crate::{Script, Scripts};
 
 #[derive(Resource, Default)]
 pub(crate) struct Remains {
@@ -19,7 +18,7 @@ pub(crate) struct Remains {
     shown: Option<Entity>,
 }
 
-fn keep(despawn: On<Despawn, (Script, Scripts)>, mut world: DeferredWorld) {
+fn keep<Marks: Bundle>(despawn: On<Despawn, Marks>, mut world: DeferredWorld) {
     let entity = despawn.entity;
     let Some(remains) = world.get_resource::<Remains>() else { return };
     let copy = |&(id, get): &(_, Getter)| Some((id, get(&world, entity)?.reflect_clone().ok()?));
@@ -28,9 +27,10 @@ fn keep(despawn: On<Despawn, (Script, Scripts)>, mut world: DeferredWorld) {
 }
 
 impl Remains {
-    pub(super) fn install(world: &mut World) {
+    /// Starts keeping the remains of entities that have any component of `Marks`.
+    pub(crate) fn install<Marks: Bundle>(world: &mut World) {
         world.init_resource::<Self>();
-        world.add_observer(keep);
+        world.add_observer(keep::<Marks>);
     }
 
     pub(super) fn watch(world: &mut World, exposed: &Exposed) {

@@ -5,7 +5,7 @@ use bevy::render::renderer::RenderDevice;
 
 /// Gives the bytes that a newly loaded image takes up, at four a pixel. If the image is too large
 /// for the GPU, this replaces it with a transparent one and gives the reason.
-pub(crate) fn refuse_if_too_large(world: &mut World, id: AssetId<Image>) -> Result<usize, String> {
+pub(super) fn refuse_if_too_large(world: &mut World, id: AssetId<Image>) -> Result<usize, String> {
     let size = world.resource::<Assets<Image>>().get(id).map_or(UVec2::ZERO, Image::size);
     let longest = world
         .get_resource::<RenderDevice>()

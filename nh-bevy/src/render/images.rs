@@ -84,6 +84,22 @@ pub(super) fn load(world: &mut World, canvases: &mut Canvases) {
     }
 }
 
+/// Refuses each image that a script has named in a component, if it has just loaded and is too large.
+pub(super) fn check_named(world: &mut World) {
+    ScriptHost::scope(world, |host, world| {
+        for (&carrier, handles) in &*host.assets.loading.borrow() {
+            for handle in handles {
+                if let (Ok(image), Some(path)) = (handle.id().try_typed(), handle.path())
+                    && let Err(reason) = refuse_if_too_large(world, image)
+                {
+                    let error = Error::runtime(format!("cannot load the image `{path}`: {reason}"));
+                    host.reporter.failed(world, carrier, error.with_help("use a smaller image"));
+                }
+            }
+        }
+    });
+}
+
 impl CanvasImages {
     /// Charges a newly loaded image to the script's GPU memory. If it is too large, this lets go of
     /// it, and gives the reason and a line of help.

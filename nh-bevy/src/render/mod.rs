@@ -34,7 +34,6 @@ use bevy::prelude::*;
 use bevy::render::{ExtractSchedule, Render, RenderApp, RenderStartup, RenderSystems};
 pub use camera::CanvasCamera;
 pub use fonts::{CanvasDefaultFont, CanvasFonts};
-pub(crate) use image_size::refuse_if_too_large;
 pub use images::canvas_images_are_loaded;
 pub use pass::gl_pipelines;
 pub use target::PaintTo;
@@ -54,6 +53,7 @@ pub(crate) fn register(app: &mut App) {
         .init_resource::<overlay::Overlay>()
         .init_resource::<shot_picture::ShotPicture>()
         .init_resource::<shot_images::ShotImages>()
+        .add_systems(PostUpdate, images::check_named.before(NhSystems::Render))
         .add_systems(PreUpdate, (camera::choose, target::measure).before(NhSystems::Load))
         .add_systems(
             PostUpdate,

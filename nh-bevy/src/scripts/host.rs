@@ -16,9 +16,9 @@ use super::component::ScriptCanvas;
 use super::instance::Instance;
 use super::reporter::Reporter;
 use super::runner::InstanceRunner;
-use crate::ecs::EcsAccess;
+use crate::ecs::{EcsAccess, Remains};
 use crate::reflect::AssetValues;
-use crate::{NhScript, Script};
+use crate::{NhScript, Script, Scripts};
 
 /// The log shows this many bytes of a printed line.
 const LONGEST_LOG_LINE: usize = 16 << 10;
@@ -82,6 +82,7 @@ impl ScriptHost {
     ) -> Self {
         let (mut vm, clock) = (Vm::new(), Rc::new(Cell::new(Clock::default())));
         let engine = Engine::install(&mut vm);
+        Remains::install::<(Script, Scripts)>(world);
         let script_clock = clock.clone();
         vm.set_limits(limits).on_print(|_, line| log(line)).set_clock(move || {
             let Clock { elapsed, read_at } = script_clock.get();

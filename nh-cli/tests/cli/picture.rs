@@ -180,3 +180,13 @@ fn every_pattern_of_the_gallery_fires_more_as_it_gets_harder() {
         assert!(Some(0) < easy && easy < lunatic, "{pattern:?}: {easy:?}, {lunatic:?}");
     }
 }
+
+#[test]
+fn a_sprites_image_that_is_too_large_for_the_gpu_is_refused() {
+    let folder =
+        Folder::with(&[("a.nh", "wide := /ecs_spawn/{ Sprite: { image: \"wide.png\" } }.")]);
+    image::RgbaImage::new(70_000, 1).save(folder.path("wide.png")).unwrap();
+    let ran = folder.nh("play a.nh --frames 2 --screenshot shot.png");
+    ran.fails_with(&["cannot load the image `wide.png`", "70000 by 1"]);
+    assert!(!ran.stderr.contains("panicked"), "{}", ran.stderr);
+}
