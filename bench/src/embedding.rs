@@ -11,7 +11,7 @@ use bevy::asset::io::memory::{Dir, MemoryAssetReader};
 use bevy::asset::io::{AssetSourceBuilder, AssetSourceId};
 use bevy::prelude::*;
 use bevy::time::TimeUpdateStrategy;
-use mlua::{Lua, UserData, UserDataFields};
+use mlua::{UserData, UserDataFields};
 use nh_bevy::prelude::*;
 use nh_core::Limits;
 
