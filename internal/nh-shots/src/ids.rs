@@ -26,7 +26,7 @@ impl ObjectId {
     /// The lowest number that a shot can have.
     pub(crate) const FIRST_SHOT: i64 = 1 << SLOT_BITS;
 
-    /// The same number as a shot's id. If the object is not a shot, the result names nothing.
+    /// This object's id as a `ShotId`. If the object is not a shot, that id matches no shot.
     pub fn as_shot(self) -> ShotId {
         ShotId(self.0)
     }
