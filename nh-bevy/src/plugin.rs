@@ -131,10 +131,10 @@ impl Plugin for NhPlugin {
             )
             .add_systems(
                 PostUpdate,
-                (scripts::render, scripts::settle_named_assets, scripts::publish_stats)
-                    .chain()
-                    .in_set(NhSystems::Render),
+                (scripts::render, scripts::publish_stats).chain().in_set(NhSystems::Render),
             )
+            // Assets go on loading while a game holds the scripts' sets still.
+            .add_systems(PostUpdate, scripts::settle_named_assets.after(NhSystems::Render))
             .configure_sets(Last, NhSystems::Exit.after(ExitSystems))
             .add_systems(
                 Last,

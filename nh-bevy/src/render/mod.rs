@@ -32,13 +32,14 @@ use bevy::core_pipeline::tonemapping::tonemapping;
 use bevy::core_pipeline::{Core2dSystems, Core3dSystems};
 use bevy::prelude::*;
 use bevy::render::{ExtractSchedule, Render, RenderApp, RenderStartup, RenderSystems};
+
+use crate::NhSystems;
+use crate::scripts::settle_named_assets;
 pub use camera::CanvasCamera;
 pub use fonts::{CanvasDefaultFont, CanvasFonts};
 pub use images::canvas_images_are_loaded;
 pub use pass::gl_pipelines;
 pub use target::PaintTo;
-
-use crate::NhSystems;
 
 pub(crate) fn register(app: &mut App) {
     let Some(render_app) = app.get_sub_app_mut(RenderApp) else { return };
@@ -53,7 +54,10 @@ pub(crate) fn register(app: &mut App) {
         .init_resource::<overlay::Overlay>()
         .init_resource::<shot_picture::ShotPicture>()
         .init_resource::<shot_images::ShotImages>()
-        .add_systems(PostUpdate, images::check_named.before(NhSystems::Render))
+        .add_systems(
+            PostUpdate,
+            images::check_named.after(NhSystems::Render).before(settle_named_assets),
+        )
         .add_systems(PreUpdate, (camera::choose, target::measure).before(NhSystems::Load))
         .add_systems(
             PostUpdate,

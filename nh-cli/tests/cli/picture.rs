@@ -190,3 +190,12 @@ fn a_sprites_image_that_is_too_large_for_the_gpu_is_refused() {
     ran.fails_with(&["cannot load the image `wide.png`", "70000 by 1"]);
     assert!(!ran.stderr.contains("panicked"), "{}", ran.stderr);
 }
+
+#[test]
+fn a_screenshot_waits_for_an_image_that_was_named_in_the_last_frame() {
+    let folder = Folder::with(&[("a.nh", "red := /ecs_spawn/{ Sprite: { image: \"red.png\" } }.")]);
+    RgbImage::from_pixel(8, 8, Rgb([200, 0, 0])).save(folder.path("red.png")).unwrap();
+    folder.nh("play a.nh --frames 1 --size 20x20 --screenshot a.png").prints("");
+    let picture = image::open(folder.path("a.png")).unwrap().into_rgb8();
+    assert_pixels(&picture, &[(10, 10, [200, 0, 0]), (1, 1, BLACK)]);
+}
