@@ -13,7 +13,7 @@ if [[ "$(cat "$CARGO_TARGET_DIR/last-clone" 2>/dev/null)" != "$PWD" ]]; then
     echo "$PWD" >"$CARGO_TARGET_DIR/last-clone"
 fi
 
-BUILDING=(build-essential)
+BUILDING=(build-essential pkg-config libasound2-dev libudev-dev)
 DRAWING=(mesa-vulkan-drivers libvulkan1 libxkbcommon-x11-0 libxcursor1 libxi6 libxrandr2 libx11-xcb1)
 
 # Installs whichever of these Debian packages are missing, saying so first.
