@@ -1,58 +1,60 @@
-//! Runs every mod in `assets/mods`. The folder is an asset source of its own, so a mod's `@use` and
-//! images cannot reach the game's files. One mod never stops, and meets the fuel limit.
+//! Runs every mod in `assets/mods`. Each has its own limits, and can reach only its own folder.
+//! One mod never stops, and meets the fuel limit.
 
 use std::fs;
 use std::path::Path;
 
-use bevy::asset::AssetPath;
-use bevy::asset::io::AssetSourceBuilder;
 use bevy::asset::io::file::FileAssetReader;
 use bevy::prelude::*;
 use nh_bevy::nh_core::Limits;
 use nh_bevy::prelude::*;
-
-const FOLDER: &str = "assets/mods";
 
 /// A mod that has neither loaded nor failed yet.
 #[derive(Component)]
 struct Loading;
 
 fn main() -> AppExit {
-    let mut limits = Limits::default();
-    limits.fuel_per_frame = Some(100_000);
-    limits.memory_bytes = 16 << 20;
-
     App::new()
-        // A source must be registered before `AssetPlugin` is added.
-        .register_asset_source("mods", AssetSourceBuilder::platform_default(FOLDER, None))
-        .add_plugins((MinimalPlugins, AssetPlugin::default()))
-        .add_plugins(NhPlugin::default().with_limits(limits))
+        .add_plugins((MinimalPlugins, AssetPlugin::default(), NhPlugin::default()))
         .configure_scripts(|vm| _ = vm.on_print(|_, line| println!("a mod says {line:?}")))
-        .add_systems(Startup, spawn_mods)
+        .add_systems(Startup, install_mods)
         .add_systems(Update, (report, exit_when_loaded).chain())
         .run()
 }
 
-fn spawn_mods(mut commands: Commands, assets: Res<AssetServer>) -> Result {
-    for folder in fs::read_dir(FileAssetReader::get_base_path().join(FOLDER))? {
+fn install_mods(world: &mut World) -> Result {
+    let mut limits = Limits::default();
+    limits.fuel_per_frame = Some(100_000);
+    limits.memory_bytes = 16 << 20;
+    for folder in fs::read_dir(FileAssetReader::get_base_path().join("assets/mods"))? {
         let name = folder?.file_name();
-        let path = Path::new(&name).join("main.nh");
-        let path = AssetPath::from_path_buf(path).with_source("mods");
-        commands.spawn((Script(assets.load(path)), Loading));
+        let folder = Path::new("mods").join(&name);
+        let new =
+            ScriptMod::new(name.to_string_lossy(), folder.clone()).with_limits(limits.clone());
+        world.add_script_mod(new).add_script_fn("add_gold", add_gold);
+        let script = world.resource::<AssetServer>().load(folder.join("main.nh"));
+        world.spawn((Script(script), Loading));
     }
     Ok(())
+}
+
+fn add_gold(In(gold): In<u32>, caller: Res<CallingScript>) {
+    println!("the mod {:?} gives {gold} gold", caller.mod_name().unwrap_or_default());
 }
 
 fn report(
     mut commands: Commands,
     mut loaded: MessageReader<ScriptLoaded>,
     mut failures: MessageReader<ScriptFailed>,
+    mods: Query<&InMod>,
 ) {
     for script in loaded.read() {
         commands.entity(script.entity).try_remove::<Loading>();
     }
     for failure in failures.read() {
-        println!("a mod has failed, and is switched off:\n{}", failure.error);
+        let Ok(name) = mods.get(failure.entity).map(InMod::name) else { continue };
+        println!("the mod {name:?} has failed, and is switched off:\n{}", failure.error);
+        commands.queue(move |world: &mut World| world.stop_mod(name));
         commands.entity(failure.entity).try_despawn();
     }
 }

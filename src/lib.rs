@@ -11,3 +11,7 @@ struct ShotsPage;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/snapshots.md")]
 struct SnapshotsPage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/mods.md")]
+struct ModsPage;

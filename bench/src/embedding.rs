@@ -47,6 +47,12 @@ struct Body {
     position: Vec3,
 }
 
+#[derive(EntityEvent, Reflect)]
+struct Hit {
+    entity: Entity,
+    damage: f32,
+}
+
 impl UserData for Body {
     fn add_fields<F: UserDataFields<Self>>(fields: &mut F) {
         fields.add_field_method_get("mass", |_, body| Ok(body.mass));
@@ -70,6 +76,7 @@ fn game(source: &str) -> (App, Script) {
     .insert_resource(Time::<Fixed>::from_duration(tick))
     .insert_resource(TimeUpdateStrategy::ManualDuration(tick))
     .expose_to_scripts::<Body>()
+    .expose_event_to_scripts::<Hit>()
     .add_script_fn("add_system", |In((a, b)): In<(i64, i64)>| a + b)
     .configure_scripts(|vm| _ = vm.register("add", |a: i64, b: i64| a + b))
     .add_systems(Last, |mut failures: MessageReader<ScriptFailed>| {
@@ -122,6 +129,34 @@ fn crowd(source: &str, count: usize) -> (App, usize) {
     (app, BYTES.load(Relaxed) - before)
 }
 
+/// Times a frame in which each of 1,000 scripts is hit: by an event, and by a call with the same data.
+fn hits() {
+    let (mut app, _) = crowd("hp := 0. #on_Hit(hit) > hp -= hit->damage. <", 1_000);
+    let world = app.world_mut();
+    let targets: Vec<_> = world.query_filtered::<Entity, With<Script>>().iter(world).collect();
+    let mut frame = |send: fn(&mut World, Hit)| {
+        let frames = || {
+            for _ in 0..20 {
+                targets
+                    .iter()
+                    .for_each(|&entity| send(app.world_mut(), Hit { entity, damage: 1.0 }));
+                app.update();
+            }
+        };
+        seconds(frames) * 1e3 / 20.0
+    };
+    let [events, calls] = best_of_each(ROUNDS, || {
+        [
+            frame(|world, hit| world.trigger(hit)),
+            frame(|world, hit| world.call_script(hit.entity, "on_Hit", hit).unwrap()),
+        ]
+    });
+    println!(
+        "A frame with 1,000 hits: {events:.2} ms as events and {calls:.2} ms as calls, or {:.2} times.",
+        events / calls
+    );
+}
+
 fn main() {
     println!("| Operation | nh (ns) | mlua with Luau (ns) | Ratio |\n|---|--:|--:|--:|");
     let (call, write) = (["total = add(total, i)", "total"], ["body.mass = i * 0.5", "body.mass"]);
@@ -143,6 +178,7 @@ fn main() {
         "\nA frame: {few:.2} ms for 1,000 scripted entities and {many:.2} ms for 10,000, or {:.1} times.",
         many / few
     );
+    hits();
     for (what, source) in [
         ("with a hook", "health := 3. #game_tick() > <"),
         ("with a waiting task", "health := 3. #main() => /wait/1000000."),

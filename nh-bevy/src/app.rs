@@ -3,18 +3,23 @@
 use std::any::TypeId;
 
 use bevy::ecs::component::Mutable;
+use bevy::ecs::message::MessageRegistry;
 use bevy::prelude::*;
 use bevy::reflect::Reflectable;
+use bevy::state::state::FreelyMutableState;
 use bevy::utils::TypeIdMap;
-use nh_core::{Signature, Vm};
+use nh_core::raw::mods;
+use nh_core::{Error, Signature, Vm};
 
 use crate::assets::SharedCompiler;
-use crate::ecs::{Exposed, ExposedMessage, register_system};
+use crate::ecs::{EcsAccess, Exposed, ExposedMessage, ExposedState, register_system};
+use crate::mods::ModId;
+use crate::reflect::HostValues;
 use crate::scripts::ScriptHost;
-use crate::{Script, ScriptFn, ScriptValue, Scripts};
+use crate::{Script, ScriptFn, ScriptMethod, ScriptValue, Scripts};
 
-/// Methods on [`App`] that give scripts functions, types and messages. Call them before any script
-/// is loaded.
+/// Methods that give scripts functions, types and messages. Call them before any script is loaded.
+/// On an [`App`], they serve the scripts that are in no mod; on a [`ModApi`](crate::ModApi), those of that mod.
 ///
 /// Scripts know a type by its short name, unless [`NhApp::name_for_scripts`] gives another. If two
 /// types have the same name, the one exposed later replaces the other, with a warning.
@@ -37,6 +42,22 @@ pub trait NhApp: sealed::Sealed {
         &mut self,
         signature: impl Into<Signature>,
         system: impl ScriptFn<Marker>,
+    ) -> &mut Self;
+
+    /// Lets scripts call a method on a live path to a `T`, as in `/self->Health->heal/5`. A method
+    /// that takes `&mut T` cannot be called within a read-only type.
+    ///
+    /// ```no_run
+    /// # use bevy::prelude::*;
+    /// # use nh_bevy::prelude::*;
+    /// # App::new()
+    /// .add_script_method("rotate_y", Transform::rotate_y)
+    /// .add_script_method("height", |place: &Transform| place.translation.y);
+    /// ```
+    fn add_script_method<Marker>(
+        &mut self,
+        signature: impl Into<Signature>,
+        method: impl ScriptMethod<Marker>,
     ) -> &mut Self;
 
     /// Lets scripts read and write a resource, or read, write, insert and remove a component on any
@@ -62,34 +83,71 @@ pub trait NhApp: sealed::Sealed {
     /// Lets scripts hear an event that is aimed at their `self`, but not trigger it.
     fn expose_event_read_only_to_scripts<E: EntityEvent + ScriptValue>(&mut self) -> &mut Self;
 
+    /// Lets scripts read a state with `ecs_state`, change it with `ecs_set_state`, and hear of its
+    /// changes in a hook named after its type.
+    fn expose_state_to_scripts<S: FreelyMutableState + ScriptValue>(&mut self) -> &mut Self;
+
+    /// Lets scripts read a state and hear of its changes, but not change it.
+    fn expose_state_read_only_to_scripts<S: States + ScriptValue>(&mut self) -> &mut Self;
+
+    /// Lets every script, in any mod, give a table of an asset's fields wherever a `Handle` of it is
+    /// wanted. It suits materials.
+    fn expose_asset_to_scripts<A: Asset + ScriptValue>(&mut self) -> &mut Self {
+        self.add_script_asset(|asset: A| Ok(asset))
+    }
+
+    /// Lets every script, in any mod, give an `R` wherever a `Handle<A>` is wanted. `make` is called
+    /// once for equal values, and again when a snapshot that holds one is loaded.
+    fn add_script_asset<R: ScriptValue, A: Asset>(
+        &mut self,
+        make: impl Fn(R) -> Result<A, Error> + 'static,
+    ) -> &mut Self;
+
     /// Sets the name that a type will be exposed under: for a generic type, such as
     /// `Pointer<Click>`, or one whose short name is taken. Call it before exposing the type.
     fn name_for_scripts<T: TypePath>(&mut self, name: &'static str) -> &mut Self;
 
     /// Calls `configure` with the VM, to register closures, classes and constants, or to set the
     /// difficulty or where printed lines go. The context that the VM lends to host functions is the
-    /// `World`.
+    /// `World`. For a mod, the functions and constants are its own, and any other setting is the
+    /// whole VM's.
     fn configure_scripts(&mut self, configure: impl FnOnce(&mut Vm)) -> &mut Self;
 }
 
-mod sealed {
-    pub trait Sealed {}
-
-    impl Sealed for bevy::app::App {}
+pub(crate) mod sealed {
+    pub trait Sealed {
+        /// The world, and the mod whose scripts are being given things.
+        fn target(&mut self) -> (&mut bevy::ecs::world::World, nh_core::raw::mods::ModId);
+    }
 }
 
-/// Runs `work` on the host, then refreshes the asset loaders' compiler so that it knows whatever
-/// `work` has registered.
-fn configure(app: &mut App, work: impl FnOnce(&mut ScriptHost, &mut World)) -> &mut App {
-    assert!(
-        app.world().contains_non_send::<ScriptHost>(),
-        "add NhPlugin before configuring scripts"
-    );
-    ScriptHost::scope(app.world_mut(), |host, world| {
-        work(host, world);
-        world.resource::<SharedCompiler>().replace(host.vm.compiler());
+impl sealed::Sealed for App {
+    fn target(&mut self) -> (&mut World, ModId) {
+        (self.world_mut(), ModId::NONE)
+    }
+}
+
+/// What a method of [`NhApp`] works on.
+struct Setup<'a> {
+    vm: &'a mut Vm,
+    ecs: &'a EcsAccess,
+    values: &'a HostValues,
+    world: &'a mut World,
+    of_mod: ModId,
+}
+
+/// Runs `work`, then refreshes the asset loaders' compiler so that it knows whatever `work` has
+/// registered.
+fn configure<T: sealed::Sealed>(target: &mut T, work: impl FnOnce(Setup<'_>)) -> &mut T {
+    let (world, of_mod) = target.target();
+    assert!(world.contains_non_send::<ScriptHost>(), "add NhPlugin before configuring scripts");
+    ScriptHost::scope(world, |ScriptHost { vm, runtime, .. }, world| {
+        mods::configure(vm, of_mod, |vm| {
+            work(Setup { vm, ecs: &runtime.ecs, values: &runtime.values, world, of_mod })
+        });
+        world.resource::<SharedCompiler>().replace(of_mod, mods::compiler(vm, of_mod));
     });
-    app
+    target
 }
 
 /// The entities that may be some script's `self`.
@@ -114,75 +172,108 @@ fn warn_of_clash(name: &str, earlier: Option<&str>, new: &str) {
     }
 }
 
-fn expose<T: TypePath>(
-    app: &mut App,
-    erase: impl FnOnce(&'static str, &mut World) -> Exposed,
-) -> &mut App {
-    configure(app, |host, world| {
-        let name = name_of::<T>(world);
-        let exposed = erase(name, world);
-        warn_of_clash(name, host.ecs.expose(world, exposed), T::type_path());
-    })
-}
+impl Setup<'_> {
+    fn expose<T: TypePath>(self, erase: impl FnOnce(&'static str, &mut World) -> Exposed) {
+        let name = name_of::<T>(self.world);
+        let mut exposed = erase(name, self.world);
+        exposed.is_script = TypeId::of::<T>() == TypeId::of::<Script>();
+        warn_of_clash(name, self.ecs.expose(self.world, self.of_mod, exposed), T::type_path());
+    }
 
-fn expose_sent<T: TypePath>(
-    app: &mut App,
-    erase: impl FnOnce(&'static str, &mut World) -> ExposedMessage,
-) -> &mut App {
-    configure(app, |host, world| {
-        let (name, mut messages) = (name_of::<T>(world), host.ecs.messages.borrow_mut());
+    fn expose_sent<T: TypePath>(
+        self,
+        erase: impl FnOnce(&'static str, &mut World) -> ExposedMessage,
+    ) {
+        let (name, mut all) = (name_of::<T>(self.world), self.ecs.messages.borrow_mut());
+        let messages = all.of(self.of_mod);
         let earlier = messages.extract_if(.., |other| other.name == name).next();
         warn_of_clash(name, earlier.map(|earlier| earlier.type_path), T::type_path());
-        messages.push(erase(name, world));
-    })
+        messages.push(erase(name, self.world));
+    }
+
+    fn expose_message<M: Message + ScriptValue>(self, may_send: bool) {
+        if !self.world.contains_resource::<Messages<M>>() {
+            MessageRegistry::register_message::<M>(self.world);
+        }
+        self.expose_sent::<M>(|name, _| ExposedMessage::new::<M>(name, may_send));
+    }
+
+    fn expose_state<S: States + ScriptValue>(self, erase: fn(&'static str) -> ExposedState) {
+        self.ecs.states.borrow_mut().of(self.of_mod).push(erase(name_of::<S>(self.world)));
+        self.expose_sent::<S>(|name, _| ExposedMessage::changes_of::<S>(name));
+    }
 }
 
-impl NhApp for App {
+impl<Target: sealed::Sealed> NhApp for Target {
     fn add_script_fn<Marker>(
         &mut self,
         signature: impl Into<Signature>,
         system: impl ScriptFn<Marker>,
     ) -> &mut Self {
-        configure(self, |host, _| {
-            register_system(&mut host.vm, host.ecs.clone(), signature.into(), system)
+        configure(self, |setup| register_system(setup.vm, signature.into(), system))
+    }
+
+    fn add_script_method<Marker>(
+        &mut self,
+        signature: impl Into<Signature>,
+        method: impl ScriptMethod<Marker>,
+    ) -> &mut Self {
+        configure(self, |setup| {
+            setup.ecs.add_method(setup.vm, setup.of_mod, signature.into(), method)
         })
     }
 
     fn expose_to_scripts<T: Component<Mutability = Mutable> + ScriptValue>(&mut self) -> &mut Self {
-        expose::<T>(self, Exposed::writable::<T>)
+        configure(self, |setup| setup.expose::<T>(Exposed::writable::<T>))
     }
 
     fn expose_read_only_to_scripts<T: Component + Reflectable>(&mut self) -> &mut Self {
-        expose::<T>(self, Exposed::read_only::<T>)
+        configure(self, |setup| setup.expose::<T>(Exposed::read_only::<T>))
     }
 
     fn expose_message_to_scripts<M: Message + ScriptValue>(&mut self) -> &mut Self {
-        expose_sent::<M>(self.add_message::<M>(), |name, _| ExposedMessage::new::<M>(name, true))
+        configure(self, |setup| setup.expose_message::<M>(true))
     }
 
     fn expose_message_read_only_to_scripts<M: Message + ScriptValue>(&mut self) -> &mut Self {
-        expose_sent::<M>(self.add_message::<M>(), |name, _| ExposedMessage::new::<M>(name, false))
+        configure(self, |setup| setup.expose_message::<M>(false))
     }
 
     fn expose_event_to_scripts<E>(&mut self) -> &mut Self
     where
         E: EntityEvent + ScriptValue + for<'a> Event<Trigger<'a>: Default>,
     {
-        expose_sent::<E>(self, |name, world| {
+        let erase = |name, world: &mut World| {
             ExposedMessage::event::<E, Scripted>(name, world).with_trigger::<E>()
-        })
+        };
+        configure(self, |setup| setup.expose_sent::<E>(erase))
     }
 
     fn expose_event_read_only_to_scripts<E: EntityEvent + ScriptValue>(&mut self) -> &mut Self {
-        expose_sent::<E>(self, ExposedMessage::event::<E, Scripted>)
+        configure(self, |setup| setup.expose_sent::<E>(ExposedMessage::event::<E, Scripted>))
+    }
+
+    fn expose_state_to_scripts<S: FreelyMutableState + ScriptValue>(&mut self) -> &mut Self {
+        configure(self, |setup| setup.expose_state::<S>(ExposedState::writable::<S>))
+    }
+
+    fn expose_state_read_only_to_scripts<S: States + ScriptValue>(&mut self) -> &mut Self {
+        configure(self, |setup| setup.expose_state::<S>(ExposedState::read_only::<S>))
+    }
+
+    fn add_script_asset<R: ScriptValue, A: Asset>(
+        &mut self,
+        make: impl Fn(R) -> Result<A, Error> + 'static,
+    ) -> &mut Self {
+        configure(self, |setup| setup.values.made.add_maker(make))
     }
 
     fn name_for_scripts<T: TypePath>(&mut self, name: &'static str) -> &mut Self {
-        self.world_mut().get_resource_or_init::<ChosenNames>().0.insert(TypeId::of::<T>(), name);
+        self.target().0.get_resource_or_init::<ChosenNames>().0.insert(TypeId::of::<T>(), name);
         self
     }
 
     fn configure_scripts(&mut self, work: impl FnOnce(&mut Vm)) -> &mut Self {
-        configure(self, |host, _| work(&mut host.vm))
+        configure(self, |setup| work(setup.vm))
     }
 }

@@ -17,50 +17,64 @@
 
 mod app;
 mod assets;
+mod atomic;
 mod diagnostics;
 mod ecs;
 mod input;
 mod messages;
+mod mod_api;
+mod mods;
 mod plugin;
+#[cfg(feature = "render")]
+mod recipes;
 mod reflect;
 #[cfg(feature = "render")]
 mod render;
+mod running;
 mod scripts;
 mod sets;
+mod settings;
 mod shots;
+#[cfg(feature = "sound")]
+mod sound;
 
 pub use app::NhApp;
 pub use assets::NhScript;
 pub use diagnostics::ScriptDiagnosticsPlugin;
-pub use ecs::{CallingScript, ScriptFn, ScriptOutput};
+pub use ecs::{ScriptFn, ScriptMethod, ScriptOutput};
 pub use messages::{ScriptFailed, ScriptLoaded, ScriptReloaded, ScriptWarned};
+pub use mod_api::{ModApi, ScriptMods};
+pub use mods::{InMod, ScriptMod};
 pub use nh_core;
 pub use plugin::NhPlugin;
-pub use reflect::ScriptValue;
+pub use reflect::{ScriptFunction, ScriptGlobals, ScriptValue};
 #[cfg(feature = "render")]
 pub use render::{CanvasCamera, CanvasDefaultFont, CanvasFonts, PaintTo, canvas_images_are_loaded};
+pub use running::CallingScript;
 pub use scripts::{
-    Script, ScriptCommands, ScriptGlobals, ScriptOf, ScriptOrder, ScriptPaused, ScriptSnapshot,
-    ScriptStats, ScriptWorld, Scripts,
+    Script, ScriptCommands, ScriptOf, ScriptOrder, ScriptPaused, ScriptSnapshot, ScriptStats,
+    ScriptWorld, Scripts,
 };
 pub use sets::NhSystems;
 pub use shots::{PlayerGrazed, PlayerHit, ShotEnemy, ShotField, ShotSheet, ShotsPlugin};
 
-/// Internals for nh's own tests. **This module is not part of the stable API, and may change in any
+/// Internals for nh's own command and tests. **This module is not part of the stable API, and may change in any
 /// release.**
-#[cfg(feature = "render")]
 #[doc(hidden)]
 pub mod raw {
+    pub use crate::atomic::replace_file;
+    #[cfg(feature = "render")]
     pub use crate::render::gl_pipelines;
+    pub use crate::scripts::named_assets_are_loaded;
 }
 
 /// What most games need.
 pub mod prelude {
     pub use crate::{
-        CallingScript, NhApp, NhPlugin, NhScript, NhSystems, PlayerGrazed, PlayerHit, Script,
-        ScriptCommands, ScriptFailed, ScriptGlobals, ScriptLoaded, ScriptOf, ScriptOrder,
-        ScriptPaused, ScriptReloaded, ScriptSnapshot, ScriptWarned, ScriptWorld, ShotField,
-        ShotsPlugin,
+        CallingScript, InMod, NhApp, NhPlugin, NhScript, NhSystems, PlayerGrazed, PlayerHit,
+        Script, ScriptCommands, ScriptFailed, ScriptFunction, ScriptGlobals, ScriptLoaded,
+        ScriptMod, ScriptMods, ScriptOf, ScriptOrder, ScriptPaused, ScriptReloaded, ScriptSnapshot,
+        ScriptWarned, ScriptWorld, ShotField, ShotsPlugin,
     };
     #[cfg(feature = "render")]
     pub use crate::{CanvasCamera, CanvasFonts, PaintTo};

@@ -1,5 +1,6 @@
 //! The plugin and its settings.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use bevy::input::InputSystems;
@@ -8,10 +9,14 @@ use bevy::window::ExitSystems;
 use nh_core::Limits;
 use nh_engine::Engine;
 
+use crate::mods::{ModId, Mods, SettingsFile};
 use crate::scripts::{self, ScriptHost};
-use crate::{NhSystems, ScriptFailed, ScriptLoaded, ScriptReloaded, ScriptWarned, assets, input};
+use crate::{
+    NhSystems, Script, ScriptFailed, ScriptGlobals, ScriptLoaded, ScriptOf, ScriptOrder,
+    ScriptPaused, ScriptReloaded, ScriptWarned, Scripts, assets, input,
+};
 
-/// Runs [`Script`](crate::Script) components. Add it after `AssetPlugin`.
+/// Runs [`Script`] components. Add it after `AssetPlugin`.
 #[derive(Clone, Debug)]
 pub struct NhPlugin {
     limits: Limits,
@@ -21,6 +26,7 @@ pub struct NhPlugin {
     despawn_any: bool,
     retry_failed_hooks: bool,
     collection_budget: Option<Duration>,
+    settings: Option<SettingsFile>,
 }
 
 impl Default for NhPlugin {
@@ -33,6 +39,7 @@ impl Default for NhPlugin {
             despawn_any: false,
             retry_failed_hooks: false,
             collection_budget: None,
+            settings: None,
         }
     }
 }
@@ -72,6 +79,12 @@ impl NhPlugin {
         Self { collection_budget: Some(budget), ..self }
     }
 
+    /// Keeps the settings of the scripts that are in no mod in a file, and lets them take up about
+    /// `most_bytes` of it. Without a file, they last until the game ends.
+    pub fn with_settings_file(self, path: impl Into<PathBuf>, most_bytes: usize) -> Self {
+        Self { settings: Some(SettingsFile { path: path.into(), most_bytes }), ..self }
+    }
+
     /// Sets the screen size that scripts see when there is no camera or window. The default is 1280
     /// by 720.
     pub fn with_screen_size(self, screen_size: Vec2) -> Self {
@@ -85,6 +98,7 @@ impl Plugin for NhPlugin {
             app.world().contains_resource::<AssetServer>(),
             "add NhPlugin after AssetPlugin or DefaultPlugins"
         );
+        app.init_resource::<Mods>();
         let mut host = ScriptHost::new(
             app.world_mut(),
             self.limits.clone(),
@@ -92,6 +106,7 @@ impl Plugin for NhPlugin {
             self.despawn_any,
         );
         host.retries_failed_hooks = self.retry_failed_hooks;
+        host.settings.keep_in(ModId::NONE, self.settings.clone());
         host.vm.set_collection_budget(self.collection_budget);
         Engine::withhold_shots(
             &mut host.vm,
@@ -105,7 +120,17 @@ impl Plugin for NhPlugin {
         }
         assets::register(app, host.vm.compiler());
         app.insert_non_send(host)
-            .insert_resource(input::Screen { fallback_size: self.screen_size, camera: None })
+            .insert_resource(input::Screen {
+                fallback_size: self.screen_size,
+                camera: None,
+                view: default(),
+            })
+            .register_type::<Script>()
+            .register_type::<ScriptGlobals>()
+            .register_type::<ScriptOf>()
+            .register_type::<Scripts>()
+            .register_type::<ScriptOrder>()
+            .register_type::<ScriptPaused>()
             .init_resource::<scripts::ScriptStats>()
             .add_message::<ScriptLoaded>()
             .add_message::<ScriptReloaded>()
@@ -139,7 +164,12 @@ impl Plugin for NhPlugin {
             .add_systems(
                 Last,
                 scripts::end_all.run_if(on_message::<AppExit>).in_set(NhSystems::Exit),
-            );
+            )
+            .add_systems(Last, scripts::write_settings.before(NhSystems::Exit));
+        #[cfg(feature = "render")]
+        crate::recipes::register(app);
+        #[cfg(feature = "sound")]
+        crate::sound::register(app);
     }
 
     /// Sets up rendering. That waits until every plugin has been added, so that Bevy's renderer may

@@ -64,6 +64,9 @@ pub(crate) struct Play {
     /// Goes on from a saved game, instead of starting the script.
     #[arg(long, value_name = "FILE.ron")]
     pub(crate) load: Option<PathBuf>,
+    /// Keeps the script's settings in this file, instead of beside the script.
+    #[arg(long = "settings", value_name = "FILE.ron")]
+    pub(crate) settings_file: Option<PathBuf>,
     /// At the end, prints what the script cost as a line of JSON on standard error.
     #[arg(long)]
     pub(crate) stats: bool,

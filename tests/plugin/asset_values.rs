@@ -82,7 +82,7 @@ fn a_path_stays_in_its_source_and_a_missing_file_is_reported() {
         game.heard()
             .failures
             .iter()
-            .any(|error| error.message().starts_with("cannot load `absent.nh`"))
+            .any(|error| error.message().starts_with("cannot load the script `absent.nh`"))
     });
 }
 

@@ -56,13 +56,15 @@ fn ten_thousand_spawns_and_despawns_leave_the_heap_flat() {
     let source = "data := /array_of/0/1000. #main() > data := /copy/data. /wait/1. /ecs_despawn/self. /print/(/len/data). <";
     let mut game = Game::with(NhPlugin::default().with_limits(limits), &[("a.nh", source)]);
     let script = Script(game.load("a.nh"));
-    let entities = game.app.world().entities().count_spawned();
+    let mut entities = None;
     for _ in 0..100 {
         game.app.world_mut().spawn_batch(vec![script.clone(); 100]);
         assert_eq!(game.frames(3).len(), 499, "{:?}", game.heard().failures.first());
+        // A resource is an entity, and the first batch may add one.
+        let count = game.app.world().entities().count_spawned();
+        assert_eq!(count, *entities.get_or_insert(count));
     }
     assert_eq!((game.heard().loads, game.heard().failures.len()), (10_000, 0));
-    assert_eq!(game.app.world().entities().count_spawned(), entities);
 }
 
 #[test]

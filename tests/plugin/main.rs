@@ -2,7 +2,11 @@
 
 mod asset_modes;
 mod asset_values;
+mod between;
+mod callbacks;
 mod calls;
+mod colours;
+mod devices;
 mod ecs;
 mod events;
 mod hierarchy;
@@ -12,10 +16,17 @@ mod input;
 mod isolation;
 mod limits;
 mod lives;
+mod made_assets;
+mod methods;
+mod mods;
 mod queries;
 mod rotations;
+mod scenes;
+mod settings;
 mod shots;
 mod snapshots;
+mod states;
+mod structs;
 mod values;
 mod writes;
 
@@ -149,6 +160,36 @@ impl Game {
             entity,
             [printed].into_iter().chain(errors).collect::<Vec<_>>().join(" ").trim().to_owned(),
         )
+    }
+
+    /// Runs statements as [`Self::run`] does, in a new script in a folder of the assets.
+    fn run_in(&mut self, folder: &str, statements: &str) -> String {
+        self.start_in(folder, &format!("#game_init() > {statements} <")).1
+    }
+
+    /// Starts a script in a folder of the assets, and gives its entity, and what its first frame
+    /// prints, then any errors.
+    fn start_in(&mut self, folder: &str, source: &str) -> (Entity, String) {
+        fs::create_dir_all(self.path(folder)).unwrap();
+        let name = format!("{folder}/{}.nh", fs::read_dir(self.path(folder)).unwrap().count())
+            .trim_start_matches('/')
+            .to_owned();
+        self.write(&name, source);
+        let script = Script(self.load(&name));
+        (self.app.world_mut().spawn(script).id(), self.outcome(1))
+    }
+
+    /// Runs `count` frames, and gives what was printed in them, then any errors.
+    fn outcome(&mut self, count: usize) -> String {
+        let (earlier, printed) = (self.heard().failures.len(), self.frames(count));
+        let errors =
+            self.heard().failures[earlier..].iter().map(|it| format!(" ! {}", it.message()));
+        errors.fold(printed, |all, error| all + &error).trim().to_owned()
+    }
+
+    /// Saves the scripts as text, as a file would hold them.
+    fn saved(&mut self) -> ScriptSnapshot {
+        ScriptSnapshot::from_ron(&self.app.world_mut().save_scripts().unwrap().to_ron()).unwrap()
     }
 
     fn run_until(&mut self, mut is_done: impl FnMut(&Self) -> bool) {

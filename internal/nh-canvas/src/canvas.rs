@@ -16,6 +16,30 @@ const MOST_IMAGES: usize = 1024;
 /// bounds the GPU's work too.
 const PIXELS_PER_CALL: f32 = 4096.0;
 
+/// What scripts are using of the limits on painting.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Usage {
+    /// The draw calls of the present picture.
+    pub calls: usize,
+    /// The bytes of GL objects.
+    pub gpu_bytes: usize,
+}
+
+impl Usage {
+    /// The sum of two usages.
+    pub fn plus(self, other: Self) -> Self {
+        Self { calls: self.calls + other.calls, gpu_bytes: self.gpu_bytes + other.gpu_bytes }
+    }
+
+    /// What is left of this usage without `other`.
+    pub fn minus(self, other: Self) -> Self {
+        Self {
+            calls: self.calls.saturating_sub(other.calls),
+            gpu_bytes: self.gpu_bytes.saturating_sub(other.gpu_bytes),
+        }
+    }
+}
+
 /// What was painted at one [`Moment`].
 #[derive(Debug)]
 struct Layer<Draw> {
@@ -66,6 +90,8 @@ pub struct Canvas<Draw> {
     /// The most draw calls in one frame.
     limit: usize,
     gpu_bytes: usize,
+    /// What is used by the other scripts that share these limits.
+    pub others: Usage,
     screen: Vec2,
 }
 
@@ -78,6 +104,7 @@ impl<Draw> Default for Canvas<Draw> {
             images: Vec::new(),
             limit: 0,
             gpu_bytes: 0,
+            others: Usage::default(),
             screen: Vec2::ZERO,
         }
     }
@@ -141,7 +168,7 @@ impl<Draw> Canvas<Draw> {
 
     /// The most bytes that the script may hold for drawing.
     pub fn gpu_bytes(&self) -> usize {
-        self.gpu_bytes
+        self.gpu_bytes.saturating_sub(self.others.gpu_bytes)
     }
 
     /// Adds a draw that counts as `calls` draw calls.
@@ -156,10 +183,15 @@ impl<Draw> Canvas<Draw> {
 
     /// Leaves no draw calls for the rest of the frame.
     pub fn use_up(&mut self) {
-        _ = self.count(self.limit.saturating_sub(self.calls_made()));
+        _ = self.count(self.calls_left());
     }
 
-    fn calls_made(&self) -> usize {
+    fn calls_left(&self) -> usize {
+        self.limit.saturating_sub(self.calls_made() + self.others.calls)
+    }
+
+    /// The draw calls that the picture counts as.
+    pub fn calls_made(&self) -> usize {
         self.layers.iter().map(|layer| layer.calls).sum()
     }
 
@@ -170,7 +202,7 @@ impl<Draw> Canvas<Draw> {
 
     /// Counts `calls` toward the limit, and gives the layer to paint on.
     fn counted(&mut self, calls: usize) -> Result<&mut Layer<Draw>, Error> {
-        if self.calls_made().saturating_add(calls) > self.limit {
+        if calls > self.calls_left() {
             let message =
                 format!("this passes the limit of {} draw calls in one frame", self.limit);
             return Err(Error::limit(Limit::DrawCalls, message).with_help(

@@ -1,4 +1,4 @@
-//! The keyboard and mouse, as scripts see them in frames and in ticks.
+//! The input devices, as scripts see them in frames and in ticks.
 //!
 //! A frame may have no tick, or several, so "just pressed" is tracked twice. Code that runs for a
 //! frame sees the presses of that frame. Each press also waits for a tick, and only that one tick
@@ -8,6 +8,10 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use std::time::Duration;
 
 use glam::Vec2;
+
+use crate::gamepads::Pad;
+use crate::touches::Touch;
+use crate::view::View;
 
 /// A script that does not read typed characters loses the oldest beyond this many.
 const TYPED_CAPACITY: usize = 256;
@@ -41,7 +45,7 @@ pub enum Key {
 /// The remaining keys, by their names in the W3C's list of key codes, which Bevy follows. A key's
 /// position here gives its code in scripts, so add new ones at the end.
 #[rustfmt::skip]
-pub const OTHER_KEYS: [&str; 73] = [
+pub const OTHER_KEYS: [&str; 146] = [
     "ShiftLeft", "ShiftRight", "ControlLeft", "ControlRight", "AltLeft", "AltRight", "SuperLeft",
     "SuperRight", "Insert", "PageUp", "PageDown", "CapsLock", "NumLock", "ScrollLock",
     "PrintScreen", "Pause", "ContextMenu", "Backquote", "Minus", "Equal", "BracketLeft",
@@ -50,7 +54,17 @@ pub const OTHER_KEYS: [&str; 73] = [
     "Numpad6", "Numpad7", "Numpad8", "Numpad9", "NumpadAdd", "NumpadSubtract", "NumpadMultiply",
     "NumpadDivide", "NumpadDecimal", "NumpadEnter", "NumpadEqual", "NumpadComma", "F1", "F2", "F3",
     "F4", "F5", "F6", "F7", "F8", "F9", "F10", "F11", "F12", "F13", "F14", "F15", "F16", "F17",
-    "F18", "F19", "F20", "F21", "F22", "F23", "F24",
+    "F18", "F19", "F20", "F21", "F22", "F23", "F24", "Convert", "KanaMode", "Lang1", "Lang2",
+    "Lang3", "Lang4", "Lang5", "NonConvert", "Help", "NumpadBackspace", "NumpadClear",
+    "NumpadClearEntry", "NumpadHash", "NumpadMemoryAdd", "NumpadMemoryClear", "NumpadMemoryRecall",
+    "NumpadMemoryStore", "NumpadMemorySubtract", "NumpadParenLeft", "NumpadParenRight",
+    "NumpadStar", "Fn", "FnLock", "BrowserBack", "BrowserFavorites", "BrowserForward",
+    "BrowserHome", "BrowserRefresh", "BrowserSearch", "BrowserStop", "Eject", "LaunchApp1",
+    "LaunchApp2", "LaunchMail", "MediaPlayPause", "MediaSelect", "MediaStop", "MediaTrackNext",
+    "MediaTrackPrevious", "Power", "Sleep", "AudioVolumeDown", "AudioVolumeMute", "AudioVolumeUp",
+    "WakeUp", "Meta", "Hyper", "Turbo", "Abort", "Resume", "Suspend", "Again", "Copy", "Cut",
+    "Find", "Open", "Paste", "Props", "Select", "Undo", "Hiragana", "Katakana", "F25", "F26", "F27",
+    "F28", "F29", "F30", "F31", "F32", "F33", "F34", "F35",
 ];
 
 /// The buttons of a mouse, in the order of their codes.
@@ -62,6 +76,8 @@ pub enum MouseButton {
     Middle,
     Back,
     Forward,
+    /// Any further button, by the number that the system gives it.
+    Other(u16),
 }
 
 /// Anything that is pressed and released.
@@ -71,6 +87,10 @@ pub enum Button {
     Key(Key),
     Shift,
     Mouse(MouseButton),
+    /// A gamepad's number, and a position in [`PAD_BUTTONS`](crate::PAD_BUTTONS).
+    Pad(u8, u8),
+    /// Any finger on the screen.
+    Touch,
 }
 
 /// Whether scripts are running for a frame or for a tick. Each phase has its own view of which
@@ -117,6 +137,13 @@ impl Edges {
     }
 }
 
+#[derive(Debug, Default)]
+struct Motion {
+    frame: Vec2,
+    tick: Vec2,
+    waiting: Vec2,
+}
+
 /// How much of the typing and scrolling one script has consumed. Each script has its own cursor, so
 /// that none can take input from another.
 #[derive(Debug, Default)]
@@ -132,6 +159,16 @@ pub struct Input {
     pub screen: Vec2,
     /// Where the pointer was last seen, on the canvas.
     pub pointer: Vec2,
+    /// The camera that the canvas is painted over.
+    pub view: View,
+    /// The gamepads by their numbers. One that has been unplugged leaves a gap.
+    pub pads: Vec<Option<Pad>>,
+    /// The fingers on the screen, in the order that they came down.
+    pub touches: Vec<Touch>,
+    /// Where a finger was last seen, on the canvas.
+    pub last_touch: Vec2,
+    /// How far the mouse has moved in this frame, before this tick, and since the last tick.
+    motion: Motion,
     /// Whether scripts are now running for a frame or for a tick.
     pub phase: Phase,
     /// The length of a tick, if the host has said what it is.
@@ -153,12 +190,32 @@ impl Input {
         self.held.extend(held);
         self.presses.frame.clear();
         self.releases.frame.clear();
+        self.motion.frame = Vec2::ZERO;
+    }
+
+    /// Reports one more button that is held in this frame.
+    pub fn hold(&mut self, button: Button) {
+        self.held.insert(button);
     }
 
     /// Gives the coming tick its presses and releases.
     pub fn begin_tick(&mut self) {
         self.presses.begin_tick();
         self.releases.begin_tick();
+        self.motion.tick = std::mem::take(&mut self.motion.waiting);
+    }
+
+    /// Reports how far the mouse itself has moved, which goes on at the edge of the screen.
+    pub fn move_mouse(&mut self, by: Vec2) {
+        self.motion.frame += by;
+        self.motion.waiting += by;
+    }
+
+    pub(crate) fn mouse_motion(&self) -> Vec2 {
+        match self.phase {
+            Phase::Frame => self.motion.frame,
+            Phase::Tick => self.motion.tick,
+        }
     }
 
     /// Reports that a button went down in this frame.

@@ -4,6 +4,7 @@ use nh_core::Vm;
 
 use crate::declare::{Shared, functions};
 use crate::input::{Button, Input, InputCursor, Key, MouseButton, OTHER_KEYS};
+use crate::{gamepads, touches, view};
 
 /// The key code of A. The other letters follow in order.
 const FIRST_LETTER: i64 = 100;
@@ -60,7 +61,9 @@ fn key(code: i64) -> Option<Button> {
 
 /// The mouse button with this code, or the left one if no code is given.
 fn mouse(code: Option<i64>) -> Option<Button> {
-    Some(Button::Mouse(MOUSE_BUTTONS.get(usize::try_from(code.unwrap_or(0)).ok()?)?.1))
+    let code = u16::try_from(code.unwrap_or(0)).ok()?;
+    let named = MOUSE_BUTTONS.get(usize::from(code));
+    Some(Button::Mouse(named.map_or(MouseButton::Other(code), |named| named.1)))
 }
 
 /// Spells `PageUp` as `PAGE_UP`, and `Numpad1` as `NUMPAD_1`, but `F1` as it is.
@@ -84,7 +87,7 @@ pub struct Controls {
     pub cursor: InputCursor,
 }
 
-/// Registers the input functions and the `KEY_` and `MOUSE_` constants.
+/// Registers the input functions and their constants.
 pub fn register_input(vm: &mut Vm, controls: &Shared<Controls>) {
     let letters = ('A'..='Z').map(String::from).zip(FIRST_LETTER..);
     let digits = ('0'..='9').map(String::from).zip(FIRST_DIGIT..);
@@ -136,6 +139,9 @@ pub fn register_input(vm: &mut Vm, controls: &Shared<Controls>) {
         fn input_mouse_just_released(button: Option<i64>) |Controls { input, .. }|
             i64::from(mouse(button).is_some_and(|button| input.was_just_released(button)));
 
+        "How far the mouse has moved in this frame or tick, as a vec2, even at the edge of the screen."
+        fn input_mouse_motion() |Controls { input, .. }| input.mouse_motion();
+
         "The length of a tick, in seconds."
         fn tick_length() |Controls { input, .. }| input.tick_length.map_or(USUAL_TICK_SECONDS, |length| length.as_secs_f64());
 
@@ -145,4 +151,7 @@ pub fn register_input(vm: &mut Vm, controls: &Shared<Controls>) {
         "Sets the scroll delta back to 0."
         fn input_scroll_clear() |Controls { input, cursor }| input.clear_scroll(cursor);
     }
+    gamepads::register(vm, controls);
+    touches::register(vm, controls);
+    view::register(vm, controls);
 }

@@ -88,6 +88,8 @@ pub enum Limit {
     Entities,
     /// The capacity of the host's field of shots.
     Shots,
+    /// The size that the host allows for settings.
+    Settings,
 }
 
 /// A byte count as a person would say it.

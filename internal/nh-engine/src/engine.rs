@@ -2,8 +2,8 @@
 //! running.
 //!
 //! The functions are registered once for the whole VM, but each script has its own canvas, GL
-//! context and input cursor, in a [`ScriptIo`]. The host swaps those in with [`Engine::exchange`]
-//! while the script runs. The input and the shots are shared by all scripts.
+//! context, sounds and input cursor, in a [`ScriptIo`]. The host swaps those in with [`Engine::exchange`]
+//! while the script runs. All scripts share the input, and those of one mod their shots.
 
 use std::cell::RefMut;
 use std::mem::swap;
@@ -15,7 +15,8 @@ use nh_gl::GlFunctions;
 use nh_shots::Shots;
 
 use crate::script_io::{SavedIo, ScriptIo};
-use crate::{ecs, rotations};
+use crate::sounds::{self, RunningSounds};
+use crate::{game_functions, rotations};
 
 /// The engine functions of one VM.
 #[derive(Clone, Default)]
@@ -23,6 +24,7 @@ pub struct Engine {
     controls: Shared<Controls>,
     /// The GL functions. They also hold the canvas, on which both GL and the canvas functions draw.
     gl: GlFunctions,
+    sounds: RunningSounds,
     shots: Shots,
 }
 
@@ -33,7 +35,8 @@ impl Engine {
         nh_canvas::register_canvas(vm, &engine.gl.canvas);
         nh_canvas::register_input(vm, &engine.controls);
         engine.gl.register(vm);
-        ecs::register(vm);
+        game_functions::register(vm);
+        sounds::register(vm, &engine.sounds);
         rotations::register(vm);
         engine.register_shots(vm);
         engine
@@ -84,6 +87,7 @@ impl Engine {
     pub fn exchange(&self, io: &mut ScriptIo) {
         swap(&mut *self.gl.canvas.borrow_mut(), &mut io.canvas);
         swap(&mut *self.gl.context.borrow_mut(), &mut io.gl);
+        swap(&mut *self.sounds.borrow_mut(), &mut io.sounds);
         swap(&mut self.controls.borrow_mut().cursor, &mut io.cursor);
     }
 }

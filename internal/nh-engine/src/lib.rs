@@ -1,16 +1,18 @@
-//! Joins the parts of the engine to a VM: canvas, input, GL, shots, Danmakufu's functions, and the
+//! Joins the parts of the engine to a VM: canvas, input, GL, sound, shots, Danmakufu's functions, and the
 //! names of the ECS. It needs no Bevy, so `nh check` and the tests have the same functions as a
 //! game.
 //!
 //! **This crate is internal to nh. Its API may change in any release.**
 
-mod ecs;
 mod engine;
+mod game_functions;
 mod rotations;
 mod script_io;
+mod sounds;
 
-pub use ecs::{EcsFunction, SELF};
 pub use engine::Engine;
+pub use game_functions::{CallFunction, ColorFunction, EcsFunction, SELF, SettingsFunction};
 pub use nh_gl::Canvas;
 pub use rotations::Rotation;
 pub use script_io::{SavedIo, ScriptIo};
+pub use sounds::{Sound, SoundId};

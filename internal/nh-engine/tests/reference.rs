@@ -22,22 +22,27 @@ fn the_page_lists_every_function() {
     Engine::install(&mut vm);
     let compiler = vm.compiler();
     let title = |function: &Signature| match function.name().split('_').next() {
-        Some("input") => "Input",
+        Some("input" | "screen" | "world" | "tick") => "Input",
+        Some("sound") => "Sound",
+        Some("settings") => "Settings",
+        Some("quat" | "color") => "Rotations and colours",
         Some("gl" | "buf") => "GL",
         Some("ecs") => "ECS",
         Some("shot" | "laser" | "field" | "boss") => "Shots",
         _ => "Canvas",
     };
-    let engine = ["Canvas", "Input", "ECS", "Shots", "GL"].map(|wanted| {
-        (
-            wanted,
-            compiler
-                .host_functions()
-                .filter(|function| title(function) == wanted)
-                .cloned()
-                .collect::<Vec<_>>(),
-        )
-    });
+    let engine =
+        ["Canvas", "Input", "Sound", "Settings", "ECS", "Rotations and colours", "Shots", "GL"]
+            .map(|wanted| {
+                (
+                    wanted,
+                    compiler
+                        .host_functions()
+                        .filter(|function| title(function) == wanted)
+                        .cloned()
+                        .collect::<Vec<_>>(),
+                )
+            });
     let groups = Compiler::builtins().into_iter().chain(engine);
     expect_file!["../../../docs/functions.md"].assert_eq(&page(
         INTRODUCTION,

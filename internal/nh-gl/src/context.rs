@@ -89,6 +89,11 @@ pub(crate) fn region(x: i64, y: i64, width: i64, height: i64) -> Attempt<Option<
 }
 
 impl Gl {
+    /// The bytes that the context's objects take up.
+    pub fn bytes_in_use(&self) -> usize {
+        self.budget.in_use()
+    }
+
     /// Applies a reload's string edits to the shaders. Gives a warning for each program that then
     /// fails to link.
     pub fn follow_reload(&mut self, reload: &Reload, script: &Program) -> Vec<Error> {

@@ -10,7 +10,9 @@ pub fn register(vm: &mut Vm, shots: &Shots) {
     functions::register(vm, shots);
     boss_functions::register(vm, shots);
     let shots = shots.clone();
-    raw::on_close(vm, move |script| shots.scene().close(script));
+    raw::on_close(vm, move |script| {
+        shots.scenes().iter_mut().for_each(|scene| scene.close(script))
+    });
 }
 
 /// Whether an nh function of this name is one of those that [`register`] adds.

@@ -281,14 +281,13 @@ impl Scene {
         self.living_enemies().filter_map(|(.., enemy)| enemy.view())
     }
 
-    /// Damages the oldest enemy that has a weak spot which a player's `shot` touches.
-    pub fn strike(&mut self, shot: Circle, damage: f64) {
+    /// Damages the oldest enemy that has a weak spot which a player's `shot` touches. Gives `true` if
+    /// there is one.
+    pub fn strike(&mut self, shot: Circle, damage: f64) -> bool {
         let mut open = self.living_enemies().filter(|(.., enemy)| enemy.is_open_to(shot));
         let struck = open.next().map(|(id, ..)| id);
         drop(open);
-        if let Some(enemy) = struck.and_then(|id| self.enemy(id)) {
-            enemy.take(damage);
-        }
+        struck.and_then(|id| self.enemy(id)).map(|enemy| enemy.take(damage)).is_some()
     }
 
     /// The ticks left of the time limit of the first script that has one.

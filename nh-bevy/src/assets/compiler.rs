@@ -1,25 +1,39 @@
-//! The compiler that the asset loaders use.
+//! The compilers that the asset loaders use.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use bevy::asset::AssetPath;
 use bevy::prelude::*;
 use nh_core::Compiler;
 
-/// A copy of the VM's compiler for the asset loaders' threads. It is replaced whenever the game
-/// configures scripts.
+use crate::mods::{ModId, Mods};
+
+/// Copies of the VM's compilers, one for each mod, for the asset loaders' threads. One is replaced
+/// whenever the game configures its scripts.
 #[derive(Resource, Clone)]
-pub(crate) struct SharedCompiler(Arc<Mutex<Compiler>>);
+pub(crate) struct SharedCompiler {
+    pub(super) mods: Mods,
+    /// Indexed by [`ModId`].
+    compilers: Arc<Mutex<Vec<Compiler>>>,
+}
 
 impl SharedCompiler {
-    pub(super) fn new(compiler: Compiler) -> Self {
-        Self(Arc::new(Mutex::new(compiler)))
+    pub(super) fn new(compiler: Compiler, mods: Mods) -> Self {
+        Self { mods, compilers: Arc::new(Mutex::new(vec![compiler])) }
     }
 
-    pub(super) fn get(&self) -> Compiler {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    /// The compiler of the mod that `file` is in.
+    pub(super) fn for_file(&self, file: &AssetPath<'_>) -> Compiler {
+        let id = self.mods.owner(file);
+        self.compilers.lock().unwrap_or_else(PoisonError::into_inner)[id.0].clone()
     }
 
-    pub(crate) fn replace(&self, compiler: Compiler) {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = compiler;
+    /// Sets the compiler of a mod. A new mod needs one before it is added to [`Mods`].
+    pub(crate) fn replace(&self, id: ModId, compiler: Compiler) {
+        let mut all = self.compilers.lock().unwrap_or_else(PoisonError::into_inner);
+        match all.get_mut(id.0) {
+            Some(earlier) => *earlier = compiler,
+            None => all.push(compiler),
+        }
     }
 }

@@ -7,6 +7,7 @@ use bevy::asset::io::Reader;
 use bevy::asset::{AssetLoader, AsyncReadExt, LoadContext};
 use bevy::platform::hash::FixedHasher;
 use bevy::prelude::*;
+use nh_core::Compiler;
 
 use super::SharedCompiler;
 
@@ -24,10 +25,10 @@ impl Version {
 /// large.
 pub(super) async fn read_capped(
     reader: &mut dyn Reader,
-    compiler: &SharedCompiler,
+    compiler: &Compiler,
 ) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let most = compiler.get().sources("").bytes_left() as u64 + 1;
+    let most = compiler.sources("").bytes_left() as u64 + 1;
     reader.take(most).read_to_end(&mut bytes).await.map(|_| bytes)
 }
 
@@ -48,8 +49,8 @@ impl AssetLoader for UsedFileLoader {
         &self,
         reader: &mut dyn Reader,
         (): &(),
-        _: &mut LoadContext<'_>,
+        context: &mut LoadContext<'_>,
     ) -> io::Result<UsedFile> {
-        read_capped(reader, &self.0).await.map(UsedFile)
+        read_capped(reader, &self.0.for_file(context.path())).await.map(UsedFile)
     }
 }

@@ -113,9 +113,10 @@ impl AssetLoader for ScriptLoader {
         (): &(),
         context: &mut LoadContext<'_>,
     ) -> io::Result<NhScript> {
-        let (own, compiler) = (context.path().clone(), self.compiler.get());
+        let (own, compiler) = (context.path().clone(), self.compiler.for_file(context.path()));
+        let (mods, of_mod) = (&self.compiler.mods, self.compiler.mods.owner(&own));
         let mut sources = compiler.sources(&own.path().to_string_lossy());
-        let bytes = read_capped(reader, &self.compiler).await?;
+        let bytes = read_capped(reader, &compiler).await?;
         let mut files = vec![(own.clone(), Some(Version::of(&bytes)))];
         sources.supply(&bytes);
         let mut listings = Listings::default();
@@ -131,6 +132,10 @@ impl AssetLoader for ScriptLoader {
             {
                 sources.respell(&real);
                 used = in_source(&real);
+            }
+            if !mods.may_read(of_mod, &used) {
+                sources.refuse("it is outside this mod's folder");
+                continue;
             }
             let bytes = self.read_used(&server, context, &used).await;
             files.push((used, bytes.as_ref().ok().map(Version::of)));

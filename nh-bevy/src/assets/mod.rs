@@ -8,12 +8,17 @@ mod server;
 mod spelling;
 
 use bevy::prelude::*;
-pub(crate) use compiler::SharedCompiler;
-pub use loader::NhScript;
 use nh_core::Compiler;
 
+use crate::mods::Mods;
+pub(crate) use compiler::SharedCompiler;
+pub use loader::NhScript;
+
 pub(crate) fn register(app: &mut App, compiler: Compiler) {
-    let (compiler, server) = (SharedCompiler::new(compiler), server::ServerLink::new(app));
+    let (compiler, server) = (
+        SharedCompiler::new(compiler, app.world().resource::<Mods>().clone()),
+        server::ServerLink::new(app),
+    );
     app.init_asset::<NhScript>()
         .init_asset::<files::UsedFile>()
         .register_asset_loader(loader::ScriptLoader::new(compiler.clone(), server))

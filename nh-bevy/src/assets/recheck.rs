@@ -158,7 +158,7 @@ async fn version_of(
     file: &File,
 ) -> Option<Version> {
     let mut reader = reader_for(server, file)?.read(file.path()).await.ok()?;
-    read_capped(&mut reader, compiler).await.ok().as_ref().map(Version::of)
+    read_capped(&mut reader, &compiler.for_file(file)).await.ok().as_ref().map(Version::of)
 }
 
 #[cfg(test)]

@@ -90,6 +90,7 @@ impl EcsAccess {
             Ok(Place::find(path.component(world, entity)?, steps, value).ok_or_else(misplaced)?)
         })?;
         drop(paths);
+        self.check_write(context, Some(entity), &root)?;
 
         let mut builder = Builder::new(context, &root.types);
         let change = match (kind, value.kind()) {
@@ -117,6 +118,7 @@ impl EcsAccess {
             convert_for_writing(&mut *component, &steps);
             change.apply(&mut *component, &steps).ok_or_else(|| gone(&label))
         })?;
+        self.note_write(entity, &root);
         if let Some(key) = key.filter(|key| kind == PlaceKind::Part && key.as_text().is_some()) {
             // This only speeds the next write up, so it may fail.
             _ = self.paths.borrow_mut().add(parent, key, steps, Some(info));

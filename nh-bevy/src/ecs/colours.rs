@@ -1,17 +1,12 @@
 //! Lets a path into a `Color` name any colour space, such as `color->Srgba`, whichever space the
 //! game has stored it in. A read converts a copy, and a write converts the colour itself.
 
-use bevy::color::{Color, ColorToComponents, Srgba};
+use bevy::color::Color;
 use bevy::reflect::PartialReflect;
 use bevy::reflect::enums::Enum;
 
 use super::steps::{Step, follow, follow_mut};
-
-/// Converts to sRGB. Bevy's gamma curve leaves a full channel one step short of 1, which is put right.
-fn srgba(colour: Color) -> Srgba {
-    let exact = |part: f32| if part == 1.0_f32.next_down() { 1.0 } else { part };
-    Srgba::from_f32_array(colour.to_srgba().to_f32_array().map(exact))
-}
+use crate::reflect::srgba;
 
 /// `colour` as the variant with this index.
 fn in_space(colour: Color, variant: usize) -> Option<Color> {

@@ -37,6 +37,10 @@ pub(crate) struct Exposed {
     pub(super) info: &'static TypeInfo,
     pub(super) types: Types,
     pub(super) is_resource: bool,
+    /// Whether this is `Script`. Writing it starts a script, and a snapshot keeps it with that script.
+    pub(crate) is_script: bool,
+    /// Whether this is one of Bevy's components that despawn their entity at a change of state.
+    pub(super) despawns: bool,
     pub(super) get: Getter,
     pub(super) writing: Option<Writing>,
 }
@@ -56,6 +60,8 @@ impl Exposed {
             types: types_of::<T>(),
             is_resource: required
                 .is_some_and(|required| required.iter_ids().any(|other| other == marker)),
+            is_script: false,
+            despawns: T::module_path() == Some("bevy_state::state_scoped"),
             get: |world, entity| Some(world.get::<T>(entity)?),
             writing: None,
         }

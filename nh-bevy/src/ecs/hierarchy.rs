@@ -4,12 +4,13 @@
 //! despawn. Bevy walks a hierarchy by recursion, so a script may make neither a circle nor a very
 //! long chain.
 
-use bevy::ecs::entity::EntityHashSet;
+use bevy::ecs::entity::{EntityHashMap, EntityHashSet};
 use bevy::prelude::*;
 use nh_core::Error;
 use nh_core::raw::{Context, Fault};
 
 use super::exposed::dead;
+use super::rights::of_another_mod;
 use super::{EcsAccess, SpawnOrder};
 
 /// The most entities from the top of a hierarchy to its bottom, for a link that a script makes.
@@ -70,6 +71,9 @@ impl EcsAccess {
                 .with_help("a script may move only `self` and what it has spawned")
                 .into());
         }
+        if let Some(parent) = parent.filter(|&parent| !self.can_reach(world, parent)) {
+            return Err(of_another_mod(parent));
+        }
         let mut seen = 0;
         let checked = parent.map_or(Ok(()), |parent| check_link(world, child, parent, &mut seen));
         context.pay(FUEL_PER_ENTITY * seen).and(checked)
@@ -102,6 +106,42 @@ pub(crate) fn restore_parents(world: &mut World, saved: &[(Entity, Option<Entity
         {
             child.insert(ChildOf(parent));
         }
+    }
+}
+
+/// Finds the places of entities among their siblings, going through each family only once.
+#[derive(Default)]
+pub(crate) struct Places(EntityHashMap<usize>);
+
+impl Places {
+    pub(super) fn of(&mut self, world: &World, parent: Entity, child: Entity) -> usize {
+        if !self.0.contains_key(&child) {
+            self.0.extend(children_of(world, parent).iter().copied().zip(0..));
+        }
+        self.0.get(&child).copied().unwrap_or(0)
+    }
+}
+
+/// Puts restored children back in their order, on which a layout depends. Any others keep theirs.
+pub(crate) fn restore_order(world: &mut World, saved: &EntityHashMap<i64>) {
+    let parents: EntityHashSet =
+        saved.keys().filter_map(|&child| parent_of(world, child)).collect();
+    for parent in parents {
+        let present: EntityHashMap<_> =
+            children_of(world, parent).iter().copied().zip(0..).collect();
+        if let Some(mut children) = world.get_mut::<Children>(parent) {
+            children.sort_by_key(|child| saved.get(child).or(present.get(child)).copied());
+        }
+    }
+}
+
+/// Works out where a restored entity is, since scripts may look before Bevy next does so.
+pub(crate) fn restore_global_transform(world: &mut World, entity: Entity) {
+    let line = std::iter::successors(Some(entity), |&below| parent_of(world, below)).take(DEEPEST);
+    let transforms: Vec<Transform> = line.map_while(|it| world.get(it).copied()).collect();
+    let whole = transforms.into_iter().rfold(GlobalTransform::IDENTITY, |above, own| above * own);
+    if let Some(mut global) = world.get_mut::<GlobalTransform>(entity) {
+        global.set_if_neq(whole);
     }
 }
 

@@ -1,7 +1,7 @@
-//! What one script has put into the world, which its limits also cover.
+//! What the scripts of one pool have put into the world, which their limits also cover.
 //!
 //! Entities, and the strings and lists inside components, are outside the VM's heap, so the VM
-//! cannot count them. Each script has a ledger of them instead. A write makes room first, which
+//! cannot count them. Each pool has a ledger of them instead. A write makes room first, which
 //! fails at the limit, and is then recorded.
 //!
 //! The ledger is not told of what the game or other scripts overwrite or despawn. So when it reaches
@@ -16,27 +16,37 @@ use bevy::prelude::*;
 use nh_core::raw::{Context, Fault};
 use nh_core::{Error, Limit};
 
+use super::EcsAccess;
 use super::exposed::{Exposed, Getter};
 use crate::reflect::{BYTES_PER_ITEM, weight};
 
 /// The bytes charged for an entry of the ledger itself, on top of what it records.
 const ENTRY_BYTES: usize = 64;
 /// The most queries whose last run is remembered. Beyond that, all are forgotten.
-const MOST_QUERIES: usize = 1024;
+const MOST_QUERIES: usize = 1 << 16;
+/// The most archetypes that a pool may cause. Bevy never frees one, and each slows the game's queries.
+const MOST_ARCHETYPES: usize = 10_000;
 
-/// One script's ledger: the entities that it has spawned, and the bytes that it has stored in
+/// One pool's ledger: the entities that it has spawned, and the bytes that it has stored in
 /// components.
 #[derive(Default)]
 pub(super) struct Holdings {
     pub(super) spawned: EntityHashSet,
     /// The bytes of the strings and lists written to each component of each entity.
     written: HashMap<(Entity, ComponentId), (Getter, usize)>,
-    /// When the script last ran each query that looks for changes, by a hash of its filters.
+    /// When each query that looks for changes last ran, by a hash of its script and its filters.
     queried: HashMap<u64, Tick>,
     /// The sum of `written`, with [`ENTRY_BYTES`] for each entry.
     bytes: usize,
     /// How many entries there were after the last sweep.
     survivors: usize,
+    /// How many archetypes Bevy has had to make.
+    archetypes: usize,
+    /// How many more structs may be inserted before their columns are swept.
+    pub(super) inserts_until_sweep: usize,
+    /// The bytes of each image that has been drawn on a canvas.
+    #[cfg(feature = "render")]
+    pub(super) images: HashMap<AssetId<Image>, usize>,
 }
 
 impl Holdings {
@@ -155,5 +165,25 @@ impl Holdings {
             self.queried.clear();
         }
         self.queried.insert(query, now)
+    }
+}
+
+impl EcsAccess {
+    /// Runs `change`, which adds or removes components, unless the pool has made too many archetypes.
+    pub(super) fn rearrange<T>(
+        &self,
+        world: &mut World,
+        change: impl FnOnce(&mut World) -> Result<T, Fault>,
+    ) -> Result<T, Fault> {
+        if self.with_holdings(|holdings| holdings.archetypes >= MOST_ARCHETYPES) {
+            let message =
+                format!("this passes the limit of {MOST_ARCHETYPES} combinations of components");
+            return Err(Error::limit(Limit::Entities, message)
+                .with_help("give entities of one kind the same components")
+                .into());
+        }
+        let (before, changed) = (world.archetypes().len(), change(world));
+        self.with_holdings(|holdings| holdings.archetypes += world.archetypes().len() - before);
+        changed
     }
 }

@@ -11,7 +11,8 @@ use nh_core::raw::{Context, Fault, Kind, Value};
 
 use super::EcsAccess;
 use super::exposed::{Exposed, dead};
-use super::functions::STRUCTURAL_FUEL;
+use super::functions::{Named, STRUCTURAL_FUEL};
+use super::structs::Column;
 use crate::reflect::{Builder, entity_value};
 
 type Push = fn(Box<dyn Any>, &mut BundleWriter<'_>, &mut ComponentsRegistrator<'_>);
@@ -61,68 +62,111 @@ struct Ready {
     bytes: usize,
 }
 
+/// A script's table of components, checked and sorted by kind.
+#[derive(Default)]
+struct Parts<'gc> {
+    exposed: Vec<Ready>,
+    structs: Vec<(Column<'gc>, Value<'gc>)>,
+}
+
 impl EcsAccess {
     /// Builds and checks each component in a script's table of them, without touching the world.
     fn build<'gc>(
         &self,
         context: &mut Context<'_, 'gc>,
-        components: Value<'gc>,
-    ) -> Result<Vec<Ready>, Fault> {
-        if !matches!(components.kind(), Kind::Table(_) | Kind::Nil) {
-            return Err(Fault::mismatch("a table of components", components));
-        }
-        let build = |(name, value)| {
-            let exposed = self.component(name, 0)?;
+        entity: Option<Entity>,
+        components: Vec<(Named<'gc>, Value<'gc>)>,
+    ) -> Result<Parts<'gc>, Fault> {
+        let mut parts = Parts::default();
+        for (named, value) in components {
             context.pay(STRUCTURAL_FUEL)?;
-            let mut builder = Builder::new(context, &exposed.types);
-            let component = (exposed.writing()?.make)(&mut builder, value)
-                .map_err(|fault| fault.about(exposed.name))?;
-            let bytes = builder.bytes;
-            Ok(Ready { exposed, component, bytes })
-        };
-        components.entries().map(build).collect()
+            match named {
+                Named::Struct(column) => parts.structs.push((column, value)),
+                Named::Exposed(exposed) => {
+                    self.check_write(context, entity, &exposed)?;
+                    let mut builder = Builder::new(context, &exposed.types);
+                    let component = (exposed.writing()?.make)(&mut builder, value)
+                        .map_err(|fault| fault.about(exposed.name))?;
+                    let bytes = builder.bytes;
+                    parts.exposed.push(Ready { exposed, component, bytes });
+                }
+            }
+        }
+        Ok(parts)
     }
 
     /// Inserts a table of components on `entity`, or on a new entity if that is `None`. Nothing
     /// changes unless every component is valid.
     pub(super) fn insert<'gc>(
-        &self,
+        self: &Rc<Self>,
         context: &mut Context<'_, 'gc>,
         entity: Option<Entity>,
         components: Value<'gc>,
     ) -> Result<Value<'gc>, Fault> {
         context.pay(STRUCTURAL_FUEL)?;
-        let components = self.build(context, components)?;
-        context.with_lent(|context, world: &mut World| {
-            entity.map(|entity| world.get_entity(entity).map_err(|_| dead(entity))).transpose()?;
-            let link =
-                components.iter().find_map(|ready| ready.component.value.downcast_ref::<ChildOf>());
-            if let Some(link) = link {
-                self.check_move(context, world, entity, Some(link.parent()))?;
+        if !matches!(components.kind(), Kind::Table(_) | Kind::Nil) {
+            return Err(Fault::mismatch("a table of components", components));
+        }
+        let (mut named, mut unmade) = (Vec::new(), Vec::new());
+        for (name, value) in components.entries() {
+            let component = self.component(context, name, 0)?;
+            if let Named::Struct(column) = component
+                && !column.is_instance(value)?
+            {
+                unmade.push(column);
             }
-            let entity = self.with_holdings(|holdings| {
-                let bytes = components.iter().map(|ready| ready.bytes).sum();
-                holdings.make_room_for_bytes(context, world, bytes)?;
-                let entity = match entity {
-                    Some(entity) => entity,
-                    None => {
-                        holdings.make_room_for_entity(context, world)?;
-                        let entity = world.spawn(self.next_spawn()).id();
-                        holdings.spawned.insert(entity);
-                        entity
-                    }
-                };
-                components
-                    .iter()
-                    .for_each(|ready| holdings.record(entity, &ready.exposed, ready.bytes));
-                Ok::<_, Fault>(entity)
-            })?;
-            insert_all(
-                world,
-                entity,
-                components.into_iter().map(|ready| ready.component).collect(),
-            );
-            Ok(entity_value(entity))
+            named.push((component, value));
+        }
+        if !unmade.is_empty() {
+            return self.insert_after_making(context, entity, components, &unmade);
+        }
+        let parts = self.build(context, entity, named)?;
+        context.with_lent(|context, world| {
+            self.rearrange(world, |world| self.put(context, world, entity, parts)).map(entity_value)
         })
+    }
+
+    fn put<'gc>(
+        &self,
+        context: &mut Context<'_, 'gc>,
+        world: &mut World,
+        entity: Option<Entity>,
+        Parts { exposed, structs }: Parts<'gc>,
+    ) -> Result<Entity, Fault> {
+        entity.map(|entity| world.get_entity(entity).map_err(|_| dead(entity))).transpose()?;
+        if let Some(link) =
+            exposed.iter().find_map(|ready| ready.component.value.downcast_ref::<ChildOf>())
+        {
+            self.check_move(context, world, entity, Some(link.parent()))?;
+        }
+        structs.iter().try_for_each(|_| self.sweep_columns(context, world))?;
+        self.with_holdings(|holdings| {
+            holdings.make_room_for_bytes(
+                context,
+                world,
+                exposed.iter().map(|ready| ready.bytes).sum(),
+            )?;
+            entity.map_or_else(|| holdings.make_room_for_entity(context, world), |_| Ok(()))
+        })?;
+        let entity = entity.unwrap_or_else(|| self.spawn(world));
+        for (column, instance) in structs {
+            column.set(context, entity, Some(instance))?;
+        }
+        for ready in &exposed {
+            self.with_holdings(|holdings| holdings.record(entity, &ready.exposed, ready.bytes));
+            self.note_write(entity, &ready.exposed);
+        }
+        insert_all(world, entity, exposed.into_iter().map(|ready| ready.component).collect());
+        Ok(entity)
+    }
+
+    fn spawn(&self, world: &mut World) -> Entity {
+        let (order, mark) = (self.next_spawn(), self.pool.borrow().mark);
+        let entity = match mark {
+            Some(mark) => world.spawn((order, mark)).id(),
+            None => world.spawn(order).id(),
+        };
+        self.with_holdings(|holdings| holdings.spawned.insert(entity));
+        entity
     }
 }

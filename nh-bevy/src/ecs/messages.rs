@@ -5,11 +5,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 use bevy::ecs::message::MessageCursor;
 use bevy::ecs::query::QueryFilter;
 use bevy::prelude::*;
+use bevy::reflect::structs::DynamicStruct;
 use nh_core::raw::{Fault, Value};
 
 use crate::reflect::{Builder, ScriptValue, Types, types_of};
 
-type Sending = Box<dyn FnOnce(&mut World)>;
+/// Sends a message, or an event that is aimed at the given entity.
+type Sending = (Option<Entity>, Box<dyn FnOnce(&mut World)>);
 type Maker = for<'gc> fn(&mut Builder<'_, '_, 'gc>, Value<'gc>) -> Result<Sending, Fault>;
 /// A copy of a message, or of an event with the entity that it is aimed at.
 type Sent = (Option<Entity>, Box<dyn PartialReflect>);
@@ -40,7 +42,7 @@ impl ExposedMessage {
         };
         let make: Maker = |builder, value| {
             let message: M = builder.finished(value)?;
-            Ok(Box::new(|world| _ = world.write_message(message)))
+            Ok((None, Box::new(|world| _ = world.write_message(message))))
         };
         Self {
             name,
@@ -48,6 +50,31 @@ impl ExposedMessage {
             type_path: M::type_path(),
             types: types_of::<M>(),
             make: may_send.then_some(make),
+        }
+    }
+
+    /// The changes of a state, each of which scripts hear as a table of `exited` and `entered`.
+    pub(crate) fn changes_of<S: States + ScriptValue>(name: &'static str) -> Self {
+        let mut cursor = MessageCursor::<StateTransitionEvent<S>>::default();
+        let told = |change: &StateTransitionEvent<S>| -> Sent {
+            let mut fields = DynamicStruct::default();
+            fields.insert("exited", change.exited.clone());
+            fields.insert("entered", change.entered.clone());
+            (None, Box::new(fields))
+        };
+        let take_unread = move |world: &World| {
+            let Some(changes) = world.get_resource() else { return Vec::new() };
+            let real = cursor.read(changes).filter(|it| {
+                it.exited != it.entered || (it.allow_same_state_transitions && it.entered.is_some())
+            });
+            real.map(told).collect()
+        };
+        Self {
+            name,
+            take_unread: Box::new(take_unread),
+            type_path: S::type_path(),
+            types: types_of::<S>(),
+            make: None,
         }
     }
 
@@ -82,10 +109,14 @@ impl ExposedMessage {
     }
 
     /// Lets scripts trigger this event, whose type is `E`.
-    pub(crate) fn with_trigger<E: ScriptValue + for<'a> Event<Trigger<'a>: Default>>(self) -> Self {
+    pub(crate) fn with_trigger<
+        E: EntityEvent + ScriptValue + for<'a> Event<Trigger<'a>: Default>,
+    >(
+        self,
+    ) -> Self {
         let make: Maker = |builder, value| {
             let event: E = builder.finished(value)?;
-            Ok(Box::new(|world| world.trigger(event)))
+            Ok((Some(event.event_target()), Box::new(|world| world.trigger(event))))
         };
         Self { make: Some(make), ..self }
     }

@@ -14,15 +14,21 @@ mod exposed;
 mod functions;
 mod hierarchy;
 mod holdings;
+mod inputs;
 mod inserting;
 mod lists;
 mod messages;
+mod methods;
 mod paths;
+mod pool;
 mod proxy;
 mod query;
 mod remains;
+mod rights;
 mod saving;
+mod states;
 mod steps;
+mod structs;
 mod systems;
 
 use std::cell::{Cell, RefCell};
@@ -31,35 +37,39 @@ use std::rc::Rc;
 use bevy::ecs::entity::EntityHashMap;
 use bevy::prelude::*;
 pub(crate) use exposed::Exposed;
-pub(crate) use hierarchy::{despawn_sparing, restore_parents};
+pub(crate) use hierarchy::{
+    Places, despawn_sparing, restore_global_transform, restore_order, restore_parents,
+};
 pub(crate) use messages::ExposedMessage;
+pub use methods::ScriptMethod;
 use nh_core::{Vm, raw};
+pub(crate) use pool::Pool;
 pub(crate) use remains::Remains;
-pub(crate) use systems::register_system;
-pub use systems::{CallingScript, ScriptFn, ScriptOutput};
-
 pub(crate) use saving::{Restoration, SpawnOrder};
+pub(crate) use states::ExposedState;
+pub(crate) use systems::register_system;
+pub use systems::{ScriptFn, ScriptOutput};
 
 use self::holdings::Holdings;
 use self::paths::Paths;
+use crate::mods::{ModId, PerMod};
 use crate::reflect::entity_value;
-
-/// The entities of the script instance whose code is running.
-#[derive(Clone, Copy)]
-pub(crate) struct Running {
-    /// The entity with the `Script`.
-    pub(crate) carrier: Entity,
-    /// What the script knows as `self`.
-    pub(crate) this: Entity,
-}
+use crate::running::{Running, SharedRunning};
 
 /// What the ECS functions of one VM share. The `World` itself is lent for each run.
 pub(crate) struct EcsAccess {
-    pub(crate) running: Cell<Running>,
-    pub(crate) messages: RefCell<Vec<ExposedMessage>>,
+    pub(crate) running: SharedRunning,
+    /// The pool of the running script.
+    pool: RefCell<Rc<Pool>>,
+    /// Whether the running script is kept from other mods' entities.
+    is_fenced: Cell<bool>,
+    pub(crate) messages: RefCell<PerMod<Vec<ExposedMessage>>>,
+    pub(crate) states: RefCell<PerMod<Vec<ExposedState>>>,
+    /// The types and paths of the running script's mod. Those of the others wait in `other_paths`.
     paths: RefCell<Paths>,
-    /// What each script has put into the world, by the script's carrier.
-    holdings: RefCell<EntityHashMap<Holdings>>,
+    other_paths: RefCell<PerMod<Paths>>,
+    /// The pool of the script that gave each entity its `Script`, until that has been attached.
+    pub(crate) heirs: RefCell<EntityHashMap<Rc<Pool>>>,
     /// How many entities scripts have spawned, which is the next [`SpawnOrder`].
     spawned_ever: Cell<u64>,
     may_despawn_any: bool,
@@ -67,48 +77,77 @@ pub(crate) struct EcsAccess {
 
 impl EcsAccess {
     /// Gives `vm` the `ecs_` functions, `self` and live paths.
-    pub(crate) fn install(vm: &mut Vm, world: &mut World, may_despawn_any: bool) -> Rc<Self> {
-        let running =
-            Cell::new(Running { carrier: Entity::PLACEHOLDER, this: Entity::PLACEHOLDER });
+    pub(crate) fn install(
+        vm: &mut Vm,
+        world: &mut World,
+        running: SharedRunning,
+        may_despawn_any: bool,
+    ) -> Rc<Self> {
         let ecs = Rc::new(Self {
-            running,
+            running: running.clone(),
+            pool: RefCell::new(Pool::new(vm, None)),
+            is_fenced: default(),
             messages: default(),
+            states: default(),
             paths: default(),
-            holdings: default(),
+            other_paths: default(),
+            heirs: default(),
             spawned_ever: default(),
             may_despawn_any,
         });
-        let shared = ecs.clone();
-        raw::register_property(vm, nh_engine::SELF, move |_| {
-            Ok(entity_value(shared.running.get().this))
-        });
+        raw::register_property(vm, nh_engine::SELF, move |_| Ok(entity_value(running.get().this)));
         raw::set_proxy(vm, proxy::Proxy(ecs.clone()));
         functions::register(vm, &ecs);
-        let link = Exposed::parent_link(world);
-        ecs.expose(world, link);
+        ecs.expose_hierarchy(world, ModId::NONE);
         ecs
     }
 
+    /// Makes the ECS functions act for a script of `pool`.
+    #[inline]
+    pub(crate) fn enter(&self, running: Running, pool: &Rc<Pool>) {
+        self.switch_to(running.of_mod);
+        self.running.set(running);
+        self.is_fenced.set(pool.is_fenced.get());
+        *self.pool.borrow_mut() = pool.clone();
+    }
+
+    pub(crate) fn running_pool(&self) -> Rc<Pool> {
+        self.pool.borrow().clone()
+    }
+
+    /// Brings in the types and paths of a mod.
+    #[inline]
+    pub(crate) fn switch_to(&self, of_mod: ModId) {
+        let was = self.running.get();
+        if was.of_mod != of_mod {
+            let (paths, others) =
+                (&mut *self.paths.borrow_mut(), &mut *self.other_paths.borrow_mut());
+            std::mem::swap(paths, others.of(was.of_mod));
+            std::mem::swap(paths, others.of(of_mod));
+            self.running.set(Running { of_mod, ..was });
+        }
+    }
+
+    /// Gives a mod `ChildOf`, which every script has.
+    pub(crate) fn expose_hierarchy(&self, world: &mut World, of_mod: ModId) {
+        let link = Exposed::parent_link(world);
+        self.expose(world, of_mod, link);
+    }
+
     /// Gives the path of the type that had this name before, if one did.
-    pub(crate) fn expose(&self, world: &mut World, exposed: Exposed) -> Option<&'static str> {
+    pub(crate) fn expose(
+        &self,
+        world: &mut World,
+        of_mod: ModId,
+        exposed: Exposed,
+    ) -> Option<&'static str> {
         Remains::watch(world, &exposed);
+        self.switch_to(of_mod);
         self.paths.borrow_mut().add_root(exposed)
     }
 
-    /// Whether the running script may despawn `entity`, or move it in the hierarchy.
-    fn may_dispose_of(&self, entity: Entity) -> bool {
-        self.may_despawn_any
-            || entity == self.running.get().this
-            || self.with_holdings(|holdings| holdings.spawned.contains(&entity))
-    }
-
-    /// Drops the ledger of a script that has ended. What the script has spawned stays in the world.
-    pub(crate) fn forget(&self, carrier: Entity) {
-        self.holdings.borrow_mut().remove(&carrier);
-    }
-
-    /// Runs `work` on the ledger of the running script.
+    /// Runs `work` on the ledger of the running script's pool.
     fn with_holdings<T>(&self, work: impl FnOnce(&mut Holdings) -> T) -> T {
-        work(self.holdings.borrow_mut().entry(self.running.get().carrier).or_default())
+        self.pool.borrow().with_holdings(work)
     }
 }

@@ -11,13 +11,15 @@
 //! The exposed types bound the number of lasting paths, so they are kept for good. Passing paths
 //! depend on data, so the oldest expire, and using an expired one is an error in the script.
 
+use std::any::TypeId;
 use std::collections::{HashMap, VecDeque};
 use std::rc::Rc;
 
 use bevy::math::Vec3;
 use bevy::reflect::TypeInfo;
+use bevy::utils::TypeIdMap;
 use nh_core::Error;
-use nh_core::raw::{Context, Fault, Handle, Kind, Value, unknown};
+use nh_core::raw::{Context, Fault, Handle, Kind, Member, Value, unknown};
 
 use super::exposed::Exposed;
 use super::steps::{Step, field_name};
@@ -84,13 +86,15 @@ pub(super) struct Path {
     /// Whether the path leads to a struct whose fields scripts can name.
     is_struct: bool,
     pub(super) is_vec3: bool,
+    /// The type at the path's end.
+    pub(super) type_id: Option<TypeId>,
     /// How to read the value at the path's end, if it is a plain value to scripts.
     pub(super) leaf: Option<&'static Leaf>,
     /// The paths to those of the value's fields that scripts have used so far, by name.
     fields: Vec<(Box<str>, PathId)>,
 }
 
-/// The table of paths that all scripts share.
+/// The table of paths that the scripts of one mod share.
 #[derive(Default)]
 pub(super) struct Paths {
     /// The paths that go only through fields, each at its id less one.
@@ -105,6 +109,8 @@ pub(super) struct Paths {
     resources: Vec<(Box<str>, PathId)>,
     /// The paths that end in an index or a map's key, by parent and label.
     by_label: HashMap<(PathId, String), PathId>,
+    /// The methods of each type, by name.
+    pub(super) methods: TypeIdMap<HashMap<String, Member>>,
 }
 
 /// Compares two names. Most are short enough for two loads, which beats a call of `memcmp`.
@@ -137,6 +143,7 @@ impl Path {
             label,
             is_struct,
             is_vec3: info.is_some_and(TypeInfo::is::<Vec3>),
+            type_id: info.map(TypeInfo::type_id),
             leaf,
             fields: Vec::new(),
         }
@@ -179,7 +186,13 @@ impl Paths {
     #[inline]
     pub(super) fn of(&self, handle: Handle) -> Result<&Path, Fault> {
         let id = PathId(handle.kind);
-        if id.is_passing() && self.age_rank(id) >= self.passing.len() {
+        // The game can hand a script a table with another mod's path in it.
+        let is_unknown = if id.is_passing() {
+            self.age_rank(id) >= self.passing.len()
+        } else {
+            id.0 as usize > self.lasting.len()
+        };
+        if is_unknown {
             return Err(Error::runtime("this path into a list or a map has expired")
                 .with_help("keep the index or the key, and take the path again")
                 .into());
@@ -287,6 +300,12 @@ impl Paths {
         root(&self.components, "component", name)
     }
 
+    /// Does what [`Self::component`] does, without wording an error.
+    #[inline]
+    pub(super) fn find_component(&self, name: Value<'_>) -> Option<PathId> {
+        find(&self.components, name.as_text()?)
+    }
+
     /// The components that the game has exposed.
     pub(super) fn components(&self) -> impl Iterator<Item = &Exposed> {
         self.components
@@ -295,9 +314,9 @@ impl Paths {
             .filter(|root| !root.is_parent_link())
     }
 
-    /// The components that scripts may write.
-    pub(super) fn writable(&self) -> impl Iterator<Item = &Exposed> {
-        self.components().filter(|root| root.writing.is_some())
+    /// The components that a snapshot keeps with an entity: those that scripts may write.
+    pub(super) fn saved(&self) -> impl Iterator<Item = &Exposed> {
+        self.components().filter(|root| root.writing.is_some() && !root.is_script)
     }
 
     /// The id of a path that has expired, so that no script can follow it.

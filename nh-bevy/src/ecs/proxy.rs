@@ -24,6 +24,7 @@ use super::EcsAccess;
 use super::colours::reach;
 use super::paths::{Path, PathId};
 use super::steps::{self, Step, ends_in_variant, field_name, innermost};
+use super::structs::Column;
 use crate::reflect::{Axis, Leaf, copy, is_handle, is_option};
 
 /// The fuel for a read or a write along a known path, which costs about as much as this many
@@ -150,8 +151,13 @@ impl EcsAccess {
         key: Value<'gc>,
         through: bool,
     ) -> Result<Value<'gc>, Fault> {
+        self.reached(context, entity(handle))?;
         let paths = self.paths.borrow();
         let known = match handle.kind {
+            0 if let Some(id) = paths.find_component(key) => Some(id),
+            0 if let Some(column) = Column::find(context, key)? => {
+                return column.read(context, entity(handle));
+            }
             0 => Some(paths.component(key).map_err(|fault| fault.about("an entity"))?),
             _ => paths.of(handle)?.field(key),
         };
@@ -186,6 +192,9 @@ impl EcsAccess {
     ) -> Result<Value<'gc>, Fault> {
         let paths = self.paths.borrow();
         let (path, mut spare) = (paths.get(parent), None);
+        if let Some(method) = paths.method(context, world, (entity, path), key)? {
+            return Ok(method);
+        }
         // To a script, a plain variant is also its name, which it may index as any string.
         if key.as_text().is_none()
             && let Some(name) = plain_variant(path.value(world, entity, &mut spare)?)
@@ -208,8 +217,8 @@ impl EcsAccess {
         self.arrive(context, world, entity, id, through).map(|value| value.unwrap_or(Value::NIL))
     }
 
-    /// Reads a path as `read` does, except that with `through` a vector or a plain variant stays a
-    /// path. The one can then be written to, and the other asked for its variants.
+    /// Reads a path as `read` does, except that with `through` some plain values stay paths: a vector,
+    /// to be written to; a plain variant, to be asked for its variants; and a type with methods.
     fn arrive<'gc>(
         &self,
         context: &mut Context<'_, 'gc>,
@@ -228,7 +237,7 @@ impl EcsAccess {
                     .is_ok_and(|found| plain_variant(found).is_some())
             }
             _ => false,
-        };
+        } || self.paths.borrow().has_methods(id);
         let value = self.read(context, world, entity, id)?;
         Ok(value.map(|value| if through && stays_live(value) { live(entity, id) } else { value }))
     }
@@ -255,6 +264,7 @@ impl raw::Proxy for Proxy {
         key: Value<'gc>,
         value: Value<'gc>,
     ) -> Result<(), Fault> {
+        self.0.reached(context, entity(handle))?;
         let paths = self.0.paths.borrow();
         if handle.kind != 0 {
             let parent = paths.of(handle)?;
@@ -273,6 +283,10 @@ impl raw::Proxy for Proxy {
             }
         }
         let (parent, part) = match handle.kind {
+            0 if let Some(id) = paths.find_component(key) => (id, None),
+            0 if let Some(column) = Column::find(context, key)? => {
+                return column.assign(context, entity(handle), value);
+            }
             0 => (paths.component(key)?, None),
             kind => (PathId(kind), Some(key)),
         };
@@ -291,6 +305,7 @@ impl raw::Proxy for Proxy {
         handle: Handle,
         edit: ListEdit<'gc>,
     ) -> Result<Option<Value<'gc>>, Fault> {
+        self.0.reached(context, entity(handle))?;
         self.0.edit_list(context, handle, edit)
     }
 
@@ -299,6 +314,7 @@ impl raw::Proxy for Proxy {
         context: &mut Context<'_, 'gc>,
         handle: Handle,
     ) -> Result<Value<'gc>, Fault> {
+        self.0.reached(context, entity(handle))?;
         let paths = self.0.paths.borrow();
         let path = paths.of(handle)?;
         let whole = context.with_lent(|context, world: &mut World| {
@@ -312,6 +328,7 @@ impl raw::Proxy for Proxy {
     }
 
     fn len(&self, context: &mut Context<'_, '_>, handle: Handle) -> Result<Option<usize>, Fault> {
+        self.0.reached(context, entity(handle))?;
         let paths = self.0.paths.borrow();
         let count = |path: &Path, world: &World| {
             Ok(steps::len(innermost(path.value(world, entity(handle), &mut None)?)))

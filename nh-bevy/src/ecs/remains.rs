@@ -34,9 +34,20 @@ impl Remains {
     }
 
     pub(super) fn watch(world: &mut World, exposed: &Exposed) {
-        if !exposed.is_resource {
-            world.get_resource_or_init::<Self>().watched.push((exposed.id, exposed.get));
+        let watched = &mut world.get_resource_or_init::<Self>().into_inner().watched;
+        if !exposed.is_resource && watched.iter().all(|&(id, _)| id != exposed.id) {
+            watched.push((exposed.id, exposed.get));
         }
+    }
+
+    /// Whether `entity` has been despawned, and its script has yet to end.
+    pub(super) fn are_kept(world: &World, entity: Entity) -> bool {
+        world.get_resource::<Self>().is_some_and(|remains| remains.kept.contains_key(&entity))
+    }
+
+    /// Whether `entity` is the `self` of the script that is ending.
+    pub(super) fn are_shown(world: &World, entity: Entity) -> bool {
+        world.get_resource::<Self>().is_some_and(|remains| remains.shown == Some(entity))
     }
 
     pub(crate) fn show(world: &mut World, entity: Option<Entity>) {

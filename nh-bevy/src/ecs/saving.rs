@@ -3,11 +3,12 @@
 use bevy::prelude::*;
 use nh_core::raw::{Context, Fault, Handle, Value};
 
-use super::EcsAccess;
 use super::colours::reach;
-use super::hierarchy::parent_of;
+use super::hierarchy::{Places, parent_of};
 use super::inserting::{NewComponent, insert_all};
 use super::paths::PathId;
+use super::{EcsAccess, Pool};
+use crate::mods::ModId;
 use crate::reflect::{Builder, entity_of, entity_value, exact_copy};
 
 /// An entity's place in the order in which scripts have spawned entities. Unlike ids, that order
@@ -17,6 +18,8 @@ pub(crate) struct SpawnOrder(u64);
 
 /// The key under which an entity's parent is saved, among its components.
 const PARENT: &str = "ChildOf";
+/// The key under which its place among that parent's children is saved.
+const PLACE: &str = "(place)";
 
 /// A checked change to a component that an entity has.
 type Change = Box<dyn FnOnce(&mut EntityWorldMut<'_>)>;
@@ -27,6 +30,8 @@ pub(crate) struct Restoration {
     changes: Vec<Change>,
     missing: Vec<NewComponent>,
     pub(crate) parent: Option<Entity>,
+    /// The place among the children of that parent.
+    pub(crate) place: Option<i64>,
     /// The bytes of each component's strings and lists.
     bytes: Vec<(&'static str, usize)>,
     /// The names of the saved components that are no longer exposed for writing, or that no longer
@@ -39,26 +44,19 @@ impl EcsAccess {
         SpawnOrder(self.spawned_ever.replace(self.spawned_ever.get() + 1))
     }
 
-    /// The living entities that a script has spawned, oldest first.
-    pub(crate) fn spawned_by(&self, world: &World, carrier: Entity) -> Vec<(SpawnOrder, Entity)> {
-        let holdings = self.holdings.borrow();
-        let spawned = holdings.get(&carrier).into_iter().flat_map(|holdings| &holdings.spawned);
-        let mut living: Vec<_> =
-            spawned.filter_map(|&entity| Some((*world.get(entity)?, entity))).collect();
-        living.sort_unstable();
-        living
-    }
-
-    /// Counts `entity` as spawned by the script on `carrier`, later than every entity so far.
-    pub(crate) fn adopt(&self, world: &mut World, carrier: Entity, entity: Entity) {
+    /// Counts `entity` as spawned by `pool`, later than every entity so far.
+    pub(crate) fn adopt(&self, world: &mut World, pool: &Pool, entity: Entity) {
         if let Ok(mut found) = world.get_entity_mut(entity) {
             found.insert(self.next_spawn());
-            self.holdings.borrow_mut().entry(carrier).or_default().spawned.insert(entity);
+            pool.mark.map(|mark| found.insert(mark));
+            pool.with_holdings(|holdings| holdings.spawned.insert(entity));
         }
     }
 
-    /// The names of the exposed components that an entity has, sorted.
+    /// The names of the exposed components that an entity has, sorted. Those that only mods have
+    /// are left out.
     pub(crate) fn exposed_on(&self, entity: EntityRef<'_>) -> Vec<String> {
+        self.switch_to(ModId::NONE);
         let paths = self.paths.borrow();
         let mut names: Vec<_> = paths
             .components()
@@ -75,16 +73,19 @@ impl EcsAccess {
         context: &mut Context<'_, 'gc>,
         world: &World,
         entity: Entity,
+        places: &mut Places,
     ) -> Result<Value<'gc>, Fault> {
         let mut components = Vec::new();
-        for exposed in self.paths.borrow().writable() {
+        for exposed in self.paths.borrow().saved() {
             if let Some(component) = (exposed.get)(world, entity) {
                 components.push((context.name(exposed.name), exact_copy(context, component)?));
             }
         }
-        components.extend(
-            parent_of(world, entity).map(|parent| (context.name(PARENT), entity_value(parent))),
-        );
+        if let Some(parent) = parent_of(world, entity) {
+            let place = places.of(world, parent, entity) as i64;
+            components.push((context.name(PARENT), entity_value(parent)));
+            components.push((context.name(PLACE), place.into()));
+        }
         context.table(&components)
     }
 
@@ -98,12 +99,19 @@ impl EcsAccess {
         saved: Value<'gc>,
     ) -> Restoration {
         let (paths, mut restoration) = (self.paths.borrow(), Restoration::default());
-        for exposed in paths.writable() {
+        // The game may have exposed more since the save, and a sprite is not drawn without its anchor.
+        let kept = paths.saved().filter(|exposed| context.field(saved, exposed.name).is_some());
+        let required: Vec<_> = kept
+            .filter_map(|exposed| world.components().get_info(exposed.id))
+            .flat_map(|info| info.required_components().iter_ids())
+            .collect();
+        for exposed in paths.saved() {
             let (id, Some(writing)) = (exposed.id, &exposed.writing) else { continue };
             let (get_mut, earlier) = (writing.get_mut, context.field(saved, exposed.name));
             let mut builder = Builder::new(context, &exposed.types);
             let change: Result<Option<Change>, _> = match (earlier, (exposed.get)(world, entity)) {
                 (None, None) => continue,
+                (None, Some(_)) if required.contains(&id) => continue,
                 (None, Some(_)) => Ok(Some(Box::new(move |found| _ = found.remove_by_id(id)))),
                 (Some(earlier), None) => (writing.make)(&mut builder, earlier).map(|new| {
                     restoration.missing.push(new);
@@ -129,30 +137,30 @@ impl EcsAccess {
             }
         }
         restoration.parent = context.field(saved, PARENT).and_then(|parent| entity_of(parent).ok());
-        let names =
-            saved.entries().filter_map(|(name, _)| name.as_text()).filter(|&name| name != PARENT);
-        let unknown = names.filter(|&name| paths.writable().all(|exposed| exposed.name != name));
+        restoration.place =
+            context.field(saved, PLACE).and_then(|place| place.as_f64()).map(|at| at as i64);
+        let names = saved
+            .entries()
+            .filter_map(|(name, _)| name.as_text())
+            .filter(|name| ![PARENT, PLACE].contains(name));
+        let unknown = names.filter(|&name| paths.saved().all(|exposed| exposed.name != name));
         restoration.skipped.extend(unknown.map(str::to_owned));
         restoration
     }
 
-    /// Applies a [`Restoration`] to `entity`, and charges its bytes to the script on `carrier`.
+    /// Applies a [`Restoration`] to `entity`, and charges its bytes to `pool`.
     pub(crate) fn restore(
         &self,
         world: &mut World,
-        carrier: Entity,
+        pool: &Pool,
         entity: Entity,
         restoration: Restoration,
     ) {
+        self.switch_to(pool.of_mod());
         for (name, bytes) in restoration.bytes.into_iter().filter(|&(_, bytes)| bytes > 0) {
-            if let Some(exposed) =
-                self.paths.borrow().writable().find(|exposed| exposed.name == name)
+            if let Some(exposed) = self.paths.borrow().saved().find(|exposed| exposed.name == name)
             {
-                self.holdings
-                    .borrow_mut()
-                    .entry(carrier)
-                    .or_default()
-                    .record(entity, exposed, bytes);
+                pool.with_holdings(|holdings| holdings.record(entity, exposed, bytes));
             }
         }
         insert_all(world, entity, restoration.missing);

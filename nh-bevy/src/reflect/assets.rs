@@ -1,11 +1,9 @@
-//! Assets as values. A `Handle` reaches a script as an object that keeps the asset loaded, and a
-//! script gives a handle as such an object, or as a path in its own asset source.
+//! Assets as values. A `Handle` reaches a script as an object that keeps the asset loaded. A script
+//! gives a handle as such an object, as a path to one of its own files, or as a recipe.
 
 use std::any::TypeId;
-use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
-use std::path::PathBuf;
-use std::rc::Rc;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use bevy::asset::uuid::Uuid;
@@ -16,136 +14,240 @@ use nh_core::raw::{self, Context, Fault, Kind, Value};
 use nh_core::{Error, FromScript, IntoScript, Object, Vm};
 use serde::{Deserialize, Serialize};
 
+use super::{Data, HostValues};
 use crate::NhScript;
+use crate::mods::ModId;
 
 /// The fuel for naming an asset by its path.
 const FUEL_PER_PATH: usize = 200;
-/// The most assets that one script may be waiting for.
-const MOST_LOADING: usize = 1024;
+/// The most assets that the scripts of one mod, or those of none, may be waiting for.
+pub(crate) const MOST_LOADING: usize = 1024;
 
 /// What a script's object stands for.
-enum ScriptAsset {
-    Held(UntypedHandle),
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(from = "SavedAsset", into = "SavedAsset")]
+pub(crate) enum ScriptAsset {
+    /// An asset, with its recipe if a script has made it.
+    Held(UntypedHandle, Option<Arc<Data>>),
     /// An asset from a snapshot. It is loaded when it is written, since only then is its type known.
     Saved(SavedAsset),
 }
 
 /// An asset as a snapshot stores it. The names here are part of that format.
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
-enum SavedAsset {
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum SavedAsset {
     Path(String),
     Uuid(Uuid),
+    /// A script made it, from this recipe.
+    Made(Box<Data>),
     /// The game made it at run time, so there is nothing to find it by.
     Unnamed,
+}
+
+impl From<SavedAsset> for ScriptAsset {
+    fn from(saved: SavedAsset) -> Self {
+        Self::Saved(saved)
+    }
+}
+
+impl From<ScriptAsset> for SavedAsset {
+    fn from(asset: ScriptAsset) -> Self {
+        asset.saved()
+    }
+}
+
+/// Assets are equal if a snapshot would not tell them apart.
+impl PartialEq for ScriptAsset {
+    fn eq(&self, other: &Self) -> bool {
+        self.saved() == other.saved()
+    }
+}
+
+impl IntoScript for ScriptAsset {
+    fn into_script<'gc>(self, context: &mut Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
+        match self {
+            Self::Held(handle, _) => HostValues::of(context)?.object(handle).into_script(context),
+            saved => Object::new(saved).into_script(context),
+        }
+    }
 }
 
 impl ScriptAsset {
     fn saved(&self) -> SavedAsset {
         match self {
-            Self::Held(UntypedHandle::Uuid { uuid, .. }) => SavedAsset::Uuid(*uuid),
-            Self::Held(handle) => {
+            Self::Held(UntypedHandle::Uuid { uuid, .. }, _) => SavedAsset::Uuid(*uuid),
+            Self::Held(_, Some(recipe)) => SavedAsset::Made(Box::new(Data::clone(recipe))),
+            Self::Held(handle, None) => {
                 handle.path().map_or(SavedAsset::Unnamed, |path| SavedAsset::Path(path.to_string()))
             }
             Self::Saved(saved) => saved.clone(),
         }
     }
 
-    fn path(&self) -> Option<String> {
-        let SavedAsset::Path(path) = self.saved() else { return None };
-        Some(path.split_once("://").map_or(path.as_str(), |(_, within)| within).to_owned())
+    fn path(&self) -> Option<AssetPath<'_>> {
+        match self {
+            Self::Held(handle, _) => handle.path().cloned(),
+            Self::Saved(SavedAsset::Path(path)) => AssetPath::try_parse(path).ok(),
+            Self::Saved(_) => None,
+        }
     }
 }
 
 /// Gives an object back, unless scripts have let go of it.
 type WeakObject = Box<dyn Fn() -> Option<Object<ScriptAsset>>>;
 
-/// What the conversions of assets need, for one VM.
-pub(crate) struct AssetValues {
-    server: AssetServer,
-    /// The carrier and the asset of the running script, whose source its paths are in.
-    pub(crate) running: Cell<(Entity, AssetId<NhScript>)>,
+/// The assets that scripts have read or named.
+#[derive(Default)]
+pub(crate) struct NamedAssets {
     /// The object for each asset, so that two reads of one handle are `==`.
     objects: RefCell<HashMap<UntypedAssetId, WeakObject>>,
-    /// The assets that each carrier's script has named, until they have loaded or failed to.
-    pub(crate) loading: RefCell<HashMap<Entity, Vec<UntypedHandle>>>,
+    /// The assets that each mod has named, each with the carrier of the script that named it first,
+    /// until they have loaded or failed to.
+    pub(crate) loading: RefCell<BTreeMap<ModId, Vec<(Entity, UntypedHandle)>>>,
+    /// The scripts that scripts have named. Keeping them lets the next enemy start without delay.
+    pub(crate) scripts: RefCell<HashSet<UntypedHandle>>,
 }
 
 pub(crate) fn is_handle(info: &TypeInfo) -> bool {
     info.type_path().starts_with("bevy_asset::handle::Handle<")
 }
 
-impl AssetValues {
-    pub(crate) fn install(vm: &mut Vm, server: AssetServer) -> Rc<Self> {
-        vm.class::<ScriptAsset>("asset handle")
-            .getter("path", ScriptAsset::path)
+impl HostValues {
+    pub(super) fn register_asset_class(&self, vm: &mut Vm) {
+        let (mods, running) = (self.mods.clone(), self.running.clone());
+        let path =
+            move |asset: &ScriptAsset| Some(mods.written_for(running.get().of_mod, &asset.path()?));
+        vm.class("asset handle")
+            .getter("path", path)
             .saved_as(ScriptAsset::saved, ScriptAsset::Saved);
-        let running = Cell::new((Entity::PLACEHOLDER, AssetId::invalid()));
-        let values = Rc::new(Self { server, running, objects: default(), loading: default() });
-        raw::set_extension(vm, values.clone());
-        values
-    }
-
-    fn of(context: &Context<'_, '_>) -> Result<Rc<Self>, Fault> {
-        context.extension().ok_or_else(|| Error::runtime("there are no assets here").into())
     }
 
     fn object(&self, handle: UntypedHandle) -> Object<ScriptAsset> {
-        let mut objects = self.objects.borrow_mut();
-        objects.get(&handle.id()).and_then(|weak| weak()).unwrap_or_else(|| {
+        let (id, mut objects) = (handle.id(), self.named.objects.borrow_mut());
+        objects.get(&id).and_then(|weak| weak()).unwrap_or_else(|| {
             if objects.len() == objects.capacity() {
                 objects.retain(|_, weak| weak().is_some());
                 let living = objects.len();
                 objects.reserve(living);
             }
-            let (id, object) = (handle.id(), Object::new(ScriptAsset::Held(handle)));
+            let object = Object::new(ScriptAsset::Held(handle, self.made.recipe_of(id)));
             objects.insert(id, Box::new(object.weak()));
             object
         })
     }
 
-    /// Turns what a script has written, such as `ship.glb#Scene0`, into a path in its own source.
-    fn own_path(&self, written: &str) -> Result<AssetPath<'static>, Fault> {
+    /// Turns what a script has written, such as `ship.glb#Scene0`, into a path among its own files.
+    pub(crate) fn own_path(
+        &self,
+        script: AssetId<NhScript>,
+        written: &str,
+    ) -> Result<AssetPath<'static>, Error> {
         let written = written.replace('\\', "/");
         let (file, label) =
             written.split_once('#').map_or((&*written, None), |(file, label)| (file, Some(label)));
-        let script = self.server.get_path(self.running.get().1);
         let is_inside = [Some(file), label].into_iter().flatten().all(nh_canvas::stays_in_source);
-        let script = script.filter(|_| is_inside).ok_or_else(|| {
-            Error::runtime("an asset's path must stay inside the asset folder")
-                .with_help("write it from the root of the assets, such as `\"images/ship.png\"`")
-        })?;
-        let path = AssetPath::from_path_buf(PathBuf::from(file))
-            .with_source(script.source().clone_owned());
+        let script = self.server.get_path(script).filter(|_| is_inside);
+        let path =
+            script.and_then(|script| self.mods.file_for(&script, file)).ok_or_else(|| {
+                Error::runtime("an asset's path must stay inside the asset folder").with_help(
+                    "write it from the root of the assets, such as `\"images/ship.png\"`",
+                )
+            })?;
         Ok(label.into_iter().fold(path, |path, label| path.with_label(label.to_owned())))
     }
 
-    /// Starts loading an asset, unless the running script is waiting for `most` already.
-    fn load(
+    /// Starts loading an asset for a script, unless its mod is waiting for `most` already.
+    pub(crate) fn load(
         &self,
-        kind: &ReflectHandle,
+        (of_mod, carrier): (ModId, Entity),
+        kind: TypeId,
         path: AssetPath<'static>,
         most: usize,
     ) -> Result<UntypedHandle, Fault> {
-        let mut loading = self.loading.borrow_mut();
-        let waiting = loading.entry(self.running.get().0).or_default();
+        let mut loading = self.named.loading.borrow_mut();
+        let waiting = loading.entry(of_mod).or_default();
         let known = waiting
             .iter()
-            .find(|other| other.type_id() == kind.asset_type_id() && other.path() == Some(&path));
-        if let Some(known) = known {
+            .find(|(_, other)| other.type_id() == kind && other.path() == Some(&path));
+        if let Some((_, known)) = known {
             return Ok(known.clone());
         }
         if waiting.len() >= most {
-            let error = Error::runtime(format!("this script is waiting for {most} assets already"));
+            let error = Error::runtime(format!("scripts are waiting for {most} assets already"));
             return Err(error.with_help("name the rest in a later frame").into());
         }
         // Bevy panics if the game has not added this type of asset.
-        let handle = raw::guarded(|| {
-            Ok(self.server.load_builder().load_erased(kind.asset_type_id(), path))
-        })?;
+        let handle = raw::guarded(|| Ok(self.server.load_builder().load_erased(kind, path)))?;
         if !self.server.is_loaded(&handle) {
-            waiting.push(handle.clone());
+            waiting.push((carrier, handle.clone()));
         }
         Ok(handle)
+    }
+
+    /// The asset of the type `kind` that a script's value stands for. Gives `None` for one that a
+    /// snapshot had no name for.
+    fn handle<'gc>(
+        &self,
+        context: &mut Context<'_, 'gc>,
+        kind: TypeId,
+        value: Value<'gc>,
+    ) -> Result<Option<UntypedHandle>, Fault> {
+        let running = self.running.get();
+        let asker = (running.of_mod, running.carrier);
+        let asset = match Data::from_script(context, value) {
+            Ok(Data::String(written)) => {
+                context.pay(FUEL_PER_PATH + written.len())?;
+                return self
+                    .load(asker, kind, self.own_path(running.asset, &written)?, MOST_LOADING)
+                    .map(Some);
+            }
+            Ok(recipe @ Data::Table(_)) => {
+                return self.made_asset(context, kind, &recipe).map(Some);
+            }
+            Ok(Data::Asset(asset)) => asset,
+            Err(fault) if matches!(value.kind(), Kind::Table(_) | Kind::String(_)) => {
+                return Err(fault);
+            }
+            _ => return Err(Fault::mismatch("an asset or its path", value)),
+        };
+        Ok(Some(match asset {
+            ScriptAsset::Held(UntypedHandle::Uuid { uuid, .. }, _)
+            | ScriptAsset::Saved(SavedAsset::Uuid(uuid)) => {
+                UntypedHandle::Uuid { type_id: kind, uuid }
+            }
+            ScriptAsset::Held(handle, _) if handle.type_id() == kind => handle,
+            ScriptAsset::Held(..) => {
+                let error = Error::runtime("this is another kind of asset");
+                return Err(error
+                    .with_help("take it from a field of the same kind, or give a path")
+                    .into());
+            }
+            ScriptAsset::Saved(SavedAsset::Path(path)) => {
+                context.pay(FUEL_PER_PATH)?;
+                let path = AssetPath::try_parse(&path)
+                    .map_err(|error| Error::runtime(error.to_string()))?;
+                // A snapshot names all of its assets at once.
+                self.load(asker, kind, path.into_owned(), usize::MAX)?
+            }
+            ScriptAsset::Saved(SavedAsset::Made(recipe)) => {
+                self.made_asset(context, kind, &recipe)?
+            }
+            ScriptAsset::Saved(SavedAsset::Unnamed) => return Ok(None),
+        }))
+    }
+
+    /// Fails if a mod would start a script that is not its own, which would run with other rights.
+    fn check_script(&self, handle: &UntypedHandle) -> Result<(), Fault> {
+        let of_mod = self.running.get().of_mod;
+        let owner = handle.path().map_or(ModId::NONE, |path| self.mods.owner(path));
+        if handle.type_id() == TypeId::of::<NhScript>() && of_mod != ModId::NONE && owner != of_mod
+        {
+            let error = Error::runtime("this script is not one of this mod's");
+            return Err(error
+                .with_help("a mod may start only the scripts in its own folder")
+                .into());
+        }
+        Ok(())
     }
 }
 
@@ -161,45 +263,19 @@ pub(super) fn read<'gc>(
         (Some(strong), _) => UntypedHandle::Strong(Arc::clone(strong)),
         (_, uuid) => UntypedHandle::Uuid { type_id: TypeId::of::<()>(), uuid: *uuid? },
     };
-    Some(AssetValues::of(context).and_then(|values| values.object(asset).into_script(context)))
+    Some(ScriptAsset::Held(asset, None).into_script(context))
 }
 
-/// Makes a `Handle` of the given kind from an asset or a path. Gives `None` for an asset that a
-/// snapshot had no name for.
+/// Makes a `Handle` of the given kind from an asset, a path or a recipe. Gives `None` for an asset
+/// that a snapshot had no name for.
 pub(super) fn make<'gc>(
     context: &mut Context<'_, 'gc>,
     kind: &ReflectHandle,
     value: Value<'gc>,
 ) -> Result<Option<Box<dyn Reflect>>, Fault> {
-    let (values, type_id) = (AssetValues::of(context)?, kind.asset_type_id());
-    if let Some(written) = value.as_text() {
-        context.pay(FUEL_PER_PATH + written.len())?;
-        return Ok(Some(kind.typed(values.load(kind, values.own_path(written)?, MOST_LOADING)?)));
-    }
-    let object = Object::<ScriptAsset>::from_script(context, value)
-        .map_err(|_| Fault::mismatch("an asset or its path", value))?;
-    let handle = match &*object.borrow() {
-        ScriptAsset::Held(UntypedHandle::Uuid { uuid, .. })
-        | ScriptAsset::Saved(SavedAsset::Uuid(uuid)) => {
-            UntypedHandle::Uuid { type_id, uuid: *uuid }
-        }
-        ScriptAsset::Held(handle) if handle.type_id() == type_id => handle.clone(),
-        ScriptAsset::Held(_) => {
-            let error = Error::runtime("this is another kind of asset");
-            return Err(error
-                .with_help("take it from a field of the same kind, or give a path")
-                .into());
-        }
-        ScriptAsset::Saved(SavedAsset::Path(path)) => {
-            context.pay(FUEL_PER_PATH)?;
-            let path =
-                AssetPath::try_parse(path).map_err(|error| Error::runtime(error.to_string()))?;
-            // A snapshot names all of its assets at once.
-            values.load(kind, path.into_owned(), usize::MAX)?
-        }
-        ScriptAsset::Saved(SavedAsset::Unnamed) => return Ok(None),
-    };
-    Ok(Some(kind.typed(handle)))
+    let values = HostValues::of(context)?;
+    let handle = values.handle(context, kind.asset_type_id(), value)?;
+    handle.map(|handle| values.check_script(&handle).map(|()| kind.typed(handle))).transpose()
 }
 
 /// Whether `present` is an asset that a snapshot's `saved` gives no reason to change. That is so if

@@ -11,6 +11,8 @@ use bevy::utils::TypeIdMap;
 use nh_core::raw::{Context, Fault, Handle, Kind, Value};
 use nh_core::{FromScript, IntoScript};
 
+use super::{ScriptFunction, ScriptGlobals};
+
 /// An entity as a script's value: a handle of kind 0.
 pub(crate) fn entity_value<'gc>(entity: Entity) -> Value<'gc> {
     Handle { kind: 0, bits: entity.to_bits() }.into()
@@ -80,6 +82,8 @@ static LEAVES: LazyLock<TypeIdMap<Leaf>> = LazyLock::new(|| {
         &'static str: |this, context| text(context, this), |value| Err(Fault::mismatch("text that is built into the game", value));
         Name: |this, context| text(context, this), |value| String::from_script(context, value).map(Name::new);
         Entity: |this, context| Ok(entity_value(*this)), |value| entity_of(value);
+        ScriptGlobals: |this, context| this.read(context), |value| ScriptGlobals::make(context, value);
+        ScriptFunction: |this, context| this.into_script(context), |value| ScriptFunction::from_script(context, value);
         Duration: |this, context| Ok(this.as_secs_f64().into()), |value| {
             let seconds = value.as_f64().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
             seconds.ok_or_else(|| Fault::mismatch("a number of seconds, 0 or more", value))
@@ -118,6 +122,42 @@ pub(crate) fn set_number(place: &mut dyn Any, value: Value<'_>) -> bool {
         Kind::Vec3(v) => put(place, v),
         _ => false,
     }
+}
+
+/// Makes a `T` without reflection, if it is one of the commonest types and `value` plainly is one.
+#[inline]
+pub(crate) fn quick_from<T: 'static>(value: Value<'_>) -> Option<T> {
+    fn cast<T: 'static, Given: 'static>(given: Given) -> Option<T> {
+        (&mut Some(given) as &mut dyn Any).downcast_mut::<Option<T>>()?.take()
+    }
+    match value.kind() {
+        Kind::Nil => cast(()),
+        Kind::Bool(b) => cast(b),
+        Kind::Float(x) => cast(x).or_else(|| cast(x as f32)),
+        Kind::Int(n) => cast(n)
+            .or_else(|| cast(n as f32))
+            .or_else(|| cast(n as f64))
+            .or_else(|| cast(i32::try_from(n).ok()?))
+            .or_else(|| cast(u32::try_from(n).ok()?)),
+        Kind::Vec2(v) => cast(v),
+        Kind::Vec3(v) => cast(v),
+        Kind::Handle(_) => cast(entity_of(value).ok()?),
+        _ => None,
+    }
+}
+
+/// Converts a `T` without reflection, if it is one of the commonest types.
+#[inline]
+pub(crate) fn quick_into<'gc, T: 'static>(value: &T) -> Option<Value<'gc>> {
+    let any: &dyn Any = value;
+    macro_rules! first_of {
+        ($($type:ty => $convert:expr),*) => { None$(.or_else(|| any.downcast_ref::<$type>().copied().map($convert)))* };
+    }
+    first_of!(
+        () => |()| Value::NIL, bool => Value::from, i64 => Value::from, f64 => Value::from,
+        i32 => |n| i64::from(n).into(), u32 => |n| i64::from(n).into(), f32 => |x| f64::from(x).into(),
+        Vec2 => Value::from, Vec3 => Value::from, Entity => entity_value
+    )
 }
 
 /// One coordinate of a `Vec3`: `x`, `y` or `z`.

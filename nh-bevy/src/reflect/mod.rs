@@ -5,8 +5,14 @@
 //! `{ Variant: contents }`.
 
 mod assets;
+mod colours;
+mod data;
 mod difference;
+mod functions;
+mod globals;
+mod host_values;
 mod leaves;
+mod made_assets;
 mod patch;
 mod reading;
 mod weight;
@@ -14,9 +20,16 @@ mod writing;
 
 use std::cell::LazyCell;
 
-pub(crate) use assets::{AssetValues, is_handle};
+#[cfg(feature = "sound")]
+pub(crate) use assets::MOST_LOADING;
+pub(crate) use assets::is_handle;
 use bevy::reflect::{FromReflect, PartialReflect, Reflectable, TypeRegistry};
-pub(crate) use leaves::{Axis, Leaf, entity_of, entity_value, set_number};
+pub(crate) use colours::{register_colour_functions, srgba};
+pub(crate) use data::Data;
+pub use functions::ScriptFunction;
+pub use globals::ScriptGlobals;
+pub(crate) use host_values::HostValues;
+pub(crate) use leaves::{Axis, Leaf, entity_of, entity_value, quick_from, quick_into, set_number};
 use nh_core::raw::{Context, Fault, Value};
 use nh_core::{Args, FromScript, IntoScript};
 pub(crate) use patch::{Draft, Patch};

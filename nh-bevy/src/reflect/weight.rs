@@ -5,6 +5,8 @@ use std::borrow::Cow;
 use bevy::prelude::*;
 use bevy::reflect::ReflectRef;
 
+use super::ScriptGlobals;
+
 /// The bytes charged for each element of a list, a set or a map.
 pub(crate) const BYTES_PER_ITEM: usize = 64;
 
@@ -12,6 +14,9 @@ pub(crate) const BYTES_PER_ITEM: usize = 64;
 pub(crate) fn weight(value: &dyn PartialReflect) -> usize {
     if let Some(name) = value.try_downcast_ref::<Name>() {
         return name.len();
+    }
+    if let Some(globals) = value.try_downcast_ref::<ScriptGlobals>() {
+        return globals.weight();
     }
     let item = |item| BYTES_PER_ITEM + weight(item);
     match value.reflect_ref() {

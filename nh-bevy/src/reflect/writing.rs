@@ -26,7 +26,10 @@ use nh_engine::Rotation;
 use super::leaves::Made;
 use super::patch::Draft;
 use super::reading::is_hidden;
-use super::{BYTES_PER_ITEM, Leaf, ScriptValue, Types, assets, is_handle, is_option};
+use super::{
+    BYTES_PER_ITEM, Leaf, ScriptGlobals, ScriptValue, Types, assets, colours, is_handle, is_option,
+    weight,
+};
 
 /// The type to build. It is `None` where reflection does not know the type, which is an error.
 type Info = Option<&'static TypeInfo>;
@@ -104,6 +107,11 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
         }
         if info.is_some_and(TypeInfo::is::<Quat>) && !matches!(value.kind(), Kind::Table(_)) {
             return Ok(Draft::Whole(Box::new(Rotation::from_script(self.context, value)?.0)));
+        }
+        if let Some(info) = info
+            && let Some(colour) = colours::converted(self.context, value, info)?
+        {
+            return Ok(Draft::Whole(colour));
         }
         let is_table = matches!(value.kind(), Kind::Table(_));
         let fields: Vec<_> = match info {
@@ -201,7 +209,12 @@ impl<'a, 's, 'gc> Builder<'a, 's, 'gc> {
         let value = self.context.contents(value)?;
         if let Some(leaf) = Leaf::for_type(info.type_id()) {
             self.grow(value.as_text().map_or(0, str::len))?;
-            return (leaf.make)(self.context, value);
+            let made = (leaf.make)(self.context, value)?;
+            self.bytes += if info.is::<ScriptGlobals>() { weight(&*made) } else { 0 };
+            return Ok(made);
+        }
+        if let Some(colour) = colours::converted(self.context, value, info)? {
+            return Ok(colour);
         }
         self.nested(|builder| builder.make_compound(value, info))
     }

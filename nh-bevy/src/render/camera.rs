@@ -2,6 +2,7 @@
 
 use bevy::camera::RenderTarget;
 use bevy::prelude::*;
+use nh_canvas::View;
 
 use crate::input::Screen;
 
@@ -13,13 +14,17 @@ pub struct CanvasCamera;
 
 pub(super) fn choose(
     mut screen: ResMut<Screen>,
-    cameras: Query<(Entity, &Camera, &RenderTarget, Has<CanvasCamera>)>,
+    cameras: Query<(Entity, &Camera, &RenderTarget, Has<CanvasCamera>, &GlobalTransform)>,
 ) {
     let candidates =
-        cameras.iter().filter(|(_, camera, _, is_marked)| camera.is_active || *is_marked);
-    let chosen = candidates.max_by_key(|(_, camera, target, is_marked)| {
+        cameras.iter().filter(|(_, camera, _, is_marked, _)| camera.is_active || *is_marked);
+    let chosen = candidates.max_by_key(|(_, camera, target, is_marked, _)| {
         (*is_marked, matches!(target, RenderTarget::Window(_)), camera.order)
     });
     // A new camera learns its size only late in its first frame.
     screen.camera = chosen.map(|(entity, camera, ..)| (entity, camera.logical_viewport_rect()));
+    screen.view = chosen.map_or_else(View::default, |(_, camera, .., place)| View {
+        world_from_view: place.to_matrix(),
+        clip_from_view: camera.logical_viewport_size().map(|_| camera.clip_from_view()),
+    });
 }

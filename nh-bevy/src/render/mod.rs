@@ -42,6 +42,7 @@ pub use pass::gl_pipelines;
 pub use target::PaintTo;
 
 pub(crate) fn register(app: &mut App) {
+    app.add_systems(PreUpdate, camera::choose.before(NhSystems::Load));
     let Some(render_app) = app.get_sub_app_mut(RenderApp) else { return };
     render_app
         .init_resource::<painting::Painting>()
@@ -58,7 +59,7 @@ pub(crate) fn register(app: &mut App) {
             PostUpdate,
             images::check_named.after(NhSystems::Render).before(settle_named_assets),
         )
-        .add_systems(PreUpdate, (camera::choose, target::measure).before(NhSystems::Load))
+        .add_systems(PreUpdate, target::measure.before(NhSystems::Load))
         .add_systems(
             PostUpdate,
             (

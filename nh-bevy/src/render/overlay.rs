@@ -16,7 +16,7 @@ const MOST_LINES: usize = 18;
 pub(super) struct Overlay(pub(super) Canvas);
 
 pub(super) fn paint(host: NonSend<ScriptHost>, mut overlay: ResMut<Overlay>) {
-    let (canvas, screen) = (&mut overlay.0, host.engine.input().screen);
+    let (canvas, screen) = (&mut overlay.0, host.runtime.engine.input().screen);
     let mut limits = Limits::default();
     limits.draw_calls_per_frame = usize::MAX;
     canvas.begin_frame(&limits, screen);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bevy::prelude::*;
 use bytemuck::{Pod, Zeroable};
-use nh_shots::{Look, Picture, Shape, Sprite};
+use nh_shots::{Field, Look, Picture, Scene, Shape, Sprite};
 
 use super::shot_images::{ShotImage, ShotImages};
 use crate::ShotField;
@@ -101,28 +101,44 @@ impl ShotPicture {
     }
 }
 
-/// Sorts the field's sprites into batches: first the built-in shapes together with the game's
-/// sheet, and then a batch for each image that shot data names.
+/// Lists the shots of the game's scripts, and then those of each mod.
 pub(super) fn gather(
     host: NonSend<ScriptHost>,
     settings: Res<ShotField>,
     (cells, images): (Res<Cells>, Res<ShotImages>),
     mut picture: ResMut<ShotPicture>,
 ) {
-    let field = host.engine.shots().field();
+    let scenes = host.runtime.engine.shots().scenes();
+    let of_scene = |(at, scene): (usize, &Scene)| {
+        let (own, images) = (cells.by_number.get(at), images.0.0.get(at));
+        batches(
+            &scene.field,
+            (cells.image, own.map_or(&[], Vec::as_slice)),
+            images.map_or(&[], Vec::as_slice),
+        )
+    };
+    let batches: Vec<_> = scenes.iter().enumerate().flat_map(of_scene).collect();
+    let area = settings.area_on(host.runtime.engine.input().screen);
+    *picture = ShotPicture { batches: batches.into(), field_size: settings.size, area };
+}
+
+/// Sorts a field's sprites into batches: first the built-in shapes together with the game's
+/// sheet, and then a batch for each image that shot data names.
+fn batches(
+    field: &Field,
+    (sheet, cells): (Option<AssetId<Image>>, &[Option<Cell>]),
+    images: &[ShotImage],
+) -> Vec<Batch> {
     let mut main = Vec::with_capacity(field.alive());
     let batch = |image: &ShotImage| match image {
         ShotImage::Ready(handle) => Batch { image: Some(handle.id()), instances: Vec::new() },
         _ => Batch::default(),
     };
-    let mut batches: Vec<_> = images.0.iter().map(batch).collect();
+    let mut batches: Vec<_> = images.iter().map(batch).collect();
     field.sprites(|sprite| match sprite.look {
         Look::Solid(Shape::Blank) => {}
         Look::Solid(Shape::Own(own)) => {
-            main.push(Instance::new(
-                sprite,
-                cells.by_number.get(usize::from(own.number)).copied().flatten(),
-            ));
+            main.push(Instance::new(sprite, cells.get(usize::from(own.number)).copied().flatten()));
         }
         Look::Solid(Shape::Loaded(own))
             if let Some(&part) = field.sheet.pictures.get(usize::from(own.number)) =>
@@ -136,10 +152,9 @@ pub(super) fn gather(
         }
         _ => main.push(Instance::new(sprite, None)),
     });
-    batches.insert(0, Batch { image: cells.image, instances: main });
+    batches.insert(0, Batch { image: sheet, instances: main });
     batches.retain(|batch| !batch.instances.is_empty());
-    let area = settings.area_on(host.engine.input().screen);
-    *picture = ShotPicture { batches: batches.into(), field_size: settings.size, area };
+    batches
 }
 
 /// A round shot of about the size of a picture whose image is missing.

@@ -6,13 +6,13 @@
 use std::fmt::Display;
 
 use bevy::prelude::*;
-use nh_core::{Error, FunctionTime, raw};
+use nh_core::{Error, Function, FunctionTime, raw};
 
 use super::host::ScriptHost;
 use super::instance::{Instance, Seen};
 use super::runner::InstanceRunner;
 use super::snapshot::ScriptSnapshot;
-use crate::reflect::{Arguments, Reflected, ScriptValue};
+use crate::reflect::{Arguments, Reflected, ScriptFunction, ScriptValue};
 
 /// Hands on the result of a call. It is run once the host is back in the world, so that it may call
 /// scripts itself.
@@ -71,6 +71,18 @@ pub trait ScriptWorld: sealed::Sealed {
         args: impl PartialReflect,
     ) -> Result<R, Error>;
 
+    /// Calls a function that a script has handed to a closure, with that script's `self` and limits.
+    /// It is an error if the script has ended, or if a script is running.
+    fn call_function<R: ScriptValue>(
+        &mut self,
+        function: &Function,
+        args: impl PartialReflect,
+    ) -> Result<R, Error>;
+
+    /// The living entities that the script on `carrier` has spawned, oldest first, with those of the
+    /// scripts that share its limits. It is an error if a script is running.
+    fn spawned_by_script(&mut self, carrier: Entity) -> Result<Vec<Entity>, Error>;
+
     /// Sets the level that difficulty switches test. It is an error if `level` is not one of the
     /// difficulty letters, or if a script is running.
     fn set_script_difficulty(&mut self, level: char) -> Result<(), Error>;
@@ -104,8 +116,62 @@ pub trait ScriptWorld: sealed::Sealed {
     ) -> Result<(), Error>;
 }
 
+impl ScriptFunction {
+    /// Calls the function now, with its script's `self` and limits. A tuple is several arguments. It
+    /// is an error if the script has ended, or if a script is running.
+    pub fn call<R: ScriptValue>(
+        &self,
+        world: &mut World,
+        args: impl PartialReflect,
+    ) -> Result<R, Error> {
+        between_scripts(world, "call a function", |host, world| {
+            host.split(world).0.call_ticket(self, &args)
+        })
+    }
+
+    /// Calls the function when the commands are applied, or as soon after that as no script is running.
+    /// A failure is a [`ScriptFailed`](crate::ScriptFailed). If its script has ended, nothing happens.
+    pub fn queue(&self, commands: &mut Commands<'_, '_>, args: impl PartialReflect) {
+        let ticket = self.clone();
+        let call: Call = Box::new(move |runner, _| {
+            let kept = runner.runtime.values.functions.get(&ticket);
+            if let Some(script) = kept.and_then(|(_, function)| {
+                runner.runtime.identity_of(runner.world, function.script())
+            }) && let Err(error) = runner.call_ticket::<()>(&ticket, &args)
+            {
+                runner.reporter.failed(runner.world, script.running.carrier, error);
+            }
+            Box::new(|_| {})
+        });
+        push_call(commands, Entity::PLACEHOLDER, call);
+    }
+}
+
 impl InstanceRunner<'_> {
-    fn call_function<R: ScriptValue>(
+    fn call_ticket<R: ScriptValue>(
+        &mut self,
+        ticket: &ScriptFunction,
+        args: &dyn PartialReflect,
+    ) -> Result<R, Error> {
+        let kept = self.runtime.values.functions.get(ticket);
+        let (_, function) =
+            kept.ok_or_else(|| raw::request("this function belongs to another app".to_owned()))?;
+        self.call_kept(&function, args)
+    }
+
+    fn call_kept<R: ScriptValue>(
+        &mut self,
+        function: &Function,
+        args: &dyn PartialReflect,
+    ) -> Result<R, Error> {
+        let script = self.runtime.identity_of(self.world, function.script());
+        let script =
+            script.ok_or_else(|| raw::request("this function's script has ended".to_owned()))?;
+        self.attempt(&script, |vm| function.call(vm, Arguments(args)))
+            .map(|Reflected(result)| result)
+    }
+
+    fn call_by_name<R: ScriptValue>(
         &mut self,
         instance: Result<&Instance, Error>,
         function: &str,
@@ -115,7 +181,7 @@ impl InstanceRunner<'_> {
         let script = instance.script.ok_or_else(|| {
             raw::request(format!("cannot call `{function}`, because the script has not loaded"))
         })?;
-        self.attempt(instance, |vm| vm.call(script, function, Arguments(args)))
+        self.attempt(&instance.identity(), |vm| vm.call(script, function, Arguments(args)))
             .map(|Reflected(result)| result)
     }
 }
@@ -126,18 +192,19 @@ fn enqueue<R: ScriptValue>(
     (function, args): (String, impl PartialReflect),
     reply: impl FnOnce(&mut World, Result<R, Error>) + Send + Sync + 'static,
 ) {
+    let entity = commands.id();
     push_call(
-        commands,
+        commands.commands_mut(),
+        entity,
         Box::new(move |runner, instance| {
-            let result = runner.call_function(instance, &function, &args);
+            let result = runner.call_by_name(instance, &function, &args);
             Box::new(|world| reply(world, result))
         }),
     );
 }
 
-fn push_call(commands: &mut EntityCommands<'_>, call: Call) {
-    let entity = commands.id();
-    commands.commands().queue(move |world: &mut World| {
+fn push_call(commands: &mut Commands<'_, '_>, entity: Entity, call: Call) {
+    commands.queue(move |world: &mut World| {
         // If earlier calls are waiting, this one waits behind them for the plugin's next system.
         let mut queue = world.get_resource_or_init::<QueuedCalls>();
         let is_first = queue.0.is_empty();
@@ -164,9 +231,10 @@ impl ScriptCommands for EntityCommands<'_> {
         function: impl Into<String>,
         args: impl PartialReflect,
     ) -> &mut Self {
-        let function = function.into();
+        let (function, entity) = (function.into(), self.id());
         push_call(
-            self,
+            self.commands_mut(),
+            entity,
             Box::new(move |runner, instance| {
                 if let Ok(instance) = instance
                     && let Some(script) = instance.script
@@ -202,7 +270,7 @@ impl ScriptCommands for EntityCommands<'_> {
 
 /// Runs `work` with the host, or fails if a script is running. `action` names the work in that
 /// error.
-fn between_scripts<T>(
+pub(crate) fn between_scripts<T>(
     world: &mut World,
     action: impl Display,
     work: impl FnOnce(&mut ScriptHost, &mut World) -> Result<T, Error>,
@@ -216,6 +284,23 @@ fn between_scripts<T>(
 }
 
 impl ScriptWorld for World {
+    fn call_function<R: ScriptValue>(
+        &mut self,
+        function: &Function,
+        args: impl PartialReflect,
+    ) -> Result<R, Error> {
+        between_scripts(self, "call a function", |host, world| {
+            host.split(world).0.call_kept(function, &args)
+        })
+    }
+
+    fn spawned_by_script(&mut self, carrier: Entity) -> Result<Vec<Entity>, Error> {
+        between_scripts(self, "list entities", |host, world| {
+            let spawned = host.pool_of(carrier).map(|pool| pool.spawned(world)).unwrap_or_default();
+            Ok(spawned.into_iter().map(|(_, entity)| entity).collect())
+        })
+    }
+
     fn take_script_profile(&mut self) -> Result<Vec<FunctionTime>, Error> {
         between_scripts(self, "take the profile", |host, _| Ok(host.vm.take_profile()))
     }
@@ -245,7 +330,7 @@ impl ScriptWorld for World {
         between_scripts(self, format_args!("call `{function}`"), |host, world| {
             let found = host.bring_up(world, entity);
             let (mut runner, instances) = host.split(world);
-            runner.call_function(found.map(|at| &instances[at]), function, &args)
+            runner.call_by_name(found.map(|at| &instances[at]), function, &args)
         })
     }
 }

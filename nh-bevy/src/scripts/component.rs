@@ -1,17 +1,16 @@
 //! The components of a scripted entity.
 
 use bevy::prelude::*;
-use nh_core::StartingValues;
+use nh_core::ScriptId;
 use nh_engine::ScriptIo;
 
 use crate::NhScript;
-use crate::reflect::Reflected;
 
 /// Runs an instance of a script, with its own globals and tasks, for as long as the entity has it.
 ///
 /// Scripts run, and paint, by [`ScriptOrder`] and then in the order they were attached. Giving the
 /// component another handle ends the instance and starts a new one.
-#[derive(Component, Clone, Debug, Reflect)]
+#[derive(Component, Clone, Debug, Reflect, FromTemplate)]
 #[reflect(Component)]
 pub struct Script(pub Handle<NhScript>);
 
@@ -40,18 +39,6 @@ pub struct ScriptOf(pub Entity);
 #[relationship_target(relationship = ScriptOf, linked_spawn)]
 pub struct Scripts(Vec<Entity>);
 
-/// Values for some of the globals of this entity's script, in place of their initialisers. They are
-/// read once, when it starts.
-#[derive(Component, Clone, Debug, Default)]
-pub struct ScriptGlobals(pub(super) StartingValues);
-
-impl ScriptGlobals {
-    /// Adds a starting value for the global called `global`, which the script must declare.
-    pub fn with(self, global: impl Into<String>, value: impl PartialReflect + Clone) -> Self {
-        Self(self.0.with(global, Reflected(value)))
-    }
-}
-
 /// What a script has painted, for the renderer to read.
 #[derive(Component, Default)]
 #[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only the renderer reads it all"))]
@@ -60,6 +47,8 @@ pub(crate) struct ScriptCanvas {
     /// Tells this instance from others that the entity has had.
     pub(crate) serial: u64,
     pub(crate) order: ScriptOrder,
+    /// The script in the VM, once it has started.
+    pub(crate) script: Option<ScriptId>,
 }
 
 /// The size of a script's picture, if it is not the screen's.

@@ -7,10 +7,13 @@ use nh_core::raw::Hook;
 use super::instance::Instance;
 use super::runner::InstanceRunner;
 use crate::ecs::EcsAccess;
+use crate::mods::ModId;
 use crate::reflect::One;
 
 /// What has been sent of one type since the last delivery.
 struct Batch {
+    /// The mod that the type is exposed to.
+    of_mod: ModId,
     hook: String,
     for_all: Vec<Box<dyn PartialReflect>>,
     /// The events, by their target.
@@ -23,13 +26,18 @@ pub(super) struct Unread(Vec<Batch>);
 impl Unread {
     pub(super) fn take(ecs: &EcsAccess, world: &World) -> Self {
         let mut batches = Vec::new();
-        for exposed in ecs.messages.borrow_mut().iter_mut() {
+        let mut by_mod = ecs.messages.borrow_mut();
+        let all = (0..)
+            .map(ModId)
+            .zip(&mut by_mod.0)
+            .flat_map(|(id, own)| own.iter_mut().map(move |it| (id, it)));
+        for (of_mod, exposed) in all {
             let unread = (exposed.take_unread)(world);
             if unread.is_empty() {
                 continue;
             }
             let hook = format!("{}{}", Hook::MESSAGE_PREFIX, exposed.name);
-            let mut batch = Batch { hook, for_all: Vec::new(), aimed: default() };
+            let mut batch = Batch { of_mod, hook, for_all: Vec::new(), aimed: default() };
             for (target, message) in unread {
                 match target {
                     Some(target) => batch.aimed.entry(target).or_default().push(message),
@@ -46,9 +54,9 @@ impl Unread {
     pub(super) fn deliver(&self, runner: &mut InstanceRunner<'_>, instance: &Instance) -> bool {
         let Some(script) = instance.script.filter(|_| !self.0.is_empty()) else { return true };
         let Some(program) = runner.vm.program(script) else { return true };
-        for Batch { hook, for_all, aimed } in
-            self.0.iter().filter(|batch| program.has_function(&batch.hook))
-        {
+        for Batch { hook, for_all, aimed, .. } in self.0.iter().filter(|batch| {
+            batch.of_mod == instance.pool.of_mod() && program.has_function(&batch.hook)
+        }) {
             for message in aimed.get(&instance.this).unwrap_or(for_all) {
                 runner.run::<()>(instance, |vm| match program.parameter_count(hook) {
                     Some(0) => vm.call(script, hook, ()),

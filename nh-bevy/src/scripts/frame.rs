@@ -6,12 +6,13 @@ use bevy::platform::time::Instant;
 use bevy::prelude::*;
 use bevy::time::TimeUpdateStrategy;
 use nh_canvas::Phase;
-use nh_core::raw::Hook;
+use nh_core::raw::{Hook, mods};
 use nh_engine::Canvas;
 
-use super::component::CanvasSize;
+use super::component::{CanvasSize, ScriptCanvas};
 use super::delivery::Unread;
 use super::host::{Clock, ScriptHost};
+use super::instance::Instance;
 
 /// Advances the scripts' clock and begins a frame on the VM and on each canvas. It also starts,
 /// reloads and ends instances, to match their components and assets.
@@ -26,14 +27,19 @@ pub(crate) fn begin_frame(world: &mut World) {
         host.clock
             .set(Clock { elapsed: host.times.real, read_at: is_real_time.then(Instant::now) });
         host.vm.begin_frame();
-        host.engine.input().tick_length = world.get_resource::<Time<Fixed>>().map(Time::timestep);
+        host.runtime.engine.input().tick_length =
+            world.get_resource::<Time<Fixed>>().map(Time::timestep);
         host.follow_components(world);
 
-        let (limits, screen) = (host.vm.limits().clone(), host.engine.input().screen);
-        host.for_each(world, |runner, instance| {
-            let size =
-                runner.world.get::<CanvasSize>(instance.entity).map_or(screen, |size| size.0);
-            runner.canvas(instance.entity, |canvas| canvas.begin_frame(&limits, size))
+        let screen = host.runtime.engine.input().screen;
+        // Adding up afresh leaves out the scripts that have ended.
+        host.instances.iter().for_each(|instance| _ = instance.pool.painted.take());
+        host.for_each(world, |runner, Instance { entity, pool, .. }| {
+            let size = runner.world.get::<CanvasSize>(*entity).map_or(screen, |size| size.0);
+            if let Some(mut canvas) = runner.world.get_mut::<ScriptCanvas>(*entity) {
+                canvas.io.canvas.begin_frame(mods::limits(runner.vm, pool.of_mod()), size);
+                pool.painted.update(|sum| sum.plus(canvas.io.usage()));
+            }
         });
         if !host.holds_starts {
             host.follow_assets(world);
@@ -44,13 +50,13 @@ pub(crate) fn begin_frame(world: &mut World) {
 /// Runs the due tasks, and then `game_tick`, of each script that is not paused.
 pub(crate) fn tick(world: &mut World) {
     ScriptHost::scope(world, |host, world| {
-        host.engine.input().begin_tick();
-        host.engine.input().phase = Phase::Tick;
+        host.runtime.engine.input().begin_tick();
+        host.runtime.engine.input().phase = Phase::Tick;
         host.for_each(world, |runner, instance| {
             let Some(script) = instance.script.filter(|_| !instance.is_paused(runner.world)) else {
                 return;
             };
-            runner.canvas(instance.entity, Canvas::begin_tick);
+            runner.canvas(instance, Canvas::begin_tick);
             runner.run(instance, |vm| {
                 vm.tick_script(script);
                 Ok(())
@@ -59,7 +65,7 @@ pub(crate) fn tick(world: &mut World) {
                 runner.call(instance, Hook::Tick, ());
             }
         });
-        host.engine.input().phase = Phase::Frame;
+        host.runtime.engine.input().phase = Phase::Frame;
     });
 }
 
@@ -71,9 +77,9 @@ pub(crate) fn update(world: &mut World) {
             (host.times.game, world.get_resource::<Time>().map_or(Duration::ZERO, Time::delta));
         host.times.game = before.saturating_add(delta);
         let dt = (host.times.game.as_millis() - before.as_millis()) as i64;
-        let unread = Unread::take(&host.ecs, world);
+        let unread = Unread::take(&host.runtime.ecs, world);
         host.for_each(world, |runner, instance| {
-            runner.canvas(instance.entity, Canvas::end_ticks);
+            runner.canvas(instance, Canvas::end_ticks);
             if instance.is_paused(runner.world) || !unread.deliver(runner, instance) {
                 return;
             }
@@ -98,5 +104,12 @@ pub(crate) fn render(world: &mut World) {
 }
 
 pub(crate) fn end_all(world: &mut World) {
-    ScriptHost::scope(world, |host, world| host.end_where(world, |_, _| true));
+    ScriptHost::scope(world, |host, world| {
+        host.end_where(world, |_, _| true);
+        host.settings.write_now();
+    });
+}
+
+pub(crate) fn write_settings(host: NonSend<ScriptHost>) {
+    host.settings.write_soon();
 }

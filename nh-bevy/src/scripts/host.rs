@@ -8,16 +8,20 @@ use std::time::Duration;
 use bevy::ecs::entity::EntityHashMap;
 use bevy::platform::time::Instant;
 use bevy::prelude::*;
-use nh_core::{Limits, Program, Vm, escape_controls};
+use nh_core::{Compiler, Limits, Program, Vm, escape_controls};
 use nh_engine::Engine;
 use serde::{Deserialize, Serialize};
 
+use super::between;
 use super::component::ScriptCanvas;
 use super::instance::Instance;
 use super::reporter::Reporter;
 use super::runner::InstanceRunner;
-use crate::ecs::{EcsAccess, Remains};
-use crate::reflect::AssetValues;
+use super::runtime::Runtime;
+use crate::ecs::{EcsAccess, Pool, Remains};
+use crate::reflect::{HostValues, register_colour_functions};
+use crate::running::SharedRunning;
+use crate::settings::Settings;
 use crate::{NhScript, Script, Scripts};
 
 /// The log shows this many bytes of a printed line.
@@ -47,10 +51,13 @@ pub(super) struct Times {
 /// The VM and its instances. It is a non-send resource, because a VM stays on one thread.
 pub(crate) struct ScriptHost {
     pub(crate) vm: Vm,
-    pub(crate) engine: Engine,
+    pub(crate) runtime: Rc<Runtime>,
     pub(crate) reporter: Reporter,
-    pub(crate) ecs: Rc<EcsAccess>,
-    pub(crate) assets: Rc<AssetValues>,
+    pub(crate) settings: Rc<Settings>,
+    /// What every mod starts out with: nh's own functions and constants, and none of the game's.
+    pub(crate) plain: Compiler,
+    /// The pool of each mod, at its id less one.
+    pub(super) mod_pools: Vec<Rc<Pool>>,
     /// Finds the `Script`s that have no instance yet.
     pub(super) unattached: QueryState<Entity, (With<Script>, Without<ScriptCanvas>)>,
     pub(crate) retries_failed_hooks: bool,
@@ -89,13 +96,23 @@ impl ScriptHost {
             elapsed.saturating_add(read_at.map_or(Duration::ZERO, |at| at.elapsed())).as_millis()
                 as i64
         });
+        let running = SharedRunning::default();
+        let runtime = Rc::new(Runtime {
+            engine,
+            ecs: EcsAccess::install(&mut vm, world, running.clone(), may_despawn_any),
+            values: HostValues::install(&mut vm, world, running.clone()),
+            started: default(),
+        });
+        between::register(&mut vm, runtime.clone());
+        register_colour_functions(&mut vm);
         Self {
-            ecs: EcsAccess::install(&mut vm, world, may_despawn_any),
-            assets: AssetValues::install(&mut vm, world.resource::<AssetServer>().clone()),
+            runtime,
+            settings: Settings::install(&mut vm, running),
+            plain: vm.compiler(),
+            mod_pools: Vec::new(),
             unattached: world.query_filtered(),
             retries_failed_hooks: false,
             vm,
-            engine,
             reporter: Reporter::new(error_overlay),
             instances: Vec::new(),
             positions: EntityHashMap::new(),
@@ -120,12 +137,9 @@ impl ScriptHost {
         }
     }
 
-    #[cfg(feature = "render")]
-    pub(crate) fn asset_of(&self, script: nh_core::ScriptId) -> Option<AssetId<NhScript>> {
-        self.instances
-            .iter()
-            .find(|instance| instance.script == Some(script))
-            .map(|found| found.asset)
+    /// The pool of the instance on `carrier`.
+    pub(crate) fn pool_of(&self, carrier: Entity) -> Option<&Rc<Pool>> {
+        Some(&self.instances[*self.positions.get(&carrier)?].pool)
     }
 
     /// Borrows the host as a runner and its instances, so that both can be used at once.
@@ -133,12 +147,9 @@ impl ScriptHost {
         &'a mut self,
         world: &'a mut World,
     ) -> (InstanceRunner<'a>, &'a mut [Instance]) {
-        let Self { vm, engine, ecs, reporter, instances, assets, .. } = self;
+        let Self { vm, runtime, reporter, instances, .. } = self;
         let retries_failed_hooks = self.retries_failed_hooks;
-        (
-            InstanceRunner { vm, engine, ecs, assets, reporter, world, retries_failed_hooks },
-            instances,
-        )
+        (InstanceRunner { vm, runtime, reporter, world, retries_failed_hooks }, instances)
     }
 
     /// Runs `work` on each instance whose entity still has its script.

@@ -1,5 +1,7 @@
 //! One instance of a script, and how it is tied to its entity.
 
+use std::rc::Rc;
+
 use bevy::ecs::change_detection::{MAX_CHANGE_AGE, Tick};
 use bevy::ecs::entity_disabling::DefaultQueryFilters;
 use bevy::prelude::*;
@@ -8,8 +10,11 @@ use nh_core::{Program, ScriptId};
 
 use super::component::{Script, ScriptCanvas, ScriptOf, ScriptOrder, ScriptPaused};
 use super::hooks::HookSet;
+use super::runtime::{Identity, Runtime, Started};
 use crate::NhScript;
 use crate::assets::Version;
+use crate::ecs::Pool;
+use crate::running::Running;
 
 /// The state of its asset that an instance has last acted on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,6 +38,9 @@ pub(super) struct Instance {
     pub(super) rank: (ScriptOrder, u64),
     /// The entity that the script knows as `self`.
     pub(super) this: Entity,
+    pub(super) pool: Rc<Pool>,
+    /// Whether a script gave the carrier this `Script`, rather than the game.
+    pub(super) is_heir: bool,
     pub(super) seen: Seen,
     /// Whether the latest version of the asset failed to compile or to load.
     pub(super) is_behind: bool,
@@ -46,7 +54,12 @@ pub(super) struct Instance {
 }
 
 impl Instance {
-    pub(super) fn new(entity: Entity, script: &Ref<'_, Script>, serial: u64) -> Self {
+    pub(super) fn new(
+        entity: Entity,
+        script: &Ref<'_, Script>,
+        serial: u64,
+        pool: Rc<Pool>,
+    ) -> Self {
         let (hooks, started) = Default::default();
         Self {
             entity,
@@ -54,6 +67,8 @@ impl Instance {
             added: script.added(),
             rank: (ScriptOrder(0), serial),
             this: entity,
+            pool,
+            is_heir: false,
             seen: Seen::Nothing,
             is_behind: false,
             script: None,
@@ -63,8 +78,28 @@ impl Instance {
         }
     }
 
-    /// Switches on every hook that `program` has, including those that had failed.
-    pub(super) fn take_hooks_of(&mut self, program: &Program) {
+    #[inline]
+    pub(super) fn identity(&self) -> Identity {
+        let Self { entity: carrier, this, asset, ref pool, .. } = *self;
+        Identity {
+            running: Running { carrier, this, asset, of_mod: pool.of_mod() },
+            pool: pool.clone(),
+        }
+    }
+
+    /// Notes that the script now runs `program`. This switches on every hook, including those that
+    /// had failed, and lets other scripts call its functions.
+    pub(super) fn take_on(&mut self, runtime: &Runtime, world: &mut World, program: &Program) {
+        let started = Started {
+            carrier: self.entity,
+            asset: self.asset,
+            pool: self.pool.clone(),
+            program: program.clone(),
+        };
+        runtime.started.borrow_mut().extend(self.script.map(|script| (script, started)));
+        if let Some(mut canvas) = world.get_mut::<ScriptCanvas>(self.entity) {
+            canvas.script = self.script;
+        }
         self.hooks = HookSet::of(program);
         self.update_takes_dt = program.parameter_count(Hook::Update.name()) != Some(0);
     }

@@ -9,23 +9,30 @@ use std::collections::HashMap;
 
 use bevy::asset::LoadState;
 use bevy::prelude::*;
-use nh_core::raw::{self, Hook};
+use nh_core::raw::{self, Hook, mods};
 use nh_core::{Error, Program, ScriptId};
 
-use super::component::{ScriptCanvas, ScriptGlobals};
+use super::component::{Script, ScriptCanvas};
 use super::host::ScriptHost;
 use super::instance::{Instance, Seen};
 use super::runner::InstanceRunner;
-use crate::NhScript;
-use crate::ecs::Remains;
+use crate::ecs::{Remains, SpawnOrder};
+use crate::mods::InMod;
+use crate::{NhScript, ScriptGlobals};
 
 impl ScriptHost {
     /// Ends the instances that have lost their component, and makes one for each new component.
     pub(super) fn follow_components(&mut self, world: &mut World) {
         self.end_where(world, |world, instance| !instance.is_attached(world));
         let mut new: Vec<_> = self.unattached.iter(world).collect();
-        new.sort_unstable_by_key(|entity| entity.index_u32());
+        new.sort_unstable_by_key(|&entity| {
+            (world.get::<SpawnOrder>(entity).copied(), entity.index_u32())
+        });
         new.into_iter().for_each(|entity| _ = self.attach(world, entity));
+        self.runtime.ecs.heirs.borrow_mut().retain(|&heir, _| {
+            let instance = self.positions.get(&heir).map(|&at| &self.instances[at]);
+            world.get::<Script>(heir).is_some() && instance.is_none_or(|it| !it.is_attached(world))
+        });
         self.instances.iter_mut().for_each(|instance| instance.refresh(world));
         if !self.instances.is_sorted_by_key(|instance| instance.rank) {
             self.instances.sort_by_key(|instance| instance.rank);
@@ -47,11 +54,23 @@ impl ScriptHost {
         }
         let mut carrier = world.get_entity_mut(entity).ok()?;
         self.attached_ever += 1;
-        let mut instance = Instance::new(entity, &carrier.get_ref()?, self.attached_ever);
-        let mut canvas =
-            ScriptCanvas { io: self.engine.new_script(), serial: self.attached_ever, ..default() };
-        canvas.io.canvas.begin_frame(self.vm.limits(), self.engine.input().screen);
-        carrier.insert(canvas);
+        let is_heir = self.runtime.ecs.heirs.borrow().contains_key(&entity);
+        let pool = self.pool_for(entity, carrier.get()?);
+        let mut instance = Instance::new(entity, &carrier.get_ref()?, self.attached_ever, pool);
+        instance.is_heir = is_heir;
+        let mut canvas = ScriptCanvas {
+            io: self.runtime.engine.new_script(),
+            serial: self.attached_ever,
+            ..default()
+        };
+        canvas.io.canvas.begin_frame(
+            mods::limits(&self.vm, instance.pool.of_mod()),
+            self.runtime.engine.input().screen,
+        );
+        match instance.pool.mark {
+            Some(mark) => carrier.insert_if_new(InMod { is_spawned: false, ..mark }).insert(canvas),
+            None => carrier.insert(canvas),
+        };
         instance.refresh(world);
         self.positions.insert(entity, self.instances.len());
         self.instances.push(instance);
@@ -96,11 +115,14 @@ impl ScriptHost {
                     vm.unload(script);
                     Ok(())
                 });
+                runner.runtime.started.borrow_mut().remove(&script);
             }
             Remains::show(runner.world, None);
             runner.reporter.forget(instance.entity);
-            runner.ecs.forget(instance.entity);
             if let Ok(mut carrier) = runner.world.get_entity_mut(instance.entity) {
+                if carrier.get::<InMod>().is_some_and(|mark| !mark.is_spawned) {
+                    carrier.remove::<InMod>();
+                }
                 carrier.remove::<ScriptCanvas>();
             }
         }
@@ -193,8 +215,10 @@ impl InstanceRunner<'_> {
     }
 
     fn start(&mut self, instance: &mut Instance, program: &Program) -> bool {
-        let globals = self.world.get::<ScriptGlobals>(instance.entity).cloned().unwrap_or_default();
-        instance.script = self.run(instance, |vm| vm.load_with(program, &globals.0));
+        let globals =
+            self.world.get(instance.entity).map(ScriptGlobals::starting_values).unwrap_or_default();
+        let budget = instance.pool.budget.clone();
+        instance.script = self.run(instance, |vm| mods::load(vm, budget, program, &globals));
         if instance.script.is_some() {
             self.reporter.loaded(self.world, instance, program);
             self.adopt_hooks(instance, program);
@@ -229,7 +253,7 @@ impl InstanceRunner<'_> {
     /// Switches on every hook of `program`, and runs `game_init` and `main` if they have not run
     /// yet.
     fn adopt_hooks(&mut self, instance: &mut Instance, program: &Program) {
-        instance.take_hooks_of(program);
+        instance.take_on(self.runtime, self.world, program);
         if !instance.started.has(Hook::Init) && instance.is_attached(self.world) {
             let has_run = self.call(instance, Hook::Init, ());
             instance.started.set(Hook::Init, has_run);

@@ -1,5 +1,6 @@
 //! Running scripts: one instance for each [`Script`] component, all in one VM.
 
+mod between;
 mod calls;
 mod component;
 mod delivery;
@@ -8,21 +9,30 @@ mod hooks;
 mod host;
 mod instance;
 mod lifecycle;
+mod mods;
 mod named_assets;
 mod reporter;
 mod runner;
+mod runtime;
 mod snapshot;
+mod sound_news;
 mod stats;
 
-pub(crate) use calls::run_queued;
 pub use calls::{ScriptCommands, ScriptWorld};
+pub(crate) use calls::{between_scripts, run_queued};
 #[cfg(feature = "render")]
-pub(crate) use component::{CanvasSize, ScriptCanvas};
-pub use component::{Script, ScriptGlobals, ScriptOf, ScriptOrder, ScriptPaused, Scripts};
-pub(crate) use frame::{begin_frame, end_all, render, tick, update};
+pub(crate) use component::CanvasSize;
+#[cfg(any(feature = "render", feature = "sound"))]
+pub(crate) use component::ScriptCanvas;
+pub use component::{Script, ScriptOf, ScriptOrder, ScriptPaused, Scripts};
+pub(crate) use frame::{begin_frame, end_all, render, tick, update, write_settings};
 pub(crate) use host::ScriptHost;
+pub(crate) use mods::despawn_spawned;
+pub use named_assets::named_assets_are_loaded;
 pub(crate) use named_assets::settle_named_assets;
 pub(crate) use snapshot::SceneLink;
 pub use snapshot::ScriptSnapshot;
+#[cfg(feature = "sound")]
+pub(crate) use sound_news::{SoundNews, Speaker};
 pub use stats::ScriptStats;
 pub(crate) use stats::publish_stats;

@@ -1,58 +1,47 @@
-//! The one place where script code runs.
+//! Runs an instance's code, and reports what goes wrong.
 
 use bevy::prelude::*;
-use nh_core::raw::Hook;
+use nh_core::raw::{Hook, mods};
 use nh_core::{Args, Error, Vm};
-use nh_engine::{Canvas, Engine};
+use nh_engine::Canvas;
 
 use super::component::ScriptCanvas;
 use super::instance::Instance;
 use super::reporter::Reporter;
-use crate::ecs::{EcsAccess, Running};
-use crate::reflect::AssetValues;
+use super::runtime::{Identity, Runtime};
 
 /// The world, and the parts of the host that it takes to run an instance's code.
 pub(super) struct InstanceRunner<'a> {
     pub(super) vm: &'a mut Vm,
-    pub(super) engine: &'a Engine,
-    pub(super) ecs: &'a EcsAccess,
+    pub(super) runtime: &'a Runtime,
     pub(super) reporter: &'a mut Reporter,
     pub(super) world: &'a mut World,
-    pub(super) assets: &'a AssetValues,
     pub(super) retries_failed_hooks: bool,
 }
 
 impl InstanceRunner<'_> {
-    /// Runs `edit` on the entity's canvas, if it has one.
-    pub(super) fn canvas(&mut self, entity: Entity, edit: impl FnOnce(&mut Canvas)) {
-        if let Some(mut canvas) = self.world.get_mut::<ScriptCanvas>(entity) {
-            edit(&mut canvas.io.canvas);
+    /// Runs `edit` on the instance's canvas, if it has one.
+    pub(super) fn canvas(&mut self, instance: &Instance, edit: impl FnOnce(&mut Canvas)) {
+        if let Some(ScriptCanvas { io, .. }) =
+            self.world.get_mut(instance.entity).map(Mut::into_inner)
+        {
+            let others = instance.pool.painted.get().minus(io.usage());
+            edit(&mut io.canvas);
+            instance.pool.painted.set(others.plus(io.usage()));
         }
     }
 
-    /// Runs an instance's code with the world lent to it, and reports the errors of its tasks.
-    pub(super) fn attempt<T>(&mut self, instance: &Instance, code: impl FnOnce(&mut Vm) -> T) -> T {
-        let entity = instance.entity;
-        self.ecs.running.set(Running { carrier: entity, this: instance.this });
-        self.assets.running.set((entity, instance.asset));
-        let mut spare;
-        let io = match self.world.get_mut::<ScriptCanvas>(entity) {
-            Some(canvas) => &mut canvas.into_inner().io,
-            // The entity is gone, and its last code paints nowhere.
-            None => {
-                spare = self.engine.new_script();
-                spare.canvas.begin_frame(self.vm.limits(), Vec2::ZERO);
-                &mut spare
-            }
-        };
-        self.engine.exchange(io);
-        let result = self.vm.with_context(self.world, code);
-        match self.world.get_mut::<ScriptCanvas>(entity) {
-            Some(mut canvas) => self.engine.exchange(&mut canvas.io),
-            None => self.engine.exchange(&mut default()),
-        }
+    /// Runs a script's code with the world lent to it, and reports the errors of its tasks and of
+    /// those that it has started in other scripts.
+    pub(super) fn attempt<T>(&mut self, script: &Identity, code: impl FnOnce(&mut Vm) -> T) -> T {
+        let result = self.runtime.run_as(self.vm, self.world, script, code);
         for error in self.vm.take_errors() {
-            self.reporter.failed(self.world, entity, error);
+            let culprit = error.script().and_then(|it| self.runtime.identity_of(self.world, it));
+            self.reporter.failed(
+                self.world,
+                culprit.as_ref().unwrap_or(script).running.carrier,
+                error,
+            );
         }
         result
     }
@@ -64,7 +53,7 @@ impl InstanceRunner<'_> {
         instance: &Instance,
         code: impl FnOnce(&mut Vm) -> Result<T, Error>,
     ) -> Option<T> {
-        self.attempt(instance, code)
+        self.attempt(&instance.identity(), code)
             .map_err(|error| self.reporter.failed(self.world, instance.entity, error))
             .ok()
     }
@@ -75,8 +64,10 @@ impl InstanceRunner<'_> {
         let Some(script) = instance.script.filter(|_| instance.hooks.has(hook)) else {
             return false;
         };
+        // Others in its pool may have burnt the frame's fuel, which is no fault of this hook's.
+        let is_starved = mods::has_had_runaway(self.vm, &instance.pool.budget);
         let has_run = self.run(instance, |vm| vm.call::<()>(script, hook.name(), args)).is_some();
-        instance.hooks.set(hook, has_run || self.retries_failed_hooks);
+        instance.hooks.set(hook, has_run || is_starved || self.retries_failed_hooks);
         has_run
     }
 }

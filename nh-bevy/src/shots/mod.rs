@@ -1,7 +1,7 @@
 //! Gives scripts a field of shots, and tells the game when they touch its player.
 //!
-//! The shots themselves live in the engine's `Scene`. The `ShotField` resource is the game's view
-//! of it: the game's settings and requests are copied to the scene before scripts run, and the
+//! The shots themselves live in the engine's `Scene`s, one for each mod. The `ShotField` resource is the game's view
+//! of them: the game's settings and requests are copied to the scene before scripts run, and the
 //! counts and enemies are copied back after each tick.
 
 mod sheet;
@@ -9,6 +9,7 @@ mod sheet;
 use bevy::prelude::*;
 use nh_shots::{Circle, Player, Scene, Touch};
 
+use crate::mods::ModId;
 use crate::scripts::{SceneLink, ScriptHost};
 use crate::{NhApp, NhSystems};
 
@@ -39,7 +40,8 @@ pub struct ShotField {
     pub graze_radius: f32,
     /// Whether shots hit and graze the player. The default is `true`.
     pub is_vulnerable: bool,
-    /// The most shots that all scripts together may have on the field. The default is 500,000.
+    /// The most shots that the scripts in no mod may have on the field together. The default is
+    /// 500,000. Each mod has [a capacity of its own](crate::ScriptMod::with_shot_capacity).
     pub capacity: usize,
     /// The game's own pictures for shots. While the sheet is loading, no script starts or reloads.
     pub sheet: Option<Handle<ShotSheet>>,
@@ -155,7 +157,7 @@ impl Plugin for ShotsPlugin {
     fn build(&self, app: &mut App) {
         let host =
             app.world().get_non_send::<ScriptHost>().expect("add ShotsPlugin after NhPlugin");
-        let engine = host.engine.clone();
+        let engine = host.runtime.engine.clone();
         app.configure_scripts(|vm| engine.register_shots(vm))
             .init_resource::<ShotField>()
             .insert_resource(SceneLink { catch_up, loaded })
@@ -183,27 +185,33 @@ impl Plugin for ShotsPlugin {
 impl ShotField {
     /// Copies the game's settings to the scene, and carries out the strikes and the clearing that
     /// the game has asked for since scripts last ran.
-    fn write_to(&mut self, scene: &mut Scene) {
-        self.strikes.drain(..).for_each(|(shot, damage)| scene.strike(shot, damage));
-        if std::mem::take(&mut self.is_to_be_cleared) {
-            scene.clear_shots();
+    fn write_to(&mut self, scenes: &mut [Scene]) {
+        for (shot, damage) in self.strikes.drain(..) {
+            scenes.iter_mut().any(|scene| scene.strike(shot, damage));
         }
-        let field = &mut scene.field;
-        (field.size, field.capacity) = (self.size.as_dvec2(), self.capacity);
-        field.player = Player {
-            position: self.player.as_dvec2(),
-            hit_radius: self.hit_radius.into(),
-            graze_radius: self.graze_radius.into(),
-            is_vulnerable: self.is_vulnerable,
-        };
+        if std::mem::take(&mut self.is_to_be_cleared) {
+            scenes.iter_mut().for_each(Scene::clear_shots);
+        }
+        scenes[ModId::NONE.0].field.capacity = self.capacity;
+        for Scene { field, .. } in scenes {
+            field.size = self.size.as_dvec2();
+            field.player = Player {
+                position: self.player.as_dvec2(),
+                hit_radius: self.hit_radius.into(),
+                graze_radius: self.graze_radius.into(),
+                is_vulnerable: self.is_vulnerable,
+            };
+        }
     }
 
-    /// Copies from the scene what the game may read: the counts, the time limit and the enemies.
-    fn read_from(&mut self, scene: &Scene) {
-        (self.alive, self.fired) = (scene.field.alive(), scene.field.fired());
-        self.ticks_left = scene.time_left();
-        self.weak_spots = scene.enemies().flat_map(|enemy| enemy.weak_spots).copied().collect();
-        let enemies = scene.enemies().map(|enemy| ShotEnemy {
+    /// Copies from the scenes what the game may read: the counts, the time limit and the enemies.
+    fn read_from(&mut self, scenes: &[Scene]) {
+        self.alive = scenes.iter().map(|scene| scene.field.alive()).sum();
+        self.fired = scenes.iter().map(|scene| scene.field.fired()).fold(0, u64::saturating_add);
+        self.ticks_left = scenes.iter().find_map(Scene::time_left);
+        let enemies = || scenes.iter().flat_map(Scene::enemies);
+        self.weak_spots = enemies().flat_map(|enemy| enemy.weak_spots).copied().collect();
+        let enemies = enemies().map(|enemy| ShotEnemy {
             position: enemy.position.as_vec2(),
             life: enemy.life as f32,
             full_life: enemy.full_life as f32,
@@ -213,33 +221,33 @@ impl ShotField {
     }
 }
 
-fn catch_up(world: &mut World, scene: &mut Scene) {
+fn catch_up(world: &mut World, scenes: &mut [Scene]) {
     if let Some(mut field) = world.get_resource_mut::<ShotField>() {
-        field.write_to(scene);
+        field.write_to(scenes);
     }
 }
 
-fn loaded(world: &mut World, scene: &Scene) {
+fn loaded(world: &mut World, scenes: &[Scene]) {
     if let Some(mut field) = world.get_resource_mut::<ShotField>() {
-        field.player = scene.field.player.position.as_vec2();
-        field.read_from(scene);
+        field.player = scenes[ModId::NONE.0].field.player.position.as_vec2();
+        field.read_from(scenes);
     }
 }
 
 fn copy_settings(host: NonSend<ScriptHost>, mut field: ResMut<ShotField>) {
-    field.write_to(&mut host.engine.shots().scene());
+    field.write_to(&mut host.runtime.engine.shots().scenes());
 }
 
-/// Moves the scene on by one tick, and sends a message for each hit and graze.
+/// Moves the scenes on by one tick, and sends a message for each hit and graze.
 fn tick(
     host: NonSend<ScriptHost>,
     mut field: ResMut<ShotField>,
     mut hits: MessageWriter<PlayerHit>,
     mut grazes: MessageWriter<PlayerGrazed>,
 ) {
-    let (mut scene, mut contacts) = (host.engine.shots().scene(), Vec::new());
-    scene.tick(&mut contacts);
-    field.read_from(&scene);
+    let (mut scenes, mut contacts) = (host.runtime.engine.shots().scenes(), Vec::new());
+    scenes.iter_mut().for_each(|scene| scene.tick(&mut contacts));
+    field.read_from(&scenes);
     for contact in contacts {
         let position = contact.position.as_vec2();
         match contact.touch {

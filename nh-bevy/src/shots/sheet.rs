@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use bevy::asset::io::Reader;
 use bevy::asset::{AssetLoader, LoadContext, LoadState};
 use bevy::prelude::*;
-use nh_shots::OwnShape;
+use nh_shots::{OwnShape, Scene};
 use serde::Deserialize;
 
 use super::ShotField;
@@ -115,8 +115,8 @@ impl AssetLoader for SheetLoader {
 pub(crate) struct Cells {
     #[cfg(feature = "render")]
     pub(crate) image: Option<AssetId<Image>>,
-    /// Indexed by the number that the field has given to each picture's name.
-    pub(crate) by_number: Vec<Option<Cell>>,
+    /// Indexed by mod, and then by the number that its field has given to each picture's name.
+    pub(crate) by_number: Vec<Vec<Option<Cell>>>,
     /// The sheet that these pictures were taken from.
     source: Option<AssetId<ShotSheet>>,
 }
@@ -136,18 +136,24 @@ pub(super) fn follow(
         && wanted.is_some_and(|id| {
             matches!(server.load_state(id), LoadState::Loading | LoadState::Loaded)
         });
-    if host.holds_starts || (cells.source == wanted && !sheets.is_changed()) {
+    let mut scenes = host.runtime.engine.shots().scenes();
+    let is_current =
+        cells.source == wanted && !sheets.is_changed() && cells.by_number.len() == scenes.len();
+    if host.holds_starts || is_current {
         return;
     }
-    let shots = sheet.into_iter().flat_map(|sheet| &sheet.shots);
-    let mut field = host.engine.shots().field();
-    let mut by_number = Vec::new();
-    for (name, cell) in shots {
-        if let Some(OwnShape { number, .. }) = field.sheet.define(name, cell.hit_radius()) {
-            by_number.resize(by_number.len().max(usize::from(number) + 1), None);
-            by_number[usize::from(number)] = Some(*cell);
+    let define = |scene: &mut Scene| {
+        let mut by_number = Vec::new();
+        for (name, cell) in sheet.into_iter().flat_map(|sheet| &sheet.shots) {
+            if let Some(OwnShape { number, .. }) = scene.field.sheet.define(name, cell.hit_radius())
+            {
+                by_number.resize(by_number.len().max(usize::from(number) + 1), None);
+                by_number[usize::from(number)] = Some(*cell);
+            }
         }
-    }
+        by_number
+    };
+    let by_number = scenes.iter_mut().map(define).collect();
     *cells = Cells {
         #[cfg(feature = "render")]
         image: sheet.map(|sheet| sheet.image.id()),

@@ -1,13 +1,13 @@
 //! Puts together a Bevy app with no more in it than a run needs.
 
 use std::io::IsTerminal;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use bevy::app::{ScheduleRunnerPlugin, TerminalCtrlCHandlerPlugin};
 use bevy::asset::AssetMetaCheck;
-use bevy::image::{CompressedImageFormats, ImageLoader};
 use bevy::log::tracing_subscriber::fmt;
 use bevy::log::{Level, LogPlugin};
 use bevy::prelude::*;
@@ -21,12 +21,20 @@ use signal_hook::consts::SIGTERM;
 
 use super::display::Display;
 use super::location::Location;
-use super::{arena, fonts, stats};
+use super::{arena, fonts, stage, stats};
 use crate::arguments::{Play, Size};
 use crate::{output, profile};
 
 /// The length of a tick: 1/60 s, rounded up so that sixty make a whole second.
 pub(super) const TICK: Duration = Duration::from_nanos(16_666_667);
+
+const MOST_SETTINGS_BYTES: usize = 1 << 20;
+
+/// Where the script's settings are kept. A run of `--frames` must not depend on an earlier one.
+fn settings_file(arguments: &Play) -> Option<PathBuf> {
+    let beside = || arguments.file.with_extension("settings.ron");
+    arguments.settings_file.clone().or_else(|| arguments.frames.is_none().then(beside))
+}
 
 fn log() -> LogPlugin {
     LogPlugin {
@@ -61,7 +69,6 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
             let window = Window { title, resolution: (width, height).into(), ..default() };
             let windows = WindowPlugin { primary_window: Some(window), ..default() };
             app.add_plugins(DefaultPlugins.set(log()).set(assets).set(windows));
-            app.world_mut().spawn((Camera2d, Msaa::Off));
         }
         Display::Offscreen => {
             require_gpu()?;
@@ -72,6 +79,10 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
             };
             let render = RenderPlugin { synchronous_pipeline_compilation: true, ..default() };
             let plugins = DefaultPlugins.set(log()).set(assets).set(windows).set(render);
+            #[cfg(feature = "sound")]
+            let plugins = plugins.disable::<bevy::audio::AudioPlugin>();
+            #[cfg(feature = "gamepads")]
+            let plugins = plugins.disable::<GilrsPlugin>();
             app.add_plugins(plugins.disable::<WinitPlugin>().disable::<PipelinedRenderingPlugin>());
         }
         Display::None => {
@@ -81,10 +92,6 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
                 assets,
                 TerminalCtrlCHandlerPlugin,
             ));
-            // Nothing is drawn, but a sprite may still name its assets.
-            app.init_asset::<Image>()
-                .init_asset::<TextureAtlasLayout>()
-                .register_asset_loader(ImageLoader::new(CompressedImageFormats::NONE));
         }
     }
 
@@ -93,14 +100,12 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
         .with_gl(true)
         .with_error_overlay(display == Display::Window)
         .with_screen_size(Vec2::new(width as f32, height as f32));
+    let scripts = settings_file(arguments)
+        .into_iter()
+        .fold(scripts, |scripts, file| scripts.with_settings_file(file, MOST_SETTINGS_BYTES));
     let mut difficulty = Ok(());
     app.add_plugins(scripts)
-        .insert_resource(ClearColor(Color::BLACK))
         .insert_resource(Time::<Fixed>::from_duration(TICK))
-        .expose_to_scripts::<Transform>()
-        .expose_to_scripts::<Name>()
-        .expose_to_scripts::<Visibility>()
-        .expose_to_scripts::<Sprite>()
         .add_systems(Last, output::flush)
         .configure_scripts(|vm| {
             arguments.settings.seed(vm);
@@ -109,6 +114,7 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
                 .on_print(|_, line| output::print(line))
                 .set_difficulty(arguments.settings.difficulty());
         });
+    stage::add(&mut app, display);
     arena::add(
         &mut app,
         Vec2::new(width as f32, height as f32),

@@ -3,16 +3,19 @@
 use std::process::ExitCode;
 use std::time::Duration;
 
-use bevy::asset::LoadState;
+use bevy::asset::{LoadState, handle_internal_asset_events};
 use bevy::prelude::*;
+use bevy::state::state::StateTransitionSystems;
 use bevy::time::TimeUpdateStrategy;
 use nh_bevy::prelude::*;
+use nh_bevy::raw::named_assets_are_loaded;
 
 use super::app::{self, TICK, update_until};
 use super::display::Display;
 use super::location::Location;
 use super::saves::{self, SavedGame};
 use super::screenshot::Photographer;
+use super::stage::Quit;
 use crate::Outcome;
 use crate::arguments::Play;
 
@@ -21,18 +24,21 @@ use crate::arguments::Play;
 #[derive(Resource, PartialEq)]
 struct ScriptsRun(bool);
 
-/// Whether the script has loaded, and whether anything has failed, which decide the exit status.
+/// What scripts have done that ends the run, or decides its exit status.
 #[derive(Resource, Default)]
 struct Tally {
     has_loaded: bool,
     has_failed: bool,
+    has_quit: bool,
 }
 
 fn keep_tally(
     mut tally: ResMut<Tally>,
     mut loads: MessageReader<ScriptLoaded>,
     mut failures: MessageReader<ScriptFailed>,
+    mut quits: MessageReader<Quit>,
 ) {
+    tally.has_quit |= quits.read().count() > 0;
     tally.has_loaded |= loads.read().count() > 0;
     tally.has_failed |= failures.read().count() > 0;
 }
@@ -41,6 +47,14 @@ fn set_running(app: &mut App, is_running: bool) {
     let step = if is_running { TICK } else { Duration::ZERO };
     app.insert_resource(ScriptsRun(is_running))
         .insert_resource(TimeUpdateStrategy::ManualDuration(step));
+}
+
+/// Lets no frame pass while assets load, so that a spawned script always starts in the same one.
+fn await_named_assets(world: &mut World) {
+    while !named_assets_are_loaded(world) {
+        std::thread::sleep(Duration::from_millis(1));
+        handle_internal_asset_events(world);
+    }
 }
 
 pub(super) fn run(
@@ -54,6 +68,11 @@ pub(super) fn run(
     let are_running = || resource_equals(ScriptsRun(true));
     app.init_resource::<Tally>()
         .add_systems(Last, keep_tally)
+        // A change of state must wait for a frame in which scripts can hear of it.
+        .configure_sets(
+            StateTransition,
+            StateTransitionSystems::DependentTransitions.run_if(are_running()),
+        )
         .configure_sets(PreUpdate, NhSystems::Load.run_if(are_running()))
         .configure_sets(Update, NhSystems::Update.run_if(are_running()))
         .configure_sets(PostUpdate, NhSystems::Render.run_if(are_running()));
@@ -75,15 +94,17 @@ pub(super) fn run(
 
     set_running(&mut app, true);
     for _ in 0..frames {
+        await_named_assets(app.world_mut());
         app.update();
         if !app.world().resource::<Tally>().has_loaded {
             return Ok(ExitCode::FAILURE);
         }
-        if app.should_exit().is_some() {
+        if app.should_exit().is_some() || app.world().resource::<Tally>().has_quit {
             break;
         }
     }
     set_running(&mut app, false);
+    await_named_assets(app.world_mut());
     if let Some(file) = &arguments.save {
         saves::save(app.world_mut(), file)?;
     }

@@ -5,9 +5,11 @@ mod arena;
 mod display;
 mod fonts;
 mod frames;
+mod layout_bounds;
 mod location;
 mod saves;
 mod screenshot;
+mod stage;
 mod stats;
 
 use bevy::prelude::*;
@@ -38,7 +40,23 @@ pub(crate) fn play(arguments: &Play) -> Outcome {
     if let Some(file) = arguments.save.clone() {
         saves::save_on_exit(&mut app, file);
     }
+    let exit = |mut exits: MessageWriter<AppExit>| _ = exits.write(AppExit::Success);
+    app.add_systems(PostUpdate, exit.run_if(on_message::<stage::Quit>));
     Ok(std::process::Termination::report(app.run()))
+}
+
+/// The script that was named on the command line, and the entity that it was put on.
+#[derive(Resource, Clone)]
+struct Played {
+    script: Script,
+    carrier: Entity,
+}
+
+impl Played {
+    /// Whether the script has neither despawned its entity nor put another script there.
+    fn is_running(&self, world: &World) -> bool {
+        world.get::<Script>(self.carrier).is_some_and(|present| present.0 == self.script.0)
+    }
 }
 
 /// Starts the script, or goes on from a saved game if there is one.
@@ -48,11 +66,11 @@ fn begin(
     saved: Option<&SavedGame>,
     arguments: &Play,
 ) -> Result<(), nh_core::Error> {
-    match saved {
-        Some(saved) => saved.load(world, script, arguments.settings.chosen_difficulty())?,
-        None => _ = world.spawn(script),
-    }
-    Ok(())
+    let played = Played { carrier: world.spawn(script.clone()).id(), script };
+    world.insert_resource(played.clone());
+    saved.map_or(Ok(()), |saved| {
+        saved.load(world, played.carrier, arguments.settings.chosen_difficulty())
+    })
 }
 
 /// Sets `XDG_RUNTIME_DIR` if it is unset, as on a server. Without it, Mesa prints a false error

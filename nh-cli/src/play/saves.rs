@@ -1,16 +1,49 @@
 //! `--save` and `--load`.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use bevy::prelude::*;
 use nh_bevy::prelude::*;
+use nh_core::raw::saving::is_default;
 use nh_core::{Error, raw};
+use serde::{Deserialize, Serialize};
 
-use super::arena;
+use super::Played;
+use super::arena::{self, Progress, Tally};
+use super::stage::{self, SavedStage};
 use crate::files::describe;
 use crate::output;
+
+/// What `nh play` adds to a snapshot: all that surrounds the scripts. Every later release must read it.
+#[derive(Serialize, Deserialize)]
+struct SavedArena {
+    has_begun: bool,
+    difficulty: char,
+    tally: Tally,
+    darts: Vec<[f32; 2]>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    stage: SavedStage,
+    #[serde(default, skip_serializing_if = "is_default")]
+    played: PlayedAt,
+    /// The id that scripts knew the camera by.
+    #[serde(default, skip_serializing_if = "is_default")]
+    camera: Option<u64>,
+}
+
+/// Which of a snapshot's scripts was named on the command line.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+enum PlayedAt {
+    Position(usize),
+    /// It had ended, and left the game to the scripts that it had started.
+    Gone,
+}
+
+impl Default for PlayedAt {
+    fn default() -> Self {
+        Self::Position(0)
+    }
+}
 
 /// A snapshot, and the file that errors name it by.
 pub(super) struct SavedGame {
@@ -33,20 +66,39 @@ impl SavedGame {
         Ok(Self { file: file.to_owned(), snapshot })
     }
 
-    /// Restores the saved game. The snapshot's first script goes on as `script`, whatever its file
-    /// was called when it was saved.
+    /// Restores the saved game. The script that was played goes on as that of `carrier`, whatever its
+    /// file was called when it was saved.
     pub(super) fn load(
         &self,
         world: &mut World,
-        script: Script,
+        carrier: Entity,
         difficulty: Option<char>,
     ) -> Result<(), Error> {
-        let (carrier, first) = (world.spawn(script).id(), self.snapshot.carriers().next());
-        let loaded = self.snapshot.game_data().and_then(|arena| {
+        let loaded = self.snapshot.game_data::<SavedArena>().and_then(|saved| {
+            let played = match saved.as_ref().map_or(PlayedAt::default(), |saved| saved.played) {
+                PlayedAt::Position(at) => self.snapshot.carriers().nth(at),
+                PlayedAt::Gone => {
+                    world.despawn(carrier);
+                    None
+                }
+            };
+            let (was, camera) =
+                (saved.as_ref().and_then(|saved| saved.camera), stage::camera(world));
             world.restore_scripts_with(&self.snapshot, |saved| {
-                (Some(saved) == first).then_some(carrier)
+                (Some(saved) == played)
+                    .then_some(carrier)
+                    .or((Some(saved.to_bits()) == was).then_some(camera))
             })?;
-            arena::restore(world, arena, difficulty)
+            if let Some(SavedArena { has_begun, difficulty: level, tally, darts, stage, .. }) =
+                saved
+            {
+                arena::restore(
+                    world,
+                    Progress { has_begun, difficulty: difficulty.unwrap_or(level), tally, darts },
+                );
+                stage::restore(world, stage);
+            }
+            difficulty.map_or(Ok(()), |level| world.set_script_difficulty(level))
         });
         loaded.map_err(|error| refusal("load", &self.file, error.message(), error.help()))
     }
@@ -74,27 +126,16 @@ pub(super) fn check_destination(file: &Path, script: &Path) -> Result<(), Error>
 }
 
 pub(super) fn save(world: &mut World, file: &Path) -> Result<(), Error> {
-    let snapshot = world.save_scripts()?.with_game_data(&arena::save(world))?;
-    replace(file, &snapshot.to_ron())
+    let (snapshot, played) = (world.save_scripts()?, world.resource::<Played>());
+    let position = snapshot.carriers().position(|carrier| carrier == played.carrier);
+    let played =
+        position.filter(|_| played.is_running(world)).map_or(PlayedAt::Gone, PlayedAt::Position);
+    let Progress { has_begun, difficulty, tally, darts } = arena::save(world);
+    let (stage, camera) = (stage::save(world), Some(stage::camera(world).to_bits()));
+    let saved = SavedArena { has_begun, difficulty, tally, darts, stage, played, camera };
+    let snapshot = snapshot.with_game_data(&saved)?;
+    nh_bevy::raw::replace_file(file, &snapshot.to_ron())
         .map_err(|error| refusal("save to", file, &describe(&error), None))
-}
-
-/// Writes `text` to a temporary file and renames that over `file`. So whenever the process is
-/// stopped, the file is either the old one or the new one, whole.
-fn replace(file: &Path, text: &str) -> io::Result<()> {
-    // A link stays a link, and a device or a pipe is not a file to replace.
-    let file = file.canonicalize().unwrap_or_else(|_| file.to_owned());
-    if file.exists() && !file.is_file() {
-        return fs::write(file, text);
-    }
-    let draft = file.with_added_extension(format!("{}.tmp", std::process::id()));
-    let write = || {
-        let mut written = File::create(&draft)?;
-        written.write_all(text.as_bytes())?;
-        written.sync_all()?;
-        fs::rename(&draft, &file)
-    };
-    write().inspect_err(|_| _ = fs::remove_file(&draft))
 }
 
 /// Saves when the window is closed, or at Ctrl-C or `kill`.

@@ -9,9 +9,10 @@ use bevy::prelude::*;
 use bevy::render::render_resource::TextureFormat;
 use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
 use image::ImageFormat;
-use nh_bevy::{CanvasCamera, canvas_images_are_loaded};
+use nh_bevy::canvas_images_are_loaded;
 
 use super::app::update_until;
+use super::stage;
 use crate::arguments::Size;
 
 #[derive(Resource)]
@@ -39,27 +40,33 @@ impl Photographer {
         let image =
             Image::new_target_texture(size.width, size.height, TextureFormat::Rgba8UnormSrgb, None);
         let target = app.world_mut().resource_mut::<Assets<Image>>().add(image);
-        let camera = (Camera2d, Camera { is_active: false, ..default() }, Msaa::Off, CanvasCamera);
-        let camera = app.world_mut().spawn((camera, RenderTarget::from(target.clone()))).id();
+        let camera = stage::camera(app.world_mut());
+        app.world_mut()
+            .entity_mut(camera)
+            .insert((RenderTarget::from(target.clone()), IsDefaultUiCamera));
         Ok(Self { camera, target, file: file.to_owned() })
+    }
+
+    fn set_active(&self, app: &mut App, is_active: bool) {
+        if let Some(mut camera) = app.world_mut().get_mut::<Camera>(self.camera) {
+            camera.is_active = is_active;
+        }
     }
 
     /// Waits for the scripts' images, renders a frame and writes the PNG. Scripts must be standing
     /// still, with their last frame painted.
     pub(super) fn shoot(self, app: &mut App) -> Result<(), Box<dyn Error>> {
         update_until(app, canvas_images_are_loaded);
-        if let Some(mut camera) = app.world_mut().get_mut::<Camera>(self.camera) {
-            camera.is_active = true;
-        }
+        self.set_active(app, true);
         // The camera's own pipelines are asked for in its first frame, and ready in the next.
         app.update();
         app.update();
         let keep = |captured: On<ScreenshotCaptured>, mut commands: Commands| {
             commands.insert_resource(Captured(captured.image.clone()))
         };
-        app.world_mut().spawn(Screenshot::image(self.target)).observe(keep);
+        app.world_mut().spawn(Screenshot::image(self.target.clone())).observe(keep);
         update_until(app, |world| world.contains_resource::<Captured>());
-        app.world_mut().despawn(self.camera);
+        self.set_active(app, false);
 
         let captured = app
             .world_mut()

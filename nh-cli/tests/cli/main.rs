@@ -12,6 +12,10 @@ mod released;
 mod run;
 #[cfg(feature = "play")]
 mod saves;
+#[cfg(all(feature = "sound", target_os = "linux"))]
+mod sound;
+#[cfg(feature = "play")]
+mod stage;
 #[cfg(all(feature = "play", target_os = "linux"))]
 mod text;
 #[cfg(all(feature = "play", target_os = "linux"))]

@@ -1,4 +1,4 @@
-//! Plays the demo game in a real window, on a display of its own, with real key presses.
+//! Plays games in a real window, on a display of its own, with real key presses.
 
 use std::fs;
 use std::process::{Command, Stdio};
@@ -7,6 +7,68 @@ use crate::play::Running;
 use crate::{Folder, assets};
 
 const MISSING: &str = "this test needs Xvfb and xdotool; scripts/test installs them";
+
+/// An X display of 640 by 360.
+pub(crate) struct Screen {
+    name: String,
+    _server: Running,
+}
+
+impl Screen {
+    pub(crate) fn new() -> Self {
+        let mut xvfb = Command::new("Xvfb");
+        xvfb.args(["-displayfd", "1", "-screen", "0", "640x360x24", "-nolisten", "tcp"])
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null());
+        let server = Running::new(xvfb.spawn().expect(MISSING));
+        Self { name: format!(":{}", server.next("")), _server: server }
+    }
+
+    pub(crate) fn play(&self, mut command: Command) -> Running {
+        Running::new(
+            command.args(["--size", "640x360"]).env("DISPLAY", &self.name).spawn().unwrap(),
+        )
+    }
+
+    fn xdotool(&self, arguments: &str) {
+        let mut command = Command::new("xdotool");
+        assert!(
+            command
+                .args(arguments.split(' '))
+                .env("DISPLAY", &self.name)
+                .status()
+                .expect(MISSING)
+                .success()
+        );
+    }
+}
+
+#[test]
+fn a_click_reaches_only_the_script_of_the_sprite_under_the_pointer() {
+    let folder = Folder::with(&[
+        (
+            "toy.nh",
+            "#main() > for x in [-100, 100] >
+                /ecs_spawn/{ Sprite: { custom_size: /vec2/50/50 }, Transform: { translation: /vec3/x/0/0 }, Pickable: {}, Script: \"box.nh\" }.
+            < <",
+        ),
+        (
+            "box.nh",
+            "#main() > /wait/10. /print/\"ready\". <
+            #on_Over() => /print/\"over\".
+            #on_Click(click) => /print/\"click\"/self->Transform->translation->x/click->event->button/(/input_mouse_world/).",
+        ),
+    ]);
+    let screen = Screen::new();
+    let game = screen.play(folder.command("play toy.nh"));
+    game.next("ready");
+    screen.xdotool(
+        "search --sync --onlyvisible --name toy windowfocus --sync mousemove --window %1 430 170",
+    );
+    game.next("over");
+    screen.xdotool("click 3");
+    assert_eq!(game.next("click "), "100.0 Secondary vec2(110.0, 10.0)");
+}
 
 /// Prints the ship's place and the score at every tick, beside what the game does.
 const PROBE: &str = r#"
@@ -20,26 +82,9 @@ fn the_demo_game_answers_keys_and_keeps_its_score_through_an_edit() {
     for file in fs::read_dir(assets().join("dodge")).unwrap().map(Result::unwrap) {
         fs::copy(file.path(), folder.0.path().join(file.file_name())).unwrap();
     }
-    let mut xvfb = Command::new("Xvfb");
-    xvfb.args(["-displayfd", "1", "-screen", "0", "640x360x24", "-nolisten", "tcp"])
-        .stdout(Stdio::piped())
-        .stderr(Stdio::null());
-    let xvfb = Running::new(xvfb.spawn().expect(MISSING));
-    let display = format!(":{}", xvfb.next(""));
-    let xdotool = |arguments: &str| {
-        assert!(
-            Command::new("xdotool")
-                .args(arguments.split(' '))
-                .env("DISPLAY", &display)
-                .status()
-                .expect(MISSING)
-                .success()
-        );
-    };
-
-    let game = Running::new(
-        folder.command("play probe.nh --size 640x360").env("DISPLAY", &display).spawn().unwrap(),
-    );
+    let screen = Screen::new();
+    let (game, xdotool) =
+        (screen.play(folder.command("play probe.nh")), |arguments| screen.xdotool(arguments));
     let state = |word: &str| -> Vec<i64> {
         game.next(word).split_whitespace().map(|n| n.parse().unwrap()).collect()
     };

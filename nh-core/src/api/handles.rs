@@ -5,27 +5,35 @@ use std::fmt;
 use gc_arena::{DynamicRoot, Gc, Rootable};
 
 use super::{Args, FromScript, IntoScript};
-use crate::heap::{Key, Value};
+use crate::heap::{Key, Value, View};
 use crate::vm::{Context, Fault, access};
 use crate::{Error, ScriptId, Vm};
 
 /// A script value that the collector keeps for as long as Rust holds this.
 #[derive(Clone)]
-struct Rooted {
+pub struct Kept {
     /// The script that gave the value, which pays for what is done with it.
     script: ScriptId,
     root: DynamicRoot<Rootable![Value<'_>]>,
 }
 
-impl Rooted {
-    fn new<'gc>(context: &Context<'_, 'gc>, value: Value<'gc>) -> Self {
+impl FromScript for Kept {
+    fn from_script<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Result<Self, Fault> {
+        Ok(Self::new(context, value))
+    }
+}
+
+impl Kept {
+    /// Keeps `value` for the running script.
+    pub fn new<'gc>(context: &Context<'_, 'gc>, value: Value<'gc>) -> Self {
         Self {
             script: context.state.script,
             root: context.handles.stash(context.heap.mc, Gc::new(context.heap.mc, value)),
         }
     }
 
-    fn get<'gc>(&self, context: &Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
+    /// The value. It is an error in another VM.
+    pub fn get<'gc>(&self, context: &Context<'_, 'gc>) -> Result<Value<'gc>, Fault> {
         let value = context.handles.try_fetch(&self.root).map(|value| *value);
         value.map_err(|_| {
             Error::request("this handle belongs to another VM")
@@ -38,13 +46,31 @@ impl Rooted {
 /// A script's function or closure. It follows reloads, and can be called while its script is
 /// loaded.
 #[derive(Clone)]
-pub struct Function(Rooted);
+pub struct Function(Kept);
 
 /// A script's table. Rust and the script see each other's changes.
 #[derive(Clone)]
-pub struct Table(Rooted);
+pub struct Table(Kept);
 
 impl Function {
+    /// The script that gave the function to the host.
+    #[doc(hidden)]
+    pub fn script(&self) -> ScriptId {
+        self.0.script
+    }
+
+    /// Keeps a function for the script that it is written in, whichever script is running.
+    #[doc(hidden)]
+    pub fn at_home<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Result<Self, Fault> {
+        let Self(kept) = Self::from_script(context, value)?;
+        let script = match value.view() {
+            View::Function(script, _) => script,
+            View::Closure(closure) => closure.stamp().script(),
+            _ => kept.script,
+        };
+        Ok(Self(Kept { script, ..kept }))
+    }
+
     /// Calls the function, which must finish without waiting.
     pub fn call<R: FromScript>(&self, vm: &mut Vm, args: impl Args) -> Result<R, Error> {
         vm.call_value(self.0.script, |context| self.0.get(context), args)
@@ -88,7 +114,7 @@ macro_rules! handles {
     ($($type:ident $name:literal $wanted:literal;)*) => {$(
         impl FromScript for $type {
             fn from_script<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Result<Self, Fault> {
-                if value.type_name() == $name { Ok(Self(Rooted::new(context, value))) } else { Err(Fault::mismatch($wanted, value)) }
+                if value.type_name() == $name { Ok(Self(Kept::new(context, value))) } else { Err(Fault::mismatch($wanted, value)) }
             }
         }
 

@@ -20,7 +20,7 @@ pub use class::{Class, Object};
 pub use collections::Variadic;
 pub use convert::{Args, Constant, FromScript, IntoScript, Printed};
 pub use function::{HostFn, HostResult};
-pub use handles::{Function, Table};
+pub use handles::{Function, Kept, Table};
 pub use pending::{Answer, Pending};
 pub use session::Session;
 pub use starting::StartingValues;

@@ -7,7 +7,7 @@ use nh_compiler::catalogue::Family;
 use nh_compiler::environment::{Environment, HostId};
 
 use super::{Constant, HostFn};
-use crate::vm::{Fault, HostBody, HostFunction, Languages, Seeding};
+use crate::vm::{Fault, HostBody, HostFunction, Languages, Mod, ModId, Seeding};
 use crate::{Compiler, Error, Limits, ScriptId, Signature, Vm, danmakufu, stdlib};
 
 static LANGUAGES: Languages = Languages {
@@ -35,13 +35,15 @@ impl Vm {
 
     /// The limits in force.
     pub fn limits(&self) -> &Limits {
-        &self.host.limits
+        &self.environment.limits
     }
 
     /// Replaces the limits. Budgets for a frame change at the next one.
     pub fn set_limits(&mut self, limits: Limits) -> &mut Self {
         self.environment_mut().limits = limits.clone();
-        self.host.limits = limits;
+        if self.host.configured == ModId::NONE {
+            self.host.limits = limits;
+        }
         self
     }
 
@@ -72,13 +74,23 @@ impl Vm {
 
     /// Adds a host function, or replaces the one that it redeclares.
     pub(crate) fn install(&mut self, signature: Signature, body: HostBody) -> HostId {
-        let id = self.environment_mut().declare(signature.clone());
-        let (functions, function) = (&mut self.host.functions, HostFunction { signature, body });
-        match functions.get_mut(id.0 as usize) {
+        self.environment_mut().declare(signature.clone());
+        let host = &mut self.host;
+        let (key, next) = (host.qualified(host.configured, signature.name()), host.functions.len());
+        let id = *host.function_ids.entry(key.clone()).or_insert(HostId(next as u32));
+        let function = HostFunction { key, signature, body };
+        match host.functions.get_mut(id.0 as usize) {
             Some(earlier) => *earlier = function,
-            None => functions.push(function),
+            None => host.functions.push(function),
         }
         id
+    }
+
+    /// A compiler for the scripts of one mod.
+    pub(crate) fn compiler_for(&self, id: ModId) -> Compiler {
+        self.host
+            .find_mod(id)
+            .map_or_else(|| self.compiler(), |it| Compiler(it.environment.clone()))
     }
 
     /// Takes back a registered function. Scripts that name it still compile, but calling it is an
@@ -158,6 +170,9 @@ impl Vm {
     /// level is not among them, it becomes the first.
     pub fn set_difficulty_letters(&mut self, letters: &str) -> &mut Self {
         self.environment_mut().difficulty_letters = letters.to_owned();
+        for Mod { environment, .. } in &mut self.host.mods {
+            Arc::make_mut(environment).difficulty_letters = letters.to_owned();
+        }
         self.host.difficulty_letters = letters.to_owned();
         let level = &mut self.host.difficulty;
         *level = letters.chars().next().filter(|_| !letters.contains(*level)).unwrap_or(*level);

@@ -1,11 +1,14 @@
 //! Reads and makes script values without converting them.
 
+use gc_arena::Gc;
 use glam::{Vec2, Vec3};
+use nh_compiler::bytecode::{Declaration, DeclarationKind, FunctionSlot, SymbolId};
+use nh_compiler::language::FunctionKind;
 
 use super::caller::not_lent;
 use crate::heap::{Array, Handle, Key, Str, Table, Value, View};
 use crate::vm::{Context, Fault, FaultKind, access, foreign};
-use crate::{Caller, Error, Limits, Program, ScriptId};
+use crate::{Caller, Error, Program, ScriptId};
 
 /// What a value is, as far as a host needs to know.
 #[derive(Clone, Copy, PartialEq)]
@@ -88,6 +91,15 @@ impl Fault {
             }
             other => other.into(),
         }
+    }
+
+    /// Moves a mismatch on by one argument, to count a method's object as the first.
+    #[cold]
+    pub fn after_receiver(mut self) -> Self {
+        if let FaultKind::Argument { index, .. } = &mut *self.0 {
+            *index += 1;
+        }
+        self
     }
 
     /// Says which argument a mismatch is about, counting from 0. Any other fault is unchanged.
@@ -177,6 +189,37 @@ impl<'gc> Context<'_, 'gc> {
         self.host.extension.clone()?.downcast().ok()
     }
 
+    /// A table in which the host can keep values for the running script's mod. It is saved with that
+    /// mod's scripts, and a reload updates the structs in it.
+    pub fn host_table(&mut self) -> Value<'gc> {
+        let place = &mut self.shared[self.module.host_table_slot];
+        if place.as_table().is_none() {
+            *place = Table::empty(&self.heap).into();
+        }
+        *place
+    }
+
+    /// The function that makes the running script's `@struct` called `name`, if it has one.
+    pub fn struct_maker(&mut self, name: &str) -> Option<Value<'gc>> {
+        let program = &Gc::as_ref(self.module).program.0;
+        let is_wanted = |&id: &SymbolId| match program.declaration(id) {
+            Declaration { kind: DeclarationKind::Function(chunk), name: own, .. } => {
+                own == name && program.chunk(*chunk).kind == FunctionKind::Struct
+            }
+            _ => false,
+        };
+        let id = program.exports.get(name).copied().filter(is_wanted).or_else(|| {
+            self.fuel.owe(program.declarations.len() / 8);
+            (0..program.declarations.len() as u32).map(SymbolId).find(is_wanted)
+        })?;
+        Some(Value::function(self.stamp.script(), FunctionSlot(self.module.slot(id))))
+    }
+
+    /// The field or the method of a host object that its class knows as `name`.
+    pub fn member(&mut self, object: Value<'gc>, name: &str) -> Result<Value<'gc>, Fault> {
+        foreign::get(self, object, self.text(name))
+    }
+
     /// The script whose task is running.
     pub fn script(&self) -> ScriptId {
         self.state.script
@@ -196,11 +239,6 @@ impl<'gc> Context<'_, 'gc> {
     /// Stops the script's other due tasks from running, for a script that is about to be unloaded.
     pub fn skip_due_tasks(&mut self) {
         self.state.is_leaving = true;
-    }
-
-    /// The limits in force.
-    pub fn limits(&self) -> &Limits {
-        &self.host.limits
     }
 
     /// The code that is running.

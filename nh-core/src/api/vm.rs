@@ -1,6 +1,7 @@
 //! Loading scripts, calling them and running their tasks.
 
 use std::fmt;
+use std::rc::Rc;
 
 use gc_arena::{DynamicRoot, Gc, Rootable};
 
@@ -8,7 +9,7 @@ use super::exports::{export, global_place};
 use super::{Args, FromScript, IntoScript, StartingValues};
 use crate::heap::{self, Status, Value};
 use crate::reload::{self, TaskPolicy};
-use crate::vm::{Context, Outcome, Random, Vm};
+use crate::vm::{Budget, Context, ModId, Outcome, Random, Vm};
 use crate::{Error, Program, Reload, ScriptId, Snapshot, snapshot};
 
 /// A task that the host started, with [`Vm::start`].
@@ -61,10 +62,22 @@ impl Vm {
         program: &Program,
         starting: &StartingValues,
     ) -> Result<ScriptId, Error> {
+        self.load_on(self.new_budget(ModId::NONE), program, starting)
+    }
+
+    /// Loads a script that draws on `budget`.
+    pub(crate) fn load_on(
+        &mut self,
+        budget: Rc<Budget>,
+        program: &Program,
+        starting: &StartingValues,
+    ) -> Result<ScriptId, Error> {
         let may_start_at_one = self.host.languages.rules(program.0.language).starts_random_at_one();
         let random = Random::for_script(self.host.seeding, self.scripts_loaded, may_start_at_one);
-        reload::load(self.begin_entry(), program, random, |vm, script| starting.install(vm, script))
-            .inspect(|_| self.scripts_loaded += 1)
+        reload::load(self.begin_entry(), program, budget, random, |vm, script| {
+            starting.install(vm, script)
+        })
+        .inspect(|_| self.scripts_loaded += 1)
     }
 
     /// Compiles and loads a script that is a single file. `path` names it in errors.
@@ -290,12 +303,12 @@ impl Vm {
 
     /// How many tasks of all scripts are unfinished.
     pub fn total_task_count(&self) -> usize {
-        self.read(|world| world.runners.values().map(|runner| runner.state.tasks_alive).sum())
+        self.read(|world| world.runners.values().map(|runner| runner.state.tasks_alive()).sum())
     }
 
     /// How many of a script's tasks are unfinished.
     pub fn task_count(&self, script: ScriptId) -> usize {
-        self.read(|world| world.runners.get(&script).map_or(0, |runner| runner.state.tasks_alive))
+        self.read(|world| world.runners.get(&script).map_or(0, |runner| runner.state.tasks_alive()))
     }
 }
 

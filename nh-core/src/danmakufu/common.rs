@@ -1,9 +1,9 @@
-//! Common data: values that all the Danmakufu scripts of a VM share, by area and key.
+//! Common data: values that the Danmakufu scripts of a mod, or of no mod, share, by area and key.
 
 use super::sequence::Sequence;
 use crate::heap::{Array, Key, Str, Table, Value};
 use crate::stdlib::{Named, body};
-use crate::vm::{COMMON_SLOT, Context, Outcome, access};
+use crate::vm::{Context, Outcome, access};
 
 /// The name of the common table that holds every area. The default area is the one called `""`.
 const AREAS: &str = "areas";
@@ -26,9 +26,10 @@ fn inner<'gc>(
 /// The table called `name` in the common data, which is made if need be. It lasts as long as the
 /// VM, and is saved with any Danmakufu script.
 pub(crate) fn common_table<'gc>(context: &mut Context<'_, 'gc>, name: &str) -> Outcome<Table<'gc>> {
-    let root =
-        context.shared[COMMON_SLOT].as_table().unwrap_or_else(|| Table::empty(&context.heap));
-    context.shared[COMMON_SLOT] = root.into();
+    let root = context.shared[context.module.common_slot]
+        .as_table()
+        .unwrap_or_else(|| Table::empty(&context.heap));
+    context.shared[context.module.common_slot] = root.into();
     let named = root.entries().find(|(key, _)| key.as_text() == Some(name));
     match named.and_then(|(_, table)| table.as_table()) {
         Some(table) => Ok(table),

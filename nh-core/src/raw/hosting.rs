@@ -3,12 +3,13 @@
 use std::any::Any;
 use std::rc::Rc;
 
+use nh_compiler::environment::HostId;
 use nh_compiler::error::shorten;
 use nh_compiler::signature::{Arity, HostKind};
 
 use crate::heap::Value;
 use crate::vm::foreign::Proxy;
-use crate::vm::{Context, Fault};
+use crate::vm::{Context, Fault, FaultKind, Reply};
 use crate::{Error, ScriptId, Signature, Vm};
 
 /// Makes a function's signature from its name, its parameters' names and its documentation.
@@ -78,4 +79,41 @@ pub fn request(message: String) -> Error {
 /// Sets what is called when a script has closed or been unloaded, so that its objects can go too.
 pub fn on_close(vm: &mut Vm, close: impl Fn(ScriptId) + 'static) {
     vm.host.on_close = Box::new(close);
+}
+
+/// What a host function returns to go on with the whole VM, so that it can call into scripts.
+pub fn reenter(work: impl FnOnce(&mut Vm) -> Reply + 'static) -> Fault {
+    FaultKind::Reenter(Box::new(work)).into()
+}
+
+/// Runs `work` with the VM and with what [`Vm::with_context`] has lent, or gives `None` if that is
+/// not a `C`. It is for use within [`reenter`].
+pub fn with_lent<C: 'static, T>(vm: &mut Vm, work: impl FnOnce(&mut Vm, &mut C) -> T) -> Option<T> {
+    let lent = vm.host.lent.share();
+    lent.borrow().get().map(|context| work(vm, context))
+}
+
+/// A function that scripts reach only once it has been bound to an object.
+#[derive(Clone, Copy)]
+pub struct Member(HostId);
+
+impl Member {
+    /// Registers a function whose first argument is the object, which `signature` and its arity
+    /// leave out.
+    pub fn register(
+        vm: &mut Vm,
+        signature: Signature,
+        (least, most): (usize, Option<usize>),
+        body: impl for<'gc> Fn(&mut Context<'_, 'gc>, &[Value<'gc>]) -> Result<Value<'gc>, Fault>
+        + 'static,
+    ) -> Self {
+        let mut signature = signature.with_arity(Arity { least, most });
+        signature.kind = HostKind::Member;
+        Self(vm.install(signature, Box::new(body)))
+    }
+
+    /// The function as a value that a script can call, or `nil` if `object` is not a host object.
+    pub fn bound_to(self, object: Value<'_>) -> Value<'_> {
+        object.as_object().map_or(Value::NIL, |object| Value::method(object, self.0))
+    }
 }

@@ -5,18 +5,19 @@
 
 pub mod danmakufu;
 mod hosting;
+pub mod mods;
 pub mod saving;
 pub mod testing;
 pub mod text;
 
 pub use hosting::{
-    on_close, register, register_property, request, set_extension, set_proxy, signature,
-    skip_idle_ticks, unknown,
+    Member, on_close, reenter, register, register_property, request, set_extension, set_proxy,
+    signature, skip_idle_ticks, unknown, with_lent,
 };
 pub use nh_compiler::language::{DEFAULT_DIFFICULTY, DIFFICULTY_LETTERS, Hook};
 pub use nh_compiler::signature::{Choice, Options};
 
-pub use crate::api::{Count, Kind, guarded};
+pub use crate::api::{Count, Kept, Kind, guarded};
 pub use crate::heap::{Handle, Value};
 pub use crate::vm::foreign::{ListEdit, Proxy};
-pub use crate::vm::{Context, Fault};
+pub use crate::vm::{Context, Fault, Reply};

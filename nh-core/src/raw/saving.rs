@@ -1,7 +1,10 @@
 //! Snapshots, for a host that has entities and saved state of its own.
 
 pub use crate::snapshot::{Loader, Saver, Sealed, damaged, is_default};
-use crate::{Error, ScriptId, Snapshot, Vm, snapshot};
+use std::rc::Rc;
+
+use crate::vm::{Budget, Random};
+use crate::{Error, ScriptId, Snapshot, Vm, reload, snapshot};
 
 /// [`Vm::save`], for a host with entities.
 pub fn save(vm: &mut Vm, scripts: &[ScriptId], saver: &mut dyn Saver) -> Result<Snapshot, Error> {
@@ -26,4 +29,16 @@ pub fn script_count(saved: &Snapshot) -> usize {
 /// Whether a snapshot holds live paths, so that loading it will call [`Loader::path`].
 pub fn has_paths(saved: &Snapshot) -> bool {
     saved.has_paths()
+}
+
+/// Frees a script without running any of its code, as [`restore`] does with those that it replaces.
+pub fn discard(vm: &mut Vm, script: ScriptId) {
+    snapshot::discard(vm, script);
+}
+
+/// Adds a script with no code, in whose context a host's values can be saved when no other script
+/// draws on `budget`. It changes no later script's random numbers.
+pub fn add_blank(vm: &mut Vm, budget: Rc<Budget>) -> Result<ScriptId, Error> {
+    let program = vm.compiler_for(budget.of_mod).compile("blank.nh", "")?;
+    reload::add(vm, &program, budget, Random::seeded(1))
 }

@@ -1,12 +1,13 @@
 //! Brings a script into a VM, replaces its code, and takes it out.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
 use nh_compiler::bytecode::{DeclarationKind, ProgramData};
 
 use super::{Reload, globals, renames, strings, structs, tasks};
 use crate::heap::{Stamp, TaskId, Value};
-use crate::vm::{Checkpoint, Random, Realm, Runner, Vm};
+use crate::vm::{Budget, Checkpoint, Random, Realm, Runner, Vm};
 use crate::{Error, Program, ScriptId};
 
 /// What a reload does with the script's suspended tasks.
@@ -19,14 +20,21 @@ pub(crate) enum TaskPolicy {
 }
 
 /// Makes an instance with no values and no tasks.
-pub(crate) fn add(vm: &mut Vm, program: &Program, random: Random) -> Result<ScriptId, Error> {
-    let (script, account) = (ScriptId::unique(), vm.new_account());
+pub(crate) fn add(
+    vm: &mut Vm,
+    program: &Program,
+    budget: Rc<Budget>,
+    random: Random,
+) -> Result<ScriptId, Error> {
+    let script = ScriptId::unique();
     let rules = vm.host.languages.rules(program.0.language);
-    vm.link(program, None, |world, module| {
+    vm.link((program, budget.of_mod), None, |world, module| {
         let globals = vec![Value::UNSET; module.layout.borrow().globals.len()];
         let (stamp, retired, given) = (Stamp::first(script), HashMap::new(), Vec::new());
+        world
+            .runners
+            .insert(script.into(), Runner::new(script, budget, globals.len(), random, rules));
         world.realms.insert(script.into(), Realm { module, globals, stamp, retired, given });
-        world.runners.insert(script.into(), Runner::new(script, account, random, rules));
     })?;
     vm.host.loaded.insert(script);
     vm.prepare(script).map(|()| script)
@@ -48,16 +56,18 @@ pub(crate) fn remove(vm: &mut Vm, script: ScriptId) {
 pub(crate) fn load(
     vm: &mut Vm,
     program: &Program,
+    budget: Rc<Budget>,
     random: Random,
     give_starting_values: impl FnOnce(&mut Vm, ScriptId) -> Result<(), Error>,
 ) -> Result<ScriptId, Error> {
-    let script = add(vm, program, random)?;
-    let started = give_starting_values(vm, script).and_then(|()| {
-        let opened = vm.host.languages.rules(program.0.language).open(vm, script);
-        opened.unwrap_or_else(|| {
-            globals::initialise(vm, script, program, None, &mut Reload::default())
-        })
-    });
+    let script = add(vm, program, budget, random)?;
+    let started =
+        vm.check_memory(script).and_then(|()| give_starting_values(vm, script)).and_then(|()| {
+            let opened = vm.host.languages.rules(program.0.language).open(vm, script);
+            opened.unwrap_or_else(|| {
+                globals::initialise(vm, script, program, None, &mut Reload::default())
+            })
+        });
     match started {
         Ok(()) => Ok(script),
         Err(error) => {
@@ -118,7 +128,8 @@ pub(crate) fn reload(
         functions.reclaim(&program.0);
         renamed.iter().for_each(|(was, is)| functions.rename(&was.key, &is.key, &is.name));
     });
-    vm.link(program, Some(script), |world, module| {
+    let of_mod = vm.read(|world| world.realms[&script].module.of_mod);
+    vm.link((program, of_mod), Some(script), |world, module| {
         (world.checkpoint, world.is_reloading) = (Some(Checkpoint::new(world, script)), true);
         if let Some(realm) = world.realms.get_mut(&script) {
             realm.globals.resize(module.layout.borrow().globals.len(), Value::UNSET);

@@ -153,7 +153,7 @@ fn restart<'gc>(
     let old = task.fiber(mc).replace(fresh);
     let descendants = task.with_descendants().into_iter().filter(|&other| other != task);
     if task.awaits_reload.replace(false) {
-        context.state.tasks_alive += 1;
+        context.state.count_task_in();
     } else if let Some(old) = old {
         // The handle stays with the new run, so the old one unwinds as a task of its own.
         let unwinding = context.state.new_task(&context.heap, old, false);

@@ -63,12 +63,14 @@ mod sources;
 mod write;
 mod write_frames;
 
-pub(crate) use restore::restore;
+pub(crate) use restore::{discard, restore};
 pub use sealed::{Sealed, Snapshot};
 pub(crate) use write::save;
 
+use std::rc::Rc;
+
 use crate::heap::{Handle, Value};
-use crate::vm::{Context, Fault};
+use crate::vm::{Budget, Context, Fault};
 use crate::{Error, ErrorKind};
 
 /// What a host with entities adds to saving.
@@ -91,6 +93,12 @@ pub trait Saver {
 
 /// What a host with entities adds to loading.
 pub trait Loader {
+    /// Gives the budget for the script at this place in the snapshot, unless it is in no mod and
+    /// shares with no other.
+    fn budget(&mut self, _script: usize) -> Option<Rc<Budget>> {
+        None
+    }
+
     /// Gives the entity that now stands for the one that was saved as `saved`.
     fn entity(&mut self, saved: u64) -> u64 {
         saved

@@ -22,7 +22,7 @@ use crate::heap::{
     Account, Array, Closure, Code, Generator, Handle, Heap, HostObject, Key, Shape, Stamp, Str,
     Table, Value, Variable, View,
 };
-use crate::vm::{Fault, Host, Module, World};
+use crate::vm::{Fault, Host, ModId, Module, World};
 use crate::{Error, ErrorKind, Program, ScriptId};
 
 /// A table with more keys than this is taken for a map.
@@ -33,7 +33,7 @@ const MOST_SHAPED_FIELDS: usize = 32;
 pub(super) struct Plan<'p> {
     pub(super) state: &'p State,
     /// The compiled program for each of the snapshot's sources.
-    pub(super) programs: &'p [Program],
+    pub(super) programs: &'p [(Program, ModId)],
     /// The new instance for each saved script. They are loaded, but have no values or tasks yet.
     pub(super) scripts: &'p [ScriptId],
     /// The handle that the host has given for each saved live path.
@@ -58,6 +58,10 @@ pub(super) struct Reader<'r, 'gc> {
     lambdas: HashMap<SourceId, HashMap<Place, usize>>,
     /// An id that no loaded script has, which stands for every script that had ended.
     ended: ScriptId,
+    /// The mod of the script that is charged for what is being made.
+    pub(super) paying: ModId,
+    /// The bytes in each script's account before anything was read.
+    held_before: Vec<usize>,
 }
 
 /// Fills the scripts of `plan` with their saved objects, tasks and globals. Leaves the shared
@@ -70,7 +74,10 @@ pub(super) fn read<'gc>(
     plan: Plan<'_>,
     loader: &mut dyn Loader,
 ) -> Result<(), Error> {
+    let held = |script| world.runners[script].state.budget.account.in_use();
     let mut reader = Reader {
+        paying: ModId::NONE,
+        held_before: plan.scripts.iter().map(held).collect(),
         plan,
         heap: Heap::unlimited(mc, account, world.empty_shape),
         world,
@@ -170,18 +177,22 @@ impl<'r, 'gc> Reader<'r, 'gc> {
     /// account. It allows twice the memory limit, because a script may have been at its limit when
     /// it was saved, and its data may not come back as tightly packed.
     fn charge_to(&mut self, payer: Option<usize>) -> Result<(), Error> {
-        let limits = &self.host.limits;
-        let (account, limit) = match payer {
-            Some(at) => {
-                (&self.world.runners[&self.plan.scripts[at]].state.account, limits.memory_bytes)
-            }
-            None => (self.common_account, limits.total_memory_bytes),
-        };
+        let budget = payer.map(|at| &self.world.runners[&self.plan.scripts[at]].state.budget);
+        self.paying = budget.map_or(ModId::NONE, |budget| budget.of_mod);
+        let limits = self.host.limits_of(self.paying);
+        let (account, limit) = budget
+            .map_or((self.common_account, limits.total_memory_bytes), |budget| {
+                (&budget.account, limits.memory_bytes)
+            });
+        // A mod's account also holds the scripts that are about to be replaced.
+        let replaced = payer.map_or(0, |at| self.held_before[at]);
         if !Rc::ptr_eq(account, &self.heap.account) {
             self.heap.account = account.clone();
         }
-        let rooms =
-            [(limit, account.in_use()), (limits.total_memory_bytes, account.ledger.in_use())];
+        let rooms = [
+            (limit, account.in_use() - replaced),
+            (limits.total_memory_bytes, account.ledger.in_use()),
+        ];
         let [own, total] =
             rooms.map(|(limit, in_use)| limit.saturating_mul(2).saturating_sub(in_use));
         self.heap.full_at = self.heap.allocated().saturating_add(own.min(total) as u64);
@@ -232,7 +243,7 @@ impl<'r, 'gc> Reader<'r, 'gc> {
             Object::Error { message, help, at } => {
                 let error = help.iter().fold(Error::runtime(message), Error::with_help);
                 let at = at.as_ref().and_then(|(source, place)| {
-                    place.find_in(&self.plan.programs.get(source.0)?.0.files)
+                    place.find_in(&self.plan.programs.get(source.0)?.0.0.files)
                 });
                 Value::failure(&self.heap, at.into_iter().fold(error, Error::at))
             }
@@ -391,11 +402,10 @@ impl<'r, 'gc> Reader<'r, 'gc> {
     }
 
     fn host_function(&self, name: &str, is_member: bool) -> Result<HostId, Error> {
-        let mut functions = self.host.functions.iter().map(|function| &function.signature);
-        let found = functions.position(|function| {
-            function.name() == name && (function.kind == HostKind::Member) == is_member
+        let found = self.host.function_ids.get(name).copied().filter(|id| {
+            (self.host.functions[id.0 as usize].signature.kind == HostKind::Member) == is_member
         });
-        found.map(|at| HostId(at as u32)).ok_or_else(|| {
+        found.ok_or_else(|| {
             Error::new(
                 ErrorKind::Snapshot,
                 format!("this snapshot holds the function `{name}`, which the game does not have"),
@@ -416,7 +426,7 @@ impl<'r, 'gc> Reader<'r, 'gc> {
         if let Some(&module) = self.modules.get(&(owner, source)) {
             return Ok(module);
         }
-        let program = self
+        let (program, compiled_for) = self
             .plan
             .programs
             .get(source.0)
@@ -431,7 +441,7 @@ impl<'r, 'gc> Reader<'r, 'gc> {
                 let module = Module::link(
                     &self.heap,
                     self.host,
-                    program,
+                    (program, present.map_or(*compiled_for, |module| module.of_mod)),
                     present.map(|module| module.layout.clone()).unwrap_or_default(),
                 )?;
                 self.world.shared.resize(self.host.shared_names.len(), Value::UNSET);

@@ -238,7 +238,7 @@ impl<'r, 'gc> Reader<'r, 'gc> {
             }
             parts.push(part);
         }
-        assemble(&self.heap, self.world.bridge, &parts, self.host.limits.call_depth)
+        assemble(&self.heap, self.world.bridge, &parts, self.host.limits_of(self.paying).call_depth)
             .map_err(too_large)
     }
 
@@ -280,17 +280,17 @@ impl<'r, 'gc> Reader<'r, 'gc> {
                     }
                     _ => return Err(damaged(format!("task {} can never go on", task.id.0))),
                 }
-                runner.state.tasks_alive += 1;
+                runner.state.count_task_in();
             }
             // Tasks that join one another in a circle cannot be reached from any that sleeps, so
             // the scheduler does not list them.
             let found = runner.scheduler.tasks().len();
-            if found != runner.state.tasks_alive {
+            if found != runner.state.tasks_alive() {
                 return Err(damaged("its tasks wait for one another"));
             }
-            if found > self.host.limits.tasks {
-                let message =
-                    format!("this snapshot passes the limit of {} tasks", self.host.limits.tasks);
+            let most = self.host.limits_of(runner.state.budget.of_mod).tasks;
+            if found > most {
+                let message = format!("this snapshot passes the limit of {most} tasks");
                 return Err(Error::limit(Limit::Tasks, message)
                     .with_help("load it with the limits that it was saved with"));
             }

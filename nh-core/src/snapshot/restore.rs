@@ -3,14 +3,15 @@
 //! replaced scripts dropped, so a failure changes nothing. No script code runs.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
 use nh_compiler::language::Language;
 
-use super::format::{LATEST, Object, ObjectId, State};
+use super::format::{LATEST, Object, ObjectId, Source, State};
 use super::read::{self, Plan};
 use super::{Loader, Snapshot, damaged};
 use crate::heap::{Handle, TaskId, Value};
-use crate::vm::{Fault, Random, Vm};
+use crate::vm::{Budget, Fault, ModId, Random, Vm};
 use crate::{Error, Program, ScriptId, reload};
 
 /// Loads a snapshot, and gives its scripts in the order they were saved. They take the place of
@@ -26,16 +27,22 @@ pub(crate) fn restore(
             .with_help("load between calls"));
     }
     let state = snapshot.0.open()?;
-    let programs =
-        state.sources.iter().map(|source| source.program(vm)).collect::<Result<Vec<_>, _>>()?;
+    let budgets: Vec<_> = (0..state.scripts.len())
+        .map(|at| loader.budget(at).unwrap_or_else(|| vm.new_budget(ModId::NONE)))
+        .collect();
+    let programs = compile(vm, state, &budgets)?;
     let mut scripts = Vec::new();
-    let built = build(vm, state, &programs, &mut scripts, loader);
+    let built = build(vm, state, (&programs, budgets), &mut scripts, loader);
     if built.is_ok() {
         let slots: Vec<_> =
             state.shared.keys().map(|key| vm.host.shared_names.slot(key, key) as usize).collect();
         let count = vm.host.shared_names.len();
         vm.edit(|_, world| {
             world.shared.resize(count, Value::UNSET);
+            // The host's table is left out of a snapshot until something is stored in it.
+            for script in &scripts {
+                world.shared[world.realms[script].module.host_table_slot] = Value::UNSET;
+            }
             slots
                 .into_iter()
                 .zip(&world.scratch)
@@ -51,8 +58,20 @@ pub(crate) fn restore(
     built.map(|()| scripts)
 }
 
+/// Compiles each source. An older version of a script's text is for the same mod as that script.
+fn compile(vm: &Vm, state: &State, budgets: &[Rc<Budget>]) -> Result<Vec<(Program, ModId)>, Error> {
+    let own_file = |source: usize| Some(&state.sources.get(source)?.files.first()?.0);
+    let users = || state.scripts.iter().map(|script| script.source.0).zip(budgets);
+    let program = |(at, source): (usize, &Source)| {
+        let user = users().find(|user| user.0 == at);
+        let user = user.or_else(|| users().find(|user| own_file(user.0) == own_file(at)));
+        source.program(vm, user.map(|(_, budget)| budget.of_mod))
+    };
+    state.sources.iter().enumerate().map(program).collect()
+}
+
 /// Frees a script without running any of its code.
-fn discard(vm: &mut Vm, script: ScriptId) {
+pub(crate) fn discard(vm: &mut Vm, script: ScriptId) {
     (vm.host.on_close)(script);
     reload::remove(vm, script);
 }
@@ -63,19 +82,19 @@ fn discard(vm: &mut Vm, script: ScriptId) {
 fn build(
     vm: &mut Vm,
     state: &State,
-    programs: &[Program],
+    (programs, budgets): (&[(Program, ModId)], Vec<Rc<Budget>>),
     scripts: &mut Vec<ScriptId>,
     loader: &mut dyn Loader,
 ) -> Result<(), Error> {
-    for script in &state.scripts {
-        let program =
+    for (script, budget) in state.scripts.iter().zip(budgets) {
+        let (program, _) =
             programs.get(script.source.0).ok_or_else(|| damaged("a script has no source"))?;
         if script.tick.max(script.tasks_started) > LATEST
             || script.progress.is_some() == (program.0.language == Language::Nh)
         {
             return Err(damaged("a script's clock or language is wrong"));
         }
-        scripts.push(reload::add(vm, program, Random::seeded(script.random))?);
+        scripts.push(reload::add(vm, program, budget, Random::seeded(script.random))?);
         vm.enter(scripts[scripts.len() - 1], |context, _| {
             let own = &mut *context.state;
             (own.tick, own.last_task, own.difficulty) =

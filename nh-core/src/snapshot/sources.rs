@@ -4,13 +4,26 @@ use nh_compiler::front::library_text;
 
 use super::damaged;
 use super::format::Source;
-use crate::vm::Vm;
-use crate::{Error, Program};
+use crate::vm::{ModId, Vm};
+use crate::{Compiler, Error, Program};
 
 impl Source {
-    /// The program for this text: one that is loaded already if it has the same text, or else a
-    /// newly compiled one.
-    pub(super) fn program(&self, vm: &Vm) -> Result<Program, Error> {
+    /// The program for this text, with the mod that it is compiled for. That is `of_mod` if it is
+    /// known. The code of a script that has ended never runs, so any mod that can compile it will do.
+    pub(super) fn program(
+        &self,
+        vm: &Vm,
+        of_mod: Option<ModId>,
+    ) -> Result<(Program, ModId), Error> {
+        let compiled = |id| self.program_for(vm, id).map(|program| (program, id));
+        compiled(of_mod.unwrap_or_default()).or_else(|error| {
+            let others = (1..=vm.host.mods.len()).map(ModId).filter(|_| of_mod.is_none());
+            others.flat_map(compiled).next().ok_or(error)
+        })
+    }
+
+    /// A program that is loaded already if it has the same text, or else a newly compiled one.
+    fn program_for(&self, vm: &Vm, of_mod: ModId) -> Result<Program, Error> {
         let library = self.library.as_deref().filter(|&text| text != library_text());
         let has_text = |program: &Program| {
             let files = program.0.files.iter().map(|file| (file.path(), file.text()));
@@ -20,18 +33,18 @@ impl Source {
             world
                 .modules
                 .iter()
+                .filter(|(module, _)| module.of_mod == of_mod)
                 .map(|(module, _)| &module.program)
                 .find(|program| has_text(program))
                 .cloned()
         });
-        loaded.map_or_else(|| self.compile(vm, library), Ok)
+        loaded.map_or_else(|| self.compile(&vm.compiler_for(of_mod), library), Ok)
     }
 
     /// Compiles the saved files, reading no others. `library` is the saved text of the built-ins
     /// that are written in nh, if it differs from this release's.
-    fn compile(&self, vm: &Vm, library: Option<&str>) -> Result<Program, Error> {
+    fn compile(&self, compiler: &Compiler, library: Option<&str>) -> Result<Program, Error> {
         let (own, _) = self.files.first().ok_or_else(|| damaged("a script has no file"))?;
-        let compiler = vm.compiler();
         let mut sources = compiler.sources(own);
         sources.expect_saved_text(library).map_err(refusal)?;
         while let Some(wanted) = sources.wanted() {

@@ -21,7 +21,7 @@ use super::format::{self as saved, Object, ObjectId, Objects, Owner, Place, Sour
 use super::{Saver, Sealed, Snapshot};
 use crate::heap::{Handle, HostObject, Value, View};
 use crate::vm::format::Printer;
-use crate::vm::{COMMON_KEY, COMMON_SLOT, Context, Fault, Layout, Tasks, Vm, closures, foreign};
+use crate::vm::{COMMON_KEY, Context, Fault, HOST_TABLE_KEY, Layout, Tasks, Vm, closures, foreign};
 use crate::{Error, ErrorKind, ScriptId};
 
 /// A string of up to this many bytes is written out wherever it is held. A longer one is an object.
@@ -194,16 +194,18 @@ impl<'gc> Writer<'_, '_, 'gc> {
         });
         let declared =
             declared.map(|(id, shared)| (&*shared.key, module.slot(SymbolId(id)) as usize));
-        for (key, slot) in declared
-            .chain(self.context.rules().has_common_data().then_some((COMMON_KEY, COMMON_SLOT)))
-        {
+        let common =
+            self.context.rules().has_common_data().then_some((COMMON_KEY, module.common_slot));
+        let host_table = Some((HOST_TABLE_KEY, module.host_table_slot))
+            .filter(|&(_, slot)| !self.context.shared[slot].is_unset());
+        for (key, slot) in declared.chain(common).chain(host_table) {
             let value = self.context.shared[slot];
             let saved = if value.is_unset() {
                 saved::Value::Unset
             } else {
                 self.value(value, Step::Variable(key))?
             };
-            state.shared.insert(key.to_owned(), saved);
+            state.shared.insert(self.context.host.qualified(module.of_mod, key).into(), saved);
         }
         if adds_host {
             let roots = self.saver.roots(self.context).map_err(Fault::into_error)?;
@@ -254,8 +256,7 @@ impl<'gc> Writer<'_, '_, 'gc> {
         value: Value<'gc>,
         step: Step<'gc>,
     ) -> Result<saved::Value, Error> {
-        let host_name =
-            |id: HostId| self.context.host.functions[id.0 as usize].signature.name().to_owned();
+        let host_name = |id: HostId| self.context.host.functions[id.0 as usize].key.to_string();
         Ok(match value.view() {
             _ if value.is_unset() => saved::Value::Unset,
             View::Nil => saved::Value::Nil,
@@ -382,7 +383,7 @@ impl<'gc> Writer<'_, '_, 'gc> {
     /// fails beyond what loading would allow the script.
     fn unshare(&mut self, bytes: usize) -> Result<(), Error> {
         self.unshared_bytes += bytes;
-        if self.unshared_bytes / 2 <= self.context.host.limits.memory_bytes {
+        if self.unshared_bytes / 2 <= self.context.limits().memory_bytes {
             return Ok(());
         }
         let help = "keep fewer versions of a long string, or fewer loops waiting in a large table";

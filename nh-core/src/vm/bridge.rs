@@ -99,7 +99,7 @@ impl Bridge {
         script: ScriptId,
     ) -> Step<'gc> {
         let parts = site.parts(fiber).to_vec();
-        let depth = context.host.limits.call_depth;
+        let depth = context.limits().call_depth;
         fiber.make_room(&context.heap, site.callee + 1 + Self::room_for(parts.len()))?;
         fiber.push_frame(&context.heap, context.bridge, site.callee, site.result, depth)?;
         Self::load(fiber, &parts, if site.starts_tasks { Entry::Call } else { Entry::Task });

@@ -156,7 +156,7 @@ fn enter<'gc>(
                 code,
                 site.callee,
                 site.result,
-                context.host.limits.call_depth,
+                context.limits().call_depth,
             )?;
             let parameters = chunk.signature.arity.most.unwrap_or(given);
             fiber.registers_mut()[given..parameters].fill(Value::UNSET);
@@ -173,8 +173,8 @@ pub(super) fn start_task<'gc>(
     frame_size: usize,
     is_named: bool,
 ) -> Outcome<Task<'gc>> {
-    let limit = context.host.limits.tasks;
-    if context.state.tasks_alive >= limit {
+    let limit = context.limits().tasks;
+    if context.state.budget.tasks.get() >= limit {
         let error = Error::limit(Limit::Tasks, format!("this passes the limit of {limit} tasks"));
         return Err(error.with_help("let tasks end, or `/cancel/` those that are done").into());
     }

@@ -9,11 +9,11 @@ use super::module::Module;
 use super::world::ScriptState;
 use super::{Outcome, Reply, Rules};
 use crate::heap::{Code, Heap, Stamp, Str, Task, Value};
-use crate::{Error, Limit};
+use crate::{Error, Limit, Limits};
 
 /// The running script, as native code sees it.
 pub struct Context<'a, 'gc> {
-    /// The script's fuel, copied here from `state` because every loop and call touches it.
+    /// The script's fuel, copied here from its budget because every loop and call touches it.
     pub(crate) fuel: Fuel,
     pub(crate) heap: Heap<'gc>,
     pub(crate) host: &'a Host,
@@ -64,11 +64,17 @@ pub(crate) enum Exit<'gc> {
 }
 
 impl<'gc> Context<'_, 'gc> {
+    /// The limits on the running script.
+    #[inline]
+    pub fn limits(&self) -> &Limits {
+        self.host.limits_of(self.state.budget.of_mod)
+    }
+
     /// Sends a line to the host's log, within the script's limits on fuel and log lines.
     pub(crate) fn print(&mut self, line: &str) -> Outcome<()> {
         self.fuel.pay(16 + line.len() / 4)?;
-        let lines_printed = self.state.lines_printed + line.split('\n').count();
-        if let Some(limit) = self.host.limits.log_lines_per_frame
+        let lines_printed = self.state.budget.lines_printed.get() + line.split('\n').count();
+        if let Some(limit) = self.limits().log_lines_per_frame
             && lines_printed > limit
         {
             let message = format!("this passes the limit of {limit} log lines in one frame");
@@ -76,7 +82,7 @@ impl<'gc> Context<'_, 'gc> {
                 .with_help("print less often")
                 .into());
         }
-        self.state.lines_printed = lines_printed;
+        self.state.budget.lines_printed.set(lines_printed);
         (self.host.print)(self.state.script, line);
         Ok(())
     }

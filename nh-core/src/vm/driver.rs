@@ -103,11 +103,11 @@ impl<'gc> Driver<'_, 'gc> {
         let heap = Heap {
             pause_at,
             full_at,
-            ..Heap::unlimited(self.mc, &state.account, world.empty_shape)
+            ..Heap::unlimited(self.mc, &state.budget.account, world.empty_shape)
         };
         let allocated = heap.allocated();
         let mut context = Context {
-            fuel: state.fuel,
+            fuel: state.budget.fuel.get(),
             heap,
             host: self.host,
             shared: &mut world.shared,
@@ -139,7 +139,7 @@ impl<'gc> Driver<'_, 'gc> {
         );
         let paid_until = context.heap.allocated() - context.unpaid_bytes;
         context.fuel.owe((paid_until / BYTES_PER_FUEL - allocated / BYTES_PER_FUEL) as usize);
-        context.state.fuel = context.fuel;
+        context.state.budget.fuel.set(context.fuel);
         result
     }
 

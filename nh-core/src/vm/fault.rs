@@ -8,7 +8,7 @@ use crate::{Error, Limit};
 pub(crate) type Outcome<T> = Result<T, Fault>;
 
 /// Makes the result of a call to the host that did not end at once.
-pub(crate) type Reply = Box<dyn for<'gc> FnOnce(&mut Context<'_, 'gc>) -> Outcome<Value<'gc>>>;
+pub type Reply = Box<dyn for<'gc> FnOnce(&mut Context<'_, 'gc>) -> Outcome<Value<'gc>>>;
 /// The work of a host function that needs the whole VM. It runs outside the arena.
 pub(crate) type Reentry = Box<dyn FnOnce(&mut Vm) -> Reply>;
 /// Polls a call to the host that a task is waiting in. Gives the reply once there is one.

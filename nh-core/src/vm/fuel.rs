@@ -45,6 +45,11 @@ impl Fuel {
         (self.slice, self.tank) = (0, self.filled);
     }
 
+    #[inline]
+    pub(super) fn is_refilled(&self) -> bool {
+        (self.filled as u64) < self.per_frame
+    }
+
     #[inline(always)]
     pub(crate) fn can_burn(&self, cost: u16) -> bool {
         self.slice >= i64::from(cost)

@@ -57,7 +57,7 @@ fn resume<'gc>(
     let code = generator.code();
     context.fuel.pay(usize::from(code.cost) + code.chunk.frame_size / 8)?;
     fiber.set(top, generator);
-    fiber.push_frame(&context.heap, code, top.index(), result, context.host.limits.call_depth)?;
+    fiber.push_frame(&context.heap, code, top.index(), result, context.limits().call_depth)?;
     for (register, value) in fiber.registers_mut().iter_mut().zip(generator.registers()) {
         *register = value;
     }

@@ -12,7 +12,7 @@ use super::foreign::Proxy;
 use super::lent::Lent;
 use super::module::SlotTable;
 use super::profiler::Profiler;
-use super::{Languages, Outcome, SceneHooks, Seeding};
+use super::{Languages, Mod, ModId, Outcome, SceneHooks, Seeding};
 use crate::heap::Value;
 use crate::{Limits, ScriptId, Signature};
 
@@ -20,6 +20,8 @@ pub(crate) type HostBody =
     Box<dyn for<'gc> Fn(&mut Context<'_, 'gc>, &[Value<'gc>]) -> Outcome<Value<'gc>>>;
 
 pub(crate) struct HostFunction {
+    /// The function's name, qualified if it is a mod's own.
+    pub(crate) key: Name,
     pub(crate) signature: Signature,
     pub(crate) body: HostBody,
 }
@@ -51,6 +53,11 @@ pub(crate) struct Host {
     pub(crate) limits: Limits,
     /// The host's functions, indexed by [`HostId`].
     pub(crate) functions: Vec<HostFunction>,
+    /// The id of each function, by its key.
+    pub(crate) function_ids: HashMap<Name, HostId>,
+    pub(crate) mods: Vec<Mod>,
+    /// The mod that is given whatever is registered now.
+    pub(crate) configured: ModId,
     pub(crate) classes: HashMap<TypeId, ClassInfo, foldhash::fast::RandomState>,
     pub(crate) proxy: Option<Box<dyn Proxy>>,
     /// State for the conversions of an engine, which get nothing but a [`Context`].
@@ -84,6 +91,9 @@ impl Host {
         Self {
             limits: Limits::default(),
             functions: Vec::new(),
+            function_ids: HashMap::new(),
+            mods: Vec::new(),
+            configured: ModId::NONE,
             classes: HashMap::default(),
             proxy: None,
             extension: None,
@@ -96,7 +106,7 @@ impl Host {
             scene: None,
             on_close: Box::new(|_| {}),
             languages,
-            shared_names: SlotTable::for_shared(),
+            shared_names: SlotTable::default(),
             loaded: BTreeSet::new(),
             slice,
             profiler: None,

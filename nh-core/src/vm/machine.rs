@@ -15,13 +15,14 @@ use nh_compiler::environment::Environment;
 use super::collector::{Collector, Stress, WorldArena};
 use super::context::Context;
 use super::driver::{Break, Driver, Reports, Resume};
-use super::fuel::Fuel;
 use super::host::Host;
 use super::module::Module;
 use super::spending::Spender;
 use super::tasks::Tasks;
 use super::world::World;
-use super::{Checkpoint, Fault, FaultKind, Languages, Outcome, Reentry, Rules, Runner};
+use super::{
+    Budget, Checkpoint, Fault, FaultKind, Languages, ModId, Outcome, Reentry, Rules, Runner,
+};
 use crate::heap::{Account, Heap, Ledger, Value};
 use crate::{Error, Limit, Program, ScriptId};
 
@@ -113,8 +114,8 @@ impl Vm {
         self.collector.ledger.in_use()
     }
 
-    pub(crate) fn new_account(&self) -> Rc<Account> {
-        Account::new(&self.collector.ledger)
+    pub(crate) fn new_budget(&self, of_mod: ModId) -> Rc<Budget> {
+        Budget::new(of_mod, Account::new(&self.collector.ledger))
     }
 
     /// Frees all garbage now. The VM does this by itself, a little at a time.
@@ -154,7 +155,7 @@ impl Vm {
     /// script's.
     pub(crate) fn link(
         &mut self,
-        program: &Program,
+        (program, of_mod): (&Program, ModId),
         replacing: Option<ScriptId>,
         install: impl for<'gc> FnOnce(&mut World<'gc>, Gc<'gc, Module<'gc>>),
     ) -> Result<(), Error> {
@@ -162,6 +163,7 @@ impl Vm {
             let layout = replacing.map(|script| world.realms[&script].module.layout.clone());
             let linked = world.modules.iter_mut().find(|(module, _)| {
                 Arc::ptr_eq(&module.program.0, &program.0)
+                    && module.of_mod == of_mod
                     && layout.as_ref().is_none_or(|layout| Rc::ptr_eq(layout, &module.layout))
             });
             let module = if let Some((module, users)) = linked {
@@ -169,8 +171,12 @@ impl Vm {
                 *module
             } else {
                 let heap = Heap::unlimited(mc, &self.account, world.empty_shape);
-                let module =
-                    Module::link(&heap, &mut self.host, program, layout.unwrap_or_default())?;
+                let module = Module::link(
+                    &heap,
+                    &mut self.host,
+                    (program, of_mod),
+                    layout.unwrap_or_default(),
+                )?;
                 world.modules.push((module, 1));
                 world.shared.resize(self.host.shared_names.len(), Value::UNSET);
                 module
@@ -182,15 +188,15 @@ impl Vm {
 
     /// Checks that `script` is loaded, and renews its budgets if the frame is new.
     pub(crate) fn prepare(&mut self, script: ScriptId) -> Result<(), Error> {
-        let (frame, fuel) = (self.frame, self.host.limits.fuel_per_frame);
-        self.edit(|_, world| {
+        self.arena.mutate_root(|_, world| {
             let runner = world.runners.get_mut(&script).ok_or_else(|| {
                 Error::request("this script is not loaded")
                     .with_help("it was unloaded, or belongs to another VM")
             })?;
             let state = &mut runner.state;
-            if state.frame != frame {
-                (state.frame, state.fuel, state.lines_printed) = (frame, Fuel::full(fuel), 0);
+            if std::mem::replace(&mut state.frame, self.frame) != self.frame {
+                let limits = self.host.limits_of(state.budget.of_mod);
+                state.budget.renew(self.frame, limits.fuel_per_frame);
                 state.spending.clear();
             }
             Ok(())
@@ -203,8 +209,8 @@ impl Vm {
         work: impl for<'gc> FnOnce(&mut Driver<'_, 'gc>) -> T,
     ) -> T {
         self.arena.mutate_root(|mc, world| {
-            let marks =
-                self.collector.marks(&world.runners[&script].state.account, &self.host.limits);
+            let budget = &world.runners[&script].state.budget;
+            let marks = self.collector.marks(&budget.account, self.host.limits_of(budget.of_mod));
             work(&mut Driver {
                 world,
                 host: &self.host,
@@ -360,20 +366,28 @@ impl Vm {
 
     fn is_pressed(&self, script: ScriptId) -> bool {
         self.read(|world| {
-            self.collector.is_pressed(&world.runners[&script].state.account, &self.host.limits)
+            let budget = &world.runners[&script].state.budget;
+            self.collector.is_pressed(&budget.account, self.host.limits_of(budget.of_mod))
         })
+    }
+
+    /// Fails if a prepared script is over its memory limit, even after a collection.
+    pub(crate) fn check_memory(&mut self, script: ScriptId) -> Result<(), Error> {
+        if self.is_pressed(script) { self.make_room(script, 0) } else { Ok(()) }
     }
 
     /// Collects everything, at the cost of the script's fuel. Fails if the script still may not
     /// have `bytes` more.
     fn make_room(&mut self, script: ScriptId, bytes: usize) -> Result<(), Error> {
-        let account = self.read(|world| world.runners[&script].state.account.clone());
+        let budget = self.read(|world| world.runners[&script].state.budget.clone());
+        let (account, limits) = (&budget.account, self.host.limits_of(budget.of_mod).clone());
         // What could never fit needs no collection to refuse.
-        if bytes > self.host.limits.memory_bytes {
-            return self.collector.admit(&account, &self.host.limits, bytes);
+        if bytes > limits.memory_bytes {
+            return self.collector.admit(account, &limits, bytes);
         }
+        let mut fuel = budget.fuel.get();
+        fuel.has_some()?;
         self.edit(|mc, world| {
-            world.runners[&script].state.fuel.has_some()?;
             for task in &world.active {
                 if let Some(fiber) =
                     task.fiber(mc).as_mut().filter(|fiber| !fiber.code().chunk.is_bridge())
@@ -381,16 +395,16 @@ impl Vm {
                     fiber.clear_dead_registers();
                 }
             }
-            Ok::<_, Error>(())
-        })?;
+        });
         self.collect_garbage();
-        let admitted = self.collector.admit(&account, &self.host.limits, bytes);
+        let admitted = self.collector.admit(account, &limits, bytes);
         // While all goes well, a script's fuel does not depend on what others hold.
         let traced = if admitted.is_ok() { account.in_use() / 4 } else { self.heap_bytes() };
+        fuel.owe(traced / TRACED_PER_FUEL);
+        budget.fuel.set(fuel);
         self.edit(|_, world| {
             let runner = world.runners.get_mut(&script);
             if let Some(Runner { state, .. }) = runner.map(Box::as_mut) {
-                state.fuel.owe(traced / TRACED_PER_FUEL);
                 state.spending.add(Spender::Collecting, (traced / TRACED_PER_FUEL) as i64);
             }
         });

@@ -12,17 +12,19 @@ use gc_arena::{Collect, Gc};
 use nh_compiler::bytecode::{
     Declaration, DeclarationKind, Global, LambdaPairs, Operand, ProgramData, SymbolId, Verified,
 };
+use nh_compiler::environment::HostId;
 use nh_compiler::language::{Name, VariableKind};
 
+use super::ModId;
 use super::host::Host;
 use crate::heap::{Code, Heap, Str};
 use crate::{Error, Program};
 
-/// The slot, among the shared variables, of the common data: a table of tables that lasts as long
+/// The key, among the shared variables, of the common data: a table of tables that lasts as long
 /// as the VM.
-pub(crate) const COMMON_SLOT: usize = 0;
-/// The name under which a snapshot stores the common data.
 pub(crate) const COMMON_KEY: &str = "(common data)";
+/// The key, among the shared variables, of the table in which the host keeps scripts' values.
+pub(crate) const HOST_TABLE_KEY: &str = "(host's table)";
 
 /// Gives each key a slot, for good. A renamed function's old key and new key share one.
 #[derive(Default)]
@@ -33,13 +35,6 @@ pub(crate) struct SlotTable {
 }
 
 impl SlotTable {
-    /// The table of shared variables, with [`COMMON_SLOT`] already taken.
-    pub(super) fn for_shared() -> Self {
-        let mut table = Self::default();
-        assert_eq!(table.slot(COMMON_KEY, "common data") as usize, COMMON_SLOT);
-        table
-    }
-
     /// The slot of `key`, which is given a new one, called `name`, if it has none.
     pub(crate) fn slot(&mut self, key: &str, name: &str) -> u32 {
         self.find(key).unwrap_or_else(|| {
@@ -116,6 +111,12 @@ pub(crate) struct Module<'gc> {
     pub(crate) program: Program,
     #[collect(require_static)]
     pub(crate) layout: Rc<RefCell<Layout>>,
+    /// The mod whose functions and shared variables the code is linked to.
+    #[collect(require_static)]
+    pub(crate) of_mod: ModId,
+    /// The slots of that mod's [`COMMON_KEY`] and [`HOST_TABLE_KEY`].
+    pub(crate) common_slot: usize,
+    pub(crate) host_table_slot: usize,
     /// The linked code of each of the program's chunks, in the same order.
     pub(crate) codes: Box<[Gc<'gc, Code<'gc>>]>,
     /// The code of each function, by slot. `None` for a function that this version lacks.
@@ -132,25 +133,21 @@ impl<'gc> Module<'gc> {
     pub(crate) fn link(
         heap: &Heap<'gc>,
         host: &mut Host,
-        program: &Program,
+        (program, of_mod): (&Program, ModId),
         layout: Rc<RefCell<Layout>>,
     ) -> Result<Gc<'gc, Self>, Error> {
         let data = &program.0;
         let hosts = data.hosts.iter().map(|name| {
-            host.functions.iter().position(|function| function.signature.name() == name).ok_or_else(
-                || {
-                    Error::request(format!(
-                        "this script calls `{name}`, which this VM does not have"
-                    ))
+            host.function_for(of_mod, name).ok_or_else(|| {
+                Error::request(format!("this script calls `{name}`, which this VM does not have"))
                     .with_help("register it, or compile the script with this VM's compiler")
-                },
-            )
+            })
         });
         let hosts = hosts.collect::<Result<Box<_>, _>>()?;
         let slots =
             data.declarations.iter().map(|Declaration { key, name, kind, .. }| match kind {
                 DeclarationKind::Global(Global { kind: VariableKind::Shared, .. })
-                | DeclarationKind::LocalShared => host.shared_names.slot(key, name),
+                | DeclarationKind::LocalShared => host.shared_slot(of_mod, key, name),
                 DeclarationKind::Global(_) => layout.borrow_mut().globals.slot(key, name),
                 DeclarationKind::Function(_) => layout.borrow_mut().functions.slot(key, name),
                 DeclarationKind::Constant(_) | DeclarationKind::Erased => 0,
@@ -176,7 +173,22 @@ impl<'gc> Module<'gc> {
         }
         let (program, codes, functions) = (program.clone(), codes.into(), functions.into());
         let lambda_pairs = LambdaPairs::default();
-        Ok(Gc::new(heap.mc, Self { program, layout, codes, functions, relocation, lambda_pairs }))
+        let [common_slot, host_table_slot] =
+            [COMMON_KEY, HOST_TABLE_KEY].map(|key| host.shared_slot(of_mod, key, key) as usize);
+        Ok(Gc::new(
+            heap.mc,
+            Self {
+                program,
+                layout,
+                of_mod,
+                common_slot,
+                host_table_slot,
+                codes,
+                functions,
+                relocation,
+                lambda_pairs,
+            },
+        ))
     }
 
     /// Links a chunk that was made from one of the program's.
@@ -202,7 +214,7 @@ struct Relocation {
     /// The slot of each declaration.
     slots: Box<[u32]>,
     /// For each host function that the program names, its index in this VM.
-    hosts: Box<[usize]>,
+    hosts: Box<[HostId]>,
 }
 
 impl Relocation {
@@ -211,7 +223,7 @@ impl Relocation {
             Operand::Global(global) => global.0 = self.slots[global.0 as usize],
             Operand::Function(function) => function.0 = self.slots[function.0 as usize],
             Operand::Shared(shared) => shared.0 = self.slots[shared.0 as usize],
-            Operand::Host(id) => id.0 = self.hosts[id.0 as usize] as u32,
+            Operand::Host(id) => *id = self.hosts[id.0 as usize],
             _ => {}
         }
     }

@@ -37,16 +37,17 @@ pub(crate) fn reachable<'gc>(mc: &Mutation<'gc>, mut pending: Vec<Value<'gc>>) -
     found
 }
 
-/// Lists, as [`reachable`] does, all that a script's globals, the shared variables and the script's
-/// tasks lead to.
+/// Lists, as [`reachable`] does, all that a script's globals, its tasks and the shared variables of
+/// its mod lead to.
 pub(crate) fn all_of_script<'gc>(
     context: &Context<'_, 'gc>,
     tasks: &Tasks<'_, 'gc>,
 ) -> Vec<Value<'gc>> {
     let tasks =
         tasks.scheduler.tasks().into_iter().chain(tasks.failed.iter().copied()).map(Value::from);
-    reachable(
-        context.heap.mc,
-        context.globals.iter().chain(&*context.shared).copied().chain(tasks).collect(),
-    )
+    let host = context.host;
+    let shared = (0..).zip(&*context.shared).filter_map(|(slot, value)| {
+        host.is_key_of(context.module.of_mod, host.shared_names.key(slot)).then_some(value)
+    });
+    reachable(context.heap.mc, context.globals.iter().chain(shared).copied().chain(tasks).collect())
 }

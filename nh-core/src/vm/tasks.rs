@@ -320,13 +320,13 @@ impl<'gc> Tasks<'_, 'gc> {
         if task == self.caller {
             return;
         }
-        context.state.tasks_alive -= 1;
+        context.state.count_task_out();
         for joiner in task.take_joiners(mc) {
             deliver(mc, joiner, task.result());
             self.scheduler.wake(mc, joiner, context.state.tick);
         }
         task.prune(mc);
-        self.scheduler.tidy(context.state.tick, context.state.tasks_alive);
+        self.scheduler.tidy(context.state.tick, context.state.tasks_alive());
     }
 
     /// Makes `task` wait for `other`, or gives it the result at once if `other` has ended. A join

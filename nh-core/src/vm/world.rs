@@ -11,13 +11,12 @@ use gc_arena::{Collect, DynamicRootSet, Gc, Mutation, Static};
 use nh_compiler::bytecode::{Chunk, Initialiser, verify};
 use nh_compiler::language::Name;
 
-use super::fuel::Fuel;
 use super::module::Module;
 use super::scheduler::Scheduler;
 use super::spending::Spending;
-use super::{Checkpoint, Progress, Random, Rules};
+use super::{Budget, Checkpoint, Progress, Random, Rules};
 use crate::ScriptId;
-use crate::heap::{Account, Code, Fiber, Heap, Shape, Stamp, Str, Task, TaskId, Value};
+use crate::heap::{Account, Charge, Code, Fiber, Heap, Shape, Stamp, Str, Task, TaskId, Value};
 
 #[derive(Collect)]
 #[collect(no_drop)]
@@ -94,10 +93,12 @@ pub(crate) struct Runner<'gc> {
 #[collect(require_static)]
 pub(crate) struct ScriptState {
     pub(crate) script: ScriptId,
-    pub(crate) account: Rc<Account>,
+    pub(crate) budget: Rc<Budget>,
+    /// Pays for the instance itself, of which a script may start any number.
+    _charge: Charge,
     pub(crate) random: Random,
     pub(crate) tick: u64,
-    pub(crate) tasks_alive: usize,
+    tasks_alive: usize,
     /// Where the script is among its blocks, if its language has any.
     pub(crate) progress: Option<Progress>,
     /// The difficulty that the script has set for itself, which overrides the host's.
@@ -106,16 +107,34 @@ pub(crate) struct ScriptState {
     pub(crate) is_leaving: bool,
     /// The id of the task that was started most recently.
     pub(crate) last_task: TaskId,
-    /// The frame that `fuel` and `lines_printed` belong to.
+    /// The frame that `spending` belongs to.
     pub(crate) frame: u64,
-    pub(crate) fuel: Fuel,
     pub(super) spending: Spending,
-    pub(crate) lines_printed: usize,
     /// The instructions, by code and position, that have given a warning since the last reload.
     pub(crate) warned: HashSet<(usize, u32)>,
 }
 
+impl Drop for ScriptState {
+    fn drop(&mut self) {
+        self.budget.tasks.update(|tasks| tasks - self.tasks_alive);
+    }
+}
+
 impl ScriptState {
+    pub(crate) fn tasks_alive(&self) -> usize {
+        self.tasks_alive
+    }
+
+    pub(crate) fn count_task_in(&mut self) {
+        self.tasks_alive += 1;
+        self.budget.tasks.update(|tasks| tasks + 1);
+    }
+
+    pub(crate) fn count_task_out(&mut self) {
+        self.tasks_alive -= 1;
+        self.budget.tasks.update(|tasks| tasks - 1);
+    }
+
     pub(crate) fn new_task<'gc>(
         &mut self,
         heap: &Heap<'gc>,
@@ -123,7 +142,7 @@ impl ScriptState {
         is_named: bool,
     ) -> Task<'gc> {
         self.last_task.0 += 1;
-        self.tasks_alive += 1;
+        self.count_task_in();
         Task::new(heap, self.last_task, self.script, self.tick, is_named, fiber)
     }
 }
@@ -131,13 +150,15 @@ impl ScriptState {
 impl Runner<'_> {
     pub(crate) fn new(
         script: ScriptId,
-        account: Rc<Account>,
+        budget: Rc<Budget>,
+        globals: usize,
         random: Random,
         rules: &dyn Rules,
     ) -> Box<Self> {
         let state = ScriptState {
             script,
-            account,
+            _charge: budget.account.charge(size_of::<Self>() + globals * size_of::<Value>()),
+            budget,
             random,
             tick: 0,
             tasks_alive: 0,
@@ -146,9 +167,7 @@ impl Runner<'_> {
             is_leaving: false,
             last_task: TaskId::default(),
             frame: 0,
-            fuel: Fuel::default(),
             spending: Spending::default(),
-            lines_printed: 0,
             warned: HashSet::new(),
         };
         let mut scheduler = Scheduler::default();

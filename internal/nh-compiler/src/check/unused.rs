@@ -2,7 +2,7 @@
 
 use super::visit::Warnings;
 use crate::front::UnitId;
-use crate::language::{Hook, VariableKind};
+use crate::language::{FunctionKind, Hook, VariableKind};
 use crate::resolve::{LocalKind, Scope, Symbol, SymbolKind};
 
 const HELP: &str = "remove it, or start its name with `_` to say that this is meant";
@@ -47,6 +47,10 @@ pub(super) fn check(warnings: &mut Warnings<'_, '_>) {
         // Sets of constants are declared whole, used or not.
         let is_constant = !symbol.name.contains(char::is_lowercase);
         let is_suspect = match symbol.kind {
+            // A struct may be used as a component, where its name is a key or a string.
+            SymbolKind::Function(function) if function.kind == FunctionKind::Struct => {
+                resolution.unit(symbol.unit).file.text().matches(&*symbol.name).nth(1).is_none()
+            }
             SymbolKind::Function(_) => !Hook::may_be_called(&symbol.name),
             SymbolKind::Variable(variable) => variable.kind == VariableKind::Plain && !is_constant,
             _ => false,

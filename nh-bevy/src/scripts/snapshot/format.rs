@@ -48,6 +48,9 @@ pub(super) struct Saved {
     pub(super) vm: Snapshot,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) shots: Option<SavedScene>,
+    /// The shots of each mod, by its name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(super) mod_shots: BTreeMap<String, SavedScene>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -55,6 +58,12 @@ pub(super) struct Saved {
 pub(super) struct SavedInstance {
     /// The script's asset path, or an empty string if it has none.
     pub(super) asset: String,
+    /// The name of the script's mod.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(super) of_mod: Option<String>,
+    /// The position of an earlier instance whose pool this one is in.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(super) pooled_with: Option<usize>,
     /// The entity that carried the script.
     pub(super) entity: SavedId,
     /// The script's `self`, if that is not its carrier.
@@ -64,7 +73,15 @@ pub(super) struct SavedInstance {
     pub(super) order: i32,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) is_paused: bool,
+    /// Whether the VM's snapshot has a script for this instance.
     pub(super) has_started: bool,
+    /// Whether that script is a blank, which is there only to carry the values of a pool in which
+    /// no script had started.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(super) is_blank: bool,
+    /// Whether a script gave the carrier this one.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(super) is_heir: bool,
     /// Which of `game_init` and `main` need not be run again.
     pub(super) has_run: Vec<Hook>,
     /// The hooks that have failed since the last reload.
@@ -79,7 +96,7 @@ pub(super) struct SavedInstance {
 pub(super) enum Owned {
     /// An instance's `self`.
     This(usize, SavedId),
-    /// An entity that an instance has spawned. These are listed oldest first.
+    /// An entity that an instance's pool has spawned. These are listed oldest first.
     Spawned(usize, SavedId),
 }
 

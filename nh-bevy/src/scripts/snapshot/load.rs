@@ -4,29 +4,42 @@
 //! replace the instances, the components and the shots. If scripts hold live paths, the VM's
 //! scripts are restored a second time, once the components that the paths lead into are back.
 
+use std::any::TypeId;
 use std::collections::HashSet;
+use std::rc::Rc;
 
 use bevy::asset::AssetPath;
+use bevy::ecs::entity::EntityHashMap;
 use bevy::prelude::*;
-use nh_core::raw::saving::damaged;
-use nh_core::raw::{self, Context, Fault, Handle, Value};
+use nh_core::raw::mods::{self, Budget};
+use nh_core::raw::{self, Context, Fault, Handle, Kind, Value};
 use nh_core::{Error, ScriptId};
 use nh_engine::ScriptIo;
-use nh_shots::RestoredScene;
 
+use super::checking::Checked;
 use super::entities::Entities;
 use super::format::{Owned, Saved, SavedId, SavedInstance};
 use super::{SceneLink, ScriptSnapshot};
-use crate::ecs::{EcsAccess, Restoration, despawn_sparing, restore_parents};
+use crate::ecs::{
+    Pool, Restoration, despawn_sparing, restore_global_transform, restore_order, restore_parents,
+};
+use crate::mods::ModId;
+use crate::running::Running;
 use crate::scripts::component::ScriptCanvas;
 use crate::scripts::host::{Clock, ScriptHost};
-use crate::{Script, ScriptLoaded, ScriptOf, ScriptOrder, ScriptPaused};
+use crate::scripts::instance::Instance;
+use crate::scripts::runtime::Runtime;
+use crate::{NhScript, Script, ScriptLoaded, ScriptOf, ScriptOrder, ScriptPaused};
 
 /// Gives the VM present entities and live paths for the saved ones, as it restores its scripts.
 struct Loader<'a> {
-    ecs: &'a EcsAccess,
+    runtime: &'a Runtime,
     world: &'a mut World,
     saved: &'a Saved,
+    /// The pool of each saved instance.
+    pools: &'a [Rc<Pool>],
+    /// The budget of each instance that has started.
+    budgets: Vec<Rc<Budget>>,
     entities: Entities,
     is_same_world: bool,
     /// The changes to make to each entity of `Saved::owned`, in the same order.
@@ -34,6 +47,10 @@ struct Loader<'a> {
 }
 
 impl raw::saving::Loader for Loader<'_> {
+    fn budget(&mut self, script: usize) -> Option<Rc<Budget>> {
+        self.budgets.get(script).cloned()
+    }
+
     fn entity(&mut self, saved: u64) -> u64 {
         self.entities.or_despawned(self.world, SavedId(saved), self.is_same_world).to_bits()
     }
@@ -44,7 +61,14 @@ impl raw::saving::Loader for Loader<'_> {
         entity: u64,
         keys: &[Value<'gc>],
     ) -> Handle {
-        self.ecs.path_along(context, self.world, SavedId(entity).entity(), keys)
+        let (of_mod, keys) = match keys {
+            [nil, name, keys @ ..] if nil.kind() == Kind::Nil => {
+                (name.as_text().and_then(|name| self.runtime.values.mods.named(name)), keys)
+            }
+            _ => (None, keys),
+        };
+        self.runtime.ecs.switch_to(of_mod.unwrap_or_default());
+        self.runtime.ecs.path_along(context, self.world, SavedId(entity).entity(), keys)
     }
 
     fn roots<'gc>(
@@ -53,17 +77,41 @@ impl raw::saving::Loader for Loader<'_> {
         components: &[Value<'gc>],
     ) -> Result<(), Fault> {
         let restoration = |(owned, &components): (&Owned, _)| {
-            self.ecs.restoration(context, self.world, self.entities.of(owned.parts().1), components)
+            let (owner, id) = owned.parts();
+            let (carrier, pool) =
+                (self.entities.of(self.saved.instances[owner].entity), &self.pools[owner]);
+            self.runtime.ecs.enter(Running { carrier, of_mod: pool.of_mod(), ..default() }, pool);
+            self.runtime.ecs.restoration(context, self.world, self.entities.of(id), components)
         };
         self.restorations = self.saved.owned.iter().zip(components).map(restoration).collect();
         Ok(())
     }
 }
 
-/// The parts of a snapshot outside the VM, checked and waiting to be put in place.
-struct Checked {
-    ios: Vec<ScriptIo>,
-    scene: Option<RestoredScene>,
+impl Loader<'_> {
+    /// Applies the restorations, and gives a carrier and a name for each component that was skipped.
+    fn restore_components(&mut self) -> Vec<(Entity, String)> {
+        let (mut parents, mut places, mut skipped) = (Vec::new(), EntityHashMap::new(), Vec::new());
+        for (owned, mut restoration) in
+            self.saved.owned.iter().zip(std::mem::take(&mut self.restorations))
+        {
+            let (owner, id) = owned.parts();
+            let (carrier, entity) =
+                (self.entities.of(self.saved.instances[owner].entity), self.entities.of(id));
+            if matches!(owned, Owned::Spawned(..)) {
+                self.runtime.ecs.adopt(self.world, &self.pools[owner], entity);
+            }
+            skipped.extend(restoration.skipped.drain(..).map(|name| (carrier, name)));
+            parents.push((entity, restoration.parent));
+            places.extend(restoration.place.map(|place| (entity, place)));
+            self.runtime.ecs.restore(self.world, &self.pools[owner], entity, restoration);
+        }
+        restore_parents(self.world, &parents);
+        restore_order(self.world, &places);
+        parents.iter().for_each(|&(entity, _)| restore_global_transform(self.world, entity));
+        self.runtime.add_made_assets(self.world);
+        skipped
+    }
 }
 
 impl ScriptHost {
@@ -75,61 +123,58 @@ impl ScriptHost {
     ) -> Result<(), Error> {
         let saved = snapshot.sealed.open()?;
         self.catch_up(world);
-        let Checked { ios, scene } = self.check(world, saved)?;
-        let (ecs, is_same_world) = (self.ecs.clone(), snapshot.world == Some(world.id()));
-        let entities = Entities::find(&ecs, world, saved, is_same_world, find);
+        let Checked { pools, ios, scenes } = self.check(world, saved)?;
+        let (runtime, is_same_world) = (self.runtime.clone(), snapshot.world == Some(world.id()));
+        let entities = Entities::find(&runtime.ecs, world, saved, is_same_world, find);
         let carriers: Vec<_> =
             saved.instances.iter().map(|instance| entities.of(instance.entity)).collect();
         let replaced: Vec<_> = carriers
             .iter()
             .filter_map(|carrier| self.instances[*self.positions.get(carrier)?].script)
             .collect();
-        let mut loader =
-            Loader { ecs: &ecs, world, saved, entities, is_same_world, restorations: Vec::new() };
+        let started =
+            saved.instances.iter().zip(&pools).filter(|(instance, _)| instance.has_started);
+        let budgets = started.map(|(_, pool)| pool.budget.clone()).collect();
+        let mut loader = Loader {
+            runtime: &runtime,
+            world,
+            saved,
+            pools: &pools,
+            budgets,
+            entities,
+            is_same_world,
+            restorations: Vec::new(),
+        };
         let mut scripts = raw::saving::restore(&mut self.vm, &saved.vm, &replaced, &mut loader)
             .inspect_err(|_| {
                 loader.entities.new.iter().for_each(|&entity| _ = loader.world.despawn(entity))
             })?;
 
-        self.drop_instances(loader.world, &carriers, &loader.entities);
-        let mut parents = Vec::new();
-        for (owned, mut restoration) in
-            saved.owned.iter().zip(std::mem::take(&mut loader.restorations))
-        {
-            let (carrier, entity) =
-                (carriers[owned.parts().0], loader.entities.of(owned.parts().1));
-            if matches!(owned, Owned::Spawned(..)) {
-                ecs.adopt(loader.world, carrier, entity);
-            }
-            for name in restoration.skipped.drain(..) {
-                let warning = Error::warning(format!("a saved `{name}` could not be put back"));
-                self.reporter.failed(
-                    loader.world,
-                    carrier,
-                    warning
-                        .with_help("the game has changed that component, or no longer exposes it"),
-                );
-            }
-            parents.push((entity, restoration.parent));
-            ecs.restore(loader.world, carrier, entity, restoration);
+        self.drop_instances(loader.world, (&carriers, &pools), &loader.entities);
+        for (carrier, name) in loader.restore_components() {
+            let warning = Error::warning(format!("a saved `{name}` could not be put back"));
+            let help = "the game has changed that component, or no longer exposes it";
+            self.reporter.failed(loader.world, carrier, warning.with_help(help));
         }
-        restore_parents(loader.world, &parents);
         // Only now is there something for paths into those components to lead to.
-        if raw::saving::has_paths(&saved.vm) {
-            scripts = raw::saving::restore(&mut self.vm, &saved.vm, &scripts, &mut loader)
-                .unwrap_or(scripts);
+        if raw::saving::has_paths(&saved.vm)
+            && let Ok(again) = raw::saving::restore(&mut self.vm, &saved.vm, &scripts, &mut loader)
+        {
+            scripts = again;
+            // A component may hold a function of one of the scripts that have just been replaced.
+            loader.restore_components();
         }
 
         let mut started = scripts.iter().copied();
-        for (instance, io) in saved.instances.iter().zip(ios) {
+        for ((instance, io), pool) in saved.instances.iter().zip(ios).zip(&pools) {
             let script = instance.has_started.then(|| started.next()).flatten();
-            self.put_back(loader.world, &loader.entities, instance, script, io);
+            self.put_back(loader.world, &loader.entities, (instance, pool), script, io);
         }
         self.follow_components(world);
-        if let Some((scene, &link)) = scene.zip(world.get_resource::<SceneLink>()) {
-            let scene = scene.with_scripts(&scripts);
-            (link.loaded)(world, &scene);
-            *self.engine.shots().scene() = scene;
+        if let Some(&link) = world.get_resource::<SceneLink>().filter(|_| !scenes.is_empty()) {
+            let mut present = runtime.engine.shots().scenes();
+            scenes.into_iter().for_each(|(id, scene)| present[id.0] = scene.with_scripts(&scripts));
+            (link.loaded)(world, &present);
         }
         self.times = saved.times;
         self.clock.set(Clock { elapsed: saved.times.real, read_at: None });
@@ -139,46 +184,39 @@ impl ScriptHost {
         Ok(())
     }
 
-    /// Checks that a snapshot is consistent and within the limits, and rebuilds each script's
-    /// engine state and the shots, without changing anything.
-    fn check(&self, world: &World, saved: &Saved) -> Result<Checked, Error> {
-        let started = saved.instances.iter().filter(|instance| instance.has_started).count();
-        let mut carriers = HashSet::new();
-        let is_whole = started == raw::saving::script_count(&saved.vm)
-            && saved.owned.iter().all(|owned| owned.parts().0 < saved.instances.len())
-            && saved.instances.iter().all(|instance| carriers.insert(instance.entity))
-            && saved.instances.iter().all(|instance| instance.of != Some(instance.entity));
-        if !is_whole {
-            return Err(damaged("its scripts do not match their entities"));
-        }
-        let most_entities = self.vm.limits().entities.saturating_add(1).saturating_mul(started);
-        if saved.owned.len() > most_entities {
-            return Err(damaged("it has more entities than this game's limit allows"));
-        }
-        let scene = saved.shots.as_ref().filter(|_| world.contains_resource::<SceneLink>());
-        let ios = saved
-            .instances
-            .iter()
-            .map(|instance| self.engine.restored_script(&instance.io, self.vm.limits()));
-        Ok(Checked {
-            ios: ios.collect::<Result<_, _>>()?,
-            scene: scene.map(|scene| scene.restore(&self.engine.shots().scene())).transpose()?,
-        })
-    }
-
     /// Removes the instances that the snapshot replaces, whose scripts have already gone from the
-    /// VM. It despawns what they have spawned, except for entities that match a saved one.
-    fn drop_instances(&mut self, world: &mut World, carriers: &[Entity], entities: &Entities) {
-        for &carrier in carriers {
-            let spawned = self.ecs.spawned_by(world, carrier).into_iter().map(|(_, entity)| entity);
-            for entity in spawned.filter(|&entity| !entities.has(entity)) {
+    /// VM. It despawns what their pools have spawned, except for entities that match a saved one.
+    /// The scripts of those entities go too, without running, as if they had never been.
+    fn drop_instances(
+        &mut self,
+        world: &mut World,
+        (carriers, pools): (&[Entity], &[Rc<Pool>]),
+        entities: &Entities,
+    ) {
+        for pool in carriers.iter().filter_map(|&carrier| self.pool_of(carrier)).chain(pools) {
+            for (_, entity) in pool.spawned(world).into_iter().filter(|&(_, it)| !entities.has(it))
+            {
                 despawn_sparing(world, entity, |child| entities.has(child));
             }
-            self.ecs.forget(carrier);
-            self.reporter.forget(carrier);
+            pool.forget();
         }
         let carriers: HashSet<_> = carriers.iter().collect();
-        self.instances.retain(|instance| !carriers.contains(&instance.entity));
+        let is_dropped = |instance: &mut Instance| {
+            carriers.contains(&instance.entity) || world.get_entity(instance.entity).is_err()
+        };
+        for instance in self.instances.extract_if(.., is_dropped).collect::<Vec<_>>() {
+            // A script may have swapped this one in since the snapshot was saved.
+            if instance.is_heir
+                && let Ok(mut carrier) = world.get_entity_mut(instance.entity)
+            {
+                carrier.remove::<Script>();
+            }
+            self.reporter.forget(instance.entity);
+            if let Some(script) = instance.script {
+                self.runtime.started.borrow_mut().remove(&script);
+                raw::saving::discard(&mut self.vm, script);
+            }
+        }
         self.number_instances();
     }
 
@@ -187,39 +225,57 @@ impl ScriptHost {
         &mut self,
         world: &mut World,
         entities: &Entities,
-        saved: &SavedInstance,
+        (saved, pool): (&SavedInstance, &Rc<Pool>),
         script: Option<ScriptId>,
         io: ScriptIo,
     ) {
         let entity = entities.of(saved.entity);
+        self.runtime.ecs.heirs.borrow_mut().insert(entity, pool.clone());
         // One of the game's observers may have despawned the carrier already.
-        let at = dress(world, entities, saved).and_then(|()| self.attach(world, entity));
-        let Some((at, program)) = at.zip(script.and_then(|script| self.vm.program(script))) else {
-            return script.into_iter().for_each(|script| self.vm.unload(script));
+        let at = dress(&self.runtime, world, entities, (saved, pool))
+            .and_then(|()| self.attach(world, entity));
+        at.into_iter().for_each(|at| self.instances[at].is_heir = saved.is_heir);
+        let program = script.filter(|_| !saved.is_blank).and_then(|script| self.vm.program(script));
+        let Some((at, program)) = at.zip(program) else {
+            return script
+                .into_iter()
+                .for_each(|script| raw::saving::discard(&mut self.vm, script));
         };
         let instance = &mut self.instances[at];
-        instance.script = script;
-        instance.take_hooks_of(&program);
+        (instance.script, instance.pool) = (script, pool.clone());
+        instance.take_on(&self.runtime, world, &program);
         saved.failed.iter().for_each(|&hook| instance.hooks.set(hook, false));
         saved.has_run.iter().for_each(|&hook| instance.started.set(hook, true));
         if let Some(mut canvas) = world.get_mut::<ScriptCanvas>(entity) {
             let size = canvas.io.canvas.size();
             canvas.io = io;
-            canvas.io.canvas.begin_frame(self.vm.limits(), size);
+            canvas.io.canvas.begin_frame(mods::limits(&self.vm, pool.of_mod()), size);
         }
         world.write_message(ScriptLoaded { entity, is_restored: true });
     }
 }
 
 /// Gives a carrier the components that say how its script runs. A carrier that already has a
-/// `Script` keeps it. Gives `None` if the carrier has been despawned.
-fn dress(world: &mut World, entities: &Entities, saved: &SavedInstance) -> Option<()> {
-    let server = world.resource::<AssetServer>().clone();
+/// `Script` keeps it, unless a script had swapped the saved one in, or it is of another mod. Gives
+/// `None` if the carrier has been despawned.
+fn dress(
+    runtime: &Runtime,
+    world: &mut World,
+    entities: &Entities,
+    (saved, pool): (&SavedInstance, &Pool),
+) -> Option<()> {
+    let values = &runtime.values;
     let this = saved.of.map(|of| entities.of(of)).filter(|&this| world.get_entity(this).is_ok());
     let mut carrier = world.get_entity_mut(entities.of(saved.entity)).ok()?;
-    if !carrier.contains::<Script>() {
+    let is_kept = carrier.get::<Script>().is_some_and(|present| {
+        let of_mod = present.0.path().map_or(ModId::NONE, |path| values.mods.owner(path));
+        !saved.is_heir && of_mod == pool.of_mod()
+    });
+    if !is_kept {
         let path = AssetPath::try_parse(&saved.asset).unwrap_or_default().into_owned();
-        carrier.insert(Script(server.load(path)));
+        let asker = (pool.of_mod(), carrier.id());
+        let script = values.load(asker, TypeId::of::<NhScript>(), path, usize::MAX).ok()?;
+        carrier.insert(Script(script.typed()));
     }
     if carrier.get::<ScriptOrder>().copied().unwrap_or_default().0 != saved.order {
         carrier.insert(ScriptOrder(saved.order));

@@ -1,5 +1,6 @@
 //! Saves all of an app's scripts, with what they have put into the world.
 
+mod checking;
 mod entities;
 mod format;
 mod load;
@@ -22,9 +23,9 @@ use self::format::Saved;
 #[derive(Resource, Clone, Copy)]
 pub(crate) struct SceneLink {
     /// Applies what the game has asked for since scripts last ran.
-    pub(crate) catch_up: fn(&mut World, &mut Scene),
-    /// Shows the game a scene that has just been loaded.
-    pub(crate) loaded: fn(&mut World, &Scene),
+    pub(crate) catch_up: fn(&mut World, &mut [Scene]),
+    /// Shows the game the scenes that have just been loaded.
+    pub(crate) loaded: fn(&mut World, &[Scene]),
 }
 
 /// An app's scripts as they were at one moment, from

@@ -1,10 +1,12 @@
 //! The keys that pause, step, restart and set the difficulty.
 
+use bevy::ecs::entity::EntityHashSet;
 use bevy::prelude::*;
 use nh_bevy::prelude::*;
 
 use super::Arena;
 use super::player::Darts;
+use crate::play::Played;
 
 const DIFFICULTY_KEYS: [(KeyCode, char); 4] = [
     (KeyCode::Digit1, 'E'),
@@ -35,7 +37,6 @@ pub(super) fn restart(
     keys: Res<ButtonInput<KeyCode>>,
     (mut arena, mut field, mut darts): (ResMut<Arena>, ResMut<ShotField>, ResMut<Darts>),
     mut reloads: MessageReader<ScriptReloaded>,
-    scripts: Query<(Entity, &Script)>,
 ) {
     let level = DIFFICULTY_KEYS.iter().find(|(key, _)| keys.just_pressed(*key)).map(|key| key.1);
     let is_saved_late = reloads.read().count() > 0 && arena.is_over(&field);
@@ -47,7 +48,20 @@ pub(super) fn restart(
     field.player = ShotField::default().player;
     field.clear();
     commands.queue(move |world: &mut World| world.set_script_difficulty(level));
-    for (entity, script) in &scripts {
-        commands.entity(entity).remove::<Script>().insert(script.clone());
+    commands.queue(start_afresh);
+}
+
+/// Despawns every script and what it has spawned, and starts the played one again.
+fn start_afresh(world: &mut World) -> Result {
+    let carriers: Vec<_> = world.query_filtered::<Entity, With<Script>>().iter(world).collect();
+    let mut doomed = EntityHashSet::new();
+    for carrier in carriers {
+        if doomed.insert(carrier) {
+            doomed.extend(world.spawned_by_script(carrier)?);
+        }
     }
+    doomed.into_iter().for_each(|entity| _ = world.try_despawn(entity));
+    let script = world.resource::<Played>().script.clone();
+    world.resource_mut::<Played>().carrier = world.spawn(script).id();
+    Ok(())
 }

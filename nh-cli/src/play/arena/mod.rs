@@ -7,7 +7,6 @@ mod view;
 
 use bevy::prelude::*;
 use nh_bevy::prelude::*;
-use nh_core::Error;
 use serde::{Deserialize, Serialize};
 
 use super::display::Display;
@@ -26,7 +25,7 @@ struct Arena {
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
-struct Tally {
+pub(super) struct Tally {
     ticks: u32,
     hits: u32,
     grazes: u32,
@@ -35,36 +34,28 @@ struct Tally {
     recovery: u32,
 }
 
-/// What a saved game holds of the arena. Every later release must read it.
-#[derive(Serialize, Deserialize)]
-pub(super) struct SavedArena {
-    has_begun: bool,
-    difficulty: char,
-    tally: Tally,
-    darts: Vec<[f32; 2]>,
+/// What a saved game holds of the arena.
+pub(super) struct Progress {
+    pub(super) has_begun: bool,
+    pub(super) difficulty: char,
+    pub(super) tally: Tally,
+    pub(super) darts: Vec<[f32; 2]>,
 }
 
-pub(super) fn save(world: &World) -> SavedArena {
+pub(super) fn save(world: &World) -> Progress {
     let Arena { has_begun, difficulty, ref tally, .. } = *world.resource();
     let darts = world.resource::<player::Darts>().0.iter().map(Vec2::to_array).collect();
-    SavedArena { has_begun, difficulty, tally: tally.clone(), darts }
+    Progress { has_begun, difficulty, tally: tally.clone(), darts }
 }
 
-/// Puts back the arena of a saved game, if it has one. A `difficulty` from the command line
-/// overrides the saved one.
 pub(super) fn restore(
     world: &mut World,
-    saved: Option<SavedArena>,
-    difficulty: Option<char>,
-) -> Result<(), Error> {
-    if let Some(SavedArena { has_begun, difficulty: level, tally, darts }) = saved {
-        world.resource_mut::<ShotField>().is_vulnerable = tally.recovery == 0;
-        world.resource_mut::<player::Darts>().0 = darts.into_iter().map(Vec2::from).collect();
-        let mut arena = world.resource_mut::<Arena>();
-        (arena.has_begun, arena.difficulty, arena.tally) =
-            (has_begun, difficulty.unwrap_or(level), tally);
-    }
-    difficulty.map_or(Ok(()), |level| world.set_script_difficulty(level))
+    Progress { has_begun, difficulty, tally, darts }: Progress,
+) {
+    world.resource_mut::<ShotField>().is_vulnerable = tally.recovery == 0;
+    world.resource_mut::<player::Darts>().0 = darts.into_iter().map(Vec2::from).collect();
+    let mut arena = world.resource_mut::<Arena>();
+    (arena.has_begun, arena.difficulty, arena.tally) = (has_begun, difficulty, tally);
 }
 
 impl Arena {

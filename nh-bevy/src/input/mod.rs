@@ -1,13 +1,18 @@
 //! Copies Bevy's input into the state that scripts read. Every source of input is optional, since a
 //! server has none.
 
+mod gamepads;
+mod touches;
+
 use bevy::input::keyboard::KeyboardInput;
-use bevy::input::mouse::{AccumulatedMouseScroll, MouseScrollUnit};
+use bevy::input::mouse::{AccumulatedMouseMotion, AccumulatedMouseScroll, MouseScrollUnit};
 use bevy::prelude::*;
 use bevy::reflect::enums::Enum;
 use bevy::window::PrimaryWindow;
-use nh_canvas::{Button, Key, OTHER_KEYS};
+use nh_canvas::{Button, Key, OTHER_KEYS, View};
 
+use self::gamepads::Gamepads;
+use self::touches::Fingers;
 use crate::scripts::ScriptHost;
 
 /// The pixels that one notch of a mouse wheel scrolls by, as in a browser.
@@ -21,6 +26,8 @@ pub(crate) struct Screen {
     /// The camera that the canvas is painted over, with its viewport in logical pixels once that is
     /// known.
     pub(crate) camera: Option<(Entity, Option<Rect>)>,
+    /// How that camera saw the world in the last frame.
+    pub(crate) view: View,
 }
 
 /// The button that scripts know a key as, or `None` if they cannot see that key.
@@ -57,22 +64,22 @@ fn other_key(code: &KeyCode) -> Option<Button> {
     Some(Button::Key(Key::Other(at as u8)))
 }
 
-fn mouse_button(button: &MouseButton) -> Option<Button> {
-    Some(Button::Mouse(match button {
+fn mouse_button(button: &MouseButton) -> Button {
+    Button::Mouse(match *button {
         MouseButton::Left => nh_canvas::MouseButton::Left,
         MouseButton::Right => nh_canvas::MouseButton::Right,
         MouseButton::Middle => nh_canvas::MouseButton::Middle,
         MouseButton::Back => nh_canvas::MouseButton::Back,
         MouseButton::Forward => nh_canvas::MouseButton::Forward,
-        MouseButton::Other(_) => return None,
-    }))
+        MouseButton::Other(number) => nh_canvas::MouseButton::Other(number),
+    })
 }
 
 fn buttons<'a>(
     keys: impl Iterator<Item = &'a KeyCode>,
     mouse: impl Iterator<Item = &'a MouseButton>,
 ) -> impl Iterator<Item = Button> {
-    keys.flat_map(|code| [button(code), other_key(code)]).chain(mouse.map(mouse_button)).flatten()
+    keys.flat_map(|code| [button(code), other_key(code)]).flatten().chain(mouse.map(mouse_button))
 }
 
 /// The text that a frame's key events type, leaving out shortcuts. A modifier may go down and come
@@ -98,17 +105,18 @@ fn typed<'a>(events: &[&'a KeyboardInput], keys: Option<&ButtonInput<KeyCode>>) 
     presses.filter_map(|(at, event)| event.text.as_deref().filter(|_| !is_shortcut(at))).collect()
 }
 
-/// Copies this frame's buttons, typed text, scrolling, pointer and canvas size to the engine.
+/// Copies this frame's input, and the canvas's size and camera, to the engine.
 pub(crate) fn read(
     host: NonSend<ScriptHost>,
     screen: Res<Screen>,
     keys: Option<Res<ButtonInput<KeyCode>>>,
     mouse: Option<Res<ButtonInput<MouseButton>>>,
     typing: Option<MessageReader<KeyboardInput>>,
-    scroll: Option<Res<AccumulatedMouseScroll>>,
+    (scroll, motion): (Option<Res<AccumulatedMouseScroll>>, Option<Res<AccumulatedMouseMotion>>),
     windows: Query<&Window, With<PrimaryWindow>>,
+    (mut gamepads, mut touches): (Gamepads, Fingers),
 ) {
-    let mut input = host.engine.input();
+    let mut input = host.runtime.engine.input();
     macro_rules! all {
         ($state:ident) => {
             buttons(
@@ -132,10 +140,14 @@ pub(crate) fn read(
         );
     }
 
+    input.move_mouse(motion.map_or(Vec2::ZERO, |motion| motion.delta));
+    gamepads.copy_to(&mut input);
+
     let window = windows.iter().next();
     let whole = Rect::from_corners(Vec2::ZERO, window.map_or(screen.fallback_size, Window::size));
     let canvas = screen.camera.and_then(|(_, viewport)| viewport).unwrap_or(whole);
-    input.screen = canvas.size();
+    (input.screen, input.view) = (canvas.size(), screen.view);
+    touches.copy_to(&mut input, canvas.min);
     if let Some(pointer) = window.and_then(Window::cursor_position) {
         input.pointer = pointer - canvas.min;
     }
