@@ -208,7 +208,7 @@ fn a_mod_reaches_only_the_files_and_scripts_in_its_folder() {
     );
     assert!(
         game.run_in("a", &format!("{BOARD} board->Script = \"loot.nh\"."))
-            .contains("may not change the script")
+            .contains("may not change the `Script`")
     );
     assert!(
         game.run_in("a", &format!("{BOARD} /ecs_call/board/\"peek\"."))

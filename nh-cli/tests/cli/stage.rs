@@ -149,7 +149,7 @@ fn runaway_children_do_not_switch_off_their_parents_hooks() {
         ),
         ("b.nh", "#game_tick() > loop > < <"),
     ]);
-    assert_eq!(folder.nh("play a.nh --frames 8").stdout, "4\n");
+    assert_eq!(folder.nh("play a.nh --frames 40").stdout, "4\n");
 }
 
 #[test]
