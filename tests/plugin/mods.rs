@@ -251,7 +251,8 @@ fn a_mod_has_its_own_shots_and_its_own_share_of_the_field() {
 
 #[test]
 fn each_limit_is_for_all_of_a_mods_scripts_together() {
-    let cases: [(fn(&mut Limits), &str, &str); 6] = [
+    type Lower = fn(&mut Limits);
+    let cases: [(Lower, &str, &str); 6] = [
         (|limits| limits.entities = 15, "#game_init() > loop 10 > /ecs_spawn/. < <", "15 entities"),
         (
             |limits| limits.tasks = 15,

@@ -103,25 +103,22 @@ impl<T: ScriptValue> ScriptInput for In<T> {
 /// leave out `Option`s at the end. The system's commands are applied before the script goes on.
 pub trait ScriptFn<Marker> {
     #[doc(hidden)]
-    fn into_body(self) -> Body;
+    fn register(self, place: Registration<'_>);
 }
 
-/// Runs a system, given the script's arguments.
-type Call = dyn for<'gc> Fn(&mut Context<'_, 'gc>, &[Value<'gc>]) -> Result<Value<'gc>, Fault>;
-
-/// A system with its types erased, ready to register. Other crates cannot name this type, which
-/// seals [`ScriptFn`].
-pub struct Body {
-    arity: (usize, Option<usize>),
-    call: Box<Call>,
+/// Where a system is to be registered, and under what name. Other crates cannot name this type,
+/// which seals [`ScriptFn`].
+pub struct Registration<'a> {
+    vm: &'a mut Vm,
+    signature: Signature,
 }
 
 impl<F, Params: 'static, Output> ScriptFn<((), Params, Output)> for F
 where
     F: SystemParamFunction<Params, In: ScriptInput + FromInput<F::In>, Out: ScriptOutput<Output>>,
 {
-    fn into_body(self) -> Body {
-        body::<F::In, Output>(IntoSystem::<
+    fn register(self, place: Registration<'_>) {
+        place.install::<F::In, Output>(IntoSystem::<
             F::In,
             F::Out,
             (bevy::ecs::system::IsFunctionSystem, Params),
@@ -133,8 +130,8 @@ impl<F, Params: 'static, Output> ScriptFn<(World, Params, Output)> for F
 where
     F: ExclusiveSystemParamFunction<Params, In: ScriptInput, Out: ScriptOutput<Output>>,
 {
-    fn into_body(self) -> Body {
-        body::<F::In, Output>(IntoSystem::<
+    fn register(self, place: Registration<'_>) {
+        place.install::<F::In, Output>(IntoSystem::<
             F::In,
             F::Out,
             (bevy::ecs::system::IsExclusiveFunctionSystem, Params, F::Out),
@@ -142,27 +139,32 @@ where
     }
 }
 
-fn body<I: ScriptInput, Marker>(system: impl System<In = I, Out: ScriptOutput<Marker>>) -> Body {
-    let (state, inputs) = (RefCell::new((system, false)), Inputs::<I::Data>::new());
-    let arity = inputs.arity();
-    let call: Box<Call> = Box::new(move |context, args| {
-        context.pay(FUEL)?;
-        let input = <I as ScriptInput>::wrap(inputs.make(context, args)?);
-        let output = context.with_lent(|_, world: &mut World| {
-            let (system, is_ready) = &mut *state.borrow_mut();
-            if !std::mem::replace(is_ready, true) {
-                system.initialize(world);
-            }
-            let output = system.run_without_applying_deferred(input, world);
-            if system.has_deferred() || system.is_exclusive() {
-                system.apply_deferred(world);
-                world.flush();
-            }
-            output.map_err(cannot_run)
-        })?;
-        output.into_value(context)
-    });
-    Body { arity, call }
+impl Registration<'_> {
+    fn install<I: ScriptInput, Marker>(
+        self,
+        system: impl System<In = I, Out: ScriptOutput<Marker>>,
+    ) {
+        let (state, inputs) = (RefCell::new((system, false)), Inputs::<I::Data>::new());
+        raw::register(self.vm, self.signature, inputs.arity(), move |context, args| {
+            raw::guarded(|| {
+                context.pay(FUEL)?;
+                let input = <I as ScriptInput>::wrap(inputs.make(context, args)?);
+                let output = context.with_lent(|_, world: &mut World| {
+                    let (system, is_ready) = &mut *state.borrow_mut();
+                    if !std::mem::replace(is_ready, true) {
+                        system.initialize(world);
+                    }
+                    let output = system.run_without_applying_deferred(input, world);
+                    if system.has_deferred() || system.is_exclusive() {
+                        system.apply_deferred(world);
+                        world.flush();
+                    }
+                    output.map_err(cannot_run)
+                })?;
+                output.into_value(context)
+            })
+        });
+    }
 }
 
 #[cold]
@@ -179,6 +181,5 @@ pub(crate) fn register_system<Marker>(
     signature: Signature,
     system: impl ScriptFn<Marker>,
 ) {
-    let Body { arity, call } = system.into_body();
-    raw::register(vm, signature, arity, move |context, args| raw::guarded(|| call(context, args)));
+    system.register(Registration { vm, signature });
 }

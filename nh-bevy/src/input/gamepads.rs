@@ -48,8 +48,8 @@ impl Gamepads<'_, '_> {
 /// Reports a gamepad's buttons to `input`, and gives the rest of its state.
 fn copy(pad: &Gamepad, number: u8, input: &mut Input) -> Pad {
     for (code, own) in (0..).zip(BUTTONS) {
-        let reports: [(_, fn(&mut Input, Button)); 3] = [
-            (pad.pressed(own), Input::hold),
+        let reports = [
+            (pad.pressed(own), Input::hold as fn(&mut Input, Button)),
             (pad.just_pressed(own), Input::press),
             (pad.just_released(own), Input::release),
         ];

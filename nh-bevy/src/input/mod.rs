@@ -109,9 +109,8 @@ fn typed<'a>(events: &[&'a KeyboardInput], keys: Option<&ButtonInput<KeyCode>>) 
 pub(crate) fn read(
     host: NonSend<ScriptHost>,
     screen: Res<Screen>,
-    keys: Option<Res<ButtonInput<KeyCode>>>,
+    (keys, typing): (Option<Res<ButtonInput<KeyCode>>>, Option<MessageReader<KeyboardInput>>),
     mouse: Option<Res<ButtonInput<MouseButton>>>,
-    typing: Option<MessageReader<KeyboardInput>>,
     (scroll, motion): (Option<Res<AccumulatedMouseScroll>>, Option<Res<AccumulatedMouseMotion>>),
     windows: Query<&Window, With<PrimaryWindow>>,
     (mut gamepads, mut touches): (Gamepads, Fingers),

@@ -23,10 +23,13 @@ use crate::mods::ModId;
 #[type_path = "nh_bevy"]
 pub struct ScriptFunction(Arc<()>);
 
-/// The function of each ticket, with its mod, by the ticket's address. The weak reference keeps that
+/// A ticket, with its function and that function's mod. The weak reference keeps the ticket's
 /// address from being used again.
+type Kept = (Weak<()>, ModId, Function);
+
+/// The function of each ticket, by the ticket's address.
 #[derive(Default)]
-pub(crate) struct KeptFunctions(RefCell<HashMap<usize, (Weak<()>, ModId, Function)>>);
+pub(crate) struct KeptFunctions(RefCell<HashMap<usize, Kept>>);
 
 impl KeptFunctions {
     pub(crate) fn get(&self, ticket: &ScriptFunction) -> Option<(ModId, Function)> {

@@ -30,13 +30,18 @@ type Bake = Box<dyn FnOnce(&AssetServer) -> Result<UntypedHandle, Error>>;
 type Maker =
     dyn for<'gc> Fn(&mut Context<'_, 'gc>, Value<'gc>) -> Result<(Value<'gc>, Bake), Fault>;
 
+/// Assets by their type and the text of their recipe.
+type ByRecipe = HashMap<(TypeId, String), Weak<StrongHandle>>;
+
+/// An asset, with what it was made from.
+type Made = (Weak<StrongHandle>, Arc<Data>);
+
 #[derive(Default)]
 pub(crate) struct MadeAssets {
     /// By the type of asset.
     makers: RefCell<HashMap<TypeId, Rc<Maker>>>,
-    /// The assets of each mod, by their type and the text of their recipe.
-    by_recipe: RefCell<PerMod<HashMap<(TypeId, String), Weak<StrongHandle>>>>,
-    recipes: RefCell<HashMap<UntypedAssetId, (Weak<StrongHandle>, Arc<Data>)>>,
+    by_recipe: RefCell<PerMod<ByRecipe>>,
+    recipes: RefCell<HashMap<UntypedAssetId, Made>>,
     /// Whether the asset server holds one that is not yet in its `Assets`.
     pub(crate) are_waiting: Cell<bool>,
 }

@@ -41,7 +41,6 @@ pub struct Scripts(Vec<Entity>);
 
 /// What a script has painted, for the renderer to read.
 #[derive(Component, Default)]
-#[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only the renderer reads it all"))]
 pub(crate) struct ScriptCanvas {
     pub(crate) io: ScriptIo,
     /// Tells this instance from others that the entity has had.

@@ -3,8 +3,6 @@
 //! The news is collected as each script stops running, so a sound is heard even if its entity is
 //! despawned in the same frame.
 
-#![cfg_attr(not(feature = "sound"), expect(dead_code, reason = "only playing reads it all"))]
-
 use std::collections::{BTreeMap, VecDeque};
 
 use bevy::prelude::*;

@@ -111,7 +111,6 @@ impl AssetLoader for SheetLoader {
 
 /// The pictures of the sheet in use, for the renderer to look up.
 #[derive(Resource, Default)]
-#[cfg_attr(not(feature = "render"), expect(dead_code, reason = "only the renderer reads it all"))]
 pub(crate) struct Cells {
     #[cfg(feature = "render")]
     pub(crate) image: Option<AssetId<Image>>,
