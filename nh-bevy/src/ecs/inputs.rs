@@ -1,5 +1,6 @@
 //! Turns a script's arguments into the input of a system or a method.
 
+use std::any::{Any, TypeId};
 use std::cell::RefCell;
 
 use bevy::prelude::*;
@@ -9,10 +10,32 @@ use nh_core::raw::{Context, Fault, Kind, Value};
 
 use crate::reflect::{Builder, ScriptValue, Types, is_option, quick_from, set_number, types_of};
 
+/// Given an `Option` of a pair, sets it from two arguments, if they plainly are of its types.
+type FillPair = fn(&[Value<'_>], &mut dyn Any);
+
+/// The way to make `pair` without reflection, if it is a pair of the commonest types.
+fn fill_pair(pair: TypeId) -> Option<FillPair> {
+    fn fill<A: 'static, B: 'static>(args: &[Value<'_>], place: &mut dyn Any) {
+        if let (&[a, b], Some(place)) = (args, place.downcast_mut::<Option<(A, B)>>()) {
+            *place = quick_from(a).zip(quick_from(b));
+        }
+    }
+    macro_rules! pairs {
+        (@with $a:ty, [$($b:ty),*]) => {
+            [$((TypeId::of::<($a, $b)>(), fill::<$a, $b> as FillPair)),*]
+        };
+        (@each [$($a:ty),*] $all:tt) => { [$(pairs!(@with $a, $all)),*] };
+        ($($type:ty),*) => { pairs!(@each [$($type),*] [$($type),*]) };
+    }
+    let pairs = pairs!(bool, i32, i64, u32, f32, f64, Vec2, Vec3, Entity);
+    pairs.as_flattened().iter().find(|entry| entry.0 == pair).map(|entry| entry.1)
+}
+
 /// Makes a `T` from one argument or, if `T` is a tuple, from several.
 pub(super) struct Inputs<T> {
     types: Types,
     info: &'static TypeInfo,
+    fill_pair: Option<FillPair>,
     /// A copy of an earlier call's tuple. If the next call's arguments are numbers or vectors, they
     /// are written over it, without allocating.
     spare: RefCell<Option<T>>,
@@ -20,7 +43,12 @@ pub(super) struct Inputs<T> {
 
 impl<T: ScriptValue> Inputs<T> {
     pub(super) fn new() -> Self {
-        Self { types: types_of::<T>(), info: T::type_info(), spare: RefCell::new(None) }
+        Self {
+            types: types_of::<T>(),
+            info: T::type_info(),
+            fill_pair: fill_pair(TypeId::of::<T>()),
+            spare: RefCell::new(None),
+        }
     }
 
     /// The fewest and the most arguments. Any `Option`s at the end may be left out.
@@ -40,8 +68,16 @@ impl<T: ScriptValue> Inputs<T> {
         args: &[Value<'gc>],
     ) -> Result<T, Fault> {
         let quick = quick_from(args.first().copied().unwrap_or(Value::NIL))
+            .or_else(|| self.pair(args))
             .or_else(|| self.overwritten(args));
         quick.map_or_else(|| self.build(context, args), Ok)
+    }
+
+    #[inline]
+    fn pair(&self, args: &[Value<'_>]) -> Option<T> {
+        let mut pair = None;
+        self.fill_pair?(args, &mut pair);
+        pair
     }
 
     #[inline]

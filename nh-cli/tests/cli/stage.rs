@@ -145,11 +145,11 @@ fn runaway_children_do_not_switch_off_their_parents_hooks() {
     let folder = Folder::with(&[
         (
             "a.nh",
-            "n := 0. #game_init() > for _ in 0..30 > /ecs_spawn/{ Script: \"b.nh\" }. < < #game_update() > n += 1. /print/n when n == 4. <",
+            "n := 0. #game_init() > for _ in 0..30 > /ecs_spawn/{ Script: \"b.nh\" }. < < #game_update() > n += 1. /print/n when n == 20. <",
         ),
         ("b.nh", "#game_tick() > loop > < <"),
     ]);
-    assert_eq!(folder.nh("play a.nh --frames 40").stdout, "4\n");
+    assert_eq!(folder.nh("play a.nh --frames 40").stdout, "20\n");
 }
 
 #[test]
