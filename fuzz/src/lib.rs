@@ -82,7 +82,7 @@ impl Game {
     pub fn play(&mut self, ticks: usize) {
         for _ in 0..ticks {
             self.vm.tick().iter().for_each(|error| self.hear(error));
-            self.engine.shots().scene().tick(&mut Vec::new());
+            self.engine.fights().tick_scenes(&mut Vec::new());
             self.engine.shots().field().sprites(drop);
         }
     }

@@ -56,7 +56,9 @@ pub use scripts::{
     ScriptWorld, Scripts,
 };
 pub use sets::NhSystems;
-pub use shots::{PlayerGrazed, PlayerHit, ShotEnemy, ShotField, ShotSheet, ShotsPlugin};
+pub use shots::{
+    FightRules, PlayerGrazed, PlayerHit, ShotEnemy, ShotField, ShotSheet, ShotsPlugin,
+};
 
 /// Internals for nh's own command and tests. **This module is not part of the stable API, and may change in any
 /// release.**

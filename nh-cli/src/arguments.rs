@@ -25,6 +25,9 @@ pub(crate) enum Command {
 pub(crate) struct Run {
     /// The script.
     pub(crate) file: PathBuf,
+    /// The engine's root, for Danmakufu script [default: the folder that holds `script`]
+    #[arg(long, value_name = "DIR")]
+    pub(crate) root: Option<PathBuf>,
     /// At the end, lists the time that each function took, on standard error.
     #[arg(long)]
     pub(crate) profile: bool,
@@ -40,15 +43,27 @@ pub(crate) struct Check {
     /// Writes the findings to standard output as one JSON array.
     #[arg(long)]
     pub(crate) json: bool,
+    /// The engine's root, for Danmakufu script [default: the folder that holds `script`]
+    #[arg(long, value_name = "DIR")]
+    pub(crate) root: Option<PathBuf>,
+    /// The dialect of Danmakufu script [default: told from the script]
+    #[arg(long)]
+    pub(crate) dialect: Option<Dialect>,
 }
 
 #[derive(Args)]
 pub(crate) struct Play {
     /// The script.
     pub(crate) file: PathBuf,
-    /// The folder that scripts and images may be loaded from [default: the script's folder]
+    /// The folder that scripts and images may be loaded from [default: the script's folder, or for Danmakufu script the one that holds `script`]
     #[arg(long, value_name = "DIR")]
     pub(crate) root: Option<PathBuf>,
+    /// Plays a Danmakufu fight unattended: the player shoots, goes through dialogue and cannot be hit.
+    #[arg(long)]
+    pub(crate) autoplay: bool,
+    /// A Danmakufu player script, by its path from the root, in place of those that the fight offers.
+    #[arg(long, value_name = "FILE")]
+    pub(crate) player: Option<String>,
     /// Opens no window. It needs no GPU unless it takes a screenshot.
     #[arg(long)]
     pub(crate) headless: bool,
@@ -96,6 +111,30 @@ pub(crate) struct Settings {
     /// The seed for random numbers, those after `rng_randomize` too. The same seed gives the same game.
     #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = seed)]
     seed: Option<u64>,
+    /// The dialect of Danmakufu script [default: told from the script]
+    #[arg(long)]
+    pub(crate) dialect: Option<Dialect>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub(crate) enum Dialect {
+    Ph3,
+    Ph3sx,
+    Sv4,
+}
+
+impl Dialect {
+    pub(crate) fn choose(dialect: Option<Self>, vm: &mut Vm) {
+        use nh_core::raw::danmakufu::{Language, choose_dialect};
+        choose_dialect(
+            vm,
+            dialect.map(|dialect| match dialect {
+                Self::Ph3 => Language::Ph3,
+                Self::Ph3sx => Language::Ph3sx,
+                Self::Sv4 => Language::Sv4,
+            }),
+        );
+    }
 }
 
 fn difficulty_help() -> String {
@@ -116,7 +155,9 @@ fn seed(text: &str) -> Result<u64, &'static str> {
 }
 
 impl Settings {
-    pub(crate) fn seed(&self, vm: &mut Vm) {
+    /// Gives a VM the seed and the dialect.
+    pub(crate) fn prepare(&self, vm: &mut Vm) {
+        Dialect::choose(self.dialect, vm);
         if let Some(seed) = self.seed {
             vm.seed_all(seed);
         }

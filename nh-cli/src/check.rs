@@ -48,9 +48,13 @@ impl Finding {
 pub(crate) fn check(arguments: &Check) -> Outcome {
     let mut vm = Vm::new();
     Engine::install(&mut vm);
+    crate::arguments::Dialect::choose(arguments.dialect, &mut vm);
     let compiler = vm.compiler();
-    let gathered: Vec<_> =
-        arguments.files.iter().map(|file| (file, files::gather(&compiler, file))).collect();
+    let gathered: Vec<_> = arguments
+        .files
+        .iter()
+        .map(|file| (file, files::gather(&compiler, file, arguments.root.as_deref())))
+        .collect();
 
     // `nh check *.nh` also names files that other scripts use. Such a part makes sense only within
     // its program, so it is not checked alone.

@@ -7,12 +7,17 @@ use std::path::{Path, PathBuf};
 
 use nh_core::{Compiler, Sources};
 
+use crate::engine_root::EngineRoot;
+
 /// Reads the script at `path`, and every file that it uses.
-pub(crate) fn gather(compiler: &Compiler, path: &Path) -> Sources {
+pub(crate) fn gather(compiler: &Compiler, path: &Path, root: Option<&Path>) -> Sources {
     let mut sources = compiler.sources(&path.to_string_lossy());
     let mut files = Files::default();
     // Read the first file by the path as it was given, which need not be Unicode.
     files.supply_from(&mut sources, path);
+    if sources.is_danmakufu() {
+        EngineRoot::of(path, root).describe_to(&mut sources);
+    }
     while sources.wanted().is_some() {
         files.supply(&mut sources);
     }
@@ -58,7 +63,7 @@ impl Files {
 }
 
 /// The path of a file that exists, and differs from `wanted` at most in letter case.
-fn in_any_case(wanted: &Path) -> Option<PathBuf> {
+pub(crate) fn in_any_case(wanted: &Path) -> Option<PathBuf> {
     wanted.iter().try_fold(PathBuf::new(), |folder, part| {
         if folder.join(part).exists() {
             return Some(folder.join(part));
@@ -73,7 +78,7 @@ fn in_any_case(wanted: &Path) -> Option<PathBuf> {
     })
 }
 
-fn read(path: &Path, most_bytes: u64) -> io::Result<Vec<u8>> {
+pub(crate) fn read(path: &Path, most_bytes: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     File::open(path)?.take(most_bytes).read_to_end(&mut bytes).map(|_| bytes)
 }

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod engine_root;
 mod files;
 mod output;
 #[cfg(feature = "play")]

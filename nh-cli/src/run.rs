@@ -1,6 +1,7 @@
 //! `nh run`: runs a script in the terminal until no task is left.
 
 use std::process::ExitCode;
+use std::rc::Rc;
 use std::time::Instant;
 
 use nh_core::raw::{self, Hook};
@@ -8,6 +9,7 @@ use nh_core::{Error, ErrorKind, Limits, Printed, ScriptId, Task, Vm};
 use nh_engine::Engine;
 
 use crate::arguments::{Run, Settings};
+use crate::engine_root::EngineRoot;
 use crate::{Outcome, files, output, profile};
 
 /// A VM for the terminal. It knows the engine's functions, so that a game's files compile and its
@@ -30,7 +32,7 @@ pub(crate) fn terminal_vm(settings: &Settings) -> Result<Terminal, Error> {
         .on_print(|_, line| output::print(line))
         .set_clock(move || started.elapsed().as_millis() as i64)
         .set_difficulty(settings.difficulty())?;
-    settings.seed(&mut vm);
+    settings.prepare(&mut vm);
     Ok(Terminal { vm, engine })
 }
 
@@ -43,11 +45,11 @@ pub(crate) struct Terminal {
 impl Terminal {
     /// Goes on to the next tick in which something happens.
     pub(crate) fn tick(&mut self, script: ScriptId) {
-        if self.engine.shots().scene().is_still() {
+        if self.engine.shots().scene().is_still() && !self.engine.fights().of(0).is_on() {
             raw::skip_idle_ticks(&mut self.vm, script);
         }
         self.vm.tick_script(script);
-        self.engine.shots().scene().tick(&mut Vec::new());
+        self.engine.fights().tick_scenes(&mut Vec::new());
     }
 }
 
@@ -69,8 +71,9 @@ pub(crate) fn run(arguments: &Run) -> Outcome {
 }
 
 fn run_in(terminal: &mut Terminal, arguments: &Run) -> Outcome {
-    let compiler = terminal.vm.compiler();
-    let program = compiler.compile_sources(files::gather(&compiler, &arguments.file))?;
+    let (compiler, root) = (terminal.vm.compiler(), arguments.root.as_deref());
+    terminal.engine.fights().host().files = Some(Rc::new(EngineRoot::of(&arguments.file, root)));
+    let program = compiler.compile_sources(files::gather(&compiler, &arguments.file, root))?;
     if !program.is_danmakufu() && !program.has_function(Hook::Main.name()) {
         let is_game = Hook::OF_A_GAME.iter().any(|hook| program.has_function(hook.name()));
         let help = if is_game {
@@ -83,6 +86,7 @@ fn run_in(terminal: &mut Terminal, arguments: &Run) -> Outcome {
     }
 
     program.warnings().iter().for_each(output::report);
+    raw::danmakufu::dialect_note(&program).into_iter().for_each(output::report);
     raw::danmakufu::ignored_summary(&program).into_iter().for_each(output::report);
     let loaded = terminal.vm.load(&program);
     let mut has_failed = report_errors(&mut terminal.vm);

@@ -65,6 +65,32 @@ fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/scripts")
 }
 
+/// The files beside the cases, for Danmakufu scripts to read. Nothing can be stored.
+struct CaseFiles;
+
+impl nh_engine::Files for CaseFiles {
+    fn find(&self, path: &str) -> Option<String> {
+        root().join(path).exists().then(|| path.to_owned())
+    }
+
+    fn read(&self, path: &str, _: usize) -> Option<Vec<u8>> {
+        fs::read(root().join(path)).ok()
+    }
+
+    fn list(&self, folder: &str) -> Vec<(String, bool)> {
+        let named = |path: PathBuf| Some((path.file_name()?.to_str()?.to_owned(), path.is_dir()));
+        entries(&root().join(folder)).filter_map(named).collect()
+    }
+
+    fn stored(&self, _: &str) -> Option<String> {
+        None
+    }
+
+    fn store(&self, _: &str, _: &str) -> bool {
+        false
+    }
+}
+
 fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path())
 }
@@ -153,9 +179,15 @@ impl Rig {
         next.put_on(next.engine.restored_script(&copied(&io.save()), next.vm.limits())?);
         let scripts =
             next.vm.restore(&Snapshot::from_ron(&self.vm.save(&[script])?.to_ron())?, &[])?;
-        let scene = copied(&self.engine.shots().scene().save(&[script]))
+        let saved = raw::saving::with_parts(&self.vm, &[script]);
+        let scene = copied(&self.engine.shots().scene().save(&saved))
             .restore(&next.engine.shots().scene())?;
         *next.engine.shots().scene() = scene.with_scripts(&scripts);
+        next.engine.fights().restore(
+            0,
+            copied(&self.engine.fights().save(0, &saved)).as_ref(),
+            &scripts,
+        );
         Ok(scripts[0])
     }
 }
@@ -284,6 +316,7 @@ impl Case {
             raw::testing::set_stress(&mut vm, stress);
         }
         let rig = Rig { engine: Engine::install(&mut vm), vm, output: output.clone() };
+        rig.engine.fights().host().files = Some(Rc::new(CaseFiles));
         rig.put_on(rig.engine.new_script());
         Ok(rig)
     }
@@ -359,7 +392,7 @@ impl Case {
                 _ => {}
             }
             rig.vm.tick_script(script);
-            rig.engine.shots().scene().tick(&mut Vec::new());
+            rig.engine.fights().tick_scenes(&mut Vec::new());
         }
         let main = main.filter(|_| self.result.is_some() && mode != Mode::Saving);
         let result = main.map(|main| rig.vm.result::<Printed>(&main)).transpose()?;

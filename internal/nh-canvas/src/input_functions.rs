@@ -49,6 +49,13 @@ const FIRST_KEYS: [(&str, Key); 16] = [
     ("ESCAPE", Key::Escape),
 ];
 
+impl crate::Input {
+    /// Whether the key with one of the `KEY_` codes is held.
+    pub fn is_code_held(&self, code: i64) -> bool {
+        key(code).is_some_and(|key| self.is_held(key))
+    }
+}
+
 fn key(code: i64) -> Option<Button> {
     Some(Button::Key(match code {
         0..16 => FIRST_KEYS[code as usize].1,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::catalogue::Family;
 use crate::environment::Environment;
 use crate::error::Errors;
-use crate::front::library_signatures;
+use crate::front::{DialectHint, library_signatures};
 use crate::signature::HostKind;
 use crate::{Error, Program, Signature, Sources, check, compile, resolve, stack};
 
@@ -31,6 +31,9 @@ impl Compiler {
     pub fn sources(&self, path: &str) -> Sources {
         let mut sources = Sources::new(&self.0.limits);
         sources.start_script(path);
+        if let Some(dialect) = self.0.dialect.filter(|_| sources.is_danmakufu()) {
+            sources.hint_dialect(DialectHint::Chosen(dialect));
+        }
         sources
     }
 

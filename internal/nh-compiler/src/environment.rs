@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::language::{DIFFICULTY_LETTERS, Literal, Name};
+use crate::language::{DIFFICULTY_LETTERS, Language, Literal, Name};
 use crate::{Limits, Signature};
 
 /// Indexes [`Environment::functions`], or after compiling, the host functions a program names.
@@ -26,6 +26,8 @@ pub struct Environment {
     /// Whether the compiler picks specialised instructions. Only tests switch it off, to have plain
     /// code to compare with.
     pub optimises: bool,
+    /// The dialect that the user has chosen for every Danmakufu script.
+    pub dialect: Option<Language>,
 }
 
 impl Default for Environment {
@@ -40,6 +42,7 @@ impl Default for Environment {
             danmakufu_constants: BTreeMap::new(),
             difficulty_letters: DIFFICULTY_LETTERS.to_owned(),
             optimises: true,
+            dialect: None,
         }
     }
 }

@@ -19,6 +19,8 @@ pub mod environment;
 pub mod error;
 pub mod front;
 #[expect(missing_docs, reason = "plain data for the runtime")]
+pub mod header;
+#[expect(missing_docs, reason = "plain data for the runtime")]
 pub mod language;
 pub mod limits;
 mod resolve;

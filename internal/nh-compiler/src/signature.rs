@@ -22,6 +22,9 @@ pub struct Signature {
     pub arity: Arity,
     #[doc(hidden)]
     pub kind: HostKind,
+    /// Whether only ph3sx has this function, so that naming it is a sign of that dialect.
+    #[doc(hidden)]
+    pub is_sx_sign: bool,
     pub(crate) options: Option<Arc<Options>>,
 }
 
@@ -70,6 +73,7 @@ impl Signature {
             doc: String::new(),
             arity: Arity::exactly(0),
             kind: HostKind::Function,
+            is_sx_sign: false,
             options: None,
         }
     }

@@ -1,55 +1,57 @@
-//! Events, enemies and the boss scene.
+//! Enemies, bosses among them.
 
-use nh_core::raw::{Context, Fault, Kind, Value, danmakufu};
+use glam::{DVec2, dvec2};
+use nh_core::raw::danmakufu::{self, Language};
+use nh_core::raw::{Context, Fault};
 use nh_core::{Error, Vm};
-use nh_shots::{Encounter, Event, ObjectId, ObjectKind, Scene, Shots, TICKS_PER_SECOND, Timer};
+use nh_shots::{Circle, Encounter, ObjectId};
+use serde::{Deserialize, Serialize};
 
 use crate::constants::{Info, ObjectType};
 use crate::declare::functions;
+use crate::fight::{Fights, Stage};
 use crate::objects::create;
-use crate::values::{Argument, nothing};
 
 /// The life of a boss whose script does not answer `EV_REQUEST_LIFE`.
 const DEFAULT_LIFE: f64 = 1000.0;
 /// The most bosses, and the most lives for them, that an encounter remembers.
-const MOST_BOSSES: usize = 64;
-/// What `INFO_TIMER` gives when there is no time limit.
-const UNTIMED: f64 = 99.0;
+pub(crate) const MOST_BOSSES: usize = 64;
+/// In ph3sx, rates up to this are shares of full damage. Its older versions took percentages.
+const LARGEST_SHARE: f64 = 2.0;
 
-/// Stores a script's answer to the request that it is handling.
-fn take_answer(encounter: &mut Encounter, answer: Value<'_>) -> Result<(), Fault> {
-    let is_true = danmakufu::is_true(answer);
-    match encounter.event {
-        Some(Event::RequestLife) if matches!(answer.kind(), Kind::Array(_)) => {
-            encounter.lives =
-                answer.items().take(MOST_BOSSES).map(f64::read).collect::<Result<_, _>>()?;
-        }
-        Some(Event::RequestLife) => encounter.lives = vec![f64::read(answer)?],
-        Some(Event::RequestTimer) => encounter.timer = Timer::of_seconds(f64::read(answer)?),
-        Some(Event::RequestSpellScore) => encounter.spell_score = f64::read(answer)?,
-        Some(Event::RequestIsSpell) => encounter.is_spell = is_true,
-        Some(Event::RequestIsLastSpell) => encounter.is_last_spell = is_true,
-        Some(Event::RequestIsDurableSpell) => encounter.is_durable_spell = is_true,
-        Some(Event::Timeout) | None => {}
-    }
-    Ok(())
+/// What scripts have set of an enemy, beyond its life and its circles.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct EnemyTraits {
+    leaves_with_field: bool,
+    frames_left: Option<u32>,
+    /// A circle that both hits and is hit in every frame, from the enemy's position.
+    circle: Option<Circle>,
+    is_hidden_from_homing: bool,
 }
 
 fn create_enemy(
-    scene: &mut Scene,
+    stage: &mut Stage<'_>,
     context: &mut Context<'_, '_>,
     kind: Option<ObjectType>,
 ) -> Result<ObjectId, Fault> {
-    let script = context.script();
     match kind {
         Some(ObjectType::Enemy) => {
-            return create(context, |limit| scene.add_enemy(script, false, 0.0, limit));
+            return create(stage, context, |scene, script, limit| {
+                scene.add_enemy(script, false, 0.0, limit)
+            });
         }
         Some(ObjectType::Boss) => {}
         _ => return Err(Error::runtime("an enemy is `OBJ_ENEMY` or `OBJ_ENEMY_BOSS`").into()),
     }
-    let Encounter { lives, bosses, .. } = scene.encounter(script);
-    let life = lives.get(bosses.len()).or(lives.last()).copied().unwrap_or_else(|| {
+    let (script, root) = (context.script(), stage.root_of(context.script()));
+    // A Single may make its boss before it starts, and any other script makes that of the running one.
+    let is_single = !stage.encounter(script).lives.is_empty();
+    let single =
+        stage.running_single(stage.number_of(root)).filter(|_| !is_single).unwrap_or(script);
+    let Encounter { lives, bosses, .. } = stage.encounter(single);
+    let place = bosses.len();
+    let life = lives.get(place).or(lives.last()).copied().unwrap_or_else(|| {
         let warning =
             Error::warning(format!("this boss was given no life, so it has {DEFAULT_LIFE}"));
         context.caller().warn(
@@ -57,107 +59,172 @@ fn create_enemy(
         );
         DEFAULT_LIFE
     });
-    let boss = create(context, |limit| scene.add_enemy(script, true, life, limit))?;
-    let bosses = &mut scene.encounter(script).bosses;
+    let boss =
+        create(stage, context, |scene, _, limit| scene.add_enemy(single, true, life, limit))?;
+    let bosses = &mut stage.encounter(single).bosses;
     bosses.truncate(MOST_BOSSES - 1);
     bosses.push(boss);
+    if single != root {
+        let at = stage
+            .scene_for(script)
+            .and_then(|scene| scene.places.get(place).copied())
+            .unwrap_or_default();
+        stage.mover(boss).into_iter().for_each(|mut body| body.set_position(at));
+        stage.activate(boss);
+    }
     Ok(boss)
 }
 
-/// The running script's boss scene object, which is made when it is first asked for.
-fn scene_object(scene: &mut Scene, context: &mut Context<'_, '_>) -> Result<ObjectId, Fault> {
-    let script = context.script();
-    if let Some(id) = scene.encounter(script).scene_object {
-        return Ok(id);
+impl Stage<'_> {
+    /// Registers a shot, an enemy or an item.
+    pub(crate) fn activate(&mut self, id: ObjectId) {
+        let is_players = self.fight.weapons.contains_key(&id);
+        let (field, body) = self.place_of(id);
+        let was_inert = field.get(body).is_some_and(|body| body.is_inert());
+        field.register(body);
+        if was_inert && is_players {
+            field.discount();
+        }
     }
-    let id = create(context, |limit| scene.add(script, ObjectKind::BossScene, limit))?;
-    Ok(*scene.encounter(script).scene_object.insert(id))
-}
 
-fn encounter_of(scene: &mut Scene, scene_object: ObjectId) -> Option<&mut Encounter> {
-    scene.encounters.values_mut().find(|encounter| encounter.scene_object == Some(scene_object))
-}
+    fn enemy_traits(&mut self, id: ObjectId) -> Option<&mut EnemyTraits> {
+        self.enemy(id)?;
+        Some(self.fight.enemy_traits.entry(id).or_default())
+    }
 
-fn scene_info<'gc>(scene: &mut Scene, id: ObjectId, key: Info) -> Option<Value<'gc>> {
-    let encounter = encounter_of(scene, id)?;
-    let timer = encounter.timer;
-    let number = match key {
-        Info::IsSpell => return Some(encounter.is_spell.into()),
-        Info::IsLastSpell => return Some(encounter.is_last_spell.into()),
-        Info::IsDurableSpell => return Some(encounter.is_durable_spell.into()),
-        Info::Timer => timer.map_or(UNTIMED, |timer| (timer.left / TICKS_PER_SECOND).into()),
-        Info::TimerFrames => timer.map_or(-1.0, |timer| timer.left.into()),
-        Info::WholeTimerFrames => timer.map_or(-1.0, |timer| timer.whole.into()),
-        Info::SpellScore => encounter.spell_score,
-        Info::PlayerHits => encounter.player_hits.into(),
-        Info::FullLife | Info::FullStepLife => {
-            encounter.lives.iter().fold(0.0, |sum, life| sum + life)
+    /// Deletes the enemies whose time or place has run out, and sets the lasting circles of the rest.
+    pub(crate) fn advance_enemies(&mut self) {
+        let (scene, fight) = (&mut *self.scene, &mut *self.fight);
+        let [near, far] = fight.screen.enemy_margins;
+        for (&id, traits) in &mut fight.enemy_traits {
+            let Some(at) = scene.position(id) else { continue };
+            let is_outside = at.cmplt(-near).any() || at.cmpgt(scene.field.size + far).any();
+            if traits.frames_left == Some(0) || traits.leaves_with_field && is_outside {
+                scene.delete(id);
+            } else if let Some((enemy, Circle { center, radius })) =
+                scene.enemy(id).zip(traits.circle)
+            {
+                enemy.next_weak_spots.add(at.x + center.x, at.y + center.y, radius);
+                enemy.harmful_spots.add(at.x + center.x, at.y + center.y, radius);
+            }
+            traits.frames_left = traits.frames_left.map(|left| left.saturating_sub(1));
         }
-        Info::CurrentLife | Info::StepLife => {
-            let bosses = encounter.bosses.clone();
-            bosses
-                .into_iter()
-                .fold(0.0, |sum, id| sum + scene.enemy(id).map_or(0.0, |boss| boss.life))
-        }
-        _ => 0.0,
-    };
-    Some(number.into())
+    }
+
+    /// Each point at which an enemy can be hit, with the enemy, nearest to `from` first.
+    fn weak_points(
+        &self,
+        context: &mut Context<'_, '_>,
+        from: DVec2,
+    ) -> Result<Vec<(ObjectId, DVec2)>, Fault> {
+        let is_shown =
+            |id| self.fight.enemy_traits.get(&id).is_none_or(|it| !it.is_hidden_from_homing);
+        let shown = self.living_enemies().filter(|it| is_shown(it.0));
+        let mut points: Vec<_> = shown
+            .flat_map(|(id, _, enemy)| enemy.weak_spots().iter().map(move |spot| (id, spot.center)))
+            .collect();
+        context.pay(self.enemies.len() + 8 * points.len())?;
+        points.sort_by(|a, b| a.1.distance_squared(from).total_cmp(&b.1.distance_squared(from)));
+        Ok(points)
+    }
+
+    fn weak_points_of(
+        &self,
+        context: &mut Context<'_, '_>,
+        enemy: ObjectId,
+        from: DVec2,
+    ) -> Result<Vec<DVec2>, Fault> {
+        Ok(self
+            .weak_points(context, from)?
+            .into_iter()
+            .filter(|it| it.0 == enemy)
+            .map(|it| it.1)
+            .collect())
+    }
+
+    fn enemy_ids(
+        &self,
+        context: &mut Context<'_, '_>,
+        is_wanted: impl Fn(&nh_shots::Enemy) -> bool,
+    ) -> Result<Vec<ObjectId>, Fault> {
+        context.pay(self.enemies.len())?;
+        Ok(self.living_enemies().filter(|it| is_wanted(it.2)).map(|it| it.0).collect())
+    }
 }
 
-fn enemy_ids(
-    scene: &Scene,
-    context: &mut Context<'_, '_>,
-    only_bosses: bool,
-) -> Result<Vec<ObjectId>, Fault> {
-    context.pay(scene.enemies.len())?;
-    let wanted = scene.living_enemies().filter(|(.., enemy)| enemy.is_boss || !only_bosses);
-    Ok(wanted.map(|(id, ..)| id).collect())
+/// What a damage rate that the running script gives or gets is multiplied by to be a percentage.
+fn rate_unit(context: &Context<'_, '_>, rates: [f64; 2]) -> f64 {
+    if danmakufu::dialect(context) == Language::Ph3sx
+        && rates.iter().all(|&rate| rate <= LARGEST_SHARE)
+    {
+        100.0
+    } else {
+        1.0
+    }
 }
 
-pub(crate) fn register(vm: &mut Vm, shots: &Shots) {
-    functions! { vm, shots;
-        "In `@Event`, the `EV_` constant of what is asked or has happened."
-        fn GetEventType() |context, scene| scene.encounter(context.script()).event.map(|event| f64::from(event as u8));
-        "Answers the request that `@Event` is handling."
-        fn SetScriptResult(value: Value) |context, scene| take_answer(scene.encounter(context.script()), value)?;
+pub(crate) fn register(vm: &mut Vm, fights: &Fights) {
+    functions! { vm, fights;
         "Makes an `OBJ_ENEMY` or an `OBJ_ENEMY_BOSS`, which does nothing until it is registered."
-        fn ObjEnemy_Create(_type: Option<ObjectType>) |context, scene| create_enemy(scene, context, _type)?;
+        fn ObjEnemy_Create(_type: Option<ObjectType>) |context, stage| create_enemy(stage, context, _type)?;
         "Lets an enemy move and be hit."
-        fn ObjEnemy_Regist(enemy: ObjectId) |_, scene| {
-            let (field, body) = scene.place_of(enemy);
-            field.register(body)
-        };
+        fn ObjEnemy_Regist(enemy: ObjectId) |_, stage| stage.activate(enemy);
         "`INFO_LIFE`, `INFO_DAMAGE_RATE_SHOT`, `INFO_DAMAGE_RATE_SPELL` or `INFO_SHOT_HIT_COUNT`."
-        fn ObjEnemy_GetInfo(enemy: ObjectId, key: Option<Info>) |_, scene| scene.enemy(enemy).map(|enemy| match key {
+        fn ObjEnemy_GetInfo(enemy: ObjectId, key: Option<Info>) |context, stage| stage.enemy(enemy).map(|enemy| match key {
             Some(Info::Life) => enemy.life,
-            Some(Info::ShotDamageRate) => enemy.damage_rates[0],
-            Some(Info::BombDamageRate) => enemy.damage_rates[1],
+            Some(Info::ShotDamageRate) => enemy.damage_rates[0] / rate_unit(context, [0.0; 2]),
+            Some(Info::BombDamageRate) => enemy.damage_rates[1] / rate_unit(context, [0.0; 2]),
             Some(Info::ShotHitCount) => enemy.hits_taken.into(),
             _ => 0.0,
         });
         "Sets an enemy's life."
-        fn ObjEnemy_SetLife(enemy: ObjectId, life: f64) |_, scene| scene.enemy(enemy).map(|enemy| enemy.set_life(life));
+        fn ObjEnemy_SetLife(enemy: ObjectId, life: f64) |_, stage| stage.enemy(enemy).map(|enemy| enemy.set_life(life));
         "Adds to an enemy's life."
-        fn ObjEnemy_AddLife(enemy: ObjectId, life: f64) |_, scene| scene.enemy(enemy).map(|enemy| enemy.set_life(enemy.life + life));
-        "Sets the damage that an enemy takes, in percent."
-        fn ObjEnemy_SetDamageRate(enemy: ObjectId, shot: f64, bomb: f64) |_, scene| scene.enemy(enemy).map(|enemy| enemy.damage_rates = [shot, bomb]);
+        fn ObjEnemy_AddLife(enemy: ObjectId, life: f64) |_, stage| stage.enemy(enemy).map(|enemy| enemy.set_life(enemy.life + life));
+        "Sets the damage that an enemy takes, in percent. In ph3sx, rates up to 2 are shares, with 1 for full damage."
+        fn ObjEnemy_SetDamageRate(enemy: ObjectId, shot: f64, bomb: f64) |context, stage|
+            stage.enemy(enemy).map(|enemy| enemy.damage_rates = [shot, bomb].map(|rate| rate * rate_unit(context, [shot, bomb])));
         "For this frame, lets the player's shots hit an enemy in a circle."
-        fn ObjEnemy_SetIntersectionCircleToShot(enemy: ObjectId, x: f64, y: f64, radius: f64) |_, scene|
-            scene.enemy(enemy).map(|enemy| enemy.next_weak_spots.add(x, y, radius));
+        fn ObjEnemy_SetIntersectionCircleToShot(enemy: ObjectId, x: f64, y: f64, radius: f64) |_, stage|
+            stage.enemy(enemy).map(|enemy| enemy.next_weak_spots.add(x, y, radius));
         "For this frame, lets an enemy hit the player in a circle."
-        fn ObjEnemy_SetIntersectionCircleToPlayer(enemy: ObjectId, x: f64, y: f64, radius: f64) |_, scene|
-            scene.enemy(enemy).map(|enemy| enemy.harmful_spots.add(x, y, radius));
+        fn ObjEnemy_SetIntersectionCircleToPlayer(enemy: ObjectId, x: f64, y: f64, radius: f64) |_, stage|
+            stage.enemy(enemy).map(|enemy| enemy.harmful_spots.add(x, y, radius));
+        "Gives an enemy a lasting circle, at an offset, in which it both hits and is hit."
+        fn ObjEnemy_AddIntersectionCircleA(enemy: ObjectId, x: f64, y: f64, radius: f64) |_, stage|
+            stage.enemy_traits(enemy).map(|it| it.circle = Some(Circle { center: dvec2(x, y), radius }));
         "An array of the bosses."
-        fn GetEnemyBossObjectID() |context, scene| enemy_ids(scene, context, true)?;
+        fn GetEnemyBossObjectID() |context, stage| stage.enemy_ids(context, |enemy| enemy.is_boss)?;
         "An array of the enemies, bosses too."
-        fn GetAllEnemyID() |context, scene| enemy_ids(scene, context, false)?;
-        "The object that stands for this script's boss fight."
-        fn GetEnemyBossSceneObjectID() |context, scene| scene_object(scene, context)?;
-        "Makes `INFO_IS_SPELL` true, and counts the player's hits from now."
-        fn ObjEnemyBossScene_StartSpell(scene: ObjectId) |_, all| encounter_of(all, scene).map(|fight| (fight.is_spell, fight.player_hits) = (true, 0));
-        "Sets the seconds that are left."
-        fn ObjEnemyBossScene_SetSpellTimer(scene: ObjectId, seconds: f64) |_, all| encounter_of(all, scene).map(|fight| fight.timer = Timer::of_seconds(seconds));
-        "`INFO_TIMER`, `INFO_TIMERF`, `INFO_ORGTIMERF`, `INFO_SPELL_SCORE`, `INFO_IS_SPELL`, `INFO_IS_LAST_SPELL`, `INFO_IS_DURABLE_SPELL`, `INFO_PLAYER_SHOOTDOWN_COUNT`, `INFO_PLAYER_SPELL_COUNT`, `INFO_CURRENT_LIFE`, `INFO_CURRENT_LIFE_MAX`, `INFO_ACTIVE_STEP_TOTAL_LIFE` or `INFO_ACTIVE_STEP_TOTAL_MAX_LIFE`."
-        fn ObjEnemyBossScene_GetInfo(scene: ObjectId, key: Option<Info>) |_, all| key.and_then(|key| scene_info(all, scene, key)).unwrap_or(nothing());
+        fn GetAllEnemyID() |context, stage| stage.enemy_ids(context, |_| true)?;
+        "An array of the enemies that can be hit."
+        fn GetIntersectionRegistedEnemyID() |context, stage| stage.enemy_ids(context, |enemy| !enemy.weak_spots().is_empty())?;
+        "Each `[x, y]` at which an enemy can be hit."
+        fn GetAllEnemyIntersectionPosition() |context, stage| stage.weak_points(context, DVec2::ZERO)?.into_iter().map(|it| it.1).collect::<Vec<_>>();
+        "Up to `count` of those points, nearest first."
+        fn GetEnemyIntersectionPosition(x: f64, y: f64, count: u32) |context, stage|
+            stage.weak_points(context, dvec2(x, y))?.into_iter().take(count as usize).map(|it| it.1).collect::<Vec<_>>();
+        "The points at which one enemy can be hit, nearest to it first."
+        fn GetEnemyIntersectionPositionByIdA1(enemy: ObjectId) |context, stage| {
+            let from = stage.position(enemy).unwrap_or_default();
+            stage.weak_points_of(context, enemy, from)?
+        };
+        "The same, nearest to a point first."
+        fn GetEnemyIntersectionPositionByIdA2(enemy: ObjectId, x: f64, y: f64) |context, stage| stage.weak_points_of(context, enemy, dvec2(x, y))?;
+    }
+    functions! { vm, fights, sx;
+        "The same as `ObjEnemy_AddLife`."
+        fn ObjEnemy_AddLifeEx(enemy: ObjectId, life: f64) |_, stage| stage.enemy(enemy).map(|enemy| enemy.set_life(enemy.life + life));
+        "Whether an enemy is deleted when it is far outside the field."
+        fn ObjEnemy_SetAutoDelete(enemy: ObjectId, deletes: bool) |_, stage| stage.enemy_traits(enemy).map(|it| it.leaves_with_field = deletes);
+        "Deletes an enemy after this many more frames."
+        fn ObjEnemy_SetDeleteFrame(enemy: ObjectId, frames: u32) |_, stage| stage.enemy_traits(enemy).map(|it| it.frames_left = Some(frames));
+        "Whether `GetEnemyIntersectionPosition` finds an enemy."
+        fn ObjEnemy_SetEnableIntersectionPositionFetching(enemy: ObjectId, finds: bool) |_, stage| stage.enemy_traits(enemy).map(|it| it.is_hidden_from_homing = !finds);
+        "Each `[x, y, radius]` in which an enemy can be hit."
+        fn ObjEnemy_GetIntersectionCircleListToShot(enemy: ObjectId) |_, stage|
+            stage.enemy(enemy).iter().flat_map(|enemy| enemy.weak_spots()).map(|it| [it.center.x, it.center.y, it.radius]).collect::<Vec<_>>();
+        "Sets how far outside the field enemies are deleted, if they are."
+        fn SetEnemyAutoDeleteClip(left: f64, top: f64, right: f64, bottom: f64) |_, stage| stage.fight.screen.enemy_margins = [dvec2(left, top), dvec2(right, bottom)];
     }
 }

@@ -1,10 +1,13 @@
 //! What graphic numbers look like: the stock ones, and those of a shot data file.
 
 use glam::Vec3;
-use nh_core::raw::danmakufu::ShotRecord;
+use nh_core::raw::danmakufu::{ShotData, ShotRecord};
+use nh_core::raw::{Context, Fault};
 use nh_core::{Program, ScriptId, Vm, raw};
-use nh_shots::{Graphic, Picture, Restyle, Scene, Shape, Tint};
+use nh_shots::{Blend, Encounter, FUEL_PER_SHOT, Graphic, Manner, Picture, Restyle, Shape, Tint};
 
+use crate::constants::ShotOwner;
+use crate::fight::Stage;
 use crate::values::GraphicNumber;
 
 /// Each stock shape, its first number, and the built-in shape most like it. A shape has eight
@@ -68,44 +71,156 @@ fn tint(record: &ShotRecord) -> Tint {
     Tint::NAMED.iter().map(|entry| entry.1).min_by_key(distance).unwrap_or(Tint::White)
 }
 
-/// The change of look that a graphic number stands for. The script's shot data comes before the
-/// stock sheet.
-pub(crate) fn restyle(scene: &mut Scene, script: ScriptId, number: GraphicNumber) -> Restyle {
-    let (number, graphic) = match number {
-        GraphicNumber::NoChange => return Restyle::default(),
-        GraphicNumber::Unknown => (0, Graphic::default()),
-        GraphicNumber::Given(number) => {
-            let loaded = scene.encounter(script).graphics.get(&number).copied();
-            (number, loaded.unwrap_or_else(|| stock(number)))
-        }
-    };
-    Restyle { shape: Some(graphic.shape), tint: Some(graphic.tint), number: Some(number) }
+/// The blend that a word of shot data names.
+fn blend_named(word: &str, otherwise: Blend) -> Blend {
+    match word {
+        "ALPHA" => Blend::Alpha,
+        "ADD" | "ADD_RGB" => Blend::AddRgb,
+        "ADD_ARGB" => Blend::Add,
+        "MULTIPLY" => Blend::Multiply,
+        "SUBTRACT" => Blend::Subtract,
+        "INV_DESTRGB" => Blend::Invert,
+        _ => otherwise,
+    }
 }
 
-/// Adds the pictures of a shot data file to the sheet, and its graphics to the script's encounter.
-/// Gives how many records the file has, or `None` if it was not found when the script was compiled.
-pub(crate) fn load_shot_data(
-    scene: &mut Scene,
-    script: ScriptId,
-    program: &Program,
-    path: &str,
-) -> Option<usize> {
-    let data = raw::danmakufu::shot_data(program, path)?;
-    let image =
-        data.image.as_deref().and_then(|image| scene.field.sheet.add_image(Some(script), image));
-    for record in &data.records {
-        let ShotRecord { rect, glows, has_fixed_angle, collision, .. } = *record;
-        let picture = Picture { image, rect, glows, has_fixed_angle };
-        if let Some(shape) = scene.field.sheet.add_picture(picture, collision) {
-            let graphic = Graphic { shape: Shape::Loaded(shape), tint: tint(record) };
-            scene.encounter(script).graphics.insert(record.id, graphic);
+pub(crate) fn picture_of(record: &ShotRecord, image: Option<u8>) -> Picture {
+    let blend = blend_named(&record.blend, Blend::Alpha);
+    let manner = Manner {
+        blend,
+        alpha: record.alpha,
+        animation: record.animation.clone(),
+        spin: record.spin.map(|degrees| (degrees * 1000.0) as i32),
+        cloud: record.delay_rect,
+        cloud_color: record.delay_color.or(record.file_delay_color).unwrap_or([128; 3]),
+        cloud_blend: blend_named(&record.delay_blend, Blend::Add),
+    };
+    Picture {
+        image,
+        rect: record.rect,
+        glows: matches!(blend, Blend::Add | Blend::AddRgb),
+        has_fixed_angle: record.has_fixed_angle,
+        manner: Some(Box::new(manner)),
+    }
+}
+
+impl Stage<'_> {
+    /// Where the tables of graphics are, which all the scripts of a fight share.
+    fn tables(&mut self, script: ScriptId) -> &mut Encounter {
+        let root = self.root_of(script);
+        self.encounter(root)
+    }
+
+    /// What a script's shot data says of a graphic number.
+    pub(crate) fn loaded_graphic(
+        &mut self,
+        script: ScriptId,
+        side: ShotOwner,
+        number: i32,
+    ) -> Option<Graphic> {
+        let tables = self.tables(script);
+        (if side == ShotOwner::Player { &tables.player_graphics } else { &tables.graphics })
+            .get(&number)
+            .copied()
+    }
+
+    /// The change of look that a graphic number stands for. Shot data comes before the stock sheet.
+    pub(crate) fn restyle(
+        &mut self,
+        script: ScriptId,
+        side: ShotOwner,
+        number: GraphicNumber,
+    ) -> Restyle {
+        let (number, graphic) = match number {
+            GraphicNumber::NoChange => return Restyle::default(),
+            GraphicNumber::Unknown => (0, Graphic::default()),
+            GraphicNumber::Given(number) => {
+                (number, self.loaded_graphic(script, side, number).unwrap_or_else(|| stock(number)))
+            }
+        };
+        Restyle { shape: Some(graphic.shape), tint: Some(graphic.tint), number: Some(number) }
+    }
+
+    /// Reads a file of shot data or item data, and finds its image.
+    pub(crate) fn read_shot_data(
+        &mut self,
+        context: &mut Context<'_, '_>,
+        written: &str,
+    ) -> Result<Option<(ShotData, Option<String>)>, Fault> {
+        let Some(path) = self.find(context, written)? else { return Ok(None) };
+        let Some(bytes) = self.read(context, &path)? else { return Ok(None) };
+        context.pay(bytes.len())?;
+        Ok(raw::danmakufu::parse_shot_data(&path, &bytes).map(|data| {
+            let image = self.image_of(context.script(), &data);
+            (data, image)
+        }))
+    }
+
+    /// The image of shot data: the one beside it, or else the one at the engine's root.
+    fn image_of(&mut self, script: ScriptId, data: &ShotData) -> Option<String> {
+        let found = [&data.image, &data.written_image]
+            .into_iter()
+            .flatten()
+            .find_map(|path| self.locate(script, path).0);
+        found.map(|path| path.to_string()).or(data.image.clone())
+    }
+
+    /// Adds the pictures of shot data to the sheet, and its graphics to one of the fight's tables.
+    fn add_graphics(&mut self, script: ScriptId, side: ShotOwner, data: &ShotData) {
+        let (root, image) = (self.root_of(script), self.image_of(script, data));
+        let image = image.and_then(|image| self.field.sheet.add_image(Some(root), &image));
+        for record in &data.records {
+            let radius = record.collisions.first().map(|circle| circle[0]);
+            if let Some(shape) = self.field.sheet.add_picture(picture_of(record, image), radius) {
+                let tables = self.encounter(root);
+                let table = if side == ShotOwner::Player {
+                    &mut tables.player_graphics
+                } else {
+                    &mut tables.graphics
+                };
+                table
+                    .insert(record.id, Graphic { shape: Shape::Loaded(shape), tint: tint(record) });
+            }
         }
     }
-    // One file's path has any number of spellings, so only the latest is kept.
-    let paths = &mut scene.encounter(script).shot_data;
-    paths.retain(|other| {
-        raw::danmakufu::shot_data(program, other).is_some_and(|other| !std::ptr::eq(other, data))
-    });
-    paths.push(path.to_owned());
-    Some(data.records.len())
+
+    /// Loads shot data, and gives whether the file was found. One that the compiler could find comes
+    /// with the program, and so follows edits; any other is read now.
+    pub(crate) fn load_shot_data(
+        &mut self,
+        context: &mut Context<'_, '_>,
+        side: ShotOwner,
+        written: &str,
+    ) -> Result<bool, Fault> {
+        let (script, program) = (context.script(), context.program().clone());
+        let read;
+        let data = match raw::danmakufu::shot_data(&program, written) {
+            Some(data) if side == ShotOwner::Enemy => {
+                // One file's path has any number of spellings, so only the latest is kept.
+                let paths = &mut self.encounter(script).shot_data;
+                paths.retain(|other| {
+                    raw::danmakufu::shot_data(&program, other)
+                        .is_some_and(|other| !std::ptr::eq(other, data))
+                });
+                paths.push(written.to_owned());
+                data
+            }
+            Some(data) => data,
+            None => {
+                read = self.read_shot_data(context, written)?;
+                let Some((data, _)) = &read else { return Ok(false) };
+                data
+            }
+        };
+        self.add_graphics(script, side, data);
+        context.pay(FUEL_PER_SHOT * data.records.len()).map(|()| true)
+    }
+
+    /// Loads again the shot data that came with a script, which has been edited.
+    pub(crate) fn reload_shot_data(&mut self, script: ScriptId, program: &Program) {
+        let paths = self.encounters.get(&script).map(|it| it.shot_data.clone()).unwrap_or_default();
+        for data in paths.iter().filter_map(|path| raw::danmakufu::shot_data(program, path)) {
+            self.add_graphics(script, ShotOwner::Enemy, data);
+        }
+    }
 }

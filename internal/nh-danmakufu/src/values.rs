@@ -1,6 +1,8 @@
 //! The arguments and results of Danmakufu's functions.
 
-use nh_core::raw::{Context, Fault, Kind, Value, danmakufu};
+use glam::DVec2;
+use nh_core::raw::danmakufu::{self, Language};
+use nh_core::raw::{Context, Fault, Kind, Value};
 use nh_shots::ObjectId;
 
 /// The value of `NO_CHANGE`, which a script passes to keep a number as it is.
@@ -12,18 +14,112 @@ pub(crate) fn nothing<'gc>() -> Value<'gc> {
     0_i64.into()
 }
 
-/// A type that a parameter of a Danmakufu function can have.
-pub(crate) trait Argument<'gc>: Sized {
-    fn read(value: Value<'gc>) -> Result<Self, Fault>;
+/// Whether a call must give an argument.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Need {
+    Required,
+    Optional,
+    /// The parameter takes any number of them.
+    Rest,
 }
 
-/// Reads the next argument. A fault names the argument's position.
-#[inline]
-pub(crate) fn next<'gc, T: Argument<'gc>>(
-    args: &mut impl Iterator<Item = (usize, Value<'gc>)>,
-) -> Result<T, Fault> {
-    let (position, value) = args.next().unwrap_or((0, Value::NIL));
-    T::read(value).map_err(|fault| fault.at_argument(position))
+/// A type that a parameter of a Danmakufu function can have.
+pub(crate) trait Argument<'gc>: Sized {
+    const NEED: Need = Need::Required;
+
+    fn read(value: Value<'gc>) -> Result<Self, Fault>;
+
+    /// Reads the argument at `position`. A fault names that position.
+    #[inline]
+    fn take(args: &[Value<'gc>], position: usize, dialect: Language) -> Result<Self, Fault> {
+        let value = args.get(position).copied().unwrap_or(Value::NIL);
+        Self::read(value).or_else(|fault| {
+            match danmakufu::as_real(value).filter(|_| dialect.is_like_ph3()) {
+                Some(real) => Self::read(real.into()),
+                None => Err(fault.at_argument(position)),
+            }
+        })
+    }
+}
+
+/// An argument that may be left out.
+#[derive(Clone, Copy)]
+pub(crate) struct Maybe<T>(pub(crate) Option<T>);
+
+impl<'gc, T: Argument<'gc>> Argument<'gc> for Maybe<T> {
+    const NEED: Need = Need::Optional;
+
+    fn read(value: Value<'gc>) -> Result<Self, Fault> {
+        T::read(value).map(Some).map(Self)
+    }
+
+    fn take(args: &[Value<'gc>], position: usize, dialect: Language) -> Result<Self, Fault> {
+        (position < args.len()).then(|| T::take(args, position, dialect)).transpose().map(Self)
+    }
+}
+
+/// All the remaining arguments.
+pub(crate) struct Rest<'gc>(pub(crate) Vec<Value<'gc>>);
+
+impl<'gc> Argument<'gc> for Rest<'gc> {
+    const NEED: Need = Need::Rest;
+
+    fn read(value: Value<'gc>) -> Result<Self, Fault> {
+        Ok(Self(vec![value]))
+    }
+
+    fn take(args: &[Value<'gc>], position: usize, _: Language) -> Result<Self, Fault> {
+        Ok(Self(args.get(position..).unwrap_or_default().to_vec()))
+    }
+}
+
+/// The path of a file. A value that is no string names none, and nor does a very long one.
+#[derive(Clone, Copy)]
+pub(crate) struct Path<'gc>(pub(crate) &'gc str);
+
+impl<'gc> Argument<'gc> for Path<'gc> {
+    fn read(value: Value<'gc>) -> Result<Self, Fault> {
+        const LONGEST: usize = 1024;
+        Ok(Self(value.as_text().filter(|path| path.len() <= LONGEST).unwrap_or_default()))
+    }
+}
+
+/// A value as a number, or 0.
+pub(crate) fn real(value: Value<'_>) -> f64 {
+    danmakufu::as_real(value).unwrap_or(0.0)
+}
+
+/// Numbers that a script has given one by one, or as one array. Any that are missing are 0.
+pub(crate) fn spread<const N: usize>(first: Value<'_>, others: &[Maybe<f64>]) -> [f64; N] {
+    let mut listed = first.items().map(real);
+    std::array::from_fn(|at| match (first.kind(), at.checked_sub(1)) {
+        (Kind::Array(_), _) => listed.next().unwrap_or(0.0),
+        (_, None) => real(first),
+        (_, Some(at)) => others.get(at).and_then(|other| other.0).unwrap_or(0.0),
+    })
+}
+
+/// A colour that a script has given as three channels, as an array of them, or as one number in
+/// hexadecimal.
+pub(crate) fn colour(first: Value<'_>, green: Maybe<f64>, blue: Maybe<f64>) -> [u8; 3] {
+    match first
+        .as_f64()
+        .filter(|_| green.0.is_none())
+        .map(|packed| (packed as i64 as u32).to_be_bytes())
+    {
+        Some([_, rgb @ ..]) => rgb,
+        None => spread(first, &[green, blue]).map(|channel| channel as u8),
+    }
+}
+
+/// A result that ph3sx has as an int.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Whole(pub(crate) i64);
+
+impl Whole {
+    pub(crate) fn of(number: impl TryInto<i64>) -> Self {
+        Self(number.try_into().unwrap_or(i64::MAX))
+    }
 }
 
 impl<'gc> Argument<'gc> for Value<'gc> {
@@ -78,10 +174,14 @@ pub(crate) enum GraphicNumber {
 
 impl Argument<'_> for GraphicNumber {
     fn read(value: Value<'_>) -> Result<Self, Fault> {
-        match value.kind() {
-            Kind::Int(0) => Ok(Self::Unknown),
-            _ => Ok(Option::<f64>::read(value)?
-                .map_or(Self::NoChange, |number| Self::Given(number as i32))),
+        Ok(Option::<f64>::read(value)?.map_or(Self::NoChange, |number| Self::Given(number as i32)))
+    }
+
+    #[inline]
+    fn take(args: &[Value<'_>], position: usize, dialect: Language) -> Result<Self, Fault> {
+        match args.get(position).map(|value| value.kind()) {
+            Some(Kind::Int(0)) if dialect != Language::Ph3sx => Ok(Self::Unknown),
+            _ => Self::read(f64::take(args, position, dialect)?.into()),
         }
     }
 }
@@ -110,11 +210,49 @@ given! {
     f64: |number| number.into();
     Option<f64>: |number| number.unwrap_or(0.0).into();
     bool: |truth| truth.into();
-    ObjectId: |id| (id.0 as f64).into();
 }
 
-impl<'gc> Given<'gc> for Vec<ObjectId> {
+impl<'gc> Given<'gc> for Whole {
+    #[inline]
     fn give(self, context: &Context<'_, 'gc>) -> Value<'gc> {
-        context.array(&self.into_iter().map(|id| id.give(context)).collect::<Vec<_>>())
+        danmakufu::whole(context, self.0)
+    }
+}
+
+impl<'gc> Given<'gc> for Option<Whole> {
+    #[inline]
+    fn give(self, context: &Context<'_, 'gc>) -> Value<'gc> {
+        self.unwrap_or_default().give(context)
+    }
+}
+
+impl<'gc> Given<'gc> for ObjectId {
+    #[inline]
+    fn give(self, context: &Context<'_, 'gc>) -> Value<'gc> {
+        Whole(self.0).give(context)
+    }
+}
+
+impl<'gc> Given<'gc> for String {
+    fn give(self, context: &Context<'_, 'gc>) -> Value<'gc> {
+        context.text(&self)
+    }
+}
+
+impl<'gc> Given<'gc> for DVec2 {
+    fn give(self, context: &Context<'_, 'gc>) -> Value<'gc> {
+        self.to_array().give(context)
+    }
+}
+
+impl<'gc, T: Given<'gc>, const N: usize> Given<'gc> for [T; N] {
+    fn give(self, context: &Context<'_, 'gc>) -> Value<'gc> {
+        context.array(&self.map(|item| item.give(context)))
+    }
+}
+
+impl<'gc, T: Given<'gc>> Given<'gc> for Vec<T> {
+    fn give(self, context: &Context<'_, 'gc>) -> Value<'gc> {
+        context.array(&self.into_iter().map(|item| item.give(context)).collect::<Vec<_>>())
     }
 }

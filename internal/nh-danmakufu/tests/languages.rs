@@ -1,7 +1,7 @@
 //! One pattern, in nh and in Danmakufu script.
 
 use nh_core::Vm;
-use nh_shots::{Shots, Sprite};
+use nh_shots::Sprite;
 
 const NH: &str = r#"
 @task #wheel(at) >
@@ -50,16 +50,17 @@ task Snipe(x, y) {
 
 /// What there is to draw after each tick. Danmakufu's tasks run youngest first, so it is sorted.
 fn film(file: &str, source: &str) -> Vec<Vec<Sprite>> {
-    let (mut vm, shots) = (Vm::new(), Shots::default());
-    nh_shots::register(&mut vm, &shots);
-    nh_danmakufu::register(&mut vm, &shots);
+    let (mut vm, fights) = (Vm::new(), nh_danmakufu::Fights::default());
+    let shots = fights.shots();
+    nh_shots::register(&mut vm, shots);
+    nh_danmakufu::register(&mut vm, &fights);
     let script = vm.load_source(file, source).unwrap();
     if !vm.program(script).unwrap().is_danmakufu() {
         vm.start(script, "main", ()).unwrap();
     }
     let frame = |_| {
         assert!(vm.tick().is_empty());
-        shots.scene().tick(&mut Vec::new());
+        fights.tick_scenes(&mut Vec::new());
         let mut sprites = Vec::new();
         shots.field().sprites(|sprite| sprites.push(sprite));
         sprites.sort_by_cached_key(|sprite| format!("{sprite:?}"));

@@ -7,10 +7,12 @@
 
 use std::cell::RefMut;
 use std::mem::swap;
+use std::rc::Rc;
 
 use nh_canvas::{Controls, Input, Shared};
 use nh_core::raw::danmakufu;
 use nh_core::{Error, Limits, Signature, Vm};
+use nh_danmakufu::Fights;
 use nh_gl::GlFunctions;
 use nh_shots::Shots;
 
@@ -25,7 +27,7 @@ pub struct Engine {
     /// The GL functions. They also hold the canvas, on which both GL and the canvas functions draw.
     gl: GlFunctions,
     sounds: RunningSounds,
-    shots: Shots,
+    fights: Fights,
 }
 
 impl Engine {
@@ -39,13 +41,16 @@ impl Engine {
         sounds::register(vm, &engine.sounds);
         rotations::register(vm);
         engine.register_shots(vm);
+        let controls = engine.controls.clone();
+        engine.fights.host().is_held =
+            Some(Rc::new(move |code| controls.borrow().input.is_code_held(code)));
         engine
     }
 
     /// Registers the functions for shots: both nh's and Danmakufu's.
     pub fn register_shots(&self, vm: &mut Vm) {
-        nh_shots::register(vm, &self.shots);
-        nh_danmakufu::register(vm, &self.shots);
+        nh_shots::register(vm, self.shots());
+        nh_danmakufu::register(vm, &self.fights);
     }
 
     /// Makes every call of a GL function an error that gives `reason`.
@@ -64,7 +69,12 @@ impl Engine {
 
     /// The shots of all scripts.
     pub fn shots(&self) -> &Shots {
-        &self.shots
+        self.fights.shots()
+    }
+
+    /// The fights of all Danmakufu scripts, through which a host moves the shots on.
+    pub fn fights(&self) -> &Fights {
+        &self.fights
     }
 
     /// The input that all scripts see, for the host to fill.

@@ -12,6 +12,7 @@ mod sounds;
 
 pub use engine::Engine;
 pub use game_functions::{CallFunction, ColorFunction, EcsFunction, SELF, SettingsFunction};
+pub use nh_danmakufu::{Files, Rules, SavedFight};
 pub use nh_gl::Canvas;
 pub use rotations::Rotation;
 pub use script_io::{SavedIo, ScriptIo};

@@ -3,6 +3,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use nh_core::raw::saving::is_default;
 use serde::{Deserialize, Serialize};
 
 use crate::graphic::Graphic;
@@ -57,7 +58,11 @@ impl Timer {
     /// A timer of `seconds`, rounded down to whole ticks. Gives `None`, for no time limit, if that
     /// is less than one tick.
     pub fn of_seconds(seconds: f64) -> Option<Self> {
-        let whole = (seconds * f64::from(TICKS_PER_SECOND)) as u32;
+        Self::of_ticks((seconds * f64::from(TICKS_PER_SECOND)) as u32)
+    }
+
+    /// A timer of `whole` ticks. Gives `None`, for no time limit, if that is 0.
+    pub fn of_ticks(whole: u32) -> Option<Self> {
         (whole > 0).then_some(Self { left: whole, whole })
     }
 }
@@ -91,19 +96,32 @@ pub struct Encounter {
     pub is_durable_spell: bool,
     /// In how many ticks the player has been hit. Starting a spell card sets this back to 0.
     pub player_hits: u32,
-    /// The event that the script's `@Event` block is handling.
-    pub event: Option<Event>,
-    /// The events that the script is yet to hear, oldest first.
+    /// Unused, but in the first format of snapshots.
+    event: Option<Event>,
+    /// The timeouts that scripts are yet to hear of.
     pub events: VecDeque<Event>,
     /// The paths of the shot data files that the script has loaded, to load again after a reload.
     pub shot_data: Vec<String>,
     /// The graphics that the script's shot data defines, by graphic number.
     pub graphics: BTreeMap<i32, Graphic>,
+    /// The same for the player's shots.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub player_graphics: BTreeMap<i32, Graphic>,
+    /// How many bombs the player has set off. Starting a spell card sets this back to 0.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub player_bombs: u32,
 }
 
 impl Encounter {
     pub(crate) fn new(owner: Owner) -> Self {
         Self { owner, ..Self::default() }
+    }
+
+    /// A copy of what this says of the boss fight, without the script's shot data.
+    pub fn fight(&self) -> Self {
+        let (lives, bosses) = (self.lives.clone(), self.bosses.clone());
+        let (events, shot_data, graphics, player_graphics) = Default::default();
+        Self { lives, bosses, events, shot_data, graphics, player_graphics, ..*self }
     }
 
     /// Takes a tick off the timer. If that was its last, queues [`Event::Timeout`] and gives

@@ -61,8 +61,7 @@ pub struct Enemy {
     pub life: f64,
     /// The most life that the enemy has had.
     pub(crate) full_life: f64,
-    /// The percentage of damage that the enemy takes from shots, and from bombs. Only the first has
-    /// any effect.
+    /// The percentage of damage that the enemy takes from shots, and from bombs.
     pub damage_rates: [f64; 2],
     /// If set, the enemy always has a weak spot of this radius around its position, so its script
     /// need set no circles.
@@ -120,9 +119,14 @@ impl Enemy {
         self.seen_at.is_some() && self.weak_spots.0.iter().any(|spot| spot.touches(shot))
     }
 
-    /// Takes a hit from a player's shot, scaled by the damage rate.
-    pub(crate) fn take(&mut self, damage: f64) {
-        self.life = (self.life - damage * self.damage_rates[0] / 100.0).max(0.0);
+    /// Where the player's shots can hit the enemy now.
+    pub fn weak_spots(&self) -> &[Circle] {
+        if self.seen_at.is_some() { &self.weak_spots.0 } else { &[] }
+    }
+
+    /// Takes a hit from a player's shot or bomb, scaled by its damage rate.
+    pub fn take(&mut self, damage: f64, is_bomb: bool) {
+        self.life = (self.life - damage * self.damage_rates[usize::from(is_bomb)] / 100.0).max(0.0);
         self.hits_taken = self.hits_taken.saturating_add(1);
     }
 

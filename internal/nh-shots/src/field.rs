@@ -11,7 +11,7 @@
 use glam::DVec2;
 
 use crate::graphic::Restyle;
-use crate::ids::{Owner, SLOT_BITS, ShotId};
+use crate::ids::{ObjectId, Owner, SLOT_BITS, ShotId};
 use crate::laser::Form;
 use crate::motion::Change;
 use crate::sheet::Sheet;
@@ -50,6 +50,8 @@ pub enum Touch {
 pub struct Contact {
     pub touch: Touch,
     pub position: DVec2,
+    /// The shot or the enemy.
+    pub by: ObjectId,
 }
 
 /// There is no room for another shot, change or object.
@@ -97,6 +99,8 @@ pub struct Field {
     /// How many of the bodies are inert.
     pub(crate) inert: usize,
     pub(crate) fired: u64,
+    /// The scene's tick, by which shots are dated. It wraps around.
+    pub(crate) now: u32,
 }
 
 impl Default for Field {
@@ -121,6 +125,7 @@ impl Default for Field {
             deleted: 0,
             inert: 0,
             fired: 0,
+            now: 0,
         }
     }
 }
@@ -136,6 +141,11 @@ impl Field {
         self.fired
     }
 
+    /// Takes one shot off the count of those fired, as for the player's own.
+    pub fn discount(&mut self) {
+        self.fired = self.fired.saturating_sub(1);
+    }
+
     /// Takes `weight` of the capacity, if that much is left.
     pub(crate) fn reserve(&mut self, weight: usize) -> Result<(), FieldFull> {
         let total = self.weight.saturating_add(weight);
@@ -148,7 +158,8 @@ impl Field {
         self.reserve(weight)?;
         let (slot, index) =
             (self.free.pop().unwrap_or(self.slots.len() as u32), self.bodies.len() as u32);
-        let (body, detail) = shot::launch(slot, weight, launch);
+        let (body, mut detail) = shot::launch(slot, weight, launch);
+        detail.born = self.now;
         self.bodies.push(body);
         if launch.is_inert {
             self.inert += 1
@@ -334,7 +345,7 @@ impl Field {
         } else {
             return None;
         };
-        Some(Contact { touch, position: body.position })
+        Some(Contact { touch, position: body.position, by: self.id(body.slot).into() })
     }
 
     /// Frees the slot and the capacity of a shot that has gone.

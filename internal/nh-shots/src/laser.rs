@@ -102,6 +102,9 @@ pub(crate) struct Laser {
     pub(crate) form: Form,
     /// The width that hits, if a script has set it. Otherwise half the form's width hits.
     pub(crate) hit_width: Option<f64>,
+    /// The pixels at its base and at its tip that do not hit, if a script has set them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) harmless_ends: Option<[f64; 2]>,
     /// The points of the laser's centre line, head first. A straight or a loose laser has exactly
     /// two.
     pub(crate) line: VecDeque<DVec2>,
@@ -117,7 +120,13 @@ impl Laser {
             Form::Straight { .. } | Form::Loose { .. } => vec![position; 2],
             Form::Curve { .. } => Vec::new(),
         };
-        let mut laser = Box::new(Self { form, hit_width: None, line: line.into(), age: 0 });
+        let mut laser = Box::new(Self {
+            form,
+            hit_width: None,
+            harmless_ends: None,
+            line: line.into(),
+            age: 0,
+        });
         laser.place(position);
         Some(laser)
     }
@@ -179,7 +188,17 @@ impl Laser {
         let harmless = if matches!(self.form, Form::Curve { .. }) { 0.0 } else { HARMLESS_END };
         let distances = self.segments().map(|(a, b)| {
             let along = (point - a).dot(b - a) / (b - a).length_squared().max(1e-12);
-            point.distance(a.lerp(b, along.clamp(harmless, 1.0 - harmless)))
+            let [near, far] = match self.harmless_ends.filter(|_| harmless > 0.0) {
+                // A loose laser's line starts at its tip.
+                Some([base, tip]) => if self.is_straight() { [base, tip] } else { [tip, base] }
+                    .map(|end| (end / a.distance(b)).max(0.0)),
+                None => [harmless; 2],
+            };
+            if near + far > 1.0 {
+                f64::INFINITY
+            } else {
+                point.distance(a.lerp(b, along.max(near).min(1.0 - far)))
+            }
         });
         distances.fold(f64::INFINITY, f64::min)
             - self.hit_width.unwrap_or(self.form.width() / 2.0) / 2.0

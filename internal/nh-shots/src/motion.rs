@@ -1,6 +1,7 @@
 //! How a shot moves from one tick to the next.
 
 use glam::DVec2;
+use nh_core::raw::danmakufu::Easing;
 use serde::{Deserialize, Serialize};
 
 /// A speed that may accelerate.
@@ -73,12 +74,16 @@ pub enum Approach {
     /// pixel is left.
     #[expect(missing_docs, reason = "the names say it")]
     Easing { distance: f64, weight: f64, limit: f64 },
+    /// Covers `distance` in `steps` moves, of which `taken` are made, at the pace of `easing`.
+    #[expect(missing_docs, reason = "the names say it")]
+    Paced { distance: f64, steps: u32, taken: u32, easing: Easing },
 }
 
 impl Approach {
     fn is_over(self) -> bool {
         match self {
             Self::Steps(steps) => steps == 0,
+            Self::Paced { steps, taken, .. } => taken >= steps,
             Self::Easing { distance, .. } => distance < 1.0 || distance.is_nan(),
         }
     }
@@ -87,7 +92,7 @@ impl Approach {
 /// The unit vector at an angle. Quarter turns are taken off first: that is exact in degrees, and
 /// spares `sincos` its own, slower, reduction.
 #[inline]
-pub(crate) fn direction(degrees: f64) -> DVec2 {
+pub fn direction(degrees: f64) -> DVec2 {
     let degrees = if degrees.abs() < 1e12 { degrees } else { libm::fmod(degrees, 360.0) };
     let quarters = (degrees * (1.0 / 90.0) + 0.5_f64.copysign(degrees)) as i64;
     let (sin, cos) = libm::sincos((degrees - quarters as f64 * 90.0).to_radians());
@@ -118,6 +123,21 @@ impl Motion {
             offset.length() / f64::from(ticks.max(1)),
             Approach::Steps(ticks.max(1)),
         )
+    }
+
+    /// Like [`Self::arriving_after`], at the pace of `easing`.
+    pub fn paced(offset: DVec2, ticks: u32, easing: Easing) -> Self {
+        let (distance, steps) = (offset.length(), ticks.max(1));
+        Self::bound(
+            offset,
+            distance / f64::from(steps),
+            Approach::Paced { distance, steps, taken: 0, easing },
+        )
+    }
+
+    /// The velocity, in pixels a tick.
+    pub fn velocity(&self) -> DVec2 {
+        self.course().1 * self.speed()
     }
 
     /// A motion at `speed` along `offset`, for as many whole steps as fit in it, and at least one.
@@ -191,6 +211,15 @@ impl Motion {
             Self::Xy(axes) => axes.iter_mut().for_each(Axis::accelerate),
             Self::Bound { speed, approach, .. } if approach.is_over() => *speed = 0.0,
             Self::Bound { approach: Approach::Steps(steps), .. } => *steps -= 1,
+            Self::Bound {
+                speed,
+                approach: Approach::Paced { distance, steps, taken, easing },
+                ..
+            } => {
+                let covered =
+                    |taken| *distance * easing.weight(f64::from(taken) / f64::from(*steps));
+                (*speed, *taken) = (covered(*taken + 1) - covered(*taken), *taken + 1);
+            }
             Self::Bound {
                 speed, approach: Approach::Easing { distance, weight, limit }, ..
             } => {

@@ -30,6 +30,18 @@ pub enum ObjectKind {
     Effect(DVec3),
     /// Danmakufu's boss scene object, which stands for its owner's [`Encounter`].
     BossScene,
+    /// Something else that moves as a shot does, such as an item, with its body.
+    Mover(ShotId),
+}
+
+impl ObjectKind {
+    fn body(&self) -> Option<ShotId> {
+        match self {
+            Self::Enemy(enemy) => Some(enemy.body),
+            Self::Mover(body) => Some(*body),
+            Self::Effect(_) | Self::BossScene => None,
+        }
+    }
 }
 
 /// When and where an inert shot is to be let go from another shot, its parent. The shot's own
@@ -71,6 +83,9 @@ pub struct Scene {
     /// How many more objects may be given values by `Obj_SetValue` before the values of deleted
     /// objects are cleared out.
     pub values_until_sweep: usize,
+    /// Whether a fight runs the player itself. It then sets the field's size too, and counts the hits,
+    /// since a bomb may yet cancel one.
+    pub has_own_player: bool,
 }
 
 impl Scene {
@@ -124,6 +139,30 @@ impl Scene {
         self.add(script, enemy, limit).inspect_err(|_| self.bodies.delete(body))
     }
 
+    /// Adds an inert [`ObjectKind::Mover`] at the origin, within `limit` as for [`add`](Self::add).
+    pub fn add_mover(&mut self, script: ScriptId, limit: usize) -> Result<ObjectId, FieldFull> {
+        let still = Launch::new(DVec2::ZERO, Motion::straight(0.0, 0.0));
+        let body = self.bodies.fire(&Launch { may_leave: true, is_inert: true, ..still })?;
+        self.add(script, ObjectKind::Mover(body), limit).inspect_err(|_| self.bodies.delete(body))
+    }
+
+    /// Gives `heir` those of a script's objects that `passes` accepts, so that they outlive it.
+    pub fn bequeath(
+        &mut self,
+        script: ScriptId,
+        heir: ScriptId,
+        passes: impl Fn(&ObjectKind) -> bool,
+    ) {
+        let (old, new, mut count) = (self.encounter(script).owner, self.encounter(heir).owner, 0);
+        for object in
+            self.objects.values_mut().filter(|object| object.owner == old && passes(&object.kind))
+        {
+            (object.owner, count) = (new, count + 1);
+        }
+        self.encounter(script).objects -= count;
+        self.encounter(heir).objects += count;
+    }
+
     /// The enemy that `id` names, if it names one.
     pub fn enemy(&mut self, id: ObjectId) -> Option<&mut Enemy> {
         match &mut self.objects.get_mut(&id)?.kind {
@@ -144,11 +183,7 @@ impl Scene {
     /// The field that moves a shot or an enemy, and its id there.
     #[inline]
     pub fn place_of(&mut self, id: ObjectId) -> (&mut Field, ShotId) {
-        match (id.0 < ObjectId::FIRST_SHOT)
-            .then(|| self.enemy(id))
-            .flatten()
-            .map(|enemy| enemy.body)
-        {
+        match (id.0 < ObjectId::FIRST_SHOT).then(|| self.objects.get(&id)?.kind.body()).flatten() {
             Some(body) => (&mut self.bodies, body),
             None => (&mut self.field, id.as_shot()),
         }
@@ -181,9 +216,7 @@ impl Scene {
     pub fn delete(&mut self, id: ObjectId) {
         self.field.delete(id.as_shot());
         let Some(Object { owner, kind }) = self.objects.remove(&id) else { return };
-        if let ObjectKind::Enemy(enemy) = kind {
-            self.bodies.delete(enemy.body);
-        }
+        kind.body().into_iter().for_each(|body| self.bodies.delete(body));
         let owners = self.encounters.values_mut().find(|encounter| encounter.owner == owner);
         owners.into_iter().for_each(|encounter| encounter.objects -= 1);
     }
@@ -208,6 +241,7 @@ impl Scene {
     /// Moves the enemies and then the shots, and adds what touches the player to `contacts`.
     pub fn tick(&mut self, contacts: &mut Vec<Contact>) {
         self.ticks += 1;
+        self.field.now = self.ticks as u32;
         self.bodies.player.position = self.field.player.position;
         self.bodies.targets = self.locate(&self.bodies.targets.keys().copied().collect::<Vec<_>>());
         self.bodies.tick(&mut Vec::new());
@@ -219,7 +253,8 @@ impl Scene {
         let is_hit = contacts[before..].iter().any(|contact| contact.touch == Touch::Hit);
         let mut timed_out = Vec::new();
         for encounter in self.encounters.values_mut() {
-            encounter.player_hits = encounter.player_hits.saturating_add(is_hit.into());
+            encounter.player_hits =
+                encounter.player_hits.saturating_add((is_hit && !self.has_own_player).into());
             timed_out.extend(encounter.count_down().then_some(encounter.owner));
         }
         let beaten = self
@@ -242,15 +277,22 @@ impl Scene {
         self.offspring.retain(|child, offspring| {
             let parent = field
                 .get(offspring.parent.as_shot())
-                .map(|p| (p.position(), p.motion().angle(), p.is_inert()));
+                .map(|p| (p.position(), p.motion().angle(), p.form().angle(), p.is_inert()));
             match (parent, field.get(child.as_shot())) {
                 (Some((.., true)), Some(_)) => return true,
                 (Some(_), Some(_)) if offspring.ticks_left > 0 => {
                     offspring.ticks_left -= 1;
                     return true;
                 }
-                (Some((from, angle, _)), Some(mut shot)) => {
-                    let offset = direction(angle + offspring.angle) * offspring.distance;
+                (Some((from, heading, beam, _)), Some(mut shot)) => {
+                    // A straight laser lets go along its beam, and turns the shot with it.
+                    if let (Some(beam), Motion::Polar { along, angle, turn }) =
+                        (beam, shot.motion())
+                    {
+                        shot.set_motion(Motion::Polar { along, angle: angle + beam, turn });
+                    }
+                    let offset =
+                        direction(beam.unwrap_or(heading) + offspring.angle) * offspring.distance;
                     shot.set_position(from + offset + shot.position());
                     field.register(child.as_shot());
                 }
@@ -271,7 +313,11 @@ impl Scene {
             };
             let body = self.bodies.get(enemy.body).filter(|body| !body.is_inert());
             let rammed = enemy.end_tick(body.map(|body| body.position()), &player);
-            contacts.extend(rammed.map(|position| Contact { touch: Touch::Hit, position }));
+            contacts.extend(rammed.map(|position| Contact {
+                touch: Touch::Hit,
+                position,
+                by: *id,
+            }));
             true
         });
     }
@@ -287,7 +333,7 @@ impl Scene {
         let mut open = self.living_enemies().filter(|(.., enemy)| enemy.is_open_to(shot));
         let struck = open.next().map(|(id, ..)| id);
         drop(open);
-        struck.and_then(|id| self.enemy(id)).map(|enemy| enemy.take(damage)).is_some()
+        struck.and_then(|id| self.enemy(id)).map(|enemy| enemy.take(damage, false)).is_some()
     }
 
     /// The ticks left of the time limit of the first script that has one.

@@ -5,9 +5,11 @@ use std::collections::BTreeMap;
 use nh_core::ScriptId;
 use serde::{Deserialize, Serialize};
 
+use crate::Shape;
+
 /// The most images that shot data may name, over all scripts. Each costs the renderer a draw of its
 /// own.
-const MOST_IMAGES: usize = 16;
+const MOST_IMAGES: usize = 64;
 
 /// The hit radius that Danmakufu gives a picture with these edges, when its shot data gives none.
 pub fn default_hit_radius([left, top, right, bottom]: [u16; 4]) -> f32 {
@@ -15,7 +17,7 @@ pub fn default_hit_radius([left, top, right, bottom]: [u16; 4]) -> f32 {
 }
 
 /// A part of an image that a script's shot data names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Picture {
     /// The image's position in [`Sheet::images`]. `None` if the shot data names no image, or the
     /// sheet had no room for it.
@@ -26,6 +28,47 @@ pub struct Picture {
     pub glows: bool,
     /// Whether the picture is drawn unturned, whichever way the shot goes.
     pub has_fixed_angle: bool,
+    /// How the picture moves and blends, if there is more to say than `glows`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub manner: Option<Box<Manner>>,
+}
+
+/// How a colour is combined with what is beneath it.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+pub enum Blend {
+    /// Covers it.
+    #[default]
+    Alpha,
+    /// Adds to it, whatever its own alpha.
+    AddRgb,
+    /// Adds to it, scaled by its alpha.
+    Add,
+    /// Multiplies it.
+    Multiply,
+    /// Is taken from it, scaled by its alpha.
+    Subtract,
+    /// Multiplies it by its own opposite.
+    Shadow,
+    /// Turns it into its opposite.
+    Invert,
+}
+
+/// The rest of what a record of shot data says.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[expect(missing_docs, reason = "the names say it")]
+pub struct Manner {
+    pub blend: Blend,
+    pub alpha: u8,
+    /// Each picture of an animation, with the ticks that it lasts.
+    pub animation: Vec<(u16, [u16; 4])>,
+    /// The least and the most that it spins in a tick, in thousandths of a degree.
+    pub spin: [i32; 2],
+    /// The picture of the cloud that shows during a delay.
+    pub cloud: Option<[u16; 4]>,
+    pub cloud_color: [u8; 3],
+    pub cloud_blend: Blend,
 }
 
 /// A shape that is a picture.
@@ -85,17 +128,23 @@ impl Sheet {
         self.images.iter().position(|image| image.1 == path).map(|at| at as u8)
     }
 
+    /// The picture of a shape that a script has loaded.
+    pub fn picture_of(&self, shape: Shape) -> Option<&Picture> {
+        let Shape::Loaded(own) = shape else { return None };
+        self.pictures.get(usize::from(own.number))
+    }
+
     /// The shape for a picture that a script has loaded. `None` if the sheet is full.
     pub fn add_picture(&mut self, picture: Picture, hit_radius: Option<f32>) -> Option<OwnShape> {
-        let number = self.number_picture(picture)?;
-        Some(OwnShape::new(number, hit_radius.unwrap_or(default_hit_radius(picture.rect))))
+        let hit_radius = hit_radius.unwrap_or(default_hit_radius(picture.rect));
+        Some(OwnShape::new(self.number_picture(picture)?, hit_radius))
     }
 
     /// The number of `picture`, which is added if it is new. Gives `None` if the sheet is full.
     pub(crate) fn number_picture(&mut self, picture: Picture) -> Option<u16> {
         if !self.numbers.contains_key(&picture) {
-            self.numbers.insert(picture, u16::try_from(self.pictures.len()).ok()?);
-            self.pictures.push(picture);
+            self.numbers.insert(picture.clone(), u16::try_from(self.pictures.len()).ok()?);
+            self.pictures.push(picture.clone());
         }
         self.numbers.get(&picture).copied()
     }

@@ -131,6 +131,10 @@ pub(crate) struct Detail {
     pub(crate) is_inert: bool,
     pub(crate) resists_clearing: bool,
     pub(crate) graphic_number: i32,
+    /// The tick in which the shot was made.
+    pub(crate) born: u32,
+    /// Whether the shot moves while it is delayed.
+    pub(crate) is_eager: bool,
     pub(crate) owner: Owner,
     /// The object whose bearing the shot's next move adds to its angle.
     pub(crate) target: Option<ObjectId>,
@@ -158,6 +162,8 @@ pub(crate) fn launch(slot: u32, weight: usize, launch: &Launch) -> (Body, Detail
         is_inert,
         resists_clearing: laser.is_some(),
         graphic_number: 0,
+        born: 0,
+        is_eager: false,
         owner: Owner::default(),
         target: None,
         moves: 0,
@@ -227,7 +233,7 @@ impl Detail {
         player: DVec2,
         targets: &Targets,
     ) {
-        if self.delay == 0 {
+        if self.delay == 0 || self.is_eager {
             if let Some(due) = self.changes.remove(&self.moves) {
                 self.apply(body, due, player);
             }
@@ -317,7 +323,39 @@ impl ShotMut<'_> {
         self.detail.laser.as_ref().map_or(Form::Bullet, |laser| laser.form)
     }
 
-    pub(crate) fn is_inert(&self) -> bool {
+    /// Whether the shot is neither inert, delayed nor fading.
+    pub fn is_live(&self) -> bool {
+        !self.detail.is_inert && !self.detail.is_harmless()
+    }
+
+    /// How far `point` is from the part of the shot that hits, with a bullet's radius scaled.
+    pub fn gap(&self, point: DVec2, scale: f64) -> f64 {
+        let bullet = || self.body.position.distance(point) - f64::from(self.body.radius) * scale;
+        self.detail.laser.as_ref().map_or_else(bullet, |laser| laser.gap(point))
+    }
+
+    /// Notes that the shot has grazed, and gives whether it had before.
+    pub fn replace_grazed(&mut self, has_grazed: bool) -> bool {
+        std::mem::replace(&mut self.body.has_grazed, has_grazed)
+    }
+
+    /// Sets whether the shot moves while it is delayed.
+    pub fn set_eager(&mut self, is_eager: bool) {
+        self.detail.is_eager = is_eager;
+    }
+
+    /// The width of the part of a laser that hits.
+    pub fn hit_width(&self) -> Option<f64> {
+        self.detail.laser.as_ref().map(|laser| laser.hit_width.unwrap_or(laser.form.width() / 2.0))
+    }
+
+    /// Sets the pixels at a laser's base and at its tip that do not hit.
+    pub fn set_harmless_ends(&mut self, ends: [f64; 2]) {
+        self.detail.laser.iter_mut().for_each(|laser| laser.harmless_ends = Some(ends));
+    }
+
+    /// Whether the shot waits to be registered.
+    pub fn is_inert(&self) -> bool {
         self.detail.is_inert
     }
 

@@ -34,6 +34,12 @@ impl Shots {
         RefMut::map(self.0.borrow_mut(), |scenes| &mut scenes.all[scenes.running.0])
     }
 
+    /// The running script's mod.
+    #[inline]
+    pub fn running(&self) -> ModId {
+        self.0.borrow().running
+    }
+
     /// That scene's field, which holds its shots.
     #[inline]
     pub fn field(&self) -> RefMut<'_, Field> {

@@ -1,9 +1,12 @@
 //! What a renderer draws for each shot.
 
+use std::collections::VecDeque;
+
 use glam::{DVec2, Vec2, vec2};
 
 use crate::field::Field;
 use crate::graphic::{Shape, Tint};
+use crate::ids::ObjectId;
 use crate::laser::{Form, Laser, WIDENING_TICKS};
 use crate::shot::{Body, Detail, FADE_TICKS, State};
 
@@ -80,7 +83,76 @@ fn laser_sprites(laser: &Laser, detail: &Detail, base: Sprite, draw: &mut impl F
     }
 }
 
+/// A shot, as a renderer that has pictures of its own needs it.
+#[derive(Clone, Copy)]
+pub struct ShotView<'a> {
+    field: &'a Field,
+    body: &'a Body,
+}
+
+impl<'a> ShotView<'a> {
+    fn detail(self) -> &'a Detail {
+        &self.field.details[self.body.slot as usize]
+    }
+
+    /// The shot's id.
+    pub fn id(self) -> ObjectId {
+        self.field.id(self.body.slot).into()
+    }
+
+    /// The shot as a plain bullet, with its fade.
+    pub fn bullet(self) -> Sprite {
+        let opacity = f32::from(self.detail().fade.unwrap_or(FADE_TICKS)) / f32::from(FADE_TICKS);
+        Sprite { opacity, ..self.body.sprite() }
+    }
+
+    /// The ticks since the shot was made.
+    pub fn age(self) -> u32 {
+        self.field.now.wrapping_sub(self.detail().born)
+    }
+
+    /// The ticks that are left of its delay.
+    pub fn delay(self) -> u32 {
+        self.detail().delay
+    }
+
+    /// A laser's form, its centre line from the head, and how much of its width it has reached.
+    pub fn laser(self) -> Option<(Form, &'a VecDeque<DVec2>, f32)> {
+        let laser = self.detail().laser.as_ref()?;
+        Some((laser.form, &laser.line, (laser.age as f32 / WIDENING_TICKS as f32).min(1.0)))
+    }
+
+    /// Calls `draw` for each sprite of the shot's built-in look.
+    pub fn sprites(self, draw: &mut impl FnMut(Sprite)) {
+        let (detail, sprite) = (self.detail(), self.bullet());
+        match &detail.laser {
+            Some(laser) if detail.delay == 0 || laser.is_straight() => {
+                laser_sprites(laser, detail, sprite, draw)
+            }
+            _ if detail.delay > GLOW_TICKS => {}
+            _ if detail.delay > 0 => {
+                let left = detail.delay as f32 / GLOW_TICKS as f32;
+                let half_size = Vec2::splat(sprite.half_size.max_element() * (1.0 + 1.5 * left));
+                draw(Sprite {
+                    half_size,
+                    look: Look::Glow,
+                    opacity: sprite.opacity * (1.0 - 0.8 * left),
+                    ..sprite
+                });
+            }
+            _ => draw(sprite),
+        }
+    }
+}
+
 impl Field {
+    /// Every shot that is to be seen, oldest first.
+    pub fn views(&self) -> impl Iterator<Item = ShotView<'_>> {
+        let flying =
+            self.bodies.iter().filter(|body| matches!(body.state, State::Coasting | State::Busy));
+        flying.map(|body| ShotView { field: self, body })
+    }
+
     /// Calls `draw` for everything to be seen, oldest first.
     #[inline]
     pub fn sprites(&self, mut draw: impl FnMut(Sprite)) {
@@ -88,32 +160,7 @@ impl Field {
             match body.state {
                 State::Coasting => draw(body.sprite()),
                 State::Inert | State::Gone => {}
-                State::Busy => {
-                    let detail = &self.details[body.slot as usize];
-                    let sprite = Sprite {
-                        opacity: f32::from(detail.fade.unwrap_or(FADE_TICKS))
-                            / f32::from(FADE_TICKS),
-                        ..body.sprite()
-                    };
-                    match &detail.laser {
-                        Some(laser) if detail.delay == 0 || laser.is_straight() => {
-                            laser_sprites(laser, detail, sprite, &mut draw)
-                        }
-                        _ if detail.delay > GLOW_TICKS => {}
-                        _ if detail.delay > 0 => {
-                            let left = detail.delay as f32 / GLOW_TICKS as f32;
-                            let half_size =
-                                Vec2::splat(sprite.half_size.max_element() * (1.0 + 1.5 * left));
-                            draw(Sprite {
-                                half_size,
-                                look: Look::Glow,
-                                opacity: sprite.opacity * (1.0 - 0.8 * left),
-                                ..sprite
-                            });
-                        }
-                        _ => draw(sprite),
-                    }
-                }
+                State::Busy => ShotView { field: self, body }.sprites(&mut draw),
             }
         }
     }

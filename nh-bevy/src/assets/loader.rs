@@ -13,7 +13,7 @@ use nh_core::{Error, Program, raw};
 use super::SharedCompiler;
 use super::files::{UsedFile, Version, read_capped};
 use super::server::{ServerLink, reader_for};
-use super::spelling::{Listings, real_path};
+use super::spelling::{Listings, has_sx_engine, real_path};
 
 /// A compiled script, loaded from a `.nh` file, or from a `.dnh` or `.txt` file of Danmakufu
 /// script.
@@ -121,6 +121,9 @@ impl AssetLoader for ScriptLoader {
         sources.supply(&bytes);
         let mut listings = Listings::default();
         let server = self.server.get().ok_or_else(|| io::Error::other("the app has ended"))?;
+        if sources.is_danmakufu() && has_sx_engine(&server, &own, &mut listings).await {
+            sources.hint_dialect(raw::danmakufu::DialectHint::SxEngine);
+        }
         while let Some(path) = sources.wanted() {
             let in_source = |path: &str| {
                 AssetPath::from_path_buf(PathBuf::from(path))

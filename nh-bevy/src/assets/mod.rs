@@ -30,3 +30,5 @@ pub(crate) fn register(app: &mut App, compiler: Compiler) {
 }
 
 pub(crate) use files::Version;
+pub(crate) use server::reader_for;
+pub(crate) use spelling::{Listings, real_path};

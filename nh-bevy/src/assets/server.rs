@@ -34,7 +34,7 @@ impl ServerLink {
 }
 
 /// The reader that `server` would load `path` with, or `None` if `path` is outside every source.
-pub(super) fn reader_for<'a>(
+pub(crate) fn reader_for<'a>(
     server: &'a AssetServer,
     path: &AssetPath<'_>,
 ) -> Option<&'a dyn ErasedAssetReader> {

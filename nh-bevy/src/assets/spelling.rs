@@ -11,11 +11,11 @@ use super::server::reader_for;
 
 /// The folders that one load has listed, each with its entries by their names in lower case.
 #[derive(Default)]
-pub(super) struct Listings(HashMap<PathBuf, HashMap<String, Vec<PathBuf>>>);
+pub(crate) struct Listings(HashMap<PathBuf, HashMap<String, Vec<PathBuf>>>);
 
 /// The path of the file that `wanted` names, in the letter case that the file really has. Gives
 /// `None` if no file matches in any case, or if the source cannot list its folders.
-pub(super) async fn real_path(
+pub(crate) async fn real_path(
     server: &AssetServer,
     wanted: &AssetPath<'_>,
     listings: &mut Listings,
@@ -36,4 +36,19 @@ pub(super) async fn real_path(
         real = alike.iter().min_by_key(|&entry| (*entry != exact, entry))?.clone();
     }
     Some(real.to_string_lossy().replace('\\', "/"))
+}
+
+/// Whether a folder above `script` holds ph3sx's executable.
+pub(super) async fn has_sx_engine(
+    server: &AssetServer,
+    script: &AssetPath<'_>,
+    listings: &mut Listings,
+) -> bool {
+    // Finding the script lists each of those folders.
+    real_path(server, script, listings).await;
+    listings
+        .0
+        .values()
+        .flat_map(HashMap::keys)
+        .any(|name| nh_core::raw::danmakufu::is_sx_engine(name))
 }

@@ -72,8 +72,8 @@ impl Instance {
     }
 }
 
-impl From<Picture> for Cell {
-    fn from(picture: Picture) -> Self {
+impl From<&Picture> for Cell {
+    fn from(picture: &Picture) -> Self {
         let points = if picture.has_fixed_angle { Points::Nowhere } else { Points::Up };
         Self { rect: picture.rect, hit_radius: None, points, glows: picture.glows }
     }
@@ -141,7 +141,7 @@ fn batches(
             main.push(Instance::new(sprite, cells.get(usize::from(own.number)).copied().flatten()));
         }
         Look::Solid(Shape::Loaded(own))
-            if let Some(&part) = field.sheet.pictures.get(usize::from(own.number)) =>
+            if let Some(part) = field.sheet.pictures.get(usize::from(own.number)) =>
         {
             match part.image.and_then(|image| batches.get_mut(usize::from(image))) {
                 Some(Batch { image: Some(_), instances }) => {

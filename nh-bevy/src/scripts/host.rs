@@ -105,9 +105,18 @@ impl ScriptHost {
         });
         between::register(&mut vm, runtime.clone());
         register_colour_functions(&mut vm);
+        let settings = Settings::install(&mut vm, running.clone());
+        let (server, mods) = (runtime.values.server.clone(), runtime.values.mods.clone());
+        runtime.engine.fights().host().files = Some(Rc::new(super::fight_files::FightFiles {
+            listed: default(),
+            server,
+            mods,
+            running,
+            settings: settings.clone(),
+        }));
         Self {
             runtime,
-            settings: Settings::install(&mut vm, running),
+            settings,
             plain: vm.compiler(),
             mod_pools: Vec::new(),
             unattached: world.query_filtered(),

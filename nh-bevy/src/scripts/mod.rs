@@ -4,6 +4,7 @@ mod between;
 mod calls;
 mod component;
 mod delivery;
+mod fight_files;
 mod frame;
 mod hooks;
 mod host;

@@ -75,9 +75,14 @@ impl Reporter {
     }
 
     pub(super) fn loaded(&mut self, world: &mut World, instance: &Instance, program: &Program) {
-        let ignored =
-            nh_core::raw::danmakufu::ignored_summary(program).map(|summary| format!("; {summary}"));
-        self.announce(world, instance, "loaded", &ignored.unwrap_or_default());
+        use nh_core::raw::danmakufu::{dialect_note, ignored_summary};
+        let notes = [dialect_note(program), ignored_summary(program)].into_iter().flatten();
+        self.announce(
+            world,
+            instance,
+            "loaded",
+            &notes.map(|note| format!("; {note}")).collect::<String>(),
+        );
         world.write_message(ScriptLoaded { entity: instance.entity, is_restored: false });
     }
 

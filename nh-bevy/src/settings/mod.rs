@@ -32,6 +32,28 @@ impl Settings {
         *self.0.borrow_mut().of(id) = Store::new(file);
     }
 
+    /// Runs `work` on a mod's settings for something other than a `settings_` function.
+    fn with_open<T>(&self, id: ModId, work: impl FnOnce(&mut Store) -> T) -> T {
+        let mut stores = self.0.borrow_mut();
+        stores.of(id).open().into_iter().for_each(|warning| bevy::log::warn!("{warning}"));
+        work(stores.of(id))
+    }
+
+    pub(crate) fn text(&self, id: ModId, key: &str) -> Option<String> {
+        self.with_open(id, |store| match store.get(key) {
+            Some(Data::String(text)) => Some(text.clone()),
+            _ => None,
+        })
+    }
+
+    pub(crate) fn set_text(&self, id: ModId, key: &str, text: &str) -> Result<(), nh_core::Error> {
+        let value = Data::String(text.to_owned());
+        self.with_open(id, |store| {
+            let sizes = store.measure(key, &value);
+            store.set(key, value, sizes)
+        })
+    }
+
     /// Starts writing the settings that have changed, unless they were written a moment ago.
     pub(crate) fn write_soon(&self) {
         self.0.borrow_mut().0.iter_mut().for_each(Store::write_soon);

@@ -45,6 +45,9 @@ pub struct ShotField {
     pub capacity: usize,
     /// The game's own pictures for shots. While the sheet is loading, no script starts or reloads.
     pub sheet: Option<Handle<ShotSheet>>,
+    /// What Danmakufu scripts may do to the player.
+    pub fights: FightRules,
+    has_own_player: bool,
     alive: usize,
     fired: u64,
     enemies: Vec<ShotEnemy>,
@@ -54,6 +57,22 @@ pub struct ShotField {
     /// The player's shots that have hit, each with its damage, until the scene is told of them.
     strikes: Vec<(Circle, f64)>,
     is_to_be_cleared: bool,
+}
+
+/// What a game lets Danmakufu scripts do to its player. By default they may do nothing.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct FightRules {
+    /// Whether they may move it.
+    pub may_move_player: bool,
+    /// Whether they may make it invincible.
+    pub may_shield_player: bool,
+    /// Whether a fight that is more than a bare pattern runs a player of its own, in place of the game's.
+    pub may_run_player: bool,
+    /// Whether that player shoots by itself, goes through dialogue, and cannot be hit.
+    pub autoplay: bool,
+    /// The path of that player's script, in place of those that the fight offers.
+    pub player_script: Option<String>,
 }
 
 /// An enemy that a script has put on the field. The game draws it.
@@ -82,6 +101,8 @@ impl Default for ShotField {
             is_vulnerable: true,
             capacity: field.capacity,
             sheet: None,
+            fights: default(),
+            has_own_player: false,
             alive: 0,
             fired: 0,
             enemies: Vec::new(),
@@ -94,6 +115,12 @@ impl Default for ShotField {
 }
 
 impl ShotField {
+    /// Whether a fight [runs a player of its own](FightRules::may_run_player). It then sets `player`
+    /// and `size`, and the game only reads them.
+    pub fn fight_runs_player(&self) -> bool {
+        self.has_own_player
+    }
+
     /// How many shots there were after the last tick.
     pub fn shots_alive(&self) -> usize {
         self.alive
@@ -193,7 +220,7 @@ impl ShotField {
             scenes.iter_mut().for_each(Scene::clear_shots);
         }
         scenes[ModId::NONE.0].field.capacity = self.capacity;
-        for Scene { field, .. } in scenes {
+        for Scene { field, .. } in scenes.iter_mut().filter(|scene| !scene.has_own_player) {
             field.size = self.size.as_dvec2();
             field.player = Player {
                 position: self.player.as_dvec2(),
@@ -206,6 +233,11 @@ impl ShotField {
 
     /// Copies from the scenes what the game may read: the counts, the time limit and the enemies.
     fn read_from(&mut self, scenes: &[Scene]) {
+        let own = scenes.iter().find(|scene| scene.has_own_player);
+        self.has_own_player = own.is_some();
+        if let Some(Scene { field, .. }) = own {
+            (self.player, self.size) = (field.player.position.as_vec2(), field.size.as_vec2());
+        }
         self.alive = scenes.iter().map(|scene| scene.field.alive()).sum();
         self.fired = scenes.iter().map(|scene| scene.field.fired()).fold(0, u64::saturating_add);
         self.ticks_left = scenes.iter().find_map(Scene::time_left);
@@ -236,6 +268,15 @@ fn loaded(world: &mut World, scenes: &[Scene]) {
 
 fn copy_settings(host: NonSend<ScriptHost>, mut field: ResMut<ShotField>) {
     field.write_to(&mut host.runtime.engine.shots().scenes());
+    let FightRules { may_move_player, may_shield_player, may_run_player, autoplay, player_script } =
+        field.fights.clone();
+    host.runtime.engine.fights().host().rules = nh_engine::Rules {
+        runs_games: may_run_player,
+        autoplay,
+        player_script,
+        may_move_player,
+        may_shield_player,
+    };
 }
 
 /// Moves the scenes on by one tick, and sends a message for each hit and graze.
@@ -245,9 +286,18 @@ fn tick(
     mut hits: MessageWriter<PlayerHit>,
     mut grazes: MessageWriter<PlayerGrazed>,
 ) {
-    let (mut scenes, mut contacts) = (host.runtime.engine.shots().scenes(), Vec::new());
-    scenes.iter_mut().for_each(|scene| scene.tick(&mut contacts));
+    let (fights, mut contacts) = (host.runtime.engine.fights(), Vec::new());
+    fights.tick_scenes(&mut contacts);
+    let mut scenes = fights.shots().scenes();
     field.read_from(&scenes);
+    for (at, scene) in scenes.iter_mut().enumerate() {
+        let mut fight = fights.of(at);
+        field.alive = field.alive.saturating_sub(fight.player_shots(&mut scene.field));
+        field.player = fight
+            .take_moved_player()
+            .filter(|_| !scene.has_own_player)
+            .map_or(field.player, |at| at.as_vec2());
+    }
     for contact in contacts {
         let position = contact.position.as_vec2();
         match contact.touch {

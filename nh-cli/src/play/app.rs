@@ -108,7 +108,7 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
         .insert_resource(Time::<Fixed>::from_duration(TICK))
         .add_systems(Last, output::flush)
         .configure_scripts(|vm| {
-            arguments.settings.seed(vm);
+            arguments.settings.prepare(vm);
             difficulty = vm
                 .set_profiling(arguments.profile)
                 .on_print(|_, line| output::print(line))
@@ -121,6 +121,9 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
         display,
         arguments.settings.difficulty(),
     );
+    let rules = &mut app.world_mut().resource_mut::<ShotField>().into_inner().fights;
+    (rules.may_move_player, rules.may_shield_player, rules.may_run_player) = (true, true, true);
+    (rules.autoplay, rules.player_script) = (arguments.autoplay, arguments.player.clone());
     fonts::add(&mut app, &arguments.font)?;
     if arguments.profile {
         let report = |world: &mut World| {

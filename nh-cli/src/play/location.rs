@@ -37,6 +37,7 @@ impl Location {
         let root = root
             .map(real)
             .transpose()?
+            .or_else(|| crate::engine_root::guess(&script))
             .unwrap_or_else(|| script.parent().unwrap_or(&script).to_owned());
         let Ok(script) = script.strip_prefix(&root) else {
             let message =

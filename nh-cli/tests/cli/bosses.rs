@@ -60,7 +60,7 @@ fn a_shot_image_is_drawn_or_the_log_says_why_not() {
     RgbImage::from_pixel(70_000, 1, green).save(folder.path("i.png")).unwrap();
     is_left_out("70000 by 1");
     RgbImage::from_pixel(32, 32, green).save(folder.path("i.png")).unwrap();
-    assert_eq!(play(), (green, "loaded a.dnh\n".to_owned()));
+    assert_eq!(play(), (green, "loaded a.dnh; read as ph3\n".to_owned()));
 }
 
 #[test]

@@ -39,6 +39,11 @@ pub(super) fn have_same_type<'gc>(mut a: Value<'gc>, mut b: Value<'gc>) -> bool 
     true
 }
 
+/// Whether ph3 lets `new` be assigned over `old`. Any array may replace any other.
+pub(super) fn may_replace<'gc>(new: Value<'gc>, old: Value<'gc>) -> bool {
+    Sequence::of(new).and(Sequence::of(old)).is_some() || have_same_type(new, old)
+}
+
 /// The value's type as [`described`] gives it, but for an array also the type that it holds.
 pub(super) fn described_whole(value: Value<'_>) -> String {
     match value.as_array().and_then(|array| array.get(0)) {
@@ -102,11 +107,11 @@ pub(super) fn with_element<'gc>(
             Sequence::Nothing => return Ok(root),
             sequence => sequence,
         };
-        let at = position(index, sequence.len(), sequence.len())?;
+        let at = position(context.language, index, sequence.len(), sequence.len())?;
         steps.push((sequence, at));
         old = super::sequence::get_index(context, old, index)?;
     }
-    check_neighbours(context, Some(old), Some(value))?;
+    check_neighbours(context, Some(old).filter(|&old| !may_replace(value, old)), Some(value))?;
     // All that may fail for want of memory comes before the one write that is made in place.
     for (sequence, at) in steps.into_iter().rev() {
         if let Sequence::Array(array) = sequence

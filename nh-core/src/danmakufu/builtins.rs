@@ -5,11 +5,12 @@ use nh_compiler::language::{Arithmetic, Language};
 use super::arrays::check_neighbours;
 use super::operators;
 use super::sequence::{self, Sequence, build, position};
+use super::types::count;
 use crate::heap::{Array, Value};
 use crate::stdlib::{Arguments, Named, body, deep_copy};
 use crate::vm::{Context, Fault, Outcome};
 
-fn sequence<'gc>(args: &[Value<'gc>]) -> Outcome<Sequence<'gc>> {
+pub(super) fn sequence<'gc>(args: &[Value<'gc>]) -> Outcome<Sequence<'gc>> {
     args.typed(0, "an array or a string", Sequence::of)
 }
 
@@ -32,7 +33,7 @@ pub(super) fn erase<'gc>(
     args: &[Value<'gc>],
 ) -> Outcome<Value<'gc>> {
     let old = sequence(args)?;
-    let at = position(args[1], old.len(), old.len())?;
+    let at = position(context.language, args[1], old.len(), old.len())?;
     match old {
         Sequence::Text(text) if at == 0 => Ok(text.slice(&context.heap, 1..text.len())?.into()),
         Sequence::Text(text) if at + 1 == text.len() => {
@@ -50,12 +51,12 @@ pub(super) const ARRAYS: &[Named] = &[
         let len = match args[0].as_table() {
             Some(table) => table.len(),
             // ph3 scripts use this to tell an array from a real.
-            None if context.language == Language::Ph3 => {
+            None if context.language.is_like_ph3() => {
                 Sequence::of(args[0]).map_or(0, Sequence::len)
             }
             None => sequence(args)?.len(),
         };
-        Ok((len as f64).into())
+        Ok(count(context.language, len as i64))
     }),
     body("append", append),
     body("erase", erase),
@@ -71,7 +72,7 @@ pub(super) const ARRAYS: &[Named] = &[
     body("array", |context, args| {
         let old = sequence(args)?;
         match context.language {
-            Language::Ph3 => Ok(args[0]),
+            Language::Ph3 | Language::Ph3sx => Ok(args[0]),
             _ => Ok(Array::collect(&context.heap, old.len(), old.items())?.into()),
         }
     }),
@@ -79,21 +80,22 @@ pub(super) const ARRAYS: &[Named] = &[
 
 pub(super) const SCRIPT: &[Named] = &[
     body("GetOwnScriptID", |context, _| {
-        Ok(context.state.progress.as_ref().map_or(0.0, |progress| progress.number).into())
+        Ok(count(
+            context.language,
+            context.state.progress.as_ref().map_or(0, |progress| progress.number as i64),
+        ))
     }),
     body("CloseScript", |context, args| {
         let id = args.float(0)?;
         context.state.progress.iter_mut().for_each(|own| own.is_closing |= own.number == id);
+        context.host.scene.iter().for_each(|scene| scene.close(id));
         Ok(Value::NIL)
     }),
     body("IsCloseScript", |context, args| {
         let id = args.float(0)?;
-        Ok(context
-            .state
-            .progress
-            .as_ref()
-            .is_none_or(|own| own.is_closing || own.number != id)
-            .into())
+        let own = context.state.progress.filter(|own| own.number == id).map(|own| own.is_closing);
+        let told = context.host.scene.as_ref().map(|scene| scene.is_closed(id));
+        Ok(own.or(told).unwrap_or(true).into())
     }),
     body("GetModuleDirectory", |context, _| context.string("")),
     body("GetDifficulty", |context, _| {

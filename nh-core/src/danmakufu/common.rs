@@ -1,12 +1,15 @@
 //! Common data: values that the Danmakufu scripts of a mod, or of no mod, share, by area and key.
 
+use nh_compiler::language::Language;
+
 use super::sequence::Sequence;
+use super::text::text_of;
 use crate::heap::{Array, Key, Str, Table, Value};
 use crate::stdlib::{Named, body};
 use crate::vm::{Context, Outcome, access};
 
 /// The name of the common table that holds every area. The default area is the one called `""`.
-const AREAS: &str = "areas";
+pub const AREAS: &str = "areas";
 
 /// The table that `parent` has under `key`, which is made if need be.
 fn inner<'gc>(
@@ -37,14 +40,18 @@ pub(crate) fn common_table<'gc>(context: &mut Context<'_, 'gc>, name: &str) -> O
     }
 }
 
-/// Argument `index` as a key. An empty array or the result of an ignored name counts as `""`.
+/// Argument `index` as a key. An empty array or the result of an ignored name counts as `""`, and ph3 turns any other value into text.
 fn key<'gc>(
     context: &mut Context<'_, 'gc>,
     args: &[Value<'gc>],
     index: usize,
 ) -> Outcome<Key<'gc>> {
     let is_empty = Sequence::of(args[index]).is_some_and(|key| key.len() == 0);
-    let value = if is_empty { context.string("")? } else { args[index] };
+    let value = match is_empty {
+        true if context.language != Language::Ph3sx => context.string("")?,
+        _ if context.language.is_like_ph3() => text_of(context, args[index])?,
+        _ => args[index],
+    };
     access::key(context, value)
 }
 
@@ -55,7 +62,7 @@ fn area<'gc>(
     args: &[Value<'gc>],
     is_named: bool,
 ) -> Outcome<Table<'gc>> {
-    let (areas, default) = (common_table(context, AREAS)?, [Value::ZERO]);
+    let (areas, default) = (common_table(context, AREAS)?, [context.string("")?]);
     let name = key(context, if is_named { args } else { &default }, 0)?;
     inner(context, areas, name)
 }
@@ -92,8 +99,8 @@ fn delete<'gc, const KEY: usize>(
 
 /// Empties the area that the first argument names, or the default one if there are no arguments.
 fn clear<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Value<'gc>> {
-    let (areas, name) =
-        (common_table(context, AREAS)?, key(context, &[*args.first().unwrap_or(&Value::ZERO)], 0)?);
+    let (areas, default) = (common_table(context, AREAS)?, context.string("")?);
+    let name = key(context, &[*args.first().unwrap_or(&default)], 0)?;
     if areas.get(name).is_some() {
         let empty = Table::empty(&context.heap);
         access::write_table(context, areas, name, empty.into())?;
@@ -107,7 +114,11 @@ fn area_to_read<'gc>(
     args: &[Value<'gc>],
     is_named: bool,
 ) -> Outcome<Option<Table<'gc>>> {
-    existing_area(context, if is_named { args } else { &[Value::ZERO] })
+    if is_named {
+        existing_area(context, args)
+    } else {
+        existing_area(context, &[context.string("")?])
+    }
 }
 
 /// The area that the first argument names, if it exists.
@@ -117,6 +128,20 @@ fn existing_area<'gc>(
 ) -> Outcome<Option<Table<'gc>>> {
     let name = key(context, args, 0)?;
     Ok(common_table(context, AREAS)?.get(name).and_then(Value::as_table))
+}
+
+/// A pointer to the value at an area and a key, which is a table of the two. A third argument is
+/// stored if there is no value yet.
+fn pointer<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Value<'gc>> {
+    if args.len() > 2 && get::<1>(context, &args[..2])?.is_nil() {
+        set::<1>(context, args)?;
+    }
+    context.table(&[(context.name("area"), args[0]), (context.name("key"), args[1])])
+}
+
+fn place_of(pointer: Value<'_>) -> [Value<'_>; 2] {
+    let mut values = pointer.entries().map(|(_, value)| value);
+    [(); 2].map(|()| values.next().unwrap_or(Value::ZERO))
 }
 
 pub(super) const COMMON_DATA: &[Named] = &[
@@ -136,5 +161,39 @@ pub(super) const COMMON_DATA: &[Named] = &[
         let area = existing_area(context, args)?;
         let keys = area.into_iter().flat_map(Table::entries).map(|(key, _)| key);
         Ok(Array::collect(&context.heap, area.map_or(0, Table::len), keys)?.into())
+    }),
+    body("GetCommonDataAreaKeyList", |context, _| {
+        let areas = common_table(context, AREAS)?;
+        Ok(Array::collect(&context.heap, areas.len(), areas.entries().map(|(name, _)| name))?
+            .into())
+    }),
+    body("CopyCommonDataArea", |context, args| {
+        let Some(from) = existing_area(context, &args[1..])? else { return Ok(Value::NIL) };
+        context.fuel.pay(from.len())?;
+        let (areas, name, copy) =
+            (common_table(context, AREAS)?, key(context, args, 0)?, from.duplicate(&context.heap)?);
+        access::write_table(context, areas, name, copy.into()).map(|()| Value::NIL)
+    }),
+    body("DeleteWholeAreaCommonData", |context, args| {
+        let name = key(context, args, 0)?;
+        _ = common_table(context, AREAS)?.remove(&context.heap, name);
+        Ok(Value::NIL)
+    }),
+    body("LoadCommonDataValuePointer", |context, args| {
+        let parts: Vec<_> = [context.string("")?].into_iter().chain(args.iter().copied()).collect();
+        pointer(context, &parts)
+    }),
+    body("LoadAreaCommonDataValuePointer", pointer),
+    body("IsValidCommonDataValuePointer", |context, args| {
+        let place = place_of(args[0]);
+        Ok((!get::<1>(context, &place)?.is_nil()).into())
+    }),
+    body("SetCommonDataPtr", |context, args| {
+        let [area, key] = place_of(args[0]);
+        set::<1>(context, &[area, key, args[1]])
+    }),
+    body("GetCommonDataPtr", |context, args| {
+        let [area, key] = place_of(args[0]);
+        get::<1>(context, &[area, key, args.get(1).copied().unwrap_or(Value::NIL)])
     }),
 ];

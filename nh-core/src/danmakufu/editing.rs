@@ -54,18 +54,19 @@ pub(super) const EDITS: &[Named] = &[
         let Some(items) = owned(args[0]).and_then(Array::writable) else {
             return copy(context, args[0], |context| erase(context, args));
         };
-        let at = position(args[1], items.len(), items.len())?;
+        let at = position(context.language, args[1], items.len(), items.len())?;
         context.fuel.pay(items.shift_cost(at))?;
         items.remove(at);
         Ok(args[0])
     }),
     body("(slice)", |context, args| {
-        let Some(items) = owned(args[0]).and_then(Array::writable) else {
+        let is_forward = !sequence::is_backward(context.language, args[1], args[2]);
+        let Some(items) = owned(args[0]).and_then(Array::writable).filter(|_| is_forward) else {
             return copy(context, args[0], |context| {
                 sequence::slice(context, args[0], args[1], args[2])
             });
         };
-        let kept = sequence::bounds(args[1], args[2], items.len())?;
+        let kept = sequence::bounds(context.language, args[1], args[2], items.len())?;
         items.truncate(kept.end);
         items.remove_range(0..kept.start);
         Ok(args[0])

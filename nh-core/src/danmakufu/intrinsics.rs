@@ -2,9 +2,10 @@
 //! script can name. The compiler's `catalogue/intrinsics.rs` says what each is for.
 
 use nh_compiler::error::shorten;
+use nh_compiler::language::Language;
 
-use super::arrays::{self, described_whole, have_same_type};
-use super::types::{described, is_true};
+use super::arrays::{self, described_whole, may_replace};
+use super::types::{count, described, is_true};
 use crate::heap::{Value, View};
 use crate::stdlib::{Arguments, Named, body};
 use crate::vm::{Fault, Outcome};
@@ -12,9 +13,14 @@ use crate::vm::{Fault, Outcome};
 pub(super) const INTRINSICS: &[Named] = &[
     body("(truth)", |_, args| Ok(is_true(args[0]).into())),
     body("(ignored)", |_, _| Ok(Value::ZERO)),
-    body("(real)", |_, args| Ok(args[0].as_int().map_or(args[0], |whole| (whole as f64).into()))),
+    body("(real)", |context, args| {
+        Ok(args[0].as_int().map_or(args[0], |whole| count(context.language, whole)))
+    }),
     body("(passes)", |_, args| Ok((counted(args[0])?.ceil() as i64).into())),
-    body("(bound)", |_, args| counted(args[0]).map(Value::from)),
+    body("(bound)", |context, args| match args[0].as_int() {
+        Some(_) if context.language == Language::Ph3sx => Ok(args[0]),
+        _ => counted(args[0]).map(Value::from),
+    }),
     body("(collection)", |context, args| match args[0].view() {
         View::Array(_) | View::String(_) | View::Table(_) | View::Handle(_) => Ok(args[0]),
         View::Int(_) => context.string(""),
@@ -36,9 +42,7 @@ pub(super) const INTRINSICS: &[Named] = &[
         Err(Fault::new(format!("`{name}` is read before it has a value"), help))
     }),
     body("(keep type)", |_, args| {
-        if args[0].as_float().is_some() && args[1].as_float().is_some()
-            || have_same_type(args[0], args[1])
-        {
+        if may_replace(args[0], args[1]) {
             return Ok(args[0]);
         }
         let (name, new, old) = (

@@ -11,29 +11,33 @@ use crate::vm::{Phase, Progress, Vm};
 use crate::{Error, ErrorKind, Limit, Program, ScriptId, reload};
 
 /// How far the script has got through its blocks. `None` if it is not loaded or has not begun.
-pub(super) fn progress(vm: &Vm, script: ScriptId) -> Option<Progress> {
+pub(crate) fn progress(vm: &Vm, script: ScriptId) -> Option<Progress> {
     vm.read(|world| world.runners.get(&script)?.state.progress)
 }
 
-fn update(vm: &mut Vm, script: ScriptId, change: impl FnOnce(&mut Progress)) {
+pub(super) fn update(vm: &mut Vm, script: ScriptId, change: impl FnOnce(&mut Progress)) {
     vm.edit(|_, world| world.runners.get_mut(&script)?.state.progress.as_mut().map(change));
 }
 
 /// Runs the script's function or block `name` to its end. Gives `false` if the script has none of
 /// that name.
-fn call(vm: &mut Vm, script: ScriptId, name: &str) -> Result<bool, Error> {
-    let exists = vm.enter(script, |context, tasks| {
-        let id = context.module.program.0.exports.get(name).copied();
-        let function = id.map(|id| Value::function(script, FunctionSlot(context.module.slot(id))));
-        function.map(|function| tasks.begin_call(context, &[function])).is_some()
+pub(super) fn call(vm: &mut Vm, script: ScriptId, name: &str) -> Result<bool, Error> {
+    let was_in_block = vm.enter(script, |context, tasks| {
+        let id = context.module.program.0.exports.get(name).copied()?;
+        tasks
+            .begin_call(context, &[Value::function(script, FunctionSlot(context.module.slot(id)))]);
+        Some(std::mem::replace(&mut context.state.is_in_block, true))
     });
-    if exists { vm.finish_call(script).map(|()| true) } else { Ok(false) }
+    let Some(was_in_block) = was_in_block else { return Ok(false) };
+    let finished = vm.finish_call(script);
+    vm.edit(|_, world| {
+        world.runners.get_mut(&script).map(|it| it.state.is_in_block = was_in_block)
+    });
+    finished.map(|()| true)
 }
 
-/// Runs a script that has just been made as far as its first frame. Only an error at the top level
-/// keeps it from loading.
-pub(super) fn begin(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
-    let number = (vm.scripts_loaded + 1) as f64;
+/// Gives a new script its number, and its globals their empty values.
+pub(super) fn number(vm: &mut Vm, script: ScriptId, number: f64) {
     vm.enter(script, |context, _| {
         let phase = Phase::Loading;
         context.state.progress =
@@ -41,6 +45,13 @@ pub(super) fn begin(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
         let unset = context.globals.iter_mut().filter(|global| global.is_unset());
         unset.for_each(|global| *global = Value::NIL);
     });
+}
+
+/// Runs a script that has just been made as far as its first frame. Only an error at the top level
+/// keeps it from loading.
+pub(super) fn begin(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
+    number(vm, script, (vm.scripts_loaded + 1) as f64);
+    vm.host.scene.clone().inspect(|scene| scene.begin(vm, script));
     call(vm, script, TOP_LEVEL)?;
     let opened = open(vm, script);
     settle(vm, script, opened);
@@ -48,7 +59,7 @@ pub(super) fn begin(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
 }
 
 /// If a block has failed, reports the error and stalls the script until a reload.
-fn settle(vm: &mut Vm, script: ScriptId, outcome: Result<(), Error>) {
+pub(super) fn settle(vm: &mut Vm, script: ScriptId, outcome: Result<(), Error>) {
     if let Err(error) = outcome {
         vm.reports.add(script, error);
         update(vm, script, |progress| progress.has_stalled = true);
@@ -57,15 +68,22 @@ fn settle(vm: &mut Vm, script: ScriptId, outcome: Result<(), Error>) {
 
 /// Runs whichever of `@Loading`, the opening events and `@Initialize` the script has not yet
 /// finished.
-fn open(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
+pub(super) fn open(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
+    let is_part = vm.read(|world| world.runners[&script].state.part_of.is_some());
+    let scene = vm.host.scene.clone().filter(|_| !is_part);
     loop {
-        let next = match progress(vm, script).map(|progress| progress.phase) {
+        let next = match progress(vm, script).filter(|now| !now.has_stalled).map(|now| now.phase) {
             Some(Phase::Loading) => {
-                call(vm, script, EventBlock::Loading.name()).map(|_| Phase::Answering)?
+                call(vm, script, EventBlock::Loading.name())?;
+                if is_part { Phase::Waiting } else { Phase::Answering }
             }
             Some(Phase::Answering) => {
-                vm.host.scene.iter().for_each(|scene| scene.open(script));
-                send_events(vm, script).map(|()| Phase::Initialising)?
+                scene.iter().for_each(|scene| scene.ask(vm, script));
+                if progress(vm, script).is_some_and(|now| now.has_stalled) {
+                    Phase::Answering
+                } else {
+                    Phase::Initialising
+                }
             }
             Some(Phase::Initialising) => {
                 call(vm, script, EventBlock::Initialize.name()).map(|_| Phase::Playing)?
@@ -73,36 +91,33 @@ fn open(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
             _ => return Ok(()),
         };
         update(vm, script, |progress| progress.phase = next);
+        scene.iter().filter(|_| next == Phase::Playing).for_each(|scene| scene.opened(vm, script));
     }
 }
 
-/// Runs `@Event` once for each event that the scene has for the script.
-fn send_events(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
-    while vm.host.scene.as_ref().is_some_and(|scene| scene.next_event(script)) {
-        call(vm, script, EventBlock::Event.name())?;
-    }
-    Ok(())
-}
-
-/// Runs one frame of a prepared script.
-pub(super) fn tick(vm: &mut Vm, script: ScriptId) {
+/// Runs one frame of a prepared script, without its parts.
+pub(crate) fn tick(vm: &mut Vm, script: ScriptId) {
     if progress(vm, script).is_some_and(|now| !now.has_stalled && now.phase != Phase::Ended) {
         let outcome = open(vm, script).and_then(|()| frame(vm, script));
         settle(vm, script, outcome);
     }
 }
 
-/// Ends a script that is closing, with `@Finalize`. For any other, sends its events and runs
+/// Ends a script that is closing, with `@Finalize`. For any other, runs
 /// `@MainLoop`, or one round of its tasks if it has no such block.
 fn frame(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
-    if progress(vm, script).is_some_and(|progress| progress.is_closing) {
+    let Some(now) =
+        progress(vm, script).filter(|now| now.phase == Phase::Playing && !now.has_stalled)
+    else {
+        return Ok(());
+    };
+    if now.is_closing {
         let finalised = call(vm, script, EventBlock::Finalize.name());
         reload::cancel_tasks_after(vm, script, TaskId::default());
         update(vm, script, |progress| progress.phase = Phase::Ended);
         (vm.host.on_close)(script);
         return finalised.map(drop);
     }
-    send_events(vm, script)?;
     if !call(vm, script, EventBlock::MainLoop.name())? {
         vm.run_due_tasks(script);
     }

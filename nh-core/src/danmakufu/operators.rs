@@ -3,13 +3,17 @@
 use std::cmp::Ordering;
 use std::collections::HashSet;
 
-use nh_compiler::language::{Arithmetic, Comparison, Language, apply_to_floats};
+use nh_compiler::language::{
+    Arithmetic, Comparison, Language, Number, apply_to_floats, apply_to_sx_ints,
+};
 
 use super::arrays::check_neighbours;
 use super::sequence::{Sequence, build};
-use super::types::described;
+use super::sx_arrays;
+use super::text::text_of;
+use super::types::{as_real, count, described, is_true};
 use crate::heap::{Array, Str, Value, View};
-use crate::stdlib::deep_copy;
+use crate::stdlib::{Named, body, deep_copy};
 use crate::vm::{Context, Fault, Outcome, compare, operators};
 
 pub(super) fn negate(value: Value<'_>) -> Outcome<Value<'_>> {
@@ -29,13 +33,74 @@ pub(super) fn arithmetic<'gc>(
     let adds = matches!(op, Arithmetic::Add | Arithmetic::Subtract);
     match (a.as_f64().zip(b.as_f64()), a.as_array().zip(b.as_array())) {
         _ if op == Arithmetic::Join => join(context, a, b),
+        (Some(_), _) if context.language == Language::Ph3sx => Ok(on_sx_numbers(op, a, b)),
         (Some((a, b)), _) => Ok(apply_to_floats(op, a, b).into()),
+        _ if context.language == Language::Ph3sx
+            && let Some(array) = a.as_array() =>
+        {
+            sx_arrays::spread(context, op, array, b, 0)
+        }
         (_, Some((a, b))) if adds => element_by_element(context, op, a, b),
         _ if a.is_vector() || b.is_vector() => {
             let op = if op == Arithmetic::Quotient { Arithmetic::Divide } else { op };
             operators::arithmetic(context, op, a, b)
         }
+        _ if context.language.is_like_ph3()
+            && (!adds || a.as_f64().is_some())
+            && let (Some(a), Some(b)) = (as_real(a), as_real(b)) =>
+        {
+            Ok(apply_to_floats(op, a, b).into())
+        }
         _ => Err(mismatch(op, a, b)),
+    }
+}
+
+/// ph3sx's arithmetic on two values that count as numbers. The operators on bits truncate floats.
+fn on_sx_numbers<'gc>(op: Arithmetic, a: Value<'gc>, b: Value<'gc>) -> Value<'gc> {
+    use Arithmetic::{BitAnd, BitOr, BitXor, ShiftLeft, ShiftRight};
+    let [x, y] = [a, b].map(|it| it.as_number().unwrap_or(Number::Int(0)));
+    let are_whole = matches!((x, y), (Number::Int(_), Number::Int(_)))
+        || matches!(op, BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight);
+    let whole = apply_to_sx_ints(op, x.to_int(), y.to_int()).filter(|_| are_whole);
+    whole.map_or_else(|| apply_to_floats(op, x.to_float(), y.to_float()).into(), Value::from)
+}
+
+pub(super) const NAMED: &[Named] = &[
+    body("add", |context, args| arithmetic(context, Arithmetic::Add, args[0], args[1])),
+    body("subtract", |context, args| arithmetic(context, Arithmetic::Subtract, args[0], args[1])),
+    body("multiply", |context, args| arithmetic(context, Arithmetic::Multiply, args[0], args[1])),
+    body("divide", |context, args| arithmetic(context, Arithmetic::Quotient, args[0], args[1])),
+    body("remainder", |context, args| arithmetic(context, Arithmetic::Modulo, args[0], args[1])),
+    body("negative", |context, args| {
+        arithmetic(context, Arithmetic::Multiply, args[0], count(context.language, -1))
+    }),
+    body("not", |_, args| Ok((!is_true(args[0])).into())),
+    body("successor", |context, args| neighbour(context, args[0], 1)),
+    body("predecessor", |context, args| neighbour(context, args[0], -1)),
+    body("bit_not", |context, args| {
+        arithmetic(context, Arithmetic::BitXor, args[0], (-1_i64).into())
+    }),
+    body("bit_and", |context, args| arithmetic(context, Arithmetic::BitAnd, args[0], args[1])),
+    body("bit_or", |context, args| arithmetic(context, Arithmetic::BitOr, args[0], args[1])),
+    body("bit_xor", |context, args| arithmetic(context, Arithmetic::BitXor, args[0], args[1])),
+    body("bit_left", |context, args| arithmetic(context, Arithmetic::ShiftLeft, args[0], args[1])),
+    body("bit_right", |context, args| {
+        arithmetic(context, Arithmetic::ShiftRight, args[0], args[1])
+    }),
+];
+
+/// The value of the same type that is `step` further on.
+fn neighbour<'gc>(
+    context: &mut Context<'_, 'gc>,
+    value: Value<'gc>,
+    step: i32,
+) -> Outcome<Value<'gc>> {
+    match value.view() {
+        View::Bool(_) => Ok((step > 0).into()),
+        View::Char(c) => {
+            Ok(char::from_u32(u32::from(c).wrapping_add_signed(step)).unwrap_or(c).into())
+        }
+        _ => arithmetic(context, Arithmetic::Add, value, count(context.language, step.into())),
     }
 }
 
@@ -94,6 +159,10 @@ fn join<'gc>(context: &mut Context<'_, 'gc>, a: Value<'gc>, b: Value<'gc>) -> Ou
         (View::String(a), View::String(b)) => Str::concat(heap, a, b),
         (View::String(a), View::Char(b)) if is_sv4 => a.followed_by(heap, b.encode_utf8(bytes)),
         (View::Char(a), View::String(b)) if is_sv4 => b.preceded_by(heap, a.encode_utf8(bytes)),
+        (View::String(_), _) if context.language == Language::Ph3sx && b.as_f64().is_some() => {
+            let more = text_of(context, b)?;
+            return join(context, a, more);
+        }
         _ => {
             let (a, b) =
                 if is_sv4 { (deep_copy(context, a)?, deep_copy(context, b)?) } else { (a, b) };
@@ -171,11 +240,12 @@ fn step<'gc>(
 ) -> Outcome<Step<'gc>> {
     let is_ignored = a.as_int().is_some() || b.as_int().is_some();
     let is_alike = a.type_name() == b.type_name();
+    let converts = context.language == Language::Ph3sx;
     let ordering = match (a.as_f64().zip(b.as_f64()), Sequence::of(a).zip(Sequence::of(b))) {
-        (Some((a, b)), _) if is_alike || is_ignored => a.partial_cmp(&b),
+        (Some((a, b)), _) if is_alike || is_ignored || converts => a.partial_cmp(&b),
         (_, Some((Sequence::Text(_), Sequence::Text(_)))) => compare::order(context, a, b)?,
         (_, Some((a, b))) => return Ok(Step::Inside(a, b)),
-        _ if only_equality && (is_alike || is_ignored || a.is_nil() || b.is_nil()) => {
+        _ if only_equality && (is_alike || is_ignored || converts || a.is_nil() || b.is_nil()) => {
             compare::equal(context, a, b)?.then_some(Ordering::Equal)
         }
         _ => {

@@ -5,10 +5,10 @@ use nh_compiler::language::{Arithmetic, Comparison, Language};
 
 use super::{arrays, lifecycle, operators, sequence, text};
 use crate::heap::{Array, Str, Value, View};
-use crate::vm::{Context, Outcome, Punctuation, Rules, Vm, access};
+use crate::vm::{Context, Outcome, Phase, Punctuation, Rules, Vm, access};
 use crate::{Error, ScriptId};
 
-/// The [`Rules`] of both ph3 and SV4.
+/// The [`Rules`] of every dialect.
 pub(crate) struct DanmakufuRules;
 
 impl Rules for DanmakufuRules {
@@ -119,6 +119,7 @@ impl Rules for DanmakufuRules {
 
     fn leaf_text(&self, language: Language, value: Value<'_>) -> Option<CompactString> {
         match value.view() {
+            View::Int(whole) if language == Language::Ph3sx => Some(whole.to_compact_string()),
             View::Int(_) | View::Float(_) => Some(text::real_text(value.as_f64()?, language)),
             View::Char(c) => Some(c.to_compact_string()),
             View::Closure(closure) => {
@@ -145,12 +146,24 @@ impl Rules for DanmakufuRules {
     }
 
     fn tick(&self, vm: &mut Vm, script: ScriptId) {
-        if vm.prepare(script).is_ok() {
-            lifecycle::tick(vm, script);
+        if vm.prepare(script).is_ok()
+            && vm.read(|world| world.runners[&script].state.part_of.is_none())
+        {
+            match vm.host.scene.clone() {
+                Some(scene) => scene.tick(vm, script),
+                None => lifecycle::tick(vm, script),
+            }
         }
     }
 
     fn has_blocks_to_run(&self, vm: &Vm, script: ScriptId) -> Option<bool> {
-        lifecycle::has_blocks_to_run(lifecycle::progress(vm, script)?, &vm.program(script)?)
+        let own =
+            lifecycle::has_blocks_to_run(lifecycle::progress(vm, script)?, &vm.program(script)?)?;
+        vm.read(|world| world.parts_of(script)).into_iter().try_fold(own, |runs, part| {
+            let now = lifecycle::progress(vm, part).filter(|now| !now.has_stalled)?;
+            let has_work = vm.task_count(part) > 0
+                || lifecycle::has_blocks_to_run(now, &vm.program(part)?) == Some(true);
+            Some(runs || now.phase != Phase::Waiting && has_work)
+        })
     }
 }

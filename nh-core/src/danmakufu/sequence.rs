@@ -22,7 +22,7 @@ impl<'gc> Sequence<'gc> {
         match value.view() {
             View::Array(array) => Some(Self::Array(array)),
             View::String(text) => Some(Self::Text(text)),
-            View::Int(_) => Some(Self::Nothing),
+            View::Int(0) => Some(Self::Nothing),
             _ => None,
         }
     }
@@ -63,7 +63,7 @@ pub(super) fn build<'gc>(
 ) -> Outcome<Value<'gc>> {
     context.fuel.pay(len / 4)?;
     let array = Array::collect(&context.heap, len, items)?;
-    let may_be_text = prefers_text || (context.language == Language::Ph3 && len > 0);
+    let may_be_text = prefers_text || (context.language.is_like_ph3() && len > 0);
     match may_be_text.then(|| array.iter().map(as_char).collect::<Option<String>>()).flatten() {
         Some(text) => context.string(&text),
         None => Ok(array.into()),
@@ -71,11 +71,21 @@ pub(super) fn build<'gc>(
 }
 
 /// Checks that `index` is a whole number from 0 up to, but not including, `end`. `len` is the
-/// length to show in the error.
-pub(super) fn position(index: Value<'_>, end: usize, len: usize) -> Outcome<usize> {
+/// length to show in the error. ph3sx truncates an index, and counts a negative one from the end.
+pub(super) fn position(
+    language: Language,
+    index: Value<'_>,
+    end: usize,
+    len: usize,
+) -> Outcome<usize> {
     let Some(at) = index.as_f64() else {
         let message = format!("an index must be a real, not {}", described(index));
         return Err(Fault::new(message, "only a table takes other keys"));
+    };
+    let at = match at.trunc() {
+        _ if language != Language::Ph3sx => at,
+        back if back < 0.0 && -back <= len as f64 => back + len as f64,
+        whole => whole,
     };
     if at.fract() != 0.0 {
         let message = format!("the index {at} is not a whole number");
@@ -128,13 +138,15 @@ pub(super) fn get_index<'gc>(
 ) -> Outcome<Value<'gc>> {
     let item = match object.view() {
         View::Table(table) => table.get(access::sought(context, table, index)?),
-        View::Array(array) => array.get(position(index, array.len(), array.len())?),
+        View::Array(array) => {
+            array.get(position(context.language, index, array.len(), array.len())?)
+        }
         View::String(text) => {
-            let at = position(index, text.len(), text.len())?;
+            let at = position(context.language, index, text.len(), text.len())?;
             context.fuel.pay(text.seek_cost(at))?;
             text.char_at(at).map(Value::from)
         }
-        View::Int(_) => Some(object),
+        View::Int(0) => Some(object),
         View::Handle(_) | View::Object(_) => Some(foreign::get(context, object, index)?),
         _ => return Err(not_indexable(object)),
     };
@@ -150,7 +162,7 @@ pub(super) fn set_index<'gc>(
     value: Value<'gc>,
 ) -> Outcome<()> {
     match object.view() {
-        View::Array(array) => _ = position(index, array.len(), array.len())?,
+        View::Array(array) => _ = position(context.language, index, array.len(), array.len())?,
         View::Table(_) | View::Handle(_) | View::Object(_) => {}
         View::String(_) => {
             let help = "change `array(s)`, and turn that back with `string`";
@@ -175,13 +187,37 @@ pub(super) fn slice<'gc>(
             return Err(Fault::new(format!("cannot slice {}", described(object)), help));
         }
     };
-    let Range { start, end } = bounds(start, end, len)?;
-    access::slice(context, object, start.into(), end.into())
+    let is_backward = is_backward(context.language, start, end);
+    let (start, end) = if is_backward { (end, start) } else { (start, end) };
+    let Range { start, end } = bounds(context.language, start, end, len)?;
+    let slice = access::slice(context, object, start.into(), end.into())?;
+    match Sequence::of(slice).filter(|_| is_backward) {
+        Some(forward) => {
+            let items: Vec<_> = forward.items().collect();
+            build(context, forward.is_text(), items.len(), items.into_iter().rev())
+        }
+        None => Ok(slice),
+    }
+}
+
+/// Whether a slice with these ends runs backward, as ph3sx allows.
+pub(super) fn is_backward<'gc>(language: Language, start: Value<'gc>, end: Value<'gc>) -> bool {
+    language == Language::Ph3sx
+        && end.as_f64().zip(start.as_f64()).is_some_and(|(end, start)| (0.0..start).contains(&end))
 }
 
 /// Checks the ends of a slice of something that has `len` items.
-pub(super) fn bounds<'gc>(start: Value<'gc>, end: Value<'gc>, len: usize) -> Outcome<Range<usize>> {
-    let (start, end) = (position(start, len + 1, len)?, position(end, len + 1, len)?);
+pub(super) fn bounds<'gc>(
+    language: Language,
+    start: Value<'gc>,
+    end: Value<'gc>,
+    len: usize,
+) -> Outcome<Range<usize>> {
+    let within = |end: Value<'gc>| match end.as_f64() {
+        Some(at) if language == Language::Ph3sx && at > len as f64 => Ok(len),
+        _ => position(language, end, len + 1, len),
+    };
+    let (start, end) = (within(start)?, within(end)?);
     if start > end {
         let message = format!("this slice starts at {start}, after its end at {end}");
         return Err(Fault::new(message, "`a[i..j]` runs from `i` up to, but not including, `j`"));

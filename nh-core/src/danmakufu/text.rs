@@ -7,8 +7,9 @@ use nh_compiler::error::shorten;
 use nh_compiler::language::Language;
 
 use super::sequence::{Sequence, as_char, build};
+use super::types::count;
 use crate::Error;
-use crate::heap::{Array, Str, Value};
+use crate::heap::{Array, Str, Value, View};
 use crate::stdlib::{Arguments, Named, body};
 use crate::vm::format::Printer;
 use crate::vm::{Context, Outcome};
@@ -35,22 +36,40 @@ pub(super) const TEXT: &[Named] = &[
     body("rtoa", to_string),
     body("IntToString", int_to_string),
     body("itoa", int_to_string),
-    body("atoi", |context, args| Ok(leading_number(context, args, |c| c.is_ascii_digit())?.into())),
-    body("ator", |context, args| {
-        Ok(leading_number(context, args, |c| matches!(c, '0'..='9' | '.' | 'e' | 'E' | '+' | '-'))?
-            .into())
+    body("atoi", |context, args| {
+        let base = args
+            .get(1)
+            .and_then(|base| base.as_f64())
+            .map_or(10, |base| (base as u32).clamp(2, 36));
+        let text = number_text(context, args)?;
+        let digits = leading(text, |c| c.is_digit(base));
+        Ok(match base {
+            10 if context.language != Language::Ph3sx => digits.parse().unwrap_or(0.0).into(),
+            _ => count(context.language, i64::from_str_radix(digits, base).unwrap_or(0)),
+        })
     }),
+    body("ator", |context, args| Ok(leading_real(number_text(context, args)?).into())),
     body("rtos", |context, args| {
         let pattern = text_argument(args, 0)?;
         context.fuel.pay(pattern.len() / 16)?;
         let (whole, fraction) = pattern.split_once('.').unwrap_or((pattern, ""));
-        let [whole, decimals] = [whole, fraction].map(|part| part.len().min(WIDEST));
-        let width = whole + decimals + usize::from(decimals > 0);
-        let text = format!("{:0width$.decimals$}", args.float(1)?);
+        let [digits, decimals] = [whole, fraction].map(|part| part.len().min(WIDEST));
+        let (x, is_ph3) = (args.float(1)?, context.language.is_like_ph3());
+        let width = if is_ph3 { digits } else { digits + decimals + usize::from(decimals > 0) };
+        let text = match is_ph3 && !whole.contains('0') {
+            true => format!("{x:width$.decimals$}"),
+            false => format!("{x:0width$.decimals$}"),
+        };
         context.fuel.pay(8 + text.len())?;
         context.string(&text)
     }),
     body("vtos", formatted),
+    body("StringFormat", printf),
+    body("SplitString2", |context, args| {
+        let (text, separator) = (text_argument(args, 0)?, text_argument(args, 1)?);
+        context.fuel.pay(text.len())?;
+        strings(context, text, || text.split(separator))
+    }),
     body("TrimString", |context, args| {
         let text = text_argument(args, 0)?;
         context.fuel.pay(text.len() / 16)?;
@@ -59,10 +78,9 @@ pub(super) const TEXT: &[Named] = &[
     body("SplitString", |context, args| {
         let (text, separators) = (text_argument(args, 0)?, text_argument(args, 1)?);
         context.fuel.pay(text.len().saturating_mul(1 + separators.len() / 16) / 4)?;
-        let parts = || text.split(|c| separators.contains(c)).filter(|part| !part.is_empty());
-        context.heap.reserve(text.len() + 128 * parts().count())?;
-        let strings = parts().map(|part| Str::new(&context.heap, part).into());
-        Ok(Array::collect(&context.heap, parts().count(), strings)?.into())
+        strings(context, text, || {
+            text.split(|c| separators.contains(c)).filter(|part| !part.is_empty())
+        })
     }),
     body("string", |context, args| {
         match args[0].as_array().filter(|array| array.iter().all(|item| as_char(item).is_some())) {
@@ -71,6 +89,17 @@ pub(super) const TEXT: &[Named] = &[
         }
     }),
 ];
+
+/// An array of the parts of `text`.
+fn strings<'t, 'gc, I: Iterator<Item = &'t str>>(
+    context: &Context<'_, 'gc>,
+    text: &str,
+    parts: impl Fn() -> I,
+) -> Outcome<Value<'gc>> {
+    context.heap.reserve(text.len() + 128 * parts().count())?;
+    let strings = parts().map(|part| Str::new(&context.heap, part).into());
+    Ok(Array::collect(&context.heap, parts().count(), strings)?.into())
+}
 
 /// No number is padded to more than this.
 const WIDEST: usize = 256;
@@ -98,19 +127,57 @@ fn fail<'gc>(context: &mut Context<'_, 'gc>, message: Value<'gc>) -> Outcome<Val
     Err(Error::runtime(shorten(&message, crate::stdlib::LONGEST_MESSAGE)).into())
 }
 
-/// The longest number at the start of the first argument, or 0 if there is none. After any spaces
-/// and a sign, only characters that pass `is_part` are read.
-fn leading_number<'gc>(
-    context: &mut Context<'_, 'gc>,
-    args: &[Value<'gc>],
-    is_part: impl Fn(char) -> bool,
-) -> Outcome<f64> {
-    let text = text_argument(args, 0)?;
-    context.fuel.pay(8 + text.len() / 16)?;
-    let text = text.trim_start();
+/// The text of the first argument, which is to be read as a number. ph3 takes any value.
+fn number_text<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<&'gc str> {
+    let own = if context.language.is_like_ph3() { text_of(context, args[0])? } else { args[0] };
+    let text = text_argument(&[own], 0)?;
+    context.fuel.pay(8 + text.len() / 16).map(|()| text)
+}
+
+/// After any spaces, a sign and the characters that pass `is_part`.
+fn leading(text: &str, is_part: impl Fn(char) -> bool) -> &str {
+    let text = text[..text.floor_char_boundary(256)].trim_start();
     let sign = usize::from(text.starts_with(['+', '-']));
-    let length = sign + text[sign..].chars().take(64).take_while(|&c| is_part(c)).count();
-    Ok((1..=length).rev().find_map(|end| text[..end].parse().ok()).unwrap_or(0.0))
+    &text[..sign + text[sign..].chars().take(64).take_while(|&c| is_part(c)).count()]
+}
+
+/// The longest real at the start of `text`, or 0 if there is none.
+pub(super) fn leading_real(text: &str) -> f64 {
+    let text = leading(text, |c| matches!(c, '0'..='9' | '.' | 'e' | 'E' | '+' | '-'));
+    (1..=text.len()).rev().find_map(|end| text[..end].parse().ok()).unwrap_or(0.0)
+}
+
+/// Any value as a string. An empty array is an empty string.
+pub(crate) fn text_of<'gc>(
+    context: &mut Context<'_, 'gc>,
+    value: Value<'gc>,
+) -> Outcome<Value<'gc>> {
+    match value.view() {
+        View::String(_) => Ok(value),
+        View::Array(array) if array.len() == 0 => context.string(""),
+        _ => to_string(context, &[value]),
+    }
+}
+
+/// The body of `StringFormat`.
+fn printf<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcome<Value<'gc>> {
+    let (mut rest, mut values, mut text) =
+        (text_argument(args, 0)?, args[2..].iter(), String::new());
+    context.fuel.pay(rest.len())?;
+    while let Some((plain, after)) = rest.split_once('%') {
+        let end = after.find(|c| "difsxXu%".contains(c)).map_or(after.len(), |at| at + 1);
+        text += plain;
+        match (!after.starts_with('%')).then(|| values.next()).flatten() {
+            Some(&value) => {
+                let pattern =
+                    context.string(&after[..end].replace('l', "").replace(['i', 'u'], "d"))?;
+                text += formatted(context, &[pattern, value])?.as_text().unwrap_or_default();
+            }
+            None => text.push('%'),
+        }
+        rest = &after[end..];
+    }
+    context.string(&(text + rest))
 }
 
 /// The body of `vtos`, which formats a value by a pattern like `printf`'s, such as `03d` or
@@ -125,6 +192,8 @@ fn formatted<'gc>(context: &mut Context<'_, 'gc>, args: &[Value<'gc>]) -> Outcom
     // Writing to a string cannot fail.
     _ = match format.chars().next_back() {
         Some('d') => write!(text, "{}", args.int(1)?),
+        Some('x') => write!(text, "{:x}", args.int(1)?),
+        Some('X') => write!(text, "{:X}", args.int(1)?),
         Some('f') => write!(text, "{:.decimals$}", args.float(1)?),
         _ => text.write_str(&Printer::join(context, &args[1..], "")?),
     };

@@ -1,5 +1,7 @@
 //! What Danmakufu script calls each type, and which values it takes for true.
 
+use nh_compiler::language::Language;
+
 use crate::heap::{Value, View};
 
 /// The value's type with its article, as Danmakufu script names it: any number is "a real".
@@ -19,4 +21,20 @@ pub(crate) fn is_true(value: Value<'_>) -> bool {
         View::String(text) => text.len() > 0,
         _ => value.is_truthy(),
     }
+}
+
+/// The value as ph3 reads it where it wants a real: a string is the number that it starts with, and
+/// any other array is 0.
+pub(crate) fn as_real(value: Value<'_>) -> Option<f64> {
+    match value.view() {
+        View::String(text) => Some(super::text::leading_real(text.text())),
+        View::Array(_) => Some(0.0),
+        _ => value.as_f64(),
+    }
+}
+
+/// A whole number as the dialect has it: an int in ph3sx, and otherwise a real.
+#[inline]
+pub(crate) fn count<'gc>(language: Language, whole: i64) -> Value<'gc> {
+    if language == Language::Ph3sx { whole.into() } else { (whole as f64).into() }
 }

@@ -1,6 +1,6 @@
 //! Snapshots, for a host that has entities and saved state of its own.
 
-pub use crate::snapshot::{Loader, Saver, Sealed, damaged, is_default};
+pub use crate::snapshot::{Loader, Saver, Sealed, damaged, is_default, with_parts};
 use std::rc::Rc;
 
 use crate::vm::{Budget, Random};
@@ -21,7 +21,7 @@ pub fn restore(
     snapshot::restore(vm, saved, replaced, loader)
 }
 
-/// How many scripts a snapshot holds.
+/// How many scripts a snapshot holds, apart from the parts of others.
 pub fn script_count(saved: &Snapshot) -> usize {
     saved.script_count()
 }

@@ -42,6 +42,11 @@ pub(crate) fn add(
 
 /// Frees a script without running any of its code.
 pub(crate) fn remove(vm: &mut Vm, script: ScriptId) {
+    for part in vm.read(|world| world.parts_of(script)) {
+        (vm.host.on_close)(part);
+        remove(vm, part);
+    }
+    vm.host.scene.iter().for_each(|scene| scene.forget(script));
     vm.host.loaded.remove(&script);
     vm.edit(|_, world| {
         world.runners.remove(&script);
@@ -80,7 +85,13 @@ pub(crate) fn load(
 /// Cancels the script's tasks, whose deferred blocks run as far as their first wait, and frees the
 /// script. One that is in the middle of a call to the host is only marked, and is unloaded later.
 pub(crate) fn unload(vm: &mut Vm, script: ScriptId) {
-    if vm.interrupted.contains(&script) {
+    let is_running = |&other: &ScriptId| {
+        other == script
+            || vm.read(|world| {
+                world.runners.get(&other).is_some_and(|it| it.state.part_of == Some(script))
+            })
+    };
+    if vm.interrupted.iter().any(is_running) {
         vm.doomed.push(script);
     } else if vm.prepare(script).is_ok() {
         cancel_tasks_after(vm, script, TaskId::default());

@@ -58,6 +58,9 @@ pub(super) struct Source {
     /// The text of the built-ins that are written in nh, if saved code is among them.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) library: Option<String>,
+    /// The dialect that Danmakufu script was read in. Without it, the header decides.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(super) dialect: Option<String>,
 }
 
 /// One running instance of a script.
@@ -73,6 +76,9 @@ pub(super) struct Script {
     pub(super) difficulty: Option<char>,
     #[serde(rename = "danmakufu", default, skip_serializing_if = "Option::is_none")]
     pub(super) progress: Option<Danmakufu>,
+    /// The place of the earlier script that this one is a part of.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(super) part_of: Option<usize>,
     pub(super) globals: BTreeMap<String, Value>,
     /// The globals that the host gave starting values.
     #[serde(default, skip_serializing_if = "is_default")]

@@ -66,6 +66,7 @@ mod write_frames;
 pub(crate) use restore::{discard, restore};
 pub use sealed::{Sealed, Snapshot};
 pub(crate) use write::save;
+pub use write::with_parts;
 
 use std::rc::Rc;
 

@@ -27,9 +27,17 @@ pub(crate) fn restore(
             .with_help("load between calls"));
     }
     let state = snapshot.0.open()?;
-    let budgets: Vec<_> = (0..state.scripts.len())
-        .map(|at| loader.budget(at).unwrap_or_else(|| vm.new_budget(ModId::NONE)))
-        .collect();
+    let mut budgets: Vec<Rc<Budget>> = Vec::new();
+    for (at, script) in state.scripts.iter().enumerate() {
+        let is_whole = |whole: &usize| *whole < at && state.scripts[*whole].part_of.is_none();
+        budgets.push(match script.part_of {
+            Some(whole) if is_whole(&whole) && script.progress.is_some() => budgets[whole].clone(),
+            None if at == 0 || is_whole(&(at - 1)) => {
+                loader.budget(at).unwrap_or_else(|| vm.new_budget(ModId::NONE))
+            }
+            _ => return Err(damaged("a script is a part of the wrong one")),
+        });
+    }
     let programs = compile(vm, state, &budgets)?;
     let mut scripts = Vec::new();
     let built = build(vm, state, (&programs, budgets), &mut scripts, loader);
@@ -100,6 +108,7 @@ fn build(
             (own.tick, own.last_task, own.difficulty) =
                 (script.tick, TaskId(script.tasks_started), script.difficulty);
             own.progress = script.progress.map(Into::into);
+            own.part_of = script.part_of.map(|whole| scripts[whole]);
         });
     }
     let Some(&first) = scripts.first() else { return Ok(()) };

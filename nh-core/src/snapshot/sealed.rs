@@ -160,7 +160,7 @@ impl Snapshot {
     }
 
     pub(crate) fn script_count(&self) -> usize {
-        self.0.peek().scripts.len()
+        self.0.peek().scripts.iter().filter(|script| script.part_of.is_none()).count()
     }
 
     pub(crate) fn has_paths(&self) -> bool {

@@ -1,6 +1,7 @@
 //! Compiles the text in a snapshot.
 
-use nh_compiler::front::library_text;
+use nh_compiler::front::{DialectHint, library_text};
+use nh_compiler::language::Language;
 
 use super::damaged;
 use super::format::Source;
@@ -27,7 +28,11 @@ impl Source {
         let library = self.library.as_deref().filter(|&text| text != library_text());
         let has_text = |program: &Program| {
             let files = program.0.files.iter().map(|file| (file.path(), file.text()));
-            library.is_none() && files.eq(self.files.iter().map(|(path, text)| (&**path, &**text)))
+            let is_in_dialect =
+                self.dialect.as_ref().is_none_or(|name| name == program.0.language.name());
+            library.is_none()
+                && is_in_dialect
+                && files.eq(self.files.iter().map(|(path, text)| (&**path, &**text)))
         };
         let loaded = vm.read(|world| {
             world
@@ -46,6 +51,9 @@ impl Source {
     fn compile(&self, compiler: &Compiler, library: Option<&str>) -> Result<Program, Error> {
         let (own, _) = self.files.first().ok_or_else(|| damaged("a script has no file"))?;
         let mut sources = compiler.sources(own);
+        let dialect =
+            Language::DIALECTS.into_iter().find(|it| Some(it.name()) == self.dialect.as_deref());
+        sources.hint_dialect(dialect.map_or(DialectHint::Header, DialectHint::Chosen));
         sources.expect_saved_text(library).map_err(refusal)?;
         while let Some(wanted) = sources.wanted() {
             let exact = self.files.iter().find(|(path, _)| path == wanted);

@@ -66,6 +66,12 @@ pub(super) struct Writer<'w, 'a, 'gc> {
     unshared_bytes: usize,
 }
 
+/// The scripts in a snapshot of `scripts`: those, and then their parts.
+pub fn with_parts(vm: &Vm, scripts: &[ScriptId]) -> Vec<ScriptId> {
+    let parts = scripts.iter().flat_map(|&script| vm.read(|world| world.parts_of(script)));
+    scripts.iter().copied().chain(parts.filter(|part| !scripts.contains(part))).collect()
+}
+
 /// Makes a snapshot of `scripts`, of the shared variables that they declare, and of the host's
 /// roots.
 pub(crate) fn save(
@@ -77,7 +83,7 @@ pub(crate) fn save(
         return Err(Error::request("scripts cannot be saved from inside a call")
             .with_help("save between calls"));
     }
-    let mut index = Index::default();
+    let (mut index, scripts) = (Index::default(), &with_parts(vm, scripts));
     for (at, &script) in scripts.iter().enumerate() {
         vm.prepare(script)?;
         let layout = vm.read(|world| world.realms[&script].module.layout.clone());
@@ -168,6 +174,11 @@ impl<'gc> Writer<'_, '_, 'gc> {
             random: state.random.state(),
             tasks_started: state.last_task.0,
             difficulty: state.difficulty,
+            part_of: self
+                .context
+                .state
+                .part_of
+                .and_then(|whole| Some(self.index.scripts.get(&whole)?.0)),
             progress: state.progress.map(Into::into),
             given: self.context.given.iter().map(|key| key.to_string()).collect(),
             renamed: layout
@@ -429,10 +440,16 @@ impl<'gc> Writer<'_, '_, 'gc> {
     }
 
     fn source(&mut self, origin: &Origin) -> SourceId {
-        let Index { origins, sources, .. } = &mut *self.index;
+        let (Index { origins, sources, .. }, language) = (&mut *self.index, self.context.language);
         *origins.entry(Arc::as_ptr(origin).addr()).or_insert_with(|| {
             let files = origin.iter().map(|file| (file.path().to_owned(), file.text().to_owned()));
-            sources.push((origin.clone(), saved::Source { files: files.collect(), library: None }));
+            let is_danmakufu = origin.first().is_some_and(|own| !own.path().ends_with(".nh"))
+                && language.is_danmakufu();
+            let dialect = is_danmakufu.then(|| language.name().to_owned());
+            sources.push((
+                origin.clone(),
+                saved::Source { files: files.collect(), library: None, dialect },
+            ));
             SourceId(sources.len() - 1)
         })
     }

@@ -356,6 +356,7 @@ fn run_common_cases<'gc, const OBSERVED: bool>(
                 Op::Arithmetic { op, dst, a, b } if op != Arithmetic::Join => {
                     let floats = get!(a).as_float().zip(get!(b).as_float());
                     try_set!(dst, floats.map(|(a, b)| apply_to_floats(op, a, b)));
+                    try_set!(dst, quick::on_sx_numbers(context.language, op, get!(a), get!(b)));
                 }
                 Op::AddInt { dst, a, b, .. } => with_int!(Add, dst, a, b),
                 Op::SubtractInt { dst, a, b } => with_int!(Subtract, dst, a, b),
@@ -673,6 +674,39 @@ fn run_common_cases<'gc, const OBSERVED: bool>(
                 }
                 Op::Push { dst, a, b, builtin } => {
                     shortcut!(dst, builtin, [a, b], quick::push(context, a, b))
+                }
+                Op::Unary { function, dst, a, builtin } => {
+                    shortcut!(dst, builtin, [a], quick::unary(context.language, function, a))
+                }
+                Op::RequireSet { dst, a, builtin, name } => {
+                    try_set!(dst, Some(get!(a)).filter(|value| !value.is_nil()));
+                    cold_path();
+                    let name = string!(name).map_or(Value::NIL, Value::from);
+                    finish!(
+                        dst,
+                        call::builtin_apart(context, builtin, &side_by_side([get!(a), name]))
+                    )
+                }
+                Op::KeepType { dst, a, b, builtin, name } => {
+                    try_set!(dst, Some(get!(a)).filter(|new| new.has_type_of(get!(b))));
+                    cold_path();
+                    let name = string!(name).map_or(Value::NIL, Value::from);
+                    finish!(
+                        dst,
+                        call::builtin_apart(
+                            context,
+                            builtin,
+                            &side_by_side([get!(a), get!(b), name])
+                        )
+                    )
+                }
+                Op::WithElement { dst, index, src, array, builtin } => {
+                    shortcut!(
+                        dst,
+                        builtin,
+                        [index, src, array],
+                        quick::with_element(context, array, index, src)
+                    )
                 }
                 Op::CallHost { dst, args, host } => {
                     finish!(dst, call::host(context, host, cursor.window(args)))

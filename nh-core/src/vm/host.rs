@@ -72,7 +72,7 @@ pub(crate) struct Host {
     /// The letters of all the difficulties, in order.
     pub(crate) difficulty_letters: String,
     pub(crate) seeding: Seeding,
-    pub(crate) scene: Option<Box<dyn SceneHooks>>,
+    pub(crate) scene: Option<Rc<dyn SceneHooks>>,
     /// Called with each script that has closed or been unloaded.
     pub(crate) on_close: Box<dyn Fn(ScriptId)>,
     pub(crate) languages: Languages,

@@ -3,19 +3,27 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Program, ScriptId};
+use crate::{Program, ScriptId, Vm};
 
-/// What the VM asks of the game around a script that has fixed blocks. The game supplies the events
-/// for `@Event`, and hears when the script opens or is reloaded.
+/// What the VM asks of the game around a script that has fixed blocks. The game runs the script's
+/// frames, with those of its parts, and sends it events.
 pub trait SceneHooks {
-    /// Called once the script has run its `@Loading`. Events queued now reach its `@Event` before
-    /// `@Initialize` runs.
-    fn open(&self, script: ScriptId);
-    /// Makes the script's next event the present one, for `@Event` to handle. Gives `false` if
-    /// there is none.
-    fn next_event(&self, script: ScriptId) -> bool;
+    /// Called before the top level of a script that the host has loaded.
+    fn begin(&self, vm: &mut Vm, script: ScriptId);
+    /// Called between its `@Loading` and its `@Initialize`, to ask it questions.
+    fn ask(&self, vm: &mut Vm, script: ScriptId);
+    /// Called once its `@Initialize` has run.
+    fn opened(&self, vm: &mut Vm, script: ScriptId);
+    /// Runs one frame of the script and its parts.
+    fn tick(&self, vm: &mut Vm, script: ScriptId);
+    /// Called when a script asks for the one with this number to close.
+    fn close(&self, number: f64);
+    /// Whether the script with this number is closing, or there is none.
+    fn is_closed(&self, number: f64) -> bool;
     /// Called when a reload has given the script the code of `program`.
     fn reloaded(&self, script: ScriptId, program: &Program);
+    /// Called when a script has left the VM.
+    fn forget(&self, script: ScriptId);
 }
 
 /// What a script with fixed blocks does next. Snapshots store the names of the variants, so those
@@ -26,6 +34,8 @@ pub(crate) enum Phase {
     Loading,
     /// Answer the scene's opening events, in `@Event`.
     Answering,
+    /// Nothing yet: the script is a part that has not been started.
+    Waiting,
     /// Run `@Initialize`.
     Initialising,
     /// Run a frame at each tick.

@@ -66,7 +66,9 @@ pub(crate) fn refusal(op: Arithmetic, left: &str, right: &str) -> String {
         Arithmetic::Add => format!("cannot add {left} and {right}"),
         Arithmetic::Subtract => format!("cannot subtract {right} from {left}"),
         Arithmetic::Multiply => format!("cannot multiply {left} by {right}"),
-        Arithmetic::Divide | Arithmetic::Quotient => format!("cannot divide {left} by {right}"),
+        Arithmetic::Divide | Arithmetic::Quotient | Arithmetic::FlooredQuotient => {
+            format!("cannot divide {left} by {right}")
+        }
         Arithmetic::Remainder | Arithmetic::Modulo => {
             format!("cannot take the remainder of {left} and {right}")
         }

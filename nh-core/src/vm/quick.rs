@@ -4,8 +4,8 @@
 //! path. A shortcut that is true of nh alone tests the language first.
 
 use gc_arena::Gc;
-use nh_compiler::catalogue::Measured;
-use nh_compiler::language::{Arithmetic, Comparison, Language, apply_to_floats};
+use nh_compiler::catalogue::{Measured, Unary};
+use nh_compiler::language::{Arithmetic, Comparison, Language, apply_to_floats, apply_to_sx_ints};
 
 use super::context::Context;
 use crate::heap::{Code, InlineCache, Key, Str, Table, Value};
@@ -103,7 +103,9 @@ pub(super) fn equal_across_types<'gc>(
     let is_equal = numbers.is_some_and(|(a, b)| Comparison::Equal.holds(a.compare(b)));
     let has_path = [a, b].into_iter().any(|value| super::foreign::as_path(value).is_some());
     let has_array = a.as_array().or(b.as_array()).is_some();
-    (language == Language::Nh && !(has_path && has_array)).then_some(is_equal)
+    let are_plain =
+        [a, b].into_iter().all(|value| value.as_int().is_some() || value.as_float().is_some());
+    (are_plain || language == Language::Nh && !(has_path && has_array)).then_some(is_equal)
 }
 
 /// Whether `a` equals the string `b`, unless comparing them would cost fuel.
@@ -142,11 +144,71 @@ pub(super) fn compare<'gc>(
 /// An index, from an int or a whole float. A negative one comes out past the end of any array.
 #[inline(always)]
 pub(super) fn position(index: Value<'_>) -> Option<usize> {
-    let whole = index.as_int().or_else(|| {
-        std::hint::cold_path();
-        index.as_float().filter(|&at| at as i64 as f64 == at).map(|at| at as i64)
-    });
+    let whole = index.as_int().or_else(|| whole_index(index.as_float()?));
     whole.map(|at| usize::try_from(at as u64).unwrap_or(usize::MAX))
+}
+
+/// The int that equals a float from 0 to 2 to the 32nd. Adding 2 to the 52nd leaves the rounded
+/// number in the low bits, which is quicker than a conversion that must saturate.
+#[inline(always)]
+fn whole_index(x: f64) -> Option<i64> {
+    let whole = i64::from((x + 4_503_599_627_370_496.0).to_bits() as u32);
+    (whole as f64 == x).then_some(whole)
+}
+
+/// ph3sx's operators on two numbers that are not both floats.
+#[inline(never)]
+pub(super) fn on_sx_numbers<'gc>(
+    language: Language,
+    op: Arithmetic,
+    a: Value<'gc>,
+    b: Value<'gc>,
+) -> Option<Value<'gc>> {
+    match a.as_int().zip(b.as_int()) {
+        _ if language != Language::Ph3sx => None,
+        Some((a, b)) if op == Arithmetic::Quotient => Some((a as f64 / b as f64).into()),
+        Some((a, b)) => apply_to_sx_ints(op, a, b).map(Value::from),
+        None => mixed(op, a, b)
+            .filter(|_| matches!(op, Arithmetic::Quotient | Arithmetic::Modulo | Arithmetic::Power))
+            .map(Value::from),
+    }
+}
+
+#[inline(always)]
+pub(super) fn unary(language: Language, function: Unary, value: Value<'_>) -> Option<Value<'_>> {
+    match function {
+        Unary::Truth => (value.has_type_of(true.into())
+            || value.as_float().is_some()
+            || value.as_int().is_some())
+        .then(|| value.is_truthy().into()),
+        Unary::Share => value.as_array().is_none_or(|array| !array.is_owned()).then_some(value),
+        Unary::Length => {
+            let len = length(value, Measured::Either)? as i64;
+            Some(if language == Language::Ph3sx { len.into() } else { (len as f64).into() })
+        }
+        Unary::Floor => floor(value).filter(|&whole| whole != 0).map(|whole| (whole as f64).into()),
+        Unary::Truncate => value
+            .as_float()
+            .filter(|x| (1.0..1e18).contains(&x.abs()))
+            .map(|x| (x as i64 as f64).into()),
+        Unary::ToInt => value.as_int().or_else(|| Some(value.as_float()? as i64)).map(Value::from),
+        Unary::ToFloat => {
+            value.as_float().or_else(|| Some(value.as_int()? as f64)).map(Value::from)
+        }
+    }
+}
+
+/// Replaces an element of an owned array with a value of its type, and gives the array.
+#[inline(always)]
+pub(super) fn with_element<'gc>(
+    context: &Context<'_, 'gc>,
+    array: Value<'gc>,
+    index: Value<'gc>,
+    value: Value<'gc>,
+) -> Option<Value<'gc>> {
+    let (items, at) =
+        (array.as_array().filter(|array| array.is_owned())?.writable()?, position(index)?);
+    (items.get(at)?.has_type_of(value) && items.set(context.heap.mc, at, value)).then_some(array)
 }
 
 /// The length of an array or a string, if it is of a type that `of` measures.

@@ -91,6 +91,8 @@ impl<'gc> Tasks<'_, 'gc> {
                         ring.rounds_owed = Some(rounds);
                         self.active.pop();
                     }
+                    // A block that another script has set off cannot give tasks their turns.
+                    Some(_) if context.state.is_in_block => {}
                     _ => self.raise(context, task, cannot_wait()),
                 },
                 Ok(Exit::Returned(value)) => self.end(context, task, Status::Returned(value)),

@@ -101,6 +101,11 @@ pub(crate) struct ScriptState {
     tasks_alive: usize,
     /// Where the script is among its blocks, if its language has any.
     pub(crate) progress: Option<Progress>,
+    /// The script that this one is a part of: it is saved and unloaded with that one, and the host
+    /// does not tick it.
+    pub(crate) part_of: Option<ScriptId>,
+    /// Whether one of the script's fixed blocks is running.
+    pub(crate) is_in_block: bool,
     /// The difficulty that the script has set for itself, which overrides the host's.
     pub(crate) difficulty: Option<char>,
     /// Set when the script is about to be unloaded, so that no more of its tasks are woken.
@@ -163,6 +168,8 @@ impl Runner<'_> {
             tick: 0,
             tasks_alive: 0,
             progress: None,
+            part_of: None,
+            is_in_block: false,
             difficulty: None,
             is_leaving: false,
             last_task: TaskId::default(),
@@ -215,6 +222,15 @@ impl<'gc> World<'gc> {
         if let Some(SetAside { active, caller, scratch }) = self.set_aside.pop() {
             (self.active, self.caller, self.scratch) = (active, caller, scratch);
         }
+    }
+
+    /// The scripts that are parts of `script`, oldest first.
+    pub(crate) fn parts_of(&self, script: ScriptId) -> Vec<ScriptId> {
+        let is_whole = self.runners.get(&script).is_some_and(|runner| {
+            runner.state.progress.is_some() && runner.state.part_of.is_none()
+        });
+        let states = self.runners.values().take_while(|_| is_whole).map(|runner| &runner.state);
+        states.filter(|state| state.part_of == Some(script)).map(|state| state.script).collect()
     }
 
     /// Counts one realm fewer as using `module`, which is freed with the last.

@@ -7,7 +7,7 @@ use super::{
     Fill, FrameMap, Op, OpIndex, Operand, Outline, Reg, Regs, Site, Slot, Storage, Window,
 };
 use crate::Signature;
-use crate::catalogue::{BuiltinId, Intrinsic};
+use crate::catalogue::{BuiltinId, Intrinsic, Unary};
 use crate::language::{FunctionKind, Name, TableName};
 use crate::signature::Arity;
 use crate::source::{Fingerprint, Location, SourceFile, Span};
@@ -183,6 +183,7 @@ impl Chunk {
         let (Fill::Code(ops) | Fill::Latest(ops)) = &slot.fill else { return None };
         match self.ops[ops.start.0 as usize..ops.end.0 as usize] {
             [Op::Move { src, .. }] if slot.is_operand() => Some(src),
+            [Op::Unary { function: Unary::Share, a, .. }] if slot.is_operand() => Some(a),
             [Op::CallBuiltin { args, builtin, .. }]
                 if slot.is_operand() && builtin == BuiltinId::of(Intrinsic::Share) =>
             {

@@ -9,7 +9,7 @@ use super::operand::{
     AsOperand, Axis, FunctionSlot, GlobalSlot, LambdaIndex, Operand, Reg, Regs, ShapeId,
     ShapeIndex, SharedSlot, StringIndex, Target, TypeTag, Window,
 };
-use crate::catalogue::{BuiltinId, Control, Measured};
+use crate::catalogue::{BuiltinId, Control, Measured, Unary};
 use crate::environment::HostId;
 use crate::language::{Arithmetic, Comparison};
 
@@ -193,6 +193,14 @@ instructions! {
     CharCode { dst: Reg, a: Reg, b: Reg, builtin: BuiltinId }
     /// The shortcut for `push`.
     Push { dst: Reg, a: Reg, b: Reg, builtin: BuiltinId }
+    /// The shortcut for several built-ins of Danmakufu script that take one value.
+    Unary { function: Unary, dst: Reg, a: Reg, builtin: BuiltinId }
+    /// The shortcut for ph3's check that the variable `name` has a value.
+    RequireSet { dst: Reg, a: Reg, builtin: BuiltinId, name: StringIndex }
+    /// The shortcut for ph3's check that `a` may replace `b` in the variable `name`.
+    KeepType { dst: Reg, a: Reg, b: Reg, builtin: BuiltinId, name: StringIndex }
+    /// The shortcut for ph3's `array[index] = src`, which gives the changed array.
+    WithElement { dst: Reg, index: Reg, src: Reg, array: Reg, builtin: BuiltinId }
     /// Calls a function of the host, or reads one of its properties.
     CallHost { dst: Reg, args: Window, host: HostId }
     /// Calls a built-in that the scheduler carries out, such as `wait`.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::catalogue::{BuiltinId, Control, Measured};
+use crate::catalogue::{BuiltinId, Control, Measured, Unary};
 use crate::environment::HostId;
 use crate::language::{Arithmetic, Comparison};
 
@@ -210,6 +210,7 @@ as_operand! {
     ShapeId: |_| Operand::Immediate;
     BuiltinId: |_| Operand::Immediate;
     Measured: |_| Operand::Immediate;
+    Unary: |_| Operand::Immediate;
     TypeTag: |_| Operand::Immediate;
     Axis: |_| Operand::Immediate;
     Control: |_| Operand::Immediate;

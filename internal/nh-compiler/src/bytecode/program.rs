@@ -8,6 +8,7 @@ use foldhash::HashMap;
 use super::{Chunk, ChunkId, Origin, Sibling, Verified};
 use crate::Error;
 use crate::bytecode::SymbolId;
+use crate::header::Header;
 use crate::language::{Language, Literal, Name, VariableKind};
 use crate::shot_data::ShotData;
 use crate::source::{Fingerprint, Location};
@@ -25,6 +26,9 @@ pub struct ProgramData {
     pub files: Origin,
     /// The engine's names that a Danmakufu script uses and that do nothing.
     pub ignored_names: Vec<Name>,
+    pub header: Header,
+    /// What has shown a script with ph3's header to be ph3sx.
+    pub sx_reason: Option<String>,
     pub(crate) warnings: Vec<Error>,
     /// The shot data files that a Danmakufu script loads, by the `path_key` of the path that the
     /// script will give.

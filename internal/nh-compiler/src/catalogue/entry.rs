@@ -19,6 +19,18 @@ pub enum Measured {
     Either,
 }
 
+/// The built-ins of Danmakufu script that take one value, and share an instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unary {
+    Truth,
+    Share,
+    Length,
+    Floor,
+    Truncate,
+    ToInt,
+    ToFloat,
+}
+
 /// The built-ins whose common case has an instruction of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Shortcut {
@@ -31,6 +43,11 @@ pub(crate) enum Shortcut {
     Floor,
     Least,
     Greatest,
+    /// A function of one value that Danmakufu script gives a real, or that checks or converts it.
+    Unary(Unary),
+    RequireSet,
+    KeepType,
+    WithElement,
 }
 
 /// The declaration of one built-in function.

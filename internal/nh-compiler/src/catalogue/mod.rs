@@ -9,8 +9,9 @@ mod index;
 mod intrinsics;
 mod nh;
 
+pub(crate) use danmakufu::{danmakufu_constant, is_sx_built_in};
 pub(crate) use entry::Shortcut;
-pub use entry::{Control, Measured};
+pub use entry::{Control, Measured, Unary};
 pub use index::{BuiltinId, Family};
 pub(crate) use intrinsics::Intrinsic;
 pub(crate) use nh::CONSTANTS;

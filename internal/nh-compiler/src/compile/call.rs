@@ -3,8 +3,9 @@
 use super::function::FunctionCompiler;
 use crate::bytecode::{Fill, FunctionSlot, Op, Reg, Window};
 use crate::catalogue::{BuiltinId, Shortcut};
+use crate::language::Literal;
 use crate::resolve::Binding;
-use crate::syntax::ast::Call;
+use crate::syntax::ast::{Call, ExprKind};
 
 impl<'a> FunctionCompiler<'a, '_> {
     /// Compiles a call. `piped` is an extra first argument. With no `result`, the call is made only
@@ -57,11 +58,23 @@ impl<'a> FunctionCompiler<'a, '_> {
     ) -> Option<Op> {
         let (count, shortcut) =
             (call.args.len() + usize::from(piped.is_some()), builtin.shortcut());
-        let fits = count == 2 || shortcut.is_some() && builtin.arity().most == Some(1);
+        let fits = match shortcut {
+            Some(Shortcut::KeepType | Shortcut::WithElement) => count == 3,
+            _ => count == 2 || shortcut.is_some() && builtin.arity().most == Some(1),
+        };
         if !self.optimises() || !builtin.arity().allows(count) || !fits {
             return None;
         }
-        let mut args = piped.into_iter().chain(call.args.iter().map(|arg| self.operand(arg)));
+        // The name of a checked variable is needed only for an error, so it is not loaded.
+        let name = match (shortcut, call.args.last().map(|last| &last.kind)) {
+            (
+                Some(Shortcut::RequireSet | Shortcut::KeepType),
+                Some(ExprKind::Literal(Literal::String(name))),
+            ) => Some(self.code.string(name)),
+            _ => None,
+        };
+        let evaluated = &call.args[..call.args.len() - usize::from(name.is_some())];
+        let mut args = piped.into_iter().chain(evaluated.iter().map(|arg| self.operand(arg)));
         let a = args.next()?;
         let b = args.next().unwrap_or(a);
         Some(match shortcut {
@@ -75,6 +88,12 @@ impl<'a> FunctionCompiler<'a, '_> {
             Some(Shortcut::Element) => Op::Element { dst, a, b, builtin },
             Some(Shortcut::CharCode) => Op::CharCode { dst, a, b, builtin },
             Some(Shortcut::Push) => Op::Push { dst, a, b, builtin },
+            Some(Shortcut::Unary(function)) => Op::Unary { function, dst, a, builtin },
+            Some(Shortcut::RequireSet) => Op::RequireSet { dst, a, builtin, name: name? },
+            Some(Shortcut::KeepType) => Op::KeepType { dst, a, b, builtin, name: name? },
+            Some(Shortcut::WithElement) => {
+                Op::WithElement { dst, index: a, src: b, array: args.next()?, builtin }
+            }
         })
     }
 

@@ -2,8 +2,8 @@
 
 use super::function::FunctionCompiler;
 use super::operator::Side;
-use crate::bytecode::{Op, Reg, Target, TypeTag, Window};
-use crate::catalogue::{BuiltinId, Intrinsic};
+use crate::bytecode::{Op, Reg, Target, TypeTag};
+use crate::catalogue::{BuiltinId, Intrinsic, Unary};
 use crate::language::{Comparison, Literal, Number};
 use crate::resolve::Binding;
 use crate::source::Span;
@@ -74,8 +74,7 @@ impl<'a> FunctionCompiler<'a, '_> {
         let (value, builtin) = (self.push_expr(first), BuiltinId::of(Intrinsic::Truth));
         for (op, operand) in rest {
             let (span, past, src) = (operand.span, self.code.label(), self.code.scratch());
-            let args = Window { first: value, count: 1 };
-            self.code.emit(span, Op::CallBuiltin { dst: src, args, builtin });
+            self.code.emit(span, Op::Unary { function: Unary::Truth, dst: src, a: value, builtin });
             self.code.emit(span, Op::JumpIf { expect: *op == Logic::Or, src, to: past });
             self.expr_into(operand, value);
             self.code.place(past);

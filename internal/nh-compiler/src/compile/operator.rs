@@ -115,6 +115,7 @@ impl<'a> FunctionCompiler<'a, '_> {
             (Subtract, Known(Float(a)), Register(b)) => Op::FloatSubtract { dst, b, a },
             (Divide, Register(a), Known(Int(b))) => Op::DivideInt { dst, a, b },
             (Divide | Quotient, Register(a), Known(Float(b))) => Op::DivideFloat { dst, a, b },
+            (Quotient, Register(a), Known(Int(b))) => Op::DivideFloat { dst, a, b: b as f64 },
             (Divide | Quotient, Known(Float(a)), Register(b)) => Op::FloatDivide { dst, b, a },
             (Remainder, Register(a), Known(Int(b))) => Op::RemainderInt { dst, a, b },
             _ => {

@@ -88,6 +88,8 @@ pub(crate) fn compile<'a>(
     let own = &resolution.unit(UnitId(0)).tree;
     Ok(Program(Arc::new(ProgramData {
         language: own.language,
+        header: sources.header().0,
+        sx_reason: sources.header().1,
         ignored_names: own.ignored_names.clone(),
         warnings: sources.data_warnings(),
         files: output.origin,

@@ -42,7 +42,7 @@ fn with_plain_line_ends(path: &str, text: &str) -> Arc<SourceFile> {
 
 /// Decodes a Danmakufu file. One that is neither Unicode nor Shift-JIS is read as Windows-1252,
 /// with a warning that says so.
-pub(crate) fn decode_danmakufu(
+pub fn decode_danmakufu(
     path: &str,
     bytes: &[u8],
     warnings: &mut Vec<Error>,

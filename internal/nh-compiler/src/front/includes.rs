@@ -7,10 +7,10 @@
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::sync::Arc;
 
-use super::{Unit, UnitRole};
+use super::{DialectHint, Unit, UnitRole};
 use crate::environment::Environment;
 use crate::error::{Errors, shorten};
-use crate::language::Language;
+use crate::header::Header;
 use crate::shot_data::ShotData;
 use crate::source::{Location, SourceFile, folder_of, normalize_path, resolve_use};
 use crate::syntax::danmakufu::{
@@ -21,8 +21,10 @@ use crate::{Error, ErrorKind, Limit};
 /// The most files that one script may ask for. Each search may make the host look in several
 /// places.
 const MOST_SEARCHES: usize = 2000;
-/// How far above the script's folder the engine's root may be.
+/// How far above the script's folder the engine's root may be, where its path is too short to show.
 const MOST_LEVELS_UP: usize = 4;
+/// How many of the folders in a script's path are tried as the root.
+const DEEPEST_SCRIPT: usize = 32;
 /// A stock file that may be missing without a warning, because the host has its constants.
 const PROVIDED_FILE: &str = "default_shotconst.txt";
 
@@ -63,11 +65,34 @@ pub(super) struct Includes {
     /// The shot data files, by the [`path_key`] of the path that the script will give.
     pub(super) shot_data: HashMap<String, Arc<ShotData>>,
     pub(super) warnings: Vec<Error>,
+    pub(super) hint: DialectHint,
+    /// What has shown the script to be ph3sx.
+    pub(super) sx_reason: Option<String>,
+    /// The engine's root, if the host knows it, as a folder that ends in `/`.
+    pub(super) root: Option<String>,
 }
 
 /// A key that is the same for every spelling of a path, whatever its separators and letter case.
 pub fn path_key(path: &str) -> String {
     normalize_path(path).to_lowercase()
+}
+
+/// Where a path from the engine's root may lead, likeliest first, when the file `user` of `script`
+/// has it. The root may be above the script; or the script's folder may be all there is, and stand
+/// for the start of the path.
+pub fn places_from_root(script: &str, user: &str, written: &str) -> Vec<String> {
+    let path = normalize_path(written.trim_start_matches(['/', '\\']));
+    let levels = script.matches('/').count().clamp(MOST_LEVELS_UP, DEEPEST_SCRIPT);
+    let above = (0..=levels).map(|levels| format!("{}{path}", "../".repeat(levels)));
+    let tails = path.match_indices('/').take(MOST_LEVELS_UP).map(|(at, _)| &path[at + 1..]);
+    let places =
+        above.filter_map(|path| resolve_use(script, &path)).chain(resolve_use(user, &path));
+    places.chain(tails.filter_map(|tail| resolve_use(script, tail))).collect()
+}
+
+/// The header of the Danmakufu script that `file` holds.
+pub fn header_of(file: &Arc<SourceFile>) -> Header {
+    lex(file, &mut Errors::default()).header
 }
 
 impl Includes {
@@ -160,19 +185,15 @@ impl Includes {
         }
     }
 
-    /// Where a path from the engine's root may lead, likeliest first. The root may be above the
-    /// script; or the script's folder may be all there is, and stand for the start of the path.
     fn places_from_root(&self, user: &str, written: &str) -> VecDeque<String> {
-        let script = self.files[0].file.path();
-        let path = normalize_path(written.trim_start_matches(['/', '\\']));
-        let above = (0..=MOST_LEVELS_UP).map(|levels| format!("{}{path}", "../".repeat(levels)));
-        let tails = path.match_indices('/').take(MOST_LEVELS_UP).map(|(at, _)| &path[at + 1..]);
-        let places = above
-            .filter_map(|path| resolve_use(script, &path))
-            .chain(resolve_use(user, &path))
-            .chain(tails.filter_map(|tail| resolve_use(script, tail)));
+        let at_root = self.root.iter().map(|root| normalize_path(&format!("{root}{written}")));
+        let places = at_root.chain(places_from_root(self.files[0].file.path(), user, written));
         let mut seen = HashSet::from([path_key(user)]);
         places.filter(|place| seen.insert(path_key(place))).collect()
+    }
+
+    pub(super) fn header(&self) -> Header {
+        self.files.first().map(|own| own.header.clone()).unwrap_or_default()
     }
 
     /// Moves the searches past every path that is known to be missing or already supplied, until
@@ -233,7 +254,12 @@ impl Includes {
         let (path, key) = (shorten(&search.written, 200), path_key(&search.written));
         let unreadable = Error::new(ErrorKind::Source, format!("cannot read `{path}`: {reason}"));
         let Some(location) = search.location else { return errors.push(unreadable) };
-        let is_ph3 = self.files[0].language() == Language::Ph3;
+        let is_ph3 = match self.hint {
+            DialectHint::LoadedBy(language) | DialectHint::Chosen(language) => {
+                language.is_like_ph3()
+            }
+            _ => self.files[0].language().is_like_ph3(),
+        };
         let warning = match search.goal {
             Goal::Include { .. } if key.ends_with(PROVIDED_FILE) => return,
             Goal::ShotData { is_certain }
@@ -259,10 +285,12 @@ impl Includes {
 
     /// Parses all the files as one unit. Gives `None` if not even the script's own was supplied.
     pub(super) fn unit(&mut self, environment: &Environment, errors: &mut Errors) -> Option<Unit> {
-        let language = self.files.first()?.language();
-        let script = Pasted::new(&self.files, &self.links);
+        let by_header = self.files.first()?.language();
+        let mut script = Pasted::new(&self.files, &self.links);
+        let language;
+        (language, self.sx_reason) = self.hint.decide(by_header, &script, environment);
         let tree = parse(
-            &script,
+            &mut script,
             language,
             self.lacks_stock_file,
             environment,

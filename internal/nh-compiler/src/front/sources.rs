@@ -8,9 +8,10 @@ use std::sync::Arc;
 use super::decode::{decode, decode_danmakufu};
 use super::includes::Includes;
 use super::library::parse_library;
-use super::{Unit, UnitId, UnitRole};
+use super::{DialectHint, Unit, UnitId, UnitRole};
 use crate::environment::Environment;
 use crate::error::{Errors, shorten};
+use crate::header::Header;
 use crate::limits::describe_bytes;
 use crate::shot_data::ShotData;
 use crate::source::{Location, SourceFile, normalize_path, resolve_use};
@@ -106,6 +107,40 @@ impl Sources {
         } else {
             self.start_at(path, UnitRole::Code);
         }
+    }
+
+    /// Reads the script as Danmakufu script whatever its extension, and says what is known of its
+    /// dialect. It must come before any file is supplied.
+    #[doc(hidden)]
+    pub fn hint_dialect(&mut self, hint: DialectHint) {
+        if matches!(hint, DialectHint::LoadedBy(_) | DialectHint::Chosen(_))
+            && let Some(own) = self.wanted.pop_front()
+        {
+            self.includes = Some(Includes::new(&own.path));
+        }
+        if let Some(includes) = &mut self.includes {
+            let is_weaker = matches!(hint, DialectHint::SxEngine | DialectHint::LoadedBy(_));
+            if !is_weaker || !matches!(includes.hint, DialectHint::Chosen(_)) {
+                includes.hint = hint;
+            }
+        }
+    }
+
+    /// Says where the engine's root is, as a folder that ends in `/`.
+    #[doc(hidden)]
+    pub fn set_engine_root(&mut self, root: &str) {
+        self.includes.iter_mut().for_each(|includes| includes.root = Some(root.to_owned()));
+    }
+
+    /// Whether the script is Danmakufu script.
+    #[doc(hidden)]
+    pub fn is_danmakufu(&self) -> bool {
+        self.includes.is_some()
+    }
+
+    /// A Danmakufu script's header, and what has shown it to be ph3sx.
+    pub(crate) fn header(&self) -> (Header, Option<String>) {
+        self.includes.as_ref().map(|it| (it.header(), it.sx_reason.clone())).unwrap_or_default()
     }
 
     fn want(&mut self, wanted: Wanted) {

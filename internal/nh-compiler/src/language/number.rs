@@ -108,6 +108,26 @@ pub fn apply_to_ints(op: Arithmetic, a: i64, b: i64) -> Option<i64> {
     }
 }
 
+/// Applies `op` to two ints as ph3sx does. Gives `None` where the result is a float.
+#[inline]
+pub fn apply_to_sx_ints(op: Arithmetic, a: i64, b: i64) -> Option<i64> {
+    let floored_rest = || {
+        a.checked_rem(b)
+            .map(|rest| if rest != 0 && (rest < 0) != (b < 0) { rest + b } else { rest })
+    };
+    match op {
+        Arithmetic::Modulo => floored_rest(),
+        Arithmetic::FlooredQuotient => a.checked_sub(floored_rest()?)?.checked_div(b),
+        Arithmetic::Power => a.checked_pow(b.try_into().ok()?),
+        Arithmetic::BitAnd => Some(a & b),
+        Arithmetic::BitOr => Some(a | b),
+        Arithmetic::BitXor => Some(a ^ b),
+        Arithmetic::ShiftLeft => Some(a.wrapping_shl(b as u32)),
+        Arithmetic::ShiftRight => Some(a.wrapping_shr(b as u32)),
+        _ => apply_to_ints(op, a, b),
+    }
+}
+
 /// Applies `op` to two floats. The bit operators work on their whole parts, and `Join` gives NaN.
 #[inline(always)]
 pub fn apply_to_floats(op: Arithmetic, a: f64, b: f64) -> f64 {
@@ -116,6 +136,7 @@ pub fn apply_to_floats(op: Arithmetic, a: f64, b: f64) -> f64 {
         Arithmetic::Subtract => a - b,
         Arithmetic::Multiply => a * b,
         Arithmetic::Divide | Arithmetic::Quotient => a / b,
+        Arithmetic::FlooredQuotient => (a / b).floor(),
         Arithmetic::Remainder => remainder(a, b),
         Arithmetic::Power => libm::pow(a, b),
         Arithmetic::Modulo => modulo(a, b),

@@ -13,6 +13,8 @@ pub enum Arithmetic {
     Power,
     /// Division that never truncates.
     Quotient,
+    /// Division that rounds down.
+    FlooredQuotient,
     /// A remainder with the sign of the divisor.
     Modulo,
     /// Concatenation of two arrays or strings.

@@ -15,10 +15,31 @@ pub enum Language {
     Sv4,
     /// Danmakufu script with any other header.
     Ph3,
+    /// The fork of ph3, which has the same header and is told by its syntax and its names.
+    Ph3sx,
 }
 
 impl Language {
-    /// Whether this is either dialect of Danmakufu script.
+    /// The dialects of Danmakufu script.
+    pub const DIALECTS: [Self; 3] = [Self::Ph3, Self::Ph3sx, Self::Sv4];
+
+    /// The name that flags, logs and snapshots use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Nh => "nh",
+            Self::Sv4 => "sv4",
+            Self::Ph3 => "ph3",
+            Self::Ph3sx => "ph3sx",
+        }
+    }
+
+    /// Whether this is ph3 or its fork, in which an array is a value and a string is an array.
+    #[inline]
+    pub fn is_like_ph3(self) -> bool {
+        matches!(self, Self::Ph3 | Self::Ph3sx)
+    }
+
+    /// Whether this is a dialect of Danmakufu script.
     #[inline]
     pub fn is_danmakufu(self) -> bool {
         self != Self::Nh

@@ -6,4 +6,4 @@ mod path;
 
 pub use file::{Location, SourceFile, Span};
 pub use fingerprint::Fingerprint;
-pub(crate) use path::{folder_of, normalize_path, resolve_use};
+pub use path::{folder_of, normalize_path, resolve_use};

@@ -36,6 +36,10 @@ struct Shot {
     #[serde(default, skip_serializing_if = "is_default")]
     graphic_number: i32,
     #[serde(default, skip_serializing_if = "is_default")]
+    born: u32,
+    #[serde(default, skip_serializing_if = "is_default")]
+    is_eager: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
     owner: Owner,
     #[serde(default, skip_serializing_if = "is_default")]
     delay: u32,
@@ -81,6 +85,8 @@ impl Shot {
             motion: detail.motion,
             graphic: body.graphic,
             graphic_number: detail.graphic_number,
+            born: detail.born,
+            is_eager: detail.is_eager,
             owner: detail.owner,
             delay: detail.delay,
             life: detail.life,
@@ -119,7 +125,8 @@ impl Shot {
         (detail.graphic_number, detail.owner, detail.fade) =
             (self.graphic_number, self.owner, self.fade);
         (detail.target, detail.laser) = (self.target, self.laser.clone());
-        detail.resists_clearing = self.resists_clearing;
+        (detail.resists_clearing, detail.born, detail.is_eager) =
+            (self.resists_clearing, self.born, self.is_eager);
         (body.has_grazed, body.can_hit) = (self.has_grazed, !self.is_harmless);
         body.state = if self.is_deleted { State::Gone } else { detail.state() };
         Ok((body, detail))

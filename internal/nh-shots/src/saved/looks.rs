@@ -65,7 +65,7 @@ impl SavedSheet {
             let [left, top, right, bottom] = picture.rect;
             require(left <= right && top <= bottom, "a shot's picture is inside out")?;
             let image = picture.image.and_then(|image| *images.get(usize::from(image))?);
-            Ok(sheet.number_picture(Picture { image, ..*picture }))
+            Ok(sheet.number_picture(Picture { image, ..picture.clone() }))
         };
         Ok(Renumbering {
             own,

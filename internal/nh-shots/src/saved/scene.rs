@@ -96,6 +96,7 @@ impl SavedScene {
             encounter
                 .graphics
                 .values_mut()
+                .chain(encounter.player_graphics.values_mut())
                 .try_for_each(|graphic| looks.apply(&mut graphic.shape))?;
         }
         let mut scene = Scene {
@@ -109,7 +110,9 @@ impl SavedScene {
             last_owner: self.last_owner,
             ticks: self.ticks.min(LATEST),
             values_until_sweep: self.values_until_sweep,
+            has_own_player: false,
         };
+        scene.field.now = scene.ticks as u32;
         (scene.field.sheet, scene.field.player.position) = (sheet, self.player);
         Ok(RestoredScene { scene, encounters, image_owners: looks.image_owners })
     }

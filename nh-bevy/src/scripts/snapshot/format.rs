@@ -8,6 +8,7 @@ use bevy::prelude::*;
 use nh_core::Snapshot;
 use nh_core::raw::Hook;
 use nh_core::raw::saving::is_default;
+use nh_engine::SavedFight;
 use nh_engine::SavedIo;
 use nh_shots::SavedScene;
 use serde::{Deserialize, Serialize};
@@ -51,6 +52,11 @@ pub(super) struct Saved {
     /// The shots of each mod, by its name.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(super) mod_shots: BTreeMap<String, SavedScene>,
+    /// The Danmakufu fight of the scripts in no mod, and that of each mod.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) fight: Option<SavedFight>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(super) mod_fights: BTreeMap<String, SavedFight>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -172,9 +172,16 @@ impl ScriptHost {
         }
         self.follow_components(world);
         if let Some(&link) = world.get_resource::<SceneLink>().filter(|_| !scenes.is_empty()) {
-            let mut present = runtime.engine.shots().scenes();
-            scenes.into_iter().for_each(|(id, scene)| present[id.0] = scene.with_scripts(&scripts));
-            (link.loaded)(world, &present);
+            for (id, scene) in scenes {
+                runtime.engine.shots().scenes()[id.0] = scene.with_scripts(&scripts);
+                let of_mod = runtime.values.mods.get(id, |it| saved.mod_fights.get(&it.name));
+                runtime.engine.fights().restore(
+                    id.0,
+                    of_mod.unwrap_or(saved.fight.as_ref()),
+                    &scripts,
+                );
+            }
+            (link.loaded)(world, &runtime.engine.shots().scenes());
         }
         self.times = saved.times;
         self.clock.set(Clock { elapsed: saved.times.real, read_at: None });

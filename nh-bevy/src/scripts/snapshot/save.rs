@@ -118,6 +118,7 @@ impl ScriptHost {
                     .map(|likeness| place.insert(likeness));
             }
         }
+        let scripts = raw::saving::with_parts(&self.vm, &scripts);
         let scenes = self.runtime.engine.shots().scenes();
         let mut scenes = scenes
             .iter()
@@ -128,6 +129,10 @@ impl ScriptHost {
             self.mod_pools.iter().flat_map(|pool| pool.mark).map(|mark| mark.name.to_owned()),
         );
         let mod_shots = names.zip(scenes).collect();
+        let fight = |id: ModId| self.runtime.engine.fights().save(id.0, &scripts);
+        let marks = self.mod_pools.iter().flat_map(|pool| pool.mark);
+        let mod_fights =
+            marks.filter_map(|mark| Some((mark.name.to_owned(), fight(mark.id)?))).collect();
         let saved = Saved {
             game: None,
             times: self.times,
@@ -137,6 +142,8 @@ impl ScriptHost {
             vm,
             shots,
             mod_shots,
+            fight: fight(ModId::NONE),
+            mod_fights,
         };
         Ok(ScriptSnapshot { sealed: Sealed::new(saved), world: Some(world.id()) })
     }

@@ -68,12 +68,16 @@ impl Arena {
 pub(super) fn add(app: &mut App, size: Vec2, display: Display, difficulty: char) {
     let has_window = display == Display::Window;
     let has_begun = |arena: Res<Arena>| arena.has_begun;
+    let has_player = |field: Res<ShotField>| !field.fight_runs_player();
     app.add_plugins(ShotsPlugin)
         .insert_resource(Arena { size, has_window, has_begun: false, difficulty, tally: default() })
         .init_resource::<player::Darts>()
         .add_systems(
             FixedUpdate,
-            (notice_beginning, (player::steer, player::shoot).chain().run_if(has_begun))
+            (
+                notice_beginning,
+                (player::steer, player::shoot).chain().run_if(has_begun.and_then(has_player)),
+            )
                 .chain()
                 .before(NhSystems::Tick),
         )

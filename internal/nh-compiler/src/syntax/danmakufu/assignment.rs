@@ -5,8 +5,9 @@ use super::operand::{Base, Path, Suffix, apply};
 use super::scopes::{EntryId, Readiness, Role};
 use super::token::{Kind, Operator, Word};
 use super::tree;
+use super::typed::Type;
 use crate::catalogue::Intrinsic;
-use crate::language::{Arithmetic, Hidden, VariableKind};
+use crate::language::{Arithmetic, Hidden, Language, Scalar, VariableKind};
 use crate::source::Span;
 use crate::syntax::ast::{Binary, Expr, ExprKind, Item, ItemKind, Stmt, StmtKind, Variable};
 
@@ -35,7 +36,7 @@ impl Parser<'_> {
     /// in its place, if there is one.
     pub(super) fn declaration(&mut self, role: Role) -> Parsed<Option<Stmt>> {
         let (name, span) = self.name("the variable's name")?;
-        let id = self.scopes.entry(name, span, role);
+        let id = self.entry(name, span, role);
         let (declared, readiness) = (self.scopes.get(id).role, self.scopes.get(id).readiness);
         let is_first = readiness == Readiness::Ahead;
         if matches!(declared, Role::Routine { .. }) || (role == Role::Constant && !is_first) {
@@ -51,7 +52,13 @@ impl Parser<'_> {
             self.scopes.get(id).readiness =
                 if has_value { Readiness::Filled } else { Readiness::Empty };
         }
-        let value = value?;
+        let value = value?.map(|value| self.converted(value, self.declared_type(span)));
+        if is_first && self.language == Language::Ph3 {
+            // A variable keeps its first type, so later assignments of that type need no check.
+            let scalar = value.as_ref().and_then(|value| self.evident_type(value));
+            self.scopes.get(id).holds =
+                scalar.filter(|&it| it != Scalar::String).map(|scalar| Type { scalar, depth: 0 });
+        }
         if self.peek() == Kind::Comma {
             let help = "start another with `; let`";
             return Err(self.fail(self.span(), "a declaration has one name", help));
@@ -99,7 +106,7 @@ impl Parser<'_> {
         let (place, sign_span) = (first..self.at, self.advance());
         let value = match sign {
             Kind::Assign => self.expression().map(|value| self.in_place(place, value))?,
-            Kind::Increment | Kind::Decrement => tree::real(1.0, sign_span),
+            Kind::Increment | Kind::Decrement => self.whole(1, sign_span),
             _ => self.expression()?,
         };
         let (start, last) = (path.start, path.suffixes.last().map(|suffix| &suffix.0));
@@ -108,7 +115,7 @@ impl Parser<'_> {
         match (&path.base, last) {
             (&Base::Variable(id), None) if joins_in_place => {
                 let (span, own) = (self.since(start), self.read_variable(id, start));
-                let joined = self.intrinsic(Intrinsic::JoinAfter, vec![own, value], span);
+                let joined = self.joined_after(own, value, span);
                 Ok(tree::assign(self.target(id, start), None, joined))
             }
             (&Base::Variable(id), None) => Ok(self.assign_variable(id, start, op, value)),
@@ -171,15 +178,17 @@ impl Parser<'_> {
         if !self.is_ph3() {
             return tree::assign(target, op, value);
         }
+        let holds = self.scopes.get(id).holds;
         if let Some(op) = op {
             let old = self.read_variable(id, span);
             let name = self.scopes.get(id).name;
             let old = if self.ownership.is_watched(name) { self.shared(old) } else { old };
-            return tree::assign(
-                target,
-                None,
-                tree::binary(old, Binary::Arithmetic(op), span, value),
-            );
+            let result = tree::binary(old, Binary::Arithmetic(op), span, value);
+            return tree::assign(target, None, self.converted(result, holds));
+        } else if self.is_sx()
+            || holds.is_some_and(|it| self.evident_type(&value) == Some(it.scalar))
+        {
+            return tree::assign(target, None, self.converted(value, holds));
         }
         let args = vec![value, self.place(id, span), tree::text(self.scopes.get(id).name, span)];
         tree::assign(target, None, self.intrinsic(Intrinsic::KeepType, args, span))
@@ -209,12 +218,14 @@ impl Parser<'_> {
             args.push(self.mention(&name, at));
             old = apply(old, (Suffix::Index(self.mention(&name, at)), at));
         }
+        let element = self.scopes.get(id).holds.and_then(|array| array.element(args.len()));
         args.push(match op {
-            Some(_) if joins_in_place => {
-                self.intrinsic(Intrinsic::JoinAfter, vec![old, value], span)
+            Some(_) if joins_in_place => self.joined_after(old, value, span),
+            Some(op) => {
+                let result = tree::binary(self.shared(old), Binary::Arithmetic(op), span, value);
+                self.converted(result, element)
             }
-            Some(op) => tree::binary(self.shared(old), Binary::Arithmetic(op), span, value),
-            None => value,
+            None => self.converted(value, element),
         });
         // The array is read last, since working out the rest may have changed it.
         args.push(self.read_variable(id, start));

@@ -6,6 +6,7 @@ use super::Pasted;
 use super::ownership::Ownership;
 use super::scopes::{EntryId, Scopes};
 use super::token::{Kind, Word};
+use super::typed::Type;
 use crate::Error;
 use crate::environment::Environment;
 use crate::error::{Errors, shorten};
@@ -25,6 +26,8 @@ pub(super) struct Surroundings {
     pub(super) is_function: bool,
     /// The variable `result`, if the statements belong to a function that mentions it.
     pub(super) result: Option<EntryId>,
+    /// The type that the function's result is converted to.
+    pub(super) result_type: Option<Type>,
     pub(super) is_in_loop: bool,
 }
 
@@ -49,6 +52,8 @@ pub(super) struct Parser<'a> {
     /// Whether a stock file is missing, so that there is no telling what it would have declared.
     pub(super) lacks_stock_file: bool,
     pub(super) ownership: Ownership<'a>,
+    /// The names that ph3sx routines with different numbers of parameters share.
+    pub(super) overloaded: HashSet<&'a str>,
     /// The positions of the tokens that say `result`, in order.
     pub(super) result_mentions: Vec<usize>,
     /// Where the last error was, so that enclosing rules do not report the same token again.
@@ -56,8 +61,13 @@ pub(super) struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
+    /// Whether the dialect is ph3 or its fork.
     pub(super) fn is_ph3(&self) -> bool {
-        self.language == Language::Ph3
+        self.language.is_like_ph3()
+    }
+
+    pub(super) fn is_sx(&self) -> bool {
+        self.language == Language::Ph3sx
     }
 
     pub(super) fn peek(&self) -> Kind {
@@ -186,6 +196,21 @@ impl<'a> Parser<'a> {
         } else {
             Ok(())
         }
+    }
+
+    /// Fails unless the script is ph3sx, which alone has what `what` names.
+    pub(super) fn require_sx(&mut self, what: &str) -> Parsed<()> {
+        let message = format!("{} has no {what}", self.language.name());
+        if self.is_sx() {
+            Ok(())
+        } else {
+            Err(self.fail(self.span(), message, "only ph3sx has; `--dialect ph3sx` chooses that"))
+        }
+    }
+
+    /// Fails if the script is plain ph3, which has no operators on bits.
+    pub(super) fn require_bits(&mut self, what: &str) -> Parsed<()> {
+        if self.is_sx() { Ok(()) } else { self.require_sv4(what) }
     }
 
     fn report(&mut self, span: Span, error: Error) -> Reported {

@@ -6,9 +6,10 @@ use compact_str::format_compact;
 
 use super::cursor::Parser;
 use super::routine::RESULT;
-use super::scopes::{Role, RoutineKind, Scope};
+use super::scopes::{EntryId, Role, RoutineKind, Scope};
 use super::token::{Kind, Word};
 use super::tree;
+use crate::source::Span;
 use crate::syntax::ast::{Block, Expr, ExprKind, Stmt, StmtKind};
 
 impl<'a> Parser<'a> {
@@ -45,9 +46,26 @@ impl<'a> Parser<'a> {
     }
 
     /// How many comma-separated items the bracket at the token `open` holds.
-    fn count_items(&self, open: usize) -> usize {
+    pub(super) fn count_items(&self, open: usize) -> usize {
         let starts_item = |&at: &usize| at == open + 1 || self.script.kind(at - 1) == Kind::Comma;
         self.outer_tokens(open + 1..self.script.closers[open]).filter(starts_item).count()
+    }
+
+    /// The innermost scope's entry for a declared name, which is made if there is none.
+    pub(super) fn entry(&mut self, name: &'a str, span: Span, role: Role) -> EntryId {
+        match role {
+            Role::Routine { parameters, .. } if self.overloaded.contains(name) => {
+                self.scopes.overload(name, span, role, parameters)
+            }
+            Role::Routine { .. } => self.scopes.entry(name, span, role),
+            _ => {
+                let (id, declared) =
+                    (self.scopes.entry(name, span, role), self.declared_type(span));
+                let entry = self.scopes.get(id);
+                entry.holds = declared.or(entry.holds);
+                id
+            }
+        }
     }
 
     /// Enters what these tokens declare in the innermost scope. A variable whose initialiser needs
@@ -65,9 +83,9 @@ impl<'a> Parser<'a> {
                 continue;
             }
             let (name, span) = (script.text(at), script.tokens[at].span);
-            let id = self.scopes.entry(name, span, role);
+            let id = self.entry(name, span, role);
             let mut initialiser = (at + 1..script.tokens.len()).take_while(|&at| {
-                script.kind(at) != Kind::Semicolon
+                !matches!(script.kind(at), Kind::Semicolon | Kind::ForPart)
                     && (script.kind(at + 1) != Kind::Name || self.declaration_at(at).is_none())
             });
             if !matches!(role, Role::Routine { .. })

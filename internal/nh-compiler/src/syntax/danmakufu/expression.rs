@@ -5,13 +5,17 @@ use super::in_place::unshared;
 use super::token::{Kind, Operator};
 use super::tree;
 use crate::catalogue::Intrinsic;
-use crate::language::{Arithmetic, Comparison, Literal};
+use crate::language::{Arithmetic, Comparison, Literal, Scalar};
 use crate::syntax::ast::{Binary, Expr, ExprKind, Link, Logic};
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Level {
     Logic,
+    /// In ph3sx, these three operators on bits are looser than a comparison.
+    LooseXor,
+    LooseOr,
+    LooseAnd,
     Comparison,
     BitOr,
     BitXor,
@@ -22,16 +26,21 @@ enum Level {
     Power,
 }
 
-fn level(op: Binary) -> Level {
+fn level(op: Binary, is_sx: bool) -> Level {
     use Arithmetic::*;
     match op {
+        Binary::Arithmetic(BitXor) if is_sx => Level::LooseXor,
+        Binary::Arithmetic(BitOr) if is_sx => Level::LooseOr,
+        Binary::Arithmetic(BitAnd) if is_sx => Level::LooseAnd,
         Binary::Compare(_) | Binary::Range => Level::Comparison,
         Binary::Arithmetic(BitOr) => Level::BitOr,
         Binary::Arithmetic(BitXor) => Level::BitXor,
         Binary::Arithmetic(BitAnd) => Level::BitAnd,
         Binary::Arithmetic(ShiftLeft | ShiftRight) => Level::Shift,
         Binary::Arithmetic(Add | Subtract | Join) => Level::Sum,
-        Binary::Arithmetic(Multiply | Divide | Remainder | Quotient | Modulo) => Level::Product,
+        Binary::Arithmetic(Multiply | Divide | Remainder | Quotient | FlooredQuotient | Modulo) => {
+            Level::Product
+        }
         Binary::Arithmetic(Power) => Level::Power,
     }
 }
@@ -56,14 +65,16 @@ impl Parser<'_> {
             Tilde => Arithmetic::Join,
             Star => Arithmetic::Multiply,
             Slash => Arithmetic::Quotient,
+            TildeSlash => self.require_sx("`~/`").map(|()| Arithmetic::FlooredQuotient)?,
+            CaretCaret => self.require_sx("`^^`").map(|()| Arithmetic::BitXor)?,
             Percent => Arithmetic::Modulo,
             Caret if self.is_ph3() => Arithmetic::Power,
             StarStar => self.require_sv4("`**`: its power is `^`").map(|()| Arithmetic::Power)?,
             Caret => Arithmetic::BitXor,
-            Ampersand => self.require_sv4("`&`").map(|()| Arithmetic::BitAnd)?,
-            Bar => self.require_sv4("`|`").map(|()| Arithmetic::BitOr)?,
-            ShiftLeft => self.require_sv4("`<<`").map(|()| Arithmetic::ShiftLeft)?,
-            ShiftRight => self.require_sv4("`>>`").map(|()| Arithmetic::ShiftRight)?,
+            Ampersand => self.require_bits("`&`").map(|()| Arithmetic::BitAnd)?,
+            Bar => self.require_bits("`|`").map(|()| Arithmetic::BitOr)?,
+            ShiftLeft => self.require_bits("`<<`").map(|()| Arithmetic::ShiftLeft)?,
+            ShiftRight => self.require_bits("`>>`").map(|()| Arithmetic::ShiftRight)?,
         };
         Ok(Some(Binary::Arithmetic(op)))
     }
@@ -110,15 +121,15 @@ impl Parser<'_> {
     /// Parses operators that bind more tightly than `outer`.
     fn tighter_than(&mut self, outer: Level) -> Parsed<Expr> {
         let (at, start, mut first) = (self.at, self.span(), self.unary()?);
-        let mut links: Vec<Link> = Vec::new();
-        while let Some(op) = self.operator()?.filter(|&op| level(op) > outer) {
+        let (mut links, is_sx) = (Vec::<Link>::new(), self.is_sx());
+        while let Some(op) = self.operator()?.filter(|&op| level(op, is_sx) > outer) {
             if let (Binary::Compare(_), Some(Binary::Compare(_))) = (op, links.last().map(|l| l.op))
             {
                 let help = "write `a < b && b < c`, or put one comparison in parentheses";
                 return Err(self.fail(self.span(), "comparisons cannot be chained", help));
             }
             let op_span = self.advance();
-            let operand = self.nested(|this| this.tighter_than(level(op)))?;
+            let operand = self.nested(|this| this.tighter_than(level(op, is_sx)))?;
             links.push(Link { op, op_span, operand });
         }
         if links.is_empty() {
@@ -134,7 +145,7 @@ impl Parser<'_> {
     fn unary(&mut self) -> Parsed<Expr> {
         let sign = self.peek();
         match sign {
-            Kind::Operator(Operator::Tilde) => self.require_sv4("`~` before a value")?,
+            Kind::Operator(Operator::Tilde) => self.require_bits("`~` before a value")?,
             Kind::Operator(Operator::Plus | Operator::Minus) | Kind::Bang => {}
             _ => return self.power(),
         }
@@ -145,21 +156,31 @@ impl Parser<'_> {
             (Kind::Operator(Operator::Plus), _) => return Ok(operand),
             (Kind::Operator(Operator::Tilde), _) => {
                 let op = Binary::Arithmetic(Arithmetic::BitXor);
-                return Ok(tree::binary(operand, op, start, tree::real(-1.0, span)));
+                return Ok(tree::binary(operand, op, start, self.whole(-1, span)));
             }
             (_, &ExprKind::Literal(Literal::Float(x))) => return Ok(tree::real(-x, span)),
+            (_, &ExprKind::Literal(Literal::Int(whole))) => {
+                ExprKind::Literal(Literal::Int(whole.wrapping_neg()))
+            }
             _ => ExprKind::Negate(Box::new(operand)),
         };
         Ok(Expr { kind, span })
     }
 
     fn power(&mut self) -> Parsed<Expr> {
-        let base = self.operand()?;
-        let Some(op) = self.operator()?.filter(|&op| level(op) == Level::Power) else {
+        let (base, is_sx) = (self.operand()?, self.is_sx());
+        let Some(op) = self.operator()?.filter(|&op| level(op, is_sx) == Level::Power) else {
             return Ok(base);
         };
         let op_span = self.advance();
-        Ok(tree::binary(base, op, op_span, self.nested(Self::unary)?))
+        let exponent = match self.nested(Self::unary)? {
+            // Folding must not truncate a negative power of an int.
+            Expr { kind: ExprKind::Literal(Literal::Int(whole @ ..0)), span } => {
+                tree::real(whole as f64, span)
+            }
+            exponent => exponent,
+        };
+        Ok(tree::binary(base, op, op_span, exponent))
     }
 
     /// Parses a condition in parentheses.
@@ -176,10 +197,18 @@ impl Parser<'_> {
 
     /// Makes `value` a condition by Danmakufu's rules. The tree takes an empty array for true, so
     /// anything not evidently a number or a bool goes through the `Truth` intrinsic.
-    fn as_condition(&mut self, value: Expr) -> Expr {
+    pub(super) fn as_condition(&mut self, value: Expr) -> Expr {
         let span = value.span;
         match value.kind {
-            ExprKind::Not(_) | ExprKind::Literal(Literal::Bool(_) | Literal::Float(_)) => value,
+            ExprKind::Not(_)
+            | ExprKind::Literal(Literal::Bool(_) | Literal::Float(_) | Literal::Int(_)) => value,
+            _ if self.is_ph3()
+                && self
+                    .evident_type(&value)
+                    .is_some_and(|it| matches!(it, Scalar::Bool | Scalar::Int | Scalar::Float)) =>
+            {
+                value
+            }
             ExprKind::Chain(_, ref links)
                 if links.last().is_some_and(|link| matches!(link.op, Binary::Compare(_))) =>
             {
@@ -191,7 +220,8 @@ impl Parser<'_> {
                 let operands = operands.map(|operand| self.as_condition(operand)).collect();
                 Expr { kind: ExprKind::Logic(op, operands), span }
             }
-            _ => self.intrinsic(Intrinsic::Truth, vec![value], span),
+            // Testing an array does not keep it.
+            _ => self.intrinsic(Intrinsic::Truth, vec![unshared(value)], span),
         }
     }
 }

@@ -9,6 +9,7 @@ use super::scopes::Role;
 use super::token::Kind;
 use crate::catalogue::Intrinsic;
 use crate::language::Arithmetic;
+use crate::source::Span;
 use crate::syntax::ast::{Binary, Call, Expr, ExprKind, Link, NATIVE_MARK};
 
 /// Whether `value` is a read that notes sharing.
@@ -76,7 +77,7 @@ impl Parser<'_> {
         let (intrinsic, args) = match value.kind {
             ExprKind::Chain(first, mut links) if only_joins(&links) && is_place(&first) => {
                 let second = links.remove(0).operand;
-                (Intrinsic::JoinAfter, vec![unshared(*first), chain(second, links)])
+                return self.joined_after(unshared(*first), chain(second, links), span);
             }
             // The other operands come first, and could change an index, so this is only for a name.
             ExprKind::Chain(first, mut links)
@@ -100,6 +101,20 @@ impl Parser<'_> {
             kind => return Expr { kind, span },
         };
         self.intrinsic(intrinsic, args, span)
+    }
+
+    /// `own ~ more`, made in place. An array of one element is not built just to be joined.
+    pub(super) fn joined_after(&mut self, own: Expr, mut more: Expr, span: Span) -> Expr {
+        let literal = match &mut more.kind {
+            ExprKind::Call(call) if call.callee.names(Intrinsic::Uniform) => &mut call.args[0].kind,
+            other => other,
+        };
+        match literal {
+            ExprKind::Array(items) if items.len() == 1 => {
+                self.intrinsic(Intrinsic::Append, vec![own, items.remove(0)], span)
+            }
+            _ => self.intrinsic(Intrinsic::JoinAfter, vec![own, more], span),
+        }
     }
 
     /// The intrinsic that does in place what the built-in `callee` does.

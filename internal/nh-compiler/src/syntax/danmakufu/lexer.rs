@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::token::{Kind, Token, Word, sign};
 use crate::Error;
 use crate::error::Errors;
-use crate::language::{Language, Name};
+use crate::header::Header;
+use crate::language::{Language, Name, Number};
 use crate::source::{SourceFile, Span};
 use crate::syntax::{LONGEST_NAME, NAME_TOO_LONG, stray};
 
@@ -28,6 +29,7 @@ const HEADERS: [&str; 12] = [
 pub(crate) struct Lexed {
     pub(crate) file: Arc<SourceFile>,
     pub(super) tokens: Vec<Token>,
+    pub(crate) header: Header,
     has_header: bool,
     is_version_4: bool,
 }
@@ -56,9 +58,61 @@ pub(super) fn unquote(quoted: &str) -> Name {
         .collect()
 }
 
+/// The text of a string in ph3sx, which has escapes for line breaks, tabs and character codes.
+pub(super) fn unescape(quoted: &str) -> Name {
+    let mut chars = inside_quotes(quoted).chars();
+    let next = || match chars.next()? {
+        '\\' => Some(match chars.next()? {
+            'n' => '\n',
+            'r' => '\r',
+            't' => '\t',
+            '0' => '\0',
+            'x' => {
+                let digits =
+                    chars.as_str().bytes().take(4).take_while(u8::is_ascii_hexdigit).count();
+                let (code, rest) = chars.as_str().split_at(digits);
+                chars = rest.chars();
+                u32::from_str_radix(code, 16).ok().and_then(char::from_u32).unwrap_or('x')
+            }
+            other => other,
+        }),
+        plain => Some(plain),
+    };
+    std::iter::from_fn(next).collect()
+}
+
+/// The number that `text` spells in ph3sx, which has ints, bases, exponents and suffixes.
+pub(super) fn sx_number(text: &str) -> Option<Number> {
+    let text = text.replace('_', "").to_ascii_lowercase();
+    for (prefix, radix) in [("0x", 16), ("0o", 8), ("0b", 2)] {
+        if let Some(digits) = text.strip_prefix(prefix) {
+            let bits = u64::from_str_radix(digits.trim_end_matches('i'), radix).ok()?;
+            return Some(Number::Int(bits as i64));
+        }
+    }
+    let digits = text.strip_suffix(['i', 'f']).unwrap_or(&text);
+    let number = digits.parse().map(Number::Int).or(digits.parse().map(Number::Float)).ok()?;
+    Some(match text.chars().last() {
+        Some('i') => Number::Int(number.to_int()),
+        Some('f') => Number::Float(number.to_float()),
+        _ => number,
+    })
+}
+
+/// The error for text that only ph3sx reads as a number, and its advice.
+pub(super) const NOT_A_NUMBER: (&str, &str) = (
+    "this is not a number",
+    "write digits, as in `12.5` or `0xFF`; there is no exponent or suffix",
+);
+
 pub(crate) fn lex(file: &Arc<SourceFile>, errors: &mut Errors) -> Lexed {
-    let out =
-        Lexed { file: file.clone(), tokens: Vec::new(), has_header: false, is_version_4: false };
+    let out = Lexed {
+        file: file.clone(),
+        tokens: Vec::new(),
+        header: Header::default(),
+        has_header: false,
+        is_version_4: false,
+    };
     let mut lexer = Lexer { text: file.text(), at: 0, out, errors };
     while let Some(first) = lexer.rest().chars().next().filter(|_| !lexer.errors.is_full()) {
         lexer.token(first);
@@ -162,6 +216,17 @@ impl<'a> Lexer<'a> {
         let value = after.strip_prefix('[').and_then(|value| value.split([']', '\n']).next());
         let is_bare_header = HEADERS[..2].contains(&word);
         self.out.has_header |= is_bare_header || (value.is_some() && HEADERS.contains(&word));
+        // A title may have brackets inside its quotes.
+        self.out.header.add(
+            word,
+            value.map_or("", |value| {
+                if value.contains('"') {
+                    line_at(after).split('#').next().unwrap_or(value)
+                } else {
+                    value
+                }
+            }),
+        );
         self.out.is_version_4 |= word == "ScriptVersion"
             && value.is_some_and(|value| value.trim().trim_matches('"') == "4");
         // Another header may follow on the same line.
@@ -228,8 +293,21 @@ impl<'a> Lexer<'a> {
         match (rest[..length].parse(), word_at(&rest[length..]).len()) {
             (Ok(number), 0) => self.push(Kind::Number(number), length),
             (_, extra) => {
-                let help = "write digits, as in `12.5` or `0xFF`; there is no exponent or suffix";
-                self.fail(length + extra, "this is not a number", help);
+                let mut length = length + extra;
+                for joint in ["e-", "E-", "."] {
+                    let start = length - (joint.len() - 1);
+                    if let Some(more) = rest
+                        .get(start..)
+                        .and_then(|rest| rest.strip_prefix(joint))
+                        .filter(|more| digits(more) > 0)
+                    {
+                        length += 1 + word_at(more).len();
+                    }
+                }
+                match sx_number(&rest[..length]) {
+                    Some(_) => self.push(Kind::SxNumber, length),
+                    None => self.fail(length, NOT_A_NUMBER.0, NOT_A_NUMBER.1),
+                }
             }
         }
     }

@@ -5,9 +5,11 @@
 //! it is parsed: `f / 2` calls `f` if it is a function.
 
 mod assignment;
+mod conversions;
 mod cursor;
 mod declarations;
 mod expression;
+mod for_loops;
 mod in_place;
 mod lexer;
 mod loops;
@@ -20,13 +22,16 @@ mod routine;
 mod scopes;
 mod script;
 mod shot_data;
+mod signs;
 mod statement;
 mod token;
 mod tree;
+mod typed;
 mod warnings;
 
 pub(crate) use lexer::{Lexed, lex};
 pub(crate) use paste::{IncludeSite, Pasted};
 pub(crate) use paths::shot_data_paths;
 pub(crate) use script::parse;
-pub(crate) use shot_data::parse_shot_data;
+pub use shot_data::parse_shot_data;
+pub(crate) use signs::sign_of_sx;

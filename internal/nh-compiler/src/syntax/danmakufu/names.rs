@@ -4,9 +4,9 @@ use super::cursor::Parser;
 use super::scopes::{EntryId, Readiness, Role};
 use super::token::Kind;
 use crate::Signature;
-use crate::catalogue::Family;
+use crate::catalogue::{Family, danmakufu_constant};
 use crate::error::{nearest, shorten};
-use crate::language::Literal;
+use crate::language::{Literal, Number};
 use crate::signature::HostKind;
 use crate::source::Span;
 
@@ -31,6 +31,62 @@ const COSMETIC: [&str; 16] = [
     "PRIMITIVE_",
 ];
 
+/// Parts of the names of the engine's other functions and constants that only show things: 3D,
+/// shaders, render targets, windows, replays and the menus around a fight.
+const FOR_SHOW: [&str; 42] = [
+    "Camera",
+    "CAMERA_",
+    "Fog",
+    "Mesh",
+    "Shader",
+    "Texture",
+    "RenderTarget",
+    "InvalidRenderPriority",
+    "Matrix",
+    "3D",
+    "SnapShot",
+    "FILTER_",
+    "CULL_",
+    "IFF_",
+    "CHARSET_",
+    "Window",
+    "Fullscreen",
+    "Monitor",
+    "Config",
+    "AntiAliasing",
+    "Visualization",
+    "Replay",
+    "REPLAY_",
+    "RESULT_",
+    "SceneScriptPath",
+    "PauseScriptPath",
+    "SkipMode",
+    "EV_PAUSE_",
+    "EV_APP_",
+    "Sound",
+    "SOUND_",
+    "ObjParticleList_",
+    "ObjShot_SetDelay",
+    "DELAY_",
+    "Rounding",
+    "ObjCrLaser_SetTip",
+    "ObjStLaser_SetEnd",
+    "ObjStLaser_SetDelay",
+    "RenderScore",
+    "Cache",
+    "UnloadScript",
+    "Unfocused",
+];
+
+fn starts_with_any(name: &str, starts: &[&str]) -> bool {
+    starts.iter().any(|start| name.starts_with(start))
+}
+
+/// Whether a fight plays the same without the engine's function or constant of this name.
+fn cannot_change_play(name: &str) -> bool {
+    starts_with_any(name, &COSMETIC) || FOR_SHOW.iter().any(|part| name.contains(part))
+}
+
 pub(super) enum Meaning<'a> {
     /// A variable or a routine that the script declares.
     Own(EntryId),
@@ -50,15 +106,47 @@ pub(super) enum Meaning<'a> {
 impl<'a> Parser<'a> {
     /// The meaning of the name just consumed.
     pub(super) fn meaning(&mut self, name: &'a str, span: Span) -> Meaning<'a> {
+        let count = if self.peek() == Kind::LeftParen { self.count_items(self.at) } else { 0 };
+        self.meaning_for(name, span, Some(count))
+    }
+
+    /// The meaning of a name that is given `count` arguments, if that is known.
+    pub(super) fn meaning_for(
+        &mut self,
+        name: &'a str,
+        span: Span,
+        count: Option<usize>,
+    ) -> Meaning<'a> {
         // ph3 has no function values, so a variable can never be what a call means.
         let wants_routine = self.is_ph3() && self.peek() == Kind::LeftParen;
         let own = self.scopes.all(name).find(|(_, entry)| match entry.role {
-            Role::Routine { .. } => true,
+            Role::Routine { parameters, .. } => {
+                !self.is_sx() || count.is_none_or(|count| count == parameters)
+            }
             _ => !wants_routine && entry.readiness != Readiness::Initialising,
         });
         let innermost = || self.scopes.all(name).next().map(|(id, _)| Meaning::Own(id));
-        let known = own.map(|(id, _)| Meaning::Own(id)).or_else(|| self.predefined(name));
-        known.or_else(innermost).unwrap_or_else(|| self.unknown(name, span))
+        match own.map(|(id, _)| Meaning::Own(id)).or_else(|| self.predefined(name)) {
+            // The engines have overloads that differ from version to version.
+            Some(Meaning::Native(signature))
+                if signature.kind == HostKind::Danmakufu
+                    && (self.is_sx() || starts_with_any(name, &COSMETIC))
+                    && let Some(count) = count.filter(|&count| !signature.arity.allows(count)) =>
+            {
+                innermost().unwrap_or_else(|| {
+                    self.unknown_form(name, span, signature.arity_message(count))
+                })
+            }
+            known => known.or_else(innermost).unwrap_or_else(|| self.unknown(name, span)),
+        }
+    }
+
+    fn unknown_form(&mut self, name: &'a str, span: Span, reason: String) -> Meaning<'a> {
+        self.warn(span, format!("this call of `{name}` is ignored"), reason);
+        if self.unknown_names.insert(name) {
+            self.ignored_names.push(name);
+        }
+        Meaning::Ignored
     }
 
     fn predefined(&self, name: &str) -> Option<Meaning<'a>> {
@@ -70,9 +158,18 @@ impl<'a> Parser<'a> {
             "NULL" => Some(Literal::Float(0.0)),
             "GetCurrentScriptDirectory" => return Some(Meaning::ScriptDirectory),
             _ => match environment.constants.get(name) {
-                Some(&Literal::Int(whole)) => Some(Literal::Float(whole as f64)),
+                Some(&Literal::Int(whole)) if !self.is_sx() => Some(Literal::Float(whole as f64)),
                 Some(other) => Some(other.clone()),
-                None => environment.danmakufu_constants.get(name).copied().map(Literal::Float),
+                None if environment.function(name).is_some() => None,
+                None => environment
+                    .danmakufu_constants
+                    .get(name)
+                    .copied()
+                    .or_else(|| danmakufu_constant(name))
+                    .map(|number| {
+                        let whole = Number::Float(number).exact_int().filter(|_| self.is_sx());
+                        whole.map_or(Literal::Float(number), Literal::Int)
+                    }),
             },
         };
         let host = environment.function(name).map(|id| &environment.functions[id.0 as usize]);
@@ -90,7 +187,7 @@ impl<'a> Parser<'a> {
         let may_be = name.starts_with(|c: char| c.is_ascii_uppercase())
             || (self.lacks_stock_file && self.peek() == Kind::LeftParen);
         !self.is_assignment_ahead()
-            && ((self.is_ph3() && may_be) || COSMETIC.iter().any(|start| name.starts_with(start)))
+            && ((self.is_ph3() && may_be) || starts_with_any(name, &COSMETIC))
     }
 
     fn is_assignment_ahead(&self) -> bool {
@@ -117,8 +214,15 @@ impl<'a> Parser<'a> {
         let near = nearest(name, known).map(|near| format!("did you mean `{near}`?"));
         let shown = shorten(name, 80);
         if is_engines {
-            let effect = "nh does not simulate it, so it does nothing and counts as 0";
-            let is_cosmetic = COSMETIC.iter().any(|start| name.starts_with(start));
+            let is_cosmetic = cannot_change_play(name);
+            let effect = match is_cosmetic {
+                true => {
+                    "nh does not simulate it, so it does nothing and counts as 0; that cannot change play"
+                }
+                false => {
+                    "nh does not simulate it, so it does nothing and counts as 0, which could change play"
+                }
+            };
             let help = match near.filter(|_| !is_cosmetic) {
                 Some(near) => format!("{effect}; if it is a slip, {near}"),
                 None => effect.to_owned(),

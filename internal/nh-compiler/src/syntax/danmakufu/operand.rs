@@ -6,14 +6,15 @@
 
 use super::cursor::{Parsed, Parser};
 use super::in_place::unshared;
-use super::lexer::unquote;
+use super::lexer::{NOT_A_NUMBER, sx_number, unescape, unquote};
 use super::names::Meaning;
-use super::scopes::{EntryId, Role, RoutineKind};
+use super::scopes::{Entry, EntryId, Role, RoutineKind};
 use super::token::{Kind, Operator};
 use super::tree;
+use super::typed::Type;
 use crate::Signature;
 use crate::catalogue::Intrinsic;
-use crate::language::{Language, Literal, Name};
+use crate::language::{Language, Literal, Name, Scalar};
 use crate::signature::{Arity, HostKind};
 use crate::source::{Span, folder_of};
 use crate::syntax::ast::{Expr, ExprKind, Field};
@@ -128,8 +129,13 @@ impl<'a> Parser<'a> {
         let (value, is_edited) = match base {
             Base::Variable(id) => {
                 self.scopes.get(id).is_used = true;
-                let name = self.scopes.get(id).name;
-                (self.read_variable(id, start), self.ownership.is_watched(name))
+                let Entry { name, holds, .. } = *self.scopes.get(id);
+                let is_plain = holds
+                    .is_some_and(|it| it.element(suffixes.len()).is_some_and(|it| it.depth == 0));
+                (
+                    self.read_variable(id, start),
+                    self.ownership.is_watched(name) && (is_disturbed || !is_plain),
+                )
             }
             Base::Value(value) => (value, false),
             Base::Procedure(call) => {
@@ -208,6 +214,19 @@ impl<'a> Parser<'a> {
 
     fn named(&mut self) -> Parsed<Base> {
         let (first, (name, span)) = (self.at, self.name("a name")?);
+        let name = match name {
+            "__funcptr" | "invoke" if self.is_sx() && self.scopes.all(name).next().is_none() => {
+                return self.pointer_call(name, span).map(Base::Value);
+            }
+            _ if self.is_sx()
+                && let Some(scalar) =
+                    Scalar::named(name).filter(|_| self.peek() == Kind::LeftParen) =>
+            {
+                let value = self.header()?;
+                return Ok(Base::Value(self.converted(value, Some(Type { scalar, depth: 0 }))));
+            }
+            other => other,
+        };
         Ok(Base::Value(match self.meaning(name, span) {
             Meaning::Own(id) => {
                 let Role::Routine { kind, parameters, list } = self.scopes.get(id).role else {
@@ -261,12 +280,43 @@ impl<'a> Parser<'a> {
         }))
     }
 
+    /// Parses ph3sx's `__funcptr(name, count?)` or `invoke(pointer, arguments…)`, after the name.
+    fn pointer_call(&mut self, word: &str, start: Span) -> Parsed<Expr> {
+        if word == "invoke" {
+            let mut args = self.arguments()?.into_iter();
+            let callee = args.next().ok_or_else(|| {
+                self.fail(start, "`invoke` needs a function", "give it what `__funcptr` gives")
+            })?;
+            return Ok(tree::call(callee, args.collect(), self.since(start)));
+        }
+        self.expect(Kind::LeftParen, "`(`")?;
+        let (name, span) = self.name("the name of a function")?;
+        let count = self
+            .eat(Kind::Comma)
+            .then(|| self.advance())
+            .and_then(|at| self.script.file.text()[at.range()].parse().ok());
+        self.expect(Kind::RightParen, "`)`")?;
+        let meaning = self.meaning_for(name, span, count);
+        self.value_of(meaning, name, span)
+    }
+
     fn literal(&mut self) -> Parsed<Expr> {
         let start = self.span();
         let literal = match self.peek() {
+            Kind::Number(_) | Kind::SxNumber
+                if self.is_sx()
+                    && let Some(number) = sx_number(self.text()) =>
+            {
+                number.into()
+            }
+            Kind::SxNumber => return Err(self.fail(start, NOT_A_NUMBER.0, NOT_A_NUMBER.1)),
             Kind::Number(number) => Literal::Float(number),
+            Kind::Char(c) if self.is_sx() => {
+                Literal::Char(unescape(self.text()).parse().unwrap_or(c))
+            }
             Kind::Char(c) => Literal::Char(c),
             Kind::String => {
+                let unquote = if self.is_sx() { unescape } else { unquote };
                 let mut text = unquote(self.text());
                 while self.ahead(1) == Kind::String {
                     self.advance();
@@ -308,9 +358,16 @@ impl<'a> Parser<'a> {
     fn array(&mut self) -> Parsed<Expr> {
         let start = self.advance();
         let items = self.list(Kind::RightBracket, "`,` or `]`", Self::expression)?;
+        let mut types = items.iter().map(|item| self.evident_type(item));
+        let is_uniform = match types.next() {
+            Some(Some(first @ (Scalar::Int | Scalar::Float | Scalar::Bool))) => {
+                self.is_sx() || types.all(|other| other == Some(first))
+            }
+            first => first.is_none(),
+        };
         let (kind, span) = (ExprKind::Array(items), self.since(start));
         let array = Expr { kind, span };
-        Ok(if self.is_ph3() {
+        Ok(if self.is_ph3() && !is_uniform {
             self.intrinsic(Intrinsic::Uniform, vec![array], span)
         } else {
             array
@@ -333,7 +390,13 @@ impl<'a> Parser<'a> {
         self.require_sv4("function values")?;
         self.advance();
         let (name, span) = self.name("the name of a function")?;
-        match self.meaning(name, span) {
+        let meaning = self.meaning(name, span);
+        self.value_of(meaning, name, span)
+    }
+
+    /// A routine or a built-in as a value.
+    fn value_of(&mut self, meaning: Meaning<'a>, name: &str, span: Span) -> Parsed<Expr> {
+        match meaning {
             Meaning::Own(id) if matches!(self.scopes.get(id).role, Role::Routine { .. }) => {
                 self.scopes.get(id).is_used = true;
                 Ok(self.place(id, span))

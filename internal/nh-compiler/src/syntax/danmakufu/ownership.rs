@@ -206,11 +206,17 @@ impl<'a> Ownership<'a> {
     }
 }
 
+/// How the names start of the engine's functions that run a script's blocks.
+const CALLING_BACK: [&str; 6] =
+    ["NotifyEvent", "LoadScript", "Start", "ObjEnemyBossScene_", "CallSpell", "KillPlayer"];
+
 /// What a built-in or a host's function of this name may change. The game's own functions may wait
-/// or call back into the script; the engine's never do.
+/// or call back into the script.
 fn native_edits(environment: &Environment, name: &str) -> Edits {
     let is_games = |id: HostId| environment.functions[id.0 as usize].kind != HostKind::Danmakufu;
-    let waits = Family::Danmakufu.find(name).is_some_and(|id| id.control().is_some());
+    let waits = name == "invoke"
+        || CALLING_BACK.iter().any(|start| name.starts_with(start))
+        || Family::Danmakufu.find(name).is_some_and(|id| id.control().is_some());
     if waits || environment.function(name).is_some_and(is_games) {
         Edits::ALL
     } else {
@@ -222,7 +228,7 @@ fn names(script: &Pasted) -> impl Iterator<Item = usize> {
     (0..script.tokens.len()).filter(|&at| script.kind(at) == Kind::Name)
 }
 
-fn declares_routine(script: &Pasted, name: usize) -> bool {
+pub(super) fn declares_routine(script: &Pasted, name: usize) -> bool {
     name > 0
         && (matches!(script.kind(name - 1), Kind::Word(Word::Function | Word::Sub | Word::Task))
             || script.text(name - 1) == "func")

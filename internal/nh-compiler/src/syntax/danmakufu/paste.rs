@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::Lexed;
 use super::token::{Kind, Token};
+use super::typed::Type;
 use crate::source::{SourceFile, Span};
 
 /// An `#include`: the number of its file, and where its path starts.
@@ -22,6 +23,8 @@ pub(crate) struct Pasted {
     pub(super) tokens: Vec<Token>,
     /// For each opening bracket, the token that closes it or at which it is abandoned.
     pub(super) closers: Vec<usize>,
+    /// The type that ph3sx declares each name with, by where the name starts.
+    pub(super) types: HashMap<u32, Type>,
 }
 
 impl Pasted {
@@ -51,7 +54,7 @@ impl Pasted {
         }
         let end = files[0].file.text().trim_end().len();
         tokens.push(Token { kind: Kind::End, span: Span::new(end, end) });
-        Self { file, closers: closers(&tokens), tokens }
+        Self { file, closers: closers(&tokens), tokens, types: HashMap::new() }
     }
 
     /// Whether `span` is in the script's own file, which comes first and holds the last token.
@@ -76,7 +79,7 @@ impl Pasted {
     }
 }
 
-fn closers(tokens: &[Token]) -> Vec<usize> {
+pub(super) fn closers(tokens: &[Token]) -> Vec<usize> {
     let mut closers = vec![tokens.len() - 1; tokens.len()];
     let mut open: Vec<usize> = Vec::new();
     for (at, token) in tokens.iter().enumerate() {

@@ -1,7 +1,8 @@
 //! Works out which shot data files a script will load, so that they are read with its code.
 //!
-//! A script has no way to read a file as it runs. Real ones build such a path from strings, the
-//! script's folder, and variables that hold those, which is all that is followed here.
+//! That lets the checker find their mistakes, and an edit to one reload the script. Real scripts
+//! build such a path from strings, the script's folder, and variables that hold those, which is all
+//! that is followed here. Any other path is left for the engine to read as the script runs.
 
 use std::cell::Cell;
 use std::collections::HashMap;

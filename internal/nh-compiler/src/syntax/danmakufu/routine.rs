@@ -1,9 +1,12 @@
 //! Functions, subs, tasks, `async` and the `@` blocks.
 
+use std::collections::{HashMap, HashSet};
+
 use super::cursor::{Parsed, Parser, Surroundings};
+use super::ownership::{arguments, declares_routine};
 use super::scopes::{Readiness, Role, RoutineKind};
 use super::token::{Kind, Word};
-use super::tree;
+use super::{Pasted, tree};
 use crate::language::{EventBlock, FunctionKind};
 use crate::source::Span;
 use crate::syntax::ast::{
@@ -13,22 +16,38 @@ use crate::syntax::ast::{
 /// The variable whose value a function gives when it returns without one.
 pub(super) const RESULT: &str = "result";
 
+/// The names that routines with different numbers of parameters share, anywhere in the script.
+pub(super) fn overloaded(script: &Pasted) -> HashSet<&str> {
+    let mut counts = HashMap::new();
+    let declared = (0..script.tokens.len()).filter(|&at| declares_routine(script, at));
+    let differs = |&at: &usize| {
+        let count = arguments(script, at).count();
+        *counts.entry(script.text(at)).or_insert(count) != count
+    };
+    declared.filter(differs).map(|at| script.text(at)).collect()
+}
+
 impl<'a> Parser<'a> {
     /// Parses a parameter or a loop's variable, which may have `let` before it and a type after.
     pub(super) fn bound_name(&mut self, wanted: &str) -> Parsed<(&'a str, Span)> {
+        let name = self.bound_name_alone(wanted)?;
+        self.annotation().map(|()| name)
+    }
+
+    /// Like [`Self::bound_name`], where a `:` after the name is not a type's.
+    pub(super) fn bound_name_alone(&mut self, wanted: &str) -> Parsed<(&'a str, Span)> {
         if let Some((Role::Variable | Role::Constant, name)) = self.declaration_at(self.at) {
             self.at = name;
         }
-        let name = self.name(wanted)?;
-        self.annotation().map(|()| name)
+        self.name(wanted)
     }
 
     /// Parses a named routine, after its first word.
     pub(super) fn routine(&mut self, role: Role, kind: RoutineKind) -> Parsed<()> {
         let (name, span) = self.name("the routine's name")?;
-        let id = self.scopes.entry(name, span, role);
+        let id = self.entry(name, span, role);
         let entry = self.scopes.get(id);
-        let is_first = entry.span == span;
+        let (is_first, tree_name) = (entry.span == span, entry.tree_name.clone());
         if is_first {
             entry.readiness = Readiness::Filled;
         } else {
@@ -48,7 +67,7 @@ impl<'a> Parser<'a> {
         }
         self.annotation()?;
         self.scopes.set_in_routine(true);
-        let function = self.function((name, span), kind, &params, first);
+        let function = self.function((&tree_name, span), kind, &params, first);
         self.scopes.set_in_routine(false);
         match function? {
             function if self.scopes.is_top_level() => self.define(function),
@@ -81,7 +100,12 @@ impl<'a> Parser<'a> {
                 .result_mentions
                 .get(next_mention)
                 .is_some_and(|&at| at < self.script.closers[self.at]);
-        let inner = Surroundings { is_function, result: None, is_in_loop: false };
+        let inner = Surroundings {
+            is_function,
+            result: None,
+            result_type: self.declared_type(span),
+            is_in_loop: false,
+        };
         let outer = std::mem::replace(&mut self.surroundings, inner);
         self.scopes.open();
         for &(name, span) in params {
@@ -90,7 +114,8 @@ impl<'a> Parser<'a> {
                 self.mistake(span, format!("two parameters are named `{name}`"), "rename one");
             }
         }
-        let mut body = Vec::new();
+        let mut body: Vec<_> =
+            params.iter().filter_map(|&param| self.conversion_of(param)).collect();
         if has_result && params.iter().all(|param| param.0 != RESULT) {
             let id = self.scopes.entry(RESULT, span, Role::Variable);
             self.scopes.get(id).readiness = Readiness::Empty;
@@ -141,7 +166,7 @@ impl<'a> Parser<'a> {
             let message = "only a function can return a value".to_owned();
             self.mistake(self.since(span), message, "write `return;`");
         }
-        Ok(StmtKind::Return(Some(value)))
+        Ok(StmtKind::Return(Some(self.converted(value, self.surroundings.result_type))))
     }
 
     pub(super) fn async_block(&mut self, span: Span) -> Parsed<StmtKind> {

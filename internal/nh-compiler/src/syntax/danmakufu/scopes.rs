@@ -6,6 +6,9 @@
 
 use std::collections::HashMap;
 
+use compact_str::format_compact;
+
+use super::typed::Type;
 use crate::language::Name;
 use crate::source::Span;
 use crate::syntax::ast::Expr;
@@ -55,6 +58,8 @@ pub(super) struct Entry<'a> {
     pub(super) span: Span,
     pub(super) role: Role,
     pub(super) readiness: Readiness,
+    /// The type of every value that the variable can have, if that is known.
+    pub(super) holds: Option<Type>,
     pub(super) is_assigned: bool,
     /// Whether the name is read or called anywhere.
     pub(super) is_used: bool,
@@ -110,7 +115,29 @@ impl<'a> Scopes<'a> {
         if let Some((id, _)) = self.all(name).next().filter(|(_, entry)| entry.depth == depth) {
             return id;
         }
-        let id = EntryId(self.entries.len());
+        self.add(name, span, role)
+    }
+
+    /// Like [`Self::entry`], for a routine that is told from others of its name by its parameters.
+    pub(super) fn overload(
+        &mut self,
+        name: &'a str,
+        span: Span,
+        role: Role,
+        count: usize,
+    ) -> EntryId {
+        let (depth, tree_name) = (self.open.len() - 1, format_compact!("{name}/{count}"));
+        let known = self
+            .all(name)
+            .take_while(|(_, entry)| entry.depth == depth)
+            .find(|(_, entry)| entry.tree_name == tree_name);
+        let id = known.map(|(id, _)| id).unwrap_or_else(|| self.add(name, span, role));
+        self.get(id).tree_name = tree_name;
+        id
+    }
+
+    fn add(&mut self, name: &'a str, span: Span, role: Role) -> EntryId {
+        let (id, depth) = (EntryId(self.entries.len()), self.open.len() - 1);
         self.visible.entry(name).or_default().push(id);
         self.entries.push(Entry {
             name,
@@ -118,6 +145,7 @@ impl<'a> Scopes<'a> {
             span,
             role,
             readiness: Readiness::Ahead,
+            holds: None,
             is_assigned: false,
             is_used: false,
             depth,

@@ -5,9 +5,10 @@ use std::collections::HashSet;
 use super::Pasted;
 use super::cursor::{Parser, Surroundings};
 use super::ownership::Ownership;
-use super::routine::RESULT;
+use super::routine::{RESULT, overloaded};
 use super::scopes::Scopes;
 use super::token::Kind;
+use super::typed::strip_types;
 use crate::Error;
 use crate::environment::Environment;
 use crate::error::Errors;
@@ -18,13 +19,17 @@ use crate::syntax::nesting::Nesting;
 
 /// Parses a whole script into one tree, which is complete only if no error was added.
 pub(crate) fn parse(
-    script: &Pasted,
+    script: &mut Pasted,
     language: Language,
     lacks_stock_file: bool,
     environment: &Environment,
     errors: &mut Errors,
     warnings: &mut Vec<Error>,
 ) -> File {
+    if language == Language::Ph3sx {
+        strip_types(script);
+    }
+    let script = &*script;
     let names = || (0..script.tokens.len()).filter(|&at| script.kind(at) == Kind::Name);
     let mut parser = Parser {
         script,
@@ -41,7 +46,8 @@ pub(crate) fn parse(
         unknown_names: HashSet::new(),
         ignored_names: Vec::new(),
         lacks_stock_file,
-        ownership: if language == Language::Ph3 {
+        overloaded: if language == Language::Ph3sx { overloaded(script) } else { HashSet::new() },
+        ownership: if language.is_like_ph3() {
             Ownership::of_ph3(script, environment)
         } else {
             Ownership::default()
@@ -50,7 +56,7 @@ pub(crate) fn parse(
         failed_at: None,
     };
     parser.top_level();
-    parser.check_top_level(language == Language::Ph3);
+    parser.check_top_level(language.is_like_ph3());
     if parser.errors.is_full() {
         // The rest of the script was never read.
         parser.warnings.clear();

@@ -139,6 +139,10 @@ impl Parser<'_> {
                 let span = self.advance();
                 return self.async_block(span);
             }
+            (Kind::Name, "for") if self.is_sx() => {
+                let span = self.advance();
+                return self.for_statement(span);
+            }
             (Kind::Name, "for") if is_free && self.ahead(1) == Kind::LeftParen => {
                 let span = self.span();
                 while !matches!(self.peek(), Kind::LeftBrace | Kind::RightBrace | Kind::End) {

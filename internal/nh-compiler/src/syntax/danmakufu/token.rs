@@ -15,6 +15,8 @@ pub(super) enum Kind {
     /// `@` and a name, which start a block such as `@MainLoop`.
     Block,
     Number(f64),
+    /// A number in a spelling that only ph3sx has.
+    SxNumber,
     Char(char),
     /// A string. Its span includes the quotes.
     String,
@@ -30,6 +32,8 @@ pub(super) enum Kind {
     Question,
     Colon,
     Semicolon,
+    /// A `;` between the parts of a `for`.
+    ForPart,
     Comma,
     Dot,
     DotDot,
@@ -51,9 +55,11 @@ pub(super) enum Operator {
     Tilde,
     Star,
     Slash,
+    TildeSlash,
     Percent,
     StarStar,
     Caret,
+    CaretCaret,
     Ampersand,
     Bar,
     ShiftLeft,
@@ -129,6 +135,8 @@ pub(super) fn sign(text: &[u8]) -> Option<(Kind, usize)> {
         [b'-', b'-', ..] => return Some((Kind::Decrement, 2)),
         [b'.', b'.', ..] => return Some((Kind::DotDot, 2)),
         [b'*', b'*', ..] => (StarStar, 2),
+        [b'~', b'/', rest @ ..] if !matches!(rest, [b'/' | b'*', ..]) => (TildeSlash, 2),
+        [b'^', b'^', ..] => (CaretCaret, 2),
         [b'<', b'<', ..] => (ShiftLeft, 2),
         [b'>', b'>', ..] => (ShiftRight, 2),
         [b'=', b'=', ..] => return fixed(Equal, 2),
