@@ -50,9 +50,9 @@ pub trait Speakers {
 pub struct Rules {
     /// Whether a fight that is more than a bare pattern has a player and a screen of its own.
     pub runs_games: bool,
-    /// Whether that player shoots by itself, goes through dialogue, and cannot be hit.
+    /// Whether a fight's own player shoots by itself, goes through dialogue, and cannot be hit.
     pub autoplay: bool,
-    /// The script for that player, in place of those that a fight offers.
+    /// The script for a fight's own player, in place of those that a fight offers.
     pub player_script: Option<String>,
     /// Whether scripts may move the game's own player.
     pub may_move_player: bool,

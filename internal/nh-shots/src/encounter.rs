@@ -104,7 +104,7 @@ pub struct Encounter {
     pub shot_data: Vec<String>,
     /// The graphics that the script's shot data defines, by graphic number.
     pub graphics: BTreeMap<i32, Graphic>,
-    /// The same for the player's shots.
+    /// The graphics that the player's shot data defines, by graphic number.
     #[serde(default, skip_serializing_if = "is_default")]
     pub player_graphics: BTreeMap<i32, Graphic>,
     /// How many bombs the player has set off. Starting a spell card sets this back to 0.

@@ -63,15 +63,15 @@ pub struct ShotField {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct FightRules {
-    /// Whether they may move it.
+    /// Whether scripts may move the game's player.
     pub may_move_player: bool,
-    /// Whether they may make it invincible.
+    /// Whether scripts may make the game's player invincible.
     pub may_shield_player: bool,
     /// Whether a fight that is more than a bare pattern runs a player of its own, in place of the game's.
     pub may_run_player: bool,
-    /// Whether that player shoots by itself, goes through dialogue, and cannot be hit.
+    /// Whether a fight's own player shoots by itself, goes through dialogue, and cannot be hit.
     pub autoplay: bool,
-    /// The path of that player's script, in place of those that the fight offers.
+    /// The path of the script for a fight's own player, in place of those that the fight offers.
     pub player_script: Option<String>,
 }
 
