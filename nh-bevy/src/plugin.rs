@@ -172,10 +172,13 @@ impl Plugin for NhPlugin {
         crate::sound::register(app);
     }
 
-    /// Sets up rendering. That waits until every plugin has been added, so that Bevy's renderer may
-    /// be added before or after this plugin.
-    #[cfg(feature = "render")]
+    /// Sets up rendering and sound. That waits until every plugin has been added, so that Bevy's own may
+    /// be added before or after this one.
+    #[cfg(any(feature = "render", feature = "sound"))]
     fn finish(&self, app: &mut App) {
+        #[cfg(feature = "sound")]
+        crate::sound::finish(app);
+        #[cfg(feature = "render")]
         crate::render::register(app);
     }
 }

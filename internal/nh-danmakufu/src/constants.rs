@@ -182,6 +182,12 @@ choices! {
         Shadow "BLEND_SHADOW",
         Invert "BLEND_INV_DESTRGB",
     }
+    Filter from 0 {
+        None "FILTER_NONE",
+        Point "FILTER_POINT",
+        Linear "FILTER_LINEAR",
+        Anisotropic "FILTER_ANISOTROPIC",
+    }
     Topology from 1 {
         Points "PRIMITIVE_POINT_LIST",
         Lines "PRIMITIVE_LINELIST",

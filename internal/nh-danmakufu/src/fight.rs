@@ -1,7 +1,7 @@
 //! The state of the fights of one mod, and the handle through which functions reach it.
 
 use std::cell::{Ref, RefCell, RefMut};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
 
@@ -74,6 +74,10 @@ pub(crate) struct Unsaved {
     /// The events that are being handled, outermost first.
     pub(crate) hearings: Vec<Hearing>,
     pub(crate) cache: Cache,
+    /// The files that the part at each path has been compiled from.
+    pub(crate) sources: HashMap<String, HashSet<String>>,
+    /// Whether the fight has just been restored, so that its sounds have to be started again.
+    pub(crate) has_lost_sounds: bool,
 }
 
 /// A handle to the fight of each mod. Its clones reach the same ones.

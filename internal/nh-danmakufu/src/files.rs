@@ -9,6 +9,7 @@ use nh_core::{Error, Program, ScriptId};
 
 use crate::fight::Stage;
 use crate::media::SoundFacts;
+use crate::visual::TextureId;
 
 /// The fuel for looking in one place for a file.
 const FUEL_PER_SEARCH: usize = 5000;
@@ -23,6 +24,7 @@ pub(crate) struct Cache {
     found: HashMap<String, Option<Rc<str>>>,
     pub(crate) programs: HashMap<String, Program>,
     pub(crate) sounds: HashMap<String, SoundFacts>,
+    pub(crate) textures: HashMap<Rc<str>, Option<TextureId>>,
     /// The file that was read last.
     last: Option<(String, Rc<[u8]>)>,
 }

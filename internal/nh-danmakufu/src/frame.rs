@@ -52,7 +52,10 @@ impl SceneHooks for Fights {
         }
         self.advance_boss_scene(vm, number);
         let mut stage = self.stage();
-        stage.start_sounds();
+        // The roots of a mod share their sounds, which move on once in a tick.
+        if stage.fight.first_root() == Some(root) {
+            stage.start_sounds();
+        }
         if is_game && let Some(left) = &mut stage.fight.ending {
             *left = left.saturating_sub(1);
             if *left == 0 {
@@ -132,6 +135,11 @@ impl Fight {
     /// Whether any Danmakufu script is loaded.
     pub fn is_on(&self) -> bool {
         !self.members.is_empty()
+    }
+
+    /// The oldest of the scripts that the host has loaded.
+    pub fn first_root(&self) -> Option<ScriptId> {
+        self.members.iter().find(|(_, member)| member.is_root()).map(|(&script, _)| script)
     }
 
     /// Whether a fight has a player and a screen of its own.

@@ -10,6 +10,8 @@ pub trait Files {
     fn find(&self, path: &str) -> Option<String>;
     /// Up to `most` bytes from the start of a file that [`Self::find`] gave.
     fn read(&self, path: &str, most: usize) -> Option<Vec<u8>>;
+    /// Tells the host what a loaded script is being compiled from, so that it can watch for edits.
+    fn watch(&self, _path: &str, _bytes: &[u8]) {}
     /// The name of each entry of a folder that [`Self::find`] gave, and whether it is a folder.
     fn list(&self, folder: &str) -> Vec<(String, bool)>;
     /// The engine's root, ending in `/`, if the host knows it.

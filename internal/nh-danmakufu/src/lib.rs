@@ -32,6 +32,7 @@ mod patterns;
 mod player;
 mod player_functions;
 mod saved;
+pub mod scenery;
 mod screen;
 mod script_functions;
 mod scripts;

@@ -2,6 +2,7 @@
 
 use glam::{DVec2, DVec3, Vec2, dvec2, vec2};
 use nh_core::Vm;
+use nh_core::raw::danmakufu::from_hsv;
 use nh_core::raw::{Context, Fault, Value};
 use nh_shots::ObjectId;
 
@@ -21,11 +22,11 @@ fn corners(left: Value<'_>, others: [Maybe<f64>; 3]) -> [Vec2; 2] {
 }
 
 impl Mesh {
-    /// The two triangles of the sprite, in a texture of this size.
-    pub(crate) fn quad(&self, size: Option<Vec2>, color: [u8; 4]) -> [Point; 6] {
+    /// The corners of the sprite in the order of a strip, in a texture of this size.
+    fn corners(&self, size: Option<Vec2>, color: [u8; 4]) -> [Point; 4] {
         let pick =
             |[from, to]: [Vec2; 2], x: usize, y: usize| vec2([from.x, to.x][x], [from.y, to.y][y]);
-        [(0, 0), (1, 0), (0, 1), (0, 1), (1, 0), (1, 1)].map(|(x, y)| Point {
+        [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(x, y)| Point {
             position: pick(self.dest, x, y).extend(0.0),
             uv: pick(self.source, x, y) / size.unwrap_or(Vec2::ONE),
             color,
@@ -39,10 +40,32 @@ impl Mesh {
 }
 
 impl Stage<'_> {
-    /// An object's mesh. Shots have none.
+    /// An object's mesh. Shots have none, and a sprite's starts as a strip of four points.
     fn mesh(&mut self, id: ObjectId) -> Option<&mut Mesh> {
-        (id == ObjectId::PLAYER || self.objects.contains_key(&id))
-            .then(|| &mut **self.fight.visuals.entry(id).or_default().mesh.get_or_insert_default())
+        if id != ObjectId::PLAYER && !self.objects.contains_key(&id) {
+            return None;
+        }
+        let visual = self.fight.visuals.entry(id).or_default();
+        let is_sprite = !visual.is_primitive() && visual.kind != Some(ObjectType::SpriteList);
+        let corner = Point { color: visual.pose.color, ..Point::BLANK };
+        Some(visual.mesh.get_or_insert_with(|| {
+            let points = if is_sprite { vec![corner; 4] } else { Vec::new() };
+            let topology = is_sprite.then_some(Topology::Strip);
+            Box::new(Mesh { points, topology, ..Mesh::default() })
+        }))
+    }
+
+    /// Edits the rectangles of a sprite, and moves its corners to match.
+    fn shape_sprite(&mut self, id: ObjectId, edit: impl FnOnce(&mut Mesh)) -> Option<()> {
+        let is_list =
+            self.fight.visuals.get(&id).and_then(|it| it.kind) == Some(ObjectType::SpriteList);
+        let (size, mesh) = (self.texture_size(id), self.mesh(id)?);
+        edit(mesh);
+        let corners = mesh.corners(size, [255; 4]).into_iter().filter(|_| !is_list);
+        for (point, corner) in mesh.points.iter_mut().zip(corners) {
+            *point = Point { color: point.color, ..corner };
+        }
+        Some(())
     }
 
     fn point(&mut self, id: ObjectId, index: f64) -> Option<&mut Point> {
@@ -72,7 +95,8 @@ impl Stage<'_> {
             position: (matrix * point.position.as_dvec3() + at.extend(0.0)).as_vec3(),
             ..point
         };
-        mesh.points.extend(mesh.quad(size, pose.color).map(placed));
+        let [a, b, c, d] = mesh.corners(size, pose.color).map(placed);
+        mesh.points.extend([a, b, c, c, b, d]);
         Some(())
     }
 
@@ -80,10 +104,16 @@ impl Stage<'_> {
         self.mesh(id).map(|mesh| &mut mesh.next_instance)
     }
 
-    /// Empties the particle lists, which scripts fill afresh in each frame.
+    /// Empties the lists that scripts fill afresh in each frame.
     pub(crate) fn clear_instances(&mut self) {
-        let meshes = self.fight.visuals.values_mut().filter_map(|visual| visual.mesh.as_mut());
-        meshes.filter(|mesh| !mesh.keeps_instances).for_each(|mesh| mesh.instances.clear());
+        for mesh in self.fight.visuals.values_mut().filter_map(|visual| visual.mesh.as_mut()) {
+            if !mesh.keeps_instances {
+                mesh.instances.clear();
+            }
+            if mesh.is_fleeting {
+                mesh.points.clear();
+            }
+        }
     }
 }
 
@@ -131,12 +161,12 @@ pub(crate) fn register(vm: &mut Vm, fights: &Fights) {
         fn ObjPrim_SetVertexAlpha(object: ObjectId, index: f64, alpha: f64) |_, stage| stage.point(object, index).map(|point| point.color[3] = alpha as u8);
         "Sets the part of its image that a sprite, an enemy or the player shows."
         fn ObjSprite2D_SetSourceRect(object: ObjectId, left: Value, top: Maybe<f64>, right: Maybe<f64>, bottom: Maybe<f64>) |_, stage|
-            stage.mesh(object).map(|mesh| mesh.source = corners(left, [top, right, bottom]));
+            stage.shape_sprite(object, |mesh| mesh.source = corners(left, [top, right, bottom]));
         "Sets where that is drawn, about its position."
         fn ObjSprite2D_SetDestRect(object: ObjectId, left: Value, top: Maybe<f64>, right: Maybe<f64>, bottom: Maybe<f64>) |_, stage|
-            stage.mesh(object).map(|mesh| mesh.dest = corners(left, [top, right, bottom]));
+            stage.shape_sprite(object, |mesh| mesh.dest = corners(left, [top, right, bottom]));
         "Centres it on its position, at the size that it has in the image now."
-        fn ObjSprite2D_SetDestCenter(object: ObjectId) |_, stage| stage.mesh(object).map(Mesh::centre);
+        fn ObjSprite2D_SetDestCenter(object: ObjectId) |_, stage| stage.shape_sprite(object, Mesh::centre);
         "Like `ObjSprite2D_SetSourceRect`, for a list's next sprite."
         fn ObjSpriteList2D_SetSourceRect(list: ObjectId, left: Value, top: Maybe<f64>, right: Maybe<f64>, bottom: Maybe<f64>) |_, stage|
             stage.mesh(list).map(|mesh| mesh.source = corners(left, [top, right, bottom]));
@@ -158,6 +188,23 @@ pub(crate) fn register(vm: &mut Vm, fights: &Fights) {
     functions! { vm, fights, sx;
         "The same as `LoadTexture`."
         fn LoadTextureEx(path: Path, _mipmaps: bool, _any_size: bool) |context, stage| stage.texture(context, path.0)?.is_some();
+        "Whether a sprite list is emptied after each frame."
+        fn ObjSpriteList2D_SetAutoClearVertexCount(list: ObjectId, clears: bool) |_, stage| stage.mesh(list).map(|mesh| mesh.is_fleeting = clears);
+        "Tints a vertex by a hue, a saturation and a value."
+        fn ObjPrim_SetVertexColorHSV(object: ObjectId, index: f64, hue: f64, saturation: f64, value: f64) |_, stage|
+            stage.point(object, index).map(|point| point.color[..3].copy_from_slice(&from_hsv([hue, saturation, value])));
+        "A vertex's tint, as `[red, green, blue]`."
+        fn ObjPrim_GetVertexColor(object: ObjectId, index: f64) |_, stage| {
+            let [rgb @ .., _] = stage.point(object, index).map_or([255; 4], |point| point.color);
+            rgb.map(Whole::of)
+        };
+        "How opaque a vertex is."
+        fn ObjPrim_GetVertexAlpha(object: ObjectId, index: f64) |_, stage| stage.point(object, index).map(|point| Whole::of(point.color[3]));
+        "The path of an object's image, or an empty string."
+        fn ObjPrim_GetTexture(object: ObjectId) |_, stage| {
+            let texture = stage.mesh(object).and_then(|mesh| mesh.texture);
+            texture.and_then(|id| stage.fight.textures.get(id)).map_or("", |it| it.0).to_owned()
+        };
         "Sets the order in which a primitive's vertices are drawn."
         fn ObjPrim_SetVertexIndex(object: ObjectId, indices: Value) |context, stage| {
             let indices: Vec<_> = indices.items().take(MOST_POINTS).map(|index| real(index) as u16).collect();
@@ -179,6 +226,12 @@ pub(crate) fn register(vm: &mut Vm, fights: &Fights) {
         fn ObjParticleList_SetPosition(list: ObjectId, x: Value, y: Maybe<f64>, _z: Maybe<f64>) |_, stage| stage.next_instance(list).map(|next| next.0 = spread(x, &[y]).into());
         "Scales the next instance."
         fn ObjParticleList_SetScale(list: ObjectId, x: f64, y: Maybe<f64>, z: Maybe<f64>) |_, stage| stage.next_instance(list).map(|next| next.1.scale = DVec3::new(x, y.0.unwrap_or(x), z.0.unwrap_or(x)));
+        "Scales the next instance along x."
+        fn ObjParticleList_SetScaleX(list: ObjectId, scale: f64) |_, stage| stage.next_instance(list).map(|next| next.1.scale.x = scale);
+        "Scales the next instance along y."
+        fn ObjParticleList_SetScaleY(list: ObjectId, scale: f64) |_, stage| stage.next_instance(list).map(|next| next.1.scale.y = scale);
+        "The same as `ObjParticleList_SetAngleXYZ`."
+        fn ObjParticleList_SetAngle(list: ObjectId, x: Value, y: Maybe<f64>, z: Maybe<f64>) |_, stage| stage.next_instance(list).map(|next| next.1.angles = spread(x, &[y, z]).into());
         "Turns the next instance about each axis."
         fn ObjParticleList_SetAngleXYZ(list: ObjectId, x: Value, y: Maybe<f64>, z: Maybe<f64>) |_, stage| stage.next_instance(list).map(|next| next.1.angles = spread(x, &[y, z]).into());
         "Turns the next instance on the screen."

@@ -6,7 +6,7 @@ use nh_core::ScriptId;
 use nh_core::raw::danmakufu::normalize_path;
 use serde::{Deserialize, Serialize};
 
-use crate::fight::{Fight, Fights};
+use crate::fight::{Fight, Fights, Unsaved};
 use crate::scripts::Member;
 
 /// A [`Fight`] as it was at one moment.
@@ -36,6 +36,7 @@ impl Fights {
     pub fn restore(&self, at: usize, saved: Option<&SavedFight>, scripts: &[ScriptId]) {
         let mut stage = self.stage_of(at);
         *stage.fight = saved.map(|saved| (*saved.fight).clone()).unwrap_or_default();
+        *stage.unsaved = Unsaved { has_lost_sounds: true, ..Unsaved::default() };
         let members = saved.iter().flat_map(|saved| &saved.members);
         stage.fight.members = members
             .filter_map(|(&place, member)| Some((*scripts.get(place)?, member.clone())))

@@ -1,9 +1,9 @@
 //! The screen, the field's place on it, the 2D camera and the clocks.
 
-use glam::{DVec2, dvec2};
+use glam::{DAffine2, DVec2, dvec2};
 use nh_core::raw::danmakufu;
 use nh_core::{ScriptId, Vm};
-use nh_shots::TICKS_PER_SECOND;
+use nh_shots::{TICKS_PER_SECOND, direction};
 use serde::{Deserialize, Serialize};
 
 use crate::declare::functions;
@@ -13,6 +13,7 @@ use crate::values::{Maybe, Whole};
 /// The highest priority that the camera moves.
 pub(crate) const LAST_WITH_CAMERA: u8 = 69;
 pub(crate) const PLAYER_PRIORITY: u8 = 30;
+pub(crate) const HIGHEST_PRIORITY: u8 = 100;
 const LONGEST_SIDE: f64 = 8192.0;
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -58,10 +59,23 @@ impl Default for Screen {
     }
 }
 
-impl Screen {}
+impl Screen {
+    pub(crate) fn is_in_field(&self, priority: u8) -> bool {
+        (self.priorities[0]..=self.priorities[1]).contains(&priority)
+    }
+
+    /// What the camera does to a point that is drawn at `priority`, in a field of this size.
+    pub(crate) fn lens(&self, priority: u8, field: DVec2) -> DAffine2 {
+        let Camera { focus, ratio, angle } =
+            if priority > LAST_WITH_CAMERA { Camera::AT_REST } else { self.camera };
+        let turn = direction(angle);
+        DAffine2::from_cols(turn * ratio.x, turn.perp() * ratio.y, field / 2.0)
+            * DAffine2::from_translation(-focus.unwrap_or(field / 2.0))
+    }
+}
 
 pub(crate) fn priority(number: f64) -> u8 {
-    (number as u8).min(100)
+    (number as u8).min(HIGHEST_PRIORITY)
 }
 
 impl Stage<'_> {

@@ -110,15 +110,6 @@ impl Fight {
         (member.started, self.starts) = (Some(self.starts), self.starts.wrapping_add(1));
         true
     }
-
-    /// Each script that another has loaded from a file, with its root and the file's path.
-    pub fn parts(&self) -> impl Iterator<Item = (ScriptId, ScriptId, &str)> {
-        let loaded = self
-            .members
-            .iter()
-            .filter(|(_, member)| !member.is_root() && stock(&member.path).is_none());
-        loaded.filter_map(|(&script, member)| Some((script, member.root_id?, member.path.as_str())))
-    }
 }
 
 impl Stage<'_> {
@@ -141,12 +132,14 @@ fn stock(path: &str) -> Option<&'static str> {
     STOCK.iter().find(|stock| stock.0 == path).map(|stock| stock.1)
 }
 
-/// Reads and compiles the script at `path`, in the dialect of `loader`, which pays for it.
+/// Reads and compiles the script at `path`, in the dialect of `loader`, which pays for it. Adds each file
+/// that it reads to `read`.
 fn compile(
     vm: &mut Vm,
     loader: ScriptId,
     files: Option<&dyn Files>,
     path: &str,
+    read: &mut Vec<String>,
 ) -> Result<Program, Error> {
     let (compiler, dialect) =
         (danmakufu::compiler_of(vm, loader), vm.program(loader).map(|it| it.0.language));
@@ -172,6 +165,8 @@ fn compile(
             Some((found, bytes)) => {
                 sources.respell(&found);
                 sources.supply(&bytes);
+                files.into_iter().for_each(|files| files.watch(&found, &bytes));
+                read.push(found);
             }
             None => sources.refuse("there is no such file inside the root"),
         }
@@ -185,7 +180,11 @@ impl Fights {
             return Ok(known.clone());
         }
         let files = self.host().files.clone();
-        let program = compile(vm, loader, files.as_deref(), path)?;
+        let mut read = Vec::new();
+        let program = compile(vm, loader, files.as_deref(), path, &mut read);
+        // A version that fails may have stopped short of files that the running one has.
+        self.stage().unsaved.sources.entry(path.to_owned()).or_default().extend(read);
+        let program = program?;
         let known = &mut self.stage().unsaved.cache.programs;
         if known.len() >= MOST_PROGRAMS {
             known.clear();
@@ -238,29 +237,39 @@ impl Fights {
         }
     }
 
-    /// Gives the running mod's parts of the file `path` its present text. Gives what that did to the
-    /// first of them.
-    pub fn reload(&self, vm: &mut Vm, path: &str) -> Result<Option<Reload>, Error> {
-        let parts: Vec<_> =
-            self.stage().fight.parts().filter(|part| part.2 == path).map(|part| part.0).collect();
-        self.stage().unsaved.cache = Cache::default();
-        let Some(&first) = parts.first() else { return Ok(None) };
-        let program = self.program(vm, first, path)?;
-        // An editor may leave a file empty while it saves.
-        let old = vm.program(first);
-        if old.iter().flat_map(|old| old.0.files.iter().map(move |file| (old, file.path()))).any(
-            |(old, file)| {
-                old.has_text_in(file)
-                    && program.0.files.iter().any(|it| it.path() == file)
-                    && !program.has_text_in(file)
-            },
-        ) {
-            return Ok(None);
-        }
-        let reloads = parts
-            .into_iter()
-            .map(|part| vm.reload(part, &program))
-            .collect::<Result<Vec<_>, _>>()?;
-        Ok(reloads.into_iter().next())
+    /// Gives their present text to the parts of `root` that have a file which `is_edited` accepts, and to
+    /// those that have come from a snapshot. Gives each one's path, with what happened.
+    pub fn reload(
+        &self,
+        vm: &mut Vm,
+        root: ScriptId,
+        is_edited: &dyn Fn(&str) -> bool,
+    ) -> Vec<(String, Result<Reload, Error>)> {
+        let mut stage = self.stage();
+        stage.unsaved.cache = Cache::default();
+        let is_stale = |path: &str| {
+            stage.unsaved.sources.get(path).is_none_or(|files| files.iter().any(|it| is_edited(it)))
+        };
+        let stale = stage.fight.members.iter().filter(|(_, it)| {
+            !it.is_root()
+                && it.root_id == Some(root)
+                && stock(&it.path).is_none()
+                && is_stale(&it.path)
+        });
+        let stale: Vec<_> = stale.map(|(&part, member)| (part, member.path.clone())).collect();
+        drop(stage);
+        let reload = |(part, path): (ScriptId, String)| {
+            let outcome = self.program(vm, part, &path).and_then(|new| {
+                let is_half_saved = vm.program(part).is_none_or(|old| has_emptied_file(&old, &new));
+                (!is_half_saved).then(|| vm.reload(part, &new)).transpose()
+            });
+            Some((path, outcome.transpose()?))
+        };
+        stale.into_iter().filter_map(reload).collect()
     }
+}
+
+/// Whether a file that had text has none now, as when an editor is in the middle of saving it.
+fn has_emptied_file(old: &Program, new: &Program) -> bool {
+    new.0.files.iter().any(|file| old.has_text_in(file.path()) && !new.has_text_in(file.path()))
 }

@@ -35,7 +35,12 @@ struct Track {
     is_playing: bool,
     /// Whether it is to be started at the end of this frame.
     is_due: bool,
+    /// Whether a script has stopped it in this frame. At its end the host's sound is left to finish by
+    /// itself, since it may have started a little late.
+    #[serde(skip)]
+    is_cut: bool,
     /// The host's number for it.
+    #[serde(skip)]
     voice: Option<i64>,
 }
 
@@ -61,6 +66,7 @@ impl Track {
             position: 0.0,
             is_playing: false,
             is_due: false,
+            is_cut: false,
             voice: None,
         }
     }
@@ -78,7 +84,7 @@ impl Track {
     }
 
     fn stop(&mut self) {
-        (self.is_playing, self.is_due) = (false, false);
+        (self.is_playing, self.is_due, self.is_cut) = (false, false, true);
     }
 
     fn advance(&mut self) {
@@ -90,8 +96,7 @@ impl Track {
         if self.position >= end && self.is_looping {
             self.position = self.span[0];
         } else if self.position >= end {
-            // The host's sound is left to end by itself, since it may have started a little late.
-            (self.position, self.is_playing, self.voice) = (0.0, false, None);
+            (self.position, self.is_playing) = (0.0, false);
         } else if self.fade < 0.0 && self.volume == 0.0 {
             self.stop();
         }
@@ -155,22 +160,27 @@ impl Stage<'_> {
 
     /// Tells the host what has started, stopped or changed in this frame. A file starts at most once.
     pub(crate) fn start_sounds(&mut self) {
-        let speakers = self.host().speakers.clone();
+        let (speakers, is_over) = (self.host().speakers.clone(), self.fight.is_over());
+        let were_lost = std::mem::take(&mut self.unsaved.has_lost_sounds);
         let (scene, Sounds { of_objects, of_files }) = (&mut *self.scene, &mut self.fight.sounds);
         of_objects
             .iter_mut()
             .filter(|(id, _)| !scene.exists(**id))
             .for_each(|(_, track)| track.stop());
+        of_files.values_mut().filter(|track| is_over && track.is_looping).for_each(Track::stop);
         let mut started: Vec<String> = Vec::new();
         for track in of_objects.values_mut().chain(of_files.values_mut()) {
-            let is_due = std::mem::take(&mut track.is_due);
+            let is_due = std::mem::take(&mut track.is_due) || were_lost && track.is_playing;
+            let is_cut = std::mem::take(&mut track.is_cut);
             if let Some(speakers) = &speakers {
                 track
                     .voice
-                    .take_if(|_| is_due || !track.is_playing)
+                    .take_if(|_| is_due || is_cut)
                     .into_iter()
                     .for_each(|voice| speakers.stop(voice));
-                track.voice.into_iter().for_each(|voice| speakers.set_volume(voice, track.gain()));
+                if let Some(voice) = track.voice.filter(|_| track.is_playing) {
+                    speakers.set_volume(voice, track.gain());
+                }
                 if is_due && !started.contains(&track.path) {
                     let repeat = track.is_looping.then_some(track.span.map(|second| second as f32));
                     track.voice = Some(speakers.play(Play {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::constants::ObjectType;
 use crate::declare::functions;
-use crate::fight::{Fights, Stage};
+use crate::fight::{Fight, Fights, Stage};
 use crate::objects::create_effect;
 use crate::values::{Maybe, Path, Whole, colour};
 
@@ -155,6 +155,13 @@ impl Stage<'_> {
     }
 }
 
+impl Fight {
+    /// The font files that scripts have installed.
+    pub fn fonts(&self) -> &[String] {
+        &self.fonts
+    }
+}
+
 pub(crate) fn register(vm: &mut Vm, fights: &Fights) {
     functions! { vm, fights;
         "Makes a text, whose position is its top left."
@@ -220,6 +227,15 @@ pub(crate) fn register(vm: &mut Vm, fights: &Fights) {
         fn ObjText_GetTextLengthCUL(text: ObjectId) |context, stage| {
             stage.measure(context, text, |_| 0.0)?;
             stage.text(text).map(|it| it.lines().iter().map(|line| Whole::of(line.0.chars().count())).collect::<Vec<_>>()).unwrap_or_default()
+        };
+    }
+    functions! { vm, fights, sx;
+        "Sets the weight of its letters. From 600 they are bold."
+        fn ObjText_SetFontWeight(text: ObjectId, weight: f64) |_, stage| stage.text(text).map(|it| it.is_bold = weight >= 600.0);
+        "What it says, without its tags."
+        fn ObjText_GetText(text: ObjectId) |context, stage| {
+            stage.measure(context, text, |_| 0.0)?;
+            stage.text(text).map(|it| it.plain.clone()).unwrap_or_default()
         };
     }
 }

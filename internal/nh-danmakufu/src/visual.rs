@@ -1,6 +1,6 @@
 //! How an object looks. **Every later release must read what these types have written.**
 
-use glam::{DMat3, DVec2, DVec3, Vec2, Vec3};
+use glam::{Affine2, Affine3A, DMat3, DVec2, DVec3, Vec2, Vec3};
 use nh_core::raw::{Context, Fault};
 use nh_shots::{Blend, ObjectId, direction};
 use serde::{Deserialize, Serialize};
@@ -11,7 +11,7 @@ use crate::media::{HEAD_BYTES, image_size};
 use crate::screen::PLAYER_PRIORITY;
 use crate::text::Text;
 
-const MOST_TEXTURES: usize = 1024;
+const MOST_TEXTURES: usize = 4096;
 const ENEMY_PRIORITY: u8 = 40;
 const USUAL_PRIORITY: u8 = 50;
 
@@ -26,6 +26,14 @@ pub(crate) struct TextureId(u16);
 pub(crate) struct Textures(Vec<(String, Vec2)>);
 
 impl Textures {
+    pub(crate) fn all(&self) -> impl Iterator<Item = (&str, Vec2)> {
+        self.0.iter().map(|(path, size)| (path.as_str(), *size))
+    }
+
+    pub(crate) fn get(&self, id: TextureId) -> Option<(&str, Vec2)> {
+        self.0.get(usize::from(id.0)).map(|(path, size)| (path.as_str(), *size))
+    }
+
     pub(crate) fn size(&self, id: Option<TextureId>) -> Option<Vec2> {
         self.0.get(usize::from(id?.0)).map(|texture| texture.1)
     }
@@ -67,6 +75,19 @@ impl Pose {
         let about_z = DMat3::from_cols_array(&[z.x, z.y, 0.0, -z.y, z.x, 0.0, 0.0, 0.0, 1.0]);
         about_y * about_x * about_z * DMat3::from_diagonal(self.scale)
     }
+
+    /// [`Self::matrix`], and then a move to `at`.
+    pub(crate) fn solid(&self, at: DVec2) -> Affine3A {
+        let is_unturned = self.angles == DVec3::ZERO;
+        let matrix = if is_unturned { DMat3::from_diagonal(self.scale) } else { self.matrix() };
+        Affine3A::from_mat3_translation(matrix.as_mat3(), at.as_vec2().extend(0.0))
+    }
+
+    /// [`Self::solid`], for a flat picture.
+    pub(crate) fn flat(&self, at: DVec2) -> Affine2 {
+        let matrix = self.solid(at).matrix3;
+        Affine2::from_cols(matrix.x_axis.truncate(), matrix.y_axis.truncate(), at.as_vec2())
+    }
 }
 
 /// The triangles of a primitive, a sprite or a list.
@@ -80,15 +101,32 @@ pub(crate) struct Mesh {
     pub(crate) points: Vec<Point>,
     /// The order in which the points are drawn, if it is not their own.
     pub(crate) indices: Vec<u16>,
-    /// A sprite's corners in the texture's pixels, and about its position.
+    /// The corners of a sprite, or of a list's next one: in the texture's pixels, and about its position.
     pub(crate) source: [Vec2; 2],
     pub(crate) dest: [Vec2; 2],
     /// Whether a sprite list takes no more quads, and moves as one.
     pub(crate) is_closed: bool,
+    /// Whether a sprite list is emptied after each frame.
+    pub(crate) is_fleeting: bool,
     /// A particle list's copies for this frame, and the next one.
     pub(crate) instances: Vec<(DVec2, Pose)>,
     pub(crate) next_instance: (DVec2, Pose),
     pub(crate) keeps_instances: bool,
+}
+
+/// What scripts have set of a shot's look, in place of what its record says.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct ShotLook {
+    /// In degrees a frame.
+    pub(crate) spin: Option<f64>,
+    pub(crate) has_fixed_angle: Option<bool>,
+    pub(crate) cloud_blend: Option<BlendType>,
+    pub(crate) cloud_color: Option<[u8; 3]>,
+    /// Whether a straight laser has no cloud at its base.
+    pub(crate) hides_source: bool,
+    /// How much a curve laser fades toward its ends, from 0 to 1.
+    pub(crate) tip_fade: Option<f32>,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -101,8 +139,10 @@ pub(crate) struct Visual {
     pub(crate) pose: Pose,
     pub(crate) blend: Option<BlendType>,
     pub(crate) ignores_camera: bool,
-    /// Whether a straight laser has no cloud at its base.
-    pub(crate) hides_source: bool,
+    /// Whether it is meant for a render target, and so is not drawn on the screen.
+    pub(crate) is_offscreen: bool,
+    pub(crate) is_pixelated: bool,
+    pub(crate) shot: ShotLook,
     pub(crate) mesh: Option<Box<Mesh>>,
     pub(crate) text: Option<Box<Text>>,
 }
@@ -134,6 +174,10 @@ impl BlendType {
         (Self::Shadow, Blend::Shadow),
         (Self::Invert, Blend::Invert),
     ];
+
+    pub(crate) fn blend(self) -> Option<Blend> {
+        Self::BLENDS.iter().find(|pair| pair.0 == self).map(|pair| pair.1)
+    }
 
     pub(crate) fn of(blend: Blend) -> Self {
         Self::BLENDS.iter().find(|pair| pair.1 == blend).map_or(Self::None, |pair| pair.0)
@@ -175,13 +219,26 @@ impl Stage<'_> {
         written: &str,
     ) -> Result<Option<TextureId>, Fault> {
         let Some(path) = self.find(context, written)? else { return Ok(None) };
+        if let Some(&known) = self.unsaved.cache.textures.get(&path) {
+            return Ok(known);
+        }
+        let texture = self.add_texture(context, &path)?;
+        self.unsaved.cache.textures.insert(path, texture);
+        Ok(texture)
+    }
+
+    fn add_texture(
+        &mut self,
+        context: &mut Context<'_, '_>,
+        path: &str,
+    ) -> Result<Option<TextureId>, Fault> {
         let count = self.fight.textures.0.len();
         context.pay(count / 4)?;
         if let Some(at) = self.fight.textures.0.iter().position(|texture| *texture.0 == *path) {
             return Ok(Some(TextureId(at as u16)));
         }
         let size = self
-            .read_start(context, &path, HEAD_BYTES)?
+            .read_start(context, path, HEAD_BYTES)?
             .and_then(|head| image_size(&head))
             .filter(|_| count < MOST_TEXTURES);
         self.fight.textures.0.extend(size.map(|size| (path.to_string(), size)));

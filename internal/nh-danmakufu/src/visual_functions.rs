@@ -6,7 +6,7 @@ use nh_core::raw::Value;
 use nh_core::raw::danmakufu::from_hsv;
 use nh_shots::{Object, ObjectId, ObjectKind};
 
-use crate::constants::BlendType;
+use crate::constants::{BlendType, Filter, ObjectType};
 use crate::declare::functions;
 use crate::fight::{Fights, Stage};
 use crate::moves::reposition;
@@ -33,13 +33,17 @@ impl Stage<'_> {
         self.visual(id).map(|visual| &mut visual.pose)
     }
 
-    /// Edits an object's colour, which for a primitive is that of every vertex. Gives how many those are.
+    fn set_filter(&mut self, id: ObjectId, filter: Option<Filter>) -> Option<()> {
+        self.visual(id)?.is_pixelated = matches!(filter?, Filter::None | Filter::Point);
+        Some(())
+    }
+
+    /// Edits an object's colour, which outside a list is that of every vertex. Gives how many those are.
     fn tint(&mut self, id: ObjectId, edit: impl Fn(&mut [u8; 4])) -> usize {
         let Some(visual) = self.visual(id) else { return 0 };
         edit(&mut visual.pose.color);
-        let is_primitive = visual.is_primitive();
-        let points =
-            visual.mesh.iter_mut().filter(|_| is_primitive).flat_map(|mesh| &mut mesh.points);
+        let is_list = visual.kind == Some(ObjectType::SpriteList);
+        let points = visual.mesh.iter_mut().filter(|_| !is_list).flat_map(|mesh| &mut mesh.points);
         points.map(|point| edit(&mut point.color)).count()
     }
 }
@@ -122,9 +126,28 @@ pub(crate) fn register(vm: &mut Vm, fights: &Fights) {
         "Whether the field's place and the 2D camera move it."
         fn ObjRender_SetPermitCamera(object: ObjectId, permits: bool) |_, stage| stage.visual(object).map(|it| it.ignores_camera = !permits);
         "Whether a straight laser has a cloud at its base."
-        fn ObjStLaser_SetSource(laser: ObjectId, shows: bool) |_, stage| stage.visual(laser).map(|it| it.hides_source = !shows);
+        fn ObjStLaser_SetSource(laser: ObjectId, shows: bool) |_, stage| stage.visual(laser).map(|it| it.shot.hides_source = !shows);
+        "Sets the `BLEND_` mode of a shot's cloud."
+        fn ObjShot_SetSourceBlendType(shot: ObjectId, blend: Option<BlendType>) |_, stage| stage.visual(shot).map(|it| it.shot.cloud_blend = blend);
+        "Sets how much a curve laser fades toward its ends, from 0 to 1."
+        fn ObjCrLaser_SetTipDecrement(laser: ObjectId, fade: f64) |_, stage| stage.visual(laser).map(|it| it.shot.tip_fade = Some(fade as f32));
     }
     functions! { vm, fights, sx;
+        "The same as `ObjShot_SetSourceBlendType`."
+        fn ObjShot_SetDelayBlendType(shot: ObjectId, blend: Option<BlendType>) |_, stage| stage.visual(shot).map(|it| it.shot.cloud_blend = blend);
+        "Sets the colour of a shot's cloud, as one number."
+        fn ObjShot_SetDelayColor(shot: ObjectId, color: Value) |_, stage| stage.visual(shot).map(|it| it.shot.cloud_color = Some(colour(color, Maybe(None), Maybe(None))));
+        "Sets the degrees that a shot's picture spins in a frame."
+        fn ObjShot_SetSpinAngularVelocity(shot: ObjectId, spin: f64) |_, stage| stage.visual(shot).map(|it| it.shot.spin = Some(spin));
+        "Whether a shot's picture stays upright, whichever way it goes."
+        fn ObjShot_SetFixedAngle(shot: ObjectId, is_fixed: bool) |_, stage| stage.visual(shot).map(|it| it.shot.has_fixed_angle = Some(is_fixed));
+        "Sets how its image is enlarged. `FILTER_POINT` and `FILTER_NONE` keep its pixels sharp."
+        fn ObjRender_SetTextureFilterMag(object: ObjectId, filter: Option<Filter>) |_, stage| stage.set_filter(object, filter);
+        "Like `ObjRender_SetTextureFilterMag`, which is given `enlarged`."
+        fn ObjRender_SetTextureFilter(object: ObjectId, _shrunk: Value, enlarged: Option<Filter>, _mipmaps: Maybe<Value>) |_, stage| stage.set_filter(object, enlarged);
+        "Takes it off the screen, unless `target` is empty. Render targets are not drawn."
+        fn ObjRender_SetRenderTarget(object: ObjectId, target: Value) |_, stage| stage.visual(object).filter(|it| it.kind.is_some())
+            .map(|it| it.is_offscreen = target.as_text().is_some_and(|name| !name.is_empty()));
         "How opaque it is."
         fn ObjRender_GetAlpha(object: ObjectId) |_, stage| stage.look(object, |it| Whole::of(it.pose.color[3]));
         "Its tint, as `[red, green, blue]`."

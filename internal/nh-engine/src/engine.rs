@@ -16,6 +16,7 @@ use nh_danmakufu::Fights;
 use nh_gl::GlFunctions;
 use nh_shots::Shots;
 
+use crate::fight_sounds::FightSounds;
 use crate::script_io::{SavedIo, ScriptIo};
 use crate::sounds::{self, RunningSounds};
 use crate::{game_functions, rotations};
@@ -41,6 +42,7 @@ impl Engine {
         sounds::register(vm, &engine.sounds);
         rotations::register(vm);
         engine.register_shots(vm);
+        engine.fights.host().speakers = Some(Rc::new(FightSounds::new(engine.sounds.clone())));
         let controls = engine.controls.clone();
         engine.fights.host().is_held =
             Some(Rc::new(move |code| controls.borrow().input.is_code_held(code)));

@@ -5,6 +5,7 @@
 //! **This crate is internal to nh. Its API may change in any release.**
 
 mod engine;
+mod fight_sounds;
 mod game_functions;
 mod rotations;
 mod script_io;
@@ -12,8 +13,8 @@ mod sounds;
 
 pub use engine::Engine;
 pub use game_functions::{CallFunction, ColorFunction, EcsFunction, SELF, SettingsFunction};
-pub use nh_danmakufu::{Files, Rules, SavedFight};
+pub use nh_danmakufu::{Alignment, Border, Fight, Fights, Files, Rules, SavedFight, Text, scenery};
 pub use nh_gl::Canvas;
 pub use rotations::Rotation;
 pub use script_io::{SavedIo, ScriptIo};
-pub use sounds::{Sound, SoundId};
+pub use sounds::{Cue, Sound, SoundId};

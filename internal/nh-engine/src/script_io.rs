@@ -41,7 +41,7 @@ impl ScriptIo {
         SavedIo {
             images: self.canvas.images().to_vec(),
             gl: self.gl.as_deref().map(SavedGl::of).map(Box::new),
-            sounds: self.sounds.as_deref().map(Sounds::saved),
+            sounds: self.sounds.as_deref().filter(|it| it.is_used()).map(Sounds::saved),
         }
     }
 

@@ -22,7 +22,7 @@ const CHANGES: [&str; 2] = ["volume", "pitch"];
 /// Names one of a script's sounds. The first is 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(transparent)]
-pub struct SoundId(i64);
+pub struct SoundId(pub(crate) i64);
 
 /// A sound that a script has started. Every later release must be able to read this type.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -39,6 +39,19 @@ pub struct Sound {
     /// Whether the host has yet to be told of this sound.
     #[serde(skip)]
     pub is_new: bool,
+    /// Set for a sound of a Danmakufu fight, which saves its sounds itself. Its path starts at the top of
+    /// the asset source, even in a mod.
+    #[serde(skip)]
+    pub cue: Option<Cue>,
+}
+
+/// Which part of a file is played.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Cue {
+    /// The second at which it starts.
+    pub start: f32,
+    /// The seconds between which a looping sound repeats. An end of 0 is the end of the file.
+    pub repeat: [f32; 2],
 }
 
 /// One script's sounds. Every later release must be able to read this type.
@@ -101,6 +114,13 @@ impl Sound {
 
 impl Sounds {
     fn play(&mut self, sound: Sound) -> Result<SoundId, Error> {
+        let id = SoundId(self.last.0.wrapping_add(1));
+        self.add(id, sound)?;
+        self.last = id;
+        Ok(id)
+    }
+
+    pub(crate) fn add(&mut self, id: SoundId, sound: Sound) -> Result<(), Error> {
         if self.playing.len() >= MOST_SOUNDS {
             let oldest =
                 self.playing.iter().find(|(_, sound)| !sound.is_looping).map(|(&id, _)| id);
@@ -109,9 +129,24 @@ impl Sounds {
                     .with_help("keep what `sound_play` gives, and pass it to `sound_stop`")
             })?);
         }
-        (self.last.0, self.is_changed) = (self.last.0.wrapping_add(1), true);
-        self.playing.insert(self.last, sound);
-        Ok(self.last)
+        self.playing.insert(id, sound);
+        self.is_changed = true;
+        Ok(())
+    }
+
+    pub(crate) fn stop(&mut self, id: SoundId) {
+        self.is_changed |= self.playing.remove(&id).is_some();
+    }
+
+    pub(crate) fn set_volume(&mut self, id: SoundId, volume: f32) {
+        if let Some(sound) = self.playing.get_mut(&id) {
+            self.is_changed |= std::mem::replace(&mut sound.volume, volume) != volume;
+        }
+    }
+
+    /// Whether the script itself has ever played a sound.
+    pub(crate) fn is_used(&self) -> bool {
+        self.last != SoundId::default()
     }
 
     /// The whole list, if it has changed since this was last called.
@@ -124,7 +159,7 @@ impl Sounds {
     /// What a snapshot keeps: the looping sounds.
     pub(crate) fn saved(&self) -> Self {
         let mut saved = self.clone();
-        saved.playing.retain(|_, sound| sound.is_looping);
+        saved.playing.retain(|_, sound| sound.is_looping && sound.cue.is_none());
         saved
     }
 
@@ -172,7 +207,8 @@ pub(crate) fn register(vm: &mut Vm, running: &RunningSounds) {
         (1, Some(2)),
         move |context, args| {
             let path = path_of(context, args[0])?;
-            let plain = Sound { path, volume: 1.0, pitch: 1.0, is_looping: false, is_new: true };
+            let plain =
+                Sound { path, volume: 1.0, pitch: 1.0, is_looping: false, is_new: true, cue: None };
             let sound =
                 plain.with(context, args.get(1).copied().unwrap_or(Value::NIL), &OPTIONS)?;
             Ok(sounds.borrow_mut().get_or_insert_default().play(sound)?.0.into())
@@ -207,7 +243,7 @@ pub(crate) fn register(vm: &mut Vm, running: &RunningSounds) {
     raw::register(vm, signature, (1, Some(1)), move |context, args| {
         let id = id_of(context, args[0])?;
         if let Some(sounds) = &mut *sounds.borrow_mut() {
-            sounds.is_changed |= sounds.playing.remove(&id).is_some();
+            sounds.stop(id);
         }
         Ok(Value::NIL)
     });

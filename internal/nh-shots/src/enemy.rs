@@ -4,7 +4,7 @@ use glam::DVec2;
 use serde::{Deserialize, Serialize};
 
 use crate::field::Player;
-use crate::ids::ShotId;
+use crate::ids::{ObjectId, ShotId};
 
 /// An enemy keeps this many circles of each kind in a tick.
 const MOST_CIRCLES: usize = 32;
@@ -28,6 +28,8 @@ impl Circle {
 #[derive(Clone, Copy, Debug)]
 #[expect(missing_docs, reason = "the names say it")]
 pub struct EnemyView<'a> {
+    /// The enemy's id.
+    pub id: ObjectId,
     pub position: DVec2,
     pub life: f64,
     pub full_life: f64,
@@ -131,9 +133,10 @@ impl Enemy {
     }
 
     /// The enemy as the game shows it, or `None` if it was not registered by the last tick.
-    pub(crate) fn view(&self) -> Option<EnemyView<'_>> {
+    pub(crate) fn view(&self, id: ObjectId) -> Option<EnemyView<'_>> {
         let Self { life, full_life, is_boss, .. } = *self;
         Some(EnemyView {
+            id,
             position: self.seen_at?,
             life,
             full_life,

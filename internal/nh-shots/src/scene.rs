@@ -324,7 +324,7 @@ impl Scene {
 
     /// The registered enemies, oldest first.
     pub fn enemies(&self) -> impl Iterator<Item = EnemyView<'_>> {
-        self.living_enemies().filter_map(|(.., enemy)| enemy.view())
+        self.living_enemies().filter_map(|(id, _, enemy)| enemy.view(id))
     }
 
     /// Damages the oldest enemy that has a weak spot which a player's `shot` touches. Gives `true` if

@@ -33,6 +33,21 @@ pub struct Picture {
     pub manner: Option<Box<Manner>>,
 }
 
+impl Picture {
+    /// The edges of what a shot of this age shows: in an animation, the first picture by whose end it
+    /// has not passed that age.
+    pub fn rect_at(&self, age: u32) -> [u16; 4] {
+        let animation = self.manner.as_ref().map_or(&[][..], |manner| &manner.animation);
+        let length: u64 = animation.iter().map(|step| u64::from(step.0)).sum();
+        let (at, mut end) = (u64::from(age) % length.max(1), 0);
+        let shown = animation.iter().find(|step| {
+            end += u64::from(step.0);
+            end >= at
+        });
+        shown.map_or(self.rect, |step| step.1)
+    }
+}
+
 /// How a colour is combined with what is beneath it.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,

@@ -16,7 +16,7 @@ use super::SharedCompiler;
 pub(crate) struct Version(u64);
 
 impl Version {
-    pub(super) fn of(contents: impl Hash) -> Self {
+    pub(crate) fn of(contents: impl Hash) -> Self {
         Self(FixedHasher.hash_one(contents))
     }
 }

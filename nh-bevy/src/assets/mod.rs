@@ -1,6 +1,7 @@
 //! Scripts as assets.
 
 mod compiler;
+mod fight_sources;
 mod files;
 mod loader;
 mod recheck;
@@ -29,6 +30,7 @@ pub(crate) fn register(app: &mut App, compiler: Compiler) {
     }
 }
 
+pub(crate) use fight_sources::FightSources;
 pub(crate) use files::Version;
 pub(crate) use server::reader_for;
 pub(crate) use spelling::{Listings, real_path};

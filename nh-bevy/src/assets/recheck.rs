@@ -1,5 +1,5 @@
 //! Catches the edits that Bevy's watcher misses: a file renamed onto a script, a used file that did
-//! not exist yet, and a write just after a load.
+//! not exist yet, a write just after a load, and any edit to a script that a Danmakufu fight has loaded.
 //!
 //! While the asset server is watching for changes, a *round* of files is read a few times a second,
 //! off the main thread. A round takes the files that were last seen to change, since those are being
@@ -16,7 +16,7 @@ use bevy::tasks::IoTaskPool;
 
 use super::files::{Version, read_capped};
 use super::server::reader_for;
-use super::{NhScript, SharedCompiler};
+use super::{FightSources, NhScript, SharedCompiler};
 
 const INTERVAL: Duration = Duration::from_millis(200);
 /// How many files a round reads, besides those that are being edited.
@@ -25,9 +25,16 @@ const FILES_PER_ROUND: usize = 64;
 const MOST_EDITED: usize = 64;
 
 type File = AssetPath<'static>;
-/// A loaded script, with the version of a file that it was compiled from. That is `None` if the
-/// file could not be read.
-type User = (File, Option<Version>);
+
+/// What has been compiled from a file.
+enum Dependant {
+    Asset(File),
+    Fight,
+}
+
+/// A dependant, with the version of a file that it was compiled from. That is `None` if the file could
+/// not be read.
+type User = (Dependant, Option<Version>);
 
 #[derive(Default)]
 pub(super) struct Rechecks {
@@ -65,12 +72,16 @@ struct Progress {
 }
 
 impl Files {
-    fn of(scripts: &Assets<NhScript>) -> Self {
+    fn of(scripts: &Assets<NhScript>, fights: &FightSources) -> Self {
         let mut users: HashMap<File, Vec<User>> = HashMap::new();
         for (_, script) in scripts.iter() {
             for (file, version) in &script.files {
-                users.entry(file.clone()).or_default().push((script.files[0].0.clone(), *version));
+                let user = (Dependant::Asset(script.files[0].0.clone()), *version);
+                users.entry(file.clone()).or_default().push(user);
             }
+        }
+        for (file, &version) in &fights.lock().versions {
+            users.entry(file.clone()).or_default().push((Dependant::Fight, Some(version)));
         }
         let mut in_turn: Vec<_> = users.keys().cloned().collect();
         in_turn.sort_unstable_by(|a, b| a.path().cmp(b.path()));
@@ -84,9 +95,9 @@ pub(super) fn recheck(
     mut changes: MessageReader<AssetEvent<NhScript>>,
     server: Res<AssetServer>,
     scripts: Res<Assets<NhScript>>,
-    compiler: Res<SharedCompiler>,
+    (compiler, fights): (Res<SharedCompiler>, Res<FightSources>),
 ) {
-    if changes.read().count() > 0 {
+    if changes.read().count() > 0 || std::mem::take(&mut fights.lock().is_changed) {
         rechecks.files = None;
     }
     let idle = rechecks.idle.0.clone();
@@ -95,10 +106,11 @@ pub(super) fn recheck(
     else {
         return;
     };
-    let files = rechecks.files.get_or_insert_with(|| Arc::new(Files::of(&scripts))).clone();
-    let (server, compiler) = (server.clone(), compiler.clone());
+    let files =
+        rechecks.files.get_or_insert_with(|| Arc::new(Files::of(&scripts, &fights))).clone();
+    let (server, compiler, fights) = (server.clone(), compiler.clone(), fights.clone());
     let round = async move {
-        progress.run_round(&files, &server, &compiler).await;
+        progress.run_round(&files, &server, &compiler, &fights).await;
         progress.ended = Some(Instant::now());
         *idle.lock().unwrap_or_else(PoisonError::into_inner) = Some(progress);
     };
@@ -119,7 +131,13 @@ impl Progress {
         in_turn.chain(&self.edited).chain(self.differing.keys()).cloned().collect()
     }
 
-    async fn run_round(&mut self, files: &Files, server: &AssetServer, compiler: &SharedCompiler) {
+    async fn run_round(
+        &mut self,
+        files: &Files,
+        server: &AssetServer,
+        compiler: &SharedCompiler,
+        fights: &FightSources,
+    ) {
         let (chosen, before) = (self.choose(files), std::mem::take(&mut self.differing));
         let mut stale = HashSet::new();
         for file in chosen {
@@ -135,7 +153,12 @@ impl Progress {
             let times = seen.map_or(1, |seen| seen.1.saturating_add(1));
             // A version that two rounds in a row have seen is not in the middle of being written.
             if times == 2 {
-                stale.extend(behind);
+                for dependant in behind {
+                    match dependant {
+                        Dependant::Asset(script) => _ = stale.insert(script),
+                        Dependant::Fight => fights.note(file.clone(), now),
+                    }
+                }
                 self.note_edit(&file);
             }
             self.differing.insert(file, (now, times));

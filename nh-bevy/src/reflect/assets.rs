@@ -156,6 +156,18 @@ impl HostValues {
         Ok(label.into_iter().fold(path, |path, label| path.with_label(label.to_owned())))
     }
 
+    /// The file at `path` from the top of a script's asset source, if the script's mod may read it.
+    pub(crate) fn source_path(
+        &self,
+        script: AssetId<NhScript>,
+        of_mod: ModId,
+        path: &str,
+    ) -> Option<AssetPath<'static>> {
+        let source = self.server.get_path(script)?.source().clone_owned();
+        let path = AssetPath::from_path_buf(path.into()).with_source(source);
+        (!path.is_unapproved() && self.mods.may_read(of_mod, &path)).then_some(path)
+    }
+
     /// Starts loading an asset for a script, unless its mod is waiting for `most` already.
     pub(crate) fn load(
         &self,

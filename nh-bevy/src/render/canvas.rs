@@ -17,7 +17,7 @@ use super::quad::Quad;
 pub(super) struct CanvasPainter {
     pipeline: RenderPipeline,
     atlas: Texture,
-    atlas_view: TextureView,
+    pub(super) atlas_view: TextureView,
     smooth: Sampler,
     frame_layout: BindGroupLayout,
     image_layout: BindGroupLayout,

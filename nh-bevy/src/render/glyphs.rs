@@ -7,6 +7,7 @@ use guillotiere::{AtlasAllocator, size2};
 use nh_canvas::{Area, Color};
 use swash::FontRef;
 use swash::scale::{Render, ScaleContext, Source};
+use swash::zeno::{Join, Stroke, Style};
 
 use super::quad::{Fill, Quad};
 use super::shaping::Face;
@@ -14,6 +15,17 @@ use super::shaping::Face;
 pub(super) const ATLAS_SIDE: u32 = 2048;
 /// Larger text is drawn from glyphs of this size, enlarged.
 const LARGEST_GLYPH: f32 = 192.0;
+
+/// The widest line around a glyph, in pixels.
+const WIDEST_STROKE: f32 = 48.0;
+
+/// How large a glyph is rasterised.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Weight {
+    pixels: u16,
+    /// The width of its outline in quarters of a pixel, or 0 if it is filled.
+    stroke: u16,
+}
 
 #[derive(Clone, Copy)]
 struct Glyph {
@@ -41,8 +53,8 @@ pub(super) struct Ink {
 /// The glyphs that have been rasterised, and their places in the atlas. No glyph is removed alone:
 /// when the atlas is full, `painting::extract` starts a new one.
 pub(super) struct Glyphs {
-    /// The glyphs in the atlas, by face, number and size in pixels.
-    known: HashMap<([u64; 2], u16, u16), Glyph>,
+    /// The glyphs in the atlas, by face, number and weight.
+    known: HashMap<([u64; 2], u16, Weight), Glyph>,
     space: AtlasAllocator,
     scaler: ScaleContext,
     pub(super) uploads: Vec<Upload>,
@@ -66,37 +78,60 @@ impl Glyphs {
     /// The quad for a glyph whose pen is at `pen`, on the baseline. Gives `None` if nothing of it
     /// shows, or if there is no room for it.
     pub(super) fn quad(&mut self, face: &Face, id: u16, pen: Vec2, ink: Ink) -> Option<Quad> {
-        let pixels = ink.size.min(LARGEST_GLYPH).round();
-        let zoom = if ink.size > LARGEST_GLYPH { ink.size / pixels } else { 1.0 };
-        let glyph = self.glyph(face, id, pixels as u16)?;
-        let min = pen.round() + glyph.offset * zoom;
-        let bounds = Area { min, max: min + (glyph.texels.max - glyph.texels.min) * zoom };
-        let uv = [glyph.texels.min, glyph.texels.max].map(|texel| texel / ATLAS_SIDE as f32);
-        Quad::upright(Fill::Glyph, bounds, ink.clip, [bounds.min, bounds.max], uv, ink.color)
+        let (corners, uv) = self.stamp(face, id, ink.size, 0.0)?;
+        let [min, max] = corners.map(|corner| pen.round() + corner);
+        Quad::upright(Fill::Glyph, Area { min, max }, ink.clip, [min, max], uv, ink.color)
+    }
+
+    /// A glyph's corners, from its pen and in the atlas. With a `stroke`, it is a line of that width along
+    /// the glyph's edge. Gives `None` for a space, or if there is no room for it.
+    pub(super) fn stamp(
+        &mut self,
+        face: &Face,
+        id: u16,
+        size: f32,
+        stroke: f32,
+    ) -> Option<([Vec2; 2], [Vec2; 2])> {
+        let pixels = Some(size.min(LARGEST_GLYPH).round()).filter(|&pixels| pixels >= 1.0)?;
+        let zoom = if size > LARGEST_GLYPH { size / pixels } else { 1.0 };
+        let stroke = (4.0 * (stroke / zoom).min(WIDEST_STROKE)).ceil() as u16;
+        let Glyph { offset, texels } =
+            self.glyph(face, id, Weight { pixels: pixels as u16, stroke })?;
+        let corners = [offset, offset + texels.max - texels.min].map(|corner| corner * zoom);
+        let uv = [texels.min, texels.max].map(|texel| texel / ATLAS_SIDE as f32);
+        (!texels.is_empty()).then_some((corners, uv))
     }
 
     /// Looks a glyph up, rasterising it if it is new. Gives `None` if there is no room for it.
-    fn glyph(&mut self, face: &Face, id: u16, pixels: u16) -> Option<Glyph> {
+    fn glyph(&mut self, face: &Face, id: u16, weight: Weight) -> Option<Glyph> {
         // Spaces take no room in the atlas, so their entries need a bound of their own.
         const MOST_GLYPHS: usize = 1 << 16;
-        let key = (face.identity(), id, pixels);
+        let key = (face.identity(), id, weight);
         if let Some(&glyph) = self.known.get(&key) {
             return Some(glyph);
         }
         let glyph = if self.is_full || self.known.len() >= MOST_GLYPHS {
             None
         } else {
-            self.draw(face, id, pixels)
+            self.draw(face, id, weight)
         };
         self.is_full = glyph.is_none();
         glyph.inspect(|&glyph| _ = self.known.insert(key, glyph))
     }
 
     /// Rasterises a glyph, and queues its upload. Gives `None` if the atlas has no room.
-    fn draw(&mut self, face: &Face, id: u16, pixels: u16) -> Option<Glyph> {
+    fn draw(&mut self, face: &Face, id: u16, weight: Weight) -> Option<Glyph> {
         let render = |font| {
-            let scaler = self.scaler.builder_with_id(font, face.identity()).size(f32::from(pixels));
+            let scaler =
+                self.scaler.builder_with_id(font, face.identity()).size(weight.pixels.into());
+            let mut stroke = Stroke::new(f32::from(weight.stroke) / 4.0);
+            let style = if weight.stroke > 0 {
+                Style::from(*stroke.join(Join::Round))
+            } else {
+                Style::default()
+            };
             Render::new(&[Source::Outline])
+                .style(style)
                 .render(&mut scaler.normalized_coords(&face.axes).build(), id)
         };
         let font = FontRef::from_index(face.font.data.data(), face.font.index as usize);

@@ -29,7 +29,7 @@ pub(super) struct CanvasImages {
 /// loaded, drawing it paints nothing.
 pub fn canvas_images_are_loaded(world: &mut World) -> bool {
     world.query::<&CanvasImages>().iter(world).all(|images| images.loading.is_empty())
-        && world.get_resource::<ShotImages>().is_none_or(ShotImages::are_settled)
+        && world.get_resource::<ShotImages>().is_none_or(|it| it.are_settled(world.resource()))
         && world.get_non_send::<ScriptHost>().is_none_or(|host| {
             host.runtime.values.named.loading.borrow().values().all(Vec::is_empty)
         })

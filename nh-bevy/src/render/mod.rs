@@ -5,7 +5,7 @@
 //!
 //! Scripts expect a browser's blending, which works on sRGB values rather than on linear light. So
 //! the camera's picture is copied into a *layer* of such values, painted on, and copied back. GL
-//! draws are replayed on the layer first, then shots are drawn, and then the marks.
+//! draws are replayed on the layer first, then the field is drawn, and then the marks.
 
 mod camera;
 mod canvas;
@@ -16,6 +16,7 @@ mod gpu;
 mod image_size;
 mod images;
 mod layer;
+mod lettering;
 mod overlay;
 mod painting;
 mod pass;
@@ -26,6 +27,7 @@ mod shot_picture;
 mod shots;
 mod target;
 mod text;
+mod triangle;
 
 use bevy::core_pipeline::schedule::{Core2d, Core3d};
 use bevy::core_pipeline::tonemapping::tonemapping;
@@ -65,7 +67,7 @@ pub(crate) fn register(app: &mut App) {
             (
                 images::load,
                 overlay::paint,
-                (shot_images::load, shot_picture::gather)
+                (shot_images::admit, shot_picture::gather)
                     .chain()
                     .run_if(resource_exists::<crate::ShotField>),
             )

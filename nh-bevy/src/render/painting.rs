@@ -14,6 +14,7 @@ use nh_gl::Draw;
 use super::fonts::{CanvasDefaultFont, CanvasFonts};
 use super::glyphs::{Glyphs, Ink};
 use super::images::CanvasImages;
+use super::lettering::Letters;
 use super::overlay::Overlay;
 use super::quad::{Fill, Quad};
 use super::shot_picture::ShotPicture;
@@ -48,7 +49,7 @@ pub(super) struct Picture {
     /// Physical pixels for each logical pixel.
     pub(super) scale: f32,
     pub(super) gl: Vec<GlDraws>,
-    pub(super) shots: Option<ShotPicture>,
+    pub(super) shots: Option<(ShotPicture, Letters)>,
     pub(super) quads: Vec<Quad>,
     pub(super) batches: Vec<Batch>,
 }
@@ -123,6 +124,11 @@ pub(super) fn extract(
     let (typesetter, loaded) = (typesetter.get(), |font: &Handle<Font>| fonts.as_ref()?.get(font));
     let default_font = default_font.as_ref().and_then(|font| loaded(&font.0));
     typesetter.shaper.begin_frame(default_font, font_list.0.iter().map(loaded));
+    let field = view.filter(|_| !shots.lists.draws.is_empty());
+    if !shots.lists.texts.is_empty() {
+        let shaper = typesetter.fight_shaper.get_or_insert_default();
+        shaper.begin_frame(default_font, shots.lists.fonts.iter().map(loaded));
+    }
     // When the atlas fills, it is emptied and the frame is done again with just its own glyphs.
     for is_retry in [false, true] {
         pictures.clear();
@@ -132,14 +138,19 @@ pub(super) fn extract(
             let surface = Surface { scale, bounds: Area::new(Vec2::ZERO, size) };
             pictures.entry(target).or_default().add(&surface, typesetter, canvas, images);
         }
+        if let Some((target, scale, _)) = field {
+            let Typesetter { fight_shaper, glyphs, .. } = typesetter;
+            let zoom = shots.zoom().y * scale;
+            let letters =
+                fight_shaper.as_mut().map(|it| Letters::new(&shots.lists.texts, zoom, it, glyphs));
+            let picture = pictures.entry(target).or_default();
+            (picture.scale, picture.shots) =
+                (scale, Some((shots.clone(), letters.unwrap_or_default())));
+        }
         if is_retry || !typesetter.glyphs.is_full {
             break;
         }
         typesetter.glyphs = Glyphs::default();
-    }
-    if let Some((target, scale, _)) = view.filter(|_| !shots.is_empty()) {
-        let picture = pictures.entry(target).or_default();
-        (picture.scale, picture.shots) = (scale, Some(shots.clone()));
     }
 }
 

@@ -93,7 +93,7 @@ impl Painter {
             self.gl.draw(gpu, encoder, &mut self.copier, layer, picture);
         }
         if let Some(shots) = &picture.shots {
-            self.shots.draw(gpu, encoder, layer, shots, picture.scale);
+            self.shots.draw(gpu, encoder, (layer, picture.scale), shots, &self.canvas.atlas_view);
         }
         if !picture.quads.is_empty() {
             self.canvas.draw(gpu, encoder, layer, picture);

@@ -12,7 +12,7 @@ use parley::{
     FontContext, FontData, FontFamily, FontFamilyName, FontFeatures, GenericFamily, Layout,
     LayoutContext, PositionedLayoutItem,
 };
-use swash::FontRef;
+use swash::{FontRef, StringId};
 use unicode_segmentation::UnicodeSegmentation;
 
 /// ASCII goes by its glyphs' own widths, so that a game's layout holds in any font.
@@ -22,6 +22,8 @@ const PLAIN: &str = r#""kern" 0, "liga" 0, "clig" 0, "calt" 0"#;
 const LONGEST_CLUSTER: usize = 16;
 /// Lines that went unused in a frame are kept until there are this many.
 const MOST_IDLE_LINES: usize = 256;
+/// Any further name of a font gives the default.
+const MOST_NAMES: usize = 256;
 
 /// One face of a font file, with the settings of its axes if it is variable.
 pub(super) struct Face {
@@ -50,11 +52,38 @@ pub(super) struct Line {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct FontIndex(usize);
 
-/// A font that has been registered under a name of our own, so that no other can be taken for it.
+#[derive(Clone, Copy)]
+pub(super) struct Metrics {
+    /// The baseline's distance from the top of a line, as a part of its height.
+    pub(super) baseline: f32,
+    /// The height of a line, in ems.
+    pub(super) height: f32,
+}
+
+/// A font. A game's is registered under a name of our own, so that no other can be taken for it.
 struct Family {
     name: String,
-    /// The baseline's distance from the top of a line.
-    baseline: f32,
+    /// The names that its file gives it, in lower case.
+    own_names: Vec<String>,
+    metrics: Metrics,
+}
+
+impl Family {
+    fn new(name: String, font: FontRef<'_>) -> Self {
+        let metrics = font.metrics(&[]);
+        let height = metrics.ascent + metrics.descent;
+        let names = font.localized_strings().filter(|text| {
+            matches!(text.id(), StringId::Family | StringId::TypographicFamily | StringId::Full)
+        });
+        Self {
+            name,
+            own_names: names.map(|name| name.to_string().to_lowercase()).collect(),
+            metrics: Metrics {
+                baseline: metrics.ascent / height,
+                height: (height / f32::from(metrics.units_per_em)).max(0.5),
+            },
+        }
+    }
 }
 
 pub(super) struct Shaper {
@@ -67,6 +96,8 @@ pub(super) struct Shaper {
     families: Vec<Option<Family>>,
     /// The ids of the data that `families` was made from.
     sources: Vec<Option<u64>>,
+    /// The font number that each name has led to.
+    numbers: HashMap<String, usize>,
     has_system_fonts: bool,
     /// Each line that has been shaped, and whether it has been used since [`Self::begin_frame`].
     lines: HashMap<FontIndex, HashMap<String, (Line, bool)>>,
@@ -86,6 +117,7 @@ impl Default for Shaper {
             built_in: Blob::new(Arc::new(DEFAULT_FONT_DATA)),
             families: Vec::new(),
             sources: Vec::new(),
+            numbers: HashMap::new(),
             has_system_fonts: false,
             lines: HashMap::new(),
         }
@@ -108,6 +140,7 @@ impl Shaper {
         if sources != self.sources {
             self.context.collection.clear();
             self.lines.clear();
+            self.numbers.clear();
             self.families = blobs.into_iter().map(|blob| self.register(blob?)).collect();
             self.sources = sources;
         }
@@ -120,17 +153,48 @@ impl Shaper {
     }
 
     fn register(&mut self, data: Blob<u8>) -> Option<Family> {
-        let metrics = FontRef::from_index(data.data(), 0)?.metrics(&[]);
         let name = format!("nh canvas {}", data.id());
-        let naming = FontInfoOverride { family_name: Some(&name), ..default() };
+        let family = Family::new(name, FontRef::from_index(data.data(), 0)?);
+        let naming = FontInfoOverride { family_name: Some(&family.name), ..default() };
         self.context.collection.register_fonts(data, Some(naming)).first()?;
-        Some(Family { name, baseline: metrics.ascent / (metrics.ascent + metrics.descent) })
+        Some(family)
     }
 
-    /// The game's font of this number or else the default, and the depth of its baseline.
-    pub(super) fn font(&self, number: Option<usize>) -> Option<(FontIndex, f32)> {
+    /// Lists the system's fonts. That takes a while, so a game in plain ASCII never does.
+    fn load_system_fonts(&mut self) {
+        if !std::mem::replace(&mut self.has_system_fonts, true) {
+            self.context.collection.load_system_fonts();
+        }
+    }
+
+    fn system_family(&mut self, name: &str) -> Option<Family> {
+        self.load_system_fonts();
+        let FontContext { collection, source_cache } = &mut self.context;
+        let font = collection.family_by_name(name)?.default_font()?.clone();
+        let data = font.load(Some(source_cache))?;
+        Some(Family::new(name.to_owned(), FontRef::from_index(data.data(), font.index() as usize)?))
+    }
+
+    /// The numbered font of this name, or else the system's, or else the default.
+    pub(super) fn named(&mut self, name: &str) -> Option<(FontIndex, Metrics)> {
+        if !name.is_empty() && !self.numbers.contains_key(name) && self.numbers.len() < MOST_NAMES {
+            let (lower, numbered) = (name.to_lowercase(), &self.families[FIRST_NUMBERED..]);
+            let is_named =
+                |it: &Option<Family>| it.as_ref().is_some_and(|it| it.own_names.contains(&lower));
+            let (own, next) = (numbered.iter().position(is_named), numbered.len());
+            if own.is_none() {
+                let family = self.system_family(name);
+                self.families.push(family);
+            }
+            self.numbers.insert(name.to_owned(), own.unwrap_or(next));
+        }
+        self.font(self.numbers.get(name).copied())
+    }
+
+    /// The game's font of this number, or else the default.
+    pub(super) fn font(&self, number: Option<usize>) -> Option<(FontIndex, Metrics)> {
         let numbered = number.and_then(|number| number.checked_add(FIRST_NUMBERED));
-        let found = |at: usize| Some((FontIndex(at), self.families.get(at)?.as_ref()?.baseline));
+        let found = |at: usize| Some((FontIndex(at), self.families.get(at)?.as_ref()?.metrics));
         numbered.into_iter().chain([GAMES_DEFAULT, BUILT_IN]).find_map(found)
     }
 
@@ -150,9 +214,8 @@ impl Shaper {
     }
 
     fn shape(&mut self, FontIndex(chosen): FontIndex, text: &str) -> Line {
-        // Listing the system's fonts takes a while, so a game in plain ASCII never does.
-        if !text.is_ascii() && !std::mem::replace(&mut self.has_system_fonts, true) {
-            self.context.collection.load_system_fonts();
+        if !text.is_ascii() {
+            self.load_system_fonts();
         }
         let own = self.families[chosen].iter().chain(self.families.iter().flatten());
         let system =

@@ -1,13 +1,19 @@
-//! Lists the frame's shots as the instances that the GPU draws.
+//! Lists what is on the field in this frame, as the instances that the GPU draws.
 
+use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 use bevy::prelude::*;
 use bytemuck::{Pod, Zeroable};
-use nh_shots::{Field, Look, Picture, Scene, Shape, Sprite};
+use nh_core::raw::mods;
+use nh_engine::scenery::{Clip, ImageNumber, Lettering, List, ReadyImage, Run, Scenery};
+use nh_shots::{Blend, Look, Shape, Sprite};
 
-use super::shot_images::{ShotImage, ShotImages};
+use super::shot_images::{ShotImages, Source};
+use super::triangle::Triangle;
 use crate::ShotField;
+use crate::mods::ModId;
 use crate::scripts::ScriptHost;
 use crate::shots::{Cell, Cells, Points};
 
@@ -42,6 +48,10 @@ enum Fill {
 }
 
 impl Instance {
+    pub(super) const ATTRIBUTES: [wgpu::VertexAttribute; 6] = wgpu::vertex_attr_array![
+        0 => Float32x2, 1 => Float32x2, 2 => Float32x2, 3 => Unorm8x4, 4 => Uint32, 5 => Uint16x4
+    ];
+
     #[inline]
     fn new(sprite: Sprite, cell: Option<Cell>) -> Self {
         let Sprite { center, mut facing, mut half_size, .. } = sprite;
@@ -72,95 +82,149 @@ impl Instance {
     }
 }
 
-impl From<&Picture> for Cell {
-    fn from(picture: &Picture) -> Self {
-        let points = if picture.has_fixed_angle { Points::Nowhere } else { Points::Up };
-        Self { rect: picture.rect, hit_radius: None, points, glows: picture.glows }
-    }
-}
-
-/// The shots of one image, which are one draw.
-#[derive(Default)]
-pub(super) struct Batch {
+/// A part of one of the [`Lists`], which is one draw.
+pub(super) struct Draw {
+    pub(super) list: List,
+    pub(super) range: Range<usize>,
     pub(super) image: Option<AssetId<Image>>,
-    pub(super) instances: Vec<Instance>,
+    pub(super) blend: Blend,
+    /// What it stays within, in the field's pixels.
+    pub(super) clip: Rect,
 }
 
-/// The frame's shots. The render world shares them rather than copying them.
+#[derive(Default)]
+pub(super) struct Lists {
+    /// From the bottom up.
+    pub(super) draws: Vec<Draw>,
+    pub(super) shapes: Vec<Instance>,
+    pub(super) triangles: Vec<Triangle>,
+    pub(super) texts: Vec<Lettering>,
+    /// The fonts that fights have installed.
+    pub(super) fonts: Vec<Handle<Font>>,
+}
+
+/// The frame's field. The render world shares its lists rather than copying them.
 #[derive(Resource, Clone, Default)]
 pub(super) struct ShotPicture {
-    pub(super) batches: Arc<Vec<Batch>>,
-    pub(super) field_size: Vec2,
+    pub(super) lists: Arc<Lists>,
+    field_size: Vec2,
     /// Where the field is on the canvas, in logical pixels.
     pub(super) area: Rect,
 }
 
 impl ShotPicture {
-    pub(super) fn is_empty(&self) -> bool {
-        self.batches.is_empty()
+    /// The logical pixels to each of the field's.
+    pub(super) fn zoom(&self) -> Vec2 {
+        self.area.size() / self.field_size
     }
 }
 
-/// Lists the shots of the game's scripts, and then those of each mod.
+/// What one scene is drawn with.
+struct Setting<'a> {
+    /// The game's sheet, and the cell of each of its shapes.
+    sheet: Option<AssetId<Image>>,
+    cells: &'a [Option<Cell>],
+    field: Rect,
+}
+
+impl Lists {
+    #[inline]
+    fn add_shape(&mut self, setting: &Setting<'_>, sprite: Sprite) {
+        let cell = match sprite.look {
+            Look::Solid(Shape::Blank) => return,
+            Look::Solid(Shape::Own(own)) => {
+                setting.cells.get(usize::from(own.number)).copied().flatten()
+            }
+            _ => None,
+        };
+        self.shapes.push(Instance::new(sprite, cell));
+    }
+
+    /// Adds a draw of the shapes that `add` adds.
+    fn draw_shapes(&mut self, setting: &Setting<'_>, clip: Rect, add: impl FnOnce(&mut Self)) {
+        let first = self.shapes.len();
+        add(self);
+        let (range, image) = (first..self.shapes.len(), setting.sheet);
+        if !range.is_empty() {
+            self.draws.push(Draw { list: List::Shapes, range, image, blend: Blend::Alpha, clip });
+        }
+    }
+
+    /// Adds a fight. `images` are the ones that it has been given numbers for.
+    fn add_scenery(
+        &mut self,
+        setting: &Setting<'_>,
+        screen: Rect,
+        scenery: Scenery,
+        images: &[AssetId<Image>],
+    ) {
+        for Run { list, range, image, blend, clip } in scenery.runs {
+            let clip = if clip == Clip::Field { setting.field } else { screen };
+            let before = match list {
+                List::Triangles => self.triangles.len(),
+                List::Texts => self.texts.len(),
+                List::Shapes => {
+                    let shapes = scenery.shapes[range].iter();
+                    self.draw_shapes(setting, clip, |lists| {
+                        shapes.for_each(|&it| lists.add_shape(setting, it))
+                    });
+                    continue;
+                }
+            };
+            let (range, image) =
+                (before + range.start..before + range.end, image.map(|it| images[it.0]));
+            self.draws.push(Draw { list, range, image, blend, clip });
+        }
+        self.triangles
+            .extend(scenery.triangles.iter().map(|&(brush, it)| Triangle::new(brush, it)));
+        self.texts.extend(scenery.texts);
+    }
+}
+
+/// Lists the field of the game's scripts, and then that of each mod.
 pub(super) fn gather(
     host: NonSend<ScriptHost>,
-    settings: Res<ShotField>,
-    (cells, images): (Res<Cells>, Res<ShotImages>),
+    (settings, cells, assets): (Res<ShotField>, Res<Cells>, Res<Assets<Image>>),
+    mut images: ResMut<ShotImages>,
     mut picture: ResMut<ShotPicture>,
 ) {
-    let scenes = host.runtime.engine.shots().scenes();
-    let of_scene = |(at, scene): (usize, &Scene)| {
-        let (own, images) = (cells.by_number.get(at), images.0.0.get(at));
-        batches(
-            &scene.field,
-            (cells.image, own.map_or(&[], Vec::as_slice)),
-            images.map_or(&[], Vec::as_slice),
-        )
-    };
-    let batches: Vec<_> = scenes.iter().enumerate().flat_map(of_scene).collect();
-    let area = settings.area_on(host.runtime.engine.input().screen);
-    *picture = ShotPicture { batches: batches.into(), field_size: settings.size, area };
-}
-
-/// Sorts a field's sprites into batches: first the built-in shapes together with the game's
-/// sheet, and then a batch for each image that shot data names.
-fn batches(
-    field: &Field,
-    (sheet, cells): (Option<AssetId<Image>>, &[Option<Cell>]),
-    images: &[ShotImage],
-) -> Vec<Batch> {
-    let mut main = Vec::with_capacity(field.alive());
-    let batch = |image: &ShotImage| match image {
-        ShotImage::Ready(handle) => Batch { image: Some(handle.id()), instances: Vec::new() },
-        _ => Batch::default(),
-    };
-    let mut batches: Vec<_> = images.iter().map(batch).collect();
-    field.sprites(|sprite| match sprite.look {
-        Look::Solid(Shape::Blank) => {}
-        Look::Solid(Shape::Own(own)) => {
-            main.push(Instance::new(sprite, cells.get(usize::from(own.number)).copied().flatten()));
+    let (runtime, mut lists) = (&host.runtime, Lists::default());
+    let (fights, field) = (runtime.engine.fights(), Rect::from_corners(Vec2::ZERO, settings.size));
+    let count = fights.shots().scenes().len();
+    for (at, id) in (0..count).map(|at| (at, ModId(at))) {
+        let own_cells = cells.by_number.get(at).map_or(&[][..], Vec::as_slice);
+        let setting = Setting { sheet: cells.image, cells: own_cells, field };
+        let (scenes, fight) = (fights.shots().scenes(), fights.of(at));
+        if !fight.has_scenery(&scenes[at]) {
+            let shots = &scenes[at].field;
+            lists.shapes.reserve(shots.alive());
+            lists.draw_shapes(&setting, field, |lists| {
+                shots.sprites(|it| lists.add_shape(&setting, it))
+            });
+            continue;
         }
-        Look::Solid(Shape::Loaded(own))
-            if let Some(part) = field.sheet.pictures.get(usize::from(own.number)) =>
-        {
-            match part.image.and_then(|image| batches.get_mut(usize::from(image))) {
-                Some(Batch { image: Some(_), instances }) => {
-                    instances.push(Instance::new(sprite, Some(part.into())))
-                }
-                _ => main.push(Instance::new(stand_in(sprite, part.into()), None)),
-            }
-        }
-        _ => main.push(Instance::new(sprite, None)),
-    });
-    batches.insert(0, Batch { image: sheet, instances: main });
-    batches.retain(|batch| !batch.instances.is_empty());
-    batches
-}
+        let script = fight.first_root().and_then(|root| runtime.asset_of(root));
+        let locate = |path: &str| runtime.values.source_path(script?, id, path);
+        let (source, images) =
+            (Source { server: &runtime.values.server, locate: &locate }, images.0.of(id));
+        images.begin_frame(mods::limits(&host.vm, id).gpu_bytes);
+        images.keep_fonts(&source, fight.fonts());
+        lists.fonts.extend(images.fonts.iter().map(|font| font.1.clone()));
+        let screen = fight.screen().map_or(field, |[min, max]| Rect { min, max });
+        drop((scenes, fight));
 
-/// A round shot of about the size of a picture whose image is missing.
-fn stand_in(sprite: Sprite, cell: Cell) -> Sprite {
-    Sprite {
-        half_size: (cell.size().yx() * 0.4).clamp(Vec2::splat(2.5), Vec2::splat(64.0)),
-        ..sprite
+        let (mut numbered, mut numbers) = (Vec::new(), HashMap::new());
+        let scenery = fights.scenery(at, &mut |path, purpose| {
+            let image = images.find(&source, path, purpose)?;
+            let size = assets.get(image)?.size_f32();
+            let number = *numbers.entry(image).or_insert_with(|| {
+                numbered.push(image);
+                ImageNumber(numbered.len() - 1)
+            });
+            Some(ReadyImage { number, size })
+        });
+        lists.add_scenery(&setting, screen, scenery, &numbered);
     }
+    let area = settings.area_on(runtime.engine.input().screen);
+    *picture = ShotPicture { lists: lists.into(), field_size: settings.size, area };
 }

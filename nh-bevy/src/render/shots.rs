@@ -1,24 +1,67 @@
-//! Draws the shots, in one instanced draw for each image. The built-in shapes are worked out in the
-//! shader.
+//! Draws the field: shots as instances of built-in shapes or of the game's sheet, and the triangles and
+//! texts of Danmakufu fights.
+
+use std::collections::HashMap;
 
 use bevy::prelude::*;
 use bevy::render::render_resource::binding_types::{sampler, texture_2d, uniform_buffer_sized};
 use bevy::render::render_resource::*;
 use bevy::render::renderer::RenderDevice;
+use nh_engine::scenery::List;
+use nh_shots::Blend;
 
 use super::gpu::{self, Gpu, PipelineSpec, StreamBuffer};
 use super::layer::{self, LAYER_FORMAT, Layer};
+use super::lettering::Letters;
 use super::shot_picture::{Instance, ShotPicture};
+use super::triangle::{Triangle, blend_state};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Method {
+    Shapes,
+    Triangles(Blend),
+}
 
 pub(super) struct ShotPainter {
     layout: BindGroupLayout,
-    /// The pipeline is made when the first shot is drawn, since most games have none.
-    pipeline: Option<RenderPipeline>,
-    /// A buffer of instances for each batch.
-    instances: Vec<StreamBuffer>,
+    /// Each pipeline is made when it is first needed, since most games need none.
+    pipelines: HashMap<Method, RenderPipeline>,
+    /// The buffers of the shapes, the triangles and the letters.
+    instances: [StreamBuffer; 3],
     placement: StreamBuffer,
-    /// A clear pixel, which stands in for a sheet that has not loaded.
-    no_image: (TextureView, Sampler),
+    /// A clear pixel, which stands in for an image that has not loaded.
+    no_image: TextureView,
+    repeating: Sampler,
+}
+
+fn pipeline(device: &RenderDevice, layout: &BindGroupLayout, method: Method) -> RenderPipeline {
+    let (source, stride, attributes, blend) = match method {
+        Method::Shapes => (
+            include_str!("shots.wgsl"),
+            size_of::<Instance>(),
+            &Instance::ATTRIBUTES[..],
+            Blend::Alpha,
+        ),
+        Method::Triangles(blend) => (
+            include_str!("triangles.wgsl"),
+            size_of::<Triangle>(),
+            &Triangle::ATTRIBUTES[..],
+            blend,
+        ),
+    };
+    let instance = RawVertexBufferLayout {
+        array_stride: stride as u64,
+        step_mode: VertexStepMode::Instance,
+        attributes,
+    };
+    let spec = PipelineSpec {
+        shader: &gpu::shader(device, "nh shots", &[include_str!("field.wgsl"), source].concat()),
+        fragment: "fragment",
+        layouts: &[layout],
+        buffers: &[instance],
+        target: ColorTargetState { blend: Some(blend_state(blend)), ..LAYER_FORMAT.into() },
+    };
+    gpu::pipeline(device, spec)
 }
 
 impl ShotPainter {
@@ -33,13 +76,17 @@ impl ShotPainter {
         );
         Self {
             layout: device.create_bind_group_layout("nh shots", &entry),
-            pipeline: None,
-            no_image: (
-                layer::attachment(device, UVec2::ONE, LAYER_FORMAT),
-                device.create_sampler(&default()),
-            ),
-            instances: Vec::new(),
+            pipelines: HashMap::new(),
+            instances: std::array::from_fn(|_| StreamBuffer::new(BufferUsages::VERTEX)),
             placement: StreamBuffer::new(BufferUsages::UNIFORM),
+            no_image: layer::attachment(device, UVec2::ONE, LAYER_FORMAT),
+            repeating: device.create_sampler(&SamplerDescriptor {
+                address_mode_u: AddressMode::Repeat,
+                address_mode_v: AddressMode::Repeat,
+                mag_filter: FilterMode::Linear,
+                min_filter: FilterMode::Linear,
+                ..default()
+            }),
         }
     }
 
@@ -47,61 +94,56 @@ impl ShotPainter {
         &mut self,
         gpu: &Gpu<'_>,
         encoder: &mut CommandEncoder,
-        layer: &Layer,
-        shots: &ShotPicture,
-        scale: f32,
+        (layer, scale): (&Layer, f32),
+        (shots, letters): &(ShotPicture, Letters),
+        atlas: &TextureView,
     ) {
-        let (device, size) = (&*gpu.device, layer.size.as_vec2());
-        let area = Rect { min: shots.area.min * scale, max: shots.area.max * scale };
-        let visible = Rect { min: area.min.round(), max: area.max.round() }
-            .intersect(Rect::from_corners(Vec2::ZERO, size))
-            .as_urect();
-        if visible.is_empty() {
-            return;
-        }
-        let pipeline = self.pipeline.get_or_insert_with(|| {
-            let attributes = wgpu::vertex_attr_array![0 => Float32x2, 1 => Float32x2, 2 => Float32x2, 3 => Unorm8x4, 4 => Uint32, 5 => Uint16x4];
-            let instance = RawVertexBufferLayout { array_stride: size_of::<Instance>() as u64, step_mode: VertexStepMode::Instance, attributes: &attributes };
-            gpu::pipeline(device, PipelineSpec {
-                shader: &gpu::shader(device, "nh shots", include_str!("shots.wgsl")),
-                fragment: "fragment",
-                layouts: &[&self.layout],
-                buffers: &[instance],
-                target: ColorTargetState { blend: Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING), ..LAYER_FORMAT.into() },
-            })
-        });
-        let placement = self.placement.write(
-            device,
-            &gpu.queue,
-            bytemuck::bytes_of(&[area.min, area.size() / shots.field_size, size]),
-        );
+        let (device, size, lists) = (&*gpu.device, layer.size.as_vec2(), &*shots.lists);
+        let (origin, zoom) = (shots.area.min * scale, shots.zoom() * scale);
+        let placement = [origin, zoom, size, Vec2::ZERO];
+        let placement = self.placement.write(device, &gpu.queue, bytemuck::bytes_of(&placement));
+        let [shapes, triangles, glyphs] = &mut self.instances;
+        let shapes = shapes.write(device, &gpu.queue, bytemuck::cast_slice(&lists.shapes));
+        let triangles = triangles.write(device, &gpu.queue, bytemuck::cast_slice(&lists.triangles));
+        let glyphs = glyphs.write(device, &gpu.queue, bytemuck::cast_slice(&letters.triangles));
+
         let mut pass = gpu::begin_pass(encoder, "nh shots", &layer.color, LoadOp::Load, None);
-        pass.set_pipeline(pipeline);
-        pass.set_scissor_rect(
-            visible.min.x,
-            layer.size.y - visible.max.y,
-            visible.width(),
-            visible.height(),
-        );
-        let draws = self.instances.len().max(shots.batches.len());
-        self.instances.resize_with(draws, || StreamBuffer::new(BufferUsages::VERTEX));
-        for (batch, buffer) in shots.batches.iter().zip(&mut self.instances) {
-            let image = batch.image.and_then(|image| gpu.images.get(image));
-            let (view, sampler) = (image.filter(|image| gpu::is_plain_picture(device, image)))
-                .map_or((&self.no_image.0, &self.no_image.1), |image| {
-                    (&image.texture_view, &image.sampler)
-                });
-            let entries =
-                BindGroupEntries::sequential((placement.as_entire_binding(), view, sampler));
-            let instances =
-                buffer.write(device, &gpu.queue, bytemuck::cast_slice(&batch.instances));
-            pass.set_bind_group(
-                0,
-                &*device.create_bind_group("nh shots", &self.layout, &entries),
-                &[],
-            );
-            pass.set_vertex_buffer(0, *instances.slice(..));
-            pass.draw(0..4, 0..batch.instances.len() as u32);
+        let mut bindings = HashMap::new();
+        for draw in &lists.draws {
+            let [min, max] = [draw.clip.min, draw.clip.max].map(|at| (origin + at * zoom).round());
+            let visible =
+                Rect { min, max }.intersect(Rect::from_corners(Vec2::ZERO, size)).as_urect();
+            let (method, corners, buffer, range) = match draw.list {
+                List::Shapes => (Method::Shapes, 4, shapes, draw.range.clone()),
+                List::Triangles => {
+                    (Method::Triangles(draw.blend), 3, triangles, draw.range.clone())
+                }
+                List::Texts => (Method::Triangles(draw.blend), 3, glyphs, letters.of(&draw.range)),
+            };
+            if visible.is_empty() || range.is_empty() {
+                continue;
+            }
+            let binding = bindings.entry((draw.list, draw.image)).or_insert_with(|| {
+                let image = draw.image.and_then(|image| gpu.images.get(image));
+                let (view, sampler) = match image.filter(|it| gpu::is_plain_picture(device, it)) {
+                    Some(image) if method == Method::Shapes => {
+                        (&image.texture_view, &image.sampler)
+                    }
+                    Some(image) => (&image.texture_view, &self.repeating),
+                    None if draw.list == List::Texts => (atlas, &self.repeating),
+                    None => (&self.no_image, &self.repeating),
+                };
+                let entries = (placement.as_entire_binding(), view, sampler);
+                let entries = BindGroupEntries::sequential(entries);
+                device.create_bind_group("nh shots", &self.layout, &entries)
+            });
+            let made = || pipeline(device, &self.layout, method);
+            pass.set_pipeline(self.pipelines.entry(method).or_insert_with(made));
+            let bottom = layer.size.y - visible.max.y;
+            pass.set_scissor_rect(visible.min.x, bottom, visible.width(), visible.height());
+            pass.set_bind_group(0, &**binding, &[]);
+            pass.set_vertex_buffer(0, *buffer.slice(..));
+            pass.draw(0..corners, range.start as u32..range.end as u32);
         }
     }
 }

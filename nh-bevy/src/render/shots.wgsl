@@ -13,17 +13,6 @@ const GLOWING_PICTURE = 10u;
 // How far the halo reaches, in the field's pixels.
 const HALO = 4.0;
 
-// Where the field is on the layer: its corner, its scale, and the layer's size in pixels.
-struct Placement {
-    origin: vec2<f32>,
-    zoom: vec2<f32>,
-    layer: vec2<f32>,
-}
-
-@group(0) @binding(0) var<uniform> placement: Placement;
-@group(0) @binding(1) var sheet: texture_2d<f32>;
-@group(0) @binding(2) var sheet_sampler: sampler;
-
 struct Shot {
     @location(0) center: vec2<f32>,
     @location(1) facing: vec2<f32>,
@@ -50,8 +39,7 @@ fn vertex(@builtin(vertex_index) index: u32, shot: Shot) -> Fragment {
     let margin = vec2(select(HALO, 0.08 * abs(shot.half_size.y), shot.look == BAND), HALO) * f32(shot.look < PICTURE);
     let at = (vec2(f32(index & 1u), f32(index >> 1u)) * 2.0 - 1.0) * (shot.half_size + margin);
     let on_field = shot.center + at.x * shot.facing + at.y * vec2(-shot.facing.y, shot.facing.x);
-    let position = (placement.origin + on_field * placement.zoom) / placement.layer * 2.0 - 1.0;
-    return Fragment(vec4(position, 0.0, 1.0), at, max(shot.half_size, vec2(0.01)), shot.color, shot.look, placement.zoom.x, vec4<f32>(shot.rect));
+    return Fragment(on_layer(on_field), at, max(shot.half_size, vec2(0.01)), shot.color, shot.look, placement.zoom.x, vec4<f32>(shot.rect));
 }
 
 // How far out `p` is in a shape that spans -1 to 1: 0 at the heart, and 1 on the outline.

@@ -5,7 +5,7 @@ use nh_canvas::Align;
 
 use super::glyphs::{Glyphs, Ink};
 use super::quad::Quad;
-use super::shaping::Shaper;
+use super::shaping::{Metrics, Shaper};
 
 /// From one line to the next, in ems.
 const LINE_HEIGHT: f32 = 1.2;
@@ -27,13 +27,15 @@ pub(super) struct Text<'a> {
 #[derive(Default)]
 pub(super) struct Typesetter {
     pub(super) shaper: Shaper,
+    /// Danmakufu fights install fonts of their own, which must not change the text of the canvas.
+    pub(super) fight_shaper: Option<Shaper>,
     pub(super) glyphs: Glyphs,
 }
 
 impl Typesetter {
     pub(super) fn add_quads(&mut self, text: &Text<'_>, quads: &mut Vec<Quad>) {
         let Ink { size, clip, .. } = text.ink;
-        let Some((font, baseline)) =
+        let Some((font, Metrics { baseline, .. })) =
             self.shaper.font(text.font).filter(|_| size >= 0.5 && size.is_finite())
         else {
             return;

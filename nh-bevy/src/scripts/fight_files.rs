@@ -3,7 +3,6 @@
 //! A read holds up the frame until it is done, so that a run is the same however long loading takes.
 
 use std::cell::RefCell;
-use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::Duration;
 
@@ -14,8 +13,8 @@ use bevy::prelude::*;
 use bevy::tasks::block_on;
 use bevy::tasks::futures_lite::{AsyncReadExt, StreamExt};
 
-use crate::assets::{Listings, reader_for, real_path};
-use crate::mods::Mods;
+use crate::assets::{FightSources, Listings, Version, reader_for, real_path};
+use crate::reflect::HostValues;
 use crate::running::SharedRunning;
 use crate::settings::Settings;
 
@@ -31,8 +30,8 @@ pub(super) struct Listed {
 
 pub(super) struct FightFiles {
     pub(super) listed: RefCell<Option<Listed>>,
-    pub(super) server: AssetServer,
-    pub(super) mods: Mods,
+    pub(super) values: Rc<HostValues>,
+    pub(super) sources: FightSources,
     pub(super) running: SharedRunning,
     pub(super) settings: Rc<Settings>,
 }
@@ -41,9 +40,7 @@ impl FightFiles {
     /// `path` in the running script's source, if that script may read it.
     fn allowed(&self, path: &str) -> Option<AssetPath<'static>> {
         let running = self.running.get();
-        let source = self.server.get_path(running.asset)?.source().clone_owned();
-        let path = AssetPath::from_path_buf(PathBuf::from(path)).with_source(source);
-        (!path.is_unapproved() && self.mods.may_read(running.of_mod, &path)).then_some(path)
+        self.values.source_path(running.asset, running.of_mod, path)
     }
 }
 
@@ -56,20 +53,24 @@ impl nh_engine::Files for FightFiles {
             since: Instant::now(),
             listings: default(),
         });
-        let real = block_on(real_path(&self.server, &path, &mut listed.listings))?;
+        let real = block_on(real_path(&self.values.server, &path, &mut listed.listings))?;
         self.allowed(&real).map(|_| real)
     }
 
     fn read(&self, path: &str, most: usize) -> Option<Vec<u8>> {
         let (path, mut bytes) = (self.allowed(path)?, Vec::new());
-        let reader = block_on(reader_for(&self.server, &path)?.read(path.path())).ok()?;
+        let reader = block_on(reader_for(&self.values.server, &path)?.read(path.path())).ok()?;
         block_on(reader.take(most as u64).read_to_end(&mut bytes)).ok().map(|_| bytes)
+    }
+
+    fn watch(&self, path: &str, bytes: &[u8]) {
+        self.allowed(path).into_iter().for_each(|file| self.sources.note(file, Version::of(bytes)));
     }
 
     fn list(&self, folder: &str) -> Vec<(String, bool)> {
         let entries = async {
             let folder = self.allowed(folder)?;
-            let reader = reader_for(&self.server, &folder)?;
+            let reader = reader_for(&self.values.server, &folder)?;
             let (mut paths, mut entries) =
                 (reader.read_directory(folder.path()).await.ok()?, Vec::new());
             while let Some(path) = paths.next().await {

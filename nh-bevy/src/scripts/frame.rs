@@ -43,6 +43,7 @@ pub(crate) fn begin_frame(world: &mut World) {
         });
         if !host.holds_starts {
             host.follow_assets(world);
+            host.follow_fight_edits(world);
         }
     });
 }

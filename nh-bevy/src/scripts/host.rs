@@ -18,6 +18,7 @@ use super::instance::Instance;
 use super::reporter::Reporter;
 use super::runner::InstanceRunner;
 use super::runtime::Runtime;
+use crate::assets::FightSources;
 use crate::ecs::{EcsAccess, Pool, Remains};
 use crate::reflect::{HostValues, register_colour_functions};
 use crate::running::SharedRunning;
@@ -106,11 +107,10 @@ impl ScriptHost {
         between::register(&mut vm, runtime.clone());
         register_colour_functions(&mut vm);
         let settings = Settings::install(&mut vm, running.clone());
-        let (server, mods) = (runtime.values.server.clone(), runtime.values.mods.clone());
         runtime.engine.fights().host().files = Some(Rc::new(super::fight_files::FightFiles {
             listed: default(),
-            server,
-            mods,
+            values: runtime.values.clone(),
+            sources: world.get_resource_or_init::<FightSources>().clone(),
             running,
             settings: settings.clone(),
         }));

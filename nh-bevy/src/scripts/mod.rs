@@ -5,6 +5,7 @@ mod calls;
 mod component;
 mod delivery;
 mod fight_files;
+mod fight_reload;
 mod frame;
 mod hooks;
 mod host;

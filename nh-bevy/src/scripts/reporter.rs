@@ -92,6 +92,27 @@ impl Reporter {
         world.write_message(ScriptReloaded { entity: instance.entity, reload });
     }
 
+    /// Reports the reload of a script that a Danmakufu fight has loaded from `path`.
+    pub(super) fn reloaded_part(
+        &mut self,
+        world: &mut World,
+        instance: &Instance,
+        path: &str,
+        reload: Reload,
+    ) {
+        self.forget(instance.entity);
+        let entry = format!("reloaded {}: {reload}", escape_controls(path));
+        if self.is_new(entry.clone()) {
+            info!("{entry}");
+        }
+        world.write_message(ScriptReloaded { entity: instance.entity, reload });
+    }
+
+    /// Lets the log repeat its earlier entries, which are news again after an edit.
+    pub(super) fn repeat_all(&mut self) {
+        self.logged.clear();
+    }
+
     /// Logs that a version was passed over because `file` is empty in it.
     pub(super) fn emptied(&mut self, file: &str) {
         let entry = format!("{} is empty, so the script runs on as it was", escape_controls(file));

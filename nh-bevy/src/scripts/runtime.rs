@@ -54,6 +54,12 @@ impl Runtime {
         })
     }
 
+    /// The asset of a script, unless it has ended.
+    #[cfg(feature = "render")]
+    pub(crate) fn asset_of(&self, script: ScriptId) -> Option<AssetId<NhScript>> {
+        self.started.borrow().get(&script).map(|started| started.asset)
+    }
+
     /// Runs a script's code with the world lent to it.
     pub(super) fn run_as<T>(
         &self,

@@ -7,6 +7,7 @@
 mod sheet;
 
 use bevy::prelude::*;
+use nh_engine::Fights;
 use nh_shots::{Circle, Player, Scene, Touch};
 
 use crate::mods::ModId;
@@ -29,7 +30,8 @@ pub struct ShotsPlugin;
 pub struct ShotField {
     /// The field's width and height. The default is 384 by 448.
     pub size: Vec2,
-    /// Where the field is drawn on the canvas. With `None`, it is centred and as large as fits.
+    /// Where the field is drawn on the canvas. With `None`, it is centred and as large as fits, or
+    /// the screen of a fight that has its own is.
     pub area: Option<Rect>,
     /// Where the player is. Move it before [`NhSystems::Tick`].
     pub player: Vec2,
@@ -47,7 +49,9 @@ pub struct ShotField {
     pub sheet: Option<Handle<ShotSheet>>,
     /// What Danmakufu scripts may do to the player.
     pub fights: FightRules,
-    has_own_player: bool,
+    /// The screen of a fight that runs its own player, measured from the field's top left.
+    screen: Option<Rect>,
+    is_fight_over: bool,
     alive: usize,
     fired: u64,
     enemies: Vec<ShotEnemy>,
@@ -75,7 +79,7 @@ pub struct FightRules {
     pub player_script: Option<String>,
 }
 
-/// An enemy that a script has put on the field. The game draws it.
+/// An enemy that a script has put on the field. The game draws it, unless it has a picture.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct ShotEnemy {
@@ -87,6 +91,8 @@ pub struct ShotEnemy {
     pub full_life: f32,
     /// Whether the enemy is a boss.
     pub is_boss: bool,
+    /// Whether a Danmakufu script has given the enemy a picture, which nh draws.
+    pub has_picture: bool,
 }
 
 impl Default for ShotField {
@@ -102,7 +108,8 @@ impl Default for ShotField {
             capacity: field.capacity,
             sheet: None,
             fights: default(),
-            has_own_player: false,
+            screen: None,
+            is_fight_over: false,
             alive: 0,
             fired: 0,
             enemies: Vec::new(),
@@ -116,9 +123,14 @@ impl Default for ShotField {
 
 impl ShotField {
     /// Whether a fight [runs a player of its own](FightRules::may_run_player). It then sets `player`
-    /// and `size`, and the game only reads them.
+    /// and `size`, which the game only reads, and draws a whole screen around the field.
     pub fn fight_runs_player(&self) -> bool {
-        self.has_own_player
+        self.screen.is_some()
+    }
+
+    /// Whether such a fight has been won or lost, and its scripts have closed.
+    pub fn fight_is_over(&self) -> bool {
+        self.is_fight_over
     }
 
     /// How many shots there were after the last tick.
@@ -158,7 +170,15 @@ impl ShotField {
     /// Where the field is drawn on a canvas of the given size.
     pub fn area_on(&self, canvas: Vec2) -> Rect {
         self.area.unwrap_or_else(|| {
-            Rect::from_center_size(canvas / 2.0, self.size * (canvas / self.size).min_element())
+            let Some(screen) = self.screen else {
+                return Rect::from_center_size(
+                    canvas / 2.0,
+                    self.size * (canvas / self.size).min_element(),
+                );
+            };
+            let zoom = (canvas / screen.size()).min_element();
+            let min = canvas / 2.0 - screen.center() * zoom;
+            Rect { min, max: min + self.size * zoom }
         })
     }
 }
@@ -232,18 +252,26 @@ impl ShotField {
     }
 
     /// Copies from the scenes what the game may read: the counts, the time limit and the enemies.
-    fn read_from(&mut self, scenes: &[Scene]) {
-        let own = scenes.iter().find(|scene| scene.has_own_player);
-        self.has_own_player = own.is_some();
-        if let Some(Scene { field, .. }) = own {
+    fn read_from(&mut self, fights: &Fights) {
+        let scenes = fights.shots().scenes();
+        let own = scenes.iter().position(|scene| scene.has_own_player);
+        self.screen = own.and_then(|at| fights.of(at).screen()).map(|[min, max]| Rect { min, max });
+        self.is_fight_over = own.is_some_and(|at| fights.of(at).is_over());
+        if let Some(Scene { field, .. }) = own.map(|at| &scenes[at]) {
             (self.player, self.size) = (field.player.position.as_vec2(), field.size.as_vec2());
         }
         self.alive = scenes.iter().map(|scene| scene.field.alive()).sum();
         self.fired = scenes.iter().map(|scene| scene.field.fired()).fold(0, u64::saturating_add);
         self.ticks_left = scenes.iter().find_map(Scene::time_left);
-        let enemies = || scenes.iter().flat_map(Scene::enemies);
-        self.weak_spots = enemies().flat_map(|enemy| enemy.weak_spots).copied().collect();
-        let enemies = enemies().map(|enemy| ShotEnemy {
+        let enemies = || {
+            scenes
+                .iter()
+                .enumerate()
+                .flat_map(|(at, scene)| scene.enemies().map(move |it| (at, it)))
+        };
+        self.weak_spots = enemies().flat_map(|(_, enemy)| enemy.weak_spots).copied().collect();
+        let enemies = enemies().map(|(at, enemy)| ShotEnemy {
+            has_picture: fights.of(at).has_picture(enemy.id),
             position: enemy.position.as_vec2(),
             life: enemy.life as f32,
             full_life: enemy.full_life as f32,
@@ -259,10 +287,10 @@ fn catch_up(world: &mut World, scenes: &mut [Scene]) {
     }
 }
 
-fn loaded(world: &mut World, scenes: &[Scene]) {
+fn loaded(world: &mut World, fights: &Fights) {
     if let Some(mut field) = world.get_resource_mut::<ShotField>() {
-        field.player = scenes[ModId::NONE.0].field.player.position.as_vec2();
-        field.read_from(scenes);
+        field.player = fights.shots().scenes()[ModId::NONE.0].field.player.position.as_vec2();
+        field.read_from(fights);
     }
 }
 
@@ -288,8 +316,8 @@ fn tick(
 ) {
     let (fights, mut contacts) = (host.runtime.engine.fights(), Vec::new());
     fights.tick_scenes(&mut contacts);
+    field.read_from(fights);
     let mut scenes = fights.shots().scenes();
-    field.read_from(&scenes);
     for (at, scene) in scenes.iter_mut().enumerate() {
         let mut fight = fights.of(at);
         field.alive = field.alive.saturating_sub(fight.player_shots(&mut scene.field));

@@ -181,13 +181,14 @@ impl ScriptHost {
                     &scripts,
                 );
             }
-            (link.loaded)(world, &runtime.engine.shots().scenes());
+            (link.loaded)(world, runtime.engine.fights());
         }
         self.times = saved.times;
         self.clock.set(Clock { elapsed: saved.times.real, read_at: None });
         if !self.holds_starts {
             self.follow_assets(world);
         }
+        self.reload_parts(world, &default());
         Ok(())
     }
 

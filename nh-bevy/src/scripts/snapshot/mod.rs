@@ -12,6 +12,7 @@ use bevy::ecs::world::WorldId;
 use bevy::prelude::{Resource, World};
 use nh_core::Error;
 use nh_core::raw::saving::{Sealed, damaged};
+use nh_engine::Fights;
 use nh_shots::Scene;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -25,7 +26,7 @@ pub(crate) struct SceneLink {
     /// Applies what the game has asked for since scripts last ran.
     pub(crate) catch_up: fn(&mut World, &mut [Scene]),
     /// Shows the game the scenes that have just been loaded.
-    pub(crate) loaded: fn(&mut World, &[Scene]),
+    pub(crate) loaded: fn(&mut World, &Fights),
 }
 
 /// An app's scripts as they were at one moment, from

@@ -54,6 +54,7 @@ pub(super) fn write(
     let lens = Lens::new(&arena, &field, &windows);
     for (label, text, mut font, mut transform) in &mut labels {
         let (words, x, size) = match label {
+            _ if field.fight_runs_player() => (String::new(), 0.0, 1.0),
             Label::Timer => {
                 let seconds =
                     field.ticks_left().map(|left| left.div_ceil(TICKS_PER_SECOND).to_string());

@@ -59,8 +59,11 @@ pub(super) fn restore(
 }
 
 impl Arena {
-    /// Whether a boss has appeared and none is left.
+    /// Whether a boss has appeared and none is left, or a fight with its own player has ended.
     fn is_over(&self, field: &ShotField) -> bool {
+        if field.fight_runs_player() {
+            return field.fight_is_over();
+        }
         self.tally.has_seen_boss && field.enemies().iter().all(|enemy| !enemy.is_boss)
     }
 }
@@ -81,7 +84,7 @@ pub(super) fn add(app: &mut App, size: Vec2, display: Display, difficulty: char)
                 .chain()
                 .before(NhSystems::Tick),
         )
-        .add_systems(FixedPostUpdate, keep_tally);
+        .add_systems(FixedPostUpdate, (keep_tally, announce_end).chain());
     if display != Display::None {
         let draw =
             (view::draw, hud::build.run_if(not(any_with_component::<hud::Label>)), hud::write)
@@ -94,7 +97,8 @@ pub(super) fn add(app: &mut App, size: Vec2, display: Display, difficulty: char)
 }
 
 fn notice_beginning(mut arena: ResMut<Arena>, field: Res<ShotField>) {
-    arena.has_begun |= field.shots_fired() > 0 || !field.enemies().is_empty();
+    arena.has_begun |=
+        field.shots_fired() > 0 || field.fight_runs_player() || !field.enemies().is_empty();
 }
 
 fn keep_tally(
@@ -111,4 +115,11 @@ fn keep_tally(
     tally.has_seen_boss |= field.enemies().iter().any(|enemy| enemy.is_boss);
     tally.recovery = if is_hit { RECOVERY_TICKS } else { tally.recovery.saturating_sub(1) };
     field.is_vulnerable = tally.recovery == 0;
+}
+
+fn announce_end(arena: Res<Arena>, field: Res<ShotField>, mut was_over: Local<bool>) {
+    if !std::mem::replace(&mut *was_over, field.fight_is_over()) && *was_over {
+        crate::output::flush();
+        eprintln!("the fight has ended, after {} frames", arena.tally.ticks);
+    }
 }

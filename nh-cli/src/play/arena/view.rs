@@ -41,6 +41,9 @@ impl Lens {
 }
 
 fn pieces(lens: Lens, arena: &Arena, field: &ShotField, darts: &Darts) -> Vec<(Sprite, Transform)> {
+    if field.fight_runs_player() {
+        return Vec::new();
+    }
     let (whole, color) = (Rect::from_corners(Vec2::ZERO, field.size), Color::srgb_u8);
     let ship = if arena.tally.recovery > 0 { color(230, 60, 60) } else { color(60, 150, 200) };
     let mut pieces = vec![
@@ -51,7 +54,8 @@ fn pieces(lens: Lens, arena: &Arena, field: &ShotField, darts: &Darts) -> Vec<(S
     let dart =
         |&at| lens.bar(Rect::from_center_size(at, Vec2::new(3.0, 14.0)), color(70, 110, 140), 98.0);
     pieces.extend(darts.0.iter().map(dart));
-    for enemy in field.enemies().iter().filter(|enemy| whole.contains(enemy.position)) {
+    for enemy in field.enemies().iter().filter(|it| !it.has_picture && whole.contains(it.position))
+    {
         let side = if enemy.is_boss { 30.0 } else { 14.0 };
         pieces.push(lens.diamond(enemy.position, side, color(150, 60, 130), 90.0));
         pieces.push(lens.diamond(enemy.position, side * 0.6, color(250, 210, 240), 91.0));

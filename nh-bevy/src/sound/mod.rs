@@ -3,16 +3,19 @@
 //! Each sound has a *voice*, which waits for its file to load and is then given an entity that
 //! plays. A looping voice ends with its script; any other plays to its end.
 
+mod cued;
+
 use std::any::TypeId;
 use std::collections::{BTreeMap, HashMap};
 use std::io::Cursor;
 
 use bevy::asset::{AssetPath, LoadState};
-use bevy::audio::{PlaybackMode, Volume};
+use bevy::audio::{AddAudioSource, AudioPlugin, Decodable, PlaybackMode, Volume};
 use bevy::prelude::*;
 use nh_core::Error;
-use nh_engine::{Sound, SoundId};
+use nh_engine::{Cue, Sound, SoundId};
 
+use self::cued::CuedSound;
 use crate::reflect::MOST_LOADING;
 use crate::scripts::{ScriptCanvas, ScriptHost, SoundNews, Speaker};
 
@@ -40,6 +43,13 @@ struct Voices {
 pub(crate) fn register(app: &mut App) {
     app.init_resource::<SoundNews>()
         .add_systems(PostUpdate, play.before(TransformSystems::Propagate));
+}
+
+/// Lets Bevy play cued sounds. This waits until every plugin has been added, since it needs Bevy's audio.
+pub(crate) fn finish(app: &mut App) {
+    if app.is_plugin_added::<AudioPlugin>() {
+        app.add_audio_source::<CuedSound>();
+    }
 }
 
 fn play(world: &mut World, mut voices: Local<Voices>) {
@@ -93,7 +103,11 @@ impl Voices {
             };
             self.all.remove(oldest).player.map(|player| world.try_despawn(player));
         }
-        let Ok(path) = values.own_path(script.asset, &sound.path) else { return };
+        let path = match sound.cue {
+            Some(_) => values.source_path(script.asset, script.of_mod, &sound.path),
+            None => values.own_path(script.asset, &sound.path).ok(),
+        };
+        let Some(path) = path else { return };
         let asker = (script.of_mod, script.carrier);
         let Ok(file) = values.load(asker, TypeId::of::<AudioSource>(), path.clone(), MOST_LOADING)
         else {
@@ -125,8 +139,15 @@ impl Voices {
 }
 
 impl Voice {
+    /// The part of the file to play, unless that is all of it.
+    fn cue(&self) -> Option<Cue> {
+        self.sound.cue.filter(|&cue| cue != Cue::default())
+    }
+
     fn settings(&self) -> PlaybackSettings {
-        let mode = if self.sound.is_looping { PlaybackMode::Loop } else { PlaybackMode::Despawn };
+        // A cued sound does its own repeating.
+        let loops = self.sound.is_looping && self.cue().is_none();
+        let mode = if loops { PlaybackMode::Loop } else { PlaybackMode::Despawn };
         PlaybackSettings {
             mode,
             volume: Volume::Linear(self.sound.volume),
@@ -166,7 +187,13 @@ impl Voice {
             );
         };
         if let Err(reason) = check(&source) {
-            let error = Error::runtime(format!("cannot play `{}`: {reason}", self.sound.path));
+            let message = format!("cannot play `{}`: {reason}", self.sound.path);
+            // Danmakufu goes on without such a sound.
+            let error = if self.sound.cue.is_some() {
+                Error::warning(message)
+            } else {
+                Error::runtime(message)
+            };
             host.reporter.failed(
                 world,
                 carrier,
@@ -176,11 +203,23 @@ impl Voice {
             );
             return false;
         }
+        if !world.contains_resource::<GlobalVolume>()
+            || self.cue().is_some() && !world.contains_resource::<Assets<CuedSound>>()
+        {
+            return false;
+        }
         // An edit could replace the file's own asset between this check and Bevy's use of it.
-        let checked = world.resource_mut::<Assets<AudioSource>>().add(source);
-        let has_audio = world.contains_resource::<GlobalVolume>();
-        self.player = has_audio.then(|| world.spawn((AudioPlayer(checked), self.settings())).id());
-        has_audio
+        self.player = Some(match self.cue() {
+            Some(cue) => self
+                .spawn(world, CuedSound { file: source, cue, is_looping: self.sound.is_looping }),
+            None => self.spawn(world, source),
+        });
+        true
+    }
+
+    fn spawn<A: Asset + Decodable>(&self, world: &mut World, checked: A) -> Entity {
+        let checked = world.resource_mut::<Assets<A>>().add(checked);
+        world.spawn((AudioPlayer(checked), self.settings())).id()
     }
 }
 
