@@ -36,13 +36,14 @@ impl Language {
     }
 }
 
-const LANGUAGES: [Language; 7] = [
+const LANGUAGES: [Language; 8] = [
     language("nh", "", &["nh"]),
     language("Luau", "luau", &["luau", "lua"]),
     language("Lua 5.4", "lua54", &["lua54", "lua"]),
     Language { options: &["--no-jit"], ..language("LuaJIT interpreter", "luajit", &["lua"]) },
     language("Luau native", "luau-native", &["luau", "lua"]),
     language("LuaJIT", "luajit", &["lua"]),
+    language("ph3 in nh", "", &["dnh"]),
     // It takes too long to repeat.
     Language { rounds: 1, ..language("Rhai", "rhai", &["rhai"]) },
 ];

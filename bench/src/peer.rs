@@ -52,7 +52,9 @@ fn run(path: &str, source: &str) -> Result<nh_core::Vm, Box<dyn Error>> {
     let mut vm = nh_core::Vm::new();
     vm.set_limits(limits).on_print(|_, line| println!("{line}"));
     let script = vm.load_source(path, source)?;
-    vm.start(script, "main", ())?;
+    if path.ends_with(".nh") {
+        vm.start(script, "main", ())?;
+    }
     let mut errors = vm.take_errors();
     while errors.is_empty() && vm.task_count(script) > 0 {
         errors = vm.tick();

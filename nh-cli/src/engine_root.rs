@@ -9,19 +9,24 @@ use nh_core::raw::danmakufu::{DialectHint, is_sx_engine};
 
 use crate::files::{in_any_case, read};
 
+/// How many folders may lie between the root's `script` and a game's own.
+const DEEPEST_GAME: usize = 2;
 const MOST_STORED_BYTES: usize = 1 << 20;
 
-/// The nearest folder above a script that has the engine's settings, or that has it under `script`.
+/// The nearest folder above a script that has the engine's settings, or that has the script under `script`.
+/// Many a game has a `script` folder of its own, as in `script/game/script`, which is passed over.
 pub(crate) fn guess(script: &Path) -> Option<PathBuf> {
     let script = script
         .canonicalize()
         .ok()
         .filter(|script| script.extension().is_none_or(|end| end != "nh"))?;
-    let is_root = |child: &&Path| {
-        child.file_name().is_some_and(|name| name.eq_ignore_ascii_case("script"))
+    let is_script =
+        |path: &Path| path.file_name().is_some_and(|it| it.eq_ignore_ascii_case("script"));
+    let is_in_root = |child: &&Path| {
+        is_script(child) && !child.ancestors().skip(1).take(DEEPEST_GAME + 1).any(is_script)
             || child.with_file_name("th_dnh.def").is_file()
     };
-    script.ancestors().find(is_root)?.parent().map(Path::to_owned)
+    script.ancestors().find(is_in_root)?.parent().map(Path::to_owned)
 }
 
 /// The files of a game that runs in the terminal. What its scripts write lasts until the run ends.

@@ -9,6 +9,7 @@ mod colours;
 mod devices;
 mod ecs;
 mod events;
+mod fights;
 mod hierarchy;
 mod hooks;
 mod hot_reload;

@@ -23,6 +23,16 @@ pub(crate) enum Fate {
     Item,
 }
 
+impl Fate {
+    fn event(self) -> Happening {
+        match self {
+            Self::Gone => Happening::ShotDeleted,
+            Self::Fade => Happening::ShotFaded,
+            Self::Item => Happening::ShotToItem,
+        }
+    }
+}
+
 fn circle(x: f64, y: f64, radius: f64) -> Option<Circle> {
     Some(Circle { center: dvec2(x, y), radius })
 }
@@ -39,14 +49,19 @@ fn owner_of(target: Option<Side>) -> Option<ShotOwner> {
 impl Stage<'_> {
     pub(crate) fn clear_shot(&mut self, id: ObjectId, fate: Fate) {
         let Some(mut shot) = self.scene.field.get(id.as_shot()) else { return };
+        let (at, graphic) = (shot.position(), shot.graphic_number());
+        let arguments = || vec![id.into(), Datum::point(at), Datum::Whole(graphic.into())];
+        if self.fight.heard_deletions.contains(&fate.event())
+            && !self.fight.weapons.contains_key(&id)
+        {
+            self.fight.post(Audience::Head(Class::Shot), fate.event(), arguments());
+        }
         if fate == Fate::Fade {
             return shot.fade();
         }
-        let (at, graphic) = (shot.position(), shot.graphic_number());
         let is_spared = self.fight.shot_traits.get(&id).is_some_and(|traits| traits.leaves_no_item);
         if fate == Fate::Item && !is_spared && self.fight.is_game() {
-            let arguments = vec![id.into(), Datum::point(at), Datum::Whole(graphic.into())];
-            self.fight.post(Audience::Head(Class::Item), Happening::ShotToItem, arguments);
+            self.fight.post(Audience::Head(Class::Item), Happening::ShotToItem, arguments());
             self.leave_bonus(at);
         }
         self.field.delete(id.as_shot());
@@ -153,6 +168,11 @@ pub(crate) fn register(vm: &mut Vm, fights: &Fights) {
         };
         "An array of the shots of a `TARGET_` in a circle."
         fn GetShotIdInCircleA2(x: f64, y: f64, radius: f64, target: Option<Side>) |context, stage| stage.shots_in(context, owner_of(target), circle(x, y, radius))?;
+        "Whether the shot script hears of the shots that are cleared with an `EV_DELETE_SHOT_` event."
+        fn SetShotDeleteEventEnable(event: Option<Happening>, is_heard: bool) |_, stage| {
+            stage.fight.heard_deletions.retain(|&other| Some(other) != event);
+            stage.fight.heard_deletions.extend(event.filter(|_| is_heard))
+        };
         "How many shots a `TARGET_` has."
         fn GetShotCount(target: Option<Side>) |context, stage| stage.shot_count(context, owner_of(target))?;
         "Sets how far outside the field shots are deleted. Each starts as 64."

@@ -182,6 +182,16 @@ choices! {
         Shadow "BLEND_SHADOW",
         Invert "BLEND_INV_DESTRGB",
     }
+    ByteOrder from 0 {
+        Little "ENDIAN_LITTLE",
+        Big "ENDIAN_BIG",
+    }
+    Encoding from 0 {
+        Local "CODE_ACP",
+        Utf8 "CODE_UTF8",
+        Utf16Little "CODE_UTF16LE",
+        Utf16Big "CODE_UTF16BE",
+    }
     Filter from 0 {
         None "FILTER_NONE",
         Point "FILTER_POINT",
@@ -309,8 +319,6 @@ pub(crate) fn define(vm: &mut Vm) {
         ("ALIGNMENT_LEFT", 0.0),
         ("ALIGNMENT_RIGHT", 1.0),
         ("ALIGNMENT_CENTER", 2.0),
-        ("ENDIAN_LITTLE", 0.0),
-        ("ENDIAN_BIG", 1.0),
     ];
     for (name, value) in
         events.map(|(name, event)| (name, f64::from(event as u8))).into_iter().chain(others)

@@ -7,11 +7,12 @@ use std::rc::Rc;
 
 use nh_core::raw::{self, Context, Fault, Kept, Value};
 use nh_core::{Error, Limit, ScriptId, Vm};
-use nh_shots::{ObjectId, Scene, Shots};
+use nh_shots::{Axis, ObjectId, Scene, Shots};
 use serde::{Deserialize, Serialize};
 
 use crate::boss_scene::BossScene;
 use crate::bosses::EnemyTraits;
+use crate::constants::Happening;
 use crate::contact::{Hazard, ShotTraits, Weapon};
 use crate::events::{Hearing, Notice};
 use crate::file_functions::OpenFile;
@@ -57,6 +58,10 @@ pub struct Fight {
     pub(crate) enemy_traits: BTreeMap<ObjectId, EnemyTraits>,
     pub(crate) patterns: BTreeMap<ObjectId, Pattern>,
     pub(crate) files: BTreeMap<ObjectId, OpenFile>,
+    /// How the turning of shots and enemies speeds up. Only the acceleration and the limit are used.
+    pub(crate) turnings: BTreeMap<ObjectId, Axis>,
+    /// The ways of clearing a shot that the shot script is told of.
+    pub(crate) heard_deletions: Vec<Happening>,
     /// The shapes that scripts have set to hit in this frame.
     pub(crate) hazards: Vec<Hazard>,
     /// Each pair of objects that touched in the last tick.
@@ -213,6 +218,7 @@ impl<'a> Stage<'a> {
             + of(scene, &mut fight.weapons, |_| 0)
             + of(scene, &mut fight.shot_traits, ShotTraits::bytes)
             + of(scene, &mut fight.enemy_traits, |_| 0)
+            + of(scene, &mut fight.turnings, |_| 0)
             + of(scene, &mut fight.patterns, Pattern::bytes)
             + of(scene, &mut fight.files, OpenFile::bytes)
             + of(scene, &mut fight.items.all, |_| 0)

@@ -9,6 +9,7 @@ use nh_core::raw::{Context, Fault, Value};
 use nh_shots::ObjectId;
 use serde::{Deserialize, Serialize};
 
+use crate::binary_files::Bytes;
 use crate::constants::{Info, ObjectType, ScriptType};
 use crate::datum::Datum;
 use crate::declare::functions;
@@ -18,24 +19,55 @@ use crate::objects::create_effect;
 use crate::values::{Given, Path, Whole};
 
 /// How much of a script is read for its header.
-const HEADER_BYTES: usize = 1 << 13;
+pub(crate) const HEADER_BYTES: usize = 1 << 13;
 
-/// A text file that a script has opened. Every later release must be able to read this type.
+/// A file that a script has opened. Every later release must be able to read this type.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct OpenFile {
     /// The key that it is stored under, if it may be written.
     key: Option<String>,
     lines: Vec<String>,
+    /// A binary file has this, and no lines.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) binary: Option<Bytes>,
 }
 
 impl OpenFile {
     pub(crate) fn bytes(&self) -> usize {
-        self.lines.iter().map(|line| size_of::<String>() + line.len()).sum()
+        self.size() + size_of_val(&self.lines[..])
+    }
+
+    /// How long the file is, with a line break taken as one byte.
+    fn size(&self) -> usize {
+        let of_lines =
+            self.lines.iter().map(|line| line.len() + 1).sum::<usize>().saturating_sub(1);
+        self.binary.as_ref().map_or(of_lines, |binary| binary.all.len())
+    }
+
+    fn of_text(text: &str) -> Self {
+        Self { lines: text.lines().map(str::to_owned).collect(), ..Self::default() }
+    }
+
+    fn of_bytes(bytes: Bytes) -> Self {
+        Self { binary: Some(bytes), ..Self::default() }
+    }
+
+    fn to_stored(&self) -> String {
+        self.binary.as_ref().map_or_else(|| self.lines.join("\n"), Bytes::to_stored)
     }
 }
 
 fn file_key(written: &str) -> String {
     format!("file:{}", normalize_path(written).to_lowercase())
+}
+
+/// The header of a script, from up to [`HEADER_BYTES`] of its start.
+pub(crate) fn header_of(bytes: &[u8]) -> Header {
+    // A cut in the middle of a letter could change which encoding the text is taken to have.
+    let last_break = bytes.iter().rposition(|&byte| byte == b'\n');
+    let whole_lines =
+        last_break.filter(|_| bytes.len() == HEADER_BYTES).map_or(bytes.len(), |at| at & !1);
+    danmakufu::parse_header(&bytes[..whole_lines]).unwrap_or_default()
 }
 
 fn type_of(header: &Header) -> Option<ScriptType> {
@@ -66,23 +98,23 @@ impl Stage<'_> {
         written: &str,
         may_write: bool,
     ) -> Result<bool, Fault> {
-        let key = file_key(written);
-        let text = match (self.stored(context, &key)?, self.find(context, written)?) {
-            (Some(text), _) => Some(text),
-            (None, Some(path)) => {
-                self.read(context, &path)?.and_then(|bytes| danmakufu::decode(&bytes))
-            }
-            (None, None) => may_write.then(String::new),
+        let (key, is_binary) =
+            (file_key(written), self.type_of(id) == Some(ObjectType::BinaryFile));
+        let of_stored = |text: &str| match is_binary {
+            true => OpenFile::of_bytes(Bytes::from_stored(text)),
+            false => OpenFile::of_text(text),
         };
-        let Some(text) = text.filter(|_| self.exists(id)) else { return Ok(false) };
-        self.reserve(context, text.len() + size_of::<String>() * text.lines().count())?;
-        self.fight.files.insert(
-            id,
-            OpenFile {
-                key: may_write.then_some(key),
-                lines: text.lines().map(str::to_owned).collect(),
-            },
-        );
+        let file = match (self.stored(context, &key)?, self.find(context, written)?) {
+            (Some(text), _) => Some(of_stored(&text)),
+            (None, Some(path)) => self.read(context, &path)?.and_then(|bytes| match is_binary {
+                true => Some(OpenFile::of_bytes(Bytes::new(bytes.to_vec()))),
+                false => danmakufu::decode(&bytes).as_deref().map(OpenFile::of_text),
+            }),
+            (None, None) => may_write.then(|| of_stored("")),
+        };
+        let Some(file) = file.filter(|_| self.exists(id)) else { return Ok(false) };
+        self.reserve(context, file.bytes())?;
+        self.fight.files.insert(id, OpenFile { key: may_write.then_some(key), ..file });
         Ok(true)
     }
 
@@ -104,14 +136,7 @@ impl Stage<'_> {
     fn header(&mut self, context: &mut Context<'_, '_>, written: &str) -> Result<Header, Fault> {
         let Some(path) = self.find(context, written)? else { return Ok(Header::default()) };
         let bytes = self.read_start(context, &path, HEADER_BYTES)?.unwrap_or_default();
-        context.pay(bytes.len())?;
-        // A cut in the middle of a letter could change which encoding the text is taken to have.
-        let whole_lines = bytes
-            .iter()
-            .rposition(|&byte| byte == b'\n')
-            .filter(|_| bytes.len() == HEADER_BYTES)
-            .unwrap_or(bytes.len());
-        Ok(danmakufu::parse_header(&bytes[..whole_lines & !1]).unwrap_or_default())
+        context.pay(bytes.len()).map(|()| header_of(&bytes))
     }
 
     fn save_area<'gc>(
@@ -190,7 +215,7 @@ pub(crate) fn register(vm: &mut Vm, fights: &Fights) {
             };
             text.unwrap_or_default()
         };
-        "Makes an `OBJ_FILE_TEXT`."
+        "Makes an `OBJ_FILE_TEXT` or an `OBJ_FILE_BINARY`."
         fn ObjFile_Create(_type: Option<ObjectType>) |context, stage| create_effect(stage, context, _type)?;
         "Reads a file, and gives whether it was found."
         fn ObjFile_Open(file: ObjectId, path: Path) |context, stage| stage.open(context, file, path.0, false)?;
@@ -198,8 +223,13 @@ pub(crate) fn register(vm: &mut Vm, fights: &Fights) {
         fn ObjFile_OpenNW(file: ObjectId, path: Path) |context, stage| stage.open(context, file, path.0, true)?;
         "Writes it to the mod's own storage, and gives whether there was room."
         fn ObjFile_Store(file: ObjectId) |context, stage| match stage.fight.files.get(&file) {
-            Some(OpenFile { key: Some(key), lines }) => stage.store(context, key, &lines.join("\n"))?,
+            Some(open @ OpenFile { key: Some(key), .. }) => stage.store(context, key, &open.to_stored())?,
             _ => false,
+        };
+        "How many bytes it has."
+        fn ObjFile_GetSize(file: ObjectId) |context, stage| {
+            context.pay(stage.fight.files.get(&file).map_or(0, |it| it.lines.len()))?;
+            stage.fight.files.get(&file).map(|it| Whole::of(it.size()))
         };
         "How many lines it has."
         fn ObjFileT_GetLineCount(file: ObjectId) |_, stage| stage.fight.files.get(&file).map(|it| Whole::of(it.lines.len()));
@@ -229,6 +259,12 @@ pub(crate) fn register(vm: &mut Vm, fights: &Fights) {
         fn LoadCommonDataAreaA2(area: Path, path: Path) |context, stage| { let name = context.text(area.0); stage.load_area(context, name, &file_key(path.0))? };
     }
     functions! { vm, fights, sx;
+        "Replaces a line, counted from 1."
+        fn ObjFileT_SetLineText(file: ObjectId, line: u32, text: Value) |context, stage| {
+            let text = danmakufu::text_of(context, text)?.as_text().unwrap_or_default();
+            stage.reserve(context, text.len())?;
+            stage.fight.files.get_mut(&file).and_then(|it| it.lines.get_mut((line as usize).checked_sub(1)?)).map(|line| text.clone_into(line))
+        };
         "Whether there is such a file."
         fn IsFileExists(path: Path) |context, stage| stage.find(context, path.0)?.is_some() || stage.stored(context, &file_key(path.0))?.is_some();
         "Whether there is such a folder."

@@ -255,6 +255,7 @@ impl Fights {
             stage.field.player.is_vulnerable = stage.is_player_open();
             stage.move_items();
             stage.transform_shots();
+            stage.accelerate_turns();
             stage.tick(contacts);
             stage.test_contacts(contacts);
             stage.take_contacts(&contacts[before..]);

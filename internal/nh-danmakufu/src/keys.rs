@@ -125,13 +125,13 @@ impl Stage<'_> {
         let aim = spots
             .filter(|offset| offset.y < 0.0)
             .map(|offset| offset.x)
-            .min_by(|a, b| a.abs().total_cmp(&b.abs()))
-            .unwrap_or(0.0);
+            .min_by(|a, b| a.abs().total_cmp(&b.abs()));
+        let is_tapping = self.ticks % 4 < 2;
         match key {
-            Some(VirtualKey::Left) => aim < -CLOSE_ENOUGH,
-            Some(VirtualKey::Right) => aim > CLOSE_ENOUGH,
-            Some(VirtualKey::Shot) => self.ticks % 30 != 29,
-            Some(VirtualKey::Ok) => self.ticks % 10 < 5,
+            Some(VirtualKey::Left) => aim.is_some_and(|aim| aim < -CLOSE_ENOUGH),
+            Some(VirtualKey::Right) => aim.is_some_and(|aim| aim > CLOSE_ENOUGH),
+            Some(VirtualKey::Shot) if aim.is_some() => self.ticks % 30 != 29,
+            Some(VirtualKey::Shot | VirtualKey::Ok) => is_tapping,
             _ => false,
         }
     }

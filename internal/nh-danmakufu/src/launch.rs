@@ -1,10 +1,13 @@
 //! Starts the scripts around a root, as its header asks.
 
+use std::collections::VecDeque;
+
 use nh_core::raw::danmakufu::{self, Header, ScriptKind, folder_of};
 use nh_core::{Error, Program, ScriptId, Vm};
 
 use crate::boss_scene::BossScene;
 use crate::fight::{Fights, Stage};
+use crate::file_functions::{HEADER_BYTES, header_of};
 use crate::scripts::{Class, Member, STOCK_PLAYER, STOCK_SYSTEM, ScriptNumber};
 
 /// How the names start of the functions that only a fight with a player and a screen of its own has a
@@ -32,6 +35,12 @@ const OF_A_GAME: [&str; 20] = [
     "ObjEnemyBossScene_Add",
 ];
 
+/// Where the engine keeps the system of a fight that names none, and the players that any fight may use.
+const USUAL_SYSTEM: &str = "script/default_system/Default_System.txt";
+const FREE_PLAYERS: &str = "script/player/";
+/// The most files and folders that are looked at, in the search for a player.
+const MOST_SEARCHED: usize = 512;
+
 fn is_single(header: &Header) -> bool {
     header.kind.unwrap_or_default() == ScriptKind::Single
 }
@@ -44,6 +53,10 @@ fn is_bare(program: &Program) -> bool {
     is_single(header)
         && !names_scripts
         && !names.iter().any(|name| OF_A_GAME.iter().any(|start| name.starts_with(start)))
+}
+
+fn has_script_ending(name: &str) -> bool {
+    [".dnh", ".txt"].iter().any(|end| name.to_lowercase().ends_with(end))
 }
 
 impl Stage<'_> {
@@ -66,6 +79,28 @@ impl Stage<'_> {
             );
             self.fight.boss_scenes.extend(is_single.then(|| BossScene::around(number)));
         }
+    }
+
+    /// The first player script among the game's free ones, nearest to the top of their folder first.
+    fn free_player(&mut self, root: ScriptId) -> Option<String> {
+        let files = self.host().files.clone()?;
+        let mut waiting = VecDeque::from([(self.locate(root, FREE_PLAYERS).0?.to_string(), true)]);
+        for _ in 0..MOST_SEARCHED {
+            let (path, is_folder) = waiting.pop_front()?;
+            if is_folder {
+                let mut entries = files.list(&path);
+                entries.retain(|(name, is_folder)| *is_folder || has_script_ending(name));
+                entries.sort_by_cached_key(|entry| entry.0.to_lowercase());
+                let folder = path.trim_end_matches('/');
+                waiting.extend(entries.into_iter().map(|it| (format!("{folder}/{}", it.0), it.1)));
+            } else if let Some(start) =
+                files.find(&path).and_then(|it| files.read(&it, HEADER_BYTES))
+                && header_of(&start).kind == Some(ScriptKind::Player)
+            {
+                return Some(path);
+            }
+        }
+        None
     }
 
     /// The file that a path in the root's header names, if it exists.
@@ -122,7 +157,9 @@ impl Fights {
         }
         drop(stage);
         let system = self.named(vm, root, "#System", header.system.as_deref());
-        if let Some(path) = system.or(is_game.then(|| STOCK_SYSTEM.to_owned())) {
+        let usual =
+            || self.stage().header_file(root, USUAL_SYSTEM).unwrap_or(STOCK_SYSTEM.to_owned());
+        if let Some(path) = system.or_else(|| is_game.then(usual)) {
             self.launch(vm, root, &path, Class::System);
         }
         if is_game {
@@ -132,8 +169,9 @@ impl Fights {
                     .iter()
                     .find_map(|written| self.named(vm, root, "#Player", Some(written)))
             };
-            let path = rules.player_script.or_else(offered).unwrap_or(STOCK_PLAYER.to_owned());
-            self.launch(vm, root, &path, Class::Player);
+            let path =
+                rules.player_script.or_else(offered).or_else(|| self.stage().free_player(root));
+            self.launch(vm, root, path.as_deref().unwrap_or(STOCK_PLAYER), Class::Player);
         }
         self.stage().fight.mark_started(root);
     }

@@ -7,6 +7,7 @@
 //!
 //! **This crate is internal to nh. Its API may change in any release.**
 
+mod binary_files;
 mod boss_scene;
 mod bosses;
 mod clearing;
@@ -73,6 +74,7 @@ pub fn register(vm: &mut Vm, fights: &Fights) {
         text::register,
         sounds::register,
         file_functions::register,
+        binary_files::register,
     ];
     groups.into_iter().for_each(|register| register(vm, fights));
     danmakufu::set_scene(vm, fights.clone());

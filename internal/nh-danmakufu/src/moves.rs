@@ -61,6 +61,26 @@ fn slide(stage: &mut Stage<'_>, id: ObjectId, edit: impl FnOnce(&mut [Axis; 2]))
     Some(())
 }
 
+impl Stage<'_> {
+    fn turning(&mut self, id: ObjectId) -> Option<&mut Axis> {
+        self.mover(id)?;
+        Some(self.fight.turnings.entry(id).or_default())
+    }
+
+    pub(crate) fn accelerate_turns(&mut self) {
+        for (&id, &rates) in &self.fight.turnings {
+            if let Some(mut mover) =
+                self.scene.mover(id).filter(|it| !it.is_inert() && it.delay() == 0)
+                && let Motion::Polar { along, angle, turn } = mover.motion()
+            {
+                let mut turning = Axis { speed: turn, ..rates };
+                turning.accelerate();
+                mover.set_motion(Motion::Polar { along, angle, turn: turning.speed });
+            }
+        }
+    }
+}
+
 /// Puts a shot, an enemy, an item or the player somewhere else.
 pub(crate) fn reposition(
     stage: &mut Stage<'_>,
@@ -183,6 +203,12 @@ pub(crate) fn register(vm: &mut Vm, fights: &Fights) {
     functions! { vm, fights, sx;
         "Its position, as `[x, y]`."
         fn ObjMove_GetPosition(object: ObjectId) |_, stage| stage.position(object).unwrap_or_default();
+        "Sets what is added to its turn each frame."
+        fn ObjMove_SetAngularAcceleration(object: ObjectId, accel: f64) |_, stage| stage.turning(object).map(|it| it.acceleration = accel);
+        "Sets the turn at which that stops. It starts as 0."
+        fn ObjMove_SetAngularMaxVelocity(object: ObjectId, max_turn: f64) |_, stage| stage.turning(object).map(|it| it.limit = max_turn);
+        "Stops it where it is."
+        fn ObjMove_CancelMovement(object: ObjectId) |_, stage| stage.mover(object).map(|mut it| it.set_motion(Motion::straight(0.0, it.motion().angle())));
         "Its speed along x."
         fn ObjMove_GetSpeedX(object: ObjectId) |_, stage| stage.mover(object).map(|mover| mover.motion().velocity().x);
         "Its speed along y."

@@ -112,7 +112,7 @@ impl Text {
     }
 
     /// Each line after wrapping, and its width.
-    pub fn lines(&self) -> Vec<(&str, f64)> {
+    fn lines(&self) -> Vec<(&str, f64)> {
         let mut lines = Vec::new();
         for line in self.plain.split('\n') {
             let (mut start, mut width) = (0, 0.0);
@@ -130,7 +130,7 @@ impl Text {
     }
 
     /// The width and the height of the whole.
-    pub fn extent(&self) -> DVec2 {
+    pub(crate) fn extent(&self) -> DVec2 {
         let lines = self.lines();
         dvec2(
             lines.iter().map(|line| line.1).fold(0.0, f64::max),

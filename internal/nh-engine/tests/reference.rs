@@ -59,33 +59,59 @@ This page is generated from the declarations in the source. It lists all that
 out, and `…` one that may be repeated. A script's own names come before these.
 ";
 
+/// The sections of the engine's functions. Each function is in the first that has a part of its name.
+const SUBJECTS: [(&str, &[&str]); 12] = [
+    ("Movement", &["ObjMove_"]),
+    ("Text", &["ObjText_", "Font"]),
+    ("Sound", &["Sound", "PlaySE", "PlayBGM"]),
+    (
+        "Drawing",
+        &[
+            "ObjRender_",
+            "ObjPrim_",
+            "ObjSprite",
+            "ObjParticle",
+            "Texture",
+            "Priority",
+            "Visible",
+            "Camera",
+        ],
+    ),
+    ("Files", &["ObjFile", "GetFile", "IsFile", "DirectoryList", "IsDirectory", "CommonData"]),
+    ("Items", &["Item"]),
+    ("Enemies and bosses", &["ObjEnemy", "EnemyBoss", "EnemyID", "EnemyIntersection", "EnemyAuto"]),
+    ("Scripts and events", &["Script", "NotifyEvent", "GetEvent", "CloseStg"]),
+    (
+        "The player, its keys and the score",
+        &[
+            "Player",
+            "ObjSpell",
+            "SpellManage",
+            "Key",
+            "Score",
+            "GetGraze",
+            "AddGraze",
+            "GetPoint",
+            "AddPoint",
+        ],
+    ),
+    ("Pattern shots", &["ObjPatternShot_"]),
+    ("Shots and hits", &["Shot", "Laser", "Intersect", "ObjCol_"]),
+    ("Objects, the screen and the clocks", &[""]),
+];
+
 #[test]
 fn the_danmakufu_page_lists_every_function() {
     let mut vm = Vm::new();
     Engine::install(&mut vm);
     let (mut groups, engine) = raw::danmakufu::functions(&vm);
-    let title = |name: &str| match name {
-        _ if name.starts_with("ObjMove_") => "Movement",
-        _ if ["Enemy", "Event", "Result"].iter().any(|part| name.contains(part))
-            && !name.ends_with("Data") =>
-        {
-            "Enemies and bosses"
-        }
-        _ if name.contains("Shot") || name.contains("Laser") => "Shots",
-        _ => "Objects and the field",
+    let title = |function: &Signature| {
+        let is_about = |parts: &[&str]| parts.iter().any(|part| function.name().contains(part));
+        SUBJECTS.iter().find(|subject| is_about(subject.1)).map(|subject| subject.0)
     };
-    groups.extend(["Objects and the field", "Enemies and bosses", "Movement", "Shots"].map(
-        |wanted| {
-            (
-                wanted,
-                engine
-                    .iter()
-                    .filter(|function| title(function.name()) == wanted)
-                    .cloned()
-                    .collect(),
-            )
-        },
-    ));
+    groups.extend(SUBJECTS.map(|(wanted, _)| {
+        (wanted, engine.iter().filter(|it| title(it) == Some(wanted)).cloned().collect())
+    }));
     expect_file!["../../../docs/danmakufu-functions.md"].assert_eq(&page(
         DANMAKUFU_INTRODUCTION,
         groups,

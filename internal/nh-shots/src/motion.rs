@@ -31,7 +31,8 @@ impl Axis {
         }
     }
 
-    fn accelerate(&mut self) {
+    /// Applies one tick's acceleration.
+    pub fn accelerate(&mut self) {
         if self.acceleration > 0.0 {
             self.speed = (self.speed + self.acceleration).min(self.limit);
         } else if self.acceleration < 0.0 {

@@ -75,30 +75,34 @@ impl Letters {
         let Some((font, Metrics { baseline, height })) = shaper.named(&text.family) else { return };
         // Danmakufu's size is the height of a line, which is more than an em.
         let (size, pitch) = (text.size as f32, text.pitch.as_vec2());
-        let (em, lines) = (size / height, text.lines());
+        let (em, max_width) = (size / height, text.max_width.map(|width| width as f32));
+        let step = |glyph: &parley::Glyph| glyph.advance * em + pitch.x;
         for coat in coats(lettering) {
-            for (row, &(line, _)) in lines.iter().enumerate() {
-                let (line, top) = (shaper.line(font, line), row as f32 * (size + pitch.y));
-                let shaped =
-                    line.runs.iter().flat_map(|run| run.glyphs.iter().map(move |it| (run, it)));
-                let width = line.width * em + shaped.clone().count() as f32 * pitch.x;
-                let room = text.max_width.unwrap_or(0.0) as f32 - width;
-                let left = match text.alignment {
-                    Alignment::Left => 0.0,
-                    Alignment::Center => room / 2.0,
-                    Alignment::Right => room,
-                };
-                let mut pen = Vec2::new(left, top + baseline * size) + coat.offset;
-                for (run, glyph) in shaped {
-                    let stamp =
-                        glyphs.stamp(&run.face, glyph.id as u16, em * zoom, coat.stroke * zoom);
-                    if let Some((area, uv)) = stamp {
-                        let at = ((pen + Vec2::new(glyph.x, glyph.y) * em) * zoom).round();
-                        let area = area.map(|corner| (at + corner) / zoom);
-                        let color = |y: f32| shade(coat, lettering.tint, (y - top) / size);
-                        self.add_glyph(lettering, area, uv, area.map(|corner| color(corner.y)));
+            let mut top = 0.0;
+            for paragraph in text.plain.split('\n') {
+                let runs = shaper.line(font, paragraph).runs.iter();
+                let shaped: Vec<_> =
+                    runs.flat_map(|run| run.glyphs.iter().map(move |it| (&run.face, it))).collect();
+                for (row, width) in wrap(shaped.iter().map(|it| step(it.1)), max_width) {
+                    let room = max_width.unwrap_or(0.0) - width;
+                    let left = match text.alignment {
+                        Alignment::Left => 0.0,
+                        Alignment::Center => room / 2.0,
+                        Alignment::Right => room,
+                    };
+                    let mut pen = Vec2::new(left, top + baseline * size) + coat.offset;
+                    for &(face, glyph) in &shaped[row] {
+                        if let Some((area, uv)) =
+                            glyphs.stamp(face, glyph.id as u16, em * zoom, coat.stroke * zoom)
+                        {
+                            let at = ((pen + Vec2::new(glyph.x, glyph.y) * em) * zoom).round();
+                            let area = area.map(|corner| (at + corner) / zoom);
+                            let color = |y: f32| shade(coat, lettering.tint, (y - top) / size);
+                            self.add_glyph(lettering, area, uv, area.map(|corner| color(corner.y)));
+                        }
+                        pen.x += step(glyph);
                     }
-                    pen.x += glyph.advance * em + pitch.x;
+                    top += size + pitch.y;
                 }
             }
         }
@@ -113,6 +117,21 @@ impl Letters {
         self.triangles
             .extend([[a, b, c], [c, b, d]].map(|half| Triangle::of_glyph(of.blend, half)));
     }
+}
+
+/// Breaks glyphs of these widths into rows, wherever one is full. Gives each row's glyphs and width.
+fn wrap(widths: impl Iterator<Item = f32>, most: Option<f32>) -> Vec<(Range<usize>, f32)> {
+    /// Rounding must not break a line that fits exactly.
+    const SLACK: f32 = 0.01;
+    let (mut rows, mut row) = (Vec::new(), (0..0, 0.0));
+    for (at, width) in widths.enumerate() {
+        if !row.0.is_empty() && most.is_some_and(|most| row.1 + width > most + SLACK) {
+            rows.push(std::mem::replace(&mut row, (at..at, 0.0)));
+        }
+        (row.0.end, row.1) = (at + 1, row.1 + width);
+    }
+    rows.push(row);
+    rows
 }
 
 /// A coat's colour at `depth`, which is 0 at the top of a line and 1 at its bottom.

@@ -81,3 +81,59 @@ fn the_dialect_is_told_by_the_engine_or_chosen() {
         folder.nh(&format!("{command} --dialect ph3")).prints("1.000000\n");
     }
 }
+
+#[test]
+fn a_games_own_player_and_system_come_before_the_stock_ones() {
+    let folder = Folder::with(&[
+        (
+            "script/game/script/a.dnh",
+            "#TouhouDanmakufu[Stage]\n@Initialize { WriteLog(GetPlayerID()); }",
+        ),
+        ("script/player/a_note.txt", "not a player"),
+        ("script/player/mine/Hero.dnh", "#TouhouDanmakufu[Player]\n#ID[\"Hero\"]"),
+        ("script/default_system/Default_System.txt", "@Initialize { WriteLog(\"system\"); }"),
+    ]);
+    folder.nh("play script/game/script/a.dnh --frames 1").prints("system\nHero\n");
+}
+
+#[test]
+fn the_player_is_hit_comes_back_bombs_and_takes_an_item() {
+    let stage = r#"#TouhouDanmakufu[Stage]
+        @Initialize { Run; }
+        @MainLoop { yield; }
+        @Event {
+            alternative (GetEventType())
+            case (EV_PLAYER_SHOOTDOWN) { Say("down", GetPlayerLife()); }
+            case (EV_PLAYER_REBIRTH) { Say("back", GetStageTimeF()); }
+            case (EV_PLAYER_SPELL) { Say("bomb", GetPlayerSpell()); }
+        }
+        function Say(word, number) { WriteLog(word ~ " " ~ IntToString(number)); }
+        task Run {
+            CreateShotA1(GetPlayerX(), GetPlayerY(), 0, 0, 9, 0);
+            wait(150);
+            CreateShotA1(GetPlayerX(), 300, 0, 0, 9, 0);
+            SetVirtualKeyState(VK_BOMB, KEY_PUSH);
+            wait(90);
+            Say("shots", GetShotCount(TARGET_ENEMY));
+            Say("score", GetScore());
+            CreateItemA1(ITEM_1UP, GetPlayerX(), GetPlayerY(), 0);
+            wait(3);
+            Say("lives", GetPlayerLife());
+        }"#;
+    let ran = Folder::with(&[("a.dnh", stage)]).nh("play a.dnh --frames 300");
+    ran.prints("down 1\nback 137\nbomb 2\nshots 0\nscore 300\nlives 2\n");
+}
+
+#[test]
+fn the_first_format_of_what_a_fight_stores_opens() {
+    let script = r#"#TouhouDanmakufu[Single]
+        LoadCommonDataAreaA1("records");
+        WriteLog([ToString(GetAreaCommonData("records", "best", 0)), GetAreaCommonData("records", "name", "")]);
+        let file = ObjFile_Create(OBJ_FILE_BINARY);
+        ObjFile_Open(file, "save.bin");
+        WriteLog([ObjFile_GetSize(file), ObjFileB_ReadShort(file)]);"#;
+    let settings = include_str!("../fixtures/fight_settings.v1.ron");
+    let folder = Folder::with(&[("a.dnh", script), ("kept.ron", settings)]);
+    let ran = folder.nh("play a.dnh --frames 1 --settings kept.ron");
+    ran.prints("[[1.500000,2.000000],Aya]\n[2.000000,-200.000000]\n");
+}

@@ -4,6 +4,8 @@
 mod bosses;
 mod check;
 #[cfg(feature = "play")]
+mod fight_pictures;
+#[cfg(feature = "play")]
 mod fights;
 #[cfg(feature = "play")]
 mod picture;

@@ -16,7 +16,7 @@ impl Folder {
 }
 
 #[track_caller]
-fn assert_pixels(picture: &RgbImage, expected: &[(u32, u32, [u8; 3])]) {
+pub(crate) fn assert_pixels(picture: &RgbImage, expected: &[(u32, u32, [u8; 3])]) {
     for &(x, y, color) in expected {
         let found = picture.get_pixel(x, y).0;
         assert!(

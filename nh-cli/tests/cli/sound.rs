@@ -15,7 +15,16 @@ const PATIENCE: Duration = Duration::from_secs(60);
 
 /// A mono WAV file of a sine wave at half of full strength.
 fn tone(hertz: u32, seconds: u32) -> Vec<u8> {
-    let sample = |at| ((((at * hertz) % RATE) as f32 / RATE as f32 * TAU).sin() * 16384.0) as i16;
+    tune(&vec![hertz; seconds as usize])
+}
+
+/// Like [`tone`], with a second of each frequency.
+fn tune(notes: &[u32]) -> Vec<u8> {
+    let seconds = notes.len() as u32;
+    let sample = |at: u32| {
+        ((((at * notes[(at / RATE) as usize]) % RATE) as f32 / RATE as f32 * TAU).sin() * 16384.0)
+            as i16
+    };
     let data: Vec<_> = (0..seconds * RATE).flat_map(|at| sample(at).to_le_bytes()).collect();
     let words =
         |words: &[u32]| words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>();
@@ -54,6 +63,16 @@ impl Recording {
             while pipe.read_exact(&mut bytes).is_ok() && sender.send(Heard::of(&bytes)).is_ok() {}
         });
         Self(receiver)
+    }
+
+    /// The first tenth of a second that is all sound.
+    fn first_tone(&self) -> Heard {
+        let deadline = Instant::now() + PATIENCE;
+        let next = || {
+            std::thread::sleep(Duration::from_millis(5));
+            self.0.recv_timeout(PATIENCE).ok().filter(|_| Instant::now() < deadline)
+        };
+        std::iter::from_fn(next).filter(|&it| it != SILENCE).nth(1).expect("nothing was heard")
     }
 
     /// Listens until `wanted` is heard, and gives how many tenths of a second it lasts, up to `most`.
@@ -134,4 +153,24 @@ fn a_sound_that_cannot_be_played_is_reported_and_the_script_goes_on() {
         ran.fails_with(&[problem]);
         assert_eq!(ran.stdout, "on\n");
     }
+}
+
+#[test]
+fn a_fights_music_has_an_introduction_and_goes_on_from_a_save() {
+    let script = r#"#TouhouDanmakufu[Stage]
+        let music = ObjSound_Create();
+        ObjSound_Load(music, GetCurrentScriptDirectory() ~ "music.wav");
+        ObjSound_SetLoopEnable(music, true);
+        ObjSound_SetLoopTime(music, 2, 3);
+        ObjSound_Play(music);
+        @MainLoop { yield; }"#;
+    let folder = Folder::with(&[("a.dnh", script)]);
+    fs::write(folder.path("music.wav"), tune(&[200, 400, 600, 800])).unwrap();
+    folder.nh("play a.dnh --frames 60 --save s.ron").prints("");
+    let (screen, mut command) = (Screen::new(), folder.command("play a.dnh --load s.ron"));
+    let recording = Recording::of(&folder, &mut command);
+    let _game = screen.play(command);
+
+    assert_eq!(recording.first_tone().hertz, 400);
+    assert_eq!(recording.hear(Heard { hertz: 600, percent: 50 }, 35), 35);
 }

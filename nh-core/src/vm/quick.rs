@@ -246,14 +246,21 @@ pub(super) fn char_code(text: Value<'_>, index: Value<'_>) -> Option<i64> {
     text.as_string()?.ascii_at(position(index)?).map(i64::from)
 }
 
-/// Appends to an array that has room to spare, and gives the array.
+/// Appends to an array that has room to spare, and gives the array. Outside nh, the array must be owned,
+/// and hold numbers or bools of the item's own type.
 #[inline(always)]
 pub(super) fn push<'gc>(
     context: &Context<'_, 'gc>,
     array: Value<'gc>,
     item: Value<'gc>,
 ) -> Option<Value<'gc>> {
-    array.as_array()?.writable()?.push_within_capacity(context.heap.mc, item).then_some(array)
+    let whole = array.as_array()?;
+    let items = whole.writable()?;
+    if context.language != Language::Nh {
+        let is_plain = item.is_float() || item.is_int() || item.has_type_of(true.into());
+        (is_plain && whole.is_owned() && items.get(0)?.has_type_of(item)).then_some(())?;
+    }
+    items.push_within_capacity(context.heap.mc, item).then_some(array)
 }
 
 /// The value as a key, if looking it up costs no fuel.

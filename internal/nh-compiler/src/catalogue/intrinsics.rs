@@ -52,7 +52,7 @@ pub(super) const INTRINSICS: &[Entry] = &[
     entry("(with element)", &["index", "value", "array", "more*"], "The array with one element replaced.").with(Shortcut::WithElement),
     entry("(join after)", &["own", "more"], "`own ~ more`, made in place if a variable owns the array."),
     entry("(join before)", &["more", "own"], "`more ~ own`, made in place if a variable owns the array."),
-    entry("(append)", &["own", "value"], "`append`, done in place if a variable owns the array."),
+    entry("(append)", &["own", "value"], "`append`, done in place if a variable owns the array.").with(Shortcut::Push),
     entry("(erase)", &["own", "index"], "`erase`, done in place if a variable owns the array."),
     entry("(slice)", &["own", "start", "end"], "A slice, made in place if a variable owns the array."),
     entry("(to int)", &["value"], "Converts a value for a variable declared `int`.").with(Shortcut::Unary(Unary::ToInt)),

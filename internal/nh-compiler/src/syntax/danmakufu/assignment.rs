@@ -36,7 +36,9 @@ impl Parser<'_> {
     /// in its place, if there is one.
     pub(super) fn declaration(&mut self, role: Role) -> Parsed<Option<Stmt>> {
         let (name, span) = self.name("the variable's name")?;
-        let id = self.entry(name, span, role);
+        let leaked =
+            self.scopes.all(name).next().filter(|(_, it)| it.span == span && it.is_hoisted);
+        let id = leaked.map(|(id, _)| id).unwrap_or_else(|| self.entry(name, span, role));
         let (declared, readiness) = (self.scopes.get(id).role, self.scopes.get(id).readiness);
         let is_first = readiness == Readiness::Ahead;
         if matches!(declared, Role::Routine { .. }) || (role == Role::Constant && !is_first) {

@@ -6,7 +6,7 @@ use compact_str::format_compact;
 
 use super::cursor::Parser;
 use super::routine::RESULT;
-use super::scopes::{EntryId, Role, RoutineKind, Scope};
+use super::scopes::{EntryId, Readiness, Role, RoutineKind, Scope};
 use super::token::{Kind, Word};
 use super::tree;
 use crate::source::Span;
@@ -79,10 +79,13 @@ impl<'a> Parser<'a> {
                 matches!(script.kind(before), Kind::RightParen | Kind::Colon | Kind::Word(_))
                     || script.text(before) == "async";
             let Some((role, at)) = self.declaration_at(at) else { continue };
-            if is_body || script.kind(at) != Kind::Name {
+            let (name, span) = (script.text(at), script.tokens[at].span);
+            if script.kind(at) != Kind::Name {
+                continue;
+            } else if is_body {
+                self.leak(name, span, role, script.kind(before));
                 continue;
             }
-            let (name, span) = (script.text(at), script.tokens[at].span);
             let id = self.entry(name, span, role);
             let mut initialiser = (at + 1..script.tokens.len()).take_while(|&at| {
                 !matches!(script.kind(at), Kind::Semicolon | Kind::ForPart)
@@ -96,6 +99,20 @@ impl<'a> Parser<'a> {
                 let entry = self.scopes.get(id);
                 entry.tree_name = format_compact!("{name}'{}", entry.depth);
             }
+        }
+    }
+
+    /// In ph3sx, a variable that is all of a body without braces, as in `if (a) let b = 1;`, lasts after
+    /// it. Enters such a variable in the innermost scope, unless its name is taken.
+    fn leak(&mut self, name: &'a str, span: Span, role: Role, before: Kind) {
+        if self.is_sx()
+            && (role, before) == (Role::Variable, Kind::RightParen)
+            && !self.scopes.is_top_level()
+            && self.scopes.all(name).next().is_none()
+        {
+            let id = self.entry(name, span, role);
+            (self.scopes.get(id).is_hoisted, self.scopes.get(id).readiness) =
+                (true, Readiness::Empty);
         }
     }
 
