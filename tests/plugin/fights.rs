@@ -74,7 +74,7 @@ fn a_save_brings_its_loaded_scripts_up_to_a_patch() {
     before.frames(2);
     let mut after = game(&[("a.dnh", LOADER), ("part.dnh", COUNTER), ("word.dnh", &word("new"))]);
     let _loaded = after.load("a.dnh");
-    after.app.world_mut().load_scripts(&before.saved()).unwrap();
+    after.app.world_mut().restore_scripts(&before.saved()).unwrap();
     assert_eq!(after.frames(1), "new3");
 }
 
@@ -87,7 +87,7 @@ fn a_mod_reads_and_loads_only_its_own_files() {
         @Initialize { LoadScript("b/theirs.txt"); }"#;
     let mut game =
         game(&[("a/a.dnh", script), ("a/own.txt", "x"), ("b/theirs.txt", "WriteLog(1);")]);
-    game.app.add_script_mod(ScriptMod::new("a", "a")).add_script_mod(ScriptMod::new("b", "b"));
+    ["a", "b"].into_iter().for_each(|name| _ = game.app.add_script_mod(ScriptMod::new(name, name)));
     game.attach("a/a.dnh");
     let outcome = game.outcome(1);
     assert!(
@@ -133,15 +133,11 @@ fn the_first_format_of_a_fight_opens() {
     let (mut whole, scripts) = two_stages();
     scripts.into_iter().for_each(|script| _ = whole.app.world_mut().spawn(Script(script)));
     whole.frames(10);
-    if std::env::var("FIXTURE").is_ok() {
-        println!("{}", whole.saved().to_ron().len());
-        std::fs::write("tests/plugin/fights/fights.v1.ron", whole.saved().to_ron()).unwrap();
-    }
     let expected = whole.outcome(15);
     assert_eq!(expected.matches("noted").count(), 2, "{expected}");
 
     let (mut loaded, _scripts) = two_stages();
     let snapshot = ScriptSnapshot::from_ron(include_str!("fights/fights.v1.ron")).unwrap();
-    loaded.app.world_mut().load_scripts(&snapshot).unwrap();
+    loaded.app.world_mut().restore_scripts(&snapshot).unwrap();
     assert_eq!(loaded.outcome(15), expected);
 }
