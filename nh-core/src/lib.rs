@@ -44,6 +44,6 @@ pub use nh_compiler::error::{StackFrame, escape_controls};
 pub use nh_compiler::{
     Compiler, Error, ErrorKind, Limit, Limits, Program, ScriptId, Signature, Sources,
 };
-pub use reload::{Reload, Restart};
+pub use reload::{Caveat, CaveatKind, Reload, Restart};
 pub use snapshot::Snapshot;
 pub use vm::{FunctionTime, Vm};

@@ -4,6 +4,7 @@ use std::fmt;
 use std::rc::Rc;
 
 use gc_arena::{DynamicRoot, Gc, Rootable};
+use nh_compiler::language::Hook;
 
 use super::exports::{export, global_place};
 use super::{Args, FromScript, IntoScript, StartingValues};
@@ -130,7 +131,7 @@ impl Vm {
     /// `replaced`. No script code runs. After an error, nothing has changed.
     ///
     /// The scripts have the code that they were saved with; [`Vm::reload`] moves each on to
-    /// today's. The difficulty, the seed and their `@shared` variables become what they were.
+    /// today's, and before the next tick it restarts no task for what that has left behind. The difficulty, the seed and their `@shared` variables become what they were.
     pub fn restore(
         &mut self,
         snapshot: &Snapshot,
@@ -151,7 +152,10 @@ impl Vm {
         function: &str,
         args: impl Args,
     ) -> Result<R, Error> {
-        self.call_value(script, |context| Ok(export(context, function, "function")?), args)
+        let call = |vm: &mut Self| {
+            vm.call_value(script, |context| Ok(export(context, function, "function")?), args)
+        };
+        if function == Hook::Init.name() { reload::set_up(self, script, call) } else { call(self) }
     }
 
     /// Calls the value that `callee` gives, which must finish without waiting.

@@ -74,7 +74,7 @@ pub(super) fn open(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
     loop {
         let next = match progress(vm, script).filter(|now| !now.has_stalled).map(|now| now.phase) {
             Some(Phase::Loading) => {
-                call(vm, script, EventBlock::Loading.name())?;
+                reload::set_up(vm, script, |vm| call(vm, script, EventBlock::Loading.name()))?;
                 if is_part { Phase::Waiting } else { Phase::Answering }
             }
             Some(Phase::Answering) => {
@@ -86,12 +86,25 @@ pub(super) fn open(vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
                 }
             }
             Some(Phase::Initialising) => {
-                call(vm, script, EventBlock::Initialize.name()).map(|_| Phase::Playing)?
+                reload::set_up(vm, script, |vm| call(vm, script, EventBlock::Initialize.name()))?;
+                Phase::Playing
             }
             _ => return Ok(()),
         };
         update(vm, script, |progress| progress.phase = next);
         scene.iter().filter(|_| next == Phase::Playing).for_each(|scene| scene.opened(vm, script));
+    }
+}
+
+/// Whether a script in `phase` has run the opening block `name` to its end, and plays on.
+pub(super) fn has_finished(phase: Phase, name: &str) -> bool {
+    match phase {
+        Phase::Loading => name == TOP_LEVEL,
+        Phase::Answering | Phase::Waiting | Phase::Initialising => {
+            name != EventBlock::Initialize.name()
+        }
+        Phase::Playing => true,
+        Phase::Ended => false,
     }
 }
 

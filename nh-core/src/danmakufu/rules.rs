@@ -2,10 +2,12 @@
 
 use compact_str::{CompactString, ToCompactString, format_compact};
 use nh_compiler::language::{Arithmetic, Comparison, Language};
+use nh_compiler::language::{EventBlock, TOP_LEVEL};
 
 use super::{arrays, lifecycle, operators, sequence, text};
 use crate::heap::{Array, Str, Value, View};
 use crate::vm::{Context, Outcome, Phase, Punctuation, Rules, Vm, access};
+use crate::vm::{HostCalls, ScriptState};
 use crate::{Error, ScriptId};
 
 /// The [`Rules`] of every dialect.
@@ -143,6 +145,32 @@ impl Rules for DanmakufuRules {
 
     fn open(&self, vm: &mut Vm, script: ScriptId) -> Option<Result<(), Error>> {
         Some(lifecycle::begin(vm, script))
+    }
+
+    fn set_up_functions(&self) -> Vec<&'static str> {
+        vec![TOP_LEVEL, EventBlock::Loading.name(), EventBlock::Initialize.name()]
+    }
+
+    fn has_finished(&self, state: &ScriptState, name: &str) -> bool {
+        state.progress.is_some_and(|progress| lifecycle::has_finished(progress.phase, name))
+    }
+
+    fn host_calls(&self, name: &str, _: bool) -> HostCalls {
+        if self.set_up_functions().contains(&name) {
+            HostCalls::Once
+        } else if EventBlock::ALL.map(EventBlock::name).contains(&name) {
+            HostCalls::Again
+        } else {
+            HostCalls::Never
+        }
+    }
+
+    fn is_asked_once(&self, condition: &str) -> bool {
+        condition.contains("EV_REQUEST_")
+    }
+
+    fn copies_arrays(&self) -> bool {
+        true
     }
 
     fn tick(&self, vm: &mut Vm, script: ScriptId) {

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use gc_arena::Collect;
+use gc_arena::{Collect, Mutation};
 
 use super::object::{Object, object_type};
 use super::{Heap, NoRoom, Value};
@@ -65,6 +65,12 @@ impl<'gc> Array<'gc> {
     /// Marks the array as owned or not. Gives `true` if it was owned before the call.
     pub(crate) fn set_owned(self, is_owned: bool) -> bool {
         self.0.head().is_owned.replace(is_owned)
+    }
+
+    /// Gives the array other elements, even if it is frozen.
+    pub(crate) fn restore(self, mc: &Mutation<'gc>, items: &[Value<'gc>], is_frozen: bool) {
+        self.0.replace_all(mc, items);
+        self.set_frozen(is_frozen);
     }
 
     pub(crate) fn set_frozen(self, frozen: bool) {

@@ -91,6 +91,9 @@ pub(crate) struct Fiber<'gc> {
     /// `vm` module knows, and is polled there.
     #[collect(require_static)]
     pub(crate) awaited: Option<Box<dyn Any>>,
+    /// Whether an error has left the top frame just before the statement that failed, rather than in
+    /// a call. A reload lets it go on from there.
+    pub(crate) is_halted: bool,
     charge: Charge,
 }
 
@@ -117,8 +120,17 @@ impl<'gc> Fiber<'gc> {
         frames.push(Frame { code: bridge, return_pc: pc, shift: 1, result: Reg::new(0) });
         let values = vec![Value::NIL; 1 + room.max(bridge.frame_size())];
         let charge = heap.charge::<()>(0);
-        let mut fiber =
-            Self { values, frames, frame_limit: 2, pc, base: 1, realm, awaited: None, charge };
+        let mut fiber = Self {
+            values,
+            frames,
+            frame_limit: 2,
+            pc,
+            base: 1,
+            realm,
+            awaited: None,
+            is_halted: false,
+            charge,
+        };
         fiber.recharge();
         fiber
     }
@@ -147,6 +159,11 @@ impl<'gc> Fiber<'gc> {
     #[inline]
     pub(crate) fn op_index(&self) -> OpIndex {
         OpIndex(self.pc.index_in(&self.code()).saturating_sub(1))
+    }
+
+    /// The instruction that will be carried out next.
+    pub(crate) fn next_op(&self) -> OpIndex {
+        OpIndex(self.pc.index_in(&self.code()))
     }
 
     #[inline]

@@ -42,3 +42,13 @@ pub fn add_blank(vm: &mut Vm, budget: Rc<Budget>) -> Result<ScriptId, Error> {
     let program = vm.compiler_for(budget.of_mod).compile("blank.nh", "")?;
     reload::add(vm, &program, budget, Random::seeded(1))
 }
+
+/// Makes the script's next reload count as the loading of a save, though it has had ticks since it
+/// was restored.
+pub fn treat_as_just_restored(vm: &mut Vm, script: ScriptId) {
+    vm.edit(|_, world| {
+        if let Some(runner) = world.runners.get_mut(&script) {
+            runner.state.restored_at = runner.state.restored_at.map(|_| runner.state.tick);
+        }
+    });
+}

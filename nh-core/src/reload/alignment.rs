@@ -22,9 +22,9 @@ use nh_compiler::bytecode::{Atom, LineId, LineKind, Outline, Term};
 /// their lines stay unpaired.
 const MOST_COMPARISONS: usize = 1 << 18;
 
-/// Maps the atom of each renamed function's old name to that of its new one, so that a call to it
-/// does not count as an edit.
-#[derive(Default)]
+/// Maps the atom of each renamed function's or global's old name to that of its new one, so that a
+/// mention of it does not count as an edit.
+#[derive(Clone, Default)]
 pub(super) struct Renames(pub(super) HashMap<Atom, Atom>);
 
 impl Renames {
@@ -88,8 +88,8 @@ impl Summary {
 pub(super) struct Alignment {
     /// For each old line, the new line that it is paired with.
     forward: Vec<Option<LineId>>,
-    /// For each new line, whether an old line is paired with it.
-    is_taken: Vec<bool>,
+    /// For each new line, the old line that it is paired with.
+    backward: Vec<Option<LineId>>,
 }
 
 impl Alignment {
@@ -105,9 +105,10 @@ impl Alignment {
             .map(|at| (at, at))
             .chain(middle.into_iter().map(|(a, b)| (head + a, head + b)))
             .chain((0..tail).map(|at| (old_end + at, new_end + at)));
-        let mut this = Self { forward: vec![None; old.len()], is_taken: vec![false; new.len()] };
+        let mut this = Self { forward: vec![None; old.len()], backward: vec![None; new.len()] };
         for (from, to) in pairs {
-            (this.forward[from], this.is_taken[to]) = (Some(LineId(to as u32)), true);
+            this.forward[from] = Some(LineId(to as u32));
+            this.backward[to] = Some(LineId(from as u32));
         }
         this
     }
@@ -119,7 +120,17 @@ impl Alignment {
 
     /// Whether a line of the new version is paired with no old line.
     pub(super) fn is_new(&self, new: LineId) -> bool {
-        !self.is_taken[new.0 as usize]
+        self.predecessor(new).is_none()
+    }
+
+    /// What a new line was.
+    pub(super) fn predecessor(&self, new: LineId) -> Option<LineId> {
+        self.backward[new.0 as usize]
+    }
+
+    /// The old lines that are paired with no new one.
+    pub(super) fn removed(&self) -> impl Iterator<Item = LineId> {
+        (0..self.forward.len() as u32).map(LineId).filter(|&line| self.successor(line).is_none())
     }
 
     /// The new lines that lie where an unpaired old one was.

@@ -67,12 +67,13 @@ impl Past {
 }
 
 /// The loops that will come round to the site again, outermost first.
-fn loops_around(Position { code, site }: Position<'_, '_>) -> Vec<LineId> {
+pub(super) fn loops_around(Position { code, site }: Position<'_, '_>) -> Vec<LineId> {
     let outline = &code.chunk.outline;
     let mut path = outline.path_to(site.line);
     // Of a `for`'s own sites, only the one that takes the next item comes round again.
     path.pop_if(|&mut line| {
         outline.line(line).kind == LineKind::For && site.callee != Atom::of("for")
+            || site.callee == Atom::STATEMENT
     });
     path.retain(|&line| matches!(outline.line(line).kind, LineKind::While | LineKind::For));
     path
@@ -132,6 +133,7 @@ fn leading_to(Position { code, site }: Position<'_, '_>, stop: Option<LineId>) -
         let next = path.get(at + 1);
         let done =
             match head.iter().rposition(|term| term.span == site.span && term.atom == Atom::CALL) {
+                _ if site.callee == Atom::STATEMENT && next.is_none() && stop.is_none() => 0,
                 _ if kind == LineKind::While && (next.is_some() || stop.is_some()) => 0,
                 Some(call) if next.is_none() && stop.is_none() => call,
                 _ => head.len(),

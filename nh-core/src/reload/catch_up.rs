@@ -14,27 +14,27 @@ use std::ops::Range;
 use gc_arena::Gc;
 use nh_compiler::bytecode::{Fill, OpIndex, Reg, verify};
 
-use super::frames::Unfilled;
+use super::plan::Unfilled;
 use crate::heap::{Cancellation, Closure, Code, FrameView, Task, Value};
 use crate::vm::{Context, Tasks, Vm};
 use crate::{Error, ScriptId};
 
 /// A cache of excerpts of the present code, so that each is verified and linked only once.
 #[derive(Default)]
-pub(super) struct Excerpts<'gc>(HashMap<(usize, OpIndex), Option<Gc<'gc, Code<'gc>>>>);
+pub(super) struct Excerpts<'gc>(HashMap<(usize, Range<OpIndex>, Reg), Option<Gc<'gc, Code<'gc>>>>);
 
 impl<'gc> Excerpts<'gc> {
-    /// The excerpt of `code` that runs `ops` and returns the register `result`. `None` if it does
-    /// not pass the verifier.
+    /// The excerpt of `code` that takes the registers below `height`, runs `ops` and returns the
+    /// register `result`. `None` if it does not pass the verifier.
     pub(super) fn get(
         &mut self,
         context: &Context<'_, 'gc>,
         code: Gc<'gc, Code<'gc>>,
         ops: &Range<OpIndex>,
-        result: Reg,
+        (height, result): (Reg, Option<Reg>),
     ) -> Option<Gc<'gc, Code<'gc>>> {
-        *self.0.entry((Gc::as_ptr(code).addr(), ops.end)).or_insert_with(|| {
-            let chunk = verify(code.chunk.excerpt(ops, result)).ok()?;
+        *self.0.entry((Gc::as_ptr(code).addr(), ops.clone(), height)).or_insert_with(|| {
+            let chunk = verify(code.chunk.excerpt(ops, height, result)).ok()?;
             Some(context.module.link_excerpt(&context.heap, &chunk))
         })
     }
@@ -78,7 +78,7 @@ impl CatchUp {
             callee.as_closure().into_iter().flat_map(Closure::captures).collect();
         let excerpt = Closure::new(
             &context.heap,
-            excerpts.get(context, code, ops, slot.reg)?,
+            excerpts.get(context, code, ops, (slot.reg, Some(slot.reg)))?,
             context.stamp,
             &captures,
         );

@@ -2,63 +2,55 @@
 //!
 //! A task is a stack of frames, and they are judged together. Suppose that `main` calls `attack` in
 //! an endless loop, and `attack` is waiting. An edit above that wait is not left behind, since the
-//! loop will call `attack` again, so the task moves. Without the loop, it would have to restart.
+//! loop will call `attack` again, so the edit will show. Without the loop, the task moves all the same,
+//! and the edit is reported as not shown. Only a live edit above an endless loop restarts a task, since
+//! that has no progress to lose, and would otherwise never show the edit.
 //!
 //! Any frame, or any generator that a frame holds, may turn out to prevent the move. So the new
 //! frames are built beside the old ones, and the rest of the work is put off in a [`Plan`].
 
-use std::collections::HashSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use gc_arena::Gc;
-use nh_compiler::bytecode::{Chunk, Op, OpIndex, Slot, SlotName};
+use nh_compiler::bytecode::{Chunk, Op, OpIndex, SlotName};
 use nh_compiler::language::{FunctionKind, Hidden};
 use nh_compiler::source::Location;
 
 use super::arguments::follow_parameters;
-use super::behind::Past;
+use super::behind::{Past, Position, loops_around};
+use super::edit::{Diff, Occasion};
 use super::landing::{Landing, Landings, Moved};
+use super::plan::{Plan, Refusal, Unfilled};
 use crate::heap::{Fiber, Generator, GeneratorState, Start, Task, Value};
 use crate::vm::closures::{successor, update_closure};
 use crate::vm::{Activation, Context, Part, assemble, take_apart};
-
-/// A slot that is to be filled by running the code that would have made its value.
-pub(super) struct Unfilled<'gc> {
-    /// Where the frame is: `Ok` with the generator that has it, or `Err` with its depth in its
-    /// task.
-    pub(super) frame: Result<Generator<'gc>, usize>,
-    pub(super) slot: &'gc Slot,
-}
-
-/// The work that will finish a move. Making a plan changes no frame, so it can still be given up.
-#[derive(Default)]
-pub(super) struct Plan<'gc> {
-    /// Each generator that is to move, with its new frame.
-    generators: Vec<(Generator<'gc>, Activation<'gc>)>,
-    pub(super) unfilled: Vec<Unfilled<'gc>>,
-    /// The functions in which a frame stays in its old code.
-    pub(super) outdated: Vec<String>,
-    /// The addresses of the generators that have been looked at.
-    seen: HashSet<usize>,
-}
 
 /// Plans the moves of one script's tasks and generators.
 pub(super) struct Mover<'m, 'a, 'gc> {
     pub(super) context: &'m mut Context<'a, 'gc>,
     pub(super) landings: Landings<'gc>,
+    pub(super) occasion: Occasion,
+}
+
+fn is_in_endless_loop(frame: &Activation<'_>) -> bool {
+    frame.site().is_some_and(|site| {
+        let loops = loops_around(Position { code: &frame.code, site: &site });
+        loops.into_iter().any(|line| frame.code.chunk.outline.line(line).is_endless)
+    })
 }
 
 fn name_of(frame: &Activation<'_>) -> String {
     frame.code.chunk.signature.name().to_owned()
 }
 
-/// The first edit in code that these frames, outermost first, have run and will not run again.
+/// The first edit in code that these frames, outermost first, have run and will not run again, after
+/// the position of its frame.
 ///
 /// They will come round to all that is in their outermost loop, unless an endless loop further in
 /// keeps them. `is_repeated` says that they will be run again from their start, so that only an
 /// endless loop can leave anything behind.
-fn edit_left_behind<'p>(pasts: &[&'p Past], is_repeated: bool) -> Option<&'p Location> {
+fn edit_left_behind<'p>(pasts: &[&'p Past], is_repeated: bool) -> Option<(usize, &'p Location)> {
     let loops = || {
         pasts
             .iter()
@@ -72,12 +64,8 @@ fn edit_left_behind<'p>(pasts: &[&'p Past], is_repeated: bool) -> Option<&'p Loc
     let boundary = endless.or(loops().next());
     let below = &pasts[..boundary.map_or(pasts.len(), |(depth, _)| depth)];
     let edits = below.iter().map(|past| &past.edit_before_wait);
-    edits.chain(boundary.map(|(_, around)| &around.edit_before)).flatten().next()
-}
-
-/// Says that a task must restart because it has left `edit` behind.
-fn passed(edit: &Location) -> String {
-    format!("it had already run {}:{}, which was edited", edit.file.path(), edit.line())
+    let edits = edits.chain(boundary.map(|(_, around)| &around.edit_before));
+    edits.enumerate().find_map(|(depth, edit)| Some((depth, edit.as_ref()?)))
 }
 
 /// Says why the top frame of `stack` cannot move, if its function is now a task function and its
@@ -114,7 +102,7 @@ impl<'gc> Mover<'_, '_, 'gc> {
         &mut self,
         frame: &Activation<'gc>,
         plan: &mut Plan<'gc>,
-    ) -> Result<Option<Rc<Landing<'gc>>>, String> {
+    ) -> Result<Option<Rc<Landing<'gc>>>, Refusal> {
         let old = &frame.code.chunk;
         let code = match frame.callee.as_closure() {
             Some(closure) => {
@@ -136,10 +124,21 @@ impl<'gc> Mover<'_, '_, 'gc> {
                     return Ok(landing);
                 }
                 let at = old.locate(frame.op);
-                Err(format!("what it was waiting in, at {}:{}, is gone", at.file.path(), at.line()))
+                let what = if frame.is_halted {
+                    "the block that it failed in"
+                } else {
+                    "what it was waiting in"
+                };
+                Err(Refusal::Restart(format!(
+                    "{what}, at {}:{}, is gone",
+                    at.file.path(),
+                    at.line()
+                )))
             }
             _ if old.is_library => Ok(None),
-            _ => Err(format!("it was inside `{}`, which is gone", name_of(frame))),
+            _ => {
+                Err(Refusal::Restart(format!("it was inside `{}`, which is gone", name_of(frame))))
+            }
         }
     }
 
@@ -161,16 +160,41 @@ impl<'gc> Mover<'_, '_, 'gc> {
         task.set_start(heap.mc, moved.or_else(described).unwrap_or(Start::Host));
     }
 
-    /// The new fiber for a task, or why it must start again.
+    /// Moves the place at which a task has halted out to the call that an edit has changed, if the
+    /// function that failed is itself unedited. The mistake was then in what that call passed.
+    fn blame_edited_call(&mut self, parts: &mut Vec<Part<'gc>>) {
+        for depth in (0..parts.len()).rev() {
+            let Part::Frame(frame) = &mut parts[depth] else { return };
+            let old = &Gc::as_ref(frame.code).chunk;
+            let new = successor(self.context, old).map(|new| &Gc::as_ref(new).chunk);
+            let Some(new) = new.filter(|new| new.fingerprint != old.fingerprint) else { continue };
+            let Some(line) = old.outline.statement_at(frame.op).filter(|_| !frame.is_halted) else {
+                return;
+            };
+            let diff = Diff::new([old, new], &self.landings.renames);
+            if diff.lines.successor(line).is_none_or(|now| diff.is_edited(now)) {
+                (frame.op, frame.is_halted) = (old.outline.start_of(line).op, true);
+                return parts.truncate(depth + 1);
+            }
+        }
+    }
+
+    /// The new fiber for a task, or why it cannot move.
     pub(super) fn task(
         &mut self,
         fiber: &Fiber<'gc>,
         plan: &mut Plan<'gc>,
-    ) -> Result<Fiber<'gc>, String> {
+    ) -> Result<Fiber<'gc>, Refusal> {
         let (mut parts, mut is_own) = (take_apart(fiber), true);
         if !follow_parameters(self.context, &mut parts) {
-            return Err("it needs an argument that it never had".to_owned());
+            return Err(Refusal::Stay("it needs an argument that it never had".to_owned()));
         }
+        if fiber.is_halted {
+            self.blame_edited_call(&mut parts);
+        }
+        let is_endless =
+            |part: &Part<'_>| matches!(part, Part::Frame(it) if is_in_endless_loop(it));
+        plan.may_restart = self.occasion == Occasion::LiveEdit && parts.iter().any(is_endless);
         let mut moving = Vec::new();
         for (depth, part) in parts.iter().enumerate() {
             match part {
@@ -183,11 +207,13 @@ impl<'gc> Mover<'_, '_, 'gc> {
         }
         if let Some(reason) = moving.iter().find_map(|(at, to)| result_differs(&parts[..=*at], to))
         {
-            return Err(reason);
+            return Err(plan.refusal(reason));
         }
         let pasts: Vec<_> = moving.iter().map(|(_, landing)| &landing.past).collect();
-        if let Some(edit) = edit_left_behind(&pasts, false) {
-            return Err(passed(edit));
+        // An edit may have given the loop an end, which will then come.
+        plan.may_restart &= pasts.iter().flat_map(|past| &past.loops).any(|it| it.is_endless);
+        if let Some((depth, edit)) = edit_left_behind(&pasts, false) {
+            plan.leave_behind(edit, moving[depth].1.code.chunk.signature.name())?;
         }
         let last_endless =
             pasts.iter().rposition(|past| past.loops.iter().any(|around| around.is_endless));
@@ -204,17 +230,20 @@ impl<'gc> Mover<'_, '_, 'gc> {
                     *frame = moved;
                     self.generators_in(&frame.registers, loops > 1, plan)?;
                 }
-                // A loop will make this call again, so it can finish in the old code, and the next
-                // call will show the edit. A closure cannot, since its captures have already been
-                // rearranged for its new body.
-                Err(_) if is_called_again && frame.callee.as_closure().is_none() => {
-                    plan.outdated.push(name_of(frame))
+                // The call can finish in the old code, and if a loop makes it again, that will show
+                // the edit. A closure cannot, since its captures have already been rearranged for its
+                // new body, and a statement that has failed would only fail again.
+                Err(name) if frame.callee.as_closure().is_some() || frame.is_halted => {
+                    return Err(Refusal::Restart(lacks(name)));
                 }
-                Err(name) => return Err(lacks(name)),
+                Err(name) if plan.may_restart && !is_called_again => {
+                    return Err(Refusal::Restart(lacks(name)));
+                }
+                Err(name) => plan.outdate(frame, Some(&landing.code.chunk), &lacks(name)),
             }
         }
         assemble(&self.context.heap, self.context.bridge, &parts, usize::MAX)
-            .map_err(|_| "its stack is too large".to_owned())
+            .map_err(|_| Refusal::Stay("its stack is too large".to_owned()))
     }
 
     /// Plans for the suspended generators among `values`, and for those that they hold.
@@ -223,7 +252,7 @@ impl<'gc> Mover<'_, '_, 'gc> {
         values: &[Value<'gc>],
         is_repeated: bool,
         plan: &mut Plan<'gc>,
-    ) -> Result<(), String> {
+    ) -> Result<(), Refusal> {
         let generator_in =
             |value: &Value<'gc>| value.as_cell().map_or(*value, |cell| cell.get()).as_generator();
         let mut pending: Vec<_> = values.iter().filter_map(generator_in).collect();
@@ -249,11 +278,17 @@ impl<'gc> Mover<'_, '_, 'gc> {
         generator: Generator<'gc>,
         is_repeated: bool,
         plan: &mut Plan<'gc>,
-    ) -> Result<Option<Activation<'gc>>, String> {
+    ) -> Result<Option<Activation<'gc>>, Refusal> {
         let (code, registers) = (generator.code(), generator.registers().collect());
         let op = generator.last_yield().unwrap_or(OpIndex(u32::MAX));
-        let frame =
-            Activation { code, op, callee: generator.into(), registers, result: Value::NIL };
+        let frame = Activation {
+            code,
+            op,
+            callee: generator.into(),
+            registers,
+            result: Value::NIL,
+            is_halted: false,
+        };
         if generator.last_yield().is_none() {
             let fits = |new: &Chunk| {
                 (new.kind, new.signature.arity) == (code.chunk.kind, code.chunk.signature.arity)
@@ -261,27 +296,17 @@ impl<'gc> Mover<'_, '_, 'gc> {
             let new = successor(self.context, &code.chunk).filter(|new| fits(&new.chunk));
             let gone =
                 || format!("its generator `{}` is gone, or takes other arguments", name_of(&frame));
-            let code = new.ok_or_else(gone)?;
+            let code = new.ok_or_else(|| plan.refusal(gone()))?;
             return Ok(Some(Activation { code, ..frame }));
         }
         let Some(landing) = self.landing(&frame, plan)? else { return Ok(None) };
-        if let Some(edit) = edit_left_behind(&[&landing.past], is_repeated) {
-            return Err(passed(edit));
+        if let Some((_, edit)) = edit_left_behind(&[&landing.past], is_repeated) {
+            plan.leave_behind(edit, &name_of(&frame))?;
         }
-        let moved =
-            landing.receive(&self.context.heap, &frame, &self.landings.renames).map_err(lacks)?;
+        let moved = landing.receive(&self.context.heap, &frame, &self.landings.renames);
+        let moved = moved.map_err(|name| plan.refusal(lacks(name)))?;
         plan.unfilled
             .extend(moved.unfilled.into_iter().map(|slot| Unfilled { frame: Ok(generator), slot }));
         Ok(Some(moved.frame))
-    }
-}
-
-impl<'gc> Plan<'gc> {
-    /// Gives each generator in the plan its new frame.
-    pub(super) fn move_generators(&mut self, context: &Context<'_, 'gc>) {
-        for (generator, frame) in self.generators.drain(..) {
-            let next = OpIndex(frame.op.0.wrapping_add(1));
-            generator.suspend(context.heap.mc, frame.code, next, &frame.registers);
-        }
     }
 }

@@ -13,35 +13,36 @@
 //! The collector may run between any two steps, so values in the making are kept on the world's
 //! scratch stack.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use nh_compiler::bytecode::{
-    ChunkId, Declaration, DeclarationKind, Global, Initialiser, ProgramData, Recipe, SymbolId,
-    dependents,
+    ChunkId, Declaration, DeclarationKind, Global, Initialiser, Recipe, SymbolId,
 };
 use nh_compiler::language::{Name, VariableKind};
 
-use super::Reload;
+use super::edit::Edit;
+use super::staleness::Staleness;
+use super::{Caveat, Reload, in_place};
 use crate::heap::{Closure, Key, Shape, Str, Table, Value, View};
+use crate::vm::reach::reachable;
 use crate::vm::{Context, Vm, access};
 use crate::{Error, Program, ScriptId};
 
 /// A table literal with more fields than this is built as a map.
 const MOST_SHAPED_FIELDS: usize = 64;
 
-/// Gives each global of `program` its value, in the order of the initialisers. `old` is the version
-/// being replaced, or `None` at a first load. A global that has a starting value from the host is
-/// left alone.
+/// Gives each global of `program` its value, in the order of the initialisers. `edit` is `None` at a
+/// first load. A global that has a starting value from the host is left alone.
 pub(super) fn initialise(
     vm: &mut Vm,
     script: ScriptId,
     program: &Program,
-    old: Option<&Program>,
+    edit: Option<&Edit<'_>>,
     report: &mut Reload,
 ) -> Result<(), Error> {
     let new = &*program.0;
-    let mut staleness = old.map(|old| Staleness::new(&old.0, new));
-    let mut run = Run { vm, script, report, reaches_state: false };
+    let mut staleness = edit.map(|edit| Staleness::new(edit.old, new));
+    let mut run = Run { vm, script, edit, report, reaches_state: false, merging: None };
     let result = new.initialisers.iter().try_for_each(|&id| {
         let declaration = new.declaration(id);
         let DeclarationKind::Global(global) = &declaration.kind else { return Ok(()) };
@@ -49,8 +50,8 @@ pub(super) fn initialise(
             run.report.kept.push(declaration.name.to_string());
             return Ok(());
         }
-        let is_stale = staleness.as_ref().is_some_and(|staleness| staleness.stale[id.0 as usize]);
-        let previous = old.and_then(|old| run.previous_initialiser(&old.0, declaration));
+        let is_stale = staleness.as_ref().is_some_and(|staleness| staleness.is_stale(id));
+        let previous = run.previous_initialiser(declaration);
         run.reaches_state = declaration
             .reads
             .iter()
@@ -72,48 +73,15 @@ pub(super) fn initialise(
     result
 }
 
-/// Which globals were computed, even through functions, from something that now has another value.
-struct Staleness<'a> {
-    program: &'a ProgramData,
-    dependents: Vec<Vec<SymbolId>>,
-    /// Indexed by `SymbolId`.
-    stale: Vec<bool>,
-}
-
-impl<'a> Staleness<'a> {
-    fn new(old: &ProgramData, program: &'a ProgramData) -> Self {
-        let dependents = dependents(program.declarations.iter().map(|d| d.reads.as_slice()));
-        let mut this = Self { program, stale: vec![false; dependents.len()], dependents };
-        for (id, declaration) in (0..).map(SymbolId).zip(&program.declarations) {
-            if let (DeclarationKind::Constant(value), Some(before)) =
-                (&declaration.kind, old.by_key(&declaration.key))
-                && !matches!(&before.kind, DeclarationKind::Constant(same) if same == value)
-            {
-                this.spread_from(id);
-            }
-        }
-        this
-    }
-
-    /// Marks as stale whatever reads `changed`, directly or through functions. It stops at a
-    /// global, whose own readers become stale only if its value does change.
-    fn spread_from(&mut self, changed: SymbolId) {
-        let mut pending = self.dependents[changed.0 as usize].clone();
-        while let Some(id) = pending.pop() {
-            let is_function =
-                matches!(self.program.declaration(id).kind, DeclarationKind::Function(_));
-            if !std::mem::replace(&mut self.stale[id.0 as usize], true) && is_function {
-                pending.extend(&self.dependents[id.0 as usize]);
-            }
-        }
-    }
-}
-
 /// One pass over a script's initialisers.
-struct Run<'a> {
-    vm: &'a mut Vm,
-    script: ScriptId,
-    report: &'a mut Reload,
+pub(super) struct Run<'a> {
+    pub(super) vm: &'a mut Vm,
+    pub(super) script: ScriptId,
+    pub(super) edit: Option<&'a Edit<'a>>,
+    pub(super) report: &'a mut Reload,
+    /// If the present global is a constant that changes in place, the slots of the globals that it
+    /// may share objects with.
+    merging: Option<Vec<u32>>,
     /// The present initialiser names a global or a function, so it might change anything.
     reaches_state: bool,
 }
@@ -140,17 +108,45 @@ fn is_scalar(value: Value<'_>) -> bool {
 impl Run<'_> {
     /// The initialiser that a global last had: in the old version, or before an earlier edit
     /// removed it.
-    fn previous_initialiser(
-        &self,
-        old: &ProgramData,
-        declaration: &Declaration,
-    ) -> Option<Initialiser> {
-        match old.by_key(&declaration.key).map(|before| &before.kind) {
-            Some(DeclarationKind::Global(global)) => Some(global.initialiser.clone()),
-            _ => self
-                .vm
-                .read(|world| world.realms[&self.script].retired.get(&declaration.key).cloned()),
+    fn previous_initialiser(&self, declaration: &Declaration) -> Option<Initialiser> {
+        let before = self.edit?.predecessor(declaration).and_then(Declaration::global);
+        before.map(|global| global.initialiser.clone()).or_else(|| {
+            self.vm.read(|world| world.realms[&self.script].retired.get(&declaration.key).cloned())
+        })
+    }
+
+    /// Whether an edit has done more to an initialiser than reword it.
+    fn differs(&self, old: &Initialiser, new: &Initialiser) -> bool {
+        let means_the_same = match (self.edit, &old.meaning, &new.meaning) {
+            (Some(edit), Some(old), Some(new)) => {
+                let [old, new] =
+                    [old, new].map(|it| it.iter().map(|&atom| edit.renames.apply(atom)));
+                old.eq(new)
+            }
+            _ => false,
+        };
+        old.fingerprint != new.fingerprint && !means_the_same
+    }
+
+    /// The slots of the globals that either version of `declaration` reads, even through functions.
+    fn slots_read_by(&self, declaration: &Declaration) -> Vec<u32> {
+        let Some(edit) = self.edit else { return Vec::new() };
+        let mut keys = Vec::new();
+        for (program, root) in
+            [(edit.old, edit.predecessor(declaration)), (edit.new, Some(declaration))]
+        {
+            let (mut pending, mut seen) = (Vec::from_iter(root), HashSet::new());
+            while let Some(reader) = pending.pop() {
+                let unseen = reader.reads.iter().filter(|&&id| seen.insert(id));
+                for read in unseen.map(|&id| program.declaration(id)) {
+                    if read.global().is_some() { keys.push(&read.key) } else { pending.push(read) }
+                }
+            }
         }
+        self.vm.read(|world| {
+            let layout = world.realms[&self.script].module.layout.borrow();
+            keys.into_iter().filter_map(|key| layout.globals.find(key)).collect()
+        })
     }
 
     /// Brings one global up to date. Gives `true` if it has another value than it had, or its
@@ -171,16 +167,25 @@ impl Run<'_> {
             (!value.is_unset(), is_scalar(value))
         });
         let is_edited = match previous {
-            Some(previous) => previous.fingerprint != initialiser.fingerprint,
+            Some(previous) => self.differs(previous, initialiser),
             // A shared variable that is new to this script keeps any value that another gave it.
             None => kind != VariableKind::Shared,
         };
         let follows_others = kind == VariableKind::Constant
             || (kind == VariableKind::Plain && !global.assigned && is_scalar);
         let is_recomputed = is_stale && follows_others;
+        let changes_in_place = kind == VariableKind::Constant
+            && !is_scalar
+            && self.vm.rules_of(self.script).is_some_and(|rules| !rules.copies_arrays());
         if !is_set || is_edited || is_recomputed {
             let previous = previous.filter(|_| is_set && !is_recomputed);
+            self.merging = (is_set && changes_in_place).then(|| self.slots_read_by(declaration));
             self.update(name, is_set, initialiser, previous)?;
+        } else if is_stale && previous.is_some_and(|it| it.fingerprint == initialiser.fingerprint) {
+            let message = format!(
+                "`{name}` keeps the value that it has, though what it started from has changed"
+            );
+            self.report.caveats.push(Caveat::not_shown(&declaration.location, message));
         }
 
         let is_same = self.vm.enter(self.script, |context, tasks| {
@@ -194,16 +199,17 @@ impl Run<'_> {
             }
             old.equals(new)
         });
-        if is_same && !is_edited {
+        let is_kept = is_same && !is_edited && !(is_recomputed && changes_in_place);
+        if is_kept {
             self.report.reset.pop_if(|last| last == name);
             self.report.kept.push(name.to_owned());
         }
-        Ok(!is_same || is_edited)
+        Ok(!is_kept)
     }
 
     /// Brings the value on top of the scratch stack into line with `new`. If `old` and `new` are
-    /// both table literals and the table is open, only the new and edited fields are set. Otherwise
-    /// the value is replaced. `path` names it in the report.
+    /// both table literals and the table is open, only the fields that the edit touched change. Otherwise
+    /// the value is replaced, in place if it is a constant's. `path` names it in the report.
     fn update(
         &mut self,
         path: &str,
@@ -215,15 +221,38 @@ impl Run<'_> {
             (&new.recipe, old.map(|old| &old.recipe))
             && self.save_open_table()
         {
-            let before: HashMap<_, _> = before.iter().map(|(key, field)| (key, field)).collect();
-            return fields.iter().try_for_each(|(key, field)| match before.get(key).copied() {
-                Some(same) if same.fingerprint == field.fingerprint => Ok(()),
-                before => self.update_field(path, key, field, before),
-            });
+            let mut unpaired: HashMap<_, _> =
+                before.iter().map(|(key, field)| (key, field)).collect();
+            for (key, field) in fields.iter() {
+                match unpaired.remove(key) {
+                    Some(same) if !self.differs(same, field) => {}
+                    before => self.update_field(path, key, field, before)?,
+                }
+            }
+            let gone = before.iter().filter(|(key, _)| unpaired.contains_key(key));
+            gone.for_each(|(key, field)| self.remove_field(path, key, field));
+            return Ok(());
         }
         if is_set { &mut self.report.reset } else { &mut self.report.added }.push(path.to_owned());
-        self.vm.edit(|_, world| _ = world.scratch.pop());
-        self.evaluate(new)
+        self.evaluate(new)?;
+        let script = self.script;
+        self.vm.edit_with_heap(script, |heap, world| {
+            let (Some(new), Some(old)) = (world.scratch.pop(), world.scratch.pop()) else { return };
+            let value = match (&self.merging, &mut world.checkpoint) {
+                (Some(slots), Some(checkpoint)) => {
+                    let read = slots.iter().flat_map(|&slot| {
+                        let now = world.realms[&script].globals[slot as usize];
+                        [now].into_iter().chain(checkpoint.global(slot))
+                    });
+                    let foreign =
+                        reachable(heap.mc, read.collect()).into_iter().map(Value::address);
+                    in_place::merge(heap, checkpoint, [old, new], &foreign.collect())
+                }
+                _ => new,
+            };
+            world.scratch.push(value);
+        });
+        Ok(())
     }
 
     /// Whether the value on top of the scratch stack is an open table: one that is neither frozen
@@ -250,14 +279,19 @@ impl Run<'_> {
         new: &Initialiser,
         old: Option<&Initialiser>,
     ) -> Result<(), Error> {
-        let is_set = self.vm.enter(self.script, |context, tasks| {
+        let is_set = self.push_field(key);
+        self.update(&format!("{path}->{key}"), is_set, new, old)?;
+        self.set_field(key)
+    }
+
+    /// Pushes a field of the table on top of the scratch stack. Gives `false` if it has no such field.
+    pub(super) fn push_field(&mut self, key: &Name) -> bool {
+        self.vm.enter(self.script, |context, tasks| {
             let table = tasks.scratch.last().and_then(|table| table.as_table());
             let value = table.and_then(|table| table.get(Str::literal(&context.heap, key).into()));
             tasks.scratch.push(value.unwrap_or(Value::UNSET));
             value.is_some()
-        });
-        self.update(&format!("{path}->{key}"), is_set, new, old)?;
-        self.set_field(key)
+        })
     }
 
     /// Pops a value into a field of the table beneath it.

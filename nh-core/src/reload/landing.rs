@@ -35,7 +35,7 @@ pub(super) struct Landing<'gc> {
     pub(super) code: Gc<'gc, Code<'gc>>,
     pub(super) past: Past,
     /// The site in the new code at which the frame will wait.
-    site: &'gc Site,
+    pub(super) site: Site,
     /// Each live slot, with the old one that holds its value, and whether it is read again.
     slots: Vec<(&'gc Slot, Option<&'gc Slot>, bool)>,
     /// Whether both sites are inside the same number of deferred blocks, which are then taken to be
@@ -56,8 +56,9 @@ pub(super) struct Landings<'gc> {
     pub(super) renames: Renames,
     /// Keyed by the address of the old code.
     alignments: HashMap<usize, Rc<Alignment>>,
-    /// Keyed by the address of the old code, and the instruction at which a frame waits.
-    by_site: HashMap<(usize, OpIndex), Option<Rc<Landing<'gc>>>>,
+    /// Keyed by the address of the old code, the instruction at which a frame stands, and whether it
+    /// has halted there.
+    by_site: HashMap<(usize, OpIndex, bool), Option<Rc<Landing<'gc>>>>,
 }
 
 impl<'gc> Landings<'gc> {
@@ -81,30 +82,51 @@ impl<'gc> Landings<'gc> {
     ) -> Option<Rc<Landing<'gc>>> {
         let (old, new, renames) = (Gc::as_ref(frame.code), Gc::as_ref(code), &self.renames);
         let address = Gc::as_ptr(frame.code).addr();
-        let landing = self.by_site.entry((address, frame.op)).or_insert_with(|| {
-            let alignment = self.alignments.entry(address).or_insert_with(|| {
-                Rc::new(Alignment::new(&old.chunk.outline, &new.chunk.outline, renames))
+        let landing =
+            self.by_site.entry((address, frame.op, frame.is_halted)).or_insert_with(|| {
+                let alignment = self.alignments.entry(address).or_insert_with(|| {
+                    Rc::new(Alignment::new(&old.chunk.outline, &new.chunk.outline, renames))
+                });
+                let from = &frame.site()?;
+                let site = &if frame.is_halted {
+                    after_finished((&old.chunk, from.line), &new.chunk, alignment)?
+                } else {
+                    *counterpart((&old.chunk, from), &new.chunk, alignment, renames, |_| true)?
+                };
+                let (was, is) = (old.chunk.map.live(from), new.chunk.map.live(site));
+                let mut sources =
+                    pair_slots((&old.chunk, &was), (&new.chunk, &is), alignment, renames);
+                // The mistake may be in a declaration above the statement that failed.
+                for (slot, source) in is.iter().zip(&mut sources).filter(|_| frame.is_halted) {
+                    source.take_if(|was| {
+                        let texts = [(old, *was), (new, *slot)].map(|(code, slot)| {
+                            let outline = &code.chunk.outline;
+                            renames.atoms(
+                                outline.terms_of(slot.line).split_last().map_or(&[], |it| it.1),
+                            )
+                        });
+                        let [before, after] = texts;
+                        new.chunk.outline.line(slot.line).kind == LineKind::Declaration
+                            && before.ne(after)
+                    });
+                }
+                let (from, to) = (Position { code: old, site: from }, Position { code: new, site });
+                let defers = |slots: &[&Slot]| {
+                    slots.iter().filter(|slot| slot.holds(Hidden::Outgoing)).count()
+                };
+                Some(Rc::new(Landing {
+                    code,
+                    past: Past::new(from, to, alignment, renames),
+                    site: *site,
+                    keeps_defers: defers(&was) == defers(&is),
+                    slots: is
+                        .iter()
+                        .zip(sources)
+                        .map(|(&slot, old)| (slot, old, new.chunk.is_read_after(site, slot)))
+                        .collect(),
+                    alignment: alignment.clone(),
+                }))
             });
-            let from = old.chunk.map.site_at(frame.op)?;
-            let site = counterpart((&old.chunk, from), &new.chunk, alignment, renames, |_| true)?;
-            let (from, to) = (Position { code: old, site: from }, Position { code: new, site });
-            let (was, is) = (old.chunk.map.live(from.site), new.chunk.map.live(site));
-            let sources = pair_slots((&old.chunk, &was), (&new.chunk, &is), alignment, renames);
-            let defers =
-                |slots: &[&Slot]| slots.iter().filter(|slot| slot.holds(Hidden::Outgoing)).count();
-            Some(Rc::new(Landing {
-                code,
-                past: Past::new(from, to, alignment, renames),
-                site,
-                keeps_defers: defers(&was) == defers(&is),
-                slots: is
-                    .iter()
-                    .zip(sources)
-                    .map(|(&slot, old)| (slot, old, new.chunk.is_read_after(site, slot)))
-                    .collect(),
-                alignment: alignment.clone(),
-            }))
-        });
         landing.clone()
     }
 }
@@ -225,6 +247,27 @@ fn counterpart<'n>(
         .or_else(|| by_order(&is_unpaired, &|site| alignment.is_new(site.line)))
 }
 
+/// Where a frame that failed at the statement `failed` goes on in `new`: just after the last statement
+/// of that block that it had finished. So a guard that the edit has put before the failed statement
+/// runs too. `None` if the block is gone.
+fn after_finished(
+    (old, failed): (&Chunk, LineId),
+    new: &Chunk,
+    alignment: &Alignment,
+) -> Option<Site> {
+    let block = old.outline.line(failed).parent;
+    let Some(now) = alignment.successor(block) else {
+        return alignment.successor(failed).map(|line| new.outline.start_of(line));
+    };
+    let statements: Vec<_> = new.outline.children(now).collect();
+    let is_finished = |&line: &LineId| alignment.predecessor(line).is_some_and(|was| was < failed);
+    let next = statements.iter().rposition(is_finished).map_or(0, |last| last + 1);
+    match statements.get(next) {
+        Some(&line) => Some(new.outline.start_of(line)),
+        None => statements.last().map(|&line| new.outline.end_of(line)),
+    }
+}
+
 /// For each new slot, the old one that it continues.
 fn pair_slots<'old>(
     (old, was): (&Chunk, &[&'old Slot]),
@@ -256,6 +299,17 @@ fn pair_slots<'old>(
         }
     }
     let left: HashSet<_> = unpaired.into_values().flatten().map(|slot| slot.reg.index()).collect();
+    // A local may have been renamed, and is then known by the line that declares it.
+    for (slot, source) in is.iter().zip(&mut sources).filter(|(slot, _)| slot.local().is_some()) {
+        let is_its_old_self = |old_slot: &&Slot| {
+            left.contains(&old_slot.reg.index())
+                && old.outline.line(old_slot.line).kind == LineKind::Declaration
+                && alignment.successor(old_slot.line) == Some(slot.line)
+                && old_slot.local().is_some()
+                && new.map.slots.iter().all(|other| other.name != old_slot.name)
+        };
+        *source = source.or_else(|| was.iter().copied().find(is_its_old_self));
+    }
     // A parameter or a loop's variable may have been renamed, and is then known by its position.
     let mut heads: Vec<_> = was.iter().map(|slot| slot.line).collect();
     heads.retain(|&line| line == LineId(0) || old.outline.line(line).kind == LineKind::For);

@@ -5,8 +5,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use nh_compiler::error::{count_of, shorten};
+use nh_compiler::source::Location;
 
-/// What [`Vm::reload`](crate::Vm::reload) kept and what it changed. `Display` gives one line.
+/// What [`Vm::reload`](crate::Vm::reload) kept and what it changed. `Display` gives one line, and
+/// after it one for each of the first few caveats.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Reload {
@@ -14,7 +16,7 @@ pub struct Reload {
     pub changed: bool,
     /// The functions and constants that were edited.
     pub replaced: Vec<String>,
-    /// The old and the new name of each function that was renamed.
+    /// The old and the new name of each function or global that was renamed.
     pub renamed: Vec<(String, String)>,
     /// The globals that kept their values.
     pub kept: Vec<String>,
@@ -22,8 +24,14 @@ pub struct Reload {
     pub reset: Vec<String>,
     /// The globals and fields that are new.
     pub added: Vec<String>,
+    /// The fields that were taken out of a table literal, and so out of the table.
+    pub removed: Vec<String>,
     /// How many tasks go on from where they were.
     pub tasks_kept: usize,
+    /// The functions in which a task that had failed goes on.
+    pub resumed: Vec<String>,
+    /// The file and line of each new line of set-up code that the reload ran.
+    pub ran: Vec<(String, usize)>,
     /// The functions whose tasks start again, each named once.
     pub restarted: Vec<Restart>,
     /// The functions whose tasks were ended, and could not start again.
@@ -31,6 +39,8 @@ pub struct Reload {
     /// The functions of which some call, closure or generator could not move, and runs on in the
     /// old code.
     pub outdated: Vec<String>,
+    /// What did not show, and what may now be wrong, the graver first.
+    pub caveats: Vec<Caveat>,
     /// The old and the new text of each string that the edit changed.
     pub(crate) edited_strings: Vec<(Arc<str>, Arc<str>)>,
 }
@@ -45,9 +55,55 @@ pub struct Restart {
     pub reason: String,
 }
 
+/// A way in which the running script differs from a fresh run of its new code.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Caveat {
+    /// Whether the script only lags behind its code, or may misread its own data.
+    pub kind: CaveatKind,
+    /// The path of the file.
+    pub file: String,
+    /// The line in the new version of the file, from 1.
+    pub line: usize,
+    /// What is amiss there, in words.
+    pub message: String,
+}
+
+/// The sorts of [`Caveat`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum CaveatKind {
+    /// The script's data was made for the old code, and the new code may misread it.
+    MayBeWrong,
+    /// The edit is to code that has already run.
+    NotShown,
+}
+
+impl fmt::Display for Caveat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let verdict = match self.kind {
+            CaveatKind::MayBeWrong => "may now be wrong",
+            CaveatKind::NotShown => "did not show",
+        };
+        let text =
+            format!("{}:{} {verdict}: {}", self.file, self.line, shorten(&self.message, 240));
+        f.write_str(&crate::escape_controls(&text))
+    }
+}
+
+impl Caveat {
+    pub(super) fn new(kind: CaveatKind, at: &Location, message: String) -> Self {
+        Self { kind, file: at.file.path().to_owned(), line: at.line(), message }
+    }
+
+    pub(super) fn not_shown(at: &Location, message: String) -> Self {
+        Self::new(CaveatKind::NotShown, at, message)
+    }
+}
+
 impl Reload {
-    /// Drops the repeats that many tasks of one function leave in the lists.
-    pub(super) fn name_each_function_once(&mut self) {
+    /// Drops the repeats that many tasks of one function leave in the lists, and sorts the caveats.
+    pub(super) fn tidy(&mut self) {
         fn keep_first<T>(list: &mut Vec<T>, name: impl Fn(&T) -> &String) {
             let mut seen = HashSet::new();
             list.retain(|item| seen.insert(name(item).clone()));
@@ -55,6 +111,13 @@ impl Reload {
         keep_first(&mut self.restarted, |restart| &restart.function);
         keep_first(&mut self.cancelled, |name| name);
         keep_first(&mut self.outdated, |name| name);
+        keep_first(&mut self.resumed, |name| name);
+        self.caveats.sort_by(|a, b| (&a.file, a.line, a.kind).cmp(&(&b.file, b.line, b.kind)));
+        self.caveats.dedup_by(|later, first| {
+            (&later.file, later.line) == (&first.file, first.line)
+                && (later.kind == CaveatKind::NotShown || later == first)
+        });
+        self.caveats.sort_by_key(|caveat| caveat.kind);
     }
 }
 
@@ -71,11 +134,15 @@ impl fmt::Display for Reload {
             self.renamed.iter().map(|(was, is)| format!("{was} to {is}")).collect();
         let restart = |Restart { function, reason }: &Restart| format!("{function} ({reason})");
         let restarted: Vec<_> = self.restarted.iter().map(restart).collect();
+        let ran: Vec<_> = self.ran.iter().map(|(file, line)| format!("{file}:{line}")).collect();
         let lists = [
             ("replaced", &self.replaced),
             ("renamed", &renamed),
             ("reset", &self.reset),
             ("added", &self.added),
+            ("removed", &self.removed),
+            ("ran", &ran),
+            ("resumed", &self.resumed),
             ("restarted", &restarted),
             ("cancelled", &self.cancelled),
             ("old code still runs in", &self.outdated),
@@ -87,6 +154,10 @@ impl fmt::Display for Reload {
             if names.len() > MOST_NAMED {
                 write!(f, " and {} more", names.len() - MOST_NAMED)?;
             }
+        }
+        self.caveats.iter().take(MOST_NAMED).try_for_each(|caveat| write!(f, "\n  {caveat}"))?;
+        if self.caveats.len() > MOST_NAMED {
+            write!(f, "\n  and {} more", self.caveats.len() - MOST_NAMED)?;
         }
         Ok(())
     }

@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use nh_compiler::bytecode::{DeclarationKind, ProgramData};
+use nh_compiler::bytecode::DeclarationKind;
 
-use super::{Reload, globals, renames, strings, structs, tasks};
+use super::edit::{Edit, Occasion, Successor};
+use super::{Reload, doubts, globals, set_up, sleep, strings, structs, tasks, unshown};
 use crate::heap::{Stamp, TaskId, Value};
-use crate::vm::{Budget, Checkpoint, Random, Realm, Runner, Vm};
+use crate::vm::{Budget, Checkpoint, Layout, Random, Realm, Runner, Vm};
 use crate::{Error, Program, ScriptId};
 
 /// What a reload does with the script's suspended tasks.
@@ -124,8 +125,11 @@ pub(crate) fn reload(
         return Err(Error::request("a script cannot be reloaded from inside a call")
             .with_help("reload between calls"));
     }
-    let (old, last_task) = vm.read(|world| {
-        (world.realms[&script].module.program.clone(), world.runners[&script].state.last_task)
+    let (old, last_task, occasion) = vm.enter(script, |context, _| {
+        let state = &mut *context.state;
+        let is_save = state.restored_at.take() == Some(state.tick);
+        let occasion = if is_save { Occasion::Save } else { Occasion::LiveEdit };
+        (context.module.program.clone(), state.last_task, occasion)
     });
     if old.has_same_source(program) {
         return Ok(Reload::default());
@@ -133,12 +137,8 @@ pub(crate) fn reload(
         return Err(Error::request("a script cannot be reloaded as another language")
             .with_help("unload it, and load the new one"));
     }
-    let renamed = renames::renamed(&old.0, &program.0);
-    vm.read(|world| {
-        let functions = &mut world.realms[&script].module.layout.borrow_mut().functions;
-        functions.reclaim(&program.0);
-        renamed.iter().for_each(|(was, is)| functions.rename(&was.key, &is.key, &is.name));
-    });
+    let edit = Edit::new(&old.0, &program.0, occasion);
+    give_slots(vm, script, program, &edit.rekeyed);
     let of_mod = vm.read(|world| world.realms[&script].module.of_mod);
     vm.link((program, of_mod), Some(script), |world, module| {
         (world.checkpoint, world.is_reloading) = (Some(Checkpoint::new(world, script)), true);
@@ -146,30 +146,61 @@ pub(crate) fn reload(
             realm.globals.resize(module.layout.borrow().globals.len(), Value::UNSET);
             (realm.module, realm.stamp) = (module, realm.stamp.next());
         }
-    })?;
+    })
+    .inspect_err(|_| give_slots(vm, script, &old, &[]))?;
+    let renamed = edit.rekeyed.iter().filter(|(was, is)| was.name != is.name);
     let mut report = Reload {
         changed: true,
-        replaced: replaced(&old.0, &program.0),
-        renamed: renamed
-            .iter()
-            .map(|(was, is)| (was.name.to_string(), is.name.to_string()))
-            .collect(),
+        replaced: replaced(&edit),
+        renamed: renamed.map(|(was, is)| (was.name.to_string(), is.name.to_string())).collect(),
         ..Reload::default()
     };
-    let updated = update_data(vm, script, &old, program, &mut report);
+    let updated = update_data(vm, script, &edit, program, &mut report);
     if updated.is_err() {
         cancel_tasks_after(vm, script, last_task);
         vm.edit(|mc, world| world.checkpoint.take().map(|saved| saved.restore(mc, world, script)));
+        give_slots(vm, script, &old, &[]);
     } else {
         commit(vm, script, &old, program);
         vm.host.scene.iter().for_each(|scene| scene.reloaded(script, program));
         report.edited_strings.extend(strings::edits(&old.0, &program.0));
         if policy == TaskPolicy::MoveOrRestart {
-            tasks::migrate(vm, script, last_task, &mut report);
+            carry_on(vm, script, &edit, last_task, &mut report);
         }
     }
     vm.edit(|_, world| world.is_reloading = false);
+    report.tidy();
     updated.map(|()| report)
+}
+
+/// Readies the script's slots for `program`, in which each of `rekeyed` keeps the slot of its old key.
+fn give_slots(vm: &mut Vm, script: ScriptId, program: &Program, rekeyed: &[Successor<'_>]) {
+    vm.edit(|_, world| {
+        let Some(realm) = world.realms.get_mut(&script) else { return };
+        let Layout { globals, functions } = &mut *realm.module.layout.borrow_mut();
+        functions.reclaim(&program.0);
+        globals.reclaim(&program.0);
+        for (was, is) in rekeyed {
+            let slots = if is.global().is_some() { &mut *globals } else { &mut *functions };
+            slots.rename(&was.key, &is.key, &is.name);
+        }
+        for key in &mut realm.given {
+            *key = globals.find(key).map_or(key.as_str(), |slot| globals.key(slot)).into();
+        }
+    });
+}
+
+/// Brings the script's tasks and set-up code up to date, and finds what the edit has left amiss.
+fn carry_on(vm: &mut Vm, script: ScriptId, edit: &Edit<'_>, last_old: TaskId, report: &mut Reload) {
+    set_up::cancel_failed_attempt(vm, script);
+    let halted = tasks::migrate(vm, script, edit, last_old, report);
+    if !(report.replaced.is_empty() && report.reset.is_empty()) {
+        sleep::shorten(vm, script, !report.reset.is_empty());
+    }
+    let ran = set_up::run_new_lines(vm, script, edit, report);
+    unshown::name_all(vm, script, edit, &ran, report);
+    doubts::name_all(vm, script, edit, report);
+    tasks::resume(vm, script, &halted, report);
 }
 
 /// Brings structs and globals up to date. Structs whose defaults name only constants go first, so
@@ -177,19 +208,19 @@ pub(crate) fn reload(
 fn update_data(
     vm: &mut Vm,
     script: ScriptId,
-    old: &Program,
+    edit: &Edit<'_>,
     new: &Program,
     report: &mut Reload,
 ) -> Result<(), Error> {
     let (first, last): (Vec<_>, Vec<_>) =
-        structs::grown(&old.0, &new.0).into_iter().partition(|grown| grown.is_self_contained);
+        structs::grown(edit.old, edit.new).into_iter().partition(|grown| grown.is_self_contained);
     structs::update(&first, vm, script, report)?;
-    globals::initialise(vm, script, new, Some(old), report)?;
+    globals::initialise(vm, script, new, Some(edit), report)?;
     structs::update(&last, vm, script, report)
 }
 
 /// The names of the functions and constants that are in both versions, and were edited.
-fn replaced(old: &ProgramData, new: &ProgramData) -> Vec<String> {
+fn replaced(Edit { old, new, .. }: &Edit<'_>) -> Vec<String> {
     use DeclarationKind::{Constant, Function};
     let edited = new.declarations.iter().filter(|now| {
         match (old.by_key(&now.key).map(|was| &was.kind), &now.kind) {

@@ -106,8 +106,9 @@ impl Grown<'_> {
         let defaults = vm.enter(script, |context, tasks| {
             let (code, mut excerpts) = (context.module.codes[id.0 as usize], Excerpts::default());
             for (at, ops) in Gc::as_ref(code).chunk.map.defaults.iter().enumerate() {
-                let excerpt =
-                    ops.as_ref().and_then(|ops| excerpts.get(context, code, ops, Reg::new(at)));
+                let excerpt = ops.as_ref().and_then(|ops| {
+                    excerpts.get(context, code, ops, (Reg::new(at), Some(Reg::new(at))))
+                });
                 tasks.scratch.push(excerpt.map_or(Value::ZERO, |code| {
                     Closure::new(&context.heap, code, context.stamp, &[]).into()
                 }));

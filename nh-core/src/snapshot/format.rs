@@ -86,8 +86,15 @@ pub(super) struct Script {
     /// For each renamed function, the key that older code calls it by, and its present key.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) renamed: BTreeMap<String, String>,
+    /// For each renamed global, the key that older code knows it by, and its present key.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(super) renamed_globals: BTreeMap<String, String>,
+    /// If set-up code has failed, the number of the first task that it started, and of the first
+    /// that it did not.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(super) failed_set_up: Option<(u64, u64)>,
     /// The tasks that are waiting, in the order that they would run, and then the failed ones that
-    /// a reload would restart.
+    /// a reload would try again.
     pub(super) tasks: Vec<ObjectId>,
     /// The objects that this script's globals and tasks lead to, and no earlier script's do.
     /// Loading charges them to this script.
@@ -240,8 +247,8 @@ pub(super) struct Task {
     /// Whether the task has been cancelled, and is still running its deferred blocks.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(super) is_cancelled: bool,
-    /// The task's frames, from the bottom up. A task that has ended keeps at most its own call, for
-    /// a reload to restart it with.
+    /// The task's frames, from the bottom up. A task that has failed keeps them for a reload to try
+    /// again, or only its own call if it has been unwound.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) stack: Vec<Frame>,
 }
@@ -308,6 +315,8 @@ pub(super) enum WaitKind {
     Close,
     /// A generator's `@yield`.
     Yield,
+    /// The start of the statement at which a task has failed.
+    Statement,
 }
 
 impl State {

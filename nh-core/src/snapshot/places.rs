@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use nh_compiler::bytecode::{Chunk, Op, Site};
+use nh_compiler::bytecode::{Atom, Chunk, Op, Site};
 use nh_compiler::source::{Location, SourceFile, Span};
 
 use super::format::{Place, WaitKind};
@@ -48,6 +48,7 @@ impl WaitKind {
     /// rests.
     pub(super) fn of(chunk: &Chunk, site: &Site) -> Option<Self> {
         match chunk.ops[site.op.0 as usize] {
+            _ if site.callee == Atom::STATEMENT => Some(Self::Statement),
             Op::EachNext { .. } => Some(Self::Next),
             Op::CloseGenerator { .. } => Some(Self::Close),
             Op::Yield { .. } => Some(Self::Yield),

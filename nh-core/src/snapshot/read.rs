@@ -22,6 +22,7 @@ use crate::heap::{
     Account, Array, Closure, Code, Generator, Handle, Heap, HostObject, Key, Shape, Stamp, Str,
     Table, Value, Variable, View,
 };
+use crate::vm::Layout;
 use crate::vm::{Fault, Host, ModId, Module, World};
 use crate::{Error, ErrorKind, Program, ScriptId};
 
@@ -128,13 +129,12 @@ impl<'r, 'gc> Reader<'r, 'gc> {
         let state = self.plan.state;
         for (script, id) in state.scripts.iter().zip(self.plan.scripts) {
             let realm = &self.world.realms[id];
-            let functions = &mut realm.module.layout.borrow_mut().functions;
-            for (was, is) in script
-                .renamed
-                .iter()
-                .filter(|(was, _)| realm.module.program.0.by_key(was).is_none())
+            let Layout { globals, functions } = &mut *realm.module.layout.borrow_mut();
+            let is_gone = |(was, _): &(&String, _)| realm.module.program.0.by_key(was).is_none();
+            for (slots, renamed) in
+                [(functions, &script.renamed), (globals, &script.renamed_globals)]
             {
-                functions.alias(was, is);
+                renamed.iter().filter(is_gone).for_each(|(was, is)| slots.alias(was, is));
             }
         }
         // The strings that give a table its shape must exist before it does.

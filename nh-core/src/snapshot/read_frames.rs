@@ -59,7 +59,8 @@ impl<'r, 'gc> Reader<'r, 'gc> {
                 damaged(format!("the frame at {} lacks `{}` of {place}", wait.at, slot.name))
             })?;
         }
-        Ok(Activation { code, op: site.op, callee, registers, result: self.value(&wait.result)? })
+        let (result, is_halted) = (self.value(&wait.result)?, wait.kind == WaitKind::Statement);
+        Ok(Activation { code, op: site.op, callee, registers, result, is_halted })
     }
 
     /// Builds what a slot holds. `None` if the slot is a link, and `value` is not one that it could
@@ -163,7 +164,7 @@ impl<'r, 'gc> Reader<'r, 'gc> {
             );
         }
         let frames = if matches!(status, Status::Failed) {
-            0..=1
+            0..=usize::MAX
         } else if task.has_ended() {
             0..=0
         } else {
@@ -221,9 +222,10 @@ impl<'r, 'gc> Reader<'r, 'gc> {
                         }
                     };
                     let can_be_there = if is_last {
-                        wait.kind == WaitKind::Call
+                        let has_failed = matches!(task.status, saved::Status::Failed);
+                        wait.kind == if has_failed { WaitKind::Statement } else { WaitKind::Call }
                     } else {
-                        code.op(frame.op).callee().is_some()
+                        !frame.is_halted && code.op(frame.op).callee().is_some()
                     };
                     registers += frame.registers.len();
                     self.heap.reserve(registers * size_of::<Value>()).map_err(too_large)?;

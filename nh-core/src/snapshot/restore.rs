@@ -107,6 +107,8 @@ fn build(
             let own = &mut *context.state;
             (own.tick, own.last_task, own.difficulty) =
                 (script.tick, TaskId(script.tasks_started), script.difficulty);
+            own.restored_at = Some(script.tick);
+            own.failed_set_up = script.failed_set_up.map(|(first, end)| TaskId(first)..TaskId(end));
             own.progress = script.progress.map(Into::into);
             own.part_of = script.part_of.map(|whole| scripts[whole]);
         });

@@ -20,6 +20,7 @@ use nh_compiler::source::Location;
 use super::format::{self as saved, Object, ObjectId, Objects, Owner, Place, SourceId, State};
 use super::{Saver, Sealed, Snapshot};
 use crate::heap::{Handle, HostObject, Value, View};
+use crate::vm::SlotTable;
 use crate::vm::format::Printer;
 use crate::vm::{COMMON_KEY, Context, Fault, HOST_TABLE_KEY, Layout, Tasks, Vm, closures, foreign};
 use crate::{Error, ErrorKind, ScriptId};
@@ -144,8 +145,14 @@ impl<'gc> Writer<'_, '_, 'gc> {
     fn script(&mut self, tasks: &Tasks<'_, 'gc>) -> Result<saved::Script, Error> {
         let module = Gc::as_ref(self.context.module);
         let (layout, mut globals) = (module.layout.borrow(), BTreeMap::new());
+        // Another instance of the script may know a renamed global by another key.
+        let declared = module.program.0.declarations.iter().filter(|it| it.global().is_some());
+        let declared: HashMap<_, _> =
+            declared.filter_map(|it| Some((layout.globals.find(&it.key)?, &*it.key))).collect();
+        let key_of = |slot: u32| declared.get(&slot).copied().unwrap_or(layout.globals.key(slot));
         let mut keys: Vec<_> = (0..self.context.globals.len())
-            .map(|slot| (layout.globals.key(slot as u32), slot))
+            .map(|slot| (key_of(slot as u32), slot))
+            .filter(|&(key, slot)| layout.globals.find(key) == Some(slot as u32))
             .collect();
         keys.sort_unstable();
         for (key, slot) in keys {
@@ -169,6 +176,9 @@ impl<'gc> Writer<'_, '_, 'gc> {
             .chain(tasks.failed.iter().copied().filter(|task| task.awaits_reload.get()));
         let tasks = listed.map(|task| self.id(task.into(), Step::Unnamed)).collect();
         let state = &*self.context.state;
+        let renamed = |slots: &SlotTable| {
+            slots.renamed().map(|(was, is)| (was.to_owned(), is.to_owned())).collect()
+        };
         Ok(saved::Script {
             tick: state.tick,
             random: state.random.state(),
@@ -181,11 +191,9 @@ impl<'gc> Writer<'_, '_, 'gc> {
                 .and_then(|whole| Some(self.index.scripts.get(&whole)?.0)),
             progress: state.progress.map(Into::into),
             given: self.context.given.iter().map(|key| key.to_string()).collect(),
-            renamed: layout
-                .functions
-                .renamed()
-                .map(|(was, is)| (was.to_owned(), is.to_owned()))
-                .collect(),
+            renamed: renamed(&layout.functions),
+            renamed_globals: renamed(&layout.globals),
+            failed_set_up: state.failed_set_up.as_ref().map(|tasks| (tasks.start.0, tasks.end.0)),
             source: self.source(&module.program.0.files),
             globals,
             tasks,

@@ -26,7 +26,7 @@ impl<'gc> Writer<'_, '_, 'gc> {
             _ => saved::Status::Cancelled,
         };
         let fiber = task.fiber(self.context.heap.mc);
-        let (is_awaiting, mut parts) = fiber
+        let (is_awaiting, parts) = fiber
             .as_ref()
             .filter(|_| script.is_some())
             .map_or((false, Vec::new()), |fiber| (fiber.awaited.is_some(), take_apart(fiber)));
@@ -37,8 +37,6 @@ impl<'gc> Writer<'_, '_, 'gc> {
                 "is waiting for the game to answer a call",
                 "save once it has been answered",
             ));
-        } else if task.has_ended() {
-            parts.truncate(1);
         }
         let start = task.start().frame().filter(|_| !parts.is_empty());
         self.index.name_bytes += start.as_ref().map_or(0, |it| it.function.len() + it.file.len());
@@ -87,6 +85,7 @@ impl<'gc> Writer<'_, '_, 'gc> {
                     callee,
                     registers,
                     result: Value::NIL,
+                    is_halted: false,
                 })?)
             }
         };
@@ -102,7 +101,7 @@ impl<'gc> Writer<'_, '_, 'gc> {
     fn wait(&mut self, frame: &Activation<'gc>) -> Result<Wait, Error> {
         let chunk = &Gc::as_ref(frame.code).chunk;
         let Some((site, kind)) =
-            chunk.map.site_at(frame.op).and_then(|site| Some((site, WaitKind::of(chunk, site)?)))
+            frame.site().and_then(|site| Some((site, WaitKind::of(chunk, &site)?)))
         else {
             return Err(self.refusal(
                 Step::Unnamed,
@@ -110,7 +109,7 @@ impl<'gc> Writer<'_, '_, 'gc> {
                 "this is a bug in nh; please report it",
             ));
         };
-        let (live, mut locals, mut pending) = (chunk.map.live(site), Vec::new(), Vec::new());
+        let (live, mut locals, mut pending) = (chunk.map.live(&site), Vec::new(), Vec::new());
         let names: Vec<_> = live.iter().map(|slot| slot.name.to_string()).collect();
         self.index.name_bytes += chunk.owner.len() + names.iter().map(String::len).sum::<usize>();
         if self.index.name_bytes > MOST_NAME_BYTES {

@@ -61,6 +61,11 @@ impl Bridge {
         &parts[..parts.iter().position(|part| part.is_unset()).unwrap_or(0)]
     }
 
+    /// The callee and arguments that a task was started with.
+    pub(crate) fn own_call<'r, 'gc>(fiber: &'r Fiber<'gc>) -> &'r [Value<'gc>] {
+        fiber.frames().last().map_or(&[], |bottom| Self::parts(fiber.registers_of(bottom)))
+    }
+
     /// Where a bridge puts the copy of its callee.
     pub(super) fn callee_position(parts: usize) -> usize {
         PARTS + parts + 1

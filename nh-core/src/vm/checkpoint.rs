@@ -15,7 +15,11 @@ use crate::heap::{Array, Heap, Table, Value, Variable, View};
 #[derive(Collect)]
 #[collect(no_drop)]
 enum Saved<'gc> {
-    Array(Array<'gc>, Vec<Value<'gc>>),
+    Array {
+        array: Array<'gc>,
+        items: Vec<Value<'gc>>,
+        is_frozen: bool,
+    },
     /// The table, and a duplicate.
     Table(Table<'gc>, Table<'gc>),
     Cell(Variable<'gc>, Value<'gc>),
@@ -48,11 +52,16 @@ impl<'gc> Checkpoint<'gc> {
         }
     }
 
+    /// The value that the global in `slot` had.
+    pub(crate) fn global(&self, slot: u32) -> Option<Value<'gc>> {
+        self.globals.get(slot as usize).copied()
+    }
+
     /// Saves the contents of one object, which is about to be changed.
     pub(crate) fn save(&mut self, heap: &Heap<'gc>, value: Value<'gc>) {
         self.objects.extend(match value.view() {
             View::Array(array) if array.writable().is_some() => {
-                Some(Saved::Array(array, array.iter().collect()))
+                Some(Saved::Array { array, items: array.iter().collect(), is_frozen: false })
             }
             View::Table(table) if !table.is_frozen() => {
                 Some(Saved::Table(table, table.duplicate_unreserved(heap)))
@@ -73,7 +82,7 @@ impl<'gc> Checkpoint<'gc> {
         }
     }
 
-    /// Saves a table, frozen or not, before a reload changes the fields of its struct.
+    /// Saves an array or a table, frozen or not, before the reload itself changes it.
     pub(crate) fn save_even_if_frozen(&mut self, heap: &Heap<'gc>, value: Value<'gc>) {
         if let Some(table) = value.as_table() {
             let duplicate = table.duplicate_unreserved(heap);
@@ -81,6 +90,9 @@ impl<'gc> Checkpoint<'gc> {
                 duplicate.freeze();
             }
             self.objects.push(Saved::Table(table, duplicate));
+        } else if let Some(array) = value.as_array() {
+            let (items, is_frozen) = (array.iter().collect(), array.writable().is_none());
+            self.objects.push(Saved::Array { array, items, is_frozen });
         }
     }
 
@@ -89,10 +101,7 @@ impl<'gc> Checkpoint<'gc> {
         // An object saved twice ends as it was first.
         for saved in self.objects.into_iter().rev() {
             match saved {
-                Saved::Array(array, items) => {
-                    array.set_frozen(false);
-                    array.writable().into_iter().for_each(|array| array.replace_all(mc, &items));
-                }
+                Saved::Array { array, items, is_frozen } => array.restore(mc, &items, is_frozen),
                 Saved::Table(table, duplicate) => table.restore(mc, duplicate),
                 Saved::Cell(cell, value) => cell.set(mc, value),
             }

@@ -364,6 +364,19 @@ impl Vm {
         })
     }
 
+    /// Enters the arena to change the world, with a heap whose allocations count against `script` but
+    /// cannot fail.
+    pub(crate) fn edit_with_heap<T>(
+        &mut self,
+        script: ScriptId,
+        edit: impl for<'gc> FnOnce(&Heap<'gc>, &mut World<'gc>) -> T,
+    ) -> T {
+        self.arena.mutate_root(|mc, world| {
+            let account = &world.runners[&script].state.budget.account;
+            edit(&Heap::unlimited(mc, account, world.empty_shape), world)
+        })
+    }
+
     fn is_pressed(&self, script: ScriptId) -> bool {
         self.read(|world| {
             let budget = &world.runners[&script].state.budget;

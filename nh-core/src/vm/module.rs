@@ -26,7 +26,7 @@ pub(crate) const COMMON_KEY: &str = "(common data)";
 /// The key, among the shared variables, of the table in which the host keeps scripts' values.
 pub(crate) const HOST_TABLE_KEY: &str = "(host's table)";
 
-/// Gives each key a slot, for good. A renamed function's old key and new key share one.
+/// Gives each key a slot, for good. A renamed function's or global's old key and new key share one.
 #[derive(Default)]
 pub(crate) struct SlotTable {
     slots: HashMap<Name, u32>,
@@ -54,7 +54,7 @@ impl SlotTable {
         self.owners[slot as usize] = (key.into(), name.into());
     }
 
-    /// Lets older code go on calling a function by `old_key`.
+    /// Lets older code go on using a function or a global by `old_key`.
     pub(crate) fn alias(&mut self, old_key: &str, key: &str) {
         let slot = self.slot(key, key);
         self.slots.entry(old_key.into()).or_insert(slot);

@@ -7,10 +7,12 @@ use gc_arena::Mutation;
 use super::{Context, Part, Tasks, take_apart};
 use crate::heap::{Value, Variable, View};
 
-/// Lists each heap value other than a string that `pending` leads to, once.
+/// Lists each heap value other than a string that `pending` leads to, once, and the functions that
+/// those hold. The function that a task is running does not count as held.
 pub(crate) fn reachable<'gc>(mc: &Mutation<'gc>, mut pending: Vec<Value<'gc>>) -> Vec<Value<'gc>> {
     let (mut found, mut seen) = (Vec::new(), HashSet::new());
     while let Some(value) = pending.pop() {
+        found.extend(value.as_function().map(|_| value));
         if value.as_gc().is_none() || value.as_string().is_some() || !seen.insert(value.address()) {
             continue;
         }
@@ -24,7 +26,10 @@ pub(crate) fn reachable<'gc>(mc: &Mutation<'gc>, mut pending: Vec<Value<'gc>>) -
                 pending.push(task.result());
                 for part in task.fiber(mc).iter().flat_map(take_apart) {
                     match part {
-                        Part::Call { parts, .. } => pending.extend(parts),
+                        Part::Call { parts, .. } => {
+                            let is_function = parts[0].as_function().is_some();
+                            pending.extend(&parts[usize::from(is_function)..]);
+                        }
                         Part::Frame(frame) => pending.extend(
                             frame.registers.into_iter().chain([frame.callee, frame.result]),
                         ),

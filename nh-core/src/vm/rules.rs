@@ -7,9 +7,9 @@
 
 use compact_str::CompactString;
 use nh_compiler::catalogue::BuiltinId;
-use nh_compiler::language::{Arithmetic, Comparison, Language};
+use nh_compiler::language::{Arithmetic, Comparison, Hook, Language};
 
-use super::{Context, Outcome, Vm, access, compare, operators};
+use super::{Context, Outcome, ScriptState, Vm, access, compare, operators};
 use crate::heap::{Str, Value};
 use crate::{Error, ScriptId};
 
@@ -172,6 +172,38 @@ pub(crate) trait Rules: Sync {
         None
     }
 
+    /// The functions that set a script up. Each is called once, and does not wait for a later tick.
+    fn set_up_functions(&self) -> Vec<&'static str> {
+        vec![Hook::Init.name()]
+    }
+
+    /// Whether the script has run the one of [`Self::set_up_functions`] called `name` to its end.
+    fn has_finished(&self, state: &ScriptState, _name: &str) -> bool {
+        state.failed_set_up.is_none()
+    }
+
+    /// How often the host calls the function `name`. `is_mentioned` says whether the script names
+    /// that function itself.
+    fn host_calls(&self, name: &str, is_mentioned: bool) -> HostCalls {
+        if [Hook::Init, Hook::Main].map(Hook::name).contains(&name) {
+            HostCalls::Once
+        } else if Hook::may_be_called(name) || !is_mentioned {
+            HostCalls::Again
+        } else {
+            HostCalls::Never
+        }
+    }
+
+    /// Whether a condition, given as its source, picks out a question that the host asks only once.
+    fn is_asked_once(&self, _condition: &str) -> bool {
+        false
+    }
+
+    /// Whether arrays are values, so that one is never changed for all who hold it.
+    fn copies_arrays(&self) -> bool {
+        false
+    }
+
     /// Advances a script by one tick.
     fn tick(&self, vm: &mut Vm, script: ScriptId) {
         vm.run_due_tasks(script);
@@ -182,6 +214,14 @@ pub(crate) trait Rules: Sync {
     fn has_blocks_to_run(&self, _: &Vm, _: ScriptId) -> Option<bool> {
         Some(false)
     }
+}
+
+/// How often the host calls a function of a script.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum HostCalls {
+    Never,
+    Once,
+    Again,
 }
 
 /// How the contents of a container are printed.

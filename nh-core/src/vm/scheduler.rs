@@ -141,11 +141,11 @@ impl<'gc> Scheduler<'gc> {
         }
     }
 
-    /// Makes a task due at the next tick. A task that is asleep in a ring keeps its place there.
-    pub(crate) fn hasten(&mut self, mc: &Mutation<'gc>, task: Task<'gc>, now: u64) {
+    /// Makes a task due in `ticks` ticks. A task that is asleep in a ring keeps its place there.
+    pub(crate) fn hasten(&mut self, mc: &Mutation<'gc>, task: Task<'gc>, now: u64, ticks: u64) {
         match task.due().filter(|_| self.ring.is_some()) {
-            Some(_) => task.set_status(mc, Status::Sleeping(now + 1)),
-            None => self.sleep(mc, task, now, 1),
+            Some(_) => task.set_status(mc, Status::Sleeping(now + ticks)),
+            None => self.sleep(mc, task, now, ticks),
         }
     }
 

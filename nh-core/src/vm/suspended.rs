@@ -2,7 +2,7 @@
 //! snapshots work on these parts, and so need not know how a stack is laid out.
 
 use gc_arena::Gc;
-use nh_compiler::bytecode::{Chunk, Op, OpIndex, Reg};
+use nh_compiler::bytecode::{Chunk, Op, OpIndex, Reg, Site};
 use nh_compiler::language::FunctionKind;
 
 use super::Outcome;
@@ -10,7 +10,7 @@ use super::bridge::{Bridge, Entry};
 use crate::ScriptId;
 use crate::heap::{Code, Fiber, Heap, Value};
 
-/// A frame that is in the middle of an instruction.
+/// A frame that is in the middle of an instruction, or has halted before one.
 pub(crate) struct Activation<'gc> {
     pub(crate) code: Gc<'gc, Code<'gc>>,
     pub(crate) op: OpIndex,
@@ -20,6 +20,20 @@ pub(crate) struct Activation<'gc> {
     pub(crate) registers: Vec<Value<'gc>>,
     /// For the top frame, what the instruction that it waits in will give. For the others, nil.
     pub(crate) result: Value<'gc>,
+    /// Whether `op` starts a statement that failed, and so has yet to run.
+    pub(crate) is_halted: bool,
+}
+
+impl Activation<'_> {
+    /// Where the frame stands, in the words of the source.
+    pub(crate) fn site(&self) -> Option<Site> {
+        let Chunk { map, outline, .. } = &*self.code.chunk;
+        if self.is_halted {
+            outline.statement_at(self.op).map(|line| outline.start_of(line))
+        } else {
+            map.site_at(self.op).copied()
+        }
+    }
 }
 
 /// One frame of a fiber that has been taken apart.
@@ -46,16 +60,21 @@ pub(crate) fn take_apart<'gc>(fiber: &Fiber<'gc>) -> Vec<Part<'gc>> {
         }
         let callee = fiber.callee_of(frame);
         let is_generator = chunk.kind == FunctionKind::Generator;
-        let result = frame.code.op(frame.op).result().filter(|_| frame.depth == fiber.depth());
-        let height =
-            chunk.map.site_at(frame.op).map_or(chunk.frame_size, |site| site.height.index());
-        Part::Frame(Activation {
+        let is_top = frame.depth == fiber.depth();
+        let is_halted = is_top && fiber.is_halted;
+        let op = if is_halted { fiber.next_op() } else { frame.op };
+        let result = frame.code.op(op).result().filter(|_| is_top && !is_halted);
+        let mut activation = Activation {
             code: frame.code,
-            op: frame.op,
+            op,
             callee: if chunk.is_lambda() || is_generator { callee } else { Value::NIL },
-            registers: registers[..height].to_vec(),
+            registers: Vec::new(),
             result: result.map_or(Value::NIL, |reg| registers[reg.index()]),
-        })
+            is_halted,
+        };
+        let height = activation.site().map_or(chunk.frame_size, |site| site.height.index());
+        activation.registers.extend(&registers[..height]);
+        Part::Frame(activation)
     });
     let mut parts: Vec<_> = parts.collect();
     parts.reverse();
@@ -101,9 +120,10 @@ pub(crate) fn assemble<'gc>(
                     (code.op(frame.op), fiber.frames().next().map_or(1, |top| top.base));
                 fiber.stack()[base - 1] = frame.callee;
                 fiber.registers_mut()[..frame.registers.len()].copy_from_slice(&frame.registers);
-                fiber.go_to(OpIndex(frame.op.0 + 1));
+                fiber.go_to(OpIndex(frame.op.0 + u32::from(!frame.is_halted)));
+                fiber.is_halted = frame.is_halted;
                 op.result()
-                    .filter(|_| is_last)
+                    .filter(|_| is_last && !frame.is_halted)
                     .into_iter()
                     .for_each(|reg| fiber.set(reg, frame.result));
                 let result =

@@ -198,6 +198,15 @@ impl<'gc> Tasks<'_, 'gc> {
         self.active.push(task);
     }
 
+    /// Lets a task that has halted go on. It runs when the VM is next driven.
+    pub(crate) fn resume(&mut self, context: &mut Context<'_, 'gc>, task: Task<'gc>) {
+        task.fiber(context.heap.mc).iter_mut().for_each(|fiber| fiber.is_halted = false);
+        task.awaits_reload.set(false);
+        context.state.count_task_in();
+        context.state.spending.begin_turn(context.fuel.used());
+        self.activate(context.heap.mc, task);
+    }
+
     /// Readies the host's own call of `parts[0]`, with the rest as its arguments. It runs when the
     /// VM is next driven.
     pub(crate) fn begin_call(&mut self, context: &mut Context<'_, 'gc>, parts: &[Value<'gc>]) {
@@ -222,7 +231,7 @@ impl<'gc> Tasks<'_, 'gc> {
         call::start_task(context, parts, 0, true).inspect(|&task| self.active.push(task))
     }
 
-    /// Gives `error` its location and stack, and unwinds `task` with it.
+    /// Gives `error` its location and stack, and halts or unwinds `task` with it.
     fn raise(&mut self, context: &mut Context<'_, 'gc>, task: Task<'gc>, error: Error) {
         let is_runaway = error.kind() == ErrorKind::Limit(Limit::Fuel);
         let error = match &*task.fiber(context.heap.mc) {
@@ -241,7 +250,16 @@ impl<'gc> Tasks<'_, 'gc> {
         };
         let start = task.start().frame().filter(|_| starter.is_none());
         let error = context.rules().reword(error.with_start(start));
-        self.unwind(context, task, Reason::Error(error));
+        let may_halt = task != self.caller && task.cancellation.get() == Cancellation::None;
+        let mut fiber = task.fiber(context.heap.mc);
+        let has_halted =
+            may_halt && fiber.as_mut().is_some_and(|fiber| unwind::halt(fiber, &error));
+        drop(fiber);
+        if has_halted {
+            self.fail(context, task, error);
+        } else {
+            self.unwind(context, task, Reason::Error(error));
+        }
         if is_runaway {
             context.fuel.refill_after_runaway();
             context.state.spending.clear();
@@ -259,25 +277,29 @@ impl<'gc> Tasks<'_, 'gc> {
         match unwound {
             Unwound::Handled => {}
             Unwound::Cancelled => self.end(context, task, Status::Cancelled),
-            Unwound::Failed(error) => {
-                if task == self.caller {
-                    self.reports.call = Some(error.in_script(script));
-                } else {
-                    self.reports.add(script, error);
-                    self.keep_for_reload(context, task);
-                }
-                self.end(context, task, Status::Failed);
-            }
+            Unwound::Failed(error) => self.fail(context, task, error),
         }
     }
 
-    /// Keeps a failed task for the next reload to start again, unless it was being cancelled.
+    /// Ends `task` with an error that no handler has taken.
+    fn fail(&mut self, context: &mut Context<'_, 'gc>, task: Task<'gc>, error: Error) {
+        let script = context.state.script;
+        if task == self.caller {
+            self.reports.call = Some(error.in_script(script));
+        } else {
+            self.reports.add(script, error);
+            self.keep_for_reload(context, task);
+        }
+        self.end(context, task, Status::Failed);
+    }
+
+    /// Keeps a failed task for the next reload to try again, unless it was being cancelled.
     /// Failed tasks of the same function that were started at an earlier tick are forgotten: they
     /// have had their turn.
     fn keep_for_reload(&mut self, context: &Context<'_, 'gc>, task: Task<'gc>) {
         let mc = context.heap.mc;
         let function = |task: Task<'gc>| {
-            let callee = Bridge::parts(task.fiber(mc).as_ref()?.registers())[0];
+            let callee = Bridge::own_call(task.fiber(mc).as_ref()?)[0];
             Some(
                 callee
                     .as_closure()
@@ -302,7 +324,7 @@ impl<'gc> Tasks<'_, 'gc> {
         }
     }
 
-    /// Ends the top active task, whose fiber is down to its bottom frame.
+    /// Ends the top active task, whose fiber has halted or is down to its bottom frame.
     fn end(&mut self, context: &mut Context<'_, 'gc>, task: Task<'gc>, status: Status<'gc>) {
         let mc = context.heap.mc;
         self.active.pop();
@@ -314,7 +336,7 @@ impl<'gc> Tasks<'_, 'gc> {
             }
             Some(kept) if task == self.caller => kept.clear_dead_registers(),
             Some(kept) if task.awaits_reload.get() => {
-                kept.shrink(Bridge::room_for(Bridge::parts(kept.registers()).len()));
+                kept.shrink(Bridge::room_for(Bridge::own_call(kept).len()));
             }
             _ => *fiber = None,
         }

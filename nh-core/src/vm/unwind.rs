@@ -23,6 +23,9 @@ const CLOSING: i64 = -3;
 /// The fuel for making an error, which is far more work than an instruction.
 const ERROR_COST: usize = 200;
 
+/// A task that fails under more calls than this is taken for a runaway recursion, and is unwound.
+const DEEPEST_HALT: usize = 64;
+
 /// Why a deferred block is running: the contents of its link register.
 #[derive(Clone, Copy)]
 pub(crate) enum Link {
@@ -96,6 +99,33 @@ pub(super) fn locate(mut error: Error, fiber: &Fiber<'_>, fuel: &mut Fuel) -> Er
     let inner = error.stack().iter().take(if omitted == 0 { STACK_ENDS } else { 0 }).cloned();
     let stack = inner.chain(ends.map(describe)).collect();
     error.with_stack(stack, omitted)
+}
+
+/// Stops a fiber just before the statement of its script in which `error` has arisen, so that a
+/// reload can let it go on. Gives `false`, and does nothing, if the fiber must be unwound: a handler
+/// or a generator awaits the error, or the frames would hold on to what has passed a limit.
+pub(super) fn halt(fiber: &mut Fiber<'_>, error: &Error) -> bool {
+    let must_unwind = |FrameView { code, op, depth, .. }| {
+        depth > 0 && code.chunk.is_bridge()
+            || code.chunk.kind == FunctionKind::Generator
+            || code.chunk.handlers_at(op).next().is_some()
+    };
+    let is_hoarding = matches!(error.kind(), ErrorKind::Limit(limit) if limit != Limit::Fuel);
+    if is_hoarding || fiber.depth() > DEEPEST_HALT || fiber.frames().any(must_unwind) {
+        return false;
+    }
+    let place = fiber.frames().filter(|frame| !frame.code.chunk.is_library).find_map(|frame| {
+        let outline = &frame.code.chunk.outline;
+        Some((frame.depth, outline.start_of(outline.statement_at(frame.op)?).op))
+    });
+    let Some((depth, start)) = place else { return false };
+    while fiber.depth() > depth {
+        fiber.pop_frame();
+    }
+    fiber.go_to(start);
+    fiber.clear_dead_registers();
+    (fiber.awaited, fiber.is_halted) = (None, true);
+    true
 }
 
 /// Pops frames until a handler takes over or only the bottom frame is left. An error that a

@@ -5,6 +5,7 @@
 //! a function of another, and then runs in that script's realm at its own script's expense.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
+use std::ops::Range;
 use std::rc::Rc;
 
 use gc_arena::{Collect, DynamicRootSet, Gc, Mutation, Static};
@@ -83,7 +84,7 @@ pub(crate) struct Realm<'gc> {
 #[collect(no_drop)]
 pub(crate) struct Runner<'gc> {
     pub(crate) scheduler: Scheduler<'gc>,
-    /// Tasks that an error ended, to be started again by the next reload.
+    /// Tasks that an error ended, to be tried again by the next reload.
     pub(crate) failed: Vec<Task<'gc>>,
     pub(crate) state: ScriptState,
 }
@@ -112,6 +113,11 @@ pub(crate) struct ScriptState {
     pub(crate) is_leaving: bool,
     /// The id of the task that was started most recently.
     pub(crate) last_task: TaskId,
+    /// If the script's set-up code has failed and has yet to be tried again, the tasks that it
+    /// started.
+    pub(crate) failed_set_up: Option<Range<TaskId>>,
+    /// The tick of the snapshot that the script has come from, until its first reload.
+    pub(crate) restored_at: Option<u64>,
     /// The frame that `spending` belongs to.
     pub(crate) frame: u64,
     pub(super) spending: Spending,
@@ -173,6 +179,8 @@ impl Runner<'_> {
             difficulty: None,
             is_leaving: false,
             last_task: TaskId::default(),
+            failed_set_up: None,
+            restored_at: None,
             frame: 0,
             spending: Spending::default(),
             warned: HashSet::new(),

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{
-    Fill, FrameMap, Op, OpIndex, Operand, Outline, Reg, Regs, Site, Slot, Storage, Window,
+    Atom, Fill, FrameMap, Op, OpIndex, Operand, Outline, Reg, Regs, Site, Slot, Storage, Window,
 };
 use crate::Signature;
 use crate::catalogue::{BuiltinId, Intrinsic, Unary};
@@ -131,18 +131,18 @@ impl Chunk {
         }
     }
 
-    /// Copies the instructions `ops`, which work out one expression into `result`, as a function of
-    /// their own. A reload runs it to give a suspended frame a value that the old code lacked.
+    /// Copies the instructions `ops` as a function of their own, which a reload can run out of turn.
     ///
-    /// The function takes the registers below `result` as arguments, and reads the same captures as
-    /// this chunk.
-    pub fn excerpt(&self, ops: &Range<OpIndex>, result: Reg) -> Self {
+    /// The function takes the registers below `height` as arguments, reads the same captures as this
+    /// chunk, and returns the register `result`.
+    pub fn excerpt(&self, ops: &Range<OpIndex>, height: Reg, result: Option<Reg>) -> Self {
+        let last = result.map_or(Op::ReturnNil {}, |src| Op::Return { src });
         let (first, range) = (ops.start.0, ops.start.0 as usize..ops.end.0 as usize);
         let sites = self.map.sites.iter().filter(|site| ops.contains(&site.op));
         let sites = sites.map(|site| Site { op: OpIndex(site.op.0 - first), ..*site }).collect();
         Self {
             signature: Signature::new(self.signature.name())
-                .with_arity(Arity::exactly(result.index())),
+                .with_arity(Arity::exactly(height.index())),
             owner: self.owner.clone(),
             role: ChunkRole::Initialiser,
             span: self.span,
@@ -151,7 +151,7 @@ impl Chunk {
             strict: self.strict,
             is_library: self.is_library,
             frame_size: self.frame_size,
-            ops: [&self.ops[range.clone()], &[Op::Return { src: result }]].concat(),
+            ops: [&self.ops[range.clone()], &[last]].concat(),
             spans: [&self.spans[range], &[self.span]].concat(),
             strings: self.strings.clone(),
             shapes: self.shapes.clone(),
@@ -199,9 +199,10 @@ impl Chunk {
         if site.height.index() * self.outline.terms.len() > 1 << 24 {
             return true;
         }
+        let has_yet_to_run = site.callee == Atom::STATEMENT;
         let (start, site, end) =
             (slot.ops.start.0 as usize, site.op.0 as usize, slot.ops.end.0 as usize);
-        let mut from = site + 1;
+        let mut from = site + usize::from(!has_yet_to_run);
         for (at, op) in self.ops.iter().enumerate().take(end).skip(site) {
             if let Op::Loop { to, .. } | Op::ForLoop { to, .. } | Op::EnterCleanup { to, .. } = op {
                 let top = (at + 1).saturating_add_signed(to.0 as isize);
@@ -219,6 +220,11 @@ impl Chunk {
         };
         // A slot that is not a local exists only to be used, perhaps just after its release.
         slot.local().is_none() || self.ops[from.min(end)..end].iter().copied().any(names_it)
+    }
+
+    /// The instructions in `range`.
+    pub fn ops_in(&self, range: &Range<OpIndex>) -> &[Op] {
+        &self.ops[range.start.0 as usize..range.end.0 as usize]
     }
 
     /// The handlers that cover `op`, innermost first.

@@ -24,7 +24,7 @@ use crate::source::Span;
 pub struct OpIndex(pub u32);
 
 /// A place where a frame can be suspended: a call, a wait, a yield or a deferred block's start.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Site {
     /// The instruction at which the frame is suspended.
     pub op: OpIndex,
@@ -150,7 +150,7 @@ impl Slot {
 pub struct FrameMap {
     /// Every site, in the order of the instructions.
     pub sites: Vec<Site>,
-    /// The slots that are live at some site. Where two cover one register, the later counts.
+    /// Every variable, and the operands that are live at some site. Where two cover one register, the later counts.
     pub slots: Vec<Slot>,
     /// For each parameter, the instructions that make its default, if it has one.
     pub defaults: Vec<Option<Range<OpIndex>>>,

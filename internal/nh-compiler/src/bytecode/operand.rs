@@ -8,7 +8,7 @@ use crate::language::{Arithmetic, Comparison};
 
 /// A register of the current frame. It is stored doubled, so that the processor can address a
 /// 16-byte value by scaling it by 8, without a shift.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Reg(u16);
 
 impl Reg {

@@ -4,11 +4,12 @@
 //! of its names, literals and operations, in the order that they are worked out. So the terms of
 //! `/wait/(n + 1).` stand for `wait`, `n`, `1`, `+` and the call.
 //!
-//! An outline depends on the syntax tree alone, never on the code that was made from it.
+//! Lines and terms depend on the syntax tree alone. Each line also says which instructions it became.
 
 use std::hash::{BuildHasher, Hash};
 use std::ops::Range;
 
+use super::{OpIndex, Reg, Site};
 use crate::source::Span;
 
 /// A name, a literal or an operation, as a hash.
@@ -22,6 +23,8 @@ impl Atom {
     pub const LAMBDA: Self = Self(1);
     /// Stands for both `wait` and `yield`, so that an edit may turn either into the other.
     pub const PAUSE: Self = Self(2);
+    /// The callee of a site that stands between two statements, rather than in a call.
+    pub const STATEMENT: Self = Self(3);
 
     /// Hashes `parts` into an atom.
     pub fn of(parts: impl Hash) -> Self {
@@ -32,6 +35,24 @@ impl Atom {
     #[inline]
     pub fn function(key: &str) -> Self {
         Self::of(('#', key))
+    }
+
+    /// A mention of a variable or a constant.
+    #[inline]
+    pub fn variable(name: &str) -> Self {
+        Self::of(name)
+    }
+
+    /// A use of a field, as in `hero->hp`.
+    #[inline]
+    pub fn field(name: &str) -> Self {
+        Self::of(('.', name))
+    }
+
+    /// A string literal, or a key in a table literal.
+    #[inline]
+    pub fn text(text: &str) -> Self {
+        Self::of(('"', text))
     }
 }
 
@@ -78,6 +99,10 @@ pub struct Line {
     pub parent: LineId,
     /// The first line after all those inside this one.
     pub end: LineId,
+    /// The instructions of the line and of those inside it.
+    pub ops: Range<OpIndex>,
+    /// How many registers are in use before the line, and after it.
+    pub heights: [Reg; 2],
 }
 
 /// The statements of one function, in a form that a reload can compare with another version's.
@@ -100,6 +125,32 @@ impl Outline {
     pub fn terms_of(&self, id: LineId) -> &[Term] {
         let Range { start, end } = self.line(id).terms;
         &self.terms[start as usize..end as usize]
+    }
+
+    /// The lines directly inside `id`.
+    pub fn children(&self, id: LineId) -> impl Iterator<Item = LineId> {
+        let end = self.line(id).end;
+        let inside = move |line: LineId| (line < end).then_some(line);
+        std::iter::successors(inside(LineId(id.0 + 1)), move |&line| inside(self.line(line).end))
+    }
+
+    /// The innermost statement that holds the instruction `op`. A condition counts as part of its `if`.
+    pub fn statement_at(&self, op: OpIndex) -> Option<LineId> {
+        let at = self.lines.iter().rposition(|line| line.ops.contains(&op))?;
+        let (id, line) = (LineId(at as u32), &self.lines[at]);
+        Some(if line.kind == LineKind::Branch { line.parent } else { id }).filter(|id| id.0 > 0)
+    }
+
+    /// The place just before a statement, as a site at which a frame can stand.
+    pub fn start_of(&self, id: LineId) -> Site {
+        let Line { span, ref ops, heights: [height, _], .. } = *self.line(id);
+        Site { op: ops.start, span, line: id, callee: Atom::STATEMENT, height }
+    }
+
+    /// The place just after a statement, as a site at which a frame can stand.
+    pub fn end_of(&self, id: LineId) -> Site {
+        let line = self.line(id);
+        Site { op: line.ops.end, height: line.heights[1], ..self.start_of(id) }
     }
 
     /// A line and those around it, outermost first.

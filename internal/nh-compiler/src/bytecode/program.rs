@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::{Chunk, ChunkId, Origin, Sibling, Verified};
+use super::{Atom, Chunk, ChunkId, Origin, Sibling, Verified};
 use crate::Error;
 use crate::bytecode::SymbolId;
 use crate::header::Header;
@@ -41,6 +41,8 @@ pub struct ProgramData {
     pub exports: HashMap<Name, SymbolId>,
     /// Every declaration that is not erased, by its key.
     pub keys: HashMap<Name, SymbolId>,
+    /// The constants that are members of enums.
+    pub enum_members: Vec<SymbolId>,
     /// The globals in the order they are initialised.
     pub initialisers: Vec<SymbolId>,
     /// The names of the host functions that the code uses, indexed by its `HostId` operands.
@@ -61,6 +63,13 @@ pub struct Declaration {
     pub reads: Vec<SymbolId>,
     /// Every lambda in its body or initialiser.
     pub lambdas: Arc<[Sibling]>,
+}
+
+impl Declaration {
+    /// The variable that this declares outside any function, if it declares one.
+    pub fn global(&self) -> Option<&Global> {
+        if let DeclarationKind::Global(global) = &self.kind { Some(global) } else { None }
+    }
 }
 
 /// What a declaration leaves for the runtime.
@@ -89,6 +98,9 @@ pub struct Global {
 pub struct Initialiser {
     /// A hash of the value's source, which tells a reload whether it was edited.
     pub fingerprint: Fingerprint,
+    /// The value's terms, with each name that has an evident value replaced by that value. An edit
+    /// that leaves these the same is only a change of wording. A data file and a table literal have none.
+    pub meaning: Option<Arc<[Atom]>>,
     pub recipe: Recipe,
 }
 
@@ -112,6 +124,14 @@ impl ProgramData {
     /// The declaration with this id.
     pub fn declaration(&self, id: SymbolId) -> &Declaration {
         &self.declarations[id.0 as usize]
+    }
+
+    /// The code of the function that `declaration` declares, if it declares one.
+    pub fn function(&self, declaration: &Declaration) -> Option<&Chunk> {
+        match declaration.kind {
+            DeclarationKind::Function(chunk) => Some(self.chunk(chunk)),
+            _ => None,
+        }
     }
 
     /// The declaration with this key, unless there is none or it is erased.

@@ -53,7 +53,7 @@ pub(super) struct Builder {
     labels: Vec<OpIndex>,
     /// The slots not yet released, each after the number of slots and of sites that came before it.
     open_slots: Vec<(usize, usize, Slot)>,
-    /// The released slots that were live at a site, each after the number of slots before it.
+    /// The released slots that belong in the frame map, each after the number of slots before it.
     closed_slots: Vec<(usize, Slot)>,
     slot_count: usize,
 }
@@ -187,7 +187,8 @@ impl Builder {
                 [only] => slot.reg < only.height,
                 _ => true,
             };
-            if is_live_at_a_site {
+            // A task that fails stands between two statements, where any variable may be live.
+            if is_live_at_a_site || !slot.is_operand() {
                 slot.ops.end = end;
                 self.closed_slots.push((order, slot));
             }

@@ -62,6 +62,8 @@ pub(super) struct FunctionCompiler<'a, 'o> {
     pub(super) homes: HashMap<LocalId, Home>,
     pub(super) cleanups: Vec<Cleanup>,
     pub(super) loops: Vec<Loop>,
+    /// Whether terms give the values of names that have evident ones, in place of the names.
+    pub(super) folds_terms: bool,
     /// The function or global whose text is being compiled.
     owner: SymbolId,
 }
@@ -78,6 +80,7 @@ impl<'a, 'o> FunctionCompiler<'a, 'o> {
             homes: HashMap::default(),
             cleanups: Vec::new(),
             loops: Vec::new(),
+            folds_terms: false,
             owner,
         }
     }

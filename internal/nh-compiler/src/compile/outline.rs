@@ -1,6 +1,7 @@
 //! Writes a function's outline as its statements are compiled.
 
 use std::mem::discriminant;
+use std::sync::Arc;
 
 use super::function::FunctionCompiler;
 use crate::bytecode::{Atom, Line, LineId, LineKind, Term};
@@ -17,13 +18,14 @@ fn literal_atom(literal: &Literal) -> Atom {
         Literal::Int(n) => Atom::of(('i', n)),
         Literal::Float(x) => Atom::of(('f', x.to_bits())),
         Literal::Char(c) => Atom::of(c),
-        Literal::String(text) => Atom::of(('"', text)),
+        Literal::String(text) => Atom::text(text),
     }
 }
 
 impl<'a> FunctionCompiler<'a, '_> {
     /// Starts a line of the outline. Its terms must all be added before any line inside it.
     pub(super) fn begin_line(&mut self, kind: LineKind, span: Span) {
+        let (here, height) = (self.code.here(), self.code.top());
         let outline = &mut self.code.outline;
         let (id, first) = (LineId(outline.lines.len() as u32), outline.terms.len() as u32);
         let parent = std::mem::replace(&mut self.code.line, id);
@@ -34,12 +36,16 @@ impl<'a> FunctionCompiler<'a, '_> {
             terms: first..first,
             parent,
             end: id,
+            ops: here..here,
+            heights: [height; 2],
         });
     }
 
     pub(super) fn end_line(&mut self) {
         let end = LineId(self.code.outline.lines.len() as u32);
+        let (here, height) = (self.code.here(), self.code.top());
         let line = &mut self.code.outline.lines[self.code.line.0 as usize];
+        (line.ops.end, line.heights[1]) = (here, height);
         (line.end, self.code.line) = (end, line.parent);
     }
 
@@ -69,15 +75,35 @@ impl<'a> FunctionCompiler<'a, '_> {
             _ if let Some((id, _)) = self.resolution.function(self.unit, callee) => {
                 Atom::function(&self.resolution.symbol(id).key)
             }
-            (ExprKind::Name(ident), _) => Atom::of(&ident.name),
+            (_, Binding::Symbol(id)) => Atom::variable(&self.resolution.symbol(id).name),
+            (ExprKind::Name(ident), _) => Atom::variable(&ident.name),
             (ExprKind::Field { name, .. }, _) => Atom::of(name),
             _ => Atom::CALL,
         }
     }
 
+    /// The atoms of an initialiser, with each name whose value is evident replaced by that value. So
+    /// giving a number a name leaves them the same.
+    pub(super) fn meaning(mut self, value: &'a Expr) -> Arc<[Atom]> {
+        self.folds_terms = true;
+        self.in_line(LineKind::Block, value.span, |this| this.terms(value));
+        let atoms = self.code.outline.terms.drain(..).map(|term| term.atom).collect();
+        self.code.outline.lines.clear();
+        self.output.spare_builders.push(self.code);
+        atoms
+    }
+
     /// Adds the terms of an expression, each after those that it is made of.
     pub(super) fn terms(&mut self, expr: &'a Expr) {
         let own = match &expr.kind {
+            _ if self.folds_terms
+                && let Some(value) = self.resolution.evident(self.unit, expr) =>
+            {
+                return self.term(literal_atom(value), expr.span);
+            }
+            ExprKind::Lambda(function) if self.folds_terms => {
+                return self.term(Atom::of(function.fingerprint), function.span);
+            }
             ExprKind::Literal(literal) => literal_atom(literal),
             ExprKind::Name(_) => self.callee_atom(expr),
             ExprKind::Lambda(function) => return self.term(Atom::LAMBDA, function.span),
@@ -116,7 +142,7 @@ impl<'a> FunctionCompiler<'a, '_> {
                 }
                 return self.term(Atom::of('{'), expr.span);
             }
-            ExprKind::Field { name, .. } => Atom::of(('.', name)),
+            ExprKind::Field { name, .. } => Atom::field(name),
             ExprKind::Difficulty(letters) => Atom::of(('!', letters)),
             ExprKind::Assign { op, .. } => Atom::of(('=', op)),
             ExprKind::Logic(op, _) => Atom::of(('&', op)),

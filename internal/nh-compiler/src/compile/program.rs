@@ -98,6 +98,7 @@ pub(crate) fn compile<'a>(
         keys: kept.map(|(id, declaration)| (declaration.key.clone(), id)).collect(),
         declarations,
         exports,
+        enum_members: resolution.enum_members.clone(),
         initialisers: resolution.initialisers.clone(),
         hosts: output.hosts,
     })))
@@ -145,6 +146,9 @@ impl<'a> Output<'a> {
             }
             _ => Recipe::Code(FunctionCompiler::new(self, owner).initialiser(value, fingerprint)),
         };
-        Initialiser { fingerprint, recipe }
+        let is_data = self.resolution.unit(unit).role == UnitRole::Data;
+        let meaning = (!is_data && !matches!(recipe, Recipe::Table(_)))
+            .then(|| FunctionCompiler::new(self, owner).meaning(value));
+        Initialiser { fingerprint, meaning, recipe }
     }
 }

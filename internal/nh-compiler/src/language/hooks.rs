@@ -25,7 +25,7 @@ pub enum Hook {
 
 impl Hook {
     /// Whether the host may call a function of this name.
-    pub(crate) fn may_be_called(name: &str) -> bool {
+    pub fn may_be_called(name: &str) -> bool {
         name == Self::Main.name()
             || name.starts_with(Self::GAME_PREFIX)
             || name.starts_with(Self::MESSAGE_PREFIX)

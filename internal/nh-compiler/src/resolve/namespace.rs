@@ -177,6 +177,7 @@ impl<'a> Resolver<'a, '_> {
                     let id = self.declare_named(name, kind, scope);
                     let recipe = value.as_ref().map_or(Recipe::After(previous), Recipe::Member);
                     pending.push(Pending { id, recipe });
+                    self.out.enum_members.push(id);
                     previous = Some(id);
                 }
             }

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use crate::Signature;
 use crate::bytecode::SymbolId;
-use crate::catalogue::BuiltinId;
+use crate::catalogue::{BuiltinId, Intrinsic};
 use crate::environment::{Environment, HostId};
 use crate::front::{Unit, UnitId};
 use crate::language::{FunctionKind, Literal, Name};
@@ -111,6 +111,8 @@ pub(crate) struct Resolution<'a> {
     pub(crate) locals: Vec<Local<'a>>,
     /// The file-level variables, in the order they are initialised.
     pub(crate) initialisers: Vec<SymbolId>,
+    /// The constants that are members of enums.
+    pub(crate) enum_members: Vec<SymbolId>,
     /// Whether any generator has a deferred block, so that loops may have to close one.
     pub(crate) generators_defer: bool,
     /// The binding of each identifier, by unit and then by [`NodeId`].
@@ -157,6 +159,27 @@ impl<'a> Resolution<'a> {
                 _ => None,
             },
             _ => None,
+        }
+    }
+
+    /// The value of a constant, or of a global that starts as a constant and that no code assigns.
+    pub(crate) fn evident<'e>(&'e self, unit: UnitId, expr: &'e Expr) -> Option<&'e Literal> {
+        let is_only_a_check = |callee| {
+            [Intrinsic::RequireSet, Intrinsic::Share]
+                .map(|check| Binding::Builtin(BuiltinId::of(check)))
+                .contains(&self.binding_of(unit, callee))
+        };
+        match (&expr.kind, self.binding_of(unit, expr)) {
+            (ExprKind::Call(call), _) if is_only_a_check(&call.callee) => {
+                self.evident(unit, call.args.first()?)
+            }
+            (_, Binding::Symbol(id))
+                if let symbol @ Symbol { kind: SymbolKind::Variable(variable), .. } =
+                    self.symbol(id) =>
+            {
+                self.constant(symbol.unit, &variable.value).filter(|_| !symbol.assigned)
+            }
+            _ => self.constant(unit, expr),
         }
     }
 

@@ -34,6 +34,7 @@ pub(crate) fn resolve<'a>(
             symbols: Vec::new(),
             locals: Vec::new(),
             initialisers: Vec::new(),
+            enum_members: Vec::new(),
             captures: HashMap::default(),
             generators_defer: false,
         },
