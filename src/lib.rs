@@ -15,3 +15,7 @@ struct SnapshotsPage;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/mods.md")]
 struct ModsPage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/timeline.md")]
+struct TimelinePage;

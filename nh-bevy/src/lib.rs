@@ -37,6 +37,9 @@ mod settings;
 mod shots;
 #[cfg(feature = "sound")]
 mod sound;
+mod tape;
+mod timeline;
+mod tools;
 
 pub use app::NhApp;
 pub use assets::NhScript;
@@ -55,10 +58,12 @@ pub use scripts::{
     Script, ScriptCommands, ScriptOf, ScriptOrder, ScriptPaused, ScriptSnapshot, ScriptStats,
     ScriptWorld, Scripts,
 };
-pub use sets::NhSystems;
+pub use sets::{NhSystems, ReplayUpdate};
 pub use shots::{
-    FightRules, PlayerGrazed, PlayerHit, ShotEnemy, ShotField, ShotSheet, ShotsPlugin,
+    FightRules, PlayerGrazed, PlayerHit, PlayerStanding, ShotEnemy, ShotField, ShotItem,
+    ShotItemKind, ShotSheet, ShotsPlugin,
 };
+pub use timeline::{Recording, Replayed, Timeline, TimelinePlugin};
 
 /// Internals for nh's own command and tests. **This module is not part of the stable API, and may change in any
 /// release.**
@@ -66,8 +71,9 @@ pub use shots::{
 pub mod raw {
     pub use crate::atomic::replace_file;
     #[cfg(feature = "render")]
-    pub use crate::render::gl_pipelines;
+    pub use crate::render::{Overlay, gl_pipelines};
     pub use crate::scripts::named_assets_are_loaded;
+    pub use crate::tools::{inspect, scripts_are_held, scripts_use_key, survey_scenes};
 }
 
 /// What most games need.

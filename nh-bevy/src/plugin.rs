@@ -10,7 +10,7 @@ use nh_core::Limits;
 use nh_engine::Engine;
 
 use crate::mods::{ModId, Mods, SettingsFile};
-use crate::scripts::{self, ScriptHost};
+use crate::scripts::{self, ScriptHost, is_live};
 use crate::{
     NhSystems, Script, ScriptFailed, ScriptGlobals, ScriptLoaded, ScriptOf, ScriptOrder,
     ScriptPaused, ScriptReloaded, ScriptWarned, Scripts, assets, input,
@@ -132,6 +132,9 @@ impl Plugin for NhPlugin {
             .register_type::<ScriptOrder>()
             .register_type::<ScriptPaused>()
             .init_resource::<scripts::ScriptStats>()
+            .init_resource::<scripts::Drive>()
+            .init_resource::<input::Sensed>()
+            .init_resource::<input::Devices>()
             .add_message::<ScriptLoaded>()
             .add_message::<ScriptReloaded>()
             .add_message::<ScriptFailed>()
@@ -142,7 +145,11 @@ impl Plugin for NhPlugin {
             )
             .add_systems(
                 PreUpdate,
-                (input::read, scripts::begin_frame, scripts::run_queued)
+                (
+                    input::sense,
+                    (input::tell, scripts::begin_frame).chain().distributive_run_if(is_live),
+                    scripts::run_queued,
+                )
                     .chain()
                     .in_set(NhSystems::Load),
             )
@@ -152,11 +159,15 @@ impl Plugin for NhPlugin {
             )
             .add_systems(
                 Update,
-                (scripts::update, scripts::run_queued).chain().in_set(NhSystems::Update),
+                (scripts::update.run_if(is_live), scripts::run_queued)
+                    .chain()
+                    .in_set(NhSystems::Update),
             )
             .add_systems(
                 PostUpdate,
-                (scripts::render, scripts::publish_stats).chain().in_set(NhSystems::Render),
+                (scripts::render.run_if(is_live), scripts::publish_stats)
+                    .chain()
+                    .in_set(NhSystems::Render),
             )
             // Assets go on loading while a game holds the scripts' sets still.
             .add_systems(PostUpdate, scripts::settle_named_assets.after(NhSystems::Render))

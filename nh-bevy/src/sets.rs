@@ -1,5 +1,6 @@
 //! The places in a frame where scripts run.
 
+use bevy::ecs::schedule::ScheduleLabel;
 use bevy::prelude::*;
 
 /// The system sets in which scripts run. Order the game's own systems against them.
@@ -17,3 +18,16 @@ pub enum NhSystems {
     /// In `Last`, when the app exits: calls `on_unload` and ends every script.
     Exit,
 }
+
+/// A schedule that stands in for `Update` in the frames that a [`Timeline`](crate::Timeline) runs. Add to
+/// it whichever of the game's `Update` systems change what scripts see.
+#[derive(ScheduleLabel, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ReplayUpdate;
+
+/// The plugin's own work before a frame that a timeline runs, in place of `PreUpdate`.
+#[derive(ScheduleLabel, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct BeforeDrivenFrame;
+
+/// The plugin's own work after such a frame, in place of `PostUpdate`.
+#[derive(ScheduleLabel, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct AfterDrivenFrame;

@@ -18,7 +18,9 @@ pub(crate) enum Command {
     /// Runs statements and declarations as you type them.
     Repl(Settings),
     /// Plays a script in a window, reloading it whenever it is saved.
-    Play(Play),
+    Play(Box<Play>),
+    /// Makes a folder with a script to start from.
+    New(New),
 }
 
 #[derive(Args)]
@@ -52,13 +54,33 @@ pub(crate) struct Check {
 }
 
 #[derive(Args)]
+pub(crate) struct New {
+    /// The folder. It is made if it is missing, and nothing in it is replaced.
+    pub(crate) folder: PathBuf,
+    /// What to start from.
+    #[arg(long, value_enum, default_value_t = Template::Pattern)]
+    pub(crate) template: Template,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub(crate) enum Template {
+    /// One bullet pattern.
+    Pattern,
+    /// Waves of enemies, and a boss with three phases.
+    Stage,
+    /// A small game on the canvas.
+    Game,
+}
+
+#[derive(Args)]
+#[command(group = clap::ArgGroup::new("finite").args(["frames", "replay"]).multiple(true))]
 pub(crate) struct Play {
     /// The script.
     pub(crate) file: PathBuf,
     /// The folder that scripts and images may be loaded from [default: the script's folder, or for Danmakufu script the one that holds `script`]
     #[arg(long, value_name = "DIR")]
     pub(crate) root: Option<PathBuf>,
-    /// Plays a Danmakufu fight unattended: the player shoots, goes through dialogue and cannot be hit.
+    /// Plays a fight unattended: the player shoots, goes through dialogue and cannot be hit.
     #[arg(long)]
     pub(crate) autoplay: bool,
     /// A Danmakufu player script, by its path from the root, in place of those that the fight offers.
@@ -71,8 +93,23 @@ pub(crate) struct Play {
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
     pub(crate) frames: Option<u64>,
     /// Saves the last frame as a PNG.
-    #[arg(long, value_name = "FILE.png", requires = "frames")]
+    #[arg(long, value_name = "FILE.png", requires = "finite")]
     pub(crate) screenshot: Option<PathBuf>,
+    /// Saves the run as a moving picture, with 20 pictures to the second.
+    #[arg(long, value_name = "FILE.gif", requires = "finite")]
+    pub(crate) gif: Option<PathBuf>,
+    /// Leaves this many frames out of the start of the moving picture.
+    #[arg(long, value_name = "N", requires = "gif", default_value_t = 0)]
+    pub(crate) gif_from: u64,
+    /// At the end, saves the run's seed, input and frame times.
+    #[arg(long, value_name = "FILE.ron")]
+    pub(crate) record: Option<PathBuf>,
+    /// Plays a recorded run with the script as it is now. With no window, it exits at the end unless `--frames` says when.
+    #[arg(long, value_name = "FILE.ron", conflicts_with = "load")]
+    pub(crate) replay: Option<PathBuf>,
+    /// After each edit that did not show, runs the script afresh to the present tick.
+    #[arg(long)]
+    pub(crate) replay_edits: bool,
     /// At the end, saves the running game.
     #[arg(long, value_name = "FILE.ron")]
     pub(crate) save: Option<PathBuf>,
@@ -96,6 +133,15 @@ pub(crate) struct Play {
     pub(crate) size: Size,
     #[command(flatten)]
     pub(crate) settings: Settings,
+}
+
+#[cfg(feature = "play")]
+impl Play {
+    /// Whether the run goes as fast as it can to a known end, with no window and no reloads.
+    pub(crate) fn is_batch(&self) -> bool {
+        let has_no_window = self.headless || self.screenshot.is_some() || self.gif.is_some();
+        self.frames.is_some() || self.replay.is_some() && has_no_window
+    }
 }
 
 #[derive(Args)]

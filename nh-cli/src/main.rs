@@ -4,6 +4,7 @@ mod arguments;
 mod check;
 mod engine_root;
 mod files;
+mod new;
 mod output;
 #[cfg(feature = "play")]
 mod play;
@@ -21,6 +22,7 @@ fn main() -> ExitCode {
     let status = match Command::parse() {
         Command::Run(arguments) => run::run(&arguments),
         Command::Check(arguments) => check::check(&arguments),
+        Command::New(arguments) => new::new(&arguments),
         Command::Repl(settings) => repl::repl(&settings),
         #[cfg(feature = "play")]
         Command::Play(arguments) => play::play(&arguments),

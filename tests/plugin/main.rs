@@ -26,8 +26,10 @@ mod scenes;
 mod settings;
 mod shots;
 mod snapshots;
+mod stages;
 mod states;
 mod structs;
+mod timeline;
 mod values;
 mod writes;
 

@@ -15,7 +15,7 @@ pub const PAD_BUTTONS: [&str; 19] = [
 ];
 
 /// What a gamepad has besides presses.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Pad {
     /// The left stick and the right one, with y up.
     pub sticks: [Vec2; 2],

@@ -105,7 +105,7 @@ pub enum Phase {
 
 /// The presses of buttons, or their releases. A frame sees those made in that frame; a tick takes,
 /// for each button, one that no tick has seen.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Edges {
     frame: HashSet<Button>,
     tick: HashSet<Button>,
@@ -137,7 +137,7 @@ impl Edges {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Motion {
     frame: Vec2,
     tick: Vec2,
@@ -146,14 +146,14 @@ struct Motion {
 
 /// How much of the typing and scrolling one script has consumed. Each script has its own cursor, so
 /// that none can take input from another.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct InputCursor {
     typed: u64,
     scrolled: f64,
 }
 
 /// The state of the input devices and the screen.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Input {
     /// The size of the screen's canvas, in logical pixels.
     pub screen: Vec2,

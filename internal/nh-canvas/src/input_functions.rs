@@ -1,6 +1,7 @@
 //! The input, as scripts call it. A yes or a no is given as the int 1 or 0.
 
 use nh_core::Vm;
+use std::collections::HashSet;
 
 use crate::declare::{Shared, functions};
 use crate::input::{Button, Input, InputCursor, Key, MouseButton, OTHER_KEYS};
@@ -92,6 +93,30 @@ pub struct Controls {
     pub input: Input,
     /// How much of the input the running script has consumed.
     pub cursor: InputCursor,
+    /// The keys that scripts have asked about.
+    pub interests: Interests,
+}
+
+/// The keys that scripts have shown an interest in, so that a tool can keep off them.
+#[derive(Debug, Default)]
+pub struct Interests {
+    /// The keys that have been asked about by their codes.
+    pub keys: HashSet<Button>,
+    /// Whether typed text has been asked for.
+    pub has_typing: bool,
+}
+
+impl Controls {
+    fn test_key(&mut self, code: i64, test: fn(&Input, Button) -> bool) -> i64 {
+        let Some(key) = key(code) else { return 0 };
+        self.interests.keys.insert(key);
+        test(&self.input, key).into()
+    }
+
+    fn typing(&mut self) -> (&Input, &mut InputCursor) {
+        self.interests.has_typing = true;
+        (&self.input, &mut self.cursor)
+    }
 }
 
 /// Registers the input functions and their constants.
@@ -109,24 +134,28 @@ pub fn register_input(vm: &mut Vm, controls: &Shared<Controls>) {
 
     functions! { vm, controls;
         "1 while the key is held. Name it with a `KEY_` constant."
-        fn input_key_pressed(code: i64) |Controls { input, .. }| i64::from(key(code).is_some_and(|key| input.is_held(key)));
+        fn input_key_pressed(code: i64) |controls| controls.test_key(code, Input::is_held);
 
         "1 in the frame, and in the one tick, after the key went down."
-        fn input_key_just_pressed(code: i64) |Controls { input, .. }|
-            i64::from(key(code).is_some_and(|key| input.was_just_pressed(key)));
+        fn input_key_just_pressed(code: i64) |controls| controls.test_key(code, Input::was_just_pressed);
 
         "1 in the frame, and in the one tick, after the key came up."
-        fn input_key_just_released(code: i64) |Controls { input, .. }|
-            i64::from(key(code).is_some_and(|key| input.was_just_released(key)));
+        fn input_key_just_released(code: i64) |controls| controls.test_key(code, Input::was_just_released);
 
         "1 while either shift key is held."
         fn input_shift_held() |Controls { input, .. }| i64::from(input.is_held(Button::Shift));
 
         "Takes the code of the next typed character, or gives 0."
-        fn input_get_char() |Controls { input, cursor }| input.take_typed(cursor).map_or(0, u32::from);
+        fn input_get_char() |controls| {
+            let (input, cursor) = controls.typing();
+            input.take_typed(cursor).map_or(0, u32::from)
+        };
 
         "1 if a typed character is waiting."
-        fn input_has_char() |Controls { input, cursor }| i64::from(input.has_typed(cursor));
+        fn input_has_char() |controls| {
+            let (input, cursor) = controls.typing();
+            i64::from(input.has_typed(cursor))
+        };
 
         "The pointer's distance from the left of the canvas."
         fn input_mouse_x() |Controls { input, .. }| input.pointer.x.floor() as i64;
@@ -153,10 +182,10 @@ pub fn register_input(vm: &mut Vm, controls: &Shared<Controls>) {
         fn tick_length() |Controls { input, .. }| input.tick_length.map_or(USUAL_TICK_SECONDS, |length| length.as_secs_f64());
 
         "Pixels scrolled since the last `input_scroll_clear`, positive down."
-        fn input_scroll_delta() |Controls { input, cursor }| input.scrolled(cursor);
+        fn input_scroll_delta() |Controls { input, cursor, .. }| input.scrolled(cursor);
 
         "Sets the scroll delta back to 0."
-        fn input_scroll_clear() |Controls { input, cursor }| input.clear_scroll(cursor);
+        fn input_scroll_clear() |Controls { input, cursor, .. }| input.clear_scroll(cursor);
     }
     gamepads::register(vm, controls);
     touches::register(vm, controls);

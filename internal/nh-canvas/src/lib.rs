@@ -17,7 +17,7 @@ pub use canvas_functions::register_canvas;
 pub use declare::Shared;
 pub use gamepads::{PAD_BUTTONS, Pad};
 pub use input::{Button, Input, InputCursor, Key, MouseButton, OTHER_KEYS, Phase};
-pub use input_functions::{Controls, register_input};
+pub use input_functions::{Controls, Interests, register_input};
 pub use marks::{Align, Area, Color, ImageId, Mark, Shape};
 pub use touches::Touch;
 pub use view::View;

@@ -58,7 +58,11 @@ fn stock(number: i32) -> Graphic {
         Some(&(_, first, shape)) => (first, shape),
         None => (1, Shape::Ball),
     };
-    Graphic { shape, tint: Tint::NAMED[number.wrapping_sub(first).rem_euclid(8) as usize].1 }
+    Graphic {
+        shape,
+        tint: Tint::NAMED[number.wrapping_sub(first).rem_euclid(8) as usize].1,
+        ..Graphic::default()
+    }
 }
 
 /// The built-in colour nearest to the record's delay colour, or without one, the stock colour of
@@ -100,6 +104,7 @@ pub(crate) fn picture_of(record: &ShotRecord, image: Option<u8>) -> Picture {
         rect: record.rect,
         glows: matches!(blend, Blend::Add | Blend::AddRgb),
         has_fixed_angle: record.has_fixed_angle,
+        points_right: false,
         manner: Some(Box::new(manner)),
     }
 }
@@ -178,8 +183,14 @@ impl Stage<'_> {
                 } else {
                     &mut tables.graphics
                 };
-                table
-                    .insert(record.id, Graphic { shape: Shape::Loaded(shape), tint: tint(record) });
+                table.insert(
+                    record.id,
+                    Graphic {
+                        shape: Shape::Loaded(shape),
+                        tint: tint(record),
+                        ..Graphic::default()
+                    },
+                );
             }
         }
     }

@@ -58,3 +58,10 @@ impl std::fmt::Debug for SavedFight {
         f.debug_struct("SavedFight").field("scripts", &self.members.len()).finish_non_exhaustive()
     }
 }
+
+impl SavedFight {
+    /// About how much memory the saved fight takes.
+    pub fn bytes(&self) -> usize {
+        size_of::<Fight>() + 2 * self.fight.bytes
+    }
+}

@@ -9,7 +9,7 @@ use std::cell::RefMut;
 use std::mem::swap;
 use std::rc::Rc;
 
-use nh_canvas::{Controls, Input, Shared};
+use nh_canvas::{Controls, Input, Interests, Shared};
 use nh_core::raw::danmakufu;
 use nh_core::{Error, Limits, Signature, Vm};
 use nh_danmakufu::Fights;
@@ -19,7 +19,7 @@ use nh_shots::Shots;
 use crate::fight_sounds::FightSounds;
 use crate::script_io::{SavedIo, ScriptIo};
 use crate::sounds::{self, RunningSounds};
-use crate::{game_functions, rotations};
+use crate::{field_place, game_functions, rotations};
 
 /// The engine functions of one VM.
 #[derive(Clone, Default)]
@@ -52,6 +52,7 @@ impl Engine {
     /// Registers the functions for shots: both nh's and Danmakufu's.
     pub fn register_shots(&self, vm: &mut Vm) {
         nh_shots::register(vm, self.shots());
+        field_place::register(vm, self.shots(), &self.controls);
         nh_danmakufu::register(vm, &self.fights);
     }
 
@@ -82,6 +83,11 @@ impl Engine {
     /// The input that all scripts see, for the host to fill.
     pub fn input(&self) -> RefMut<'_, Input> {
         RefMut::map(self.controls.borrow_mut(), |controls| &mut controls.input)
+    }
+
+    /// The keys that scripts have asked about.
+    pub fn interests(&self) -> RefMut<'_, Interests> {
+        RefMut::map(self.controls.borrow_mut(), |controls| &mut controls.interests)
     }
 
     /// The state of a script that starts now, and so has missed what was typed before.

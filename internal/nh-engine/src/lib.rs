@@ -5,6 +5,7 @@
 //! **This crate is internal to nh. Its API may change in any release.**
 
 mod engine;
+mod field_place;
 mod fight_sounds;
 mod game_functions;
 mod rotations;

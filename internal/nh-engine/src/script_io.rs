@@ -16,7 +16,8 @@ use crate::sounds::{Sound, SoundId, Sounds};
 pub struct ScriptIo {
     /// What the script has painted.
     pub canvas: Canvas,
-    pub(crate) cursor: InputCursor,
+    /// How much of the typing and scrolling the script has consumed.
+    pub cursor: InputCursor,
     /// The script's GL context, which is made at its first GL call.
     pub(crate) gl: Option<Box<Gl>>,
     pub(crate) sounds: Option<Box<Sounds>>,

@@ -28,21 +28,31 @@ fn the_page_lists_every_function() {
         Some("quat" | "color") => "Rotations and colours",
         Some("gl" | "buf") => "GL",
         Some("ecs") => "ECS",
-        Some("shot" | "laser" | "field" | "boss") => "Shots",
+        Some("shot" | "laser" | "field") => "Shots",
+        Some("boss" | "spell" | "enemy" | "player" | "item") => "Stages",
         _ => "Canvas",
     };
-    let engine =
-        ["Canvas", "Input", "Sound", "Settings", "ECS", "Rotations and colours", "Shots", "GL"]
-            .map(|wanted| {
-                (
-                    wanted,
-                    compiler
-                        .host_functions()
-                        .filter(|function| title(function) == wanted)
-                        .cloned()
-                        .collect::<Vec<_>>(),
-                )
-            });
+    let engine = [
+        "Canvas",
+        "Input",
+        "Sound",
+        "Settings",
+        "ECS",
+        "Rotations and colours",
+        "Shots",
+        "Stages",
+        "GL",
+    ]
+    .map(|wanted| {
+        (
+            wanted,
+            compiler
+                .host_functions()
+                .filter(|function| title(function) == wanted)
+                .cloned()
+                .collect::<Vec<_>>(),
+        )
+    });
     let groups = Compiler::builtins().into_iter().chain(engine);
     expect_file!["../../../docs/functions.md"].assert_eq(&page(
         INTRODUCTION,

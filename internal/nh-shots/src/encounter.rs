@@ -110,6 +110,9 @@ pub struct Encounter {
     /// How many bombs the player has set off. Starting a spell card sets this back to 0.
     #[serde(default, skip_serializing_if = "is_default")]
     pub player_bombs: u32,
+    /// The name of an nh script's spell card, while it lasts.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub spell_name: Option<String>,
 }
 
 impl Encounter {
@@ -121,7 +124,16 @@ impl Encounter {
     pub fn fight(&self) -> Self {
         let (lives, bosses) = (self.lives.clone(), self.bosses.clone());
         let (events, shot_data, graphics, player_graphics) = Default::default();
-        Self { lives, bosses, events, shot_data, graphics, player_graphics, ..*self }
+        Self {
+            lives,
+            bosses,
+            events,
+            shot_data,
+            graphics,
+            player_graphics,
+            spell_name: None,
+            ..*self
+        }
     }
 
     /// Takes a tick off the timer. If that was its last, queues [`Event::Timeout`] and gives

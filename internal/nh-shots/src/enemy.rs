@@ -1,6 +1,7 @@
 //! An enemy's life, and where it can be hit.
 
 use glam::DVec2;
+use nh_core::raw::saving::is_default;
 use serde::{Deserialize, Serialize};
 
 use crate::field::Player;
@@ -34,6 +35,8 @@ pub struct EnemyView<'a> {
     pub life: f64,
     pub full_life: f64,
     pub is_boss: bool,
+    /// Whether the enemy's script draws it.
+    pub is_hidden: bool,
     /// Where the player's shots can hit the enemy, until the next tick.
     pub weak_spots: &'a [Circle],
 }
@@ -50,6 +53,13 @@ impl Circles {
             self.0.push(Circle { center: DVec2::new(x, y), radius });
         }
     }
+}
+
+/// How far a lesser enemy has come. It may start anywhere, and is removed once it has left the field.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Visit {
+    Approaching,
+    OnTheField,
 }
 
 /// An enemy or a boss: its life, and the circles in which it hits and is hit.
@@ -79,6 +89,12 @@ pub struct Enemy {
     pub hits_taken: u32,
     /// Where the enemy was after the last tick, if it was registered by then.
     pub(crate) seen_at: Option<DVec2>,
+    /// Set for a lesser enemy of an nh script, which goes by itself and harms a player who touches it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) visit: Option<Visit>,
+    /// Whether the enemy's script draws it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) is_hidden: bool,
 }
 
 impl Enemy {
@@ -95,6 +111,8 @@ impl Enemy {
             weak_spots: Circles::default(),
             hits_taken: 0,
             seen_at: None,
+            visit: None,
+            is_hidden: false,
         }
     }
 
@@ -110,6 +128,8 @@ impl Enemy {
         self.next_weak_spots.0.clear();
         let own = position.zip(self.radius).map(|(center, radius)| Circle { center, radius });
         self.weak_spots.0.extend(own);
+        let core = own.filter(|_| self.visit.is_some());
+        self.harmful_spots.0.extend(core.map(|it| Circle { radius: it.radius / 2.0, ..it }));
         (self.seen_at, self.hits_taken) = (position, 0);
         let heart = Circle { center: player.position, radius: player.hit_radius };
         let rammed = self.harmful_spots.0.drain(..).find(|spot| spot.touches(heart));
@@ -134,13 +154,14 @@ impl Enemy {
 
     /// The enemy as the game shows it, or `None` if it was not registered by the last tick.
     pub(crate) fn view(&self, id: ObjectId) -> Option<EnemyView<'_>> {
-        let Self { life, full_life, is_boss, .. } = *self;
+        let Self { life, full_life, is_boss, is_hidden, .. } = *self;
         Some(EnemyView {
             id,
             position: self.seen_at?,
             life,
             full_life,
             is_boss,
+            is_hidden,
             weak_spots: &self.weak_spots.0,
         })
     }

@@ -154,7 +154,7 @@ impl Field {
 
     /// Adds a shot, and gives its id. The shot first moves in the next [`Field::tick`].
     pub fn fire(&mut self, launch: &Launch) -> Result<ShotId, FieldFull> {
-        let weight = launch.form.weight();
+        let weight = launch.form.weight() + launch.graphic.scale.weight() - 1;
         self.reserve(weight)?;
         let (slot, index) =
             (self.free.pop().unwrap_or(self.slots.len() as u32), self.bodies.len() as u32);
@@ -277,8 +277,7 @@ impl Field {
 
     /// The id of every shot that is not inert and whose position `is_at` accepts, oldest first.
     pub fn ids_where(&self, is_at: impl Fn(DVec2) -> bool) -> impl Iterator<Item = ShotId> {
-        let flying =
-            self.bodies.iter().filter(|body| matches!(body.state, State::Coasting | State::Busy));
+        let flying = self.bodies.iter().filter(|body| body.is_flying());
         flying.filter(move |body| is_at(body.position)).map(|body| self.id(body.slot))
     }
 
@@ -310,7 +309,8 @@ impl Field {
                 detail.advance(body, bounds, player.position, &self.targets);
                 is_near = !detail.is_harmless();
                 if body.state == State::Coasting {
-                    self.weight -= std::mem::replace(&mut detail.weight, 1) - 1;
+                    let own = body.graphic.scale.weight().min(detail.weight);
+                    self.weight -= std::mem::replace(&mut detail.weight, own) - own;
                 }
             }
             if is_near && player.is_vulnerable && body.can_hit && body.state != State::Gone {

@@ -1,11 +1,12 @@
 //! Shots, as nh scripts fire and steer them.
 
+use crate::declare::scene_functions;
 use glam::DVec2;
 use nh_core::raw::{self, Context, Fault, Kind, Value, signature};
 use nh_core::{Error, FromScript, Limit, Signature, Vm};
 
 use crate::field::{Field, FieldFull};
-use crate::ids::ShotId;
+use crate::ids::{ObjectId, ShotId};
 use crate::laser::Form;
 use crate::motion::{Motion, bearing};
 use crate::sheet::Sheet;
@@ -84,20 +85,12 @@ impl<'gc> Argument<'gc> for Changes {
 /// One shot, or an array of them.
 struct Group(Vec<ShotId>);
 
-impl<'gc> Argument<'gc> for Group {
-    fn read(
-        context: &mut Context<'_, 'gc>,
-        _: &Sheet,
-        args: &[Value<'gc>],
-        position: usize,
-    ) -> Result<Self, Fault> {
-        let ids = match args[position].kind() {
-            Kind::Array(_) => Vec::<i64>::from_arguments(context, args, position)?,
+impl FromScript for Group {
+    fn from_script<'gc>(context: &mut Context<'_, 'gc>, value: Value<'gc>) -> Result<Self, Fault> {
+        let ids = match value.kind() {
+            Kind::Array(_) => Vec::<i64>::from_script(context, value)?,
             Kind::Int(id) => vec![id],
-            _ => {
-                return Err(Fault::mismatch("a shot, or an array of shots", args[position])
-                    .at_argument(position));
-            }
+            _ => return Err(Fault::mismatch("a shot, or an array of shots", value)),
         };
         context.pay(FUEL_PER_SHOT * ids.len())?;
         Ok(Self(ids.into_iter().map(ShotId).collect()))
@@ -126,6 +119,20 @@ fn many<'gc>(
     Ok(context.array(&ids))
 }
 
+/// Gives each of the lasers the form that `change` makes of its own.
+fn reform<'gc>(
+    field: &mut Field,
+    lasers: Group,
+    change: impl Fn(Form) -> Form,
+) -> Result<Value<'gc>, Fault> {
+    for id in lasers.0 {
+        if let Some(form) = field.get(id).map(|laser| laser.form()) {
+            field.reform(id, change(form))?;
+        }
+    }
+    Ok(Value::NIL)
+}
+
 /// How far along shot `at` of `count` is, from 0 to 1. A lone shot is in the middle.
 fn fraction(at: f64, count: u32) -> f64 {
     if count > 1 { at / f64::from(count - 1) } else { 0.5 }
@@ -135,6 +142,21 @@ pub(crate) fn register(vm: &mut Vm, shots: &Shots) {
     shots.register_firing(vm);
     shots.register_steering(vm);
     shots.register_queries(vm);
+    scene_functions! { vm, shots;
+        "Moves a shot, or an array of them, in a straight line, to stop there after `ticks`. An easing such as \"smooth\" sets the pace."
+        fn shot_glide(group: Group, to: DVec2, ticks: u32, easing: Option<String>) |_, scene|
+            group.0.into_iter().try_for_each(|id| scene.glide(id.into(), to, ticks, easing.as_deref()))?;
+
+        "Makes shots or enemies move with a shot or an enemy, and go around it by `spin` degrees a tick. With nil for a parent, it sets them free."
+        fn shot_attach(group: Group, parent: Option<i64>, spin: Option<f64>) |context, scene| {
+            context.pay(scene.followers.len() / 2)?;
+            let children = group.0.into_iter().map(ObjectId::from).collect();
+            scene.attach(children, parent.map_or(ObjectId::INVALID, ObjectId), spin.unwrap_or(0.0))
+        };
+
+        "The way that a straight laser points, or zero for anything else."
+        fn laser_angle(laser: i64) |_, scene| scene.field.get(ShotId(laser)).and_then(|it| it.form().angle()).unwrap_or(0.0);
+    }
 }
 
 impl Shots {
@@ -186,6 +208,16 @@ impl Shots {
                 shots.0.into_iter().try_for_each(|id| field.change(id, ticks, change, look))?;
                 Ok(Value::NIL)
             };
+
+            "Points a straight laser, or an array of them, at a new angle, which then changes by `turn` in each tick."
+            fn laser_aim(lasers: Group, angle: f64, turn: f64) |_context, field| reform(field, lasers, |form| match form {
+                Form::Straight { length, width, .. } => Form::Straight { angle, spin: turn, length, width },
+                other => other,
+            });
+
+            "Gives a laser, or an array of them, a new length and width. A curved laser's length is in ticks."
+            fn laser_resize(lasers: Group, length: f64, width: f64) |_context, field|
+                reform(field, lasers, |form| form.with_length(length).with_width(width));
 
             "Makes a shot, or an array of them, harmless, and fades it out."
             fn shot_fade(shots: Group) |_context, field| {

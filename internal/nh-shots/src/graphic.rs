@@ -1,6 +1,9 @@
 //! The built-in shapes and colours.
 
+use std::ops::RangeInclusive;
+
 use glam::{Vec2, vec2};
+use nh_core::raw::saving::is_default;
 use serde::{Deserialize, Serialize};
 
 use crate::sheet::OwnShape;
@@ -34,6 +37,8 @@ named! {
 named! {
     /// A shot's colour. The variants are in the order of Danmakufu's stock sheet.
     Tint { Red "red", Orange "orange", Yellow "yellow", Green "green", Sky "sky", Blue "blue", Purple "purple", White "white", }
+    /// Any other colour, by its red, green and blue in sRGB.
+    Mixed([u8; 3]),
 }
 
 /// What a shot looks like, which also sets how large it is to hit.
@@ -42,11 +47,51 @@ named! {
 pub struct Graphic {
     pub shape: Shape,
     pub tint: Tint,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub scale: Scale,
+}
+
+/// How many times its shape's own size a shot is, in 64ths.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Scale(u16);
+
+impl Scale {
+    const ONE: u16 = 64;
+    /// The least and the most that a script may ask for.
+    pub(crate) const RANGE: RangeInclusive<f32> = 0.1..=16.0;
+
+    pub(crate) fn new(factor: f32) -> Self {
+        Self((factor * f32::from(Self::ONE)).round() as u16)
+    }
+
+    /// What lengths are multiplied by.
+    #[inline]
+    pub fn factor(self) -> f32 {
+        f32::from(self.0) / f32::from(Self::ONE)
+    }
+
+    /// How many shots a bullet of this size counts as, by how much there is to paint.
+    pub(crate) fn weight(self) -> usize {
+        usize::from(self.0).pow(2).div_ceil(usize::from(Self::ONE).pow(2)).max(1)
+    }
+}
+
+impl Default for Scale {
+    fn default() -> Self {
+        Self(Self::ONE)
+    }
+}
+
+impl Graphic {
+    pub(crate) fn hit_radius(self) -> f32 {
+        self.shape.hit_radius() * self.scale.factor()
+    }
 }
 
 impl Default for Graphic {
     fn default() -> Self {
-        Self { shape: Shape::Ball, tint: Tint::Red }
+        Self { shape: Shape::Ball, tint: Tint::Red, scale: Scale::default() }
     }
 }
 
@@ -86,17 +131,17 @@ impl Tint {
     /// The colour's red, green and blue, in sRGB.
     #[inline]
     pub fn rgb(self) -> [u8; 3] {
-        const ALL: [[u8; 3]; 8] = [
-            [255, 50, 70],
-            [255, 140, 30],
-            [250, 215, 40],
-            [50, 220, 90],
-            [50, 210, 245],
-            [70, 100, 255],
-            [200, 70, 255],
-            [175, 180, 200],
-        ];
-        ALL[self as usize]
+        match self {
+            Self::Red => [255, 50, 70],
+            Self::Orange => [255, 140, 30],
+            Self::Yellow => [250, 215, 40],
+            Self::Green => [50, 220, 90],
+            Self::Sky => [50, 210, 245],
+            Self::Blue => [70, 100, 255],
+            Self::Purple => [200, 70, 255],
+            Self::White => [175, 180, 200],
+            Self::Mixed(rgb) => rgb,
+        }
     }
 }
 
@@ -113,6 +158,10 @@ pub struct Restyle {
 
 impl Restyle {
     pub(crate) fn applied_to(self, old: Graphic) -> Graphic {
-        Graphic { shape: self.shape.unwrap_or(old.shape), tint: self.tint.unwrap_or(old.tint) }
+        Graphic {
+            shape: self.shape.unwrap_or(old.shape),
+            tint: self.tint.unwrap_or(old.tint),
+            ..old
+        }
     }
 }

@@ -182,25 +182,34 @@ impl Laser {
     /// How far `point` is from the part of the laser that hits. The gap is negative inside that
     /// part.
     pub(crate) fn gap(&self, point: DVec2) -> f64 {
-        if self.is_straight() && self.age < WIDENING_TICKS {
-            return f64::INFINITY;
-        }
-        let harmless = if matches!(self.form, Form::Curve { .. }) { 0.0 } else { HARMLESS_END };
-        let distances = self.segments().map(|(a, b)| {
+        let distances = self.harmful_stretches().map(|([a, b], [near, far])| {
             let along = (point - a).dot(b - a) / (b - a).length_squared().max(1e-12);
+            point.distance(a.lerp(b, along.max(near).min(far)))
+        });
+        distances.fold(f64::INFINITY, f64::min) - self.hit_radius()
+    }
+
+    pub(crate) fn hit_radius(&self) -> f64 {
+        self.hit_width.unwrap_or(self.form.width() / 2.0) / 2.0
+    }
+
+    /// The ends of each part of the centre line that hits.
+    pub(crate) fn harmful_parts(&self) -> impl Iterator<Item = [DVec2; 2]> {
+        self.harmful_stretches().map(|([a, b], stretch)| stretch.map(|along| a.lerp(b, along)))
+    }
+
+    /// Each segment that hits, with the fractions of it between which it does.
+    fn harmful_stretches(&self) -> impl Iterator<Item = ([DVec2; 2], [f64; 2])> {
+        let is_wide = !self.is_straight() || self.age >= WIDENING_TICKS;
+        let harmless = if matches!(self.form, Form::Curve { .. }) { 0.0 } else { HARMLESS_END };
+        self.segments().filter(move |_| is_wide).filter_map(move |(a, b)| {
             let [near, far] = match self.harmless_ends.filter(|_| harmless > 0.0) {
                 // A loose laser's line starts at its tip.
                 Some([base, tip]) => if self.is_straight() { [base, tip] } else { [tip, base] }
                     .map(|end| (end / a.distance(b)).max(0.0)),
                 None => [harmless; 2],
             };
-            if near + far > 1.0 {
-                f64::INFINITY
-            } else {
-                point.distance(a.lerp(b, along.max(near).min(1.0 - far)))
-            }
-        });
-        distances.fold(f64::INFINITY, f64::min)
-            - self.hit_width.unwrap_or(self.form.width() / 2.0) / 2.0
+            (near + far <= 1.0).then_some(([a, b], [near, 1.0 - far]))
+        })
     }
 }

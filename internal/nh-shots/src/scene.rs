@@ -2,15 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, Vec2};
 use nh_core::ScriptId;
 use serde::{Deserialize, Serialize};
 
 use crate::encounter::Encounter;
 use crate::enemy::{Circle, Enemy, EnemyView};
 use crate::field::{Contact, Field, FieldFull, Touch};
+use crate::following::Follower;
 use crate::ids::{ObjectId, Owner, ShotId};
 use crate::motion::{Motion, direction};
+use crate::play::Play;
 use crate::shot::{Launch, ShotMut};
 
 /// Something that a script has made, other than a shot.
@@ -86,6 +88,14 @@ pub struct Scene {
     /// Whether a fight runs the player itself. It then sets the field's size too, and counts the hits,
     /// since a bomb may yet cancel one.
     pub has_own_player: bool,
+    /// The player's lives, bombs and score, and the items, as nh scripts have them.
+    pub play: Play,
+    /// What moves with a parent, in the order that it was attached.
+    pub(crate) followers: Vec<Follower>,
+    /// The corners of the field on the canvas, if the game has fixed them.
+    pub given_area: Option<[Vec2; 2]>,
+    /// Whether the game lets scripts make its player invincible.
+    pub may_shield_player: bool,
 }
 
 impl Scene {
@@ -235,7 +245,10 @@ impl Scene {
 
     /// Whether a tick would change nothing that a script could see.
     pub fn is_still(&self) -> bool {
-        self.field.alive() == 0 && self.enemies.is_empty() && self.time_left().is_none()
+        self.field.alive() == 0
+            && self.enemies.is_empty()
+            && self.time_left().is_none()
+            && self.play.is_still()
     }
 
     /// Moves the enemies and then the shots, and adds what touches the player to `contacts`.
@@ -246,11 +259,16 @@ impl Scene {
         self.bodies.targets = self.locate(&self.bodies.targets.keys().copied().collect::<Vec<_>>());
         self.bodies.tick(&mut Vec::new());
         self.release_offspring();
+        self.carry_followers();
         self.field.targets = self.locate(&self.field.targets.keys().copied().collect::<Vec<_>>());
-        let before = contacts.len();
+        let (before, was_vulnerable) = (contacts.len(), self.field.player.is_vulnerable);
+        self.field.player.is_vulnerable &= !(self.may_shield_player && self.play.is_shielded());
         self.field.tick(contacts);
+        self.catch_up_followers();
         self.tick_enemies(contacts);
-        let is_hit = contacts[before..].iter().any(|contact| contact.touch == Touch::Hit);
+        self.field.player.is_vulnerable = was_vulnerable;
+        let is_hit = self.play.tick(&self.field, &contacts[before..]);
+        self.dismiss_lesser_enemies();
         let mut timed_out = Vec::new();
         for encounter in self.encounters.values_mut() {
             encounter.player_hits =
@@ -339,6 +357,19 @@ impl Scene {
     /// The ticks left of the time limit of the first script that has one.
     pub fn time_left(&self) -> Option<u32> {
         self.encounters.values().find_map(|encounter| encounter.timer.map(|timer| timer.left))
+    }
+
+    /// An empty scene with what the game has set in this one.
+    pub fn emptied(&self) -> Self {
+        let Field { size, player, capacity, ref sheet, .. } = self.field;
+        let field =
+            Field { size, player, capacity, sheet: sheet.of_the_game(), ..Field::default() };
+        Self {
+            field,
+            given_area: self.given_area,
+            may_shield_player: self.may_shield_player,
+            ..Self::default()
+        }
     }
 
     /// Deletes every shot that is not inert.

@@ -1,5 +1,6 @@
 //! The shapes that are pictures: a game's own, and those of scripts' shot data.
 
+use nh_core::raw::saving::is_default;
 use std::collections::BTreeMap;
 
 use nh_core::ScriptId;
@@ -28,6 +29,9 @@ pub struct Picture {
     pub glows: bool,
     /// Whether the picture is drawn unturned, whichever way the shot goes.
     pub has_fixed_angle: bool,
+    /// Whether the front of the picture is its right side, rather than its top.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub points_right: bool,
     /// How the picture moves and blends, if there is more to say than `glows`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub manner: Option<Box<Manner>>,
@@ -112,6 +116,8 @@ impl OwnShape {
 pub struct Sheet {
     /// The game's own shapes, by the names that scripts use.
     pub(crate) names: BTreeMap<String, OwnShape>,
+    /// The loaded pictures that scripts have given names.
+    pub(crate) loaded_names: BTreeMap<String, OwnShape>,
     /// The pictures that scripts have loaded, indexed by [`OwnShape::number`].
     pub pictures: Vec<Picture>,
     /// The path of each image that the pictures are cut from, with the script that first named it.
@@ -132,6 +138,17 @@ impl Sheet {
         let shape = OwnShape::new(number, hit_radius);
         self.names.insert(name.to_owned(), shape);
         Some(shape)
+    }
+
+    /// The shape that a script or else the game has given this name.
+    pub(crate) fn named(&self, name: &str) -> Option<Shape> {
+        let loaded = self.loaded_names.get(name).copied().map(Shape::Loaded);
+        loaded.or_else(|| self.names.get(name).copied().map(Shape::Own))
+    }
+
+    /// The game's own shapes, without what scripts have loaded.
+    pub(crate) fn of_the_game(&self) -> Self {
+        Self { names: self.names.clone(), ..Self::default() }
     }
 
     /// The position of `path` in [`images`](Self::images), where it is added if it is new. Gives

@@ -109,7 +109,13 @@ impl Body {
     }
 
     fn dress(&mut self, graphic: Graphic) {
-        (self.graphic, self.radius) = (graphic, graphic.shape.hit_radius());
+        (self.graphic, self.radius) = (graphic, graphic.hit_radius());
+    }
+
+    /// Whether the shot is neither inert nor gone.
+    #[inline]
+    pub(crate) fn is_flying(&self) -> bool {
+        matches!(self.state, State::Coasting | State::Busy)
     }
 
     /// Whether the shot's position lies between the two corners. NaN is outside everything.
@@ -171,7 +177,7 @@ pub(crate) fn launch(slot: u32, weight: usize, launch: &Launch) -> (Body, Detail
         laser,
         weight,
     };
-    let (radius, state) = (graphic.shape.hit_radius(), detail.state());
+    let (radius, state) = (graphic.hit_radius(), detail.state());
     (
         Body {
             position,

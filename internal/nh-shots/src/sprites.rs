@@ -34,6 +34,8 @@ pub struct Sprite {
     /// A unit vector along the sprite's length.
     pub facing: Vec2,
     pub half_size: Vec2,
+    /// How many times its own size a picture is drawn. `half_size` is scaled already.
+    pub scale: f32,
     pub look: Look,
     pub tint: Tint,
     pub opacity: f32,
@@ -42,11 +44,13 @@ pub struct Sprite {
 impl Body {
     #[inline]
     fn sprite(&self) -> Sprite {
-        let (shape, tint) = (self.graphic.shape, self.graphic.tint);
+        let (shape, tint, scale) =
+            (self.graphic.shape, self.graphic.tint, self.graphic.scale.factor());
         Sprite {
             center: self.position.as_vec2(),
             facing: self.facing,
-            half_size: shape.half_size(),
+            half_size: shape.half_size() * scale,
+            scale,
             look: Look::Solid(shape),
             tint,
             opacity: 1.0,
@@ -148,8 +152,7 @@ impl<'a> ShotView<'a> {
 impl Field {
     /// Every shot that is to be seen, oldest first.
     pub fn views(&self) -> impl Iterator<Item = ShotView<'_>> {
-        let flying =
-            self.bodies.iter().filter(|body| matches!(body.state, State::Coasting | State::Busy));
+        let flying = self.bodies.iter().filter(|body| body.is_flying());
         flying.map(|body| ShotView { field: self, body })
     }
 

@@ -1,17 +1,18 @@
 //! Reads the table of options that a script gives with a shot or a change.
 
 use glam::{DVec2, Vec2};
+use nh_core::raw::danmakufu::Easing;
 use nh_core::raw::{Choice, Context, Fault, Kind, Options, Value, unknown};
 use nh_core::{Error, FromScript};
 
-use crate::graphic::{Graphic, Restyle, Shape, Tint};
+use crate::graphic::{Graphic, Restyle, Scale, Shape, Tint};
 use crate::motion::{Axis, Change, Heading, Motion, direction};
 use crate::sheet::Sheet;
 use crate::shot::Launch;
 
 /// The options that a shot may be fired with.
 const FIRING: &[&str] =
-    &["shape", "color", "accel", "limit", "turn", "gravity", "delay", "life", "may_leave"];
+    &["shape", "color", "size", "accel", "limit", "turn", "gravity", "delay", "life", "may_leave"];
 /// The options that `shot_change` takes.
 const CHANGING: &[&str] =
     &["shape", "color", "accel", "limit", "turn", "gravity", "speed", "angle", "rotate", "aim"];
@@ -22,6 +23,7 @@ pub(crate) struct Style {
     pub(crate) look: Restyle,
     /// Whether any option other than `shape` and `color` was given.
     has_movement: bool,
+    scale: Scale,
     acceleration: f64,
     limit: Option<f64>,
     pub(crate) turn: f64,
@@ -37,12 +39,7 @@ pub(crate) struct Style {
 /// choose.
 fn choose<T: Copy>(what: &str, named: &[(&'static str, T)], value: Value<'_>) -> Result<T, Fault> {
     match (value.as_text(), value.as_f64()) {
-        (Some(name), _) => {
-            let found = named.iter().find(|entry| entry.0 == name);
-            found
-                .map(|entry| entry.1)
-                .ok_or_else(|| unknown("a shot", what, name, named.iter().map(|entry| entry.0)))
-        }
+        (Some(name), _) => by_name("a shot", what, named, name),
         (_, Some(number)) => {
             Ok(named[(number.floor() as i64).rem_euclid(named.len() as i64) as usize].1)
         }
@@ -50,19 +47,61 @@ fn choose<T: Copy>(what: &str, named: &[(&'static str, T)], value: Value<'_>) ->
     }
 }
 
-/// Picks a shape by name or number. The game's names come before the built-in ones.
+/// Picks a shape by name or number. The names of sheets come before the built-in ones.
 fn choose_shape(sheet: &Sheet, value: Value<'_>) -> Result<Shape, Fault> {
     let built_in = Shape::NAMED.iter().map(|entry| entry.0);
+    let others = sheet.names.keys().chain(sheet.loaded_names.keys()).map(String::as_str);
     match value.as_text() {
-        Some(name) if let Some(&own) = sheet.names.get(name) => Ok(Shape::Own(own)),
-        Some(name) if !built_in.clone().any(|other| other == name) => Err(unknown(
-            "a shot",
-            "shape",
-            name,
-            built_in.chain(sheet.names.keys().map(String::as_str)),
-        )),
+        Some(name) if let Some(shape) = sheet.named(name) => Ok(shape),
+        Some(name) if !built_in.clone().any(|other| other == name) => {
+            Err(unknown("a shot", "shape", name, built_in.chain(others)))
+        }
         _ => choose("shape", Shape::NAMED, value),
     }
+}
+
+/// Picks a colour by name or number, or mixes it from `"#rrggbb"` or a vec3.
+fn choose_tint(value: Value<'_>) -> Result<Tint, Fault> {
+    match value.kind() {
+        Kind::Vec3(rgb) => Ok(Tint::Mixed(rgb.to_array().map(|part| part.round() as u8))),
+        Kind::String(text) if let Some(digits) = text.strip_prefix('#') => {
+            let is_hex = digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit());
+            let bits = u32::from_str_radix(digits, 16).ok().filter(|_| is_hex);
+            let bits =
+                bits.ok_or_else(|| Fault::mismatch("six hex digits, as in \"#ff8000\"", value))?;
+            let [_, rgb @ ..] = bits.to_be_bytes();
+            Ok(Tint::Mixed(rgb))
+        }
+        _ => choose("colour", Tint::NAMED, value),
+    }
+}
+
+fn choose_scale(value: Value<'_>) -> Result<Scale, Fault> {
+    let factor = value.as_f64().map(|factor| factor as f32).filter(|it| Scale::RANGE.contains(it));
+    factor.map(Scale::new).ok_or_else(|| Fault::mismatch("a number from 0.1 to 16", value))
+}
+
+/// The pace of a move, as a script names it. Without a name, the pace is even.
+pub(crate) fn easing(name: Option<&str>) -> Result<Easing, Fault> {
+    const NAMED: [(&str, Easing); 5] = [
+        ("linear", Easing::Linear),
+        ("smooth", Easing::Smooth),
+        ("smoother", Easing::Smoother),
+        ("accelerate", Easing::Accelerate),
+        ("decelerate", Easing::Decelerate),
+    ];
+    name.map_or(Ok(Easing::Linear), |name| by_name("a move", "easing", &NAMED, name))
+}
+
+/// Picks from `named`, or fails with the nearest name.
+pub(crate) fn by_name<T: Copy>(
+    owner: &str,
+    what: &str,
+    named: &[(&str, T)],
+    name: &str,
+) -> Result<T, Fault> {
+    let found = named.iter().find(|entry| entry.0 == name).map(|entry| entry.1);
+    found.ok_or_else(|| unknown(owner, what, name, named.iter().map(|entry| entry.0)))
 }
 
 impl Style {
@@ -139,7 +178,8 @@ impl Style {
                     .into());
             }
             "shape" => self.look.shape = Some(choose_shape(sheet, value)?),
-            "color" => self.look.tint = Some(choose("colour", Tint::NAMED, value)?),
+            "color" => self.look.tint = Some(choose_tint(value)?),
+            "size" => self.scale = choose_scale(value)?,
             "gravity" => self.gravity = Some(Vec2::from_script(context, value)?.as_dvec2()),
             "may_leave" => self.may_leave = bool::from_script(context, value)?,
             "delay" => self.delay = Some(u32::from_script(context, value)?),
@@ -197,7 +237,10 @@ impl Style {
                 turn: self.turn,
             },
         };
-        let (graphic, delay) = (self.look.applied_to(Graphic::default()), self.delay.unwrap_or(0));
+        let (graphic, delay) = (
+            self.look.applied_to(Graphic { scale: self.scale, ..Graphic::default() }),
+            self.delay.unwrap_or(0),
+        );
         Launch {
             graphic,
             delay,

@@ -2,7 +2,10 @@
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
-use nh_canvas::{Button, Input, PAD_BUTTONS, Pad};
+use nh_canvas::PAD_BUTTONS;
+
+use super::Devices;
+use crate::tape::{Change, Control, PadState};
 
 /// Bevy's name for each of [`PAD_BUTTONS`].
 #[rustfmt::skip]
@@ -23,7 +26,7 @@ pub(crate) struct Gamepads<'w, 's> {
 }
 
 impl Gamepads<'_, '_> {
-    pub(super) fn copy_to(&mut self, input: &mut Input) {
+    pub(super) fn sense(&mut self, devices: &mut Devices, events: &mut Vec<Change>) {
         let mut new: Vec<_> = self
             .connected
             .iter()
@@ -39,26 +42,25 @@ impl Gamepads<'_, '_> {
         }
         let pads = (0..=u8::MAX).zip(self.numbered.iter());
         let pads = pads.map(|(number, &pad)| {
-            self.connected.get(pad).ok().map(|(_, pad)| copy(pad, number, input))
+            self.connected
+                .get(pad)
+                .ok()
+                .map(|(_, pad)| sense(pad, number, &mut devices.held, events))
         });
-        input.pads = pads.collect();
+        devices.pads = pads.collect();
     }
 }
 
-/// Reports a gamepad's buttons to `input`, and gives the rest of its state.
-fn copy(pad: &Gamepad, number: u8, input: &mut Input) -> Pad {
+/// Adds a gamepad's buttons to `held` and `events`, and gives the rest of its state.
+fn sense(pad: &Gamepad, number: u8, held: &mut Vec<Control>, events: &mut Vec<Change>) -> PadState {
     for (code, own) in (0..).zip(BUTTONS) {
-        let reports = [
-            (pad.pressed(own), Input::hold as fn(&mut Input, Button)),
-            (pad.just_pressed(own), Input::press),
-            (pad.just_released(own), Input::release),
-        ];
-        for (_, report) in reports.into_iter().filter(|report| report.0) {
-            report(input, Button::Pad(number, code));
-        }
+        let control = Control::Pad(number, code);
+        held.extend(pad.pressed(own).then_some(control));
+        events.extend(pad.just_pressed(own).then_some(Change::Press(control)));
+        events.extend(pad.just_released(own).then_some(Change::Release(control)));
     }
-    Pad {
-        sticks: [pad.left_stick(), pad.right_stick()],
+    PadState {
+        sticks: [pad.left_stick().into(), pad.right_stick().into()],
         pressures: BUTTONS.map(|own| pad.get(own).unwrap_or(0.0)),
     }
 }

@@ -1,19 +1,23 @@
-//! Copies Bevy's input into the state that scripts read. Every source of input is optional, since a
-//! server has none.
+//! Brings Bevy's input to the state that scripts read, as a list of changes that a recording can keep.
+//! Every source of input is optional, since a server has none.
 
+mod controls;
+mod devices;
 mod gamepads;
 mod touches;
 
 use bevy::input::keyboard::KeyboardInput;
 use bevy::input::mouse::{AccumulatedMouseMotion, AccumulatedMouseScroll, MouseScrollUnit};
 use bevy::prelude::*;
-use bevy::reflect::enums::Enum;
 use bevy::window::PrimaryWindow;
-use nh_canvas::{Button, Key, OTHER_KEYS, View};
+use nh_canvas::View;
 
+pub(crate) use self::controls::{buttons_of, mouse_button_of};
+pub(crate) use self::devices::Devices;
 use self::gamepads::Gamepads;
 use self::touches::Fingers;
 use crate::scripts::ScriptHost;
+use crate::tape::{Change, Control, NamedKey};
 
 /// The pixels that one notch of a mouse wheel scrolls by, as in a browser.
 const PIXELS_PER_LINE: f32 = 100.0;
@@ -28,58 +32,6 @@ pub(crate) struct Screen {
     pub(crate) camera: Option<(Entity, Option<Rect>)>,
     /// How that camera saw the world in the last frame.
     pub(crate) view: View,
-}
-
-/// The button that scripts know a key as, or `None` if they cannot see that key.
-fn button(code: &KeyCode) -> Option<Button> {
-    use KeyCode::*;
-    const LETTERS: [KeyCode; 26] = [
-        KeyA, KeyB, KeyC, KeyD, KeyE, KeyF, KeyG, KeyH, KeyI, KeyJ, KeyK, KeyL, KeyM, KeyN, KeyO,
-        KeyP, KeyQ, KeyR, KeyS, KeyT, KeyU, KeyV, KeyW, KeyX, KeyY, KeyZ,
-    ];
-    const DIGITS: [KeyCode; 10] =
-        [Digit0, Digit1, Digit2, Digit3, Digit4, Digit5, Digit6, Digit7, Digit8, Digit9];
-    let among = |codes: &[KeyCode]| codes.iter().position(|other| other == code).map(|at| at as u8);
-    Some(Button::Key(match code {
-        ShiftLeft | ShiftRight => return Some(Button::Shift),
-        ArrowLeft => Key::Left,
-        ArrowRight => Key::Right,
-        ArrowUp => Key::Up,
-        ArrowDown => Key::Down,
-        Space => Key::Space,
-        Enter | NumpadEnter => Key::Enter,
-        Tab => Key::Tab,
-        Backspace => Key::Backspace,
-        Delete => Key::Delete,
-        Home => Key::Home,
-        End => Key::End,
-        Escape => Key::Escape,
-        _ => among(&LETTERS).map(Key::Letter).or(among(&DIGITS).map(Key::Digit))?,
-    }))
-}
-
-/// The key among [`OTHER_KEYS`]. A key may be there as well as in [`button`], as the left shift is.
-fn other_key(code: &KeyCode) -> Option<Button> {
-    let at = OTHER_KEYS.iter().position(|&name| name == code.variant_name())?;
-    Some(Button::Key(Key::Other(at as u8)))
-}
-
-fn mouse_button(button: &MouseButton) -> Button {
-    Button::Mouse(match *button {
-        MouseButton::Left => nh_canvas::MouseButton::Left,
-        MouseButton::Right => nh_canvas::MouseButton::Right,
-        MouseButton::Middle => nh_canvas::MouseButton::Middle,
-        MouseButton::Back => nh_canvas::MouseButton::Back,
-        MouseButton::Forward => nh_canvas::MouseButton::Forward,
-        MouseButton::Other(number) => nh_canvas::MouseButton::Other(number),
-    })
-}
-
-fn buttons<'a>(
-    keys: impl Iterator<Item = &'a KeyCode>,
-    mouse: impl Iterator<Item = &'a MouseButton>,
-) -> impl Iterator<Item = Button> {
-    keys.flat_map(|code| [button(code), other_key(code)]).flatten().chain(mouse.map(mouse_button))
 }
 
 /// The text that a frame's key events type, leaving out shortcuts. A modifier may go down and come
@@ -105,62 +57,87 @@ fn typed<'a>(events: &[&'a KeyboardInput], keys: Option<&ButtonInput<KeyCode>>) 
     presses.filter_map(|(at, event)| event.text.as_deref().filter(|_| !is_shortcut(at))).collect()
 }
 
-/// Copies this frame's input, and the canvas's size and camera, to the engine.
-pub(crate) fn read(
-    host: NonSend<ScriptHost>,
-    screen: Res<Screen>,
+/// The devices as they really are, whatever scripts have been told.
+#[derive(Resource, Default)]
+pub(crate) struct Sensed {
+    pub(crate) devices: Devices,
+    /// What has happened that scripts have yet to be told of.
+    pub(crate) events: Vec<Change>,
+}
+
+impl Sensed {
+    /// Takes the changes that bring `told` up to the real devices.
+    pub(crate) fn take_changes(&mut self, told: &Devices) -> Vec<Change> {
+        let mut changes = std::mem::take(&mut self.events);
+        let mut after = told.clone();
+        after.follow(&changes);
+        changes.extend(after.changes_to(&self.devices));
+        changes
+    }
+}
+
+fn controls<'a>(
+    keys: impl Iterator<Item = &'a KeyCode>,
+    mouse: impl Iterator<Item = &'a MouseButton>,
+) -> impl Iterator<Item = Control> {
+    let named = keys.filter(|code| !matches!(code, KeyCode::Unidentified(_)));
+    named.map(|&code| Control::Key(NamedKey(code))).chain(mouse.copied().map(controls::of_mouse))
+}
+
+/// Reads this frame's input, and the canvas's size.
+pub(crate) fn sense(
+    (sensed, screen): (ResMut<Sensed>, Res<Screen>),
     (keys, typing): (Option<Res<ButtonInput<KeyCode>>>, Option<MessageReader<KeyboardInput>>),
     mouse: Option<Res<ButtonInput<MouseButton>>>,
     (scroll, motion): (Option<Res<AccumulatedMouseScroll>>, Option<Res<AccumulatedMouseMotion>>),
     windows: Query<&Window, With<PrimaryWindow>>,
     (mut gamepads, mut touches): (Gamepads, Fingers),
 ) {
-    let mut input = host.runtime.engine.input();
+    let Sensed { devices, events } = sensed.into_inner();
     macro_rules! all {
         ($state:ident) => {
-            buttons(
+            controls(
                 keys.iter().flat_map(|keys| keys.$state()),
                 mouse.iter().flat_map(|mouse| mouse.$state()),
             )
         };
     }
-    input.begin_frame(all!(get_pressed));
-    all!(get_just_pressed).for_each(|button| input.press(button));
-    all!(get_just_released).for_each(|button| input.release(button));
+    devices.held = all!(get_pressed).collect();
+    events.extend(all!(get_just_pressed).map(Change::Press));
+    events.extend(all!(get_just_released).map(Change::Release));
+    gamepads.sense(devices, events);
 
     if let Some(mut typing) = typing {
-        let events: Vec<_> = typing.read().collect();
-        typed(&events, keys.as_deref()).into_iter().for_each(|text| input.type_text(text));
-    }
-    if let Some(scroll) = scroll {
-        input.scroll(
-            -scroll.delta.y
-                * if scroll.unit == MouseScrollUnit::Line { PIXELS_PER_LINE } else { 1.0 },
+        let presses: Vec<_> = typing.read().collect();
+        events.extend(
+            typed(&presses, keys.as_deref()).into_iter().map(|text| Change::Type(text.to_owned())),
         );
     }
-
-    input.move_mouse(motion.map_or(Vec2::ZERO, |motion| motion.delta));
-    gamepads.copy_to(&mut input);
+    if let Some(scroll) = scroll.filter(|scroll| scroll.delta.y != 0.0) {
+        let unit = if scroll.unit == MouseScrollUnit::Line { PIXELS_PER_LINE } else { 1.0 };
+        events.push(Change::Scroll(-scroll.delta.y * unit));
+    }
+    events.extend(
+        motion.filter(|it| it.delta != Vec2::ZERO).map(|it| Change::Motion(it.delta.into())),
+    );
 
     let window = windows.iter().next();
     let whole = Rect::from_corners(Vec2::ZERO, window.map_or(screen.fallback_size, Window::size));
     let canvas = screen.camera.and_then(|(_, viewport)| viewport).unwrap_or(whole);
-    (input.screen, input.view) = (canvas.size(), screen.view);
-    touches.copy_to(&mut input, canvas.min);
+    devices.screen = canvas.size();
+    events.extend(touches.sense(canvas.min));
     if let Some(pointer) = window.and_then(Window::cursor_position) {
-        input.pointer = pointer - canvas.min;
+        devices.pointer = pointer - canvas.min;
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use bevy::reflect::Typed;
-
-    use super::*;
-
-    #[test]
-    fn every_named_key_is_one_of_bevys() {
-        let codes = KeyCode::type_info().as_enum().unwrap();
-        assert_eq!(OTHER_KEYS.into_iter().find(|name| !codes.contains_variant(name)), None);
-    }
+/// Gives scripts what has been sensed, as the input of a new frame.
+pub(crate) fn tell(
+    mut host: NonSendMut<ScriptHost>,
+    (mut sensed, mut told): (ResMut<Sensed>, ResMut<Devices>),
+    screen: Res<Screen>,
+) {
+    let changes = sensed.take_changes(&told);
+    told.begin_frame(&changes, screen.view, &mut host.runtime.engine.input());
+    host.journal.frame = crate::tape::Frame { changes, ..default() };
 }

@@ -3,7 +3,8 @@
 use bevy::ecs::system::SystemParam;
 use bevy::input::touch::TouchPhase;
 use bevy::prelude::*;
-use nh_canvas::{Button, Input, Touch};
+
+use crate::tape::{Change, Finger};
 
 /// Bevy's `Touches` has no order, so this reads the messages that it is made from.
 #[derive(SystemParam)]
@@ -11,27 +12,14 @@ pub(crate) struct Fingers<'w, 's>(Option<MessageReader<'w, 's, TouchInput>>);
 
 impl Fingers<'_, '_> {
     /// `origin` is where the canvas begins in the window.
-    pub(super) fn copy_to(&mut self, input: &mut Input, origin: Vec2) {
-        for &TouchInput { phase, id, position, .. } in
-            self.0.iter_mut().flat_map(MessageReader::read)
-        {
-            let position = position - origin;
-            input.last_touch = position;
-            if phase != TouchPhase::Moved {
-                input.touches.retain(|touch| touch.id != id);
-            }
-            match phase {
-                TouchPhase::Started => {
-                    input.touches.push(Touch { id, position, start: position });
-                    input.press(Button::Touch);
-                }
-                TouchPhase::Moved => input
-                    .touches
-                    .iter_mut()
-                    .filter(|it| it.id == id)
-                    .for_each(|it| it.position = position),
-                TouchPhase::Ended | TouchPhase::Canceled => input.release(Button::Touch),
-            }
-        }
+    pub(super) fn sense(&mut self, origin: Vec2) -> impl Iterator<Item = Change> {
+        self.0.iter_mut().flat_map(MessageReader::read).map(move |touch| {
+            let finger = match touch.phase {
+                TouchPhase::Started => Finger::Down,
+                TouchPhase::Moved => Finger::Moved,
+                TouchPhase::Ended | TouchPhase::Canceled => Finger::Up,
+            };
+            Change::Touch(finger, touch.id, (touch.position - origin).into())
+        })
     }
 }

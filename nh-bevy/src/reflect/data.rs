@@ -131,7 +131,7 @@ impl Data {
     }
 
     /// The bytes that this counts for, under a script's memory limit.
-    pub(super) fn weight(&self) -> usize {
+    pub(crate) fn weight(&self) -> usize {
         let mut bytes = 0;
         self.any(&mut |part| {
             bytes += BYTES_PER_ITEM + if let Self::String(text) = part { text.len() } else { 0 };
@@ -140,7 +140,7 @@ impl Data {
         bytes
     }
 
-    pub(super) fn map_entities(&mut self, mapper: &mut impl EntityMapper) {
+    pub(crate) fn map_entities(&mut self, mapper: &mut impl EntityMapper) {
         match self {
             Self::Entity(bits) => {
                 *bits = Entity::try_from_bits(*bits)

@@ -37,14 +37,17 @@ use bevy::render::{ExtractSchedule, Render, RenderApp, RenderStartup, RenderSyst
 
 use crate::NhSystems;
 use crate::scripts::settle_named_assets;
+use crate::sets::BeforeDrivenFrame;
 pub use camera::CanvasCamera;
 pub use fonts::{CanvasDefaultFont, CanvasFonts};
 pub use images::canvas_images_are_loaded;
+pub use overlay::Overlay;
 pub use pass::gl_pipelines;
 pub use target::PaintTo;
 
 pub(crate) fn register(app: &mut App) {
-    app.add_systems(PreUpdate, camera::choose.before(NhSystems::Load));
+    app.add_systems(PreUpdate, camera::choose.before(NhSystems::Load))
+        .add_systems(BeforeDrivenFrame, camera::choose);
     let Some(render_app) = app.get_sub_app_mut(RenderApp) else { return };
     render_app
         .init_resource::<painting::Painting>()
@@ -61,7 +64,10 @@ pub(crate) fn register(app: &mut App) {
             PostUpdate,
             images::check_named.after(NhSystems::Render).before(settle_named_assets),
         )
-        .add_systems(PreUpdate, target::measure.before(NhSystems::Load))
+        .add_systems(
+            PreUpdate,
+            (target::measure.before(NhSystems::Load), overlay::wipe.after(NhSystems::Load)),
+        )
         .add_systems(
             PostUpdate,
             (

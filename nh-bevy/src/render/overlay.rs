@@ -1,25 +1,35 @@
-//! Shows the latest error over the game.
+//! Shows the latest error over the game, and beneath it whatever a tool paints.
 
 use bevy::prelude::*;
 use nh_canvas::{Align, Area, Color, Shape};
 use nh_core::Limits;
 use nh_engine::Canvas;
 
+use crate::input::Sensed;
 use crate::scripts::ScriptHost;
 
 const TEXT_SIZE: f32 = 15.0;
 const MARGIN: f32 = 14.0;
 const MOST_LINES: usize = 18;
 
-/// The canvas that the error is painted on. It is drawn after every script's.
+/// A canvas with no limits, which is drawn after every script's. It is wiped before `Update`.
 #[derive(Resource, Default)]
-pub(super) struct Overlay(pub(super) Canvas);
+pub struct Overlay {
+    /// The canvas.
+    pub canvas: Canvas,
+    /// How many pixels at the bottom the error keeps clear of.
+    pub footer: f32,
+}
 
-pub(super) fn paint(host: NonSend<ScriptHost>, mut overlay: ResMut<Overlay>) {
-    let (canvas, screen) = (&mut overlay.0, host.runtime.engine.input().screen);
+pub(super) fn wipe(sensed: Res<Sensed>, mut overlay: ResMut<Overlay>) {
     let mut limits = Limits::default();
     limits.draw_calls_per_frame = usize::MAX;
-    canvas.begin_frame(&limits, screen);
+    overlay.canvas.begin_frame(&limits, sensed.devices.screen);
+}
+
+pub(super) fn paint(host: NonSend<ScriptHost>, overlay: ResMut<Overlay>) {
+    let Overlay { canvas, footer } = overlay.into_inner();
+    let screen = canvas.size() - Vec2::Y * *footer;
     let Some(text) = host.reporter.overlay() else { return };
 
     let columns = (((screen.x - 2.0 * MARGIN) / (TEXT_SIZE * 0.6)) as usize).max(16);

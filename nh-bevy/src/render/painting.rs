@@ -117,8 +117,9 @@ pub(super) fn extract(
     let scripts = scripts.into_iter().map(|(canvas, images, to)| {
         (&canvas.io.canvas, images.map_or(&[][..], |images| &images.handles), to)
     });
-    let layers: Vec<_> =
-        scripts.chain((!is_blank(&overlay.0)).then_some((&overlay.0, &[][..], None))).collect();
+    let layers: Vec<_> = scripts
+        .chain((!is_blank(&overlay.canvas)).then_some((&overlay.canvas, &[][..], None)))
+        .collect();
 
     let Painting { pictures, typesetter, .. } = &mut *painting;
     let (typesetter, loaded) = (typesetter.get(), |font: &Handle<Font>| fonts.as_ref()?.get(font));

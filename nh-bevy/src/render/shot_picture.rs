@@ -13,6 +13,7 @@ use nh_shots::{Blend, Look, Shape, Sprite};
 use super::shot_images::{ShotImages, Source};
 use super::triangle::Triangle;
 use crate::ShotField;
+use crate::input::Sensed;
 use crate::mods::ModId;
 use crate::scripts::ScriptHost;
 use crate::shots::{Cell, Cells, Points};
@@ -57,7 +58,7 @@ impl Instance {
         let Sprite { center, mut facing, mut half_size, .. } = sprite;
         let fill = match sprite.look {
             _ if let Some(cell) = cell => {
-                half_size = cell.size() / 2.0;
+                half_size = cell.size() / 2.0 * sprite.scale;
                 facing = match cell.points {
                     Points::Up => facing.perp(),
                     Points::Right => facing,
@@ -185,6 +186,7 @@ impl Lists {
 pub(super) fn gather(
     host: NonSend<ScriptHost>,
     (settings, cells, assets): (Res<ShotField>, Res<Cells>, Res<Assets<Image>>),
+    sensed: Res<Sensed>,
     mut images: ResMut<ShotImages>,
     mut picture: ResMut<ShotPicture>,
 ) {
@@ -203,8 +205,11 @@ pub(super) fn gather(
             });
             continue;
         }
-        let script = fight.first_root().and_then(|root| runtime.asset_of(root));
-        let locate = |path: &str| runtime.values.source_path(script?, id, path);
+        let (script, is_fight) = (runtime.asset_of(fight.first_root(), id), fight.is_on());
+        let locate = |path: &str| match is_fight {
+            true => runtime.values.source_path(script?, id, path),
+            false => runtime.values.own_path(script?, path).ok(),
+        };
         let (source, images) =
             (Source { server: &runtime.values.server, locate: &locate }, images.0.of(id));
         images.begin_frame(mods::limits(&host.vm, id).gpu_bytes);
@@ -225,6 +230,6 @@ pub(super) fn gather(
         });
         lists.add_scenery(&setting, screen, scenery, &numbered);
     }
-    let area = settings.area_on(runtime.engine.input().screen);
+    let area = settings.area_on(sensed.devices.screen);
     *picture = ShotPicture { lists: lists.into(), field_size: settings.size, area };
 }

@@ -62,7 +62,7 @@ fn depth(p: vec2<f32>, look: u32) -> f32 {
 fn fragment(in: Fragment) -> @location(0) vec4<f32> {
     if in.look >= PICTURE {
         // Filtering must not reach the next picture on the sheet.
-        let at = clamp(in.rect.xy + in.half_size + in.at, in.rect.xy + 0.5, in.rect.zw - 0.5);
+        let at = clamp(mix(in.rect.xy, in.rect.zw, 0.5 + 0.5 * in.at / in.half_size), in.rect.xy + 0.5, in.rect.zw - 0.5);
         let texel = textureSampleLevel(sheet, sheet_sampler, at / vec2<f32>(textureDimensions(sheet)), 0.0);
         return vec4(light_to_srgb(texel.rgb), f32(in.look != GLOWING_PICTURE)) * texel.a * in.color.a;
     }

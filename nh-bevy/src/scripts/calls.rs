@@ -11,7 +11,7 @@ use nh_core::{Error, Function, FunctionTime, raw};
 use super::host::ScriptHost;
 use super::instance::{Instance, Seen};
 use super::runner::InstanceRunner;
-use super::snapshot::ScriptSnapshot;
+use super::snapshot::{Purpose, ScriptSnapshot};
 use crate::reflect::{Arguments, Reflected, ScriptFunction, ScriptValue};
 
 /// Hands on the result of a call. It is run once the host is back in the world, so that it may call
@@ -306,7 +306,7 @@ impl ScriptWorld for World {
     }
 
     fn save_scripts(&mut self) -> Result<ScriptSnapshot, Error> {
-        between_scripts(self, "save", ScriptHost::save)
+        between_scripts(self, "save", |host, world| host.save(world, Purpose::Game))
     }
 
     fn restore_scripts_with(
@@ -314,7 +314,9 @@ impl ScriptWorld for World {
         snapshot: &ScriptSnapshot,
         mut find: impl FnMut(Entity) -> Option<Entity>,
     ) -> Result<(), Error> {
-        between_scripts(self, "load", |host, world| host.load(world, snapshot, &mut find))
+        between_scripts(self, "load", |host, world| {
+            host.load(world, (snapshot, Purpose::Game), &mut find)
+        })
     }
 
     fn set_script_difficulty(&mut self, level: char) -> Result<(), Error> {

@@ -2,30 +2,53 @@
 
 use std::time::Duration;
 
-use bevy::platform::time::Instant;
 use bevy::prelude::*;
 use bevy::time::TimeUpdateStrategy;
 use nh_canvas::Phase;
 use nh_core::raw::{Hook, mods};
 use nh_engine::Canvas;
 
+use super::clock::Clock;
 use super::component::{CanvasSize, ScriptCanvas};
-use super::delivery::Unread;
-use super::host::{Clock, ScriptHost};
+use super::delivery::{self, Unread};
+use super::host::ScriptHost;
 use super::instance::Instance;
+use super::journal::{Drive, Journal};
+use crate::tape::Frame;
+
+impl ScriptHost {
+    /// The real time that has passed since this was last called.
+    pub(crate) fn take_real_time(&mut self, world: &World) -> Duration {
+        let now = world.get_resource::<Time<Real>>().map_or(Duration::ZERO, Time::elapsed);
+        now.saturating_sub(std::mem::replace(&mut self.last_real_time, now))
+    }
+
+    /// Takes the notes of the live frame that has just ended.
+    pub(crate) fn take_frame(&mut self) -> Frame {
+        let mut frame = std::mem::take(&mut self.journal.frame);
+        frame.changes.extend(self.clock.borrow().changes());
+        frame
+    }
+}
 
 /// Advances the scripts' clock and begins a frame on the VM and on each canvas. It also starts,
 /// reloads and ends instances, to match their components and assets.
 pub(crate) fn begin_frame(world: &mut World) {
     ScriptHost::scope(world, |host, world| {
+        let passed = host.take_real_time(world);
+        let Journal { frame, speed, .. } = &mut host.journal;
+        let is_live = *world.resource::<Drive>() == Drive::Live;
+        if is_live {
+            frame.real = speed.map_or(passed, |speed| passed.mul_f64(speed));
+        }
+        host.times.real = host.times.real.saturating_add(frame.real);
         // When the game sets the time by hand, scripts must not see the real clock.
-        let is_real_time =
-            matches!(world.get_resource(), None | Some(TimeUpdateStrategy::Automatic));
-        let now = world.get_resource::<Time<Real>>().map_or(Duration::ZERO, Time::elapsed);
-        let passed = now.saturating_sub(std::mem::replace(&mut host.last_real_time, now));
-        host.times.real = host.times.real.saturating_add(passed);
-        host.clock
-            .set(Clock { elapsed: host.times.real, read_at: is_real_time.then(Instant::now) });
+        host.clock.replace(match world.get_resource() {
+            None | Some(TimeUpdateStrategy::Automatic) if is_live => {
+                Clock::running(host.times.real)
+            }
+            _ => Clock::following(host.times.real, &frame.changes),
+        });
         host.vm.begin_frame();
         host.runtime.engine.input().tick_length =
             world.get_resource::<Time<Fixed>>().map(Time::timestep);
@@ -51,6 +74,7 @@ pub(crate) fn begin_frame(world: &mut World) {
 /// Runs the due tasks, and then `game_tick`, of each script that is not paused.
 pub(crate) fn tick(world: &mut World) {
     ScriptHost::scope(world, |host, world| {
+        host.journal.frame.ticks = host.journal.frame.ticks.saturating_add(1);
         host.runtime.engine.input().begin_tick();
         host.runtime.engine.input().phase = Phase::Tick;
         host.for_each(world, |runner, instance| {
@@ -58,6 +82,7 @@ pub(crate) fn tick(world: &mut World) {
                 return;
             };
             runner.canvas(instance, Canvas::begin_tick);
+            delivery::tell_news(runner, instance);
             runner.run(instance, |vm| {
                 vm.tick_script(script);
                 Ok(())
@@ -78,10 +103,19 @@ pub(crate) fn update(world: &mut World) {
             (host.times.game, world.get_resource::<Time>().map_or(Duration::ZERO, Time::delta));
         host.times.game = before.saturating_add(delta);
         let dt = (host.times.game.as_millis() - before.as_millis()) as i64;
-        let unread = Unread::take(&host.runtime.ecs, world);
+        let is_live = *world.resource::<Drive>() == Drive::Live;
+        host.gather_unread(world, is_live);
+        let (unread, mut frame): (Unread, _) =
+            (std::mem::take(&mut host.unread), std::mem::take(&mut host.journal.frame));
+        let mut positions = 0..;
+        frame.game = delta;
         host.for_each(world, |runner, instance| {
             runner.canvas(instance, Canvas::end_ticks);
-            if instance.is_paused(runner.world) || !unread.deliver(runner, instance) {
+            let at = positions.next().unwrap_or_default();
+            if instance.is_paused(runner.world)
+                || !unread.deliver(runner, (at, instance), &mut frame.changes)
+                || !is_live && !delivery::deliver_recorded(runner, (at, instance), &frame.changes)
+            {
                 return;
             }
             if instance.update_takes_dt {
@@ -90,6 +124,7 @@ pub(crate) fn update(world: &mut World) {
                 runner.call(instance, Hook::Update, ());
             }
         });
+        host.journal.frame = frame;
     });
 }
 

@@ -1,6 +1,6 @@
 //! The host, which owns the VM and every instance of a script.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 use std::time::Duration;
@@ -13,8 +13,11 @@ use nh_engine::Engine;
 use serde::{Deserialize, Serialize};
 
 use super::between;
+use super::clock::Clock;
 use super::component::ScriptCanvas;
+use super::delivery::Unread;
 use super::instance::Instance;
+use super::journal::Journal;
 use super::reporter::Reporter;
 use super::runner::InstanceRunner;
 use super::runtime::Runtime;
@@ -27,16 +30,6 @@ use crate::{NhScript, Script, Scripts};
 
 /// The log shows this many bytes of a printed line.
 const LONGEST_LOG_LINE: usize = 16 << 10;
-
-/// The clock that scripts read.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Clock {
-    /// The time at the start of the frame.
-    pub(super) elapsed: Duration,
-    /// When `elapsed` was read, so that the clock can run on within the frame. It is `None` if the
-    /// clock is to stand still, as when the game sets the time by hand.
-    pub(super) read_at: Option<Instant>,
-}
 
 /// The times that scripts see. They follow the game's, but loading a snapshot sets them.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -71,7 +64,10 @@ pub(crate) struct ScriptHost {
     /// The last program of each asset that an instance has loaded. New instances start with it
     /// while the asset is broken or half saved.
     pub(super) last_good: HashMap<AssetId<NhScript>, Program>,
-    pub(super) clock: Rc<Cell<Clock>>,
+    pub(super) clock: Rc<RefCell<Clock>>,
+    pub(crate) journal: Journal,
+    /// The messages that have been gathered, and wait for the next delivery.
+    pub(super) unread: Unread,
     pub(super) times: Times,
     /// The game's real time when `times` last followed it.
     pub(super) last_real_time: Duration,
@@ -88,15 +84,13 @@ impl ScriptHost {
         error_overlay: bool,
         may_despawn_any: bool,
     ) -> Self {
-        let (mut vm, clock) = (Vm::new(), Rc::new(Cell::new(Clock::default())));
+        let (mut vm, clock) = (Vm::new(), Rc::<RefCell<Clock>>::default());
         let engine = Engine::install(&mut vm);
         Remains::install::<(Script, Scripts)>(world);
         let script_clock = clock.clone();
-        vm.set_limits(limits).on_print(|_, line| log(line)).set_clock(move || {
-            let Clock { elapsed, read_at } = script_clock.get();
-            elapsed.saturating_add(read_at.map_or(Duration::ZERO, |at| at.elapsed())).as_millis()
-                as i64
-        });
+        vm.set_limits(limits)
+            .on_print(|_, line| log(line))
+            .set_clock(move || script_clock.borrow_mut().read());
         let running = SharedRunning::default();
         let runtime = Rc::new(Runtime {
             engine,
@@ -128,6 +122,8 @@ impl ScriptHost {
             attached_ever: 0,
             last_good: HashMap::new(),
             clock,
+            journal: default(),
+            unread: default(),
             times: Times::default(),
             last_real_time: Duration::ZERO,
             holds_starts: false,

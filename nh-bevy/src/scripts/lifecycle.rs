@@ -104,19 +104,14 @@ impl ScriptHost {
         let ended: Vec<_> =
             self.instances.extract_if(.., |instance| has_ended(world, instance)).collect();
         if !ended.is_empty() {
+            self.reporter.mend(|asset| self.instances.iter().all(|it| it.asset != asset));
             self.number_instances();
         }
         let (mut runner, _) = self.split(world);
         for mut instance in ended {
             Remains::show(runner.world, Some(instance.this));
             runner.call(&mut instance, Hook::Unload, ());
-            if let Some(script) = instance.script {
-                runner.run(&instance, |vm| {
-                    vm.unload(script);
-                    Ok(())
-                });
-                runner.runtime.started.borrow_mut().remove(&script);
-            }
+            runner.unload(&mut instance);
             Remains::show(runner.world, None);
             runner.reporter.forget(instance.entity);
             if let Ok(mut carrier) = runner.world.get_entity_mut(instance.entity) {
@@ -132,14 +127,32 @@ impl ScriptHost {
 
     /// Brings every instance up to the present version of its asset.
     pub(super) fn follow_assets(&mut self, world: &mut World) {
+        self.follow_assets_of(world, |_| true);
+    }
+
+    pub(super) fn follow_assets_of(&mut self, world: &mut World, is_wanted: fn(&Instance) -> bool) {
         let mut last_good = std::mem::take(&mut self.last_good);
         last_good.retain(|&asset, _| world.resource::<Assets<NhScript>>().contains(asset));
-        self.for_each(world, |runner, instance| runner.follow_asset(instance, &mut last_good));
+        self.for_each(world, |runner, instance| {
+            if is_wanted(instance) {
+                runner.follow_asset(instance, &mut last_good);
+            }
+        });
         self.last_good = last_good;
     }
 }
 
 impl InstanceRunner<'_> {
+    /// Takes the instance's script out of the VM, which runs its cleanups.
+    pub(super) fn unload(&mut self, instance: &mut Instance) {
+        let Some(script) = instance.script.take() else { return };
+        self.run(instance, |vm| {
+            vm.unload(script);
+            Ok(())
+        });
+        self.runtime.started.borrow_mut().remove(&script);
+    }
+
     /// Starts or reloads an instance, if its asset has a version that it has not seen. If that
     /// version is unusable and the instance has not started, it starts with the last good one.
     fn follow_asset(
@@ -150,8 +163,13 @@ impl InstanceRunner<'_> {
         let Some(asset) = self.world.resource::<Assets<NhScript>>().get(instance.asset) else {
             return self.report_if_missing(instance);
         };
-        if std::mem::replace(&mut instance.seen, Seen::Version(asset.version)) == instance.seen {
+        let before = std::mem::replace(&mut instance.seen, Seen::Version(asset.version));
+        if before == instance.seen {
             return;
+        }
+        // A restored script may have had ticks while its file was loading.
+        if let (Seen::Nothing, Some(script)) = (before, instance.script) {
+            raw::saving::treat_as_just_restored(self.vm, script);
         }
         let good = last_good.get(&instance.asset).cloned();
         let emptied = good.as_ref().and_then(|good| asset.emptied_file(good)).map(str::to_owned);
@@ -161,6 +179,8 @@ impl InstanceRunner<'_> {
                 false
             }
             (None, Ok(program)) => {
+                self.reporter.mend(|asset| asset == instance.asset);
+                instance.is_behind &= instance.script.is_some();
                 let is_taken = self.take(instance, &program);
                 instance.is_behind = !is_taken;
                 if is_taken {
@@ -170,7 +190,7 @@ impl InstanceRunner<'_> {
             }
             (None, Err(error)) => {
                 self.reporter.begin_version(instance);
-                self.reporter.failed(self.world, instance.entity, error);
+                self.reporter.broke(self.world, instance, error);
                 instance.is_behind = true;
                 false
             }

@@ -2,6 +2,7 @@
 
 mod between;
 mod calls;
+mod clock;
 mod component;
 mod delivery;
 mod fight_files;
@@ -10,10 +11,12 @@ mod frame;
 mod hooks;
 mod host;
 mod instance;
+mod journal;
 mod lifecycle;
 mod mods;
 mod named_assets;
 mod reporter;
+mod rewinding;
 mod runner;
 mod runtime;
 mod snapshot;
@@ -29,9 +32,12 @@ pub(crate) use component::ScriptCanvas;
 pub use component::{Script, ScriptOf, ScriptOrder, ScriptPaused, Scripts};
 pub(crate) use frame::{begin_frame, end_all, render, tick, update, write_settings};
 pub(crate) use host::ScriptHost;
+pub(crate) use journal::{Drive, is_live};
 pub(crate) use mods::despawn_spawned;
 pub use named_assets::named_assets_are_loaded;
 pub(crate) use named_assets::settle_named_assets;
+pub(crate) use reporter::{EditKind, Happenings};
+pub(crate) use rewinding::{Moment, Pictures};
 pub(crate) use snapshot::SceneLink;
 pub use snapshot::ScriptSnapshot;
 #[cfg(feature = "sound")]

@@ -54,10 +54,16 @@ impl Runtime {
         })
     }
 
-    /// The asset of a script, unless it has ended.
+    /// The asset of `script`, or without one, of the oldest script of a mod.
     #[cfg(feature = "render")]
-    pub(crate) fn asset_of(&self, script: ScriptId) -> Option<AssetId<NhScript>> {
-        self.started.borrow().get(&script).map(|started| started.asset)
+    pub(crate) fn asset_of(
+        &self,
+        script: Option<ScriptId>,
+        of_mod: mods::ModId,
+    ) -> Option<AssetId<NhScript>> {
+        let started = self.started.borrow();
+        let own = || started.iter().filter(|it| it.1.pool.of_mod() == of_mod).map(|it| *it.0).min();
+        started.get(&script.or_else(own)?).map(|started| started.asset)
     }
 
     /// Runs a script's code with the world lent to it.

@@ -3,6 +3,7 @@
 mod store;
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use nh_core::raw::{Context, Fault, Value};
@@ -13,6 +14,9 @@ use self::store::Store;
 use crate::mods::{ModId, PerMod, SettingsFile};
 use crate::reflect::Data;
 use crate::running::SharedRunning;
+
+/// A copy of the settings, by mod.
+pub(crate) type SettingsValues = Vec<BTreeMap<String, Data>>;
 
 /// The settings of each mod, and those of the scripts in no mod.
 #[derive(Default)]
@@ -52,6 +56,34 @@ impl Settings {
             let sizes = store.measure(key, &value);
             store.set(key, value, sizes)
         })
+    }
+
+    /// A copy of all that scripts see, and about how much memory it takes.
+    pub(crate) fn values(&self) -> (SettingsValues, usize) {
+        let count = self.0.borrow().0.len();
+        let (values, sizes): (_, Vec<_>) =
+            (0..count).map(|id| self.with_open(ModId(id), |store| store.values())).unzip();
+        (values, sizes.into_iter().sum())
+    }
+
+    /// Gives scripts the settings of another moment. The files keep their own.
+    pub(crate) fn rewind(&self, values: &SettingsValues) {
+        let count = self.0.borrow().0.len();
+        for id in 0..count {
+            self.with_open(ModId(id), |store| {
+                store.show(Some(values.get(id).cloned().unwrap_or_default()))
+            });
+        }
+    }
+
+    /// Gives scripts the settings of the files again.
+    pub(crate) fn end_rewind(&self) {
+        self.0.borrow_mut().0.iter_mut().for_each(|store| store.show(None));
+    }
+
+    /// Sets whether what scripts change is written to the files.
+    pub(crate) fn set_kept(&self, is_kept: bool) {
+        self.0.borrow_mut().0.iter_mut().for_each(|store| store.is_sealed = !is_kept);
     }
 
     /// Starts writing the settings that have changed, unless they were written a moment ago.

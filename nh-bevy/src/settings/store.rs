@@ -44,7 +44,12 @@ pub(super) struct Store {
     file: Option<SettingsFile>,
     /// Whether the file has been read, which happens at the first use.
     is_open: bool,
+    /// What scripts see.
     values: BTreeMap<String, Data>,
+    /// What the file is to hold, once a rewind has given scripts earlier values.
+    kept: Option<BTreeMap<String, Data>>,
+    /// Whether changes stay out of the file, as in a replay.
+    pub(super) is_sealed: bool,
     /// About how long the file is for these values.
     bytes: usize,
     is_changed: bool,
@@ -172,13 +177,40 @@ impl Store {
                 error.with_help("keep less, or set those that are no longer needed to `nil`")
             );
         }
-        self.is_changed |= self.values.get(key) != value.as_ref();
         self.bytes = self.bytes - old + new;
-        match value {
-            Some(value) => self.values.insert(key.to_owned(), value),
-            None => self.values.remove(key),
-        };
+        if self.is_sealed {
+            self.kept.get_or_insert_with(|| self.values.clone());
+        } else {
+            self.is_changed |= self.for_file().get(key) != value.as_ref();
+        }
+        let kept = self.kept.as_mut().filter(|_| !self.is_sealed);
+        for values in kept.into_iter().chain([&mut self.values]) {
+            match &value {
+                Some(value) => values.insert(key.to_owned(), value.clone()),
+                None => values.remove(key),
+            };
+        }
         Ok(())
+    }
+
+    fn for_file(&self) -> &BTreeMap<String, Data> {
+        self.kept.as_ref().unwrap_or(&self.values)
+    }
+
+    /// A copy of what scripts see, and about how much memory that takes.
+    pub(super) fn values(&self) -> (BTreeMap<String, Data>, usize) {
+        const BYTES_PER_BYTE_OF_TEXT: usize = 8;
+        (self.values.clone(), BYTES_PER_BYTE_OF_TEXT * self.bytes)
+    }
+
+    /// Gives scripts other values and leaves the file's alone, or with `None`, gives them the file's again.
+    pub(super) fn show(&mut self, values: Option<BTreeMap<String, Data>>) {
+        let own = self.kept.take().unwrap_or_else(|| std::mem::take(&mut self.values));
+        (self.values, self.kept) = match values {
+            Some(values) => (values, Some(own)),
+            None => (own, None),
+        };
+        self.bytes = self.values.iter().map(|(key, value)| entry_bytes(key, value)).sum();
     }
 
     /// Writes any change on another thread, since waiting for a disk would stall the frame.
@@ -191,7 +223,7 @@ impl Store {
             .as_ref()
             .filter(|_| self.is_changed && !self.writing.as_ref().is_some_and(is_busy))
         {
-            let (path, values) = (file.path.clone(), self.values.clone());
+            let (path, values) = (file.path.clone(), self.for_file().clone());
             match std::thread::Builder::new().spawn(move || write(&path, values)) {
                 Ok(thread) => {
                     (self.writing, self.is_changed) = (Some((Instant::now(), thread)), false)
@@ -207,7 +239,7 @@ impl Store {
         if (std::mem::take(&mut self.is_changed) || has_failed)
             && let Some(file) = &self.file
         {
-            write(&file.path, self.values.clone());
+            write(&file.path, self.for_file().clone());
         }
     }
 }

@@ -16,6 +16,7 @@ use nh_core::Error;
 use nh_engine::{Cue, Sound, SoundId};
 
 use self::cued::CuedSound;
+use crate::Timeline;
 use crate::reflect::MOST_LOADING;
 use crate::scripts::{ScriptCanvas, ScriptHost, SoundNews, Speaker};
 
@@ -53,7 +54,12 @@ pub(crate) fn finish(app: &mut App) {
 }
 
 fn play(world: &mut World, mut voices: Local<Voices>) {
-    let SoundNews { started, lists } = std::mem::take(&mut *world.resource_mut());
+    // While a timeline is dragged, music would start anew at each step.
+    let is_held = world
+        .get_resource::<Timeline>()
+        .is_some_and(|it| it.is_paused() || it.progress().is_some());
+    let SoundNews { started, lists } =
+        if is_held { default() } else { std::mem::take(&mut *world.resource_mut()) };
     // A server has no use for the files.
     if !world.contains_resource::<Assets<AudioSource>>() {
         return;

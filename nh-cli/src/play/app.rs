@@ -21,7 +21,7 @@ use signal_hook::consts::SIGTERM;
 
 use super::display::Display;
 use super::location::Location;
-use super::{arena, fonts, stage, stats};
+use super::{arena, fonts, recording, stage, stats, tools};
 use crate::arguments::{Play, Size};
 use crate::{output, profile};
 
@@ -33,7 +33,7 @@ const MOST_SETTINGS_BYTES: usize = 1 << 20;
 /// Where the script's settings are kept. A run of `--frames` must not depend on an earlier one.
 fn settings_file(arguments: &Play) -> Option<PathBuf> {
     let beside = || arguments.file.with_extension("settings.ron");
-    arguments.settings_file.clone().or_else(|| arguments.frames.is_none().then(beside))
+    arguments.settings_file.clone().or_else(|| (!arguments.is_batch()).then(beside))
 }
 
 fn log() -> LogPlugin {
@@ -56,7 +56,7 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
     let Size { width, height } = arguments.size;
     let assets = AssetPlugin {
         file_path: location.root.clone(),
-        watch_for_changes_override: Some(arguments.frames.is_none()),
+        watch_for_changes_override: Some(!arguments.is_batch()),
         meta_check: AssetMetaCheck::Never,
         ..default()
     };
@@ -124,6 +124,12 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
     let rules = &mut app.world_mut().resource_mut::<ShotField>().into_inner().fights;
     (rules.may_move_player, rules.may_shield_player, rules.may_run_player) = (true, true, true);
     (rules.autoplay, rules.player_script) = (arguments.autoplay, arguments.player.clone());
+    if !arguments.is_batch() || arguments.record.is_some() || arguments.replay.is_some() {
+        recording::add_timeline(&mut app, arguments);
+    }
+    if display == Display::Window {
+        tools::add(&mut app);
+    }
     fonts::add(&mut app, &arguments.font)?;
     if arguments.profile {
         let report = |world: &mut World| {
@@ -137,7 +143,7 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
     if arguments.stats {
         stats::add(&mut app);
     }
-    if arguments.save.is_some() {
+    if arguments.save.is_some() || arguments.record.is_some() {
         exit_in_order_when_killed(&mut app)?;
     }
     difficulty.map(|()| app)

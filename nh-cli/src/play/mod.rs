@@ -7,16 +7,21 @@ mod fonts;
 mod frames;
 mod layout_bounds;
 mod location;
+mod movie;
+mod recording;
 mod saves;
 mod screenshot;
 mod stage;
 mod stats;
+mod tools;
 
 use bevy::prelude::*;
+use nh_bevy::Timeline;
 use nh_bevy::prelude::*;
 
 use self::display::Display;
 use self::location::Location;
+use self::recording::RecordedRun;
 use self::saves::SavedGame;
 use crate::Outcome;
 use crate::arguments::Play;
@@ -24,21 +29,26 @@ use crate::arguments::Play;
 pub(crate) fn play(arguments: &Play) -> Outcome {
     quieten_driver();
     let location = Location::find(&arguments.file, arguments.root.as_deref())?;
-    let saved = arguments.load.as_deref().map(SavedGame::read).transpose()?;
-    arguments
-        .save
-        .as_deref()
-        .map(|file| saves::check_destination(file, &arguments.file))
-        .transpose()?;
-    if let Some(frames) = arguments.frames {
-        return frames::run(arguments, &location, saved.as_ref(), frames);
+    let start = match (&arguments.load, &arguments.replay) {
+        (Some(file), _) => Start::Saved(SavedGame::read(file)?),
+        (_, Some(file)) => Start::Recorded(RecordedRun::read(file)?),
+        _ => Start::Fresh,
+    };
+    for file in [&arguments.save, &arguments.record, &arguments.gif].into_iter().flatten() {
+        saves::check_destination(file, &arguments.file)?;
+    }
+    if arguments.is_batch() {
+        return frames::run(arguments, &location, &start);
     }
     let display = if arguments.headless { Display::None } else { Display::Window };
     let mut app = app::build(arguments, &location, display)?;
     let script = app.world().resource::<AssetServer>().load(location.asset_path());
-    begin(app.world_mut(), Script(script), saved.as_ref(), arguments)?;
+    begin(app.world_mut(), Script(script), &start, arguments)?;
     if let Some(file) = arguments.save.clone() {
-        saves::save_on_exit(&mut app, file);
+        saves::write_on_exit(&mut app, file, saves::save);
+    }
+    if let Some(file) = arguments.record.clone() {
+        saves::write_on_exit(&mut app, file, recording::save);
     }
     let exit = |mut exits: MessageWriter<AppExit>| _ = exits.write(AppExit::Success);
     app.add_systems(PostUpdate, exit.run_if(on_message::<stage::Quit>));
@@ -57,20 +67,43 @@ impl Played {
     fn is_running(&self, world: &World) -> bool {
         world.get::<Script>(self.carrier).is_some_and(|present| present.0 == self.script.0)
     }
+
+    /// Finds the script again, if a rewind has brought it back on a new entity.
+    fn find_again(world: &mut World) {
+        let Played { script, carrier } = world.resource::<Self>().clone();
+        let mut carriers = world.query::<(Entity, &Script)>();
+        let found = carriers.iter(world).find(|it| it.1.0 == script.0).map(|it| it.0);
+        if let Some(found) = found.filter(|_| world.get_entity(carrier).is_err()) {
+            world.resource_mut::<Self>().carrier = found;
+        }
+    }
 }
 
-/// Starts the script, or goes on from a saved game if there is one.
+/// What a run starts from.
+enum Start {
+    Fresh,
+    Saved(SavedGame),
+    Recorded(RecordedRun),
+}
+
 fn begin(
     world: &mut World,
     script: Script,
-    saved: Option<&SavedGame>,
+    start: &Start,
     arguments: &Play,
 ) -> Result<(), nh_core::Error> {
     let played = Played { carrier: world.spawn(script.clone()).id(), script };
     world.insert_resource(played.clone());
-    saved.map_or(Ok(()), |saved| {
-        saved.load(world, played.carrier, arguments.settings.chosen_difficulty())
-    })
+    if world.contains_resource::<Timeline>() {
+        Timeline::begin(world)?;
+    }
+    match start {
+        Start::Fresh => Ok(()),
+        Start::Saved(saved) => {
+            saved.load(world, played.carrier, arguments.settings.chosen_difficulty())
+        }
+        Start::Recorded(run) => run.play(world),
+    }
 }
 
 /// Sets `XDG_RUNTIME_DIR` if it is unset, as on a server. Without it, Mesa prints a false error

@@ -51,7 +51,7 @@ pub(super) struct SavedGame {
     snapshot: ScriptSnapshot,
 }
 
-fn refusal(action: &str, file: &Path, why: &str, help: Option<&str>) -> Error {
+pub(super) fn refusal(action: &str, file: &Path, why: &str, help: Option<&str>) -> Error {
     let error = Error::runtime(format!("cannot {action} `{}`: {why}", file.display()));
     help.into_iter().fold(error, Error::with_help)
 }
@@ -138,8 +138,12 @@ pub(super) fn save(world: &mut World, file: &Path) -> Result<(), Error> {
         .map_err(|error| refusal("save to", file, &describe(&error), None))
 }
 
-/// Saves when the window is closed, or at Ctrl-C or `kill`.
-pub(super) fn save_on_exit(app: &mut App, file: PathBuf) {
+/// Calls `save` when the window is closed, or at Ctrl-C or `kill`.
+pub(super) fn write_on_exit(
+    app: &mut App,
+    file: PathBuf,
+    save: fn(&mut World, &Path) -> Result<(), Error>,
+) {
     let save = move |world: &mut World| {
         if let Err(error) = save(world, &file) {
             output::report(error);

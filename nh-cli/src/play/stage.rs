@@ -5,8 +5,8 @@ use bevy::prelude::*;
 use bevy::sprite::Anchor;
 use bevy::state::app::StatesPlugin;
 use bevy::text::{FontLoader, TextBounds};
-use nh_bevy::CanvasCamera;
 use nh_bevy::prelude::*;
+use nh_bevy::{CanvasCamera, TimelinePlugin};
 use serde::{Deserialize, Serialize};
 
 use super::display::Display;
@@ -49,11 +49,18 @@ fn add_undrawn(app: &mut App) {
         .register_asset_loader(ImageLoader::new(CompressedImageFormats::NONE));
 }
 
+/// Gives a macro the events of the pointer that scripts hear.
+macro_rules! for_pointer_events {
+    ($then:ident) => {
+        $then!(Click, Press, Release, Over, Out, DragStart, Drag, DragEnd)
+    };
+}
+
 fn expose(app: &mut App) {
     macro_rules! each {
         ($method:ident: $($type:ty),*) => { $(app.$method::<$type>();)* };
     }
-    macro_rules! pointer_events {
+    macro_rules! expose_pointer {
         ($($event:ident),*) => {$(
             app.name_for_scripts::<Pointer<$event>>(stringify!($event))
                 .expose_event_read_only_to_scripts::<Pointer<$event>>();
@@ -69,7 +76,15 @@ fn expose(app: &mut App) {
     each!(expose_to_scripts: Node, BackgroundColor, BorderColor, ImageNode, ZIndex, Pickable, ClearColor);
     each!(expose_to_scripts: Script, ScriptGlobals, ScriptOrder, ScriptPaused, DespawnOnExit<GameState>);
     each!(expose_read_only_to_scripts: GlobalTransform, Camera2d);
-    pointer_events!(Click, Press, Release, Over, Out, DragStart, Drag, DragEnd);
+    for_pointer_events!(expose_pointer);
+}
+
+/// Has the pointer's events recorded, since a replay picks nothing.
+pub(super) fn with_pointer_input(plugin: TimelinePlugin) -> TimelinePlugin {
+    macro_rules! record {
+        ($($event:ident),*) => { plugin$(.with_input::<Pointer<$event>>())* };
+    }
+    for_pointer_events!(record)
 }
 
 /// What scripts may have changed of the things that none of them has spawned. Every later release

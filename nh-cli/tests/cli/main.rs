@@ -13,6 +13,8 @@ mod picture;
 mod play;
 #[cfg(feature = "play")]
 mod released;
+#[cfg(feature = "play")]
+mod replays;
 mod run;
 #[cfg(feature = "play")]
 mod saves;
@@ -20,6 +22,8 @@ mod saves;
 mod sound;
 #[cfg(feature = "play")]
 mod stage;
+#[cfg(feature = "play")]
+mod templates;
 #[cfg(all(feature = "play", target_os = "linux"))]
 mod text;
 #[cfg(all(feature = "play", target_os = "linux"))]

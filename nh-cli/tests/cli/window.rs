@@ -104,3 +104,50 @@ fn the_demo_game_answers_keys_and_keeps_its_score_through_an_edit() {
         "{moved:?} became {after:?}"
     );
 }
+
+/// Plays `a.nh` in a focused window, once it has printed a line that starts with `first`.
+fn focused(folder: &Folder, first: &str) -> (Screen, Running, String) {
+    let screen = Screen::new();
+    let game = screen.play(folder.command("play a.nh"));
+    let line = game.next(first);
+    screen.xdotool("search --sync --onlyvisible --name a.nh windowfocus --sync");
+    (screen, game, line)
+}
+
+#[test]
+fn a_save_in_mid_stage_changes_nothing_and_each_restart_is_the_same() {
+    let source = "@shared runs := 0. #main() > runs += 1. /ecs_spawn/{ Name: \"buoy\" }.
+        /print/\"start\"/runs/(/len/(/ecs_query/\"Name\"))/(/rng_int/9999).
+        /boss_enter/(/vec2/9/9)/1. /wait/5. /boss_leave/. loop > /wait/5. /print/\"later\"/runs. < <
+        #on_reload() => /print/\"reloaded\".";
+    let folder = Folder::with(&[("a.nh", source)]);
+    let (screen, game, first) = focused(&folder, "start");
+    game.next("later");
+    folder.write("a.nh", &format!("{source} // a note"));
+    game.next("reloaded");
+    assert_eq!(game.next(""), "later 1");
+    for _ in 0..2 {
+        screen.xdotool("key r");
+        assert_eq!(game.next("start"), first);
+    }
+}
+
+#[test]
+fn a_script_keeps_the_keys_that_it_reads_and_ctrl_reaches_the_tools() {
+    let source = "#game_init() => /print/\"start\". #game_tick() > /print/\"mine\" when /input_key_just_pressed/KEY_R. /print/\"ready\" when not is_ready. is_ready = true. < is_ready := false.";
+    let folder = Folder::with(&[("a.nh", source)]);
+    let (screen, game, _) = focused(&folder, "ready");
+    screen.xdotool("key r");
+    assert_eq!(game.next(""), "mine");
+    screen.xdotool("key ctrl+r");
+    assert_eq!(game.next(""), "start");
+}
+
+#[test]
+fn the_timeline_is_dragged_back_and_played_again() {
+    let folder = Folder::with(&[("a.nh", "n := 0. #game_tick() > n += 1. /print/\"tick\"/n. <")]);
+    let (screen, game, _) = focused(&folder, "tick 100");
+    screen.xdotool("key p sleep 0.5 mousemove 20 348 sleep 0.3 mousedown 1 sleep 0.5 mouseup 1 sleep 0.3 key n sleep 0.3 key p");
+    let mut ticks = (0..).map(|_| game.next("tick ").parse::<u32>().unwrap());
+    assert_eq!(ticks.find(|&tick| tick < 100), Some(3));
+}

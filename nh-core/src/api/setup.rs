@@ -155,14 +155,14 @@ impl Vm {
     /// `rng_randomize` draws. The first script starts as it would with no seed; to seed that one
     /// too, use [`Vm::seed_all`].
     pub fn set_seed(&mut self, seed: u64) -> &mut Self {
-        self.host.seeding = Seeding { seed, is_chosen: true, covers_first: false };
+        self.host.seeding = Seeding { seed, is_chosen: true, covers_first: false, luck: None };
         self
     }
 
     /// Sets the seed for every script that is loaded from now on, and for `rng_randomize`. The same
     /// seed gives the same game.
     pub fn seed_all(&mut self, seed: u64) -> &mut Self {
-        self.host.seeding = Seeding { seed, is_chosen: true, covers_first: true };
+        self.host.seeding = Seeding { seed, is_chosen: true, covers_first: true, luck: None };
         self
     }
 

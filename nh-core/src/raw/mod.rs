@@ -5,7 +5,9 @@
 
 pub mod danmakufu;
 mod hosting;
+pub mod inspection;
 pub mod mods;
+pub mod replay;
 pub mod saving;
 pub mod testing;
 pub mod text;

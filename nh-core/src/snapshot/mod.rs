@@ -47,6 +47,7 @@
 //! - `write` and `write_frames` save.
 //! - `restore` runs the steps of loading: `sources` compiles the text, and `read` and `read_frames`
 //!   build the objects.
+//! - `size` estimates the memory that one takes.
 //! - `places` and `sites` translate between compiled code and places in its source.
 //!
 //! `docs/snapshots.md` describes snapshots as a game sees them.
@@ -59,6 +60,7 @@ mod read_frames;
 mod restore;
 mod sealed;
 mod sites;
+mod size;
 mod sources;
 mod write;
 mod write_frames;

@@ -1,7 +1,8 @@
 //! The outside of a snapshot: its version and its checksum.
 
+use serde::ser::SerializeStruct;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use serde::de::{self, DeserializeOwned};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -33,33 +34,44 @@ impl<'de> Deserialize<'de> for Version {
 }
 
 /// Saved contents, with the means to tell that they are whole and that this release can read them.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-#[serde(bound(serialize = "T: Serialize", deserialize = "T: Deserialize<'de>"))]
+#[serde(bound(deserialize = "T: Deserialize<'de>"))]
 pub struct Sealed<T> {
     version: Version,
-    /// The checksum of the contents. It is in hexadecimal, because some formats have no 64-bit
-    /// numbers.
-    checksum: String,
-    #[serde(with = "shared")]
+    /// The checksum that came with stored contents. It is in hexadecimal, because some formats have
+    /// no 64-bit numbers. Contents that were made in this run have none, and need no check.
+    #[serde(deserialize_with = "required")]
+    checksum: Option<String>,
+    #[serde(deserialize_with = "shared")]
     contents: Arc<T>,
+    /// The contents' own checksum, once it has been needed.
+    #[serde(skip)]
+    actual: OnceLock<String>,
 }
 
-/// Serialises an `Arc` as the value inside it.
-mod shared {
-    use super::{Arc, Deserialize, Deserializer, Serialize, Serializer};
+fn required<'de, D: Deserializer<'de>>(from: D) -> Result<Option<String>, D::Error> {
+    String::deserialize(from).map(Some)
+}
 
-    pub(super) fn serialize<T: Serialize, S: Serializer>(
-        value: &Arc<T>,
-        to: S,
-    ) -> Result<S::Ok, S::Error> {
-        T::serialize(value, to)
+fn shared<'de, T: Deserialize<'de>, D: Deserializer<'de>>(from: D) -> Result<Arc<T>, D::Error> {
+    T::deserialize(from).map(Arc::new)
+}
+
+impl<T: Serialize> Sealed<T> {
+    fn actual_checksum(&self) -> &String {
+        self.actual.get_or_init(|| format!("{:016x}", checksum(&*self.contents)))
     }
+}
 
-    pub(super) fn deserialize<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
-        from: D,
-    ) -> Result<Arc<T>, D::Error> {
-        T::deserialize(from).map(Arc::new)
+impl<T: Serialize> Serialize for Sealed<T> {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let mut fields = to.serialize_struct("Sealed", 3)?;
+        fields.serialize_field("version", &self.version)?;
+        let checksum = self.checksum.as_ref().unwrap_or_else(|| self.actual_checksum());
+        fields.serialize_field("checksum", checksum)?;
+        fields.serialize_field("contents", &*self.contents)?;
+        fields.end()
     }
 }
 
@@ -69,27 +81,24 @@ impl<T> Clone for Sealed<T> {
             version: self.version,
             checksum: self.checksum.clone(),
             contents: self.contents.clone(),
+            actual: self.actual.clone(),
         }
     }
 }
 
 impl<T: Serialize + DeserializeOwned> Sealed<T> {
-    /// Wraps `contents` with this release's version and their checksum.
+    /// Wraps `contents` with this release's version. Their checksum is taken when they are stored.
     pub fn new(contents: T) -> Self {
         Self::of_shared(Arc::new(contents))
     }
 
     fn of_shared(contents: Arc<T>) -> Self {
-        Self {
-            version: Version(VERSION),
-            checksum: format!("{:016x}", checksum(&*contents)),
-            contents,
-        }
+        Self { version: Version(VERSION), checksum: None, contents, actual: OnceLock::new() }
     }
 
     /// The contents, or an error if they do not match the checksum.
     pub fn open(&self) -> Result<&T, Error> {
-        let is_whole = self.checksum == format!("{:016x}", checksum(&*self.contents));
+        let is_whole = self.checksum.as_ref().is_none_or(|stored| stored == self.actual_checksum());
         is_whole
             .then_some(&*self.contents)
             .ok_or_else(|| damaged("it has been altered since it was saved"))
@@ -161,6 +170,15 @@ impl Snapshot {
 
     pub(crate) fn script_count(&self) -> usize {
         self.0.peek().scripts.iter().filter(|script| script.part_of.is_none()).count()
+    }
+
+    /// About how much memory the snapshot takes, erring on the high side.
+    pub(crate) fn bytes(&self) -> usize {
+        self.0.peek().bytes()
+    }
+
+    pub(crate) fn has_shared(&self, key: &str) -> bool {
+        self.0.peek().shared.contains_key(key)
     }
 
     pub(crate) fn has_paths(&self) -> bool {

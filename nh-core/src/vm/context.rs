@@ -83,7 +83,9 @@ impl<'gc> Context<'_, 'gc> {
                 .into());
         }
         self.state.budget.lines_printed.set(lines_printed);
-        (self.host.print)(self.state.script, line);
+        if !self.host.is_muted {
+            (self.host.print)(self.state.script, line);
+        }
         Ok(())
     }
 

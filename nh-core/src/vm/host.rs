@@ -65,6 +65,8 @@ pub(crate) struct Host {
     /// The `&mut` that the host has lent to its functions, if any.
     pub(crate) lent: Lent,
     pub(crate) print: PrintSink,
+    /// Whether what scripts print is dropped, as in a replay.
+    pub(crate) is_muted: bool,
     /// Gives the time in milliseconds. Without a clock, time follows the script's ticks.
     pub(crate) clock: Option<Box<dyn Fn() -> i64>>,
     /// The letter of the difficulty, for scripts that have not set their own.
@@ -99,6 +101,7 @@ impl Host {
             extension: None,
             lent: Lent::default(),
             print: Box::new(|_, _| {}),
+            is_muted: false,
             clock: None,
             difficulty: DEFAULT_DIFFICULTY,
             difficulty_letters: DIFFICULTY_LETTERS.to_owned(),

@@ -2,14 +2,28 @@
 
 use std::hash::{BuildHasher, RandomState};
 
+use serde::{Deserialize, Serialize};
+
 /// Where a VM's scripts get their random numbers from.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Seeding {
+/// A recording stores it.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Seeding {
     pub(crate) seed: u64,
     /// Whether the host has chosen the seed, so that a run must be repeatable.
     pub(crate) is_chosen: bool,
     /// Whether the seed applies to the VM's first script too.
     pub(crate) covers_first: bool,
+    /// One draw from the operating system that stands for all, once a run is being recorded.
+    pub(crate) luck: Option<u64>,
+}
+
+impl Seeding {
+    /// What `rng_randomize` draws from where no seed is chosen.
+    pub(crate) fn luck(self) -> u64 {
+        // The standard library draws these keys from the operating system.
+        self.luck.unwrap_or_else(|| RandomState::new().hash_one(()))
+    }
 }
 
 /// The last step of splitmix64, which spreads any change over all the bits.
@@ -63,8 +77,7 @@ impl Random {
 
     /// A generator that differs at each launch, unless the host has chosen a seed.
     pub(crate) fn randomized(self, seeding: Seeding) -> Self {
-        // The standard library draws these keys from the operating system.
-        let source = if seeding.is_chosen { seeding.seed } else { RandomState::new().hash_one(()) };
+        let source = if seeding.is_chosen { seeding.seed } else { seeding.luck() };
         Self::mixed([source, self.0.into()])
     }
 

@@ -15,6 +15,7 @@ mod models;
 mod properties;
 mod random_programs;
 mod reload_code;
+mod reload_edits;
 mod reload_frames;
 mod reload_globals;
 mod reload_tasks;

@@ -79,12 +79,10 @@ fn a_second_wait_is_added_on_either_side() {
 }
 
 #[test]
-fn the_remaining_delay_is_kept() {
-    runs_on(
-        "#main() > loop > /wait/5. /print/\"a\". < <",
-        &[("\"a\"", "\"b\""), ("/5", "/1")],
-        "b b",
-    );
+fn the_remaining_delay_is_kept_unless_the_wait_is_now_shorter() {
+    let source = "#main() > loop > /wait/5. /print/\"a\". < <";
+    runs_on(source, &[("\"a\"", "\"b\""), ("/5", "/50")], "b");
+    runs_on(source, &[("\"a\"", "\"b\""), ("/5", "/1")], "b b b");
 }
 
 #[test]

@@ -27,11 +27,11 @@ fn a_moved_task_reports_its_new_line() {
 }
 
 #[test]
-fn a_task_whose_code_changed_restarts_with_its_arguments_and_without_its_children() {
+fn a_task_in_an_endless_loop_restarts_with_its_arguments_and_without_its_children() {
     let source = |word| {
         format!(
             "@task #child() > loop > /yield/. /print/\"child\". < <
-             @task #pattern(n) > @defer > /print/\"undo\". < /print/\"{word}\"/n. n = 0. /child/. /wait/99. <
+             @task #pattern(n) > @defer > /print/\"undo\". < /print/\"{word}\"/n. n = 0. /child/. loop > /wait/99. < <
              #main() > /join/(/pattern/7). /print/\"joined\". <"
         )
     };
@@ -40,17 +40,17 @@ fn a_task_whose_code_changed_restarts_with_its_arguments_and_without_its_childre
     let reload = game.edit(&source("new"));
     assert_eq!((&*reload.restarted[0].function, reload.tasks_kept), ("pattern", 1));
     assert_eq!(game.ticks(2), "undo new 7 child");
-    assert!(game.ticks(98).ends_with("undo joined child"));
+    assert_eq!(game.ticks(2), "child child");
 }
 
 #[test]
-fn a_task_waiting_in_a_changed_helper_restarts() {
+fn a_task_waiting_in_a_helper_takes_its_shorter_wait() {
     let source = |n| {
         format!("#pause() > /wait/{n}. < #main() > /print/\"start\". /pause/. /print/\"end\". <")
     };
     let mut game = Game::new(&source(50));
     game.edit(&source(1));
-    assert_eq!(game.ticks(2), "start start end");
+    assert_eq!(game.ticks(2), "start end");
 }
 
 #[test]

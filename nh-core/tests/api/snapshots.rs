@@ -12,7 +12,7 @@ const RICH: &str = include_str!("../fixtures/rich.nh");
 const RICH_SAVED: &str = include_str!("../fixtures/rich.v1.ron");
 
 impl Game {
-    fn saved(&mut self) -> String {
+    pub(crate) fn saved(&mut self) -> String {
         self.vm.save(&[self.script]).unwrap().to_ron()
     }
 
@@ -22,7 +22,7 @@ impl Game {
             .map(|scripts| self.script = scripts.first().copied().unwrap_or(self.script))
     }
 
-    fn loaded(vm: Vm, text: &str) -> Self {
+    pub(crate) fn loaded(vm: Vm, text: &str) -> Self {
         let mut game = Self::in_vm(vm, "");
         game.load(&Snapshot::from_ron(text).unwrap()).unwrap();
         game

@@ -134,6 +134,8 @@ impl<'a> Checker<'_, '_, 'a> {
             let choice = options.choices.iter().find(|choice| choice.option == name);
             let (what, given, known) =
                 match (choice, self.types.resolution.constant(unit, &field.value)) {
+                    // A colour may be written out, as in "#ff8000".
+                    (Some(_), Some(Literal::String(given))) if given.starts_with('#') => continue,
                     (Some(choice), Some(Literal::String(given))) => {
                         (choice.noun, given, &choice.names[..])
                     }

@@ -129,12 +129,16 @@ impl Painter<'_> {
     }
 
     fn bullet(&mut self, it: Pictured<'_>) {
-        let (Sprite { center, facing, .. }, age) = (it.shot.bullet(), it.shot.age());
+        let (Sprite { center, facing, scale, .. }, age) = (it.shot.bullet(), it.shot.age());
         let is_fixed = it.visual.shot.has_fixed_angle.unwrap_or(it.picture.has_fixed_angle);
-        let facing = if is_fixed { Vec2::NEG_Y } else { facing };
+        let facing = match it.picture.points_right {
+            _ if is_fixed => Vec2::NEG_Y,
+            true => -facing.perp(),
+            false => facing,
+        };
         let spun = direction(it.spin() * f64::from(age)).as_vec2().rotate(facing);
         let (rect, place) = (it.picture.rect_at(age), it.visual.pose.flat(DVec2::ZERO));
-        let half = size_of_part(rect) / 2.0;
+        let half = size_of_part(rect) / 2.0 * scale;
         self.rectangle(
             it.brush(it.blend()),
             (part_of(it.image, rect), it.color(1.0)),

@@ -146,6 +146,19 @@ impl SavedField {
         }
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        let more = |shot: &Shot| {
+            let laser = shot
+                .laser
+                .as_ref()
+                .map(|it| size_of::<Laser>() + it.line.len() * size_of::<DVec2>());
+            size_of_val(&shot.changes[..]) + laser.unwrap_or(0)
+        };
+        size_of_val(&self.shots[..])
+            + size_of_val(&self.free[..])
+            + self.shots.iter().map(more).sum::<usize>()
+    }
+
     /// Checks the saved field, and builds it again. What the game sets (the size, the player and
     /// the capacity) is taken from `present`.
     pub(super) fn restore(&self, present: &Field, looks: &Renumbering) -> Checked<Field> {

@@ -1,6 +1,7 @@
 //! The sheet in a snapshot. The numbers of shapes that are pictures depend on what a run has
 //! loaded, so restoring adds the saved shapes to the present sheet, and numbers them anew.
 
+use nh_core::raw::saving::is_default;
 use std::collections::{BTreeMap, HashMap};
 
 use nh_core::ScriptId;
@@ -14,6 +15,8 @@ use crate::sheet::{OwnShape, Picture, Sheet};
 #[serde(deny_unknown_fields)]
 pub(super) struct SavedSheet {
     names: BTreeMap<String, OwnShape>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    loaded_names: BTreeMap<String, OwnShape>,
     pictures: Vec<Picture>,
     /// The path of each image, with the place in the snapshot of the script whose asset source
     /// holds it, if that script is saved too.
@@ -38,6 +41,7 @@ impl SavedSheet {
         };
         Self {
             names: sheet.names.clone(),
+            loaded_names: sheet.loaded_names.clone(),
             pictures: sheet.pictures.clone(),
             images: sheet.images.iter().map(image).collect(),
         }
@@ -67,11 +71,13 @@ impl SavedSheet {
             let image = picture.image.and_then(|image| *images.get(usize::from(image))?);
             Ok(sheet.number_picture(Picture { image, ..picture.clone() }))
         };
-        Ok(Renumbering {
-            own,
-            loaded: self.pictures.iter().map(renumber).collect::<Checked<_>>()?,
-            image_owners,
-        })
+        let loaded: Vec<_> = self.pictures.iter().map(renumber).collect::<Checked<_>>()?;
+        for (name, &(mut shape)) in &self.loaded_names {
+            let number = loaded.get(usize::from(shape.number)).copied().flatten();
+            shape.number = number.ok_or("a shape has no picture")?;
+            sheet.loaded_names.insert(name.clone(), shape);
+        }
+        Ok(Renumbering { own, loaded, image_owners })
     }
 }
 

@@ -12,7 +12,9 @@ use super::field::SavedField;
 use super::looks::SavedSheet;
 use super::{Checked, LATEST, require};
 use crate::encounter::Encounter;
+use crate::following::Follower;
 use crate::ids::{ObjectId, Owner};
+use crate::play::{MOST_ITEMS, Play};
 use crate::scene::{Object, Offspring, Scene};
 
 /// A [`Scene`] as it was at one moment.
@@ -33,6 +35,10 @@ pub struct SavedScene {
     sheet: SavedSheet,
     bodies: SavedField,
     field: SavedField,
+    #[serde(default, skip_serializing_if = "is_default")]
+    play: Play,
+    #[serde(default, skip_serializing_if = "is_default")]
+    followers: Vec<Follower>,
 }
 
 /// A saved scene that has been checked, and lacks only the ids of its scripts.
@@ -64,6 +70,8 @@ impl Scene {
             sheet: SavedSheet::of(&self.field.sheet, &places),
             bodies: SavedField::of(&self.bodies),
             field: SavedField::of(&self.field),
+            play: self.play.clone(),
+            followers: self.followers.clone(),
         }
     }
 }
@@ -75,10 +83,24 @@ impl SavedScene {
         self.checked(present).map_err(damaged)
     }
 
+    /// About how much memory the saved scene takes.
+    pub fn bytes(&self) -> usize {
+        const BYTES_PER_OBJECT: usize = 1024;
+        let pictures =
+            self.encounters.values().map(|it| it.graphics.len() + it.player_graphics.len());
+        self.field.bytes()
+            + self.bodies.bytes()
+            + BYTES_PER_OBJECT * self.objects.len()
+            + BYTES_PER_OBJECT / 4 * (pictures.sum::<usize>() + self.offspring.len())
+            + size_of_val(&self.followers[..])
+            + size_of_val(&self.play.items[..])
+    }
+
     fn checked(&self, present: &Scene) -> Checked<RestoredScene> {
         let is_object = |id: &ObjectId| *id > ObjectId::PLAYER && id.0 < ObjectId::FIRST_SHOT;
         require(self.objects.keys().all(is_object), "an object's id is wrong")?;
         require(self.objects.len() as i64 <= ObjectId::FIRST_SHOT / 2, "it has too many objects")?;
+        require(self.play.items.len() <= MOST_ITEMS, "it has too many items")?;
         let mut sheet = present.field.sheet.clone();
         let looks = self.sheet.add_to(&mut sheet)?;
         let (mut encounters, mut counts) = (self.encounters.clone(), HashMap::new());
@@ -111,6 +133,10 @@ impl SavedScene {
             ticks: self.ticks.min(LATEST),
             values_until_sweep: self.values_until_sweep,
             has_own_player: false,
+            play: self.play.clone(),
+            followers: self.followers.clone(),
+            given_area: present.given_area,
+            may_shield_player: present.may_shield_player,
         };
         scene.field.now = scene.ticks as u32;
         (scene.field.sheet, scene.field.player.position) = (sheet, self.player);

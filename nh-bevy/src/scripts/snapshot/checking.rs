@@ -10,10 +10,10 @@ use nh_core::raw::saving::damaged;
 use nh_core::raw::{self, mods};
 use nh_core::{Error, ErrorKind};
 use nh_engine::ScriptIo;
-use nh_shots::RestoredScene;
+use nh_shots::{RestoredScene, SavedScene};
 
-use super::SceneLink;
 use super::format::{Saved, SavedInstance};
+use super::{Purpose, SceneLink};
 use crate::ecs::Pool;
 use crate::mods::ModId;
 use crate::scripts::host::ScriptHost;
@@ -27,7 +27,12 @@ pub(super) struct Checked {
 }
 
 impl ScriptHost {
-    pub(super) fn check(&self, world: &World, saved: &Saved) -> Result<Checked, Error> {
+    pub(super) fn check(
+        &self,
+        world: &World,
+        saved: &Saved,
+        purpose: Purpose,
+    ) -> Result<Checked, Error> {
         let started = saved.instances.iter().filter(|instance| instance.has_started).count();
         let mut carriers = HashSet::new();
         let is_whole = started == raw::saving::script_count(&saved.vm)
@@ -58,7 +63,7 @@ impl ScriptHost {
             });
         let ios = ios.collect::<Result<_, _>>()?;
         let scenes = if world.contains_resource::<SceneLink>() {
-            self.restored_scenes(saved)?
+            self.restored_scenes(saved, purpose)?
         } else {
             Vec::new()
         };
@@ -80,13 +85,21 @@ impl ScriptHost {
         })
     }
 
-    fn restored_scenes(&self, saved: &Saved) -> Result<Vec<(ModId, RestoredScene)>, Error> {
+    fn restored_scenes(
+        &self,
+        saved: &Saved,
+        purpose: Purpose,
+    ) -> Result<Vec<(ModId, RestoredScene)>, Error> {
         let of_mods = saved
             .mod_shots
             .iter()
             .filter_map(|(name, scene)| Some((self.runtime.values.mods.named(name)?, scene)));
         let present = self.runtime.engine.shots().scenes();
         let all = saved.shots.iter().map(|scene| (ModId::NONE, scene)).chain(of_mods);
-        all.map(|(id, scene)| Ok((id, scene.restore(&present[id.0])?))).collect()
+        let restored = |(id, scene): (ModId, &SavedScene)| match purpose {
+            Purpose::Game => Ok((id, scene.restore(&present[id.0])?)),
+            Purpose::Rewind => Ok((id, scene.restore(&present[id.0].emptied())?)),
+        };
+        all.map(restored).collect()
     }
 }

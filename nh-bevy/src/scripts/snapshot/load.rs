@@ -19,14 +19,15 @@ use nh_engine::ScriptIo;
 use super::checking::Checked;
 use super::entities::Entities;
 use super::format::{Owned, Saved, SavedId, SavedInstance};
-use super::{SceneLink, ScriptSnapshot};
+use super::{Purpose, SceneLink, ScriptSnapshot};
 use crate::ecs::{
     Pool, Restoration, despawn_sparing, restore_global_transform, restore_order, restore_parents,
 };
 use crate::mods::ModId;
 use crate::running::Running;
+use crate::scripts::clock::Clock;
 use crate::scripts::component::ScriptCanvas;
-use crate::scripts::host::{Clock, ScriptHost};
+use crate::scripts::host::ScriptHost;
 use crate::scripts::instance::Instance;
 use crate::scripts::runtime::Runtime;
 use crate::{NhScript, Script, ScriptLoaded, ScriptOf, ScriptOrder, ScriptPaused};
@@ -118,12 +119,12 @@ impl ScriptHost {
     pub(in crate::scripts) fn load(
         &mut self,
         world: &mut World,
-        snapshot: &ScriptSnapshot,
+        (snapshot, purpose): (&ScriptSnapshot, Purpose),
         find: &mut dyn FnMut(Entity) -> Option<Entity>,
     ) -> Result<(), Error> {
         let saved = snapshot.sealed.open()?;
         self.catch_up(world);
-        let Checked { pools, ios, scenes } = self.check(world, saved)?;
+        let Checked { pools, ios, scenes } = self.check(world, saved, purpose)?;
         let (runtime, is_same_world) = (self.runtime.clone(), snapshot.world == Some(world.id()));
         let entities = Entities::find(&runtime.ecs, world, saved, is_same_world, find);
         let carriers: Vec<_> =
@@ -150,6 +151,10 @@ impl ScriptHost {
                 loader.entities.new.iter().for_each(|&entity| _ = loader.world.despawn(entity))
             })?;
 
+        if purpose == Purpose::Rewind {
+            self.despawn_others(loader.world, &loader.entities);
+            raw::replay::forget_shared_since(&mut self.vm, &saved.vm);
+        }
         self.drop_instances(loader.world, (&carriers, &pools), &loader.entities);
         for (carrier, name) in loader.restore_components() {
             let warning = Error::warning(format!("a saved `{name}` could not be put back"));
@@ -184,12 +189,32 @@ impl ScriptHost {
             (link.loaded)(world, runtime.engine.fights());
         }
         self.times = saved.times;
-        self.clock.set(Clock { elapsed: saved.times.real, read_at: None });
-        if !self.holds_starts {
-            self.follow_assets(world);
+        self.clock.replace(Clock::following(saved.times.real, &[]));
+        match purpose {
+            Purpose::Game => {
+                self.journal.has_loaded = true;
+                self.take_todays_code(world);
+            }
+            Purpose::Rewind => self.keep_restored_code(world),
         }
-        self.reload_parts(world, &default());
         Ok(())
+    }
+
+    /// Despawns each carrier that is not in the snapshot, and what its pool has spawned.
+    fn despawn_others(&self, world: &mut World, entities: &Entities) {
+        let mut pools = HashSet::new();
+        for instance in self.instances.iter().filter(|instance| !entities.has(instance.entity)) {
+            let is_first = pools.insert(Rc::as_ptr(&instance.pool));
+            let spawned = if is_first { instance.pool.spawned(world) } else { Vec::new() };
+            for entity in spawned
+                .into_iter()
+                .map(|it| it.1)
+                .chain([instance.entity])
+                .filter(|&it| !entities.has(it))
+            {
+                despawn_sparing(world, entity, |child| entities.has(child));
+            }
+        }
     }
 
     /// Removes the instances that the snapshot replaces, whose scripts have already gone from the

@@ -29,6 +29,16 @@ pub(crate) struct SceneLink {
     pub(crate) loaded: fn(&mut World, &Fights),
 }
 
+/// What a snapshot is saved or loaded for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    /// A saved game, which takes its place among whatever else is running, and moves on to today's code.
+    Game,
+    /// A moment of this very run. It covers scripts that have yet to start, nothing that came after it
+    /// is left, and its scripts keep the code that they had.
+    Rewind,
+}
+
 /// An app's scripts as they were at one moment, from
 /// [`ScriptWorld::save_scripts`](crate::ScriptWorld::save_scripts). It is cheap to clone, and opens
 /// in every later release.
@@ -77,6 +87,20 @@ impl ScriptSnapshot {
     /// saved, in the order that the scripts ran.
     pub fn carriers(&self) -> impl Iterator<Item = bevy::prelude::Entity> {
         self.sealed.peek().instances.iter().map(|instance| instance.entity.entity())
+    }
+}
+
+impl ScriptSnapshot {
+    /// About how much memory the snapshot takes, erring on the high side.
+    pub(crate) fn bytes(&self) -> usize {
+        /// Enough for what is saved of an instance or an entity, apart from its values.
+        const BYTES_PER_ENTITY: usize = 512;
+        let saved = self.sealed.peek();
+        let scenes = saved.shots.iter().chain(saved.mod_shots.values()).map(|it| it.bytes());
+        let fights = saved.fight.iter().chain(saved.mod_fights.values()).map(|it| it.bytes());
+        nh_core::raw::replay::bytes_of(&saved.vm)
+            + scenes.chain(fights).sum::<usize>()
+            + BYTES_PER_ENTITY * (saved.instances.len() + saved.entities.len())
     }
 }
 

@@ -11,7 +11,7 @@ use nh_core::{Error, ScriptId};
 
 use super::entities::likeness;
 use super::format::{Likeness, Owned, Saved, SavedId, SavedInstance};
-use super::{SceneLink, ScriptSnapshot};
+use super::{Purpose, SceneLink, ScriptSnapshot};
 use crate::ScriptPaused;
 use crate::ecs::Places;
 use crate::mods::ModId;
@@ -61,22 +61,33 @@ impl raw::saving::Saver for Saver<'_> {
 }
 
 impl ScriptHost {
-    pub(in crate::scripts) fn save(&mut self, world: &mut World) -> Result<ScriptSnapshot, Error> {
+    pub(in crate::scripts) fn save(
+        &mut self,
+        world: &mut World,
+        purpose: Purpose,
+    ) -> Result<ScriptSnapshot, Error> {
         self.catch_up(world);
-        let blanks = self.add_blanks(world);
+        let blanks = self.add_blanks(world, purpose);
         let saved = self.save_with(world, &blanks);
         blanks.into_values().for_each(|blank| raw::saving::discard(&mut self.vm, blank));
         saved
     }
 
     /// Adds a blank script for each pool that has spawned entities but has no started script, as
-    /// while one script hands over to another. Gives them by the position of the pool's first instance.
-    fn add_blanks(&mut self, world: &World) -> BTreeMap<usize, ScriptId> {
+    /// while one script hands over to another. To rewind to, each instance that has not started needs one,
+    /// so that its `self` is saved. Gives the blanks by the positions of their instances.
+    fn add_blanks(&mut self, world: &World, purpose: Purpose) -> BTreeMap<usize, ScriptId> {
         let started = self.instances.iter().filter(|instance| instance.script.is_some());
         let mut pools: HashSet<_> = started.map(|instance| Rc::as_ptr(&instance.pool)).collect();
-        let bare = self.instances.iter().enumerate().filter(|(_, Instance { pool, .. })| {
-            pools.insert(Rc::as_ptr(pool)) && !pool.spawned(world).is_empty()
-        });
+        let bare =
+            self.instances.iter().enumerate().filter(|(_, Instance { pool, script, .. })| {
+                match purpose {
+                    Purpose::Game => {
+                        pools.insert(Rc::as_ptr(pool)) && !pool.spawned(world).is_empty()
+                    }
+                    Purpose::Rewind => script.is_none(),
+                }
+            });
         bare.filter_map(|(at, instance)| {
             Some((at, raw::saving::add_blank(&mut self.vm, instance.pool.budget.clone()).ok()?))
         })

@@ -1,12 +1,12 @@
 //! The game around a bullet pattern. It appears once a script fires a shot or brings on an enemy.
 
-mod controls;
 mod hud;
 mod player;
 mod view;
 
 use bevy::prelude::*;
 use nh_bevy::prelude::*;
+use nh_bevy::{ReplayUpdate, Timeline};
 use serde::{Deserialize, Serialize};
 
 use super::display::Display;
@@ -34,7 +34,8 @@ pub(super) struct Tally {
     recovery: u32,
 }
 
-/// What a saved game holds of the arena.
+/// What a saved game or a recording holds of the arena.
+#[derive(Serialize, Deserialize)]
 pub(super) struct Progress {
     pub(super) has_begun: bool,
     pub(super) difficulty: char,
@@ -71,7 +72,8 @@ impl Arena {
 pub(super) fn add(app: &mut App, size: Vec2, display: Display, difficulty: char) {
     let has_window = display == Display::Window;
     let has_begun = |arena: Res<Arena>| arena.has_begun;
-    let has_player = |field: Res<ShotField>| !field.fight_runs_player();
+    let has_player =
+        |field: Res<ShotField>| !field.fight_runs_player() && field.standing().lives != Some(0);
     app.add_plugins(ShotsPlugin)
         .insert_resource(Arena { size, has_window, has_begun: false, difficulty, tally: default() })
         .init_resource::<player::Darts>()
@@ -85,20 +87,43 @@ pub(super) fn add(app: &mut App, size: Vec2, display: Display, difficulty: char)
                 .before(NhSystems::Tick),
         )
         .add_systems(FixedPostUpdate, (keep_tally, announce_end).chain());
+    app.add_systems(Update, notice_beginning).add_systems(ReplayUpdate, notice_beginning);
     if display != Display::None {
         let draw =
             (view::draw, hud::build.run_if(not(any_with_component::<hud::Label>)), hud::write)
                 .chain();
-        app.add_systems(Update, (notice_beginning, draw.run_if(has_begun)).chain());
-    }
-    if has_window {
-        app.add_systems(Update, (controls::pause, controls::restart).run_if(has_begun));
+        app.add_systems(
+            Update,
+            (draw.run_if(has_begun), view::hide.run_if(not(has_begun))).after(notice_beginning),
+        );
     }
 }
 
+/// Whether a script has fired a shot or brought on an enemy, so that the arena is shown.
+pub(super) fn has_begun(world: &World) -> bool {
+    world.resource::<Arena>().has_begun
+}
+
+/// The keys that the arena's player answers to, and a Danmakufu player as a rule.
+pub(super) const PLAYER_KEYS: [KeyCode; 7] = {
+    use KeyCode::*;
+    [ArrowLeft, ArrowRight, ArrowUp, ArrowDown, KeyZ, KeyX, Space]
+};
+
+/// Starts the script anew, at another difficulty or the same.
+pub(super) fn restart(world: &mut World, difficulty: Option<char>) -> Result<(), nh_core::Error> {
+    let level = difficulty.unwrap_or(world.resource::<Arena>().difficulty);
+    Timeline::restart(world)?;
+    world.resource_mut::<Arena>().difficulty = level;
+    world.set_script_difficulty(level)
+}
+
 fn notice_beginning(mut arena: ResMut<Arena>, field: Res<ShotField>) {
-    arena.has_begun |=
-        field.shots_fired() > 0 || field.fight_runs_player() || !field.enemies().is_empty();
+    arena.has_begun |= !field.items().is_empty()
+        || field.standing().lives.is_some()
+        || field.shots_fired() > 0
+        || field.fight_runs_player()
+        || !field.enemies().is_empty();
 }
 
 fn keep_tally(
@@ -114,11 +139,17 @@ fn keep_tally(
     tally.grazes = tally.grazes.saturating_add(grazes.read().count() as u32);
     tally.has_seen_boss |= field.enemies().iter().any(|enemy| enemy.is_boss);
     tally.recovery = if is_hit { RECOVERY_TICKS } else { tally.recovery.saturating_sub(1) };
-    field.is_vulnerable = tally.recovery == 0;
+    field.is_vulnerable = tally.recovery == 0 && !field.fights.autoplay;
 }
 
-fn announce_end(arena: Res<Arena>, field: Res<ShotField>, mut was_over: Local<bool>) {
-    if !std::mem::replace(&mut *was_over, field.fight_is_over()) && *was_over {
+fn announce_end(
+    arena: Res<Arena>,
+    field: Res<ShotField>,
+    timeline: Option<Res<Timeline>>,
+    mut was_over: Local<bool>,
+) {
+    let is_seen = timeline.is_none_or(|timeline| timeline.progress().is_none());
+    if !std::mem::replace(&mut *was_over, field.fight_is_over()) && *was_over && is_seen {
         crate::output::flush();
         eprintln!("the fight has ended, after {} frames", arena.tally.ticks);
     }

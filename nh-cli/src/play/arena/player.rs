@@ -15,6 +15,9 @@ const DART_RADIUS: f32 = 8.0;
 /// The damage of one dart. Two darts a volley make 120 a second, about what a Danmakufu player
 /// does.
 const DART_DAMAGE: f32 = 4.0;
+/// How far to each side the pairs of darts leave. The player has the first pair, and gains the others.
+const DART_OFFSETS: [f32; 3] = [7.0, 19.0, 31.0];
+const POWER_PER_PAIR: i64 = 10;
 
 /// Where the player's shots are.
 #[derive(Resource, Default)]
@@ -38,9 +41,16 @@ pub(super) fn shoot(
     mut field: ResMut<ShotField>,
     mut darts: ResMut<Darts>,
 ) {
-    let is_firing = keys.is_some_and(|keys| keys.any_pressed([KeyCode::KeyZ, KeyCode::Space]));
+    let is_firing = field.fights.autoplay
+        || keys.as_ref().is_some_and(|keys| keys.any_pressed([KeyCode::KeyZ, KeyCode::Space]));
     if is_firing && arena.tally.ticks.is_multiple_of(TICKS_BETWEEN_VOLLEYS) {
-        darts.0.extend([-7.0, 7.0].map(|side| field.player + Vec2::X * side));
+        let extra =
+            (field.standing().power / POWER_PER_PAIR).clamp(0, DART_OFFSETS.len() as i64 - 1);
+        let sides = DART_OFFSETS[..=extra as usize].iter().flat_map(|&offset| [-offset, offset]);
+        darts.0.extend(sides.map(|side| field.player + Vec2::X * side));
+    }
+    if keys.is_some_and(|keys| keys.pressed(KeyCode::KeyX)) && !field.standing().is_shielded {
+        field.bomb();
     }
     darts.0.retain_mut(|dart| {
         dart.y -= DART_SPEED;
