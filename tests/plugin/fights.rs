@@ -57,7 +57,7 @@ fn a_loaded_script_takes_an_edit_to_a_file_that_it_includes_and_survives_a_broke
     let mut game = game(&[("a.dnh", LOADER), ("part.dnh", COUNTER), ("word.dnh", &word("old"))]);
     game.attach("a.dnh");
     assert_eq!(game.frames(2), "old1 old2");
-    game.write("word.dnh", "function Word { return");
+    game.write("word.dnh", "function Word { return 1 + ; }");
     game.run_until(|game| !game.heard().failures.is_empty());
     assert_eq!(game.heard().failures[0].file(), Some("word.dnh"));
     let count: usize = game.frames(1)["old".len()..].parse().unwrap();

@@ -120,7 +120,7 @@ impl ScriptHost {
             .filter(|it| it.script.is_some())
             .for_each(|it| it.seen = Seen::Nothing);
         if !self.holds_starts {
-            self.follow_assets(world);
+            self.follow_assets_of(world, |instance| instance.script.is_some());
         }
         self.reload_parts(world, &default());
     }

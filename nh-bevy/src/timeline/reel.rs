@@ -27,7 +27,7 @@ pub(super) struct Reel {
 impl Reel {
     pub(super) fn push(&mut self, mut frame: Frame) {
         /// Doubling could waste as much as the reel holds.
-        const GROWTH: usize = 4096;
+        const GROWTH: usize = 512;
         if self.frames.len() == self.frames.capacity() {
             self.frames.reserve_exact(GROWTH);
         }

@@ -149,5 +149,7 @@ fn the_timeline_is_dragged_back_and_played_again() {
     let (screen, game, _) = focused(&folder, "tick 100");
     screen.xdotool("key p sleep 0.5 mousemove 20 348 sleep 0.3 mousedown 1 sleep 0.5 mouseup 1 sleep 0.3 key n sleep 0.3 key p");
     let mut ticks = (0..).map(|_| game.next("tick ").parse::<u32>().unwrap());
-    assert_eq!(ticks.find(|&tick| tick < 100), Some(3));
+    // The rest of a frame that a step has cut short is not printed.
+    let first = ticks.find(|&tick| tick < 100).unwrap();
+    assert!((3..20).contains(&first) && ticks.next() == Some(first + 1), "{first}");
 }

@@ -193,7 +193,10 @@ impl ScriptHost {
         match purpose {
             Purpose::Game => {
                 self.journal.has_loaded = true;
-                self.take_todays_code(world);
+                if !self.holds_starts {
+                    self.follow_assets(world);
+                }
+                self.reload_parts(world, &default());
             }
             Purpose::Rewind => self.keep_restored_code(world),
         }
