@@ -73,7 +73,10 @@ pub mod raw {
     #[cfg(feature = "render")]
     pub use crate::render::{Overlay, gl_pipelines};
     pub use crate::scripts::named_assets_are_loaded;
-    pub use crate::tools::{inspect, scripts_are_held, scripts_use_key, survey_scenes};
+    pub use crate::timeline::finish_journey;
+    pub use crate::tools::{
+        inspect, scripts_are_held, scripts_use_key, survey_scenes, swallow_key,
+    };
 }
 
 /// What most games need.

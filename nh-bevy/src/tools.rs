@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use nh_core::raw::inspection::Inspection;
 use nh_shots::Scene;
 
-use crate::input::buttons_of;
+use crate::input::{Sensed, buttons_of};
 use crate::scripts::{Drive, ScriptHost};
 use crate::tape::{Control, NamedKey};
 
@@ -27,6 +27,12 @@ pub fn scripts_use_key(world: &World, code: KeyCode) -> bool {
         interests.has_typing
             || buttons_of(Control::Key(NamedKey(code))).any(|it| interests.keys.contains(&it))
     })
+}
+
+/// Keeps this frame's press of a key from the game and its scripts. Call it before `NhSystems::Load`.
+pub fn swallow_key(world: &mut World, code: KeyCode) {
+    world.resource_mut::<ButtonInput<KeyCode>>().reset(code);
+    world.resource_mut::<Sensed>().swallowed.push(code);
 }
 
 /// Whether a timeline is holding the scripts still, between the frames that it runs.

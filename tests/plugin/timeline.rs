@@ -340,3 +340,43 @@ fn a_bad_recording_is_an_error_that_says_so() {
         assert!(error.message().contains(words), "{error}");
     }
 }
+
+#[test]
+fn playing_on_from_the_past_does_not_lower_a_high_score() {
+    let source = "n := 0. first := /settings_get/\"best\"/0. #state() => /str/first.
+        #game_tick() > n += 1. /settings_set/\"best\"/n when n gt (/settings_get/\"best\"/0). <";
+    let mut game = timed(default(), source);
+    game.frames(300);
+    game.state_at(10);
+    game.timeline().take_over();
+    game.frames(5);
+    Timeline::restart(game.app.world_mut()).unwrap();
+    game.frames(1);
+    assert_eq!(game.state(), "300 0");
+}
+
+#[test]
+fn the_first_ticks_keep_their_code_after_an_edit() {
+    let source = |step| format!("x := 0. #game_tick() > x += {step}. < #state() => /str/x.");
+    let mut game = timed(default(), &source(1));
+    game.frames(200);
+    game.edit(&source(1000));
+    game.state_at(1);
+    assert_eq!(game.state_at(50), "50 0");
+    game.timeline().set_paused(false);
+    game.frames(81);
+    assert_eq!(game.state_at(130), "80050 0");
+}
+
+#[test]
+fn a_replay_from_a_loaded_save_stays_when_stepping_back() {
+    let source = |step| format!("x := 0. #game_tick() > x += {step}. < #state() => /str/x.");
+    let mut game = timed(default(), &source(1));
+    game.frames(7);
+    let saved = game.saved();
+    game.app.world_mut().restore_scripts(&saved).unwrap();
+    game.frames(20);
+    game.timeline().set_paused(true);
+    game.edit(&source(100));
+    assert_eq!([game.state(), game.state_at(19), game.state_at(1)], ["2007 0", "1907 0", "107 0"]);
+}

@@ -63,6 +63,8 @@ pub(crate) struct Sensed {
     pub(crate) devices: Devices,
     /// What has happened that scripts have yet to be told of.
     pub(crate) events: Vec<Change>,
+    /// The keys that a tool has taken in this frame, so that they type nothing.
+    pub(crate) swallowed: Vec<KeyCode>,
 }
 
 impl Sensed {
@@ -93,7 +95,8 @@ pub(crate) fn sense(
     windows: Query<&Window, With<PrimaryWindow>>,
     (mut gamepads, mut touches): (Gamepads, Fingers),
 ) {
-    let Sensed { devices, events } = sensed.into_inner();
+    let Sensed { devices, events, swallowed } = sensed.into_inner();
+    let swallowed = std::mem::take(swallowed);
     macro_rules! all {
         ($state:ident) => {
             controls(
@@ -108,7 +111,8 @@ pub(crate) fn sense(
     gamepads.sense(devices, events);
 
     if let Some(mut typing) = typing {
-        let presses: Vec<_> = typing.read().collect();
+        let presses: Vec<_> =
+            typing.read().filter(|it| !swallowed.contains(&it.key_code)).collect();
         events.extend(
             typed(&presses, keys.as_deref()).into_iter().map(|text| Change::Type(text.to_owned())),
         );

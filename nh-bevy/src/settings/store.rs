@@ -178,12 +178,14 @@ impl Store {
             );
         }
         self.bytes = self.bytes - old + new;
-        if self.is_sealed {
-            self.kept.get_or_insert_with(|| self.values.clone());
+        // A script that was shown another value than the file's would write over a later or a better one.
+        let is_kept = !self.is_sealed && self.for_file().get(key) == self.values.get(key);
+        if is_kept {
+            self.is_changed |= self.values.get(key) != value.as_ref();
         } else {
-            self.is_changed |= self.for_file().get(key) != value.as_ref();
+            self.kept.get_or_insert_with(|| self.values.clone());
         }
-        let kept = self.kept.as_mut().filter(|_| !self.is_sealed);
+        let kept = self.kept.as_mut().filter(|_| is_kept);
         for values in kept.into_iter().chain([&mut self.values]) {
             match &value {
                 Some(value) => values.insert(key.to_owned(), value.clone()),

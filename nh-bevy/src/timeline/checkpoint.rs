@@ -140,7 +140,7 @@ impl Checkpoints {
                 let after = self.0.get(at + 1).map_or(own.tick as f64 + NEAR, |it| it.tick as f64);
                 let gap = after - before.map_or(0.0, |it| it.tick as f64);
                 let rarity =
-                    if before.is_some_and(|it| it.era != own.era) { FIRST_OF_ERA } else { 1.0 };
+                    if before.is_none_or(|it| it.era != own.era) { FIRST_OF_ERA } else { 1.0 };
                 rarity * gap / (NEAR + own.tick.abs_diff(tick) as f64)
             };
             let least = (0..self.0.len()).min_by(|&a, &b| worth(a).total_cmp(&worth(b)));

@@ -24,7 +24,6 @@ pub struct Replayed {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Request {
-    Replay,
     Seek(u64),
     TakeOver,
 }
@@ -46,6 +45,7 @@ pub struct Timeline {
     pub(super) reel: Reel,
     pub(super) at: Position,
     pub(super) request: Option<Request>,
+    pub(super) wants_replay: bool,
     pub(super) is_paused: bool,
     pub(super) speed: Option<f32>,
     pub(super) looped: Option<Range<u64>>,
@@ -64,6 +64,15 @@ fn with_history<T>(
         Err(raw::request("the timeline is running a frame, or there is none".to_owned())
             .with_help("add `TimelinePlugin`, and call this from `Update`"))
     })
+}
+
+/// Runs a seek or a replay that is under way to its end, so that the world is fit to be saved.
+pub fn finish_journey(world: &mut World) -> Result<(), Error> {
+    while world.get_resource::<Timeline>().is_some_and(|timeline| timeline.goal.is_some()) {
+        with_history(world, History::travel)?;
+        bevy::asset::handle_internal_asset_events(world);
+    }
+    Ok(())
 }
 
 impl Timeline {
@@ -99,7 +108,7 @@ impl Timeline {
     /// Runs today's code from the beginning to the present tick, unseen and unheard, with the recorded
     /// input. If a script fails where it had not before, the old run stays. [`Replayed`] says which.
     pub fn replay(&mut self) {
-        self.request = Some(Request::Replay);
+        self.wants_replay = true;
     }
 
     /// Pauses, and goes to a tick. Beyond [`Timeline::length`], the run is played on with the input as it is.

@@ -1,6 +1,6 @@
 //! Decides what the scripts do in each of the game's frames: play live, play back, or stand still.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::time::Duration;
 
 use bevy::ecs::message::{MessageRegistry, ShouldUpdateMessages};
@@ -25,6 +25,9 @@ const TICKS_PER_MILLISECOND: f64 = 40.0;
 const LONGEST_FRAME: Duration = Duration::from_millis(250);
 const MOST_FAILURES: usize = 4096;
 
+/// The message of each error of a run, with the first frame that it was in.
+pub(super) type Failures = HashMap<String, usize>;
+
 /// What a timeline keeps to itself. It is out of the world while the timeline runs frames.
 #[derive(Resource, Default)]
 pub(super) struct History {
@@ -40,8 +43,9 @@ pub(super) struct History {
     /// The era of the code that is running, and that of today's files.
     pub(super) era: Era,
     pub(super) newest_era: Era,
-    /// The errors of this run, each by the frame that it was in and its message.
-    pub(super) failures: HashSet<(usize, String)>,
+    pub(super) failures: Failures,
+    /// Whether recording has failed, so that the game runs without it until it restarts.
+    is_off: bool,
     pub(super) journey: Option<Journey>,
     /// The real time that playback has yet to play.
     owed: Duration,
@@ -63,10 +67,16 @@ pub(super) fn happenings(world: &mut World) -> &mut Happenings {
     world.non_send_mut::<ScriptHost>().into_inner().reporter.happenings.get_or_insert_default()
 }
 
-/// Runs before the scripts' live frame, and says whether there is to be one.
+/// A checkpoint is always due here, since a fresh origin holds no code and would start today's.
+pub(super) fn is_after_first_frame(world: &mut World) -> bool {
+    timeline(world).at == Position::after(1)
+}
+
+/// Does the timeline's work for one of the game's frames, and sets [`Drive`] to whether a live frame follows.
 pub(super) fn drive(world: &mut World) {
     world.resource_scope(|world, mut history: Mut<History>| {
-        if history.start.is_none() {
+        if history.start.is_none() || history.is_off {
+            *timeline(world) = default();
             return;
         }
         set_drive(world, Drive::Held);
@@ -74,7 +84,7 @@ pub(super) fn drive(world: &mut World) {
         let is_live = history.advance(world).unwrap_or_else(|error| {
             error!("{error}");
             history.forget(world);
-            history.start = None;
+            history.is_off = true;
             true
         });
         timeline(world).checkpoint_bytes = history.checkpoints.bytes();
@@ -96,7 +106,7 @@ pub(super) fn record(world: &mut World) {
         let (frame, has_started) =
             with_host(world, |host, _| (host.take_frame(), host.has_started()));
         let is_first = timeline(world).at.frames == 0;
-        // A run begins when its scripts do, however long a broken file keeps them from it.
+        // Frames in which no script has started yet, as while its file is broken, are no part of the run.
         if is_first && !has_started {
             return history.forget(world);
         }
@@ -150,7 +160,7 @@ impl History {
         self.forget(world);
         self.take_origin(world)?;
         recorded.frames.iter().for_each(|frame| timeline(world).reel.push(frame.clone()));
-        // The code in a save is of an era before today's.
+        // With a newer era, the first frame reloads the save's code from the present files.
         self.newest_era = Era(recorded.start.is_some().into());
         set_drive(world, Drive::Held);
         Ok(())
@@ -195,6 +205,7 @@ impl History {
     /// Does this frame's work, and gives whether a live frame is to follow.
     fn advance(&mut self, world: &mut World) -> Result<bool, Error> {
         if world.non_send::<ScriptHost>().journal.has_loaded {
+            with_host(world, |host, _| host.settings.end_rewind());
             self.forget(world);
         }
         let is_loading = with_host(world, |host, world| host.is_loading(world));
@@ -248,9 +259,7 @@ impl History {
             EditKind::Shown => is_watched,
             EditKind::NotShown => is_watched || self.replays_edits,
         };
-        if replays {
-            timeline.request.get_or_insert(Request::Replay);
-        }
+        timeline.wants_replay |= replays;
     }
 
     fn begin_era(&mut self, world: &mut World) {
@@ -260,7 +269,10 @@ impl History {
     }
 
     pub(super) fn take_todays_code(&mut self, world: &mut World) {
+        // These reloads repeat edits that have been dealt with.
+        let edit = happenings(world).edit;
         with_host(world, ScriptHost::take_todays_code);
+        happenings(world).edit = edit;
         self.begin_era(world);
     }
 
@@ -274,13 +286,15 @@ impl History {
             .request
             .take_if(|it| matches!(it, Request::Seek(_)) || timeline.goal.is_none())
         {
-            Some(Request::Replay) => self.begin_replay(world),
             Some(Request::Seek(tick)) => self.begin_seek(world, tick),
             Some(Request::TakeOver) => {
                 timeline.reel.cut(at);
                 timeline.at = timeline.reel.end();
                 self.checkpoints.drop_from(at.frames + 1);
                 Ok(())
+            }
+            None if timeline.goal.is_none() && std::mem::take(&mut timeline.wants_replay) => {
+                self.begin_replay(world)
             }
             None if at.ticks > 0 && !timeline.is_paused && timeline.goal.is_none() => {
                 self.set_out(world, Position::after(at.frames + 1))
@@ -332,17 +346,16 @@ impl History {
         }
     }
 
-    /// Moves past a frame that has run, and gives the first of its errors that the run had not had there.
-    pub(super) fn end_frame(&mut self, world: &mut World) -> Option<Error> {
-        let (frame, mut first) = (timeline(world).at.frames, None);
+    /// Moves past a frame that has run, and gives its errors.
+    pub(super) fn end_frame(&mut self, world: &mut World) -> Vec<Error> {
+        let frame = timeline(world).at.frames;
         timeline(world).at = Position::after(frame + 1);
-        for error in std::mem::take(&mut happenings(world).failures) {
-            let failure = (frame, error.message().to_owned());
-            if self.failures.len() < MOST_FAILURES && self.failures.insert(failure) {
-                first.get_or_insert(error);
-            }
+        let errors = std::mem::take(&mut happenings(world).failures);
+        for error in errors.iter().take(MOST_FAILURES.saturating_sub(self.failures.len())) {
+            let first = self.failures.entry(error.message().to_owned()).or_insert(frame);
+            *first = frame.min(*first);
         }
-        first
+        errors
     }
 
     /// Takes a checkpoint in play, if one is due. They are spaced so as to cost little of the frames' time.
@@ -352,7 +365,9 @@ impl History {
         let is_recent =
             |(then, era): (u64, Era)| era == self.era && (then..then + gap).contains(&tick);
         let latest = self.checkpoints.latest_by(tick).map_or((0, Era(0)), |it| (it.tick, it.era));
-        if !is_recent(latest) && !self.last_try.is_some_and(is_recent) {
+        if is_after_first_frame(world)
+            || !is_recent(latest) && !self.last_try.is_some_and(is_recent)
+        {
             self.try_checkpoint(world);
         }
     }

@@ -1,6 +1,5 @@
 //! Seeks and replays: restoring a checkpoint, and running unseen from there to a goal.
 
-use std::collections::HashSet;
 use std::time::Duration;
 
 use bevy::platform::time::Instant;
@@ -10,7 +9,7 @@ use nh_core::Error;
 use super::checkpoint::{Checkpoint, Checkpoints};
 use super::control::{Replayed, Timeline};
 use super::driven::{self, set_drive};
-use super::history::{History, happenings, timeline, with_host};
+use super::history::{Failures, History, happenings, is_after_first_frame, timeline, with_host};
 use super::reel::Position;
 use crate::input::{Devices, Sensed};
 use crate::scripts::{Drive, Pictures};
@@ -39,7 +38,7 @@ struct OldRun {
     at: Position,
     pictures: Pictures,
     checkpoints: Checkpoints,
-    failures: HashSet<(usize, String)>,
+    failures: Failures,
 }
 
 impl Journey {
@@ -64,7 +63,7 @@ impl History {
         // A snapshot has no picture, so at least one tick must follow it.
         let nearest =
             reel.tick_at(goal).checked_sub(1).and_then(|tick| self.checkpoints.latest_by(tick));
-        let is_no_nearer = nearest.is_none_or(|it| it.frames <= at.frames && it.era <= self.era);
+        let is_no_nearer = nearest.is_none_or(|it| it.frames < at.frames && it.era <= self.era);
         if at != goal && !(at.ticks == 0 && at < goal && is_no_nearer) {
             self.go_back(world, nearest.cloned())?;
         }
@@ -76,13 +75,12 @@ impl History {
     /// Restores a checkpoint, or without one, the origin.
     fn go_back(&mut self, world: &mut World, checkpoint: Option<Checkpoint>) -> Result<(), Error> {
         let origin = timeline(world).origin.as_ref().filter(|_| checkpoint.is_none());
-        let is_fresh = origin.is_some_and(|origin| origin.is_fresh);
         let Some(checkpoint) = checkpoint.or(origin.map(|it| it.checkpoint.clone())) else {
             return Ok(());
         };
         checkpoint.restore(world, &self.parts)?;
         timeline(world).at = Position::after(checkpoint.frames);
-        self.era = if is_fresh { self.newest_era } else { checkpoint.era };
+        self.era = checkpoint.era;
         Ok(())
     }
 
@@ -98,13 +96,17 @@ impl History {
         let mut checkpoints = std::mem::take(&mut self.checkpoints);
         checkpoints.thin(self.memory / 8, tick);
         let pictures = with_host(world, |host, world| Some(host.take_pictures(world)));
-        let failures = self.failures.clone();
+        let failures = std::mem::take(&mut self.failures);
         let old_run =
             pictures.map(|pictures| OldRun { present, at, pictures, checkpoints, failures });
         self.go_back(world, None)?;
         if self.era != self.newest_era {
             set_drive(world, Drive::Unseen);
             self.take_todays_code(world);
+            // An origin with running scripts keeps their old code, so seeking needs another to go back to.
+            if with_host(world, |host, _| host.has_started()) {
+                self.try_checkpoint(world);
+            }
         }
         // What a reload said, or a failure between frames, belongs to the old run.
         *happenings(world) = default();
@@ -126,7 +128,7 @@ impl History {
                 self.journey = Some(journey);
                 return Ok(());
             }
-            failure = self.run_toward(world, goal, &mut journey).filter(|_| journey.is_replay());
+            failure = self.run_toward(world, goal, &mut journey);
         }
         set_drive(world, Drive::Held);
         timeline(world).goal = None;
@@ -140,14 +142,17 @@ impl History {
         Ok(())
     }
 
-    /// Runs the next frame, or as much of it as lies before `goal`. Gives any error that is new to the run.
+    /// Runs the next frame, or as much of it as lies before `goal`. In a replay, it gives any error
+    /// that the old run had not had by then.
     fn run_toward(
         &mut self,
         world: &mut World,
         goal: Position,
         journey: &mut Journey,
     ) -> Option<Error> {
-        if journey.work > WORK_BETWEEN_CHECKPOINTS.max(WORK_OVER_COST * self.checkpoint_cost) {
+        if is_after_first_frame(world)
+            || journey.work > WORK_BETWEEN_CHECKPOINTS.max(WORK_OVER_COST * self.checkpoint_cost)
+        {
             self.try_checkpoint(world);
             journey.work = Duration::ZERO;
         }
@@ -155,7 +160,14 @@ impl History {
         let is_cut_short = at.frames == goal.frames;
         let frame = if is_cut_short { reel.part(goal) } else { reel.get(at.frames)?.clone() };
         driven::run(world, frame);
-        let failure = self.end_frame(world);
+        let (frame, errors) = (timeline(world).at.frames, self.end_frame(world));
+        let is_new = |error: &Error| {
+            let old_run = journey.old_run.as_ref();
+            old_run.is_some_and(|old| {
+                old.failures.get(error.message()).is_none_or(|&first| first > frame)
+            })
+        };
+        let failure = errors.into_iter().find(is_new);
         if is_cut_short {
             timeline(world).at = goal;
         }

@@ -25,6 +25,6 @@ mod plugin;
 mod recording;
 mod reel;
 
-pub use control::{Replayed, Timeline};
+pub use control::{Replayed, Timeline, finish_journey};
 pub use plugin::TimelinePlugin;
 pub use recording::Recording;

@@ -124,6 +124,7 @@ pub(super) fn build(arguments: &Play, location: &Location, display: Display) -> 
     let rules = &mut app.world_mut().resource_mut::<ShotField>().into_inner().fights;
     (rules.may_move_player, rules.may_shield_player, rules.may_run_player) = (true, true, true);
     (rules.autoplay, rules.player_script) = (arguments.autoplay, arguments.player.clone());
+    arena::Tally::default().guard(&mut app.world_mut().resource_mut());
     if !arguments.is_batch() || arguments.record.is_some() || arguments.replay.is_some() {
         recording::add_timeline(&mut app, arguments);
     }

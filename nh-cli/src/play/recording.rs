@@ -39,24 +39,35 @@ fn save_surroundings(world: &mut World) -> Surroundings {
 }
 
 fn restore_surroundings(world: &mut World, saved: Surroundings) {
-    arena::restore(world, saved.arena);
-    stage::restore(world, saved.stage);
     let rules = &mut world.resource_mut::<ShotField>().into_inner().fights;
     (rules.autoplay, rules.player_script) = (saved.autoplay, saved.player_script);
+    arena::restore(world, saved.arena);
+    stage::restore(world, saved.stage);
     Played::find_again(world);
+}
+
+/// Whether a seek or a replay has run scripts in this frame.
+#[derive(Resource, Default)]
+struct HasRunUnseen(bool);
+
+fn note_unseen_frame(timeline: Res<Timeline>, mut has_run: ResMut<HasRunUnseen>) {
+    has_run.0 |= timeline.progress().is_some();
+}
+
+fn ignore_unseen_quits(mut has_run: ResMut<HasRunUnseen>, mut quits: ResMut<Messages<Quit>>) {
+    if std::mem::take(&mut has_run.0) {
+        quits.clear();
+    }
 }
 
 pub(super) fn add_timeline(app: &mut App, arguments: &Play) {
     let plugin = TimelinePlugin::default()
         .with_replay_of_edits(arguments.replay_edits)
         .with_state(save_surroundings, restore_surroundings);
-    let stay = |timeline: Res<Timeline>, mut quits: ResMut<Messages<Quit>>| {
-        if timeline.progress().is_some() {
-            quits.clear();
-        }
-    };
     app.add_plugins(stage::with_pointer_input(plugin))
-        .add_systems(ReplayUpdate, stay)
+        .add_systems(ReplayUpdate, note_unseen_frame)
+        .add_systems(PreUpdate, ignore_unseen_quits.after(NhSystems::Load))
+        .init_resource::<HasRunUnseen>()
         .configure_sets(
             StateTransition,
             StateTransitionSystems::DependentTransitions.run_if(not(scripts_are_held)),

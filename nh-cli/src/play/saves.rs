@@ -126,6 +126,7 @@ pub(super) fn check_destination(file: &Path, script: &Path) -> Result<(), Error>
 }
 
 pub(super) fn save(world: &mut World, file: &Path) -> Result<(), Error> {
+    nh_bevy::raw::finish_journey(world)?;
     let (snapshot, played) = (world.save_scripts()?, world.resource::<Played>());
     let position = snapshot.carriers().position(|carrier| carrier == played.carrier);
     let played =

@@ -109,7 +109,7 @@ impl<'gc> Code<'gc> {
         match &slot.fill {
             Fill::Zero => Some(Value::ZERO),
             Fill::Code(ops) | Fill::Latest(ops) if is_read => self.constant(ops),
-            Fill::Nothing if is_read => None,
+            Fill::Nothing | Fill::Routine { .. } if is_read => None,
             _ => Some(Value::UNSET),
         }
     }

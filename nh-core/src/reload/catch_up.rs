@@ -12,7 +12,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use gc_arena::Gc;
-use nh_compiler::bytecode::{Fill, OpIndex, Reg, verify};
+use nh_compiler::bytecode::{OpIndex, Reg, verify};
 
 use super::plan::Unfilled;
 use crate::heap::{Cancellation, Closure, Code, FrameView, Task, Value};
@@ -48,6 +48,8 @@ pub(super) struct CatchUp {
     /// The depth of the frame in its task. It is not used for a generator's frame.
     depth: usize,
     reg: Reg,
+    /// The excerpt takes the registers below this one.
+    height: Reg,
 }
 
 fn frame_at<'gc>(
@@ -66,7 +68,7 @@ impl CatchUp {
         task: Option<Task<'gc>>,
         Unfilled { frame, slot }: Unfilled<'gc>,
     ) -> Option<Self> {
-        let (Fill::Code(ops) | Fill::Latest(ops)) = &slot.fill else { return None };
+        let (ops, height) = slot.fill.making(slot.reg)?;
         let (code, callee) = match frame {
             Ok(generator) => (generator.code(), Value::NIL),
             Err(depth) => {
@@ -78,7 +80,7 @@ impl CatchUp {
             callee.as_closure().into_iter().flat_map(Closure::captures).collect();
         let excerpt = Closure::new(
             &context.heap,
-            excerpts.get(context, code, ops, (slot.reg, Some(slot.reg)))?,
+            excerpts.get(context, code, ops, (height, Some(height)))?,
             context.stamp,
             &captures,
         );
@@ -87,14 +89,14 @@ impl CatchUp {
             frame.map_or(Value::NIL, Value::from),
             excerpt.into(),
         ]);
-        Some(Self { at: scratch.len() - 3, depth: frame.err().unwrap_or(0), reg: slot.reg })
+        Some(Self { at: scratch.len() - 3, depth: frame.err().unwrap_or(0), reg: slot.reg, height })
     }
 
     pub(super) fn task<'gc>(&self, tasks: &Tasks<'_, 'gc>) -> Option<Task<'gc>> {
         tasks.scratch[self.at].as_task()
     }
 
-    /// Runs `work` on the frame's registers, up to and including the one to fill. `None` if the
+    /// Runs `work` on the frame's registers, as far as the excerpt takes them or fills one. `None` if the
     /// frame has ended or been cancelled since the move, as another excerpt can bring about.
     fn with_registers<'gc, T>(
         &self,
@@ -102,17 +104,17 @@ impl CatchUp {
         tasks: &Tasks<'_, 'gc>,
         work: impl FnOnce(&mut [Value<'gc>]) -> T,
     ) -> Option<T> {
-        let mc = context.heap.mc;
+        let (mc, count) = (context.heap.mc, self.height.index().max(self.reg.index() + 1));
         if let Some(generator) = tasks.scratch[self.at + 1].as_generator() {
             let (next, mut registers) =
                 (generator.last_yield()?.0 + 1, generator.registers().collect::<Vec<_>>());
-            let result = work(registers.get_mut(..=self.reg.index())?);
+            let result = work(registers.get_mut(..count)?);
             generator.suspend(mc, generator.code(), OpIndex(next), &registers);
             return Some(result);
         }
         let task = self.task(tasks).filter(|task| task.cancellation.get() == Cancellation::None)?;
         let base = frame_at(context, task, self.depth)?.base;
-        Some(work(task.fiber(mc).as_mut()?.stack().get_mut(base..=base + self.reg.index())?))
+        Some(work(task.fiber(mc).as_mut()?.stack().get_mut(base..base + count)?))
     }
 
     /// Calls the excerpt, and stores its result in the frame. It does nothing if the frame has
@@ -120,7 +122,7 @@ impl CatchUp {
     pub(super) fn run(&self, vm: &mut Vm, script: ScriptId) -> Result<(), Error> {
         let has_begun = vm.enter(script, |context, tasks| {
             let below = self.with_registers(context, tasks, |registers| {
-                registers[..self.reg.index()].to_vec()
+                registers[..self.height.index()].to_vec()
             })?;
             let arguments =
                 below.into_iter().map(|value| if value.is_unset() { Value::NIL } else { value });

@@ -114,6 +114,12 @@ impl<'gc> Landings<'gc> {
                 let defers = |slots: &[&Slot]| {
                     slots.iter().filter(|slot| slot.holds(Hidden::Outgoing)).count()
                 };
+                let is_captured = |slot: &Slot| {
+                    is.iter().any(|routine| {
+                        matches!(&routine.fill, Fill::Routine { ops, .. }
+                        if new.chunk.uses(ops.start.0 as usize..ops.end.0 as usize, slot.reg))
+                    })
+                };
                 Some(Rc::new(Landing {
                     code,
                     past: Past::new(from, to, alignment, renames),
@@ -122,7 +128,9 @@ impl<'gc> Landings<'gc> {
                     slots: is
                         .iter()
                         .zip(sources)
-                        .map(|(&slot, old)| (slot, old, new.chunk.is_read_after(site, slot)))
+                        .map(|(&slot, old)| {
+                            (slot, old, new.chunk.is_read_after(site, slot) || is_captured(slot))
+                        })
                         .collect(),
                     alignment: alignment.clone(),
                 }))
@@ -152,6 +160,10 @@ impl<'gc> Landing<'gc> {
                 (Some(link), _) if slot.storage == Storage::Link => {
                     self.relink(old, link, slot, renames).ok_or(&slot.name)?
                 }
+                (had, Fill::Routine { result, .. }) if *result <= self.site.height => {
+                    unfilled.push(slot);
+                    had.unwrap_or(Value::NIL).stored(slot.storage, heap)
+                }
                 (_, Fill::Latest(ops))
                     if let Some(constant) = self.code.constant(ops)
                         && (!slot.is_variable()
@@ -170,6 +182,7 @@ impl<'gc> Landing<'gc> {
                 (None, _) => return Err(&slot.name),
             };
         }
+        unfilled.sort_by_key(|slot| slot.fill.making(slot.reg).map(|(ops, _)| ops.start));
         let frame = Activation { code: self.code, op: self.site.op, registers, ..*old };
         Ok(Moved { frame, unfilled })
     }

@@ -215,3 +215,28 @@ fn loading_the_save_of_another_script_is_a_warning() {
         game.edit("depth := 2.5. #ripple(x) => x * depth. #game_tick() > depth = /ripple/depth. <");
     assert!(reload.to_string().contains("a save of another script"), "{reload}");
 }
+
+#[test]
+fn a_waiting_task_gains_the_nested_routines_that_an_edit_adds_or_changes() {
+    let source = |calls, routines| {
+        format!(
+            "task Outer {{ let word = \"kept\"; loop(99) {{ yield; {calls} }} {routines} }}
+            @Initialize {{ Outer; }} @MainLoop {{ yield; }}"
+        )
+    };
+    let first = source("A;", "function A { WriteLog(\"a\"); }");
+    for (calls, routines, printed) in [
+        ("A; B;", "function A { WriteLog(\"a\"); } task B { WriteLog(word); }", "a kept"),
+        ("A;", "function A { WriteLog(word); }", "kept"),
+        (
+            "A;",
+            "function A { B(2); } function B(n) { if (n > 0) { B(n - 1); } else { WriteLog(word); } }",
+            "kept",
+        ),
+    ] {
+        let mut game = Game::of_file(Vm::new(), "main.dnh", &first);
+        game.ticks(3);
+        let reload = game.edit(&source(calls, routines));
+        assert_eq!((game.ticks(1), reload.restarted.len()), (printed.into(), 0), "{routines}");
+    }
+}

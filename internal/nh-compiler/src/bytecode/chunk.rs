@@ -209,17 +209,21 @@ impl Chunk {
                 from = if top >= start { from.min(top) } else { from };
             }
         }
-        let names_it = |mut op: Op| {
+        // A slot that is not a local exists only to be used, perhaps just after its release.
+        slot.local().is_none() || self.uses(from.min(end)..end, slot.reg)
+    }
+
+    /// Whether any of these instructions names `reg`.
+    pub fn uses(&self, ops: Range<usize>, reg: Reg) -> bool {
+        self.ops[ops].iter().any(|&(mut op)| {
             let mut is_named = false;
             op.for_each_operand(|operand| {
                 is_named |= matches!(operand, Operand::Registers(Window { first, count })
-                    if (first.index()..first.index() + usize::from(count)).contains(&slot.reg.index()));
+                    if (first.index()..first.index() + usize::from(count)).contains(&reg.index()));
             });
             // A yield saves every register, used or not.
-            if let Op::Yield { src, .. } = op { src == slot.reg } else { is_named }
-        };
-        // A slot that is not a local exists only to be used, perhaps just after its release.
-        slot.local().is_none() || self.ops[from.min(end)..end].iter().copied().any(names_it)
+            if let Op::Yield { src, .. } = op { src == reg } else { is_named }
+        })
     }
 
     /// The instructions in `range`.

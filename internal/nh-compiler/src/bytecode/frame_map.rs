@@ -65,6 +65,20 @@ pub enum Fill {
     /// a constant, a reload also puts that constant in place of the value that the frame had,
     /// unless it is a variable that the old code may have changed.
     Latest(Range<OpIndex>),
+    /// The slot is a nested routine of Danmakufu script, which these instructions make in `result` from
+    /// the registers below that. A reload always makes it anew, since it may now use other variables.
+    Routine { ops: Range<OpIndex>, result: Reg },
+}
+
+impl Fill {
+    /// The instructions that make the value of the slot in `reg`, and the register that they leave it in.
+    pub fn making(&self, reg: Reg) -> Option<(&Range<OpIndex>, Reg)> {
+        match self {
+            Self::Code(ops) | Self::Latest(ops) => Some((ops, reg)),
+            Self::Routine { ops, result } => Some((ops, *result)),
+            Self::Nothing | Self::Zero | Self::Omitted => None,
+        }
+    }
 }
 
 /// What a register holds.

@@ -44,6 +44,16 @@ impl<'a> FunctionCompiler<'a, '_> {
             _ => None,
         };
         let src = match (op, own_register) {
+            // A routine that is used before its declaration is hoisted, and assigned at the top of its block.
+            (None, _)
+                if let Some(home) =
+                    self.is_routine(value).then(|| self.home_of(&targets[0])).flatten() =>
+            {
+                let (result, first) = (self.code.push(), self.code.here());
+                self.expr_into(value, result);
+                self.code.refill(home, Fill::Routine { ops: first..self.code.here(), result });
+                result
+            }
             (None, Some(dst)) => {
                 self.expr_into(value, dst);
                 dst

@@ -163,6 +163,12 @@ impl Builder {
         self.slot_count += 1;
     }
 
+    /// Replaces the fill of the slot that is open in `reg`.
+    pub(super) fn refill(&mut self, reg: Reg, fill: Fill) {
+        let open = self.open_slots.iter_mut().rfind(|(.., slot)| slot.reg == reg);
+        open.into_iter().for_each(|(.., slot)| slot.fill = fill.clone());
+    }
+
     /// Records that `reg` holds the value of the expression at `span`, from here until it is
     /// released. Any call before then may suspend the frame, and a register that is neither named
     /// nor held is lost to reload and snapshots.

@@ -16,7 +16,7 @@ use crate::front::{UnitId, UnitRole};
 use crate::language::{FunctionKind, Literal};
 use crate::resolve::{Binding, LocalId, Resolution};
 use crate::source::{Fingerprint, Span};
-use crate::syntax::ast::{Expr, Function, Ident};
+use crate::syntax::ast::{Expr, ExprKind, Function, Ident};
 
 /// Where a local is, as seen from the function being compiled.
 #[derive(Clone, Copy)]
@@ -232,6 +232,18 @@ impl<'a, 'o> FunctionCompiler<'a, 'o> {
         }
         self.homes.insert(id, Home::Register(reg));
         self.code.name(reg, (SlotName::spelled(&ident.name), ident.span), self.storage(id), fill);
+    }
+
+    /// Whether `value` is a nested routine of Danmakufu script, which has no other lambda to store.
+    pub(super) fn is_routine(&self, value: &Expr) -> bool {
+        matches!(value.kind, ExprKind::Lambda(_))
+            && self.resolution.unit(self.unit).tree.language.is_danmakufu()
+    }
+
+    /// The register of a local of this function, whether it holds the value or a cell.
+    pub(super) fn home_of(&self, name: &Expr) -> Option<Reg> {
+        let Binding::Local(id) = self.resolution.binding_of(self.unit, name) else { return None };
+        if let Home::Register(reg) = self.homes[&id] { Some(reg) } else { None }
     }
 
     /// The register that holds a local's value itself, if one does.

@@ -198,7 +198,10 @@ impl<'a> FunctionCompiler<'a, '_> {
                 let reg = self.push_expr(&variable.value);
                 let fill =
                     if self.resolution.local(id).assigned { Fill::Code } else { Fill::Latest };
-                self.bind(&variable.name, reg, fill(first..self.code.here()));
+                let ops = first..self.code.here();
+                let is_routine = self.is_routine(&variable.value);
+                let fill = if is_routine { Fill::Routine { ops, result: reg } } else { fill(ops) };
+                self.bind(&variable.name, reg, fill);
             }
             Binding::Symbol(id) if variable.kind == VariableKind::Shared => {
                 let (shared, done) = (SharedSlot(id.0), self.code.label());

@@ -34,6 +34,13 @@ pub(super) struct Tally {
     recovery: u32,
 }
 
+impl Tally {
+    /// Sets whether the player can be hit.
+    pub(super) fn guard(&self, field: &mut ShotField) {
+        field.is_vulnerable = self.recovery == 0 && !field.fights.autoplay;
+    }
+}
+
 /// What a saved game or a recording holds of the arena.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Progress {
@@ -53,7 +60,7 @@ pub(super) fn restore(
     world: &mut World,
     Progress { has_begun, difficulty, tally, darts }: Progress,
 ) {
-    world.resource_mut::<ShotField>().is_vulnerable = tally.recovery == 0;
+    tally.guard(&mut world.resource_mut());
     world.resource_mut::<player::Darts>().0 = darts.into_iter().map(Vec2::from).collect();
     let mut arena = world.resource_mut::<Arena>();
     (arena.has_begun, arena.difficulty, arena.tally) = (has_begun, difficulty, tally);
@@ -139,7 +146,7 @@ fn keep_tally(
     tally.grazes = tally.grazes.saturating_add(grazes.read().count() as u32);
     tally.has_seen_boss |= field.enemies().iter().any(|enemy| enemy.is_boss);
     tally.recovery = if is_hit { RECOVERY_TICKS } else { tally.recovery.saturating_sub(1) };
-    field.is_vulnerable = tally.recovery == 0 && !field.fights.autoplay;
+    tally.guard(&mut field);
 }
 
 fn announce_end(

@@ -6,11 +6,13 @@ use nh_bevy::raw::Overlay;
 use nh_canvas::Color;
 
 use super::Tools;
-use super::brush::{self, DIM, LINE_HEIGHT, MARGIN, PANEL, PLAIN, WARY};
+use super::brush::{self, DIM, LINE_HEIGHT, MARGIN, PLAIN, WARY};
 use super::keys::HELP;
 
 /// The height of the strip at the very bottom that the track lies in, and that takes the mouse.
 const STRIP: f32 = 28.0;
+/// The player is usually beneath the timeline, and must show through.
+const BACKING: Color = Color([16, 18, 28, 130]);
 const TRACK: Color = Color([70, 75, 100, 255]);
 const PLAYED: Color = Color([90, 170, 255, 255]);
 const TICKS_PER_SECOND: f32 = 60.0;
@@ -84,7 +86,7 @@ pub(super) fn paint(tools: Res<Tools>, timeline: Res<Timeline>, overlay: ResMut<
     }
     *footer = STRIP + MARGIN / 2.0 + lines.len() as f32 * LINE_HEIGHT;
     let (top, (left, right)) = (screen.y - *footer, track(screen.x));
-    brush::fill(canvas, Rect::new(0.0, top, screen.x, screen.y), PANEL);
+    brush::fill(canvas, Rect::new(0.0, top, screen.x, screen.y), BACKING);
     for (row, line) in lines.iter().enumerate() {
         brush::write(canvas, vec2(left, top + MARGIN / 2.0 + row as f32 * LINE_HEIGHT), line);
     }

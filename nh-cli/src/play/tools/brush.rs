@@ -10,7 +10,7 @@ pub(super) const LINE_HEIGHT: f32 = 18.0;
 const COLUMN: f32 = TEXT_SIZE * 0.6;
 pub(super) const MARGIN: f32 = 10.0;
 
-pub(super) const PANEL: Color = Color([16, 18, 28, 225]);
+const PANEL: Color = Color([16, 18, 28, 225]);
 pub(super) const PLAIN: Color = Color([225, 228, 238, 255]);
 pub(super) const DIM: Color = Color([150, 155, 175, 255]);
 pub(super) const GOOD: Color = Color([140, 230, 165, 255]);

@@ -5,7 +5,7 @@ use bevy::ecs::message::MessageCursor;
 use bevy::input::keyboard::KeyboardInput;
 use bevy::prelude::*;
 use nh_bevy::Timeline;
-use nh_bevy::raw::scripts_use_key;
+use nh_bevy::raw::{scripts_use_key, swallow_key};
 
 use super::Tools;
 use super::notices::Notice;
@@ -108,12 +108,14 @@ fn press(world: &mut World, key: KeyCode, is_repeat: bool, held: &Modifiers) {
     // A script that is paused has no use for its keys.
     match action_of(key).filter(|_| !is_the_games || timeline.is_paused()) {
         Some(action) => {
-            world.resource_mut::<ButtonInput<KeyCode>>().reset(key);
+            swallow_key(world, key);
             if !is_repeat || matches!(action, Action::StepBack | Action::StepOn) {
                 act(world, action, if held.shift { TICKS_PER_LONG_STEP } else { 1 });
             }
         }
-        None if is_the_games && is_playing_back => world.resource_mut::<Timeline>().take_over(),
+        None if is_the_games && is_playing_back && !is_repeat => {
+            world.resource_mut::<Timeline>().take_over()
+        }
         None => {}
     }
 }
