@@ -15,8 +15,10 @@ use crate::input::{Devices, Sensed};
 use crate::scripts::{Drive, Pictures};
 use crate::tape::Frame;
 
-/// How long a journey runs before it lets the game draw a frame.
-const SLICE: Duration = Duration::from_millis(400);
+/// How long a journey runs before it lets the game draw a frame. A seek's is short, so that a drag is
+/// followed promptly.
+const REPLAY_SLICE: Duration = Duration::from_millis(400);
+const SEEK_SLICE: Duration = Duration::from_millis(80);
 /// A journey leaves a checkpoint after this much work, or after several times what one costs.
 const WORK_BETWEEN_CHECKPOINTS: Duration = Duration::from_millis(25);
 const WORK_OVER_COST: u32 = 4;
@@ -120,11 +122,12 @@ impl History {
         let (Some(goal), Some(mut journey)) = (timeline(world).goal, self.journey.take()) else {
             return Ok(());
         };
-        let started = Instant::now();
+        let (started, slice) =
+            (Instant::now(), if journey.is_replay() { REPLAY_SLICE } else { SEEK_SLICE });
         set_drive(world, Drive::Unseen);
         let mut failure = None;
         while failure.is_none() && timeline(world).at < goal {
-            if started.elapsed() > SLICE || with_host(world, |host, world| host.is_loading(world)) {
+            if started.elapsed() > slice || with_host(world, |host, world| host.is_loading(world)) {
                 self.journey = Some(journey);
                 return Ok(());
             }

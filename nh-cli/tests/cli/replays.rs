@@ -62,6 +62,7 @@ fn a_file_that_is_no_recording_is_refused() {
 fn the_first_format_opens() {
     let folder = Folder::with(&[
         ("toy.nh", &fixture("recorded_toy.nh")),
+        ("button.nh", &fixture("recorded_button.nh")),
         ("run.ron", &fixture("recording.v1.ron")),
         ("stage.nh", &fixture("halted_stage.nh")),
         ("save.ron", &fixture("halted_stage.v1.ron")),
