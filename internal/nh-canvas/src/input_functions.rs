@@ -50,13 +50,6 @@ const FIRST_KEYS: [(&str, Key); 16] = [
     ("ESCAPE", Key::Escape),
 ];
 
-impl crate::Input {
-    /// Whether the key with one of the `KEY_` codes is held.
-    pub fn is_code_held(&self, code: i64) -> bool {
-        key(code).is_some_and(|key| self.is_held(key))
-    }
-}
-
 fn key(code: i64) -> Option<Button> {
     Some(Button::Key(match code {
         0..16 => FIRST_KEYS[code as usize].1,
@@ -107,6 +100,11 @@ pub struct Interests {
 }
 
 impl Controls {
+    /// Whether the key with one of the `KEY_` codes is held.
+    pub fn is_code_held(&mut self, code: i64) -> bool {
+        self.test_key(code, Input::is_held) != 0
+    }
+
     fn test_key(&mut self, code: i64, test: fn(&Input, Button) -> bool) -> i64 {
         let Some(key) = key(code) else { return 0 };
         self.interests.keys.insert(key);

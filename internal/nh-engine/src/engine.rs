@@ -45,7 +45,7 @@ impl Engine {
         engine.fights.host().speakers = Some(Rc::new(FightSounds::new(engine.sounds.clone())));
         let controls = engine.controls.clone();
         engine.fights.host().is_held =
-            Some(Rc::new(move |code| controls.borrow().input.is_code_held(code)));
+            Some(Rc::new(move |code| controls.borrow_mut().is_code_held(code)));
         engine
     }
 

@@ -4,7 +4,7 @@ use glam::{DVec2, Vec2};
 use nh_canvas::{Controls, Shared};
 use nh_core::raw::signature;
 use nh_core::{Error, Vm};
-use nh_shots::Shots;
+use nh_shots::{Play, Shots};
 
 /// The field's top left on the canvas, and the canvas's pixels to each of the field's.
 fn place(shots: &Shots, controls: &Shared<Controls>) -> (DVec2, DVec2) {
@@ -35,9 +35,9 @@ pub(crate) fn register(vm: &mut Vm, shots: &Shots, controls: &Shared<Controls>) 
     vm.register(
         signature("field_place", &["corner", "zoom"], doc),
         move |corner: DVec2, zoom: f64| {
-            if !corner.is_finite() || !(0.1..=16.0).contains(&zoom) {
+            if !Play::is_a_place(corner, zoom) {
                 return Err(Error::runtime(
-                    "the field needs a finite corner, and a zoom from 0.1 to 16",
+                    "the field needs a corner near the canvas, and a zoom from 0.1 to 16",
                 ));
             }
             own.scene().play.place = Some((corner, zoom));

@@ -90,6 +90,12 @@ pub struct Play {
 }
 
 impl Play {
+    /// Whether the field can be drawn with its top left at `corner`, at this zoom.
+    pub fn is_a_place(corner: DVec2, zoom: f64) -> bool {
+        const FURTHEST: f64 = 65536.0;
+        corner.abs().cmple(DVec2::splat(FURTHEST)).all() && (0.1..=16.0).contains(&zoom)
+    }
+
     /// Whether hits count for nothing, as they do once the last life is lost.
     pub(crate) fn is_shielded(&self) -> bool {
         self.shield > 0 || self.lives == Some(0)

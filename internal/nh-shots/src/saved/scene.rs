@@ -101,6 +101,10 @@ impl SavedScene {
         require(self.objects.keys().all(is_object), "an object's id is wrong")?;
         require(self.objects.len() as i64 <= ObjectId::FIRST_SHOT / 2, "it has too many objects")?;
         require(self.play.items.len() <= MOST_ITEMS, "it has too many items")?;
+        require(
+            self.play.place.is_none_or(|(corner, zoom)| Play::is_a_place(corner, zoom)),
+            "its field is out of place",
+        )?;
         let mut sheet = present.field.sheet.clone();
         let looks = self.sheet.add_to(&mut sheet)?;
         let (mut encounters, mut counts) = (self.encounters.clone(), HashMap::new());

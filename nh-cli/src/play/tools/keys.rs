@@ -105,8 +105,12 @@ fn press(world: &mut World, key: KeyCode, is_repeat: bool, held: &Modifiers) {
     let is_the_games = !held.control
         && (scripts_use_key(world, key)
             || arena::has_begun(world) && arena::PLAYER_KEYS.contains(&key));
+    // A stray digit must not restart a game that has no field.
+    let is_meant = |action: &Action| {
+        !matches!(action, Action::RestartAt(_)) || held.control || arena::has_begun(world)
+    };
     // A script that is paused has no use for its keys.
-    match action_of(key).filter(|_| !is_the_games || timeline.is_paused()) {
+    match action_of(key).filter(is_meant).filter(|_| !is_the_games || timeline.is_paused()) {
         Some(action) => {
             swallow_key(world, key);
             if !is_repeat || matches!(action, Action::StepBack | Action::StepOn) {
