@@ -9,7 +9,7 @@ use super::standing::{PlayerStanding, ShotItem};
 use crate::mods::ModId;
 
 /// Where shots fly, and the player that they aim at. Positions are in the field's own pixels, from
-/// its top left. [`ShotsPlugin`] adds it; set its fields through `ResMut`.
+/// its top left. [`ShotsPlugin`](crate::ShotsPlugin) adds it; set its fields through `ResMut`.
 #[derive(Resource, Clone, Debug)]
 #[non_exhaustive]
 pub struct ShotField {
@@ -18,7 +18,7 @@ pub struct ShotField {
     /// Where the field is drawn on the canvas. With `None`, it is where a script has placed it.
     /// Failing that it is centred and as large as fits, or the screen of a fight that has its own is.
     pub area: Option<Rect>,
-    /// Where the player is. Move it before [`NhSystems::Tick`].
+    /// Where the player is. Move it before [`NhSystems::Tick`](crate::NhSystems::Tick).
     pub player: Vec2,
     /// The radius of the circle around the player that a shot must touch to hit. The default is 1.
     pub hit_radius: f32,
