@@ -1,5 +1,6 @@
 //! Builds nh and its peers, runs every workload in each, checks the answers, and prints the ratios of
-//! time and of peak memory. Arguments, if any, name the workloads to run.
+//! time and of peak memory. Arguments, if any, name the workloads to run. The argument `aside` runs those
+//! that no tuning may look at, which show whether a gain carries over to other programs.
 
 use std::error::Error;
 use std::fs;
@@ -111,8 +112,9 @@ fn folder() -> &'static Path {
 }
 
 fn workloads() -> Result<Vec<PathBuf>> {
-    let wanted: Vec<_> = std::env::args().skip(1).collect();
-    let mut paths = fs::read_dir(folder().join("workloads"))?
+    let (aside, wanted): (Vec<_>, Vec<_>) = std::env::args().skip(1).partition(|it| it == "aside");
+    let place = if aside.is_empty() { "workloads" } else { "workloads/aside" };
+    let mut paths = fs::read_dir(folder().join(place))?
         .map(|entry| Ok(entry?.path()))
         .collect::<Result<Vec<_>>>()?;
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "nh"));

@@ -4,6 +4,13 @@
 use std::error::Error;
 use std::time::Instant;
 
+/// A workload that has `on_hit` and `on_end` is called back: this gives the arguments of each hit, and
+/// `on_end` is given the sum of their results.
+#[cfg(any(feature = "lua", not(feature = "rhai")))]
+fn hits() -> impl Iterator<Item = (i64, i64)> {
+    (0..3_000_000).map(|n| (n * 7, n))
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     let path = std::env::args().nth(1).ok_or("usage: peer WORKLOAD [--no-jit]")?;
     let source = std::fs::read_to_string(&path)?;
@@ -33,7 +40,11 @@ fn run(path: &str, source: &str) -> Result<mlua::Lua, Box<dyn Error>> {
     if std::env::args().any(|argument| argument == "--no-jit") {
         lua.load("jit.off()").exec()?;
     }
-    lua.load(source).set_name(path).exec()?;
+    let hooks: (Option<mlua::Function>, Option<mlua::Function>) =
+        lua.load(source).set_name(path).call(())?;
+    if let (Some(on_hit), Some(on_end)) = hooks {
+        on_end.call::<()>(hits().map(|hit| on_hit.call::<i64>(hit)).sum::<Result<i64, _>>()?)?;
+    }
     Ok(lua)
 }
 
@@ -58,6 +69,11 @@ fn run(path: &str, source: &str) -> Result<nh_core::Vm, Box<dyn Error>> {
     let mut errors = vm.take_errors();
     while errors.is_empty() && vm.task_count(script) > 0 {
         errors = vm.tick();
+    }
+    if vm.program(script).is_some_and(|program| program.has_function("on_hit")) {
+        let on_hit: nh_core::Function = vm.global(script, "on_hit")?;
+        let total = hits().map(|hit| on_hit.call::<i64>(&mut vm, hit)).sum::<Result<i64, _>>()?;
+        vm.call::<()>(script, "on_end", (total,))?;
     }
     errors.pop().map_or(Ok(vm), |error| Err(error.into()))
 }
