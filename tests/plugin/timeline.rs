@@ -50,6 +50,8 @@ fn timed(plugin: TimelinePlugin, source: &str) -> Game {
         .init_resource::<Outcomes>()
         .add_systems(FixedUpdate, count)
         .add_systems(Last, listen);
+    // Time that passes before a run must not show in it.
+    game.frames(source.len() % 7 + 1);
     game.attach("a.nh");
     Timeline::begin(game.app.world_mut()).unwrap();
     game

@@ -92,6 +92,11 @@ impl ScriptHost {
         self.each_canvas(world, |canvas| canvas.io.cursor = default());
     }
 
+    /// Sets the scripts' clock to zero, however many frames have passed before they start.
+    pub(crate) fn reset_clock(&mut self) {
+        self.times = default();
+    }
+
     /// Lets each script clean up and unloads it, but leaves its instance for a rewind to replace.
     pub(crate) fn unload_all(&mut self, world: &mut World) {
         self.follow_components(world);

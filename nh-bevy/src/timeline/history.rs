@@ -187,7 +187,11 @@ impl History {
         world.insert_resource(Devices::default());
         let is_fresh = with_host(world, |host, world| {
             host.clear_input(world);
-            !host.has_started()
+            let is_fresh = !host.has_started();
+            if is_fresh {
+                host.reset_clock();
+            }
+            is_fresh
         });
         let checkpoint = Checkpoint::take(world, &self.parts)?;
         timeline(world).origin = Some(Origin { checkpoint, is_fresh });
