@@ -19,7 +19,7 @@ fn playing(source: &str) -> Game {
 }
 
 impl Game {
-    fn key(&mut self, key_code: KeyCode, state: ButtonState, text: Option<&str>) {
+    pub(crate) fn key(&mut self, key_code: KeyCode, state: ButtonState, text: Option<&str>) {
         let (logical_key, window) = (Key::Dead(None), Entity::PLACEHOLDER);
         let text = text.map(Into::into);
         self.app.world_mut().write_message(KeyboardInput {

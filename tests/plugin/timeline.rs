@@ -1,7 +1,6 @@
 //! Recording, replaying and seeking, as a Bevy game does them.
 
 use bevy::input::ButtonState;
-use bevy::input::keyboard::{Key, KeyboardInput};
 use bevy::prelude::*;
 use bevy::time::TimeUpdateStrategy;
 use nh_bevy::prelude::*;
@@ -77,16 +76,7 @@ impl Game {
     }
 
     fn right_arrow(&mut self, state: ButtonState) {
-        let (key_code, logical_key, text) =
-            (KeyCode::ArrowRight, Key::ArrowRight, Some("a".into()));
-        self.app.world_mut().write_message(KeyboardInput {
-            key_code,
-            logical_key,
-            state,
-            text,
-            repeat: false,
-            window: Entity::PLACEHOLDER,
-        });
+        self.key(KeyCode::ArrowRight, state, Some("a"));
     }
 
     /// Plays 300 ticks in frames of uneven lengths, with a key held for 50 of them.

@@ -76,7 +76,7 @@ pub struct FightRules {
 pub struct ShotEnemy {
     /// The enemy's position, in the field's pixels.
     pub position: Vec2,
-    /// The life that the enemy has left. An enemy with none stays until its script takes it away.
+    /// The life that the enemy has left. A boss with none stays until its script takes it away.
     pub life: f32,
     /// The most life that the enemy has had.
     pub full_life: f32,

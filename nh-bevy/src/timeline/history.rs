@@ -212,8 +212,8 @@ impl History {
             with_host(world, |host, _| host.settings.end_rewind());
             self.forget(world);
         }
-        let is_loading = with_host(world, |host, world| host.is_loading(world));
         if timeline(world).origin.is_none() {
+            let is_loading = with_host(world, |host, world| host.is_loading(world));
             return if is_loading { Ok(false) } else { self.take_origin(world).map(|()| true) };
         }
         if !timeline(world).is_live() {

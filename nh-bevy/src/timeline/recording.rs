@@ -3,7 +3,6 @@
 //! **Every later release must read what these types have written.**
 
 use std::fmt;
-use std::time::Duration;
 
 use nh_core::raw::saving::{Sealed, damaged};
 use nh_core::{Error, ErrorKind};
@@ -56,15 +55,6 @@ impl Recording {
     pub fn from_ron(text: &str) -> Result<Self, Error> {
         let recording = Sealed::from_ron(text).map(Self).map_err(reworded)?;
         recording.open().map(drop).map(|()| recording)
-    }
-
-    /// How much real time the run took.
-    pub fn duration(&self) -> Duration {
-        self.0
-            .peek()
-            .frames
-            .iter()
-            .fold(Duration::ZERO, |sum, frame| sum.saturating_add(frame.real))
     }
 
     pub(super) fn open(&self) -> Result<&Recorded, Error> {

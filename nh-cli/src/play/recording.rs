@@ -1,6 +1,5 @@
 //! The timeline of `nh play`, and `--record` and `--replay`.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use bevy::ecs::schedule::{ScheduleLabel, SingleThreadedExecutor};
@@ -9,12 +8,12 @@ use bevy::state::state::StateTransitionSystems;
 use nh_bevy::prelude::*;
 use nh_bevy::raw::scripts_are_held;
 use nh_bevy::{Recording, ReplayUpdate, Timeline, TimelinePlugin};
-use nh_core::{Error, raw};
+use nh_core::Error;
 use serde::{Deserialize, Serialize};
 
 use super::Played;
 use super::arena::{self, Progress};
-use super::saves::refusal;
+use super::saves::{read_stored, refusal};
 use super::stage::{self, Quit, SavedStage};
 use crate::arguments::Play;
 use crate::files::describe;
@@ -98,11 +97,7 @@ pub(super) struct RecordedRun {
 
 impl RecordedRun {
     pub(super) fn read(file: &Path) -> Result<Self, Error> {
-        let bytes =
-            fs::read(file).map_err(|error| refusal("replay", file, &describe(&error), None))?;
-        let recording = raw::text::decode(&bytes).and_then(|text| Recording::from_ron(&text));
-        let recording =
-            recording.map_err(|error| refusal("replay", file, error.message(), error.help()))?;
+        let recording = read_stored("replay", file, Recording::from_ron)?;
         Ok(Self { file: file.to_owned(), recording })
     }
 

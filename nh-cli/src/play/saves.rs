@@ -56,13 +56,20 @@ pub(super) fn refusal(action: &str, file: &Path, why: &str, help: Option<&str>) 
     help.into_iter().fold(error, Error::with_help)
 }
 
+/// Reads a file that `nh play` wrote, or says why it cannot do `action` with it.
+pub(super) fn read_stored<T>(
+    action: &str,
+    file: &Path,
+    parse: fn(&str) -> Result<T, Error>,
+) -> Result<T, Error> {
+    let bytes = fs::read(file).map_err(|error| refusal(action, file, &describe(&error), None))?;
+    let stored = raw::text::decode(&bytes).and_then(|text| parse(&text));
+    stored.map_err(|error| refusal(action, file, error.message(), error.help()))
+}
+
 impl SavedGame {
     pub(super) fn read(file: &Path) -> Result<Self, Error> {
-        let bytes =
-            fs::read(file).map_err(|error| refusal("load", file, &describe(&error), None))?;
-        let snapshot = raw::text::decode(&bytes).and_then(|text| ScriptSnapshot::from_ron(&text));
-        let snapshot =
-            snapshot.map_err(|error| refusal("load", file, error.message(), error.help()))?;
+        let snapshot = read_stored("load", file, ScriptSnapshot::from_ron)?;
         Ok(Self { file: file.to_owned(), snapshot })
     }
 

@@ -4,11 +4,11 @@ use bevy::prelude::*;
 use bevy::sprite::Anchor;
 use nh_bevy::prelude::*;
 use nh_core::escape_controls;
+use nh_shots::TICKS_PER_SECOND;
 
 use super::Arena;
 use super::view::Lens;
 
-const TICKS_PER_SECOND: u32 = 60;
 const KEYS: &str = "\
 Arrows  move
 Shift   slowly

@@ -4,6 +4,7 @@ use bevy::prelude::*;
 use nh_bevy::Timeline;
 use nh_bevy::raw::Overlay;
 use nh_canvas::Color;
+use nh_shots::TICKS_PER_SECOND;
 
 use super::Tools;
 use super::brush::{self, DIM, LINE_HEIGHT, MARGIN, PLAIN, WARY};
@@ -15,7 +16,6 @@ const STRIP: f32 = 28.0;
 const BACKING: Color = Color([16, 18, 28, 130]);
 const TRACK: Color = Color([70, 75, 100, 255]);
 const PLAYED: Color = Color([90, 170, 255, 255]);
-const TICKS_PER_SECOND: f32 = 60.0;
 
 fn is_shown(timeline: &Timeline, tools: &Tools) -> bool {
     !timeline.is_live()
@@ -60,7 +60,10 @@ fn status(timeline: &Timeline) -> String {
         slow @ ..1.0 => format!("   speed 1/{}", 1.0 / slow),
         fast => format!("   speed {fast}"),
     };
-    format!("{state}   tick {tick} of {length}   {:.2} s{speed}", tick as f32 / TICKS_PER_SECOND)
+    format!(
+        "{state}   tick {tick} of {length}   {:.2} s{speed}",
+        tick as f32 / TICKS_PER_SECOND as f32
+    )
 }
 
 pub(super) fn paint(tools: Res<Tools>, timeline: Res<Timeline>, overlay: ResMut<Overlay>) {
